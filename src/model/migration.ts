@@ -1,0 +1,60 @@
+import type { RefusalCode } from './refusals.js';
+
+/** A place in a file. Lines and columns count from 1. */
+export interface Location {
+  file: string;
+  line: number;
+  column: number;
+  /** The text of that line, without its line end. */
+  lineText: string;
+}
+
+/** Why a page was left untouched. `REFUSALS` has the remedy for each code. */
+export interface Refusal extends Location {
+  code: RefusalCode;
+  message: string;
+}
+
+export interface Warning {
+  code: string;
+  message: string;
+  file?: string;
+}
+
+export type TestForm = 'test' | 'async_test' | 'promise_test' | 'worker';
+
+/** Plans from the most readable to the most literal. Verification tries them in this order. */
+export const CAUTIONS = ['natural', 'isolated', 'literal'] as const;
+export type Caution = (typeof CAUTIONS)[number];
+
+export interface FileEdit {
+  /** Absolute path of the file that was read. */
+  path: string;
+  before: Uint8Array;
+  after: Uint8Array;
+}
+
+export interface PageRequest {
+  /** Absolute path of the page. */
+  path: string;
+  /** Absolute path of the test tree's root, the folder that holds `resources/`. */
+  root: string;
+  /** The bytes of a file, or undefined where there is none. Migration reads nothing by itself. */
+  read: (path: string) => Uint8Array | undefined;
+  caution?: Caution;
+  /** Helpers that the page must load under another name in the same folder: old path to new path. */
+  copies?: ReadonlyMap<string, string>;
+}
+
+export interface MigratedPage {
+  status: 'migrated';
+  form: TestForm;
+  /** The page first, then each script or frame of it that has to change. */
+  edits: FileEdit[];
+  warnings: Warning[];
+}
+
+export type PageMigration =
+  | MigratedPage
+  | { status: 'skipped'; reason: 'not-js-test' | 'already-migrated' }
+  | { status: 'declined'; refusal: Refusal };

@@ -1,0 +1,7 @@
+import { MIGRATION_REFUSALS } from './migration-refusals.js';
+import { RUN_REFUSALS } from './run-refusals.js';
+
+/** Each stable reason code, with what a person can do about it. */
+export const REFUSALS = { ...MIGRATION_REFUSALS, ...RUN_REFUSALS };
+
+export type RefusalCode = keyof typeof REFUSALS;
