@@ -1,0 +1,27 @@
+import type { PageResult, RunResult } from '../model/result.js';
+
+export const SKIP_REASONS: Record<NonNullable<PageResult['skipReason']>, string> = {
+  'not-js-test': 'not a js-test page',
+  'already-migrated': 'already migrated',
+};
+
+export const MODE_NOTES: Record<RunResult['mode'], string> = {
+  'in-place': 'Files were rewritten in place.',
+  'output-dir': 'Results went to the output folder; the input is untouched.',
+  'dry-run': 'Dry run: nothing was written.',
+};
+
+export const INTERRUPTED_NOTE = 'Interrupted: these are the results so far. Run the same command again to finish.';
+
+export function countOf(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+export function formatDuration(ms: number): string {
+  if (ms < 10_000) return `${Math.round(ms / 100) / 10} s`;
+  const seconds = Math.round(ms / 1000);
+  if (seconds < 60) return `${seconds} s`;
+  const minutes = Math.floor(seconds / 60);
+  if (minutes < 60) return `${minutes} min ${seconds % 60} s`;
+  return `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
+}
