@@ -1,4 +1,22 @@
 /** Reasons that lie in the page's own code. */
 export const MIGRATION_REFUSALS = {
   'syntax-error': 'Fix the script, or migrate the page by hand if the error is what it tests.',
+  'not-text': 'The file holds binary data. Restore it from version control.',
+  'too-large': 'Split the file, or migrate it by hand.',
+  'too-deep': 'Flatten the nesting, or migrate the page by hand.',
+  'unclosed-script': 'Add the missing </script>.',
+  'outside-root': 'Move the file into the test tree, or pass a --root that holds it.',
+  'missing-file': 'Restore the file, or name it with a plain string.',
+  'both-harnesses': 'Finish the migration by hand: remove js-test.js and its calls.',
+  'unknown-harness-function': 'Replace it with plain code or an assertion, then run again.',
+  'redefines-harness': "Give the page's own function another name, so that js-test.js no longer calls it.",
+  'harness-as-value': 'Call the function directly, with its arguments written out.',
+  'harness-in-string': 'Move the code out of the string or URL into a script.',
+  'unsupported-check': 'Rewrite this check as a plain shouldBe or shouldBeTrue, then run again.',
+  'never-finishes': 'Call finishJSTest() from the page or a script that it loads by name.',
+  'breaks-testharness': 'Move this code into a frame, where it cannot disturb testharness.js.',
+  'unsupported-frame': "Let the frame call its parent's harness, or migrate both by hand with fetch_tests_from_window.",
+  'unsupported-worker': 'Start the worker in a statement of its own, from a script that imports js-test.js.',
+  'runner-output': 'Only a baseline can check this output. Migrate by hand and keep a baseline, or stop printing it.',
+  'unmatched-baseline': 'Regenerate the baseline, or write the expected value into the check.',
 } as const;

@@ -1,0 +1,23 @@
+import type { Refusal } from './migration.js';
+import type { RefusalCode } from './refusals.js';
+
+/** Ends the migration of one page. `migratePage` turns it into a result. */
+export class Declined extends Error {
+  constructor(readonly refusal: Refusal) {
+    super(refusal.message);
+  }
+}
+
+export function declineAt(file: { path: string; text: string }, offset: number, code: RefusalCode, message: string): never {
+  const linesBefore = file.text.slice(0, offset).split('\n');
+  const lineHead = linesBefore.at(-1) ?? '';
+  const lineTail = /^[^\r\n]*/.exec(file.text.slice(offset))?.[0] ?? '';
+  throw new Declined({
+    code,
+    message,
+    file: file.path,
+    line: linesBefore.length,
+    column: lineHead.length + 1,
+    lineText: lineHead + lineTail,
+  });
+}

@@ -1,0 +1,125 @@
+import { defaultTreeAdapter, parse, Tokenizer, type DefaultTreeAdapterTypes as Tree, type Token } from 'parse5';
+import { declineAt } from '../model/declined.js';
+import { MAX_NESTING } from '../model/limits.js';
+import type { SourceFile } from './source-file.js';
+
+export interface Span {
+  start: number;
+  end: number;
+}
+
+/** An attribute's span covers its name too. */
+export interface Attribute extends Span {
+  name: string;
+  value: string;
+}
+
+export interface Element extends Span {
+  /** Lower case, without a namespace prefix. */
+  tag: string;
+  attributes: Attribute[];
+  content: Span;
+  closed: boolean;
+  /** Its text follows XML's rules: entities and CDATA sections are decoded. */
+  foreign: boolean;
+}
+
+export interface Markup {
+  file: SourceFile;
+  xml: boolean;
+  /** Those that have a tag in the source, in source order. */
+  elements: Element[];
+  /** The text nodes outside scripts and style sheets. */
+  texts: string[];
+}
+
+const HTML_NAMESPACE = 'http://www.w3.org/1999/xhtml';
+const HOLDS_CODE = new Set(['script', 'style']);
+
+export function parseMarkup(file: SourceFile): Markup {
+  const markup: Markup = { file, xml: /\.(xht|xhtml|svg|xml)$/i.test(file.path), elements: [], texts: [] };
+  if (markup.xml) collectXml(markup);
+  else collectHtml(markup);
+  return markup;
+}
+
+export function attributeOf(element: Element, ...names: string[]): Attribute | undefined {
+  return element.attributes.find(({ name }) => names.includes(name));
+}
+
+export function urlAttributeOf(element: Element): Attribute | undefined {
+  return attributeOf(element, 'src', 'href', 'xlink:href', 'data');
+}
+
+function collectHtml(markup: Markup): void {
+  let depth = 0;
+  // Counted while parsing, because the parser slows down quadratically with depth.
+  const treeAdapter: typeof defaultTreeAdapter = {
+    ...defaultTreeAdapter,
+    onItemPush: (element) => checkDepth(markup, ++depth, element.sourceCodeLocation?.startOffset ?? 0),
+    onItemPop: () => void depth--,
+  };
+  const visit = (node: Tree.ChildNode): void => {
+    if ('value' in node) markup.texts.push(node.value);
+    if (!('tagName' in node)) return;
+    const location = node.sourceCodeLocation;
+    if (location?.startTag) {
+      const element = openElement(node.tagName, node.attrs, { ...location.startTag, attrs: location.attrs }, node.namespaceURI !== HTML_NAMESPACE);
+      if (location.endTag) closeElement(element, location.endTag);
+      else element.closed = element.foreign && markup.file.text[element.end - 2] === '/';
+      markup.elements.push(element);
+    }
+    if (!HOLDS_CODE.has(node.tagName)) node.childNodes.forEach(visit);
+  };
+  parse(markup.file.text, { sourceCodeLocationInfo: true, treeAdapter }).childNodes.forEach(visit);
+  markup.elements.sort((a, b) => a.start - b.start);
+}
+
+// The HTML tree builder ignores `<script/>` and CDATA. Its tokenizer, in foreign mode, honours both.
+function collectXml(markup: Markup): void {
+  const open: Element[] = [];
+  const ignore = (): void => {};
+  const onText = ({ chars }: Token.CharacterToken): void => {
+    if (!HOLDS_CODE.has(open.at(-1)?.tag ?? '')) markup.texts.push(chars);
+  };
+  const tokenizer = new Tokenizer({ sourceCodeLocationInfo: true }, {
+    onStartTag(token) {
+      const element = openElement(token.tagName.replace(/^.*:/, ''), token.attrs, token.location!, true);
+      markup.elements.push(element);
+      element.closed = token.selfClosing;
+      if (!token.selfClosing) checkDepth(markup, open.push(element), element.start);
+    },
+    onEndTag(token) {
+      const element = open.pop();
+      if (element) closeElement(element, token.location!);
+    },
+    onCharacter: onText,
+    onWhitespaceCharacter: onText,
+    onNullCharacter: ignore,
+    onComment: ignore,
+    onDoctype: ignore,
+    onEof: ignore,
+  });
+  tokenizer.inForeignNode = true;
+  tokenizer.write(markup.file.text, true);
+}
+
+function checkDepth(markup: Markup, depth: number, offset: number): void {
+  if (depth > MAX_NESTING) declineAt(markup.file, offset, 'too-deep', `Elements nest more than ${MAX_NESTING} deep.`);
+}
+
+function openElement(tag: string, attrs: Token.Attribute[], location: Token.LocationWithAttributes, foreign: boolean): Element {
+  const attributes = attrs.flatMap(({ name, prefix, value }): Attribute[] => {
+    const fullName = (prefix ? `${prefix}:${name}` : name).toLowerCase();
+    const at = location.attrs?.[fullName];
+    return at ? [{ name: fullName, value, start: at.startOffset, end: at.endOffset }] : [];
+  });
+  const end = location.endOffset;
+  return { tag, attributes, start: location.startOffset, end, content: { start: end, end }, closed: false, foreign };
+}
+
+function closeElement(element: Element, endTag: Token.Location): void {
+  element.content.end = endTag.startOffset;
+  element.end = endTag.endOffset;
+  element.closed = true;
+}

@@ -1,0 +1,36 @@
+import { declineAt } from '../model/declined.js';
+import { MAX_FILE_BYTES } from '../model/limits.js';
+import { decode } from './encoding.js';
+
+export interface SourceFile {
+  path: string;
+  bytes: Uint8Array;
+  /** Uniform line ends appear as `\n`. Mixed ones are left as they are. */
+  text: string;
+  charset?: string;
+  encode: (text: string) => Uint8Array;
+}
+
+export function readSourceFile(path: string, bytes: Uint8Array, inheritedCharset?: string): SourceFile {
+  const { text, charset, encode } = decode(bytes, inheritedCharset);
+  const lineEnd = uniformLineEnd(text);
+  if (lineEnd === '\n') return { path, bytes, text, charset, encode };
+  return { path, bytes, charset, text: text.replaceAll(lineEnd, '\n'), encode: (edited) => encode(edited.replaceAll('\n', lineEnd)) };
+}
+
+/** Declines a file that is not worth parsing. */
+export function requireOrdinaryText(file: SourceFile): void {
+  const start = { path: file.path, text: '' };
+  if (file.bytes.length > MAX_FILE_BYTES) declineAt(start, 0, 'too-large', `The file is larger than ${MAX_FILE_BYTES / 2 ** 20} MiB.`);
+  // Parser tests hold a few control characters on purpose.
+  const sample = file.text.slice(0, 4096);
+  // eslint-disable-next-line no-control-regex
+  const controls = sample.match(/[\0-\x08\x0e-\x1a]/g)?.length ?? 0;
+  if (controls > sample.length / 20) declineAt(start, 0, 'not-text', 'The file is not text.');
+}
+
+function uniformLineEnd(text: string): string {
+  if (!text.includes('\r')) return '\n';
+  if (!text.includes('\n')) return '\r';
+  return /(?<!\r)\n/.test(text) ? '\n' : '\r\n';
+}

@@ -1,0 +1,47 @@
+import nodePath, { type PlatformPath } from 'node:path';
+
+/** Turns URLs in a test tree into files, and back. */
+export class TreeUrls {
+  constructor(readonly root: string, private readonly paths: PlatformPath = nodePath) {}
+
+  /** Undefined for a URL that names no file, such as `data:` or another host's. */
+  resolve(url: string, from: string): string | undefined {
+    const local = url.trim().replace(/^https?:\/\/(127\.0\.0\.1|localhost)(:\d+)?(?=\/)/, '');
+    if (/^([a-z][\w+.-]*:|\/\/)/i.test(local)) return undefined;
+    const path = decodePath(local.replace(/[?#][^]*/, '')).replaceAll('\\', '/');
+    if (path === '' || path.includes('\0')) return undefined;
+    const { join, dirname } = this.paths;
+    if (!path.startsWith('/')) return join(dirname(from), path);
+    if (path.startsWith('/js-test-resources/')) return join(this.root, path.replace('js-test-', ''));
+    return join(this.root, this.isServed(from) ? 'http/tests' : '', path);
+  }
+
+  contains(file: string): boolean {
+    const relative = this.paths.relative(this.root, file);
+    return !this.paths.isAbsolute(relative) && relative.split(this.paths.sep)[0] !== '..';
+  }
+
+  /** The URL by which `from` reaches a file of the tree's `resources/`, where it reached js-test.js by `oldUrl`. */
+  resourceUrl(name: string, from: string, oldUrl: string): string {
+    if (this.isServed(from) || /^(\/|https?:)/.test(oldUrl)) return `/resources/${name}`;
+    const { join, dirname, relative, sep } = this.paths;
+    return relative(dirname(from), join(this.root, 'resources', name)).split(sep).join('/');
+  }
+
+  private isServed(file: string): boolean {
+    return this.paths.relative(this.root, file).startsWith(`http${this.paths.sep}`);
+  }
+}
+
+/** The same URL with another last segment. */
+export function withFileName(url: string, name: string): string {
+  return url.replace(/[^/\\?#]*(?=[?#]|$)/, () => encodeURIComponent(name));
+}
+
+function decodePath(path: string): string {
+  try {
+    return decodeURIComponent(path);
+  } catch {
+    return path;
+  }
+}
