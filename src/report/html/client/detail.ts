@@ -1,0 +1,59 @@
+import type { JsonFile, JsonRefusal } from '../../json-format.js';
+import type { PageEntry, ReportData } from '../data.js';
+import type { Child } from './dom.js';
+import type { Parts } from './parts.js';
+
+/** One test: why it has its outcome, the two runs, and each file old beside new. */
+export async function renderDetail(parts: Parts, data: ReportData, entry: PageEntry): Promise<HTMLElement> {
+  const { element } = parts;
+  const { page, excerpt, comparisons } = await parts.unpack(entry.detail);
+  const { verification } = page;
+
+  function notice(title: string, ...body: Child[]): HTMLElement {
+    return element('section', `notice ${entry.outcome}`, element('h3', '', title), ...body);
+  }
+
+  function renderRefusal({ code, message, remedy, file, line, column }: JsonRefusal): HTMLElement {
+    const source = excerpt && excerpt.lead + excerpt.rest !== '' && element('pre', 'source', excerpt.lead, element('mark', '', excerpt.rest || ' '));
+    return notice(code, element('p', '', message), element('p', 'place', `${file}:${line}:${column}`), source, element('p', '', element('b', '', 'Remedy: '), remedy));
+  }
+
+  function renderConcerns(): Child[] {
+    const concerns = entry.reasons.filter((key) => !key.startsWith('warning:')).map((key) => data.reasons[key]!);
+    return concerns.map(({ title, advice }, index) =>
+      notice(
+        title,
+        index === 0 && verification?.reason && element('p', '', verification.reason),
+        element('p', 'muted', advice),
+        index === concerns.length - 1 && page.rebaseline && element('pre', 'source', page.rebaseline),
+      ),
+    );
+  }
+
+  async function renderFile(file: JsonFile, index: number): Promise<HTMLElement> {
+    const done = { modify: 'modified', create: 'created', delete: 'deleted', keep: 'kept' }[file.action];
+    const state = file.action === 'keep' || file.appliedTo ? done : page.status === 'failed' ? 'not written' : `would be ${done}`;
+    const target = file.appliedTo !== null && file.appliedTo !== file.path && element('span', 'muted', `→ ${file.appliedTo}`);
+    const title = [element('span', 'place', file.path), element('span', 'pill skipped', state), target];
+    const packed = data.comparisons[comparisons[index] ?? -1];
+    if (!packed || file.action === 'keep') return element('div', 'panel file', element('div', 'title', ...title));
+
+    const panel = element('details', 'panel file', element('summary', 'title', ...title));
+    panel.open = file.action !== 'delete';
+    panel.append(parts.renderSideBySide(parts, await parts.unpack(packed), file.path));
+    return panel;
+  }
+
+  const facts = [page.form, page.caution && page.caution !== 'natural' && `${page.caution} plan`, verification?.status];
+  return element(
+    'article',
+    'detail',
+    element('h2', '', entry.path),
+    element('p', 'facts', element('span', `pill ${entry.outcome}`, parts.labels[entry.outcome]), ...facts.map((fact) => fact && element('span', 'pill skipped', fact))),
+    entry.outcome === 'skipped' && notice(`Left as it was: ${entry.note}`),
+    ...(page.refusal ? [renderRefusal(page.refusal)] : renderConcerns()),
+    ...page.warnings.map(({ code, message, file }) => notice(`Warning: ${code}`, element('p', '', message), file && element('p', 'place', file))),
+    verification && parts.renderRuns(parts, verification),
+    ...(await Promise.all(page.files.map(renderFile))),
+  );
+}

@@ -1,0 +1,79 @@
+import type { Outcome, PageEntry, ReportData } from '../data.js';
+import type { Parts } from './parts.js';
+
+export interface Filter {
+  outcome?: Outcome;
+  reason?: string;
+  directory?: string;
+}
+
+export interface Filters {
+  /** The totals, each of which is also a filter. */
+  cards: HTMLElement;
+  search: HTMLInputElement;
+  status: HTMLElement;
+  /** Replaces the filter and the search. */
+  set(filter: Filter): void;
+}
+
+export function createFilters(parts: Parts, data: ReportData, onChange: (pages: PageEntry[]) => void): Filters {
+  const { element, labels } = parts;
+  const meanings: Record<Outcome, string> = {
+    safe: 'Migrated, and both runs agree',
+    look: 'Migrated, with something to check',
+    declined: 'Left untouched, with a reason',
+    skipped: 'Nothing to migrate',
+  };
+  const urgency: Record<Outcome, number> = { look: 0, declined: 1, safe: 2, skipped: 3 };
+  const searchable = data.pages
+    .toSorted((a, b) => urgency[a.outcome] - urgency[b.outcome])
+    .map((page) => ({ page, text: [page.path, page.note, ...page.reasons.map((key) => data.reasons[key]?.title)].join(' ').toLowerCase() }));
+  let filter: Filter = {};
+
+  const search = element('input', 'search');
+  Object.assign(search, { type: 'search', placeholder: 'Search paths and reasons', ariaLabel: 'Search', spellcheck: false, oninput: apply });
+  const count = element('span', 'muted');
+  count.role = 'status';
+  const chip = parts.button(parts, 'chip', () => {
+    refine({ reason: undefined, directory: undefined });
+    search.focus();
+  });
+  chip.title = 'Remove this filter';
+
+  const cards = (Object.keys(labels) as Outcome[]).map((outcome) => {
+    const total = data.pages.filter((page) => page.outcome === outcome).length;
+    const toggle = (): void => refine({ outcome: filter.outcome === outcome ? undefined : outcome, reason: undefined });
+    const text = element('span', '', element('b', '', labels[outcome]), element('span', 'muted', meanings[outcome]));
+    return { outcome, card: parts.button(parts, `card ${outcome}`, toggle, element('span', 'count', total.toLocaleString('en')), text) };
+  });
+
+  function refine(change: Filter): void {
+    filter = { ...filter, ...change };
+    apply();
+  }
+
+  function apply(): void {
+    const { outcome, reason, directory } = filter;
+    const words = search.value.toLowerCase().split(/\s+/);
+    const pages = searchable
+      .filter(({ text }) => words.every((word) => text.includes(word)))
+      .map(({ page }) => page)
+      .filter((page) => (!outcome || page.outcome === outcome) && (!reason || page.reasons.includes(reason)) && (!directory || page.directory === directory));
+    for (const each of cards) each.card.ariaPressed = String(each.outcome === outcome);
+    chip.hidden = !reason && !directory;
+    chip.textContent = `✕ ${reason ? data.reasons[reason]?.title : directory}`;
+    count.textContent = `${pages.length} of ${data.pages.length}`;
+    onChange(pages);
+  }
+
+  return {
+    cards: element('div', 'cards', ...cards.map(({ card }) => card)),
+    search,
+    status: element('div', 'status', count, chip),
+    set(next) {
+      filter = next;
+      search.value = '';
+      apply();
+    },
+  };
+}

@@ -1,0 +1,64 @@
+import { REFUSALS } from '../../model/refusals.js';
+import type { PageResult } from '../../model/result.js';
+import { isMismatched, isUnverified } from '../totals.js';
+import { countOf, SKIP_REASONS } from '../wording.js';
+import type { Outcome, Reason } from './data.js';
+
+export interface Triage {
+  outcome: Outcome;
+  reasons: Record<string, Reason>;
+  note: string;
+}
+
+interface Concern extends Reason {
+  key: string;
+  note?: string;
+}
+
+const MISMATCH = { key: 'kept-mismatch', title: 'The two runs disagree', advice: 'Kept because of --keep-failed. Mend the check that differs before you commit.' };
+const INCONCLUSIVE = { key: 'inconclusive', title: 'Could not be verified', advice: 'The old test cannot be judged here. Read the diff, or run the new test with your own test runner.' };
+const NOT_RUN = { key: 'not-run', title: 'Verification did not run', advice: 'Read the diff, or run the new test with your own test runner.' };
+const BASELINE_KEPT = { key: 'baseline-kept', title: 'An old baseline was kept', advice: 'Regenerate it, and commit it with the test.' };
+const SHARES_FILE = { key: 'shares-file', title: 'Shares a script with a test that needs a look', advice: 'Verified, but tests that load the same migrated script must be committed together.' };
+
+/** Returns the judge of this run's pages. A page is safe only if it can be committed as it is, on its own. */
+export function createTriage(pages: readonly PageResult[]): (page: PageResult) => Triage {
+  const doubtful = pages.filter((page) => page.status === 'completed' && concernsOf(page).length > 0);
+  const doubtfulFiles = new Set(doubtful.flatMap(modifiedFiles));
+
+  return (page) => {
+    if (page.status === 'skipped') return { outcome: 'skipped', reasons: {}, note: page.skipReason ? SKIP_REASONS[page.skipReason] : '' };
+    if (page.status === 'failed') {
+      const { refusal } = page;
+      const reasons = refusal ? { [`refusal:${refusal.code}`]: { title: refusal.code, advice: REFUSALS[refusal.code] } } : {};
+      return { outcome: 'declined', reasons, note: refusal?.message ?? '' };
+    }
+    const concerns = concernsOf(page);
+    if (concerns.length === 0 && modifiedFiles(page).some((file) => doubtfulFiles.has(file))) concerns.push(SHARES_FILE);
+    const [first] = concerns;
+    if (!first) return { outcome: 'safe', reasons: {}, note: verifiedNote(page) };
+    const reasons = Object.fromEntries(concerns.map(({ key, title, advice }) => [key, { title, advice }]));
+    return { outcome: 'look', reasons, note: first.note ?? first.title };
+  };
+}
+
+function concernsOf(page: PageResult): Concern[] {
+  const concerns: Concern[] = [];
+  const note = page.verification?.reason;
+  if (isMismatched(page)) concerns.push({ ...MISMATCH, note });
+  else if (isUnverified(page)) concerns.push(page.verification ? { ...INCONCLUSIVE, note } : NOT_RUN);
+  if (page.changes.some((change) => change.action === 'keep')) concerns.push(BASELINE_KEPT);
+  for (const { code, message } of page.warnings) {
+    concerns.push({ key: `warning:${code}`, title: `Warning: ${code}`, advice: 'Open the test to read the warning.', note: message });
+  }
+  return concerns;
+}
+
+function modifiedFiles(page: PageResult): string[] {
+  return page.changes.filter((change) => change.action === 'modify').map((change) => change.path);
+}
+
+function verifiedNote({ form, verification }: PageResult): string {
+  const checks = verification?.after?.checkCount;
+  return ['Verified', form, checks !== undefined && countOf(checks, 'check')].filter(Boolean).join(' · ');
+}
