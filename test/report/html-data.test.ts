@@ -1,0 +1,46 @@
+import { describe, expect, test } from 'vitest';
+import { alignRows, bestPairs } from '../../src/report/html/client/align.js';
+import { highlight } from '../../src/report/html/client/highlight.js';
+import { collectReportData } from '../../src/report/html/collect.js';
+import { compare } from '../../src/report/html/comparison.js';
+import { at, completed, modified, run, verified } from './results.js';
+
+describe('what is safe to commit', () => {
+  test.each([
+    ['a verified page', verified('a'), 'safe'],
+    ['a page that was not run', completed('a'), 'look'],
+    ['an inconclusive page', completed('a', { verification: { status: 'inconclusive' } }), 'look'],
+    ['a mismatch that was kept', completed('a', { verification: { status: 'mismatch' } }), 'look'],
+    ['a page with a warning', verified('a', { warnings: [{ code: 'w', message: 'm' }] }), 'look'],
+    ['a page with a stale baseline', verified('a', { changes: [{ action: 'keep', path: at('a-expected.txt') }] }), 'look'],
+  ])('%s', (_, page, outcome) => {
+    expect(collectReportData(run([page])).pages[0].outcome).toBe(outcome);
+  });
+
+  test('a verified page waits for a doubtful page that shares its helper, which is stored once', () => {
+    const changes = [modified('helper.js')];
+    const data = collectReportData(run([verified('a', { changes }), completed('b', { changes })]));
+    expect(data.pages[0]).toMatchObject({ outcome: 'look', reasons: ['shares-file'] });
+    expect(data.comparisons).toHaveLength(1);
+  });
+});
+
+test('a check faces its assertion, and a line that was only indented is unchanged', () => {
+  const before = 'go();\r\nshouldBe("box.width", "16");\r\n';
+  const after = 'test(() => {\r\n    go();\r\n    // Laid out.\r\n    assert_equals(box.width, 16);\r\n});\r\n';
+  const rows = alignRows({ bestPairs }, compare(modified('a.js', before, after)));
+  expect(rows).toEqual([
+    { after: 0, changed: true },
+    { before: 0, after: 1, changed: false },
+    { after: 2, changed: true },
+    { before: 1, after: 3, changed: true },
+    { after: 4, changed: true },
+  ]);
+});
+
+test('highlighting tells markup from script', () => {
+  const line = `<p id="x">it's new</p><script>if (a<b) go('//', 1); // done</script><!-- c -->`;
+  const [classes] = highlight([line], 'a.html');
+  const found = ['<p', '"x"', 'new', 'if', '<b', 'go', "'//'", '1', 'done', '</script', ' c '].map((part) => classes[line.indexOf(part)]);
+  expect(found).toEqual(['tag', 'string', '', 'keyword', '', 'call', 'string', 'literal', 'comment', 'tag', 'comment']);
+});
