@@ -1,0 +1,100 @@
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import path from 'node:path';
+import { chromium, type Browser } from 'playwright-core';
+import { VerifierUnavailableError } from '../errors.js';
+import { unpackEmbeddedBrowser, type Executable } from './embedded.js';
+import { installedBrowsers, isFile } from './installed.js';
+import { SiteServer } from './server.js';
+
+const FLAGS = [
+  '--disable-gpu',
+  // Close the ways out that do not pass through a proxy.
+  '--disable-quic',
+  '--force-webrtc-ip-handling-policy=disable_non_proxied_udp',
+  '--webrtc-ip-handling-policy=disable_non_proxied_udp',
+  '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
+];
+
+/** Finds a browser that starts, and keeps one running. */
+export class Launcher {
+  private running?: Promise<Browser>;
+  private executable?: Executable;
+  private scratch?: string;
+
+  /** `deadEnd` serves nothing. It is the proxy for the requests that the browser makes by itself. */
+  private constructor(private readonly deadEnd: SiteServer) {}
+
+  static async start(chosen: string | undefined, signal?: AbortSignal): Promise<Launcher> {
+    const launcher = new Launcher(await SiteServer.start());
+    try {
+      await launcher.launchFirstThatWorks(chosen, signal);
+      signal?.throwIfAborted();
+      return launcher;
+    } catch (error) {
+      await launcher.close();
+      throw error;
+    }
+  }
+
+  /** The browser, started anew where a page has brought it down. */
+  browser(): Promise<Browser> {
+    const { running, executable } = this;
+    if (!running || !executable) return Promise.reject(new Error('The verifier is closed.'));
+    return (this.running = running.then((browser) => (browser.isConnected() ? browser : this.launch(executable))));
+  }
+
+  async close(): Promise<void> {
+    const { running } = this;
+    this.running = undefined;
+    await running?.then((browser) => browser.close(), () => {});
+    await this.deadEnd.close();
+    if (this.scratch) await rm(this.scratch, { recursive: true, force: true });
+  }
+
+  private async launchFirstThatWorks(chosen: string | undefined, signal?: AbortSignal): Promise<void> {
+    const failures: string[] = [];
+    for await (const executable of this.executables(chosen, signal)) {
+      try {
+        this.running = Promise.resolve(await this.launch(executable));
+        this.executable = executable;
+        return;
+      } catch (error) {
+        signal?.throwIfAborted();
+        failures.push(`${executable.path} did not start: ${launchFailure(error as Error)}`);
+      }
+    }
+    const advice = 'Install Chrome, Chromium or Edge, or name one with --browser PATH, or pass --noverify to migrate without verifying.';
+    throw new VerifierUnavailableError(['Found no browser to verify with.', ...failures, advice].join('\n'));
+  }
+
+  private async *executables(chosen: string | undefined, signal?: AbortSignal): AsyncGenerator<Executable> {
+    if (chosen !== undefined) {
+      if (!isFile(chosen)) throw new VerifierUnavailableError(`--browser ${chosen}: no such file. Give the path of a Chrome, Chromium or Edge program, or pass --noverify.`);
+      yield { path: path.resolve(chosen) };
+      return;
+    }
+    yield* installedBrowsers().map((file) => ({ path: file }));
+    this.scratch = await mkdtemp(path.join(tmpdir(), 'web-test-transformer-browser-'));
+    const embedded = await unpackEmbeddedBrowser(this.scratch, signal);
+    if (embedded) yield embedded;
+  }
+
+  private launch(executable: Executable): Promise<Browser> {
+    return chromium.launch({
+      executablePath: executable.path,
+      env: { ...process.env, ...executable.env },
+      args: FLAGS,
+      proxy: this.deadEnd.proxy,
+      timeout: 60_000,
+      // The command handles Ctrl-C itself, so that it can still print its summary.
+      handleSIGINT: false,
+      handleSIGTERM: false,
+    });
+  }
+}
+
+/** The browser's own complaint where Playwright's log has one, such as a missing library. */
+function launchFailure({ message }: Error): string {
+  return /\[err\] (.+)/.exec(message)?.[1] ?? message.replace(/\n.*/s, '');
+}

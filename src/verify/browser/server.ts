@@ -1,0 +1,48 @@
+import { once } from 'node:events';
+import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { text } from 'node:stream/consumers';
+import { MARKER, parseEvents } from '../probes/events.js';
+import type { Site } from './site.js';
+import { isServedOrigin } from './url-layout.js';
+
+/**
+ * A loopback server that the browser takes for its proxy. It forwards nothing and opens no tunnel,
+ * so a page gets the current site's files or a refusal.
+ */
+export class SiteServer {
+  site?: Site;
+  private readonly server = createServer((request, response) => {
+    this.answer(request, response).catch(() => response.destroy());
+  });
+
+  static async start(): Promise<SiteServer> {
+    const started = new SiteServer();
+    await once(started.server.listen(0, '127.0.0.1'), 'listening');
+    return started;
+  }
+
+  /** Without the bypass rule, Chromium would connect to loopback addresses directly. */
+  get proxy(): { server: string; bypass: string } {
+    return { server: `http://127.0.0.1:${(this.server.address() as AddressInfo).port}`, bypass: '<-loopback>' };
+  }
+
+  close(): Promise<void> {
+    return new Promise((resolve) => this.server.close(() => resolve()).closeAllConnections());
+  }
+
+  private async answer(request: IncomingMessage, response: ServerResponse): Promise<void> {
+    const { site } = this;
+    const url = URL.canParse(request.url ?? '') ? new URL(request.url ?? '') : undefined;
+    if (!site || !url || !isServedOrigin(url)) return void response.writeHead(403).end();
+    if (url.pathname === `/${MARKER}`) {
+      site.events.push(...parseEvents(await text(request)));
+      return void response.writeHead(204).end();
+    }
+    const resource = site.fetch(url);
+    // The old and the new version share their URLs, so nothing may be cached.
+    response.setHeader('cache-control', 'no-store');
+    if (!resource) return void response.writeHead(404).end();
+    response.writeHead(200, { 'content-type': resource.type, 'content-length': resource.body.length }).end(resource.body);
+  }
+}

@@ -1,0 +1,89 @@
+import { availableParallelism } from 'node:os';
+import type { Candidate, Verification, Verifier, VerifierOptions } from '../../model/verification.js';
+import { compare } from '../compare/compare.js';
+import type { Observation } from '../compare/observation.js';
+import { readBaseline } from '../read-baseline.js';
+import { Launcher } from './launcher.js';
+import { Site } from './site.js';
+import { Tab } from './tab.js';
+
+/** Pages spend much of their time waiting, so there are more tabs than cores. */
+const MAX_TABS = Math.min(2 * availableParallelism(), 12);
+/** One agreement after a disagreement could be a race that went the other way. */
+const AGREEMENTS_TO_OVERRULE = 2;
+
+interface OldRun {
+  site: Site;
+  seen: Observation;
+}
+
+/** Runs both versions of each page in a Chromium, from memory. It never writes to the tree. */
+export class BrowserVerifier implements Verifier {
+  readonly runner = 'browser';
+  private readonly idleTabs: Tab[] = [];
+  /** Kept for mismatches, which come back with a more cautious plan. */
+  private readonly oldRuns = new Map<string, OldRun>();
+  private closing?: Promise<void>;
+  private readonly onAbort = (): void => void this.close();
+
+  private constructor(
+    private readonly launcher: Launcher,
+    private readonly options: VerifierOptions,
+  ) {
+    options.signal?.addEventListener('abort', this.onAbort);
+  }
+
+  static async start(options: VerifierOptions): Promise<BrowserVerifier> {
+    return new BrowserVerifier(await Launcher.start(options.browser, options.signal), options);
+  }
+
+  async verify(candidates: Candidate[], onPageDone?: () => void): Promise<Verification[]> {
+    const verifications: Verification[] = [];
+    const queue = candidates.entries();
+    const work = async (): Promise<void> => {
+      const tab = this.idleTabs.pop() ?? (await Tab.open(this.launcher, this.options.timeoutMs));
+      try {
+        for (const [index, candidate] of queue) {
+          verifications[index] = await this.verifyPage(tab, candidate);
+          this.options.signal?.throwIfAborted();
+          onPageDone?.();
+        }
+      } finally {
+        if (this.closing) await tab.close();
+        else this.idleTabs.push(tab);
+      }
+    };
+    const outcomes = await Promise.allSettled(Array.from({ length: Math.min(MAX_TABS, candidates.length) }, work));
+    await this.closing;
+    this.options.signal?.throwIfAborted();
+    for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
+    return verifications;
+  }
+
+  close(): Promise<void> {
+    this.options.signal?.removeEventListener('abort', this.onAbort);
+    return (this.closing ??= Promise.all([this.launcher.close(), ...this.idleTabs.splice(0).map((tab) => tab.close())]).then(() => {}));
+  }
+
+  private async verifyPage(tab: Tab, candidate: Candidate): Promise<Verification> {
+    const known = this.oldRuns.get(candidate.page);
+    let verification = await this.runBoth(tab, candidate, known?.site.isUpToDate() ? known : undefined);
+    if (verification.status !== 'mismatch') return verification;
+    // A busy machine or an earlier page may be to blame.
+    await tab.reset();
+    for (let agreements = 0; agreements < AGREEMENTS_TO_OVERRULE; agreements++) {
+      verification = await this.runBoth(tab, candidate);
+      if (verification.status === 'mismatch') break;
+    }
+    return verification;
+  }
+
+  private async runBoth(tab: Tab, { root, page, files }: Candidate, known?: OldRun): Promise<Verification> {
+    const site = known?.site ?? new Site(root, page);
+    const seen = known?.seen ?? (await tab.run(site));
+    const verification = compare(seen, await tab.run(new Site(root, page, files)), readBaseline(page));
+    if (verification.status === 'mismatch') this.oldRuns.set(page, { site, seen });
+    else this.oldRuns.delete(page);
+    return verification;
+  }
+}

@@ -1,0 +1,84 @@
+import type { CheckResult } from '../../model/verification.js';
+import { firstMissingCheck } from './missing-check.js';
+import { failuresOf, verdictOf, type Observation } from './observation.js';
+
+type Rule = (before: Observation, after: Observation) => string | undefined;
+
+/** The first way in which the new page does not do what the old one did. */
+export function findDisagreement(before: Observation, after: Observation): string | undefined {
+  if (after.loadsLegacyHarness) return 'The new page still loads js-test.js.';
+  if (before.ending !== 'dump') {
+    // There are no results to compare with, but a pass can only come from ending too soon.
+    return verdictOf(after) === 'pass' ? 'The new page passes, although the old one never gets to its end.' : undefined;
+  }
+  for (const rule of [unfinished, changedVerdict, harnessError, swallowedAssertion, droppedCheck, lostFailure, addedFailure]) {
+    const reason = rule(before, after);
+    if (reason) return reason;
+  }
+  return undefined;
+}
+
+const UNFINISHED = {
+  timeout: 'The new page never ends.',
+  crash: 'The new page crashes the browser.',
+  dump: 'The new page does not report through testharness.js.',
+  'cut-short': 'The new page calls notifyDone() before testharness.js has completed.',
+};
+
+const unfinished: Rule = (_before, { ending, uncaughtErrors: [error] }) =>
+  ending === 'harness' ? undefined : UNFINISHED[ending] + (error ? ` It threw: ${error}` : '');
+
+const changedVerdict: Rule = (before, after) => {
+  if (verdictOf(before) === verdictOf(after)) return undefined;
+  const [oldFailure] = failuresOf(before);
+  if (oldFailure) return `The new page passes, but the old one fails: ${oldFailure.name}`;
+  const [newFailure] = failuresOf(after);
+  return `The old page passes, but the new one fails: ${after.harnessError ?? (newFailure ? describe(newFailure) : 'it has no subtest')}`;
+};
+
+/** A failing page must not get to fail for a reason that the migration brought in. */
+const harnessError: Rule = (before, { harnessError: error }) => {
+  if (!error) return undefined;
+  const isFailedCheck = /\bassert_\w+: /.test(error) && !/is not defined|SyntaxError/.test(error);
+  const isInherited = (before.uncaughtErrors.length > 0 || isFailedCheck) && !error.includes('duplicate test name');
+  return isInherited ? undefined : `The new page ends with a harness error: ${error}`;
+};
+
+const swallowedAssertion: Rule = (_before, after) => {
+  if (after.failedAssertions.length <= reportedFailures(after)) return undefined;
+  const shown = [after.harnessError, ...failuresOf(after).map(({ message }) => message)].join('\n');
+  const hidden = after.failedAssertions.find((message) => !shown.includes(message)) ?? after.failedAssertions.at(-1);
+  return `An assertion failed without failing a subtest: ${hidden}`;
+};
+
+const droppedCheck: Rule = (before, after) => {
+  // Where a check's own expression throws, its subtest fails before the assertion is called.
+  const oldThrows = failuresOf(before).filter(({ name }) => / should (?!not throw|throw).*Threw exception/.test(name));
+  const newThrows = Math.max(0, failuresOf(after).length - after.failedAssertions.length);
+  const ran = after.assertions.length + Math.min(oldThrows.length, newThrows);
+  if (ran >= before.checks.length) return undefined;
+  return `Only ${ran} of ${before.checks.length} checks still run. The first without a counterpart: ${firstMissingCheck(before, after)}`;
+};
+
+/** One failure that remains would otherwise hide another that is gone. */
+const lostFailure: Rule = (before, after) => {
+  const failed = failuresOf(before).filter(({ name }) => name.includes(' should ') && !name.includes('successfullyParsed'));
+  const left = reportedFailures(after);
+  return left < failed.length ? `Only ${left} of ${failed.length} failing checks still fail. The first of them all: ${failed[0]?.name}` : undefined;
+};
+
+const addedFailure: Rule = (before, after) => {
+  // An uncaught error skipped the rest of an old script. In subtests that code runs, and may fail.
+  if (before.uncaughtErrors.length > 0) return undefined;
+  const [was, is] = [failuresOf(before), failuresOf(after)];
+  const extra = is[was.length];
+  return extra && `${is.length} subtests fail where ${was.length} checks failed. One of them: ${describe(extra)}`;
+};
+
+function reportedFailures(seen: Observation): number {
+  return failuresOf(seen).length + (seen.harnessError ? 1 : 0);
+}
+
+function describe({ name, message }: CheckResult): string {
+  return message ? `${name}: ${message}` : name;
+}

@@ -1,0 +1,36 @@
+import { verdictLines, type Observation } from './observation.js';
+
+/** Objects that only a test shell has. They stay undefined here, so the checks behind them do not run. */
+const SHELL_API = 'internals|eventSender|textInputController|accessibilityController';
+const SHELL_API_USE = new RegExp(`\\b(?:window|self)\\.(${SHELL_API})\\b|(?<![\\w.$])(${SHELL_API})\\.\\w`);
+const COMMENT_LINE = /^[ \t]*(\/\/|\/?\*).*$/gm;
+
+/** Why the old page's run is no standard to hold the new page to. */
+export function findDoubt(before: Observation, baseline: string | undefined): string | undefined {
+  const api = shellApiUsed(before);
+  if (api) return `The old page needs ${api}, which only a test shell has.`;
+  if (before.ending === 'timeout') return 'The old page never ends in this browser.';
+  if (before.ending === 'crash') return 'The old page crashes this browser.';
+  if (before.ending !== 'dump') return 'The old page already loads testharness.js.';
+  const contradiction = baseline === undefined ? undefined : firstContradiction(before, baseline);
+  if (contradiction) return `The old page contradicts its baseline in this browser: ${contradiction}`;
+  return before.results.length === 0 ? 'The old page prints no PASS or FAIL line in this browser.' : undefined;
+}
+
+function shellApiUsed({ sources }: Observation): string | undefined {
+  for (const text of sources.values()) {
+    const match = SHELL_API_USE.exec(text.replace(COMMENT_LINE, ''));
+    if (match) return match[1] ?? match[2];
+  }
+  return undefined;
+}
+
+function firstContradiction({ results }: Observation, baseline: string): string | undefined {
+  const expected = verdictLines(baseline);
+  const quote = (line: string | undefined): string => (line === undefined ? 'nothing' : `"${line}"`);
+  for (let index = 0; index < Math.max(results.length, expected.length); index++) {
+    const [got, wanted] = [results[index]?.name, expected[index]?.name];
+    if (got !== wanted) return `it prints ${quote(got)} where the baseline has ${quote(wanted)}.`;
+  }
+  return undefined;
+}

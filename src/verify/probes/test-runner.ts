@@ -1,0 +1,69 @@
+import { MARKER, type Emit } from './events.js';
+import { callInPage } from './serialize.js';
+
+/** Shared by the test's window with the frames and pop-ups that can reach it. */
+export interface RunnerHook {
+  window: Window;
+  emit: Emit;
+  /** Sends the events to Node, which ends the run. */
+  finish: () => void;
+  testRunner: object;
+  /** Set by the reporter: from then on only testharness.js may end the test. */
+  harnessOwnsEnd: boolean;
+}
+
+/** Runs before any script of any window, and supplies the part of `testRunner` that ends a test. */
+export const TEST_RUNNER_SCRIPT = callInPage(installTestRunner, MARKER);
+
+function installTestRunner(marker: string): void {
+  const key = Symbol.for(marker);
+  const owner: Window | null = window.parent === window ? window.opener : window.parent;
+  if (!owner && location.href === 'about:blank') return;
+
+  function inheritHook(): RunnerHook | undefined {
+    try {
+      return (owner as unknown as Record<symbol, RunnerHook>)[key];
+    } catch {
+      return undefined; // Another origin.
+    }
+  }
+
+  function testRunnerWith(methods: Record<string, () => void>): object {
+    const get = (_target: object, name: string | symbol): unknown => methods[name as string] ?? (() => {});
+    return new Proxy({}, Object.assign(Object.create(null), { get }));
+  }
+
+  function createHook(): RunnerHook {
+    // Tests overwrite builtins, so these are taken now.
+    const { stringify } = JSON;
+    const send = console.debug.bind(console);
+    const later = setTimeout.bind(window);
+    let log = '';
+    let waiting = false;
+
+    const dump = (): void => {
+      const top = document.documentElement as HTMLElement | null;
+      if (created.harnessOwnsEnd) created.emit('cut-short');
+      else created.emit('dump', top?.innerText ?? top?.textContent ?? '');
+      created.finish();
+    };
+    const created: RunnerHook = {
+      window,
+      harnessOwnsEnd: false,
+      emit(...event) {
+        let fields = stringify(event[0]);
+        for (let i = 1; i < event.length; i++) fields += `,${stringify(event[i])}`;
+        log += `[${fields}]\n`;
+      },
+      finish: () => send(marker + log),
+      testRunner: testRunnerWith({ waitUntilDone: () => (waiting = true), notifyDone: () => later(dump) }),
+    };
+    addEventListener('load', () => later(() => waiting || created.harnessOwnsEnd || dump()));
+    return created;
+  }
+
+  const hook = owner ? inheritHook() : createHook();
+  const testRunner = hook?.testRunner ?? testRunnerWith({});
+  const hidden = (value: unknown): PropertyDescriptor => ({ value, writable: true, configurable: true });
+  Object.defineProperties(window, { [key]: hidden(hook), testRunner: hidden(testRunner), layoutTestController: hidden(testRunner) });
+}
