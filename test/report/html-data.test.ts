@@ -13,6 +13,7 @@ describe('what is safe to commit', () => {
     ['a mismatch that was kept', completed('a', { verification: { status: 'mismatch' } }), 'look'],
     ['a page with a warning', verified('a', { warnings: [{ code: 'w', message: 'm' }] }), 'look'],
     ['a page with a stale baseline', verified('a', { changes: [{ action: 'keep', path: at('a-expected.txt') }] }), 'look'],
+    ['a failing page that has no baseline yet', verified('a', { rebaseline: 'run' }), 'look'],
   ])('%s', (_, page, outcome) => {
     expect(collectReportData(run([page])).pages[0].outcome).toBe(outcome);
   });

@@ -39,6 +39,7 @@ export function collectReportData(result: RunResult): ReportData {
       outcome: judged.outcome,
       reasons: Object.keys(judged.reasons),
       note: judged.note.slice(0, LONGEST_NOTE),
+      files: detail.page.files.flatMap(({ action, appliedTo }) => (action !== 'keep' && appliedTo ? [appliedTo] : [])),
       detail: pack(detail),
     };
   });

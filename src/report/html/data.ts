@@ -32,6 +32,8 @@ export interface PageEntry {
   reasons: string[];
   /** One line on why the page has its outcome. */
   note: string;
+  /** The files that were written or deleted. */
+  files: string[];
   detail: Packed<PageDetail>;
 }
 

@@ -1,4 +1,5 @@
 import { alignRows, bestPairs } from './client/align.js';
+import { renderCopyFiles } from './client/copy-files.js';
 import { renderDetail } from './client/detail.js';
 import { appendInBatches, button, element } from './client/dom.js';
 import { createFilters } from './client/filters.js';
@@ -22,6 +23,7 @@ const PARTS: Parts = {
   element,
   highlight,
   labels: { safe: 'Safe to commit', look: 'Needs a look', declined: 'Declined', skipped: 'Skipped' },
+  renderCopyFiles,
   renderDetail,
   renderLine,
   renderOverview,

@@ -42,7 +42,7 @@ body { display: grid; grid-template: auto 1fr / clamp(260px, 24vw, 400px) 1fr; h
 header { grid-column: 1 / -1; display: flex; flex-wrap: wrap; align-items: baseline; gap: 10px 16px; padding: 14px 20px; background: var(--panel); border-bottom: 1px solid var(--line); }
 header .notice { width: 100%; margin: 0; }
 h1 { font-size: 20px; letter-spacing: -0.01em; }
-.cards { display: grid; grid-template-columns: repeat(auto-fit, minmax(170px, 1fr)); gap: 10px; width: 100%; }
+.cards { display: grid; grid-template-columns: repeat(auto-fit, minmax(160px, 1fr)); gap: 10px; width: 100%; }
 .card { display: flex; align-items: center; gap: 14px; padding: 8px 14px; border: 1px solid transparent; border-radius: 8px; background: var(--tint); }
 .card:hover, .card[aria-pressed="true"] { border-color: var(--tone); }
 .card[aria-pressed="true"] { box-shadow: inset 0 0 0 1px var(--tone); }
@@ -53,6 +53,7 @@ nav { display: flex; flex-direction: column; min-height: 0; background: var(--pa
 .search { margin: 12px 12px 0; padding: 6px 10px; border: 1px solid var(--line); border-radius: 6px; background: var(--page); }
 .status { display: flex; align-items: center; gap: 10px; height: 34px; flex: none; padding: 0 14px; font-size: 12.5px; white-space: nowrap; }
 .status > span { flex: none; }
+.actions { margin-left: auto; color: var(--accent); }
 .chip { padding: 1px 9px; border-radius: 99px; color: var(--accent); border: 1px solid; overflow: hidden; text-overflow: ellipsis; }
 .list { flex: 1; min-height: 0; overflow-y: auto; border-block: 1px solid var(--line); padding-inline: 2px; }
 .canvas { position: relative; }
@@ -70,11 +71,14 @@ nav { display: flex; flex-direction: column; min-height: 0; background: var(--pa
 .note { font-size: 12px; }
 .keys { padding: 8px 10px; font-size: 11.5px; }
 kbd { margin-left: 4px; padding: 0 4px; border: 1px solid var(--line); border-radius: 4px; font-family: var(--mono); }
+@media (max-width: 1100px) {
+  .card .muted { display: none; }
+}
 @media (max-width: 760px) {
   body { display: block; height: auto; }
   nav { height: 50vh; }
   main { padding: 12px 8px; }
-  .card .muted, .keys { display: none; }
+  .keys { display: none; }
 }
 `;
 
@@ -88,7 +92,6 @@ const OVERVIEW = `
 .directory > .muted { text-align: right; }
 .bar { display: flex; gap: 1px; border-radius: 4px; overflow: hidden; }
 .bar > span { flex-basis: 0; min-width: max-content; padding: 0 3px; font-size: 11px; font-weight: 600; line-height: 18px; text-align: center; color: var(--panel); background: var(--tone); }
-.bar > .skipped { color: var(--muted); background: var(--line); }
 `;
 
 const DETAIL = `

@@ -15,11 +15,31 @@ interface Concern extends Reason {
   note?: string;
 }
 
-const MISMATCH = { key: 'kept-mismatch', title: 'The two runs disagree', advice: 'Kept because of --keep-failed. Mend the check that differs before you commit.' };
-const INCONCLUSIVE = { key: 'inconclusive', title: 'Could not be verified', advice: 'The old test cannot be judged here. Read the diff, or run the new test with your own test runner.' };
-const NOT_RUN = { key: 'not-run', title: 'Verification did not run', advice: 'Read the diff, or run the new test with your own test runner.' };
-const BASELINE_KEPT = { key: 'baseline-kept', title: 'An old baseline was kept', advice: 'Regenerate it, and commit it with the test.' };
-const SHARES_FILE = { key: 'shares-file', title: 'Shares a script with a test that needs a look', advice: 'Verified, but tests that load the same migrated script must be committed together.' };
+const MISMATCH: Concern = {
+  key: 'kept-mismatch',
+  title: 'The two runs disagree',
+  advice: 'Kept because of --keep-failed. Mend the check that differs before you commit.',
+};
+const INCONCLUSIVE: Concern = {
+  key: 'inconclusive',
+  title: 'Could not be verified',
+  advice: 'The old test cannot be judged here. Read the diff, or run the new test with your own test runner.',
+};
+const NOT_RUN: Concern = {
+  key: 'not-run',
+  title: 'Verification did not run',
+  advice: 'Read the diff, or run the new test with your own test runner.',
+};
+const STALE_BASELINE: Concern = {
+  key: 'stale-baseline',
+  title: 'Needs a new baseline',
+  advice: 'Regenerate it, and commit it with the test.',
+};
+const SHARES_FILE: Concern = {
+  key: 'shares-file',
+  title: 'Shares a script with a test that needs a look',
+  advice: 'Verified, but tests that load the same migrated script must be committed together.',
+};
 
 /** Returns the judge of this run's pages. A page is safe only if it can be committed as it is, on its own. */
 export function createTriage(pages: readonly PageResult[]): (page: PageResult) => Triage {
@@ -47,7 +67,7 @@ function concernsOf(page: PageResult): Concern[] {
   const note = page.verification?.reason;
   if (isMismatched(page)) concerns.push({ ...MISMATCH, note });
   else if (isUnverified(page)) concerns.push(page.verification ? { ...INCONCLUSIVE, note } : NOT_RUN);
-  if (page.changes.some((change) => change.action === 'keep')) concerns.push(BASELINE_KEPT);
+  if (page.rebaseline || page.changes.some((change) => change.action === 'keep')) concerns.push(STALE_BASELINE);
   for (const { code, message } of page.warnings) {
     concerns.push({ key: `warning:${code}`, title: `Warning: ${code}`, advice: 'Open the test to read the warning.', note: message });
   }

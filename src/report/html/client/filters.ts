@@ -39,17 +39,26 @@ export function createFilters(parts: Parts, data: ReportData, onChange: (pages: 
     search.focus();
   });
   chip.title = 'Remove this filter';
+  const actions = element('span', 'actions');
 
   const cards = (Object.keys(labels) as Outcome[]).map((outcome) => {
     const total = data.pages.filter((page) => page.outcome === outcome).length;
     const toggle = (): void => refine({ outcome: filter.outcome === outcome ? undefined : outcome, reason: undefined });
     const text = element('span', '', element('b', '', labels[outcome]), element('span', 'muted', meanings[outcome]));
-    return { outcome, card: parts.button(parts, `card ${outcome}`, toggle, element('span', 'count', total.toLocaleString('en')), text) };
+    return { outcome, card: parts.button(parts, `card ${outcome}`, toggle, element('span', 'count', String(total)), text) };
   });
 
   function refine(change: Filter): void {
     filter = { ...filter, ...change };
     apply();
+  }
+
+  function passesFilter(page: PageEntry): boolean {
+    const { outcome, reason, directory } = filter;
+    if (reason && !page.reasons.includes(reason)) return false;
+    if (directory && page.directory !== directory) return false;
+    // A directory's bar leaves skipped pages out, so its list does too.
+    return outcome ? page.outcome === outcome : !directory || page.outcome !== 'skipped';
   }
 
   function apply(): void {
@@ -58,18 +67,19 @@ export function createFilters(parts: Parts, data: ReportData, onChange: (pages: 
     const pages = searchable
       .filter(({ text }) => words.every((word) => text.includes(word)))
       .map(({ page }) => page)
-      .filter((page) => (!outcome || page.outcome === outcome) && (!reason || page.reasons.includes(reason)) && (!directory || page.directory === directory));
+      .filter(passesFilter);
     for (const each of cards) each.card.ariaPressed = String(each.outcome === outcome);
     chip.hidden = !reason && !directory;
     chip.textContent = `✕ ${reason ? data.reasons[reason]?.title : directory}`;
     count.textContent = `${pages.length} of ${data.pages.length}`;
+    actions.replaceChildren(parts.renderCopyFiles(parts, pages));
     onChange(pages);
   }
 
   return {
     cards: element('div', 'cards', ...cards.map(({ card }) => card)),
     search,
-    status: element('div', 'status', count, chip),
+    status: element('div', 'status', count, chip, actions),
     set(next) {
       filter = next;
       search.value = '';

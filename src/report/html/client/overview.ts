@@ -45,9 +45,12 @@ export function renderOverview(parts: Parts, data: ReportData, show: (filter: Fi
     return row;
   }
 
-  function renderDirectories(): HTMLElement {
+  function renderDirectories(): HTMLElement | false {
     const open = (pages: PageEntry[]): number => having('look', pages).length + having('declined', pages).length;
-    const groups = groupBy(data.pages, (page) => [page.directory]).sort(([, a], [, b]) => open(b) - open(a));
+    // Most pages of a real tree are skipped, and would crowd out the rest.
+    const tests = data.pages.filter((page) => page.outcome !== 'skipped');
+    if (tests.length === 0) return false;
+    const groups = groupBy(tests, (page) => [page.directory]).sort(([, a], [, b]) => open(b) - open(a));
     const panel = element('section', 'panel', element('h2', 'title', 'Directories', element('span', 'muted', 'most work left first')));
     parts.appendInBatches(parts, panel, groups, renderDirectory, batchSize);
     return panel;

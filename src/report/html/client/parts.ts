@@ -14,6 +14,7 @@ export interface Parts {
   element: typeof import('./dom.js').element;
   highlight: typeof import('./highlight.js').highlight;
   labels: Record<Outcome, string>;
+  renderCopyFiles: typeof import('./copy-files.js').renderCopyFiles;
   renderDetail: typeof import('./detail.js').renderDetail;
   renderLine: typeof import('./line.js').renderLine;
   renderOverview: typeof import('./overview.js').renderOverview;

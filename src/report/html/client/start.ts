@@ -58,7 +58,7 @@ export function start(parts: Parts): void {
     const tests = data.pages.filter((page) => page.outcome !== 'skipped');
     const migrated = tests.filter((page) => page.outcome !== 'declined').length;
     if (tests.length === 0) return 'No js-test pages to migrate';
-    return `${migrated.toLocaleString('en')} of ${tests.length.toLocaleString('en')} ${tests.length === 1 ? 'test' : 'tests'} migrated to testharness.js`;
+    return `${migrated} of ${tests.length} ${tests.length === 1 ? 'test' : 'tests'} migrated to testharness.js`;
   }
 
   const key = (name: string): HTMLElement => element('kbd', '', name);

@@ -1,0 +1,169 @@
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { tmpdir } from 'node:os';
+import path from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import { build } from 'esbuild';
+import type { Page } from 'playwright-core';
+import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
+import { REFUSALS } from '../../src/model/refusals.js';
+import { formatHtmlReport } from '../../src/report/html/index.js';
+import { Launcher } from '../../src/verify/browser/launcher.js';
+import { at, completed, declined, mixedRun, modified, run, verified } from './results.js';
+
+const folder = mkdtempSync(path.join(tmpdir(), 'report-html-'));
+const problems: string[] = [];
+let launcher: Launcher;
+let page: Page;
+let reportCount = 0;
+
+beforeAll(async () => {
+  launcher = await Launcher.start(undefined);
+  page = await (await launcher.browser()).newPage({ viewport: { width: 1280, height: 800 }, permissions: ['clipboard-read', 'clipboard-write'] });
+  page.on('pageerror', (error) => problems.push(error.message));
+  page.on('console', (message) => message.type() === 'error' && problems.push(message.text()));
+  page.on('request', (request) => request.isNavigationRequest() || problems.push(`requested ${request.url()}`));
+});
+
+afterEach(() => expect(problems.splice(0)).toEqual([]));
+
+afterAll(async () => {
+  await launcher?.close();
+  rmSync(folder, { recursive: true });
+});
+
+async function open(result, format = formatHtmlReport) {
+  const file = path.join(folder, `${reportCount++}.html`);
+  writeFileSync(file, format(result));
+  await page.goto(pathToFileURL(file).href);
+}
+
+const texts = (selector: string) => page.locator(selector).allTextContents();
+const shows = (selector: string, wanted: string[]) => expect.poll(() => texts(selector), { timeout: 20_000 }).toEqual(wanted);
+
+async function press(...keys: string[]) {
+  for (const key of keys) await page.keyboard.press(key);
+}
+
+test('the overview has totals, reasons by size, and a bar for each directory', async () => {
+  await open(mixedRun());
+  await shows('h1', ['2 of 5 tests migrated to testharness.js']);
+  await shows('.card .count', ['1', '1', '3', '1']);
+  await shows('.reason.declined b', ['syntax-error', 'verification-mismatch']);
+  await shows('.reason.declined .count', ['2', '1']);
+  await shows('.warning', ['no-testharness Add resources/testharness.js']);
+  expect(await page.locator('.directory').evaluateAll((rows) => rows.map((row) => row.ariaLabel))).toEqual([
+    'css. Declined: 3',
+    'dom. Safe to commit: 1, Needs a look: 1',
+  ]);
+});
+
+test('totals, reasons, directories and the search filter the list', async () => {
+  await open(mixedRun());
+  await page.click('.card.skipped');
+  await shows('.option .path', ['dom/plain.html']);
+  await page.click('.reason:has-text("syntax-error")');
+  await shows('.option .path', ['css/broken.html', 'css/torn.html']);
+  await page.click('.directory:has-text("dom")');
+  await shows('.option .path', ['dom/internals.html', 'dom/good.html']);
+  await page.click('.chip');
+  await page.keyboard.type('UNEXPECTED torn');
+  await shows('.option .path', ['css/torn.html']);
+});
+
+test('the files of the safe tests can be copied', async () => {
+  await open(mixedRun());
+  await page.click('.card.safe');
+  await page.click('.copy');
+  await shows('.copy', ['Copied']);
+  expect((await page.evaluate(() => navigator.clipboard.readText())).split(/\r?\n/)).toEqual(['dom/good.html', 'dom/good-expected.txt', '']);
+});
+
+test('a test shows both runs and both versions, highlighted, and survives a reload', async () => {
+  await open(mixedRun());
+  await page.click('.option.safe');
+  await page.reload();
+  await shows('.result', ['PASSrange.endOffset is 0', 'PASSA new range']);
+  await shows('.row:has-text("shouldBe") code', ['shouldBe("range.endOffset", "0");', '    assert_equals(range.endOffset, 0);']);
+  await shows('.call.edit', ['shouldBe', 'assert_equals']);
+  await shows('.file .pill', ['modified', 'deleted']);
+});
+
+test('everything can be reached by keyboard', async () => {
+  await open(mixedRun());
+  await press('j');
+  await shows('.detail h2', ['dom/internals.html']);
+  await shows('.notice pre', ['run_web_tests.py --reset-results dom/internals.html']);
+  await press('j', 'j', 'k');
+  await shows('.notice p', ['Unexpected token', 'css/broken.html:7:9', `Remedy: ${REFUSALS['syntax-error']}`]);
+  await press('/', 'd', 'i', 'f', 'Enter');
+  await shows('.message', ['expected 2 but got 3']);
+  await press('Escape', 'Escape');
+  await shows('[role=status]', ['6 of 6']);
+  await press('Tab', 'Tab', 'Enter');
+  await shows('.chip', ['✕ Could not be verified']);
+});
+
+test('light and dark follow the system', async () => {
+  await open(mixedRun());
+  const brightness = async (colorScheme) => {
+    await page.emulateMedia({ colorScheme });
+    return Number(/\d+/.exec(await page.evaluate(() => getComputedStyle(document.body).backgroundColor)));
+  };
+  expect(await brightness('dark')).toBeLessThan(50);
+  expect(await brightness('light')).toBeGreaterThan(200);
+});
+
+test('content stays text wherever it appears', async () => {
+  const markup = '</script><!--<img src=x onerror="document.title=1">&amp;';
+  const checks = { verdict: 'fail' as const, error: markup, results: [{ name: markup, passed: false, message: markup }] };
+  const warnings = [{ code: markup, message: markup, file: at(markup) }];
+  const verification = { status: 'inconclusive' as const, reason: markup, before: checks, after: checks };
+  const migrated = completed(`a${markup}`, { verification, warnings, rebaseline: markup, changes: [modified(markup, markup, `${markup}!`)] });
+  await open(run([migrated, declined('b.html', { message: markup, lineText: markup })], { warnings }));
+  await shows('.warning b', [markup]);
+  await press('j');
+  await shows('.comparison code', [markup, `${markup}!`]);
+  await shows('.error', [markup, markup]);
+  await press('j');
+  await shows('.source', [markup]);
+  expect(await page.title()).toBe('Migration report');
+});
+
+test('the policy blocks a script that is not the report’s own', async () => {
+  await open(mixedRun(), (result) => formatHtmlReport(result).replace('</body>', '<script>document.title = "ran"</script>'));
+  expect(await page.title()).toBe('Migration report');
+  await expect.poll(() => problems.join(), { timeout: 20_000 }).toContain('Content Security Policy');
+  problems.length = 0;
+});
+
+test('of 5,000 pages only the rows in view are drawn', async () => {
+  await open(run(Array.from({ length: 5000 }, (_, i) => verified(`folder${i % 500}/${i}.html`))));
+  await page.focus('.list');
+  await press('End');
+  await shows('.detail h2', ['folder499/4999.html']);
+  await shows('[aria-selected=true] .path', ['folder499/4999.html']);
+  expect(await page.locator('*').count()).toBeLessThan(1000);
+});
+
+test('a long file is folded and drawn in batches', async () => {
+  const lines = (word: string, count: number) => Array.from({ length: count }, (_, i) => `${word}(${i});\n`).join('');
+  const change = modified('a.js', lines('same', 108) + lines('before', 5000), lines('same', 108) + lines('after', 5000));
+  await open(run([completed('a.html', { changes: [change] })]));
+  await press('j');
+  await shows('.fold summary', ['100 unchanged lines']);
+  expect(await page.locator('.after.changed').count()).toBe(291);
+  await page.click('.more');
+  expect(await page.locator('.after.changed').count()).toBe(591);
+  await page.click('.fold summary');
+  await shows('.fold .row:last-child code', ['same(103);', 'same(103);']);
+});
+
+test.each([{ minify: true }, { keepNames: true }])('the script survives bundling with %j', async (options) => {
+  const outfile = path.join(folder, `bundle-${reportCount}.cjs`);
+  const entry = fileURLToPath(new URL('../../src/report/html/index.ts', import.meta.url));
+  await build({ entryPoints: [entry], outfile, bundle: true, platform: 'node', target: 'node20', logLevel: 'error', ...options });
+  await open(mixedRun(), createRequire(import.meta.url)(outfile).formatHtmlReport);
+  await press('j');
+  await shows('.call.edit', ['shouldBe', 'assert_equals']);
+});
