@@ -6,9 +6,15 @@ const NO_FINAL_NEWLINE = '\\ No newline at end of file';
 
 /** The `@@` lines of a unified diff and the lines under them, without their final `\n`. */
 export function hunkLines(before: string, after: string): string[] {
-  const patch = structuredPatch('', '', before, after, undefined, undefined, { context: 3, maxEditLength: MOST_EDITED_LINES });
+  const patch = structuredPatch('', '', before, after, undefined, undefined, {
+    context: 3,
+    maxEditLength: MOST_EDITED_LINES,
+  });
   const hunks = patch?.hunks ?? [wholeFileHunk(before, after)];
-  return hunks.flatMap((hunk) => [`@@ -${range(hunk.oldStart, hunk.oldLines)} +${range(hunk.newStart, hunk.newLines)} @@`, ...hunk.lines]);
+  return hunks.flatMap((hunk) => [
+    `@@ -${range(hunk.oldStart, hunk.oldLines)} +${range(hunk.newStart, hunk.newLines)} @@`,
+    ...hunk.lines,
+  ]);
 }
 
 // An empty range is named after the line before it.
@@ -19,7 +25,13 @@ function range(start: number, length: number): string {
 function wholeFileHunk(before: string, after: string): StructuredPatchHunk {
   const removed = signedLines('-', before);
   const added = signedLines('+', after);
-  return { oldStart: 1, oldLines: removed.count, newStart: 1, newLines: added.count, lines: [...removed.lines, ...added.lines] };
+  return {
+    oldStart: 1,
+    oldLines: removed.count,
+    newStart: 1,
+    newLines: added.count,
+    lines: [...removed.lines, ...added.lines],
+  };
 }
 
 function signedLines(sign: string, text: string): { count: number; lines: string[] } {

@@ -36,7 +36,12 @@ export function toJsonPage(page: PageResult, cwd: string): JsonPage {
     form: page.form ?? null,
     caution: page.caution ?? null,
     verification: verification
-      ? { status: verification.status, reason: verification.reason ?? null, before: toJsonRun(verification.before), after: toJsonRun(verification.after) }
+      ? {
+          status: verification.status,
+          reason: verification.reason ?? null,
+          before: toJsonRun(verification.before),
+          after: toJsonRun(verification.after),
+        }
       : null,
     rebaseline: page.rebaseline ?? null,
     warnings: page.warnings.map((warning) => toJsonWarning(warning, cwd)),

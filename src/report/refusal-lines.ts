@@ -12,7 +12,8 @@ export function refusalLines(page: string, refusal: Refusal, cwd: string, colors
   const diagnosis = `${colors.bold(place)} ${colors.red(`[${refusal.code}]`)} ${printable(refusal.message)}`;
   const detail = [...caretLines(refusal, colors), `${colors.cyan('Remedy:')} ${REFUSALS[refusal.code]}`];
   // The cause may lie in a helper, and the list is one of pages.
-  const [first, ...others] = refusal.file === page ? [diagnosis, ...detail] : [colors.bold(show(page)), diagnosis, ...detail];
+  const [first, ...others] =
+    refusal.file === page ? [diagnosis, ...detail] : [colors.bold(show(page)), diagnosis, ...detail];
   return [first, ...others.map((line) => `  ${line}`)];
 }
 

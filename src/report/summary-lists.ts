@@ -20,10 +20,19 @@ export interface SummaryList {
 
 export function transformationLists({ pages, cwd }: RunResult, colors: Colors): SummaryList[] {
   const having = (status: PageResult['status']): PageResult[] => pages.filter((page) => page.status === status);
-  const skipped = having('skipped').map(({ path, skipReason }) => entry(cwd, path, skipReason && SKIP_REASONS[skipReason]));
-  const failed = having('failed').map(({ path, refusal }) => (refusal ? refusalLines(path, refusal, cwd, colors) : entry(cwd, path)));
+  const skipped = having('skipped').map(({ path, skipReason }) =>
+    entry(cwd, path, skipReason && SKIP_REASONS[skipReason]),
+  );
+  const failed = having('failed').map(({ path, refusal }) =>
+    refusal ? refusalLines(path, refusal, cwd, colors) : entry(cwd, path),
+  );
   return [
-    { heading: 'Completed transformations', tone: 'green', entries: having('completed').map(({ path }) => entry(cwd, path)), showEmpty: true },
+    {
+      heading: 'Completed transformations',
+      tone: 'green',
+      entries: having('completed').map(({ path }) => entry(cwd, path)),
+      showEmpty: true,
+    },
     { heading: 'Skipped transformations', tone: 'dim', entries: skipped, showEmpty: true },
     { heading: 'Failed transformations', tone: 'red', entries: failed, showEmpty: true },
   ];
@@ -35,9 +44,16 @@ export function verificationLists({ pages, cwd }: RunResult): SummaryList[] {
     const kept = status === 'completed' ? ['  Kept because of --keep-failed: mend it by hand.'] : [];
     return [...entry(cwd, path, verification?.reason), ...kept];
   });
-  const unverified = pages.filter(isUnverified).map(({ path, verification }) => entry(cwd, path, verification?.reason ?? 'it was not run'));
+  const unverified = pages
+    .filter(isUnverified)
+    .map(({ path, verification }) => entry(cwd, path, verification?.reason ?? 'it was not run'));
   return [
-    { heading: 'Successful verifications', tone: 'green', entries: pages.filter(isVerified).map(({ path }) => entry(cwd, path)), showEmpty: true },
+    {
+      heading: 'Successful verifications',
+      tone: 'green',
+      entries: pages.filter(isVerified).map(({ path }) => entry(cwd, path)),
+      showEmpty: true,
+    },
     { heading: 'Failed verifications', tone: 'red', entries: mismatched, showEmpty: true },
     { heading: 'Unverified', tone: 'yellow', entries: unverified },
   ];
@@ -49,12 +65,30 @@ export function fileLists({ pages, cwd }: RunResult): SummaryList[] {
   const where = (wanted: (change: FileChange) => boolean): string[][] =>
     changes.filter(wanted).map(({ path, action }) => entry(cwd, path, action === 'create' ? 'new' : undefined));
   const isWritten = ({ action }: FileChange): boolean => action === 'modify' || action === 'create';
-  const commands = [...new Set(pages.flatMap((page) => page.rebaseline ?? []))].map((command) => `  ${printable(command)}`);
+  const commands = [...new Set(pages.flatMap((page) => page.rebaseline ?? []))].map(
+    (command) => `  ${printable(command)}`,
+  );
   return [
-    { heading: 'Scripts and frames migrated', tone: 'green', entries: where((change) => isWritten(change) && !isBaseline(change)) },
-    { heading: 'Baselines regenerated', tone: 'green', entries: where((change) => isWritten(change) && isBaseline(change)) },
-    { heading: 'Baselines deleted', tone: 'green', entries: where(({ action, appliedTo }) => action === 'delete' && appliedTo !== undefined) },
-    { heading: 'Baselines that would be deleted', tone: 'yellow', entries: where(({ action, appliedTo }) => action === 'delete' && appliedTo === undefined) },
+    {
+      heading: 'Scripts and frames migrated',
+      tone: 'green',
+      entries: where((change) => isWritten(change) && !isBaseline(change)),
+    },
+    {
+      heading: 'Baselines regenerated',
+      tone: 'green',
+      entries: where((change) => isWritten(change) && isBaseline(change)),
+    },
+    {
+      heading: 'Baselines deleted',
+      tone: 'green',
+      entries: where(({ action, appliedTo }) => action === 'delete' && appliedTo !== undefined),
+    },
+    {
+      heading: 'Baselines that would be deleted',
+      tone: 'yellow',
+      entries: where(({ action, appliedTo }) => action === 'delete' && appliedTo === undefined),
+    },
     {
       heading: 'Baselines kept',
       tone: 'yellow',
@@ -65,9 +99,14 @@ export function fileLists({ pages, cwd }: RunResult): SummaryList[] {
 }
 
 export function warningList({ pages, warnings, cwd }: RunResult): SummaryList {
-  const all: Warning[] = [...pages.flatMap((page) => page.warnings.map((warning) => ({ ...warning, file: warning.file ?? page.path }))), ...warnings];
+  const all: Warning[] = [
+    ...pages.flatMap((page) => page.warnings.map((warning) => ({ ...warning, file: warning.file ?? page.path }))),
+    ...warnings,
+  ];
   // The pages of a unit repeat a warning about their helper.
-  const lines = new Set(all.map(({ code, message, file }) => printable(`${file ? `${reportPath(cwd, file)} ` : ''}[${code}] ${message}`)));
+  const lines = new Set(
+    all.map(({ code, message, file }) => printable(`${file ? `${reportPath(cwd, file)} ` : ''}[${code}] ${message}`)),
+  );
   return { heading: 'Warnings', tone: 'yellow', entries: [...lines].map((line) => [line]) };
 }
 

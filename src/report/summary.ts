@@ -9,7 +9,12 @@ import { countOf, formatDuration, INTERRUPTED_NOTE, MODE_NOTES } from './wording
 export function formatSummary(result: RunResult, options: { color: boolean; quiet: boolean }): string {
   if (options.quiet) return '';
   const colors = picocolors.createColors(options.color);
-  const lists = [...transformationLists(result, colors), ...verificationLists(result), ...fileLists(result), warningList(result)];
+  const lists = [
+    ...transformationLists(result, colors),
+    ...verificationLists(result),
+    ...fileLists(result),
+    warningList(result),
+  ];
   const blocks = lists
     .filter((list) => list.showEmpty || list.entries.length > 0 || list.footer?.length)
     .map((list) => listLines(list, colors));
@@ -18,15 +23,24 @@ export function formatSummary(result: RunResult, options: { color: boolean; quie
 
 function listLines({ heading, tone, entries, footer = [] }: SummaryList, colors: Colors): string[] {
   const paint = colors[entries.length > 0 ? tone : 'dim'];
-  return [colors.bold(paint(`${heading} (${entries.length})`)), ...[...entries.flat(), ...footer].map((line) => `  ${line}`)];
+  return [
+    colors.bold(paint(`${heading} (${entries.length})`)),
+    ...[...entries.flat(), ...footer].map((line) => `  ${line}`),
+  ];
 }
 
 function closingLines(result: RunResult, colors: Colors): string[] {
   const totals = countPages(result.pages);
   const tally = (count: number, label: string, tone: SummaryList['tone']): string =>
     count > 0 ? colors[tone](`${count} ${label}`) : `${count} ${label}`;
-  const transformations = [tally(totals.completed, 'completed', 'green'), `${totals.skipped} skipped`, tally(totals.failed, 'failed', 'red')];
-  const lines = [`${colors.bold(countOf(totals.pages, 'page'))} in ${formatDuration(result.durationMs)}: ${transformations.join(', ')}.`];
+  const transformations = [
+    tally(totals.completed, 'completed', 'green'),
+    `${totals.skipped} skipped`,
+    tally(totals.failed, 'failed', 'red'),
+  ];
+  const lines = [
+    `${colors.bold(countOf(totals.pages, 'page'))} in ${formatDuration(result.durationMs)}: ${transformations.join(', ')}.`,
+  ];
 
   if (result.pages.some((page) => page.verification)) {
     const verifications = [

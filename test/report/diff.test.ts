@@ -13,7 +13,8 @@ type Files = Record<string, [before: Content, after: Content]>;
 
 describe('git apply', () => {
   let repository: string;
-  const git = (cwd: string, args: string[], input?: Uint8Array) => execFileSync('git', ['-c', 'core.autocrlf=false', ...args], { cwd, input, stdio: 'pipe' });
+  const git = (cwd: string, args: string[], input?: Uint8Array) =>
+    execFileSync('git', ['-c', 'core.autocrlf=false', ...args], { cwd, input, stdio: 'pipe' });
 
   beforeEach(() => {
     repository = mkdtempSync(path.join(tmpdir(), 'report-diff-'));
@@ -36,22 +37,55 @@ describe('git apply', () => {
     // Two pages list every file, as the pages of a unit do.
     const result = run([completed('a', { changes }), completed('b', { changes })], { cwd });
     git(cwd, ['apply', ...flags], formatDiff(result, { color: false }));
-    for (const change of changes) expect(existsSync(change.path) ? readFileSync(change.path) : undefined).toEqual(change.after);
+    for (const change of changes)
+      expect(existsSync(change.path) ? readFileSync(change.path) : undefined).toEqual(change.after);
   }
 
   const numbered = (word: string) => Array.from({ length: 1500 }, (_, i) => `${word} ${i}`).join('\n');
   const utf16 = (text: string) => Buffer.from(`\ufeff${text}`, 'utf16le');
 
   test.each<[string, Files]>([
-    ['CRLF, mixed and lone CR line ends', { 'a.html': ['a\r\nb\r\nc\n', 'a\r\nB\r\nc\n'], 'b.html': ['a\rb\r', 'a\rB\r'] }],
+    [
+      'CRLF, mixed and lone CR line ends',
+      { 'a.html': ['a\r\nb\r\nc\n', 'a\r\nB\r\nc\n'], 'b.html': ['a\rb\r', 'a\rB\r'] },
+    ],
     ['no final newline', { a: ['a\nb', 'a\nB'], b: ['a\nb', 'a\nb\n'], c: ['a\nb\n', 'a\nb'], d: ['a\nb', 'A\nb'] }],
-    ['bytes that are not UTF-8', { 'a.html': [Buffer.from('\x85\xe9\n\xff\n', 'latin1'), Buffer.from('\x85\xe9\n\xfe\x00\n', 'latin1')] }],
-    ['UTF-16', { le: [utf16('a\r\n\u0a0a\n'), utf16('b\r\n\u0a0a\n')], be: [utf16('a\nb\n').swap16(), utf16('a\nc\n').swap16()] }],
-    ['created and deleted files', { 'new/copy.js': [undefined, 'x\n'], 'a-expected.txt': ['PASS\r\n', undefined], 'b-expected.txt': ['PASS', undefined] }],
-    ['empty files', { first: ['a\n', 'b\n'], gone: ['', undefined], between: ['a\n', ''], made: [undefined, ''], last: ['', 'a\n'], same: ['a\n', 'a\n'] }],
+    [
+      'bytes that are not UTF-8',
+      { 'a.html': [Buffer.from('\x85\xe9\n\xff\n', 'latin1'), Buffer.from('\x85\xe9\n\xfe\x00\n', 'latin1')] },
+    ],
+    [
+      'UTF-16',
+      {
+        le: [utf16('a\r\n\u0a0a\n'), utf16('b\r\n\u0a0a\n')],
+        be: [utf16('a\nb\n').swap16(), utf16('a\nc\n').swap16()],
+      },
+    ],
+    [
+      'created and deleted files',
+      {
+        'new/copy.js': [undefined, 'x\n'],
+        'a-expected.txt': ['PASS\r\n', undefined],
+        'b-expected.txt': ['PASS', undefined],
+      },
+    ],
+    [
+      'empty files',
+      {
+        first: ['a\n', 'b\n'],
+        gone: ['', undefined],
+        between: ['a\n', ''],
+        made: [undefined, ''],
+        last: ['', 'a\n'],
+        same: ['a\n', 'a\n'],
+      },
+    ],
     ['lines that look like a diff', { a: ['-- a/x\n++ b/x\n@@ -1 +1 @@\n', '++ b/y\n\\ No newline\n'] }],
     ['a file with every line changed', { a: [numbered('old'), `${numbered('new')}\n`] }],
-    ['odd names', { 'a b/ü 日本.html': ['a\n', 'b\n'], '-x 2020-01-01': ['a\n', undefined], "it's#%.js": [undefined, 'a\n'] }],
+    [
+      'odd names',
+      { 'a b/ü 日本.html': ['a\n', 'b\n'], '-x 2020-01-01': ['a\n', undefined], "it's#%.js": [undefined, 'a\n'] },
+    ],
   ])('reproduces %s', (_, files) => expectApplies(files));
 
   test.skipIf(process.platform === 'win32')('reproduces names that Windows forbids', () => {
@@ -59,12 +93,17 @@ describe('git apply', () => {
   });
 
   test('reproduces arbitrary bytes', () => {
-    const bytes = fc.array(fc.constantFrom(0, 10, 10, 13, 32, 43, 45, 92, 97, 0x85, 0xff), { maxLength: 60, size: 'max' }).map((list) => Uint8Array.from(list));
+    const bytes = fc
+      .array(fc.constantFrom(0, 10, 10, 13, 32, 43, 45, 92, 97, 0x85, 0xff), { maxLength: 60, size: 'max' })
+      .map((list) => Uint8Array.from(list));
     expectApplies(Object.fromEntries(fc.sample(fc.tuple(bytes, bytes), { seed: 1, numRuns: 300 }).entries()));
   });
 
   test('works in a subfolder of the repository', () => {
-    expectApplies({ 'dom/a.html': ['a\n', 'b\n'], 'dom/a-expected.txt': ['PASS\n', undefined], 'new.js': [undefined, 'a\n'] }, { folder: 'tests/fast' });
+    expectApplies(
+      { 'dom/a.html': ['a\n', 'b\n'], 'dom/a-expected.txt': ['PASS\n', undefined], 'new.js': [undefined, 'a\n'] },
+      { folder: 'tests/fast' },
+    );
   });
 
   test('works outside a repository', () => {
@@ -84,7 +123,10 @@ describe('git apply', () => {
 });
 
 test('kept baselines and failed pages are left out', () => {
-  const pages = [completed('a.html', { changes: [{ action: 'keep', path: at('a-expected.txt') }] }), { ...declined('b.html'), changes: [modified('b.html')] }];
+  const pages = [
+    completed('a.html', { changes: [{ action: 'keep', path: at('a-expected.txt') }] }),
+    { ...declined('b.html'), changes: [modified('b.html')] },
+  ];
   expect(formatDiff(run(pages), { color: false })).toHaveLength(0);
 });
 
@@ -94,7 +136,11 @@ test('a change without its contents is an error, not a patch that leaves it out'
 });
 
 test('a terminal gets decoded text without control characters, in colour or not', () => {
-  const change = { ...modified('a.html'), before: Buffer.from('\ufeffé\r\n', 'utf16le'), after: Buffer.from('\ufeff\t\x1b[2J\r\n', 'utf16le') };
+  const change = {
+    ...modified('a.html'),
+    before: Buffer.from('\ufeffé\r\n', 'utf16le'),
+    after: Buffer.from('\ufeff\t\x1b[2J\r\n', 'utf16le'),
+  };
   const result = run([completed('a.html', { changes: [change] })]);
   const wanted = '--- a/a.html\n+++ b/a.html\n@@ -1,1 +1,1 @@\n-é\n+\t\\u001b[2J\n';
   const coloured = Buffer.from(formatDiff(result, { color: true })).toString();

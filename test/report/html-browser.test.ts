@@ -19,7 +19,9 @@ let reportCount = 0;
 
 beforeAll(async () => {
   launcher = await Launcher.start(undefined);
-  page = await (await launcher.browser()).newPage({ viewport: { width: 1280, height: 800 }, permissions: ['clipboard-read', 'clipboard-write'] });
+  page = await (
+    await launcher.browser()
+  ).newPage({ viewport: { width: 1280, height: 800 }, permissions: ['clipboard-read', 'clipboard-write'] });
   page.on('pageerror', (error) => problems.push(error.message));
   page.on('console', (message) => message.type() === 'error' && problems.push(message.text()));
   page.on('request', (request) => request.isNavigationRequest() || problems.push(`requested ${request.url()}`));
@@ -39,7 +41,8 @@ async function open(result, format = formatHtmlReport) {
 }
 
 const texts = (selector: string) => page.locator(selector).allTextContents();
-const shows = (selector: string, wanted: string[]) => expect.poll(() => texts(selector), { timeout: 20_000 }).toEqual(wanted);
+const shows = (selector: string, wanted: string[]) =>
+  expect.poll(() => texts(selector), { timeout: 20_000 }).toEqual(wanted);
 
 async function press(...keys: string[]) {
   for (const key of keys) await page.keyboard.press(key);
@@ -76,7 +79,11 @@ test('the files of the safe tests can be copied', async () => {
   await page.click('.card.safe');
   await page.click('.copy');
   await shows('.copy', ['Copied']);
-  expect((await page.evaluate(() => navigator.clipboard.readText())).split(/\r?\n/)).toEqual(['dom/good.html', 'dom/good-expected.txt', '']);
+  expect((await page.evaluate(() => navigator.clipboard.readText())).split(/\r?\n/)).toEqual([
+    'dom/good.html',
+    'dom/good-expected.txt',
+    '',
+  ]);
 });
 
 test('a test shows both runs and both versions, highlighted, and survives a reload', async () => {
@@ -84,7 +91,10 @@ test('a test shows both runs and both versions, highlighted, and survives a relo
   await page.click('.option.safe');
   await page.reload();
   await shows('.result', ['PASSrange.endOffset is 0', 'PASSA new range']);
-  await shows('.row:has-text("shouldBe") code', ['shouldBe("range.endOffset", "0");', '    assert_equals(range.endOffset, 0);']);
+  await shows('.row:has-text("shouldBe") code', [
+    'shouldBe("range.endOffset", "0");',
+    '    assert_equals(range.endOffset, 0);',
+  ]);
   await shows('.call.edit', ['shouldBe', 'assert_equals']);
   await shows('.file .pill', ['modified', 'deleted']);
 });
@@ -116,10 +126,19 @@ test('light and dark follow the system', async () => {
 
 test('content stays text wherever it appears', async () => {
   const markup = '</script><!--<img src=x onerror="document.title=1">&amp;';
-  const checks = { verdict: 'fail' as const, error: markup, results: [{ name: markup, passed: false, message: markup }] };
+  const checks = {
+    verdict: 'fail' as const,
+    error: markup,
+    results: [{ name: markup, passed: false, message: markup }],
+  };
   const warnings = [{ code: markup, message: markup, file: at(markup) }];
   const verification = { status: 'inconclusive' as const, reason: markup, before: checks, after: checks };
-  const migrated = completed(`a${markup}`, { verification, warnings, rebaseline: markup, changes: [modified(markup, markup, `${markup}!`)] });
+  const migrated = completed(`a${markup}`, {
+    verification,
+    warnings,
+    rebaseline: markup,
+    changes: [modified(markup, markup, `${markup}!`)],
+  });
   await open(run([migrated, declined('b.html', { message: markup, lineText: markup })], { warnings }));
   await shows('.warning b', [markup]);
   await press('j');
@@ -131,7 +150,9 @@ test('content stays text wherever it appears', async () => {
 });
 
 test('the policy blocks a script that is not the report’s own', async () => {
-  await open(mixedRun(), (result) => formatHtmlReport(result).replace('</body>', '<script>document.title = "ran"</script>'));
+  await open(mixedRun(), (result) =>
+    formatHtmlReport(result).replace('</body>', '<script>document.title = "ran"</script>'),
+  );
   expect(await page.title()).toBe('Migration report');
   await expect.poll(() => problems.join(), { timeout: 20_000 }).toContain('Content Security Policy');
   problems.length = 0;
@@ -148,7 +169,11 @@ test('of 5,000 pages only the rows in view are drawn', async () => {
 
 test('a long file is folded and drawn in batches', async () => {
   const lines = (word: string, count: number) => Array.from({ length: count }, (_, i) => `${word}(${i});\n`).join('');
-  const change = modified('a.js', lines('same', 108) + lines('before', 5000), lines('same', 108) + lines('after', 5000));
+  const change = modified(
+    'a.js',
+    lines('same', 108) + lines('before', 5000),
+    lines('same', 108) + lines('after', 5000),
+  );
   await open(run([completed('a.html', { changes: [change] })]));
   await press('j');
   await shows('.fold summary', ['100 unchanged lines']);
@@ -162,7 +187,15 @@ test('a long file is folded and drawn in batches', async () => {
 test.each([{ minify: true }, { keepNames: true }])('the script survives bundling with %j', async (options) => {
   const outfile = path.join(folder, `bundle-${reportCount}.cjs`);
   const entry = fileURLToPath(new URL('../../src/report/html/index.ts', import.meta.url));
-  await build({ entryPoints: [entry], outfile, bundle: true, platform: 'node', target: 'node20', logLevel: 'error', ...options });
+  await build({
+    entryPoints: [entry],
+    outfile,
+    bundle: true,
+    platform: 'node',
+    target: 'node20',
+    logLevel: 'error',
+    ...options,
+  });
   await open(mixedRun(), createRequire(import.meta.url)(outfile).formatHtmlReport);
   await press('j');
   await shows('.call.edit', ['shouldBe', 'assert_equals']);

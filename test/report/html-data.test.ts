@@ -12,7 +12,11 @@ describe('what is safe to commit', () => {
     ['an inconclusive page', completed('a', { verification: { status: 'inconclusive' } }), 'look'],
     ['a mismatch that was kept', completed('a', { verification: { status: 'mismatch' } }), 'look'],
     ['a page with a warning', verified('a', { warnings: [{ code: 'w', message: 'm' }] }), 'look'],
-    ['a page with a stale baseline', verified('a', { changes: [{ action: 'keep', path: at('a-expected.txt') }] }), 'look'],
+    [
+      'a page with a stale baseline',
+      verified('a', { changes: [{ action: 'keep', path: at('a-expected.txt') }] }),
+      'look',
+    ],
     ['a failing page that has no baseline yet', verified('a', { rebaseline: 'run' }), 'look'],
   ])('%s', (_, page, outcome) => {
     expect(collectReportData(run([page])).pages[0].outcome).toBe(outcome);
@@ -42,6 +46,8 @@ test('a check faces its assertion, and a line that was only indented is unchange
 test('highlighting tells markup from script', () => {
   const line = `<p id="x">it's new</p><script>if (a<b) go('//', 1); // done</script><!-- c -->`;
   const [classes] = highlight([line], 'a.html');
-  const found = ['<p', '"x"', 'new', 'if', '<b', 'go', "'//'", '1', 'done', '</script', ' c '].map((part) => classes[line.indexOf(part)]);
+  const found = ['<p', '"x"', 'new', 'if', '<b', 'go', "'//'", '1', 'done', '</script', ' c '].map(
+    (part) => classes[line.indexOf(part)],
+  );
   expect(found).toEqual(['tag', 'string', '', 'keyword', '', 'call', 'string', 'literal', 'comment', 'tag', 'comment']);
 });

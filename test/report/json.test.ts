@@ -7,12 +7,31 @@ import { mixedRun } from './results.js';
 const report = JSON.parse(formatJsonReport(mixedRun()));
 
 test('the report has a version and totals', () => {
-  expect(report).toMatchObject({ version: 1, mode: 'in-place', runner: 'browser', interrupted: false, durationMs: 1234 });
-  expect(report.totals).toEqual({ pages: 6, completed: 2, skipped: 1, failed: 3, verified: 1, mismatched: 1, unverified: 1 });
+  expect(report).toMatchObject({
+    version: 1,
+    mode: 'in-place',
+    runner: 'browser',
+    interrupted: false,
+    durationMs: 1234,
+  });
+  expect(report.totals).toEqual({
+    pages: 6,
+    completed: 2,
+    skipped: 1,
+    failed: 3,
+    verified: 1,
+    mismatched: 1,
+    unverified: 1,
+  });
 });
 
 test('a verified page has its files and both runs, and null for what it lacks', () => {
-  const runOf = (name) => ({ verdict: 'pass', checkCount: 1, error: null, results: [{ name, passed: true, message: null }] });
+  const runOf = (name) => ({
+    verdict: 'pass',
+    checkCount: 1,
+    error: null,
+    results: [{ name, passed: true, message: null }],
+  });
   expect(report.pages[3]).toEqual({
     path: 'dom/good.html',
     status: 'completed',
@@ -20,7 +39,12 @@ test('a verified page has its files and both runs, and null for what it lacks', 
     refusal: null,
     form: 'test',
     caution: 'natural',
-    verification: { status: 'verified', reason: null, before: runOf('range.endOffset is 0'), after: runOf('A new range') },
+    verification: {
+      status: 'verified',
+      reason: null,
+      before: runOf('range.endOffset is 0'),
+      after: runOf('A new range'),
+    },
     rebaseline: null,
     warnings: [],
     files: [

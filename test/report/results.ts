@@ -31,21 +31,48 @@ export function run(pages: PageResult[], rest: Partial<RunResult> = {}): RunResu
 }
 
 export function modified(name: string, before = OLD_PAGE, after = NEW_PAGE): FileChange {
-  return { action: 'modify', path: at(name), appliedTo: at(name), before: Buffer.from(before), after: Buffer.from(after) };
+  return {
+    action: 'modify',
+    path: at(name),
+    appliedTo: at(name),
+    before: Buffer.from(before),
+    after: Buffer.from(after),
+  };
 }
 
 export function completed(name: string, rest: Partial<PageResult> = {}): PageResult {
-  return { path: at(name), status: 'completed', form: 'test', caution: 'natural', warnings: [], changes: [modified(name)], ...rest };
+  return {
+    path: at(name),
+    status: 'completed',
+    form: 'test',
+    caution: 'natural',
+    warnings: [],
+    changes: [modified(name)],
+    ...rest,
+  };
 }
 
 export function verified(name: string, rest: Partial<PageResult> = {}): PageResult {
-  const passing = (check: string) => ({ verdict: 'pass' as const, checkCount: 1, results: [{ name: check, passed: true }] });
-  return completed(name, { verification: { status: 'verified', before: passing('range.endOffset is 0'), after: passing('A new range') }, ...rest });
+  const passing = (check: string) => ({
+    verdict: 'pass' as const,
+    checkCount: 1,
+    results: [{ name: check, passed: true }],
+  });
+  return completed(name, {
+    verification: { status: 'verified', before: passing('range.endOffset is 0'), after: passing('A new range') },
+    ...rest,
+  });
 }
 
 export function declined(name: string, refusal: Partial<Refusal> = {}): PageResult {
   const place = { file: at(name), line: 7, column: 9, lineText: 'var x = ;' };
-  return { path: at(name), status: 'failed', refusal: { code: 'syntax-error', message: 'Unexpected token', ...place, ...refusal }, warnings: [], changes: [] };
+  return {
+    path: at(name),
+    status: 'failed',
+    refusal: { code: 'syntax-error', message: 'Unexpected token', ...place, ...refusal },
+    warnings: [],
+    changes: [],
+  };
 }
 
 /** One page of each kind. */
@@ -56,11 +83,25 @@ export function mixedRun(): RunResult {
     before: { verdict: 'pass' as const, results: [{ name: 'size is 2', passed: true }] },
     after: { verdict: 'fail' as const, results: [{ name: 'size', passed: false, message: 'expected 2 but got 3' }] },
   };
-  const baseline = { action: 'delete' as const, path: at('dom/good-expected.txt'), appliedTo: at('dom/good-expected.txt'), before: Buffer.from('PASS\n') };
+  const baseline = {
+    action: 'delete' as const,
+    path: at('dom/good-expected.txt'),
+    appliedTo: at('dom/good-expected.txt'),
+    before: Buffer.from('PASS\n'),
+  };
   return run(
     [
       declined('css/broken.html'),
-      { ...declined('css/differs.html', { code: 'verification-mismatch', message: mismatch.reason, line: 1, column: 1, lineText: '' }), verification: mismatch },
+      {
+        ...declined('css/differs.html', {
+          code: 'verification-mismatch',
+          message: mismatch.reason,
+          line: 1,
+          column: 1,
+          lineText: '',
+        }),
+        verification: mismatch,
+      },
       declined('css/torn.html'),
       verified('dom/good.html', { changes: [modified('dom/good.html'), baseline] }),
       completed('dom/internals.html', {

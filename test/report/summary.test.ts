@@ -72,23 +72,34 @@ Verification: 1 verified, 1 mismatched, 1 unverified.
   });
 
   test('lists a shared helper and its warning once', () => {
-    const shared = { changes: [modified('helper.js')], warnings: [{ code: 'renamed', message: 'x', file: at('helper.js') }] };
+    const shared = {
+      changes: [modified('helper.js')],
+      warnings: [{ code: 'renamed', message: 'x', file: at('helper.js') }],
+    };
     const text = plain(run([completed('a.html', shared), completed('b.html', shared)]));
     expect(text).toContain('Scripts and frames migrated (1)\n  helper.js\n');
     expect(text).toContain('Warnings (1)');
   });
 
   test('does not count a page that failed with its unit as verified', () => {
-    expect(plain(run([{ ...declined('a.html'), verification: { status: 'verified' } }]))).toContain('Successful verifications (0)');
+    expect(plain(run([{ ...declined('a.html'), verification: { status: 'verified' } }]))).toContain(
+      'Successful verifications (0)',
+    );
   });
 
   test('names the page where the cause lies in a helper', () => {
-    expect(plain(run([declined('a.html', { file: at('resources/a.js') })]))).toContain('  a.html\n    resources/a.js:7:9 [syntax-error]');
+    expect(plain(run([declined('a.html', { file: at('resources/a.js') })]))).toContain(
+      '  a.html\n    resources/a.js:7:9 [syntax-error]',
+    );
   });
 
   test('lets no control character of a file through', () => {
     const text = '\x1b[2J\x07\x9b\r\u202e';
-    const page = completed(`b${text}.html`, { verification: { status: 'inconclusive', reason: text }, rebaseline: text, warnings: [{ code: 'w', message: text }] });
+    const page = completed(`b${text}.html`, {
+      verification: { status: 'inconclusive', reason: text },
+      rebaseline: text,
+      warnings: [{ code: 'w', message: text }],
+    });
     const summary = plain(run([declined(`a${text}.html`, { message: text, lineText: text }), page]));
     expect(summary.replaceAll('\n', '')).not.toMatch(/[\p{Cc}\u202e]/u);
     expect(summary).toContain('\\u001b[2J');

@@ -21,12 +21,14 @@ function linesOf(bytes: Uint8Array | undefined): string[] {
 function matchLines(before: string[], after: string[]): [number, number][] {
   const [oldKeys, newKeys] = [before.map((line) => line.trim()), after.map((line) => line.trim())];
   const [oldShared, newShared] = [sharedLines(oldKeys, newKeys), sharedLines(newKeys, oldKeys)];
-  const parts = diffArrays(oldShared, newShared, { comparator: (a, b) => a.key === b.key, maxEditLength: MOST_EDITED_LINES }) ?? [];
+  const parts =
+    diffArrays(oldShared, newShared, { comparator: (a, b) => a.key === b.key, maxEditLength: MOST_EDITED_LINES }) ?? [];
 
   const matches: [number, number][] = [];
   let [oldAt, newAt] = [0, 0];
   for (const { added, removed, count } of parts) {
-    for (let i = 0; i < count && !added && !removed; i++) matches.push([oldShared[oldAt + i]!.index, newShared[newAt + i]!.index]);
+    for (let i = 0; i < count && !added && !removed; i++)
+      matches.push([oldShared[oldAt + i]!.index, newShared[newAt + i]!.index]);
     if (!added) oldAt += count;
     if (!removed) newAt += count;
   }

@@ -34,7 +34,9 @@ const PARTS: Parts = {
 
 /** The page's script, put together from the source text of its functions: there is no asset to build or to find. */
 export function clientScript(): string {
-  const members = Object.entries(PARTS).map(([name, part]) => `${name}: ${typeof part === 'function' ? part : JSON.stringify(part)}`);
+  const members = Object.entries(PARTS).map(
+    ([name, part]) => `${name}: ${typeof part === 'function' ? part : JSON.stringify(part)}`,
+  );
   // With keepNames, as under tsx, esbuild wraps inner functions in calls to a helper of this name.
   return `"use strict";\nconst __name = (target) => target;\n(${start})({\n${members.join(',\n')}\n});`;
 }

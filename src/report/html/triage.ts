@@ -47,14 +47,18 @@ export function createTriage(pages: readonly PageResult[]): (page: PageResult) =
   const doubtfulFiles = new Set(doubtful.flatMap(modifiedFiles));
 
   return (page) => {
-    if (page.status === 'skipped') return { outcome: 'skipped', reasons: {}, note: page.skipReason ? SKIP_REASONS[page.skipReason] : '' };
+    if (page.status === 'skipped')
+      return { outcome: 'skipped', reasons: {}, note: page.skipReason ? SKIP_REASONS[page.skipReason] : '' };
     if (page.status === 'failed') {
       const { refusal } = page;
-      const reasons = refusal ? { [`refusal:${refusal.code}`]: { title: refusal.code, advice: REFUSALS[refusal.code] } } : {};
+      const reasons = refusal
+        ? { [`refusal:${refusal.code}`]: { title: refusal.code, advice: REFUSALS[refusal.code] } }
+        : {};
       return { outcome: 'declined', reasons, note: refusal?.message ?? '' };
     }
     const concerns = concernsOf(page);
-    if (concerns.length === 0 && modifiedFiles(page).some((file) => doubtfulFiles.has(file))) concerns.push(SHARES_FILE);
+    if (concerns.length === 0 && modifiedFiles(page).some((file) => doubtfulFiles.has(file)))
+      concerns.push(SHARES_FILE);
     const [first] = concerns;
     if (!first) return { outcome: 'safe', reasons: {}, note: verifiedNote(page) };
     const reasons = Object.fromEntries(concerns.map(({ key, title, advice }) => [key, { title, advice }]));
@@ -69,7 +73,12 @@ function concernsOf(page: PageResult): Concern[] {
   else if (isUnverified(page)) concerns.push(page.verification ? { ...INCONCLUSIVE, note } : NOT_RUN);
   if (page.rebaseline || page.changes.some((change) => change.action === 'keep')) concerns.push(STALE_BASELINE);
   for (const { code, message } of page.warnings) {
-    concerns.push({ key: `warning:${code}`, title: `Warning: ${code}`, advice: 'Open the test to read the warning.', note: message });
+    concerns.push({
+      key: `warning:${code}`,
+      title: `Warning: ${code}`,
+      advice: 'Open the test to read the warning.',
+      note: message,
+    });
   }
   return concerns;
 }

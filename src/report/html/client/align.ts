@@ -9,7 +9,11 @@ export interface Row {
 }
 
 /** The order-keeping pairs with the highest total score, or undefined where there are too many to try. */
-export function bestPairs<Item>(left: Item[], right: Item[], score: (a: Item, b: Item) => number): [number, number][] | undefined {
+export function bestPairs<Item>(
+  left: Item[],
+  right: Item[],
+  score: (a: Item, b: Item) => number,
+): [number, number][] | undefined {
   const mostCells = 250_000;
   if (left.length * right.length > mostCells) return undefined;
   const width = right.length + 1;
@@ -21,7 +25,7 @@ export function bestPairs<Item>(left: Item[], right: Item[], score: (a: Item, b:
     }
   }
   const pairs: [number, number][] = [];
-  for (let i = 0, j = 0; i < left.length && j < right.length; ) {
+  for (let i = 0, j = 0; i < left.length && j < right.length;) {
     const gain = score(left[i]!, right[j]!);
     if (gain > 0 && best(i, j) === best(i + 1, j + 1) + gain) pairs.push([i++, j++]);
     else if (best(i, j) === best(i + 1, j)) i++;
@@ -49,13 +53,21 @@ export function alignRows({ bestPairs }: Parts, { before, after, matches }: Comp
 
   function fillUpTo(oldEnd: number, newEnd: number): void {
     while (oldAt < oldEnd || newAt < newEnd) {
-      rows.push({ before: oldAt < oldEnd ? oldAt++ : undefined, after: newAt < newEnd ? newAt++ : undefined, changed: true });
+      rows.push({
+        before: oldAt < oldEnd ? oldAt++ : undefined,
+        after: newAt < newEnd ? newAt++ : undefined,
+        changed: true,
+      });
     }
   }
 
   function alignUpTo(oldEnd: number, newEnd: number): void {
     const [oldStart, newStart] = [oldAt, newAt];
-    const pairs = bestPairs(before.slice(oldStart, oldEnd).map(wordsOf), after.slice(newStart, newEnd).map(wordsOf), likeness);
+    const pairs = bestPairs(
+      before.slice(oldStart, oldEnd).map(wordsOf),
+      after.slice(newStart, newEnd).map(wordsOf),
+      likeness,
+    );
     for (const [i, j] of pairs ?? []) {
       fillUpTo(oldStart + i, newStart + j);
       fillUpTo(oldAt + 1, newAt + 1);

@@ -14,8 +14,17 @@ export async function renderDetail(parts: Parts, data: ReportData, entry: PageEn
   }
 
   function renderRefusal({ code, message, remedy, file, line, column }: JsonRefusal): HTMLElement {
-    const source = excerpt && excerpt.lead + excerpt.rest !== '' && element('pre', 'source', excerpt.lead, element('mark', '', excerpt.rest || ' '));
-    return notice(code, element('p', '', message), element('p', 'place', `${file}:${line}:${column}`), source, element('p', '', element('b', '', 'Remedy: '), remedy));
+    const source =
+      excerpt &&
+      excerpt.lead + excerpt.rest !== '' &&
+      element('pre', 'source', excerpt.lead, element('mark', '', excerpt.rest || ' '));
+    return notice(
+      code,
+      element('p', '', message),
+      element('p', 'place', `${file}:${line}:${column}`),
+      source,
+      element('p', '', element('b', '', 'Remedy: '), remedy),
+    );
   }
 
   function renderConcerns(): Child[] {
@@ -32,8 +41,10 @@ export async function renderDetail(parts: Parts, data: ReportData, entry: PageEn
 
   async function renderFile(file: JsonFile, index: number): Promise<HTMLElement> {
     const done = { modify: 'modified', create: 'created', delete: 'deleted', keep: 'kept' }[file.action];
-    const state = file.action === 'keep' || file.appliedTo ? done : page.status === 'failed' ? 'not written' : `would be ${done}`;
-    const target = file.appliedTo !== null && file.appliedTo !== file.path && element('span', 'muted', `→ ${file.appliedTo}`);
+    const state =
+      file.action === 'keep' || file.appliedTo ? done : page.status === 'failed' ? 'not written' : `would be ${done}`;
+    const target =
+      file.appliedTo !== null && file.appliedTo !== file.path && element('span', 'muted', `→ ${file.appliedTo}`);
     const title = [element('span', 'place', file.path), element('span', 'pill skipped', state), target];
     const packed = data.comparisons[comparisons[index] ?? -1];
     if (!packed || file.action === 'keep') return element('div', 'panel file', element('div', 'title', ...title));
@@ -49,10 +60,17 @@ export async function renderDetail(parts: Parts, data: ReportData, entry: PageEn
     'article',
     'detail',
     element('h2', '', entry.path),
-    element('p', 'facts', element('span', `pill ${entry.outcome}`, parts.labels[entry.outcome]), ...facts.map((fact) => fact && element('span', 'pill skipped', fact))),
+    element(
+      'p',
+      'facts',
+      element('span', `pill ${entry.outcome}`, parts.labels[entry.outcome]),
+      ...facts.map((fact) => fact && element('span', 'pill skipped', fact)),
+    ),
     entry.outcome === 'skipped' && notice(`Left as it was: ${entry.note}`),
     ...(page.refusal ? [renderRefusal(page.refusal)] : renderConcerns()),
-    ...page.warnings.map(({ code, message, file }) => notice(`Warning: ${code}`, element('p', '', message), file && element('p', 'place', file))),
+    ...page.warnings.map(({ code, message, file }) =>
+      notice(`Warning: ${code}`, element('p', '', message), file && element('p', 'place', file)),
+    ),
     verification && parts.renderRuns(parts, verification),
     ...(await Promise.all(page.files.map(renderFile))),
   );

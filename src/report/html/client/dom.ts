@@ -3,21 +3,36 @@ import type { Parts } from './parts.js';
 export type Child = Node | string | false | null | undefined;
 
 /** A string child becomes a text node, never markup. */
-export function element<Tag extends keyof HTMLElementTagNameMap>(tag: Tag, className: string, ...children: Child[]): HTMLElementTagNameMap[Tag] {
+export function element<Tag extends keyof HTMLElementTagNameMap>(
+  tag: Tag,
+  className: string,
+  ...children: Child[]
+): HTMLElementTagNameMap[Tag] {
   const created = document.createElement(tag);
   if (className) created.className = className;
   for (const child of children) if (child) created.append(child);
   return created;
 }
 
-export function button({ element }: Parts, className: string, onPress: () => void, ...children: Child[]): HTMLButtonElement {
+export function button(
+  { element }: Parts,
+  className: string,
+  onPress: () => void,
+  ...children: Child[]
+): HTMLButtonElement {
   const created = element('button', className, ...children);
   created.addEventListener('click', onPress);
   return created;
 }
 
 /** Renders one batch, then a button for the next, so that a huge test opens as quickly as a small one. */
-export function appendInBatches<Item>(parts: Parts, parent: HTMLElement, items: Item[], render: (item: Item) => Node, batchSize: number): void {
+export function appendInBatches<Item>(
+  parts: Parts,
+  parent: HTMLElement,
+  items: Item[],
+  render: (item: Item) => Node,
+  batchSize: number,
+): void {
   const holder = parts.element('div', 'batches');
   const more = parts.button(parts, 'more', showBatch);
   let shown = 0;

@@ -27,11 +27,20 @@ export function createFilters(parts: Parts, data: ReportData, onChange: (pages: 
   const urgency: Record<Outcome, number> = { look: 0, declined: 1, safe: 2, skipped: 3 };
   const searchable = data.pages
     .toSorted((a, b) => urgency[a.outcome] - urgency[b.outcome])
-    .map((page) => ({ page, text: [page.path, page.note, ...page.reasons.map((key) => data.reasons[key]?.title)].join(' ').toLowerCase() }));
+    .map((page) => ({
+      page,
+      text: [page.path, page.note, ...page.reasons.map((key) => data.reasons[key]?.title)].join(' ').toLowerCase(),
+    }));
   let filter: Filter = {};
 
   const search = element('input', 'search');
-  Object.assign(search, { type: 'search', placeholder: 'Search paths and reasons', ariaLabel: 'Search', spellcheck: false, oninput: apply });
+  Object.assign(search, {
+    type: 'search',
+    placeholder: 'Search paths and reasons',
+    ariaLabel: 'Search',
+    spellcheck: false,
+    oninput: apply,
+  });
   const count = element('span', 'muted');
   count.role = 'status';
   const chip = parts.button(parts, 'chip', () => {
@@ -45,7 +54,10 @@ export function createFilters(parts: Parts, data: ReportData, onChange: (pages: 
     const total = data.pages.filter((page) => page.outcome === outcome).length;
     const toggle = (): void => refine({ outcome: filter.outcome === outcome ? undefined : outcome, reason: undefined });
     const text = element('span', '', element('b', '', labels[outcome]), element('span', 'muted', meanings[outcome]));
-    return { outcome, card: parts.button(parts, `card ${outcome}`, toggle, element('span', 'count', String(total)), text) };
+    return {
+      outcome,
+      card: parts.button(parts, `card ${outcome}`, toggle, element('span', 'count', String(total)), text),
+    };
   });
 
   function refine(change: Filter): void {

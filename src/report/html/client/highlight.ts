@@ -7,7 +7,9 @@ export function highlight(lines: string[], path: string): string[][] {
       /(?<keyword>(?<!\.)(?:async|await|break|case|catch|class|const|continue|default|delete|do|else|export|extends|finally|for|function|if|import|in|instanceof|let|new|of|return|switch|this|throw|try|typeof|var|void|while|yield)(?![\w$]))/,
       /(?<literal>\d[\w.]*|(?:true|false|null|undefined|NaN|Infinity)(?![\w$]))/,
       /(?<call>[\w$]+(?=\())|[\w$]+/,
-    ].map((part) => part.source).join('|'),
+    ]
+      .map((part) => part.source)
+      .join('|'),
     'g',
   );
   const markupToken = /(?<comment><!--[^]*?(?:-->|$))|(?<tag><[/!?]?[a-z](?:"[^"]*"|'[^']*'|[^<>])*>?)/gi;
@@ -26,7 +28,7 @@ export function highlight(lines: string[], path: string): string[][] {
 
   function paintMarkup(): void {
     const scriptEnd = /<\/script|$/gi;
-    for (let match; (match = markupToken.exec(text)); ) {
+    for (let match; (match = markupToken.exec(text));) {
       paint(match, 0);
       if (!match.groups?.tag) continue;
       paintAll(attributeToken, match.index, markupToken.lastIndex);

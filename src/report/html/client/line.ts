@@ -1,7 +1,12 @@
 import type { Parts } from './parts.js';
 
 /** A line in its syntax colours, with the words marked that the line it faces does not have. */
-export function renderLine({ bestPairs, element }: Parts, text: string, syntax: string[], facing: string | undefined): HTMLElement {
+export function renderLine(
+  { bestPairs, element }: Parts,
+  text: string,
+  syntax: string[],
+  facing: string | undefined,
+): HTMLElement {
   const longestColoured = 5000;
   if (text.length > longestColoured) return element('code', '', text);
 

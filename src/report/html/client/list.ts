@@ -20,7 +20,12 @@ export function createList({ element, labels }: Parts, open: (page: PageEntry) =
 
   function renderRow(page: PageEntry, index: number): HTMLElement {
     const nameStart = page.path.lastIndexOf('/') + 1;
-    const path = element('span', 'path', element('span', 'muted', page.path.slice(0, nameStart)), element('span', '', page.path.slice(nameStart)));
+    const path = element(
+      'span',
+      'path',
+      element('span', 'muted', page.path.slice(0, nameStart)),
+      element('span', '', page.path.slice(nameStart)),
+    );
     const row = element('div', `option ${page.outcome}`, path, element('span', 'note muted', page.note));
     Object.assign(row, {
       id: `option-${index}`,
@@ -57,7 +62,15 @@ export function createList({ element, labels }: Parts, open: (page: PageEntry) =
   new ResizeObserver(draw).observe(list);
   list.addEventListener('keydown', (event) => {
     const screen = Math.floor(list.clientHeight / rowHeight);
-    const rows = { ArrowDown: 1, ArrowUp: -1, PageDown: screen, PageUp: -screen, End: Infinity, Home: -Infinity, Enter: 0 }[event.key];
+    const rows = {
+      ArrowDown: 1,
+      ArrowUp: -1,
+      PageDown: screen,
+      PageUp: -screen,
+      End: Infinity,
+      Home: -Infinity,
+      Enter: 0,
+    }[event.key];
     if (rows === undefined) return;
     event.preventDefault();
     move(rows);

@@ -27,21 +27,34 @@ export function renderOverview(parts: Parts, data: ReportData, show: (filter: Fi
     const rows = groupBy(having(outcome, data.pages), (page) => page.reasons).map(([key, pages]) => {
       const { title, advice } = data.reasons[key]!;
       const text = element('span', '', element('b', '', title), element('span', 'muted', advice));
-      return parts.button(parts, `reason ${outcome}`, () => show({ reason: key }), element('span', 'count', String(pages.length)), text);
+      return parts.button(
+        parts,
+        `reason ${outcome}`,
+        () => show({ reason: key }),
+        element('span', 'count', String(pages.length)),
+        text,
+      );
     });
     return rows.length > 0 && element('section', 'panel', element('h2', 'title', heading), ...rows);
   }
 
   function renderDirectory([directory, pages]: [string, PageEntry[]]): HTMLElement {
-    const counts = outcomes.map((outcome) => ({ outcome, count: having(outcome, pages).length })).filter(({ count }) => count > 0);
+    const counts = outcomes
+      .map((outcome) => ({ outcome, count: having(outcome, pages).length }))
+      .filter(({ count }) => count > 0);
     const segments = counts.map(({ outcome, count }) => {
       const segment = element('span', outcome, String(count));
       segment.style.flexGrow = String(count);
       return segment;
     });
-    const cells = [element('span', 'place', directory), element('span', 'bar', ...segments), element('span', 'muted', String(pages.length))];
+    const cells = [
+      element('span', 'place', directory),
+      element('span', 'bar', ...segments),
+      element('span', 'muted', String(pages.length)),
+    ];
     const row = parts.button(parts, 'directory', () => show({ directory }), ...cells);
-    row.title = row.ariaLabel = `${directory}. ${counts.map(({ outcome, count }) => `${labels[outcome]}: ${count}`).join(', ')}`;
+    row.title =
+      row.ariaLabel = `${directory}. ${counts.map(({ outcome, count }) => `${labels[outcome]}: ${count}`).join(', ')}`;
     return row;
   }
 
@@ -51,7 +64,11 @@ export function renderOverview(parts: Parts, data: ReportData, show: (filter: Fi
     const tests = data.pages.filter((page) => page.outcome !== 'skipped');
     if (tests.length === 0) return false;
     const groups = groupBy(tests, (page) => [page.directory]).sort(([, a], [, b]) => open(b) - open(a));
-    const panel = element('section', 'panel', element('h2', 'title', 'Directories', element('span', 'muted', 'most work left first')));
+    const panel = element(
+      'section',
+      'panel',
+      element('h2', 'title', 'Directories', element('span', 'muted', 'most work left first')),
+    );
     parts.appendInBatches(parts, panel, groups, renderDirectory, batchSize);
     return panel;
   }
@@ -59,10 +76,26 @@ export function renderOverview(parts: Parts, data: ReportData, show: (filter: Fi
   function renderWarnings(): HTMLElement | false {
     if (data.warnings.length === 0) return false;
     const panel = element('section', 'panel', element('h2', 'title', 'Warnings about the run'));
-    parts.appendInBatches(parts, panel, data.warnings, ({ code, message, file }) => element('p', 'warning', element('b', '', code), ` ${file ? `${file}: ` : ''}${message}`), 5);
+    parts.appendInBatches(
+      parts,
+      panel,
+      data.warnings,
+      ({ code, message, file }) =>
+        element('p', 'warning', element('b', '', code), ` ${file ? `${file}: ` : ''}${message}`),
+      5,
+    );
     return panel;
   }
 
-  const reasons = [renderWarnings(), renderReasons('look', 'Why tests need a look'), renderReasons('declined', 'Why tests were declined')];
-  return element('div', 'overview', reasons.some(Boolean) && element('div', '', ...reasons), element('div', '', renderDirectories()));
+  const reasons = [
+    renderWarnings(),
+    renderReasons('look', 'Why tests need a look'),
+    renderReasons('declined', 'Why tests were declined'),
+  ];
+  return element(
+    'div',
+    'overview',
+    reasons.some(Boolean) && element('div', '', ...reasons),
+    element('div', '', renderDirectories()),
+  );
 }

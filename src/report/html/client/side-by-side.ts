@@ -27,7 +27,9 @@ export function renderSideBySide(parts: Parts, comparison: Comparison, path: str
 
   function renderFold(rows: Row[]): HTMLElement {
     const fold = element('details', 'fold', element('summary', '', `${rows.length} unchanged lines`));
-    fold.addEventListener('toggle', () => parts.appendInBatches(parts, fold, rows, renderRow, batchSize), { once: true });
+    fold.addEventListener('toggle', () => parts.appendInBatches(parts, fold, rows, renderRow, batchSize), {
+      once: true,
+    });
     return fold;
   }
 
@@ -45,8 +47,18 @@ export function renderSideBySide(parts: Parts, comparison: Comparison, path: str
     );
   }
 
-  const view = element('div', 'comparison', sides.length === 2 && element('div', 'row captions', element('div', '', 'Old'), element('div', '', 'New')));
+  const view = element(
+    'div',
+    'comparison',
+    sides.length === 2 && element('div', 'row captions', element('div', '', 'Old'), element('div', '', 'New')),
+  );
   const items = foldUnchanged(parts.alignRows(parts, comparison));
-  parts.appendInBatches(parts, view, items, (item) => (Array.isArray(item) ? renderFold(item) : renderRow(item)), batchSize);
+  parts.appendInBatches(
+    parts,
+    view,
+    items,
+    (item) => (Array.isArray(item) ? renderFold(item) : renderRow(item)),
+    batchSize,
+  );
   return view;
 }

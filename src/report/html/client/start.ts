@@ -62,9 +62,26 @@ export function start(parts: Parts): void {
   }
 
   const key = (name: string): HTMLElement => element('kbd', '', name);
-  const keys = element('p', 'keys muted', key('/'), ' search ', key('j'), key('k'), ' next, previous ', key('Esc'), ' overview');
+  const keys = element(
+    'p',
+    'keys muted',
+    key('/'),
+    ' search ',
+    key('j'),
+    key('k'),
+    ' next, previous ',
+    key('Esc'),
+    ' overview',
+  );
   document.body.append(
-    element('header', '', element('h1', '', headline()), element('p', 'muted', data.note), data.interruptedNote && element('p', 'notice look', data.interruptedNote), filters.cards),
+    element(
+      'header',
+      '',
+      element('h1', '', headline()),
+      element('p', 'muted', data.note),
+      data.interruptedNote && element('p', 'notice look', data.interruptedNote),
+      filters.cards,
+    ),
     element('nav', '', filters.search, filters.status, list.element, keys),
     main,
   );
