@@ -1,0 +1,123 @@
+import { once } from 'node:events';
+import fs from 'node:fs';
+import { createServer } from 'node:http';
+import path from 'node:path';
+import { afterAll, afterEach, beforeAll, describe, expect, it, vi } from 'vitest';
+import { createVerifier, VerifierUnavailableError } from '../../src/verify/index.js';
+import { candidateOf, makeFolder, makeTree, newPage, oldPage, optionsFor, pairOf, writeFiles } from './helpers.js';
+
+const outside = makeFolder();
+const root = makeTree(path.join(outside, 'tree'));
+const passing = () => pairOf(root, 'shouldBe("1", "1");', 'test(() => assert_equals(1, 1), "a");');
+afterEach(() => vi.unstubAllEnvs());
+
+describe('what pages can reach', () => {
+  let verifier;
+  beforeAll(async () => (verifier = await createVerifier(optionsFor(root))));
+  afterAll(() => verifier.close());
+
+  /** What `expression` resolves to in a page. */
+  async function evaluate(expression) {
+    const [{ after }] = await verifier.verify([pairOf(root, 'testPassed("a");', `setup({ explicit_done: true }); (${expression}).then(value => { test(() => {}, String(value)); done(); });`)]);
+    return after.results[0].name;
+  }
+
+  it('gives out nothing outside the root', async () => {
+    writeFiles(outside, { 'private.txt': 'private', 'tree/public.txt': 'public' });
+    fs.symlinkSync(outside, path.join(root, 'link'), 'junction');
+    const urls = ['/public.txt', '/../private.txt', '/..%2fprivate.txt', '/%2e%2e%5cprivate.txt', '/link/private.txt', '/%00', '/%', '/resources/'];
+    const statuses = await evaluate(`Promise.all(${JSON.stringify(urls)}.map(url => fetch(url).then(response => response.status)))`);
+    expect(statuses).toBe('200,404,404,404,404,404,404,404');
+  });
+
+  it('lets no request through to another server', async () => {
+    let connections = 0;
+    const other = createServer((_request, response) => response.end()).on('connection', () => connections++);
+    await once(other.listen(0, '127.0.0.1'), 'listening');
+    const host = `127.0.0.1:${other.address().port}`;
+    const tried = await evaluate(`Promise.allSettled([
+      fetch("http://${host}/", { mode: "no-cors" }),
+      fetch("https://${host}/", { mode: "no-cors" }),
+      new Promise(resolve => new WebSocket("ws://${host}/").onclose = resolve),
+    ]).then(attempts => attempts.length)`);
+    other.close();
+    expect([tried, connections]).toEqual(['3', 0]);
+  });
+
+  it('serves pages under http/ with the aliases of the test server', async () => {
+    const helper = '<script src="/resources/helper.js"></script>';
+    const candidate = candidateOf(
+      root,
+      {
+        'http/tests/a b#.html': helper + oldPage('shouldBe("helped", "location.host");', '/js-test-resources'),
+        'http/tests/resources/helper.js': 'var helped = "127.0.0.1:8000";',
+      },
+      { 'http/tests/a b#.html': helper + newPage('test(() => assert_equals(helped, location.host), "a");', '/resources') },
+    );
+    expect(await verifier.verify([candidate])).toMatchObject([{ status: 'verified', after: { verdict: 'pass' } }]);
+  });
+
+  it("prefers the tree's own testharness.js", async () => {
+    const own = makeTree();
+    writeFiles(own, { 'resources/testharness.js': 'throw new Error("the own copy");' });
+    const [{ reason }] = await verifier.verify([pairOf(own, 'testPassed("a");', 'test(() => {}, "a");')]);
+    expect(reason).toContain('the own copy');
+  });
+});
+
+it('lets a hang cost only that page', async () => {
+  const verifier = await createVerifier(optionsFor(root, { timeoutMs: 4000 }));
+  let done = 0;
+  const results = await verifier.verify(
+    [
+      pairOf(root, 'testPassed("a");', 'for (;;);'),
+      pairOf(root, 'jsTestIsAsync = true;', 'async_test("a");'),
+      pairOf(root, 'jsTestIsAsync = true;', 'test(() => {}, "a");'),
+      ...Array.from({ length: 5 }, passing),
+    ],
+    () => done++,
+  );
+  await verifier.close();
+  expect(results.slice(0, 3)).toMatchObject([
+    { status: 'mismatch', reason: 'The new page never ends.' },
+    { status: 'inconclusive', reason: 'The old page never ends in this browser.' },
+    { status: 'mismatch', reason: expect.stringContaining('never gets to its end') },
+  ]);
+  expect(results.slice(3).map(({ status }) => status)).toEqual(Array(5).fill('verified'));
+  expect(done).toBe(8);
+});
+
+it('rejects when aborted, and leaves no temporary file', async () => {
+  const temporary = makeFolder();
+  vi.stubEnv('TMPDIR', temporary);
+  const controller = new AbortController();
+  const verifier = await createVerifier(optionsFor(root, { signal: controller.signal, timeoutMs: 600_000 }));
+  const hanging = pairOf(root, 'jsTestIsAsync = true;', 'async_test("a");');
+  await expect(verifier.verify([hanging, passing()], () => controller.abort())).rejects.toThrow(/abort/);
+  expect(fs.readdirSync(temporary)).toEqual([]);
+});
+
+describe('finding a browser', () => {
+  it.runIf(process.platform === 'linux' && process.arch === 'x64')('falls back to the embedded one, and removes it afterwards', async () => {
+    const temporary = makeFolder();
+    vi.stubEnv('TMPDIR', temporary);
+    vi.stubEnv('PATH', temporary);
+    const verifier = await createVerifier(optionsFor(root));
+    const hasWidth = '(document.body.appendChild(document.createElement("b")).innerText = "text", document.querySelector("b").offsetWidth > 0)';
+    const results = await verifier.verify([pairOf(root, `shouldBeTrue('${hasWidth}');`, `test(() => assert_true(${hasWidth}), "a");`)]);
+    expect(fs.readdirSync(temporary).join()).toContain('web-test-transformer-browser-');
+    await verifier.close();
+    expect(results).toMatchObject([{ status: 'verified', after: { verdict: 'pass' } }]);
+    expect(fs.readdirSync(temporary)).toEqual([]);
+  });
+
+  it('names a --browser that does not exist', async () => {
+    const error = await createVerifier(optionsFor(root, { browser: path.join(root, 'no-browser') })).catch((thrown) => thrown);
+    expect(error).toBeInstanceOf(VerifierUnavailableError);
+    expect(error.message).toMatch(/no-browser: no such file.*--noverify/);
+  });
+
+  it('says what to do when no browser starts', async () => {
+    await expect(createVerifier(optionsFor(root, { browser: process.execPath }))).rejects.toThrow(/did not start: .*\nInstall Chrome.*--noverify/);
+  });
+});

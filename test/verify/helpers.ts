@@ -1,0 +1,63 @@
+import fs from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+import { afterAll } from 'vitest';
+
+const folders = [];
+afterAll(() => folders.forEach((folder) => fs.rmSync(folder, { recursive: true, force: true })));
+
+export function makeFolder() {
+  folders.push(fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'verify-test-'))));
+  return folders.at(-1);
+}
+
+export function writeFiles(root, files) {
+  for (const [name, content] of Object.entries(files)) {
+    fs.mkdirSync(path.dirname(path.join(root, name)), { recursive: true });
+    fs.writeFileSync(path.join(root, name), content);
+  }
+}
+
+/** A tree with the js-test.js stand-in and no testharness.js. */
+export function makeTree(root = makeFolder()) {
+  writeFiles(root, { 'resources/js-test.js': fs.readFileSync(new URL('../../fixtures/demo/resources/js-test.js', import.meta.url)) });
+  return root;
+}
+
+export function snapshot(root) {
+  const names = fs.readdirSync(root, { recursive: true }).sort();
+  return names.map((name) => {
+    const file = path.join(root, name);
+    const stat = fs.statSync(file);
+    return [name, stat.mode, stat.isFile() && fs.readFileSync(file, 'utf8')];
+  });
+}
+
+export const oldPage = (script, resources = '../resources') => `<!DOCTYPE html>
+<script src="${resources}/js-test.js"></script>
+<body><script>
+${script}
+</script>`;
+
+export const newPage = (script, resources = '../resources') => `<!DOCTYPE html>
+<script src="${resources}/testharness.js"></script>
+<script src="${resources}/testharnessreport.js"></script>
+<body><script>
+${script}
+</script>`;
+
+/** Writes the old files and returns a candidate with the new ones. The first old file is the page. */
+export function candidateOf(root, before, after) {
+  writeFiles(root, before);
+  const files = new Map(Object.entries(after).map(([name, text]) => [path.join(root, name), Buffer.from(text)]));
+  return { root, page: path.join(root, Object.keys(before)[0]), files };
+}
+
+let pages = 0;
+export function pairOf(root, before, after, baseline?) {
+  const stem = `fast/page-${++pages}`;
+  const old = { [`${stem}.html`]: oldPage(before), ...(baseline !== undefined && { [`${stem}-expected.txt`]: baseline }) };
+  return candidateOf(root, old, { [`${stem}.html`]: newPage(after) });
+}
+
+export const optionsFor = (root, more = {}) => ({ root, targetBuild: 'Default', timeoutMs: 30_000, ...more });
