@@ -1,8 +1,8 @@
 import { readFileSync, statSync } from 'node:fs';
-import { baselinePath } from './tree-paths.js';
+import { baselineOf } from '../find/paths.js';
 
 /** The text of the baseline beside a page, where it has one. */
 export function readBaseline(page: string): string | undefined {
-  const file = baselinePath(page);
+  const file = baselineOf(page);
   return statSync(file, { throwIfNoEntry: false })?.isFile() ? new TextDecoder().decode(readFileSync(file)) : undefined;
 }

@@ -1,10 +1,10 @@
 import { readFileSync, realpathSync, statSync } from 'node:fs';
 import path from 'node:path';
+import { isInside } from '../../find/paths.js';
 import { hookChannel } from '../probes/channels.js';
 import { withCounter } from '../probes/counters.js';
 import type { ProbeEvent } from '../probes/events.js';
 import { REPORTER_SCRIPT } from '../probes/reporter.js';
-import { isInside } from '../tree-paths.js';
 import { canHoldScript, contentType } from './content-types.js';
 import { packagedTestharness } from './packaged-harness.js';
 import { urlLayout, type UrlLayout } from './url-layout.js';

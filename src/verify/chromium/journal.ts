@@ -1,8 +1,8 @@
-import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
+import { isInside, realPathOf } from '../../find/paths.js';
 import type { Warning } from '../../model/migration.js';
-import { isInside } from '../tree-paths.js';
+import { digestOf } from '../../write/digest.js';
 
 /** Written before the tree is touched, so that any later run can undo the changes. */
 export interface Journal {
@@ -16,7 +16,6 @@ export const journalFolder = (root: string): string => path.join(root, '.web-tes
 export const journalFile = (root: string): string => path.join(journalFolder(root), 'journal.json');
 /** Absent for a file that did not exist. */
 export const backupFile = (root: string, index: number): string => path.join(journalFolder(root), `${index}.original`);
-export const hashOf = (bytes: Uint8Array): string => createHash('sha256').update(bytes).digest('hex');
 
 export function readJournal(root: string): Journal | undefined {
   const file = journalFile(root);
@@ -32,11 +31,9 @@ export function readJournal(root: string): Journal | undefined {
   }
 }
 
-/** False also where a link among the file's folders leads out. */
+/** False also where a link leads out. */
 export function staysInRoot(root: string, file: string): boolean {
-  const folder = path.dirname(file);
-  if (!fs.existsSync(folder)) return isInside(root, file);
-  return isInside(fs.realpathSync(root), path.join(fs.realpathSync(folder), path.basename(file)));
+  return isInside(realPathOf(root), realPathOf(file));
 }
 
 /** Undoes what the journal lists, however far it got, and removes it. Safe to interrupt and repeat. */
@@ -55,7 +52,7 @@ function restoreFile(file: string, placedHash: string, backup: string): Warning[
   if (!fs.existsSync(file)) return [];
   const current = fs.readFileSync(file);
   const hasBackup = fs.existsSync(backup);
-  if (hashOf(current) === placedHash) {
+  if (digestOf(current) === placedHash) {
     if (hasBackup) fs.renameSync(backup, file);
     else fs.rmSync(file);
     return [];

@@ -1,6 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { backupFile, hashOf, journalFile, journalFolder, restoreFromJournal, staysInRoot, type Journal } from './journal.js';
+import { realPathOf } from '../../find/paths.js';
+import { digestOf } from '../../write/digest.js';
+import { backupFile, journalFile, journalFolder, restoreFromJournal, staysInRoot, type Journal } from './journal.js';
 
 /** Runs `action` with `files` in the tree, and restores the tree afterwards. After a kill, `recoverTree` does. */
 export async function withOverlay<T>(root: string, files: ReadonlyMap<string, Uint8Array>, action: () => Promise<T>): Promise<T> {
@@ -20,9 +22,9 @@ export async function withOverlay<T>(root: string, files: ReadonlyMap<string, Ui
 }
 
 function place(root: string, files: ReadonlyMap<string, Uint8Array>): void {
-  const realRoot = fs.realpathSync(root);
+  const realRoot = realPathOf(root);
   // A link stays a link: its target is what gets replaced.
-  const targets = new Map([...files].map(([file, bytes]) => [realPlace(file), bytes]));
+  const targets = new Map([...files].map(([file, bytes]) => [realPathOf(file), bytes]));
   // Restoring tells a placed file from a restored one by its bytes, so the two must differ.
   const changes = [...targets].filter(([file, bytes]) => !fs.existsSync(file) || !fs.readFileSync(file).equals(bytes));
   const staged = path.join(journalFolder(root), 'staged');
@@ -33,7 +35,7 @@ function place(root: string, files: ReadonlyMap<string, Uint8Array>): void {
   }
   const journal: Journal = {
     pid: process.pid,
-    files: changes.map(([file, bytes]) => ({ name: path.relative(realRoot, file), hash: hashOf(bytes) })),
+    files: changes.map(([file, bytes]) => ({ name: path.relative(realRoot, file), hash: digestOf(bytes) })),
   };
   fs.writeFileSync(staged, JSON.stringify(journal), { flush: true });
   fs.renameSync(staged, journalFile(root));
@@ -42,8 +44,4 @@ function place(root: string, files: ReadonlyMap<string, Uint8Array>): void {
     fs.writeFileSync(staged, bytes, { mode: fs.statSync(file, { throwIfNoEntry: false })?.mode });
     fs.renameSync(staged, file);
   }
-}
-
-function realPlace(file: string): string {
-  return fs.existsSync(file) ? fs.realpathSync(file) : path.join(fs.realpathSync(path.dirname(file)), path.basename(file));
 }

@@ -1,11 +1,12 @@
 import { existsSync, readFileSync } from 'node:fs';
 import path from 'node:path';
+import { baselineOf } from '../../find/paths.js';
 import type { Candidate, Verification, Verifier, VerifierOptions } from '../../model/verification.js';
 import { compare } from '../compare/compare.js';
 import { consoleChannel } from '../probes/channels.js';
 import { withCounter } from '../probes/counters.js';
 import { readBaseline } from '../read-baseline.js';
-import { baselinePath, nameBelow } from '../tree-paths.js';
+import { nameBelow } from '../test-name.js';
 import { splitIntoBatches } from './batches.js';
 import { withOverlay } from './overlay.js';
 import { observeResult, withoutProbeLines } from './read-output.js';
@@ -50,7 +51,7 @@ export class ChromiumVerifier implements Verifier {
     const names = candidates.map((candidate) => this.nameOf(candidate));
     // The runner keeps a test's output only where it differs from a baseline, so every page needs one.
     const placeholders = candidates
-      .map(({ page }) => [baselinePath(page), PLACEHOLDER_BASELINE] as const)
+      .map(({ page }) => [baselineOf(page), PLACEHOLDER_BASELINE] as const)
       .filter(([file]) => !existsSync(file));
     const overlay = new Map([...files, ...placeholders, ...this.countingHarnesses()]);
     return withOverlay(this.options.root, overlay, () => runWebTests(names, this.options));

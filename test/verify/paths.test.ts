@@ -1,0 +1,46 @@
+import { execFileSync } from 'node:child_process';
+import path from 'node:path';
+import { describe, expect, it } from 'vitest';
+import { usualBrowserPaths } from '../../src/verify/browser/installed.js';
+import { urlLayout } from '../../src/verify/browser/url-layout.js';
+import { quoteForShell, rebaselineCommand } from '../../src/verify/rebaseline.js';
+import { makeFolder, writeFiles } from './helpers.js';
+
+describe('on Windows', () => {
+  it('maps URLs to files below the root only', () => {
+    const layout = urlLayout('C:\\tests', 'C:\\tests\\fast\\a b.html', path.win32);
+    const filesFor = (url) => layout.filesFor(new URL(url, layout.pageUrl));
+    expect(layout.pageUrl).toBe('http://localhost:8000/fast/a%20b.html');
+    expect(filesFor('../resources/x.js')).toEqual(['C:\\tests\\resources\\x.js']);
+    expect(filesFor('/..%5cprivate.txt')).toEqual([]);
+  });
+
+  it('looks for browsers on PATH and in the program folders', () => {
+    const places = usualBrowserPaths('win32', { PATH: 'C:\\bin;.', PROGRAMFILES: 'D:\\Apps' });
+    expect(places).toEqual(expect.arrayContaining(['C:\\bin\\chrome.exe', 'D:\\Apps\\Microsoft\\Edge\\Application\\msedge.exe']));
+    expect(places).not.toContain('chrome.exe');
+  });
+
+  it('quotes for PowerShell', () => {
+    expect(quoteForShell("it's $x", 'win32')).toBe("'it''s $x'");
+  });
+});
+
+describe.skipIf(process.platform === 'win32')('rebaselineCommand', () => {
+  it.each([
+    ['blink/tools/run_web_tests.py', 'blink/web_tests', '-t Release --reset-results fast/a.html'],
+    ['Tools/Scripts/run-webkit-tests', 'LayoutTests', '--reset-results fast/a.html'],
+  ])('uses %s', (script, tests, flags) => {
+    const checkout = makeFolder();
+    writeFiles(checkout, { [script]: '' });
+    const root = path.join(checkout, tests);
+    expect(rebaselineCommand(root, path.join(root, 'fast/a.html'), 'Release')).toBe(`${quoteForShell(path.join(checkout, script))} ${flags}`);
+  });
+
+  it("keeps a page's name as one word of text", () => {
+    const name = "-it's $(echo a) `echo b`; *.html";
+    const command = rebaselineCommand('/no/tests', `/no/tests/${name}`, 'Default');
+    const words = execFileSync('sh', ['-c', `printf '%s\\n' ${command}`], { encoding: 'utf8' });
+    expect(words.split('\n').slice(-3)).toEqual(['--', name, '']);
+  });
+});
