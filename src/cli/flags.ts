@@ -1,0 +1,94 @@
+import path from 'node:path';
+import { Command, InvalidArgumentError, Option } from 'commander';
+import { DEFAULT_TARGET_BUILD, DEFAULT_TIMEOUT_MS } from '../run/options.js';
+import { normaliseSpellings } from './spellings.js';
+
+export interface Flags {
+  paths: string[];
+  file?: string;
+  dir?: string;
+  recursive?: boolean;
+  root?: string;
+  outputDir?: string;
+  dryRun?: boolean;
+  stdout?: boolean;
+  check?: boolean;
+  report?: string[];
+  quiet?: boolean;
+  jobs?: number;
+  verify?: boolean;
+  keepFailed?: boolean;
+  runner?: 'browser' | 'chromium';
+  browser?: string;
+  targetBuild: string;
+  timeout: number;
+}
+
+const EPILOGUE = `
+Examples:
+  web-test-transformer fast/dom a.html              migrate in place, verified
+  web-test-transformer fast/dom --dry-run           show the diff, write nothing
+  web-test-transformer fast --report review.html    migrate, and write a page to review
+  web-test-transformer --dir=fast --recursive --output_dir=out --noverify
+  web-test-transformer --check new-test.html        fail if it uses js-test.js
+
+--output_dir, --target_build, --noverify, --verify=false and --noquiet work too.
+
+Exit codes: 0 nothing failed, 1 a page failed, 2 the run could not start, 130 interrupted.`;
+
+function positiveNumber(text: string): number {
+  const value = Number(text);
+  if (!(value > 0)) throw new InvalidArgumentError('It must be a number above 0.');
+  return value;
+}
+
+function addReport(file: string, earlier: string[] = []): string[] {
+  if (!['.json', '.html'].includes(path.extname(file).toLowerCase())) throw new InvalidArgumentError('It must end in .json or .html.');
+  return [...earlier, file];
+}
+
+function onlyOnce(value: string, earlier: string | undefined): string {
+  if (earlier !== undefined) throw new InvalidArgumentError('This flag takes one path. Give several as plain arguments.');
+  return value;
+}
+
+export function createCommand(version: string): Command {
+  return new Command('web-test-transformer')
+    .description('Migrates browser tests from js-test.js to testharness.js, and verifies each by running both versions.')
+    .argument('[paths...]', 'pages, and folders to search with their subfolders')
+    .optionsGroup('Input:')
+    .addOption(new Option('--file <path>', 'one page').argParser(onlyOnce).conflicts('dir'))
+    .option('--dir <path>', 'the pages directly in a folder', onlyOnce)
+    .option('--recursive', 'with --dir, its subfolders too')
+    .addOption(new Option('--no-recursive').hideHelp())
+    .option('--root <path>', 'the top of the test tree (default: found from each page upward)')
+    .optionsGroup('Output:')
+    .option('--output-dir <path>', 'write the results here and leave the input alone')
+    .addOption(new Option('--dry-run', 'write nothing, and print a unified diff').conflicts('outputDir'))
+    .addOption(new Option('--stdout', 'write nothing, and print the one migrated page').conflicts(['outputDir', 'dryRun', 'dir']))
+    .addOption(new Option('--check', 'write nothing, and exit 1 if any page uses js-test.js').conflicts(['outputDir', 'dryRun', 'stdout']))
+    .option('--report <file>', 'write a .json or .html report (repeatable)', addReport)
+    .option('--quiet', 'print only failures and totals')
+    .addOption(new Option('--no-quiet').hideHelp())
+    .optionsGroup('Verification:')
+    .option('--verify', 'run the old and the new page before writing (the default)')
+    .option('--no-verify', 'write without running anything')
+    .option('--keep-failed', 'write a page even if its two runs disagree')
+    .addOption(new Option('--runner <name>', 'what runs the pages (default: chromium where it is built)').choices(['browser', 'chromium']))
+    .option('--browser <path>', 'the Chrome, Chromium or Edge executable to use')
+    .option('--target-build <name>', "the build under out/ for Chromium's runner", DEFAULT_TARGET_BUILD)
+    .option('--timeout <seconds>', 'the time limit for one run of one page', positiveNumber, DEFAULT_TIMEOUT_MS / 1000)
+    .optionsGroup('Other:')
+    .option('--jobs <count>', 'the most threads that migrate (default: one a core, up to 8)', positiveNumber)
+    .version(version, '-V, --version', 'print the version')
+    .helpOption('-h, --help', 'print this help')
+    .addHelpText('after', EPILOGUE)
+    .showHelpAfterError('Run web-test-transformer --help for the flags and some examples.')
+    .exitOverride();
+}
+
+/** Throws a `CommanderError` once it has printed help, the version or a usage error. */
+export function parseFlags(args: string[], version: string): Flags {
+  const command = createCommand(version).parse(normaliseSpellings(args), { from: 'user' });
+  return { ...command.opts<Omit<Flags, 'paths'>>(), paths: command.args };
+}

@@ -1,0 +1,52 @@
+import nodePath, { type PlatformPath } from 'node:path';
+import { PAGE_EXTENSIONS } from './paths.js';
+
+/** The kinds of file whose users can be found. */
+export const LOADABLE_EXTENSIONS = ['.js', '.mjs', ...PAGE_EXTENSIONS];
+
+const URL_END = new RegExp(`(?:${LOADABLE_EXTENSIONS.map((extension) => `\\${extension}`).join('|')})(?![\\w.-])`, 'gi');
+const DELIMITERS = new Set(Buffer.from('"\'`=;(){}<>,\r\n'));
+const PROSE_DELIMITERS = new Set(Buffer.from('\r\n>{)'));
+const MAX_URL_LENGTH = 512;
+
+/**
+ * Everything in a file that may be the URL of a script or a document, found without parsing.
+ * It errs towards too many: a URL in a comment or in dead code counts.
+ */
+export function urlsIn(file: Buffer): string[] {
+  const bytes = withoutUtf16(file);
+  const urls = new Set<string>();
+  for (const match of bytes.toString('latin1').matchAll(URL_END)) {
+    const limit = Math.max(0, match.index - MAX_URL_LENGTH);
+    let start = match.index;
+    while (start > limit && !DELIMITERS.has(bytes[start - 1] ?? 0)) start--;
+    const url = bytes.toString('utf8', start, match.index + match[0].length).trim();
+    const isProse = PROSE_DELIMITERS.has(bytes[start - 1] ?? 0x0a) && /\s/.test(url);
+    if (!isProse) urls.add(unescapeUrl(url));
+  }
+  return [...urls];
+}
+
+function withoutUtf16(bytes: Buffer): Buffer {
+  const encoding = { fffe: 'utf-16le', feff: 'utf-16be' }[bytes.toString('hex', 0, 2)];
+  return encoding ? Buffer.from(new TextDecoder(encoding).decode(bytes)) : bytes;
+}
+
+function unescapeUrl(url: string): string {
+  const plain = url.replace(/\\+\/?/g, '/');
+  try {
+    return decodeURIComponent(plain);
+  } catch {
+    return plain;
+  }
+}
+
+/** Whether `url` would name `file` from some folder or other. */
+export function couldName(url: string, file: string, path: PlatformPath = nodePath): boolean {
+  const segments = url
+    .replace(/^(\w+:)?\/\/[^/]*/, '')
+    .replace(/^.*(\.\.|\/js-test-resources)\//, '')
+    .split('/')
+    .filter((segment) => segment !== '' && segment !== '.');
+  return file.toLowerCase().endsWith(path.sep + segments.join(path.sep).toLowerCase());
+}

@@ -1,0 +1,37 @@
+import type { Progress } from '../model/result.js';
+
+export interface RunOptions {
+  /** Pages and folders. */
+  paths: string[];
+  /** What relative paths start from. Default: the current folder. */
+  cwd?: string;
+  /** Whether folders are searched below their first level. Default: true. */
+  recursive?: boolean;
+  /** The root of the test tree. Default: found from each page upward. */
+  root?: string;
+  /** Write the results here and leave the input alone. */
+  outputDir?: string;
+  /** Write nothing. Implies `keepContents`, unless that is false. */
+  dryRun?: boolean;
+  /** Fill `before` and `after` of each change. */
+  keepContents?: boolean;
+  /** Run the old and the new page before writing. Default: true. */
+  verify?: boolean;
+  /** Write a page even though its verification found a mismatch. */
+  keepFailed?: boolean;
+  runner?: 'browser' | 'chromium';
+  /** The path of a browser's executable. */
+  browser?: string;
+  /** The build under `out/` that Chromium's runner uses. Default: `Default`. */
+  targetBuild?: string;
+  /** How long one run of one page may take. Default: 6000. */
+  timeoutMs?: number;
+  /** The most worker threads to use. Default: one for each core, up to 8. */
+  jobs?: number;
+  /** Stops the run between two units. The result then has the pages so far, and `interrupted` set. */
+  signal?: AbortSignal;
+  onProgress?: (progress: Progress) => void;
+}
+
+export const DEFAULT_TARGET_BUILD = 'Default';
+export const DEFAULT_TIMEOUT_MS = 6000;

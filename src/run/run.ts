@@ -1,0 +1,75 @@
+import { findPages, type Found } from '../find/pages.js';
+import { comparePaths, isInside } from '../find/paths.js';
+import { findRoots } from '../find/root.js';
+import { UsageError } from '../model/errors.js';
+import type { Warning } from '../model/migration.js';
+import type { PageResult, RunResult } from '../model/result.js';
+import { recoverTree } from '../verify/recover.js';
+import { DRY_RUN } from '../write/dry-run.js';
+import { InPlace } from '../write/in-place.js';
+import { OutputFolder } from '../write/output-folder.js';
+import { recoverWrites } from '../write/recover.js';
+import { groupBy } from './groups.js';
+import { type Engine, Migrator } from './migrator.js';
+import type { RunOptions } from './options.js';
+import type { Page } from './plan.js';
+import { resolveOptions } from './resolve-options.js';
+import { type RunContext, TreeRun } from './tree-run.js';
+
+/** The heavy steps of a run, each loaded when it is first needed. */
+export type Steps = Engine & Pick<RunContext, 'createVerifier'>;
+
+export async function run(given: RunOptions, steps: Steps): Promise<RunResult> {
+  const started = performance.now();
+  const options = resolveOptions(given);
+  const { cwd, outputDir, dryRun, signal } = options;
+  const found = findPages(options.paths, { cwd, outputDir, recursive: options.recursive ?? true });
+  const trees = treesOf(found, options);
+  const result: RunResult = {
+    cwd,
+    mode: dryRun ? 'dry-run' : outputDir ? 'output-dir' : 'in-place',
+    interrupted: false,
+    durationMs: 0,
+    pages: resultsOfOtherPaths(found),
+    warnings: [...found.warnings, ...recover([...trees.keys()], outputDir)],
+  };
+
+  const output = outputDir ? new OutputFolder(outputDir, found.inputs) : undefined;
+  const migrator = new Migrator(steps, found.pages.length, options.jobs);
+  try {
+    for (const [root, pages] of trees) {
+      const destination = dryRun ? DRY_RUN : (output?.destinationFor(root) ?? new InPlace(root));
+      await new TreeRun(root, destination, { options, migrator, createVerifier: steps.createVerifier, result }).run(pages);
+    }
+  } catch (error) {
+    if (!signal?.aborted) throw error;
+    result.interrupted = true;
+  } finally {
+    await migrator.close();
+  }
+  result.pages.sort((a, b) => comparePaths(a.path, b.path));
+  result.durationMs = performance.now() - started;
+  return result;
+}
+
+/** The pages by root. */
+function treesOf({ inputs, pages }: Found, { root, outputDir }: RunOptions): Map<string, Page[]> {
+  const outsider = root && inputs.find((input) => !isInside(root, input));
+  if (outsider) throw new UsageError(`${outsider} lies outside the root ${root}.`);
+  if (pages.some((page) => page.base === outputDir)) {
+    throw new UsageError(`The output folder ${outputDir} is the folder of the input. Leave it out to migrate in place.`);
+  }
+  const roots = root ? [] : findRoots(pages.map((page) => page.path));
+  return groupBy(pages.map((page, index) => ({ ...page, root: root ?? (roots[index] as string) })), (page) => page.root);
+}
+
+function resultsOfOtherPaths({ otherFiles, refusals }: Found): PageResult[] {
+  return [
+    ...otherFiles.map((path): PageResult => ({ path, status: 'skipped', skipReason: 'not-js-test', warnings: [], changes: [] })),
+    ...refusals.map((refusal): PageResult => ({ path: refusal.file, status: 'failed', refusal, warnings: [], changes: [] })),
+  ];
+}
+
+function recover(roots: string[], outputDir: string | undefined): Warning[] {
+  return [...roots.flatMap(recoverTree), ...[...roots, ...(outputDir ? [outputDir] : [])].flatMap(recoverWrites)];
+}

@@ -1,0 +1,96 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { readForSearch } from '../find/read-file.js';
+import { FileError } from '../model/errors.js';
+import type { Refusal, Warning } from '../model/migration.js';
+import type { FileChange, PageResult } from '../model/result.js';
+import { rebaselineCommand } from '../verify/rebaseline.js';
+import type { Destination, PageChanges, PlannedChange } from '../write/destination.js';
+import type { Baselines } from './baselines.js';
+import { connectedGroups } from './groups.js';
+import { type Plan, willBeWritten } from './plan.js';
+
+export interface Writing {
+  destination: Destination;
+  baselines: Baselines;
+  targetBuild: string;
+  keepContents: boolean;
+}
+
+interface PageWrite extends PageChanges {
+  plan: Plan;
+  warnings: Warning[];
+  isBaselineStale: boolean;
+}
+
+/** Writes reconciled plans unit by unit, and gives the result of every plan. */
+export function writePlans(plans: Plan[], writing: Writing): { pages: PageResult[]; warnings: Warning[] } {
+  const writes = plans.filter(willBeWritten).map((plan) => planWrite(plan, writing.baselines));
+  const warnings = writing.destination.prepare(writes.flatMap((write) => write.changes));
+  // Pages that share only a copy are independent: whichever comes first creates it.
+  const units = connectedGroups(writes, ({ changes }) => changes.filter(({ action }) => action === 'modify').map((change) => change.path));
+  try {
+    const written = units.flatMap((unit) => writePages(unit, writing));
+    return { pages: [...written, ...plans.filter((plan) => !willBeWritten(plan)).map((plan) => resultOf(plan))], warnings };
+  } finally {
+    writing.destination.settle();
+  }
+}
+
+function planWrite(plan: Plan, baselines: Baselines): PageWrite {
+  const baseline = baselines.planFor(plan);
+  const edits = plan.migration.edits.flatMap(({ path: source, beforeDigest: sourceDigest, after }): PlannedChange[] => {
+    const copy = plan.copies.get(source);
+    // A copy that is already there holds these very bytes, or it would not have been chosen.
+    if (copy && fs.existsSync(copy)) return [];
+    return [{ action: copy ? 'create' : 'modify', path: copy ?? source, source, sourceDigest, after }];
+  });
+  const copyWarnings = [...plan.copies].map(([helper, copy]): Warning => ({
+    code: 'helper-copied',
+    file: helper,
+    message: `This helper has to stay as it is, so the page now loads a migrated copy, ${path.basename(copy)}.`,
+  }));
+  return {
+    plan,
+    base: plan.base,
+    changes: [...edits, ...baseline.changes],
+    warnings: [...plan.migration.warnings, ...copyWarnings, ...baseline.warnings],
+    isBaselineStale: baseline.isStale,
+  };
+}
+
+function writePages(unit: PageWrite[], { destination, targetBuild, keepContents }: Writing): PageResult[] {
+  // The old contents have to be read before they are overwritten.
+  const described = unit.map((write) => ({ write, changes: write.changes.map((change) => [change, describe(change, keepContents)] as const) }));
+  try {
+    const applied = destination.write(unit);
+    return described.map(({ write, changes }) => ({
+      ...resultOf(write.plan),
+      rebaseline: write.isBaselineStale ? rebaselineCommand(write.plan.root, write.plan.path, targetBuild) : undefined,
+      warnings: [...write.warnings, ...write.changes.flatMap((change) => applied.get(change)?.warning ?? [])],
+      changes: changes.map(([change, description]) => ({ ...description, appliedTo: applied.get(change)?.appliedTo })),
+    }));
+  } catch (error) {
+    if (!(error instanceof FileError)) throw error;
+    return unit.map(({ plan }) => resultOf(plan, error.toRefusal()));
+  }
+}
+
+function describe({ action, path: file, after }: PlannedChange, keepContents: boolean): FileChange {
+  if (!keepContents || action === 'keep') return { action, path: file };
+  return { action, path: file, before: action === 'create' ? undefined : readForSearch(file), after };
+}
+
+function resultOf(plan: Plan, refusal: Refusal | undefined = plan.refusal): PageResult {
+  const { verification } = plan;
+  return {
+    path: plan.path,
+    status: refusal ? 'failed' : 'completed',
+    refusal,
+    form: plan.migration.form,
+    caution: plan.attempt.caution,
+    verification: verification && { status: verification.status, reason: verification.reason, before: verification.before, after: verification.after },
+    warnings: [],
+    changes: [],
+  };
+}

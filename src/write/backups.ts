@@ -1,0 +1,54 @@
+import { execFileSync } from 'node:child_process';
+import fs from 'node:fs';
+import path from 'node:path';
+import { ancestorsOf } from '../find/paths.js';
+import { messageOf } from '../model/errors.js';
+import type { Warning } from '../model/migration.js';
+
+const BACKUP_FOLDER = '.web-test-transformer-backups';
+/** Up to this many files git is asked about by name, which spares it a walk of the tree. */
+const MAX_NAMED_FILES = 32;
+
+/** Keeps a copy of each file that git could not give back. */
+export class Backups {
+  private readonly repository: string | undefined;
+  private readonly runName = `${new Date().toISOString().replaceAll(':', '-')}-${process.pid}`;
+  private readonly uncommitted = new Set<string>();
+  private knowsWholeTree = false;
+
+  constructor(private readonly root: string) {
+    this.repository = ancestorsOf(root).find((folder) => fs.existsSync(path.join(folder, '.git')));
+  }
+
+  /** Asks git about files that are about to be overwritten. */
+  inspect(files: string[]): Warning[] {
+    if (!this.repository || this.knowsWholeTree || files.length === 0) return [];
+    this.knowsWholeTree = files.length > MAX_NAMED_FILES;
+    const status = ['--no-optional-locks', '--literal-pathspecs', 'status', '--porcelain', '-z', '--no-renames', '--untracked-files=all'];
+    try {
+      const output = execFileSync('git', [...status, '--', ...(this.knowsWholeTree ? [this.root] : files)], {
+        cwd: this.repository,
+        encoding: 'utf8',
+        maxBuffer: Infinity,
+        stdio: 'pipe',
+      });
+      for (const line of output.split('\0').filter(Boolean)) this.uncommitted.add(path.join(this.repository, line.slice('XY '.length)));
+      return [];
+    } catch (error) {
+      this.knowsWholeTree = true;
+      const cause = String((error as { stderr?: string }).stderr || messageOf(error)).split('\n')[0];
+      return [{ code: 'git-failed', file: this.repository, message: `git could not tell which files have uncommitted changes, so none was backed up: ${cause}` }];
+    }
+  }
+
+  /** Copies an inspected file if it has uncommitted changes, and says so. */
+  protect(file: string): Warning | undefined {
+    if (!this.uncommitted.has(file)) return undefined;
+    // The suffix keeps a test runner from taking the copy for a test.
+    const copy = path.join(this.root, BACKUP_FOLDER, this.runName, `${path.relative(this.root, file)}.orig`);
+    fs.mkdirSync(path.dirname(copy), { recursive: true });
+    fs.writeFileSync(path.join(this.root, BACKUP_FOLDER, '.gitignore'), '*\n');
+    fs.copyFileSync(file, copy);
+    return { code: 'uncommitted-changes', file, message: `The file had uncommitted changes. A copy is in ${copy}.` };
+  }
+}

@@ -1,0 +1,17 @@
+import { FileError, messageOf, systemCodeOf } from '../model/errors.js';
+
+/** Says in the user's terms why `file` could not be written. */
+export function asWriteError(error: unknown, file: string): FileError {
+  if (error instanceof FileError) return error;
+  switch (systemCodeOf(error)) {
+    case 'ENOSPC':
+    case 'EDQUOT':
+      return new FileError('disk-full', file, 'The disk is full, so nothing of this page was written.');
+    case 'EACCES':
+    case 'EPERM':
+    case 'EROFS':
+      return new FileError('read-only', file, `The file cannot be written: ${messageOf(error)}`);
+    default:
+      return new FileError('write-failed', file, `The file cannot be written: ${messageOf(error)}`);
+  }
+}
