@@ -5,11 +5,16 @@ import { readJournal, restoreFromJournal } from './chromium/journal.js';
 export function recoverTree(root: string): Warning[] {
   const journal = readJournal(root);
   if (journal && journal.pid !== process.pid && isRunning(journal.pid)) {
-    throw new Error(`${root}: another run (process ${journal.pid}) is verifying pages in this tree. Wait for it to end.`);
+    throw new Error(
+      `${root}: another run (process ${journal.pid}) is verifying pages in this tree. Wait for it to end.`,
+    );
   }
   const warnings = restoreFromJournal(root);
   if (!journal) return warnings;
-  return [{ code: 'tree-restored', message: 'Restored the files that an interrupted verification had replaced.', file: root }, ...warnings];
+  return [
+    { code: 'tree-restored', message: 'Restored the files that an interrupted verification had replaced.', file: root },
+    ...warnings,
+  ];
 }
 
 function isRunning(pid: number): boolean {

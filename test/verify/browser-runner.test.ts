@@ -18,15 +18,32 @@ describe('what pages can reach', () => {
 
   /** What `expression` resolves to in a page. */
   async function evaluate(expression) {
-    const [{ after }] = await verifier.verify([pairOf(root, 'testPassed("a");', `setup({ explicit_done: true }); (${expression}).then(value => { test(() => {}, String(value)); done(); });`)]);
+    const [{ after }] = await verifier.verify([
+      pairOf(
+        root,
+        'testPassed("a");',
+        `setup({ explicit_done: true }); (${expression}).then(value => { test(() => {}, String(value)); done(); });`,
+      ),
+    ]);
     return after.results[0].name;
   }
 
   it('gives out nothing outside the root', async () => {
     writeFiles(outside, { 'private.txt': 'private', 'tree/public.txt': 'public' });
     fs.symlinkSync(outside, path.join(root, 'link'), 'junction');
-    const urls = ['/public.txt', '/../private.txt', '/..%2fprivate.txt', '/%2e%2e%5cprivate.txt', '/link/private.txt', '/%00', '/%', '/resources/'];
-    const statuses = await evaluate(`Promise.all(${JSON.stringify(urls)}.map(url => fetch(url).then(response => response.status)))`);
+    const urls = [
+      '/public.txt',
+      '/../private.txt',
+      '/..%2fprivate.txt',
+      '/%2e%2e%5cprivate.txt',
+      '/link/private.txt',
+      '/%00',
+      '/%',
+      '/resources/',
+    ];
+    const statuses = await evaluate(
+      `Promise.all(${JSON.stringify(urls)}.map(url => fetch(url).then(response => response.status)))`,
+    );
     expect(statuses).toBe('200,404,404,404,404,404,404,404');
   });
 
@@ -52,7 +69,10 @@ describe('what pages can reach', () => {
         'http/tests/a b#.html': helper + oldPage('shouldBe("helped", "location.host");', '/js-test-resources'),
         'http/tests/resources/helper.js': 'var helped = "127.0.0.1:8000";',
       },
-      { 'http/tests/a b#.html': helper + newPage('test(() => assert_equals(helped, location.host), "a");', '/resources') },
+      {
+        'http/tests/a b#.html':
+          helper + newPage('test(() => assert_equals(helped, location.host), "a");', '/resources'),
+      },
     );
     expect(await verifier.verify([candidate])).toMatchObject([{ status: 'verified', after: { verdict: 'pass' } }]);
   });
@@ -98,26 +118,36 @@ it('rejects when aborted, and leaves no temporary file', async () => {
 });
 
 describe('finding a browser', () => {
-  it.runIf(process.platform === 'linux' && process.arch === 'x64')('falls back to the embedded one, and removes it afterwards', async () => {
-    const temporary = makeFolder();
-    vi.stubEnv('TMPDIR', temporary);
-    vi.stubEnv('PATH', temporary);
-    const verifier = await createVerifier(optionsFor(root));
-    const hasWidth = '(document.body.appendChild(document.createElement("b")).innerText = "text", document.querySelector("b").offsetWidth > 0)';
-    const results = await verifier.verify([pairOf(root, `shouldBeTrue('${hasWidth}');`, `test(() => assert_true(${hasWidth}), "a");`)]);
-    expect(fs.readdirSync(temporary).join()).toContain('web-test-transformer-browser-');
-    await verifier.close();
-    expect(results).toMatchObject([{ status: 'verified', after: { verdict: 'pass' } }]);
-    expect(fs.readdirSync(temporary)).toEqual([]);
-  });
+  it.runIf(process.platform === 'linux' && process.arch === 'x64')(
+    'falls back to the embedded one, and removes it afterwards',
+    async () => {
+      const temporary = makeFolder();
+      vi.stubEnv('TMPDIR', temporary);
+      vi.stubEnv('PATH', temporary);
+      const verifier = await createVerifier(optionsFor(root));
+      const hasWidth =
+        '(document.body.appendChild(document.createElement("b")).innerText = "text", document.querySelector("b").offsetWidth > 0)';
+      const results = await verifier.verify([
+        pairOf(root, `shouldBeTrue('${hasWidth}');`, `test(() => assert_true(${hasWidth}), "a");`),
+      ]);
+      expect(fs.readdirSync(temporary).join()).toContain('web-test-transformer-browser-');
+      await verifier.close();
+      expect(results).toMatchObject([{ status: 'verified', after: { verdict: 'pass' } }]);
+      expect(fs.readdirSync(temporary)).toEqual([]);
+    },
+  );
 
   it('names a --browser that does not exist', async () => {
-    const error = await createVerifier(optionsFor(root, { browser: path.join(root, 'no-browser') })).catch((thrown) => thrown);
+    const error = await createVerifier(optionsFor(root, { browser: path.join(root, 'no-browser') })).catch(
+      (thrown) => thrown,
+    );
     expect(error).toBeInstanceOf(VerifierUnavailableError);
     expect(error.message).toMatch(/no-browser: no such file.*--noverify/);
   });
 
   it('says what to do when no browser starts', async () => {
-    await expect(createVerifier(optionsFor(root, { browser: process.execPath }))).rejects.toThrow(/did not start: .*\nInstall Chrome.*--noverify/);
+    await expect(createVerifier(optionsFor(root, { browser: process.execPath }))).rejects.toThrow(
+      /did not start: .*\nInstall Chrome.*--noverify/,
+    );
   });
 });

@@ -41,10 +41,19 @@ describe.skipIf(process.platform === 'win32')('the Chromium runner', () => {
     const root = makeCheckout();
     const candidates = [
       passing(root),
-      pairOf(root, 'shouldBe("1", "2");', 'test(() => assert_equals(1, 2), "a");', 'FAIL 1 should be 2. Was 1.\nPASS successfullyParsed is true\n'),
+      pairOf(
+        root,
+        'shouldBe("1", "2");',
+        'test(() => assert_equals(1, 2), "a");',
+        'FAIL 1 should be 2. Was 1.\nPASS successfullyParsed is true\n',
+      ),
       pairOf(root, 'shouldBe("1", "1"); shouldBe("2", "2");', 'test(() => assert_equals(1, 1), "a");'),
       pairOf(root, 'shouldBe("1", "2");', 'test(() => assert_equals(1, 2), "a");', 'PASS 1 is 2\n'),
-      candidateOf(root, { 'fast/resources/not-a-test.html': 'old' }, { 'fast/resources/not-a-test.html': 'new', 'fast/resources/copy.js': '' }),
+      candidateOf(
+        root,
+        { 'fast/resources/not-a-test.html': 'old' },
+        { 'fast/resources/not-a-test.html': 'new', 'fast/resources/copy.js': '' },
+      ),
     ];
     fs.chmodSync(candidates[0].page, 0o755);
     const before = snapshot(root);
@@ -63,7 +72,9 @@ describe.skipIf(process.platform === 'win32')('the Chromium runner', () => {
     expect(String(results[1].baseline)).toBe(
       'This is a testharness.js-based test.\n[FAIL] a\n  assert_equals: expected 2 but got 1\nHarness: the test ran to completion.\n',
     );
-    expect(fs.readFileSync(path.join(root, '../calls.log'), 'utf8')).toBe('Default 4\nDefault 4\nDefault 1\nDefault 1\n');
+    expect(fs.readFileSync(path.join(root, '../calls.log'), 'utf8')).toBe(
+      'Default 4\nDefault 4\nDefault 1\nDefault 1\n',
+    );
     expect(snapshot(root)).toEqual(before);
   });
 
@@ -77,12 +88,17 @@ describe.skipIf(process.platform === 'win32')('the Chromium runner', () => {
   });
 
   it('stops the runner and restores the tree when aborted', async () => {
-    const root = makeCheckout('require("fs").writeFileSync("../pid", String(process.pid)); setInterval(() => {}, 1000);');
+    const root = makeCheckout(
+      'require("fs").writeFileSync("../pid", String(process.pid)); setInterval(() => {}, 1000);',
+    );
     const candidate = passing(root);
     const before = snapshot(root);
     const controller = new AbortController();
     const verifying = (await createVerifier(optionsFor(root, { signal: controller.signal }))).verify([candidate]);
-    const pid = await vi.waitUntil(() => fs.existsSync(`${root}/../pid`) && Number(fs.readFileSync(`${root}/../pid`, 'utf8')), 60_000);
+    const pid = await vi.waitUntil(
+      () => fs.existsSync(`${root}/../pid`) && Number(fs.readFileSync(`${root}/../pid`, 'utf8')),
+      60_000,
+    );
     controller.abort();
     await expect(verifying).rejects.toThrow(/abort/);
     expect(() => process.kill(pid, 0)).toThrow(/ESRCH/);
@@ -91,13 +107,17 @@ describe.skipIf(process.platform === 'win32')('the Chromium runner', () => {
 
   it('never lists a name that the runner would read as a comment or a wildcard', async () => {
     const root = makeCheckout('process.exit(255);');
-    const candidates = ['#a.html', 'fast/*.html'].map((name) => candidateOf(root, { [name]: 'old' }, { [name]: 'new' }));
+    const candidates = ['#a.html', 'fast/*.html'].map((name) =>
+      candidateOf(root, { [name]: 'old' }, { [name]: 'new' }),
+    );
     const results = await (await createVerifier(optionsFor(root))).verify(candidates);
     expect(results.map(({ status }) => status)).toEqual(['inconclusive', 'inconclusive']);
   });
 
   it('names the build that is missing', async () => {
-    const error = await createVerifier(optionsFor(makeCheckout(), { runner: 'chromium', targetBuild: 'Release' })).catch((thrown) => thrown);
+    const error = await createVerifier(
+      optionsFor(makeCheckout(), { runner: 'chromium', targetBuild: 'Release' }),
+    ).catch((thrown) => thrown);
     expect(error).toBeInstanceOf(VerifierUnavailableError);
     expect(error.message).toContain(path.join('my src', 'out', 'Release'));
   });
@@ -115,7 +135,8 @@ describe('recoverTree', () => {
     expect(fs.readFileSync(path.join(root, 'a.html'), 'utf8')).toBe('new');
     return { root, before };
   }
-  const writeJournal = (root, journal) => writeFiles(root, { '.web-test-transformer-verifying/journal.json': JSON.stringify(journal) });
+  const writeJournal = (root, journal) =>
+    writeFiles(root, { '.web-test-transformer-verifying/journal.json': JSON.stringify(journal) });
 
   it('restores the tree after a kill', () => {
     const { root, before } = killedTree();
@@ -128,7 +149,11 @@ describe('recoverTree', () => {
     const { root } = killedTree();
     writeFiles(root, { 'b.html': 'edited' });
     expect(recoverTree(root)).toContainEqual(expect.objectContaining({ code: 'edited-while-verifying' }));
-    expect(snapshot(root).map(([name, , text]) => [name, text])).toEqual([['a.html', 'old a'], ['b.html', 'edited'], ['b.html.before-verification', 'old b']]);
+    expect(snapshot(root).map(([name, , text]) => [name, text])).toEqual([
+      ['a.html', 'old a'],
+      ['b.html', 'edited'],
+      ['b.html.before-verification', 'old b'],
+    ]);
   });
 
   it('leaves a run that is still going alone', () => {
@@ -145,14 +170,35 @@ describe('recoverTree', () => {
 });
 
 it('splits a batch only where two candidates want different bytes at one path', () => {
-  const wanting = (page, helper) => ({ page, root: '/', files: new Map([[page, Buffer.from(page)], ['/helper.js', Buffer.from(helper)]]) });
+  const wanting = (page, helper) => ({
+    page,
+    root: '/',
+    files: new Map([
+      [page, Buffer.from(page)],
+      ['/helper.js', Buffer.from(helper)],
+    ]),
+  });
   const batches = splitIntoBatches([wanting('/a', 'x'), wanting('/b', 'y'), wanting('/c', 'x')]);
   expect(batches.map(({ candidates }) => candidates.map(({ page }) => page))).toEqual([['/a', '/c'], ['/b']]);
 });
 
 it.each([
-  ['FAIL', 'PASS a\nFAIL b why\n', { ending: 'harness', results: [{ name: 'a', passed: true }, { name: 'b why', passed: false }] }],
-  ['FAIL', 'Harness Error. harness_status.status = 1 , harness_status.message = boom\n', { ending: 'harness', harnessError: 'boom' }],
+  [
+    'FAIL',
+    'PASS a\nFAIL b why\n',
+    {
+      ending: 'harness',
+      results: [
+        { name: 'a', passed: true },
+        { name: 'b why', passed: false },
+      ],
+    },
+  ],
+  [
+    'FAIL',
+    'Harness Error. harness_status.status = 1 , harness_status.message = boom\n',
+    { ending: 'harness', harnessError: 'boom' },
+  ],
   ['TIMEOUT', '', { ending: 'timeout' }],
   ['CRASH', '', { ending: 'crash' }],
 ])('reads a %s with the text %j', (status, lines, expected) => {

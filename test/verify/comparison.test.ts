@@ -13,20 +13,33 @@ const verifyPair = (before, after, baseline?) => verify(pairOf(root, before, aft
 describe('verified', () => {
   it('reports both runs', async () => {
     const baseline = 'Prose\r\nPASS 1 + 1 is 2\r\nPASS successfullyParsed is true\r\n';
-    expect(await verifyPair('shouldBe("1 + 1", "2");', 'test(() => assert_equals(1 + 1, 2), "sum");', baseline)).toEqual({
+    expect(
+      await verifyPair('shouldBe("1 + 1", "2");', 'test(() => assert_equals(1 + 1, 2), "sum");', baseline),
+    ).toEqual({
       status: 'verified',
       before: {
         verdict: 'pass',
         checkCount: 1,
-        results: [{ name: 'PASS 1 + 1 is 2', passed: true }, { name: 'PASS successfullyParsed is true', passed: true }],
+        results: [
+          { name: 'PASS 1 + 1 is 2', passed: true },
+          { name: 'PASS successfullyParsed is true', passed: true },
+        ],
       },
       after: { verdict: 'pass', checkCount: 1, results: [{ name: 'sum', passed: true }] },
     });
   });
 
   it.each([
-    ['a test that still fails', 'shouldBe("1", "2"); shouldBeTrue("true");', 'test(() => assert_equals(1, 2), "a"); test(() => assert_true(true), "b");'],
-    ['checks that need no assertion', 'shouldNotThrow("1"); testPassed("no crash");', 'test(() => { 1; }, "no crash");'],
+    [
+      'a test that still fails',
+      'shouldBe("1", "2"); shouldBeTrue("true");',
+      'test(() => assert_equals(1, 2), "a"); test(() => assert_true(true), "b");',
+    ],
+    [
+      'checks that need no assertion',
+      'shouldNotThrow("1"); testPassed("no crash");',
+      'test(() => { 1; }, "no crash");',
+    ],
     ['a check whose expression throws', 'shouldBe("null.x", "1");', 'test(() => assert_equals(null.x, 1), "a");'],
     ['an uncaught error in both', 'shouldBe("1", "1"); missing();', 'test(() => assert_equals(1, 1), "a"); missing();'],
     [
@@ -36,7 +49,11 @@ describe('verified', () => {
     ],
     ['dialogs', 'shouldBeTrue("confirm()"); alert();', 'test(() => assert_true(confirm()), "a"); alert();'],
     ['a pop-up', 'shouldBeNonNull("open()");', 'test(() => assert_not_equals(open(), null), "a");'],
-    ['other testRunner methods', 'layoutTestController.anything(); shouldBeNaN("NaN");', 'testRunner.anything(); test(() => assert_equals(NaN, NaN), "a");'],
+    [
+      'other testRunner methods',
+      'layoutTestController.anything(); shouldBeNaN("NaN");',
+      'testRunner.anything(); test(() => assert_equals(NaN, NaN), "a");',
+    ],
     [
       'overwritten builtins',
       'shouldBe("1", "1"); Object.prototype.toJSON = Array.prototype.toJSON = JSON.stringify = console.debug = Reflect.apply = setTimeout = () => 0; shouldBe("2", "2");',
@@ -66,7 +83,12 @@ describe('mismatch', () => {
       'test(() => {\nassert_equals(1 + 1, 2);\nassert_equals(3 + 3, 6);\n}, "a");',
       /Only 2 of 3 checks still run.*: 2 \+ 2$/,
     ],
-    ['a swallowed assertion', 'shouldBe("1", "1");', 'test(() => { try { assert_equals(1, 2); } catch {} }, "a");', /without failing a subtest: assert_equals: expected 2/],
+    [
+      'a swallowed assertion',
+      'shouldBe("1", "1");',
+      'test(() => { try { assert_equals(1, 2); } catch {} }, "a");',
+      /without failing a subtest: assert_equals: expected 2/,
+    ],
     [
       'a swallowed assertion beside a real failure',
       'shouldBe("1", "2"); shouldBe("3", "4");',
@@ -79,39 +101,106 @@ describe('mismatch', () => {
       'async_test(t => { setTimeout(t.step_func(() => assert_true(1 < 2)), 50); t.done(); }, "a");',
       /Only 0 of 1 checks.*1 < 2/,
     ],
-    ['a false pass', 'shouldBe("1", "2");', 'test(() => assert_equals(1, 1), "a");', /old one fails: FAIL 1 should be 2/],
-    ['a false failure', 'shouldBe("1", "1");', 'test(() => assert_equals(1, 2), "a");', /new one fails: a: assert_equals/],
-    ['a failing test that stops early', 'shouldBe("1", "2"); shouldBe("3", "3");', 'test(() => { assert_equals(1, 2); assert_equals(3, 3); }, "a");', /Only 1 of 2 checks/],
-    ['one of two failures gone', 'shouldBe("1", "2"); shouldBe("3", "4");', 'test(() => assert_equals(1, 2), "a"); test(() => assert_equals(4, 4), "b");', /1 of 2 failing checks/],
-    ['one more failure', 'shouldBe("1", "2"); shouldBe("3", "3");', 'test(() => assert_equals(1, 2), "a"); test(() => assert_equals(3, 4), "b");', /2 subtests fail where 1/],
-    ['a failure for a new reason', 'shouldBe("1", "2");', 'test(() => assert_equals(1, 2), "a"); debug("x");', /harness error: .*debug is not defined/],
-    ['duplicate names', 'shouldBe("1", "2");', 'test(() => assert_equals(1, 2), "a"); test(() => {}, "a");', /duplicate test name/],
+    [
+      'a false pass',
+      'shouldBe("1", "2");',
+      'test(() => assert_equals(1, 1), "a");',
+      /old one fails: FAIL 1 should be 2/,
+    ],
+    [
+      'a false failure',
+      'shouldBe("1", "1");',
+      'test(() => assert_equals(1, 2), "a");',
+      /new one fails: a: assert_equals/,
+    ],
+    [
+      'a failing test that stops early',
+      'shouldBe("1", "2"); shouldBe("3", "3");',
+      'test(() => { assert_equals(1, 2); assert_equals(3, 3); }, "a");',
+      /Only 1 of 2 checks/,
+    ],
+    [
+      'one of two failures gone',
+      'shouldBe("1", "2"); shouldBe("3", "4");',
+      'test(() => assert_equals(1, 2), "a"); test(() => assert_equals(4, 4), "b");',
+      /1 of 2 failing checks/,
+    ],
+    [
+      'one more failure',
+      'shouldBe("1", "2"); shouldBe("3", "3");',
+      'test(() => assert_equals(1, 2), "a"); test(() => assert_equals(3, 4), "b");',
+      /2 subtests fail where 1/,
+    ],
+    [
+      'a failure for a new reason',
+      'shouldBe("1", "2");',
+      'test(() => assert_equals(1, 2), "a"); debug("x");',
+      /harness error: .*debug is not defined/,
+    ],
+    [
+      'duplicate names',
+      'shouldBe("1", "2");',
+      'test(() => assert_equals(1, 2), "a"); test(() => {}, "a");',
+      /duplicate test name/,
+    ],
     ['a leftover notifyDone()', 'testPassed("a");', 'async_test("a"); testRunner.notifyDone();', /calls notifyDone/],
-    ['both harnesses', 'testPassed("a");', 'document.write("<script src=../resources/js-test.js><\\/script>"); test(() => {}, "a");', /still loads js-test/],
-    ['a disagreement in a page that needs internals', 'window.internals; shouldBe("1", "2");', 'test(() => assert_equals(1, 1), "a");', /old one fails/],
+    [
+      'both harnesses',
+      'testPassed("a");',
+      'document.write("<script src=../resources/js-test.js><\\/script>"); test(() => {}, "a");',
+      /still loads js-test/,
+    ],
+    [
+      'a disagreement in a page that needs internals',
+      'window.internals; shouldBe("1", "2");',
+      'test(() => assert_equals(1, 1), "a");',
+      /old one fails/,
+    ],
   ])('rejects %s', async (_name, before, after, reason) => {
-    expect(await verifyPair(before, after)).toMatchObject({ status: 'mismatch', reason: expect.stringMatching(reason) });
+    expect(await verifyPair(before, after)).toMatchObject({
+      status: 'mismatch',
+      reason: expect.stringMatching(reason),
+    });
   });
 
   it('rejects a wrong path to testharness.js', async () => {
-    const candidate = candidateOf(root, { 'fast/path.html': oldPage('testPassed("a");') }, { 'fast/path.html': newPage('test(() => {}, "a");', 'resources') });
-    expect(await verify(candidate)).toMatchObject({ status: 'mismatch', reason: expect.stringContaining('does not report through testharness.js') });
+    const candidate = candidateOf(
+      root,
+      { 'fast/path.html': oldPage('testPassed("a");') },
+      { 'fast/path.html': newPage('test(() => {}, "a");', 'resources') },
+    );
+    expect(await verify(candidate)).toMatchObject({
+      status: 'mismatch',
+      reason: expect.stringContaining('does not report through testharness.js'),
+    });
   });
 });
 
 describe('inconclusive', () => {
   it('is a page that needs eventSender', async () => {
-    const result = await verifyPair('if (window.eventSender) shouldBe("1", "2");', 'test(() => { if (window.eventSender) assert_equals(1, 2); }, "a");');
+    const result = await verifyPair(
+      'if (window.eventSender) shouldBe("1", "2");',
+      'test(() => { if (window.eventSender) assert_equals(1, 2); }, "a");',
+    );
     expect(result).toMatchObject({ status: 'inconclusive', reason: expect.stringContaining('needs eventSender') });
   });
 
   it('is not a page that only mentions it', async () => {
-    expect((await verifyPair('// Unlike eventSender.keyDown.\ntestPassed("a");', 'test(() => {}, "a");')).status).toBe('verified');
+    expect((await verifyPair('// Unlike eventSender.keyDown.\ntestPassed("a");', 'test(() => {}, "a");')).status).toBe(
+      'verified',
+    );
   });
 
   it('is a page that contradicts its baseline', async () => {
-    const result = await verifyPair('shouldBe("1", "2");', 'test(() => assert_equals(1, 2), "a");', 'PASS 1 is 2\nPASS successfullyParsed is true\n');
-    expect(result).toMatchObject({ status: 'inconclusive', reason: expect.stringContaining('"FAIL 1 should be 2. Was 1." where the baseline has "PASS 1 is 2"') });
+    const result = await verifyPair(
+      'shouldBe("1", "2");',
+      'test(() => assert_equals(1, 2), "a");',
+      'PASS 1 is 2\nPASS successfullyParsed is true\n',
+    );
+    expect(result).toMatchObject({
+      status: 'inconclusive',
+      reason: expect.stringContaining('"FAIL 1 should be 2. Was 1." where the baseline has "PASS 1 is 2"'),
+    });
   });
 });
 
@@ -119,15 +208,24 @@ describe('checks outside the page', () => {
   const oldWorker = 'importScripts("../resources/js-test.js"); shouldBe("1", "1"); shouldBe("2", "2"); finishJSTest();';
   const newWorker = (body) => `importScripts("../resources/testharness.js"); test(() => { ${body} }, "a"); done();`;
 
-  it.each([['Worker', ''], ['SharedWorker', 'shared']])('counts those of a %s', async (constructor, kind) => {
+  it.each([
+    ['Worker', ''],
+    ['SharedWorker', 'shared'],
+  ])('counts those of a %s', async (constructor, kind) => {
     const withWorker = (body) =>
       candidateOf(
         root,
         { 'fast/worker.html': oldPage(`startWorker("worker.js", "${kind}");`), 'fast/worker.js': oldWorker },
-        { 'fast/worker.html': newPage(`fetch_tests_from_worker(new ${constructor}("worker.js"));`), 'fast/worker.js': newWorker(body) },
+        {
+          'fast/worker.html': newPage(`fetch_tests_from_worker(new ${constructor}("worker.js"));`),
+          'fast/worker.js': newWorker(body),
+        },
       );
     // One batch, in which the two candidates disagree about the bytes of the same files.
-    const [whole, partial] = await verifier.verify([withWorker('assert_equals(1, 1); assert_equals(2, 2);'), withWorker('assert_equals(1, 1);')]);
+    const [whole, partial] = await verifier.verify([
+      withWorker('assert_equals(1, 1); assert_equals(2, 2);'),
+      withWorker('assert_equals(1, 1);'),
+    ]);
     expect(whole).toMatchObject({ status: 'verified', before: { checkCount: 2 }, after: { checkCount: 2 } });
     expect(partial).toMatchObject({ status: 'mismatch', reason: expect.stringContaining('Only 1 of 2') });
   });
@@ -137,15 +235,27 @@ describe('checks outside the page', () => {
     const candidate = candidateOf(
       root,
       { 'fast/outer.html': oldPage('') + frame, 'fast/frame.html': oldPage('shouldBe("1", "1");') },
-      { 'fast/outer.html': newPage('test(() => {}, "a");') + frame, 'fast/frame.html': newPage('test(() => {}, "b");') },
+      {
+        'fast/outer.html': newPage('test(() => {}, "a");') + frame,
+        'fast/frame.html': newPage('test(() => {}, "b");'),
+      },
     );
-    expect(await verify(candidate)).toMatchObject({ status: 'mismatch', reason: expect.stringContaining('Only 0 of 1') });
+    expect(await verify(candidate)).toMatchObject({
+      status: 'mismatch',
+      reason: expect.stringContaining('Only 0 of 1'),
+    });
   });
 });
 
 it('runs the old page again once it has changed on disk', async () => {
   const after = { 'fast/edited.html': newPage('test(() => assert_equals(1, 2), "a");') };
-  expect((await verify(candidateOf(root, { 'fast/edited.html': oldPage('shouldBe("1", "1");') }, after))).status).toBe('mismatch');
-  const nowFailing = candidateOf(root, { 'fast/edited.html': oldPage('shouldBe("1", "22");') }, { 'fast/edited.html': newPage('test(() => assert_equals(1, 1), "a");') });
+  expect((await verify(candidateOf(root, { 'fast/edited.html': oldPage('shouldBe("1", "1");') }, after))).status).toBe(
+    'mismatch',
+  );
+  const nowFailing = candidateOf(
+    root,
+    { 'fast/edited.html': oldPage('shouldBe("1", "22");') },
+    { 'fast/edited.html': newPage('test(() => assert_equals(1, 1), "a");') },
+  );
   expect((await verify(nowFailing)).status).toBe('mismatch');
 });

@@ -16,7 +16,10 @@ const { values: flags } = parseArgs({
   },
 });
 const root = process.cwd();
-const names = fs.readFileSync(flags['test-list'], 'utf8').split('\n').filter((name) => name && !name.includes('resources/'));
+const names = fs
+  .readFileSync(flags['test-list'], 'utf8')
+  .split('\n')
+  .filter((name) => name && !name.includes('resources/'));
 fs.appendFileSync(path.join(root, '..', 'calls.log'), `${flags.target} ${names.length}\n`);
 if (names.length === 0) process.exit(253);
 
@@ -33,7 +36,9 @@ for (const name of names) {
   const text = await page.evaluate('window.report ?? document.documentElement.innerText');
   const output = consoleLines + text;
   const baseline = path.join(root, name.replace(/\.html$/, '-expected.txt'));
-  const passes = fs.existsSync(baseline) ? fs.readFileSync(baseline, 'utf8') === output : /^This is a testharness/.test(text) && !text.includes('[FAIL]');
+  const passes = fs.existsSync(baseline)
+    ? fs.readFileSync(baseline, 'utf8') === output
+    : /^This is a testharness/.test(text) && !text.includes('[FAIL]');
 
   const leaf = name.split('/').reduce((node, part) => (node[part] ??= {}), tests);
   Object.assign(leaf, { expected: 'PASS', actual: passes ? 'PASS' : 'FAIL' });
@@ -45,5 +50,8 @@ for (const name of names) {
   Object.assign(leaf, { is_unexpected: true, is_regression: true, artifacts: { actual_text: [artifact] } });
 }
 await launcher.close();
-fs.writeFileSync(flags['json-test-results'], JSON.stringify({ version: 3, interrupted: false, path_delimiter: '/', tests }));
+fs.writeFileSync(
+  flags['json-test-results'],
+  JSON.stringify({ version: 3, interrupted: false, path_delimiter: '/', tests }),
+);
 process.exit(Math.min(regressions, 101));

@@ -20,7 +20,9 @@ export function writeFiles(root, files) {
 
 /** A tree with the js-test.js stand-in and no testharness.js. */
 export function makeTree(root = makeFolder()) {
-  writeFiles(root, { 'resources/js-test.js': fs.readFileSync(new URL('../../fixtures/demo/resources/js-test.js', import.meta.url)) });
+  writeFiles(root, {
+    'resources/js-test.js': fs.readFileSync(new URL('../../fixtures/demo/resources/js-test.js', import.meta.url)),
+  });
   return root;
 }
 
@@ -56,7 +58,10 @@ export function candidateOf(root, before, after) {
 let pages = 0;
 export function pairOf(root, before, after, baseline?) {
   const stem = `fast/page-${++pages}`;
-  const old = { [`${stem}.html`]: oldPage(before), ...(baseline !== undefined && { [`${stem}-expected.txt`]: baseline }) };
+  const old = {
+    [`${stem}.html`]: oldPage(before),
+    ...(baseline !== undefined && { [`${stem}-expected.txt`]: baseline }),
+  };
   return candidateOf(root, old, { [`${stem}.html`]: newPage(after) });
 }
 

@@ -17,7 +17,9 @@ describe('on Windows', () => {
 
   it('looks for browsers on PATH and in the program folders', () => {
     const places = usualBrowserPaths('win32', { PATH: 'C:\\bin;.', PROGRAMFILES: 'D:\\Apps' });
-    expect(places).toEqual(expect.arrayContaining(['C:\\bin\\chrome.exe', 'D:\\Apps\\Microsoft\\Edge\\Application\\msedge.exe']));
+    expect(places).toEqual(
+      expect.arrayContaining(['C:\\bin\\chrome.exe', 'D:\\Apps\\Microsoft\\Edge\\Application\\msedge.exe']),
+    );
     expect(places).not.toContain('chrome.exe');
   });
 
@@ -34,7 +36,9 @@ describe.skipIf(process.platform === 'win32')('rebaselineCommand', () => {
     const checkout = makeFolder();
     writeFiles(checkout, { [script]: '' });
     const root = path.join(checkout, tests);
-    expect(rebaselineCommand(root, path.join(root, 'fast/a.html'), 'Release')).toBe(`${quoteForShell(path.join(checkout, script))} ${flags}`);
+    expect(rebaselineCommand(root, path.join(root, 'fast/a.html'), 'Release')).toBe(
+      `${quoteForShell(path.join(checkout, script))} ${flags}`,
+    );
   });
 
   it("keeps a page's name as one word of text", () => {

@@ -28,7 +28,12 @@ export async function unpackEmbeddedBrowser(folder: string, signal?: AbortSignal
   if (!entry) return undefined;
   const { extract } = createRequire(entry)('tar-fs') as { extract: (into: string) => Writable };
   const unpack = (archive: string, target: Writable): Promise<void> =>
-    pipeline(createReadStream(path.join(entry, '..', '..', '..', 'bin', archive)), createBrotliDecompress({ chunkSize: 2 ** 21 }), target, { signal });
+    pipeline(
+      createReadStream(path.join(entry, '..', '..', '..', 'bin', archive)),
+      createBrotliDecompress({ chunkSize: 2 ** 21 }),
+      target,
+      { signal },
+    );
 
   const executable = path.join(folder, 'chromium');
   const fontConfig = path.join(folder, 'fonts.conf');

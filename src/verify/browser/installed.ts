@@ -15,7 +15,11 @@ const COMMANDS = [
   'msedge',
 ];
 const MAC_APPS = ['Google Chrome', 'Chromium', 'Microsoft Edge'];
-const WINDOWS_APPS = ['Google/Chrome/Application/chrome.exe', 'Chromium/Application/chrome.exe', 'Microsoft/Edge/Application/msedge.exe'];
+const WINDOWS_APPS = [
+  'Google/Chrome/Application/chrome.exe',
+  'Chromium/Application/chrome.exe',
+  'Microsoft/Edge/Application/msedge.exe',
+];
 
 /** Where a browser may be, best first. */
 export function usualBrowserPaths(platform: NodeJS.Platform, env: NodeJS.ProcessEnv): string[] {
@@ -24,7 +28,8 @@ export function usualBrowserPaths(platform: NodeJS.Platform, env: NodeJS.Process
   const folders = (env.PATH ?? '').split(paths.delimiter).filter((folder) => paths.isAbsolute(folder));
   const suffix = platform === 'win32' ? '.exe' : '';
   const onPath = COMMANDS.flatMap((command) => folders.map((folder) => paths.join(folder, command + suffix)));
-  if (platform === 'darwin') return [...onPath, ...MAC_APPS.map((app) => `/Applications/${app}.app/Contents/MacOS/${app}`)];
+  if (platform === 'darwin')
+    return [...onPath, ...MAC_APPS.map((app) => `/Applications/${app}.app/Contents/MacOS/${app}`)];
   if (platform !== 'win32') return onPath;
   const homes = [env.PROGRAMFILES, env['PROGRAMFILES(X86)'], env.LOCALAPPDATA].filter((home) => home !== undefined);
   return [...onPath, ...WINDOWS_APPS.flatMap((app) => homes.map((home) => paths.join(home, app)))];

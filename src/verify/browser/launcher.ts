@@ -47,7 +47,10 @@ export class Launcher {
   async close(): Promise<void> {
     const { running } = this;
     this.running = undefined;
-    await running?.then((browser) => browser.close(), () => {});
+    await running?.then(
+      (browser) => browser.close(),
+      () => {},
+    );
     await this.deadEnd.close();
     if (this.scratch) await rm(this.scratch, { recursive: true, force: true });
   }
@@ -64,13 +67,17 @@ export class Launcher {
         failures.push(`${executable.path} did not start: ${launchFailure(error as Error)}`);
       }
     }
-    const advice = 'Install Chrome, Chromium or Edge, or name one with --browser PATH, or pass --noverify to migrate without verifying.';
+    const advice =
+      'Install Chrome, Chromium or Edge, or name one with --browser PATH, or pass --noverify to migrate without verifying.';
     throw new VerifierUnavailableError(['Found no browser to verify with.', ...failures, advice].join('\n'));
   }
 
   private async *executables(chosen: string | undefined, signal?: AbortSignal): AsyncGenerator<Executable> {
     if (chosen !== undefined) {
-      if (!isFile(chosen)) throw new VerifierUnavailableError(`--browser ${chosen}: no such file. Give the path of a Chrome, Chromium or Edge program, or pass --noverify.`);
+      if (!isFile(chosen))
+        throw new VerifierUnavailableError(
+          `--browser ${chosen}: no such file. Give the path of a Chrome, Chromium or Edge program, or pass --noverify.`,
+        );
       yield { path: path.resolve(chosen) };
       return;
     }

@@ -7,6 +7,8 @@ let packaged: Buffer | undefined;
 export function packagedTestharness(): Buffer {
   const besideBundle = new URL('testharness.js', import.meta.url);
   return (packaged ??= readFileSync(
-    existsSync(besideBundle) ? besideBundle : createRequire(import.meta.url).resolve('wpt-runner/testharness/testharness.js'),
+    existsSync(besideBundle)
+      ? besideBundle
+      : createRequire(import.meta.url).resolve('wpt-runner/testharness/testharness.js'),
   ));
 }

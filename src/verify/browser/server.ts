@@ -3,6 +3,7 @@ import { createServer, type IncomingMessage, type ServerResponse } from 'node:ht
 import type { AddressInfo } from 'node:net';
 import { text } from 'node:stream/consumers';
 import { MARKER, parseEvents } from '../probes/events.js';
+import { canHoldScript } from './content-types.js';
 import type { Site } from './site.js';
 import { isServedOrigin } from './url-layout.js';
 
@@ -40,9 +41,11 @@ export class SiteServer {
       return void response.writeHead(204).end();
     }
     const resource = site.fetch(url);
-    // The old and the new version share their URLs, so nothing may be cached.
-    response.setHeader('cache-control', 'no-store');
+    // The two versions share their URLs. Style sheets and images are the same in both, and tests count on their reuse.
+    if (!resource || canHoldScript(url.pathname)) response.setHeader('cache-control', 'no-store');
     if (!resource) return void response.writeHead(404).end();
-    response.writeHead(200, { 'content-type': resource.type, 'content-length': resource.body.length }).end(resource.body);
+    response
+      .writeHead(200, { 'content-type': resource.type, 'content-length': resource.body.length })
+      .end(resource.body);
   }
 }

@@ -7,7 +7,8 @@ import type { Site } from './site.js';
 import { watchPage } from './watch-page.js';
 
 /** What a page can leave behind for the next one in its tab. */
-const LASTING_STATE = /Storage\b|indexedDB|\.cookie|cookieStore|\bcaches\.|\.storage\b|[sS]erviceWorker|SharedWorker|\bhistory\.|(window|self|top)\.name\b/;
+const LASTING_STATE =
+  /Storage\b|indexedDB|\.cookie|cookieStore|\bcaches\.|\.storage\b|[sS]erviceWorker|SharedWorker|\bhistory\.|(window|self|top)\.name\b/;
 const UNLOAD_TIMEOUT_MS = 2000;
 
 /** Runs one page at a time. It has a profile and a server of its own, so tabs can show different versions of a file. */
@@ -37,7 +38,8 @@ export class Tab {
     seen.uncaughtErrors = visit.uncaughtErrors;
     seen.sources = site.sources;
 
-    const leftTraces = page.context().pages().length > 1 || [...site.sources.values()].some((text) => LASTING_STATE.test(text));
+    const leftTraces =
+      page.context().pages().length > 1 || [...site.sources.values()].some((text) => LASTING_STATE.test(text));
     if (visit.events.length === 0 || leftTraces || !(await unload(page))) await this.reset();
     return seen;
   }
@@ -46,7 +48,10 @@ export class Tab {
   async reset(): Promise<void> {
     const { page } = this;
     this.page = undefined;
-    await page?.context().close().catch(() => {});
+    await page
+      ?.context()
+      .close()
+      .catch(() => {});
   }
 
   /** The profile goes when the browser does. */
@@ -56,7 +61,11 @@ export class Tab {
 
   private async newPage(): Promise<Page> {
     const browser = await this.launcher.browser();
-    const context = await browser.newContext({ proxy: this.server.proxy, viewport: { width: 800, height: 600 }, acceptDownloads: false });
+    const context = await browser.newContext({
+      proxy: this.server.proxy,
+      viewport: { width: 800, height: 600 },
+      acceptDownloads: false,
+    });
     context.on('dialog', (dialog) => void dialog.accept().catch(() => {}));
     await context.addInitScript(TEST_RUNNER_SCRIPT);
     return context.newPage();
@@ -64,5 +73,8 @@ export class Tab {
 }
 
 function unload(page: Page): Promise<boolean> {
-  return page.goto('about:blank', { timeout: UNLOAD_TIMEOUT_MS }).then(() => true, () => false);
+  return page.goto('about:blank', { timeout: UNLOAD_TIMEOUT_MS }).then(
+    () => true,
+    () => false,
+  );
 }

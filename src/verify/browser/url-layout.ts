@@ -17,12 +17,21 @@ export function isServedOrigin(url: URL): boolean {
 
 /** Maps URLs to files as the tree's own runner does for this page. */
 export function urlLayout(root: string, page: string, paths: path.PlatformPath = path): UrlLayout {
-  const httpRoot = [paths.join(root, 'http', 'tests'), paths.join(root, 'http')].find((folder) => isInside(folder, page, paths));
+  const httpRoot = [paths.join(root, 'http', 'tests'), paths.join(root, 'http')].find((folder) =>
+    isInside(folder, page, paths),
+  );
   const resources = paths.join(root, 'resources');
   const mounts: [prefix: string, folder: string][] = httpRoot
-    ? [['/js-test-resources/', resources], ['/', httpRoot], ['/resources/', resources]]
+    ? [
+        ['/js-test-resources/', resources],
+        ['/', httpRoot],
+        ['/resources/', resources],
+      ]
     : [['/', root]];
-  const name = nameBelow(httpRoot ?? root, page, paths).split('/').map(encodeURIComponent).join('/');
+  const name = nameBelow(httpRoot ?? root, page, paths)
+    .split('/')
+    .map(encodeURIComponent)
+    .join('/');
   return {
     pageUrl: `http://${httpRoot ? '127.0.0.1' : 'localhost'}:8000/${name}`,
     filesFor(url) {

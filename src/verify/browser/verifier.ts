@@ -1,6 +1,7 @@
 import { availableParallelism } from 'node:os';
 import type { Candidate, Verification, Verifier, VerifierOptions } from '../../model/verification.js';
 import { compare } from '../compare/compare.js';
+import { shellApiUsed } from '../compare/doubt.js';
 import type { Observation } from '../compare/observation.js';
 import { readBaseline } from '../read-baseline.js';
 import { Launcher } from './launcher.js';
@@ -62,7 +63,8 @@ export class BrowserVerifier implements Verifier {
 
   close(): Promise<void> {
     this.options.signal?.removeEventListener('abort', this.onAbort);
-    return (this.closing ??= Promise.all([this.launcher.close(), ...this.idleTabs.splice(0).map((tab) => tab.close())]).then(() => {}));
+    this.closing ??= Promise.all([this.launcher, ...this.idleTabs].map((part) => part.close())).then(() => {});
+    return this.closing;
   }
 
   private async verifyPage(tab: Tab, candidate: Candidate): Promise<Verification> {
@@ -79,11 +81,17 @@ export class BrowserVerifier implements Verifier {
   }
 
   private async runBoth(tab: Tab, { root, page, files }: Candidate, known?: OldRun): Promise<Verification> {
-    const site = known?.site ?? new Site(root, page);
-    const seen = known?.seen ?? (await tab.run(site));
-    const verification = compare(seen, await tab.run(new Site(root, page, files)), readBaseline(page));
-    if (verification.status === 'mismatch') this.oldRuns.set(page, { site, seen });
+    const old = known ?? (await runOldPage(tab, root, page));
+    const verification = compare(old.seen, await tab.run(new Site(root, page, files)), readBaseline(page));
+    if (verification.status === 'mismatch') this.oldRuns.set(page, old);
     else this.oldRuns.delete(page);
     return verification;
   }
+}
+
+/** An old page that does not end lets its migration through unverified, so it gets a second chance. */
+async function runOldPage(tab: Tab, root: string, page: string): Promise<OldRun> {
+  const run = async (site: Site): Promise<OldRun> => ({ site, seen: await tab.run(site) });
+  const first = await run(new Site(root, page));
+  return first.seen.ending === 'dump' || shellApiUsed(first.seen) ? first : run(new Site(root, page));
 }

@@ -9,7 +9,8 @@ export interface Batch {
 export function splitIntoBatches(candidates: Candidate[]): Batch[] {
   const batches: Batch[] = [];
   for (const candidate of candidates) {
-    const fits = ({ files }: Batch): boolean => [...candidate.files].every(([file, bytes]) => Buffer.compare(files.get(file) ?? bytes, bytes) === 0);
+    const fits = ({ files }: Batch): boolean =>
+      [...candidate.files].every(([file, bytes]) => Buffer.compare(files.get(file) ?? bytes, bytes) === 0);
     let batch = batches.find(fits);
     if (!batch) batches.push((batch = { candidates: [], files: new Map() }));
     batch.candidates.push(candidate);

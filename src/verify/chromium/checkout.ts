@@ -7,5 +7,7 @@ export function runnerScript(root: string): string {
 
 /** The script or the build that keeps Chromium's runner from being used. `root` is `src/third_party/blink/web_tests`. */
 export function missingFromCheckout(root: string, targetBuild: string): string | undefined {
-  return [runnerScript(root), path.resolve(root, '..', '..', '..', 'out', targetBuild)].find((needed) => !existsSync(needed));
+  return [runnerScript(root), path.resolve(root, '..', '..', '..', 'out', targetBuild)].find(
+    (needed) => !existsSync(needed),
+  );
 }

@@ -27,7 +27,10 @@ export function readJournal(root: string): Journal | undefined {
     if (stray) throw new Error(`${stray.name} is outside the tree`);
     return journal;
   } catch (cause) {
-    throw new Error(`${file} cannot be used to restore the tree: ${(cause as Error).message}. Check the tree, then delete that folder.`, { cause });
+    throw new Error(
+      `${file} cannot be used to restore the tree: ${(cause as Error).message}. Check the tree, then delete that folder.`,
+      { cause },
+    );
   }
 }
 
@@ -60,5 +63,11 @@ function restoreFile(file: string, placedHash: string, backup: string): Warning[
   if (!hasBackup || current.equals(fs.readFileSync(backup))) return [];
   const kept = `${file}.before-verification`;
   fs.renameSync(backup, kept);
-  return [{ code: 'edited-while-verifying', file, message: `This file was edited during a verification and is left as it is. Its earlier content is in ${kept}.` }];
+  return [
+    {
+      code: 'edited-while-verifying',
+      file,
+      message: `This file was edited during a verification and is left as it is. Its earlier content is in ${kept}.`,
+    },
+  ];
 }

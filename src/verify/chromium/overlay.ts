@@ -5,7 +5,11 @@ import { digestOf } from '../../write/digest.js';
 import { backupFile, journalFile, journalFolder, restoreFromJournal, staysInRoot, type Journal } from './journal.js';
 
 /** Runs `action` with `files` in the tree, and restores the tree afterwards. After a kill, `recoverTree` does. */
-export async function withOverlay<T>(root: string, files: ReadonlyMap<string, Uint8Array>, action: () => Promise<T>): Promise<T> {
+export async function withOverlay<T>(
+  root: string,
+  files: ReadonlyMap<string, Uint8Array>,
+  action: () => Promise<T>,
+): Promise<T> {
   // Fails where the folder exists, which keeps two runs out of one tree.
   fs.mkdirSync(journalFolder(root));
   let result: T;
@@ -30,7 +34,8 @@ function place(root: string, files: ReadonlyMap<string, Uint8Array>): void {
   const staged = path.join(journalFolder(root), 'staged');
 
   for (const [index, [file]] of changes.entries()) {
-    if (!staysInRoot(root, file)) throw new Error(`${file} is outside ${root}, so the Chromium runner cannot replace it. Pass --runner browser.`);
+    if (!staysInRoot(root, file))
+      throw new Error(`${file} is outside ${root}, so the Chromium runner cannot replace it. Pass --runner browser.`);
     if (fs.existsSync(file)) fs.cpSync(file, backupFile(root, index), { preserveTimestamps: true });
   }
   const journal: Journal = {

@@ -28,12 +28,20 @@ export function observeResult({ status, output }: RunnerResult, baseline: string
 function endingOf(text: string): ProbeEvent[] {
   if (!TESTHARNESS_HEADER.test(text)) return [['dump', text]];
   if (!text.includes('Harness: the test ran to completion.')) return [['cut-short']];
-  const subtests = [...text.matchAll(SUBTEST)].map(([, word, name = '', message = '']): ProbeEvent => ['subtest', name, word === 'PASS' ? '0' : '1', message]);
+  const subtests = [...text.matchAll(SUBTEST)].map(([, word, name = '', message = '']): ProbeEvent => [
+    'subtest',
+    name,
+    word === 'PASS' ? '0' : '1',
+    message,
+  ]);
   const [, status = '0', message = ''] = HARNESS_ERROR.exec(text) ?? [];
   // Newer reporters list only the subtests that do not pass.
   return subtests.length === 0 && status === '0' ? passingHarness() : [...subtests, ['harness', status, message]];
 }
 
 function passingHarness(): ProbeEvent[] {
-  return [['subtest', 'All subtests', '0', ''], ['harness', '0', '']];
+  return [
+    ['subtest', 'All subtests', '0', ''],
+    ['harness', '0', ''],
+  ];
 }

@@ -32,20 +32,41 @@ export async function runWebTests(names: string[], options: VerifierOptions): Pr
   if (listable.length === 0) return results;
 
   const scratch = await mkdtemp(path.join(tmpdir(), 'web-test-transformer-results-'));
-  const [list, json, artifacts] = [path.join(scratch, 'tests.txt'), path.join(scratch, 'results.json'), path.join(scratch, 'results')];
+  const [list, json, artifacts] = [
+    path.join(scratch, 'tests.txt'),
+    path.join(scratch, 'results.json'),
+    path.join(scratch, 'results'),
+  ];
   try {
     await writeFile(list, `${listable.join('\n')}\n`);
-    const flags = ['--test-list', list, '--json-test-results', json, '--results-directory', artifacts, '--no-retry-failures', '--no-show-results'];
+    const flags = [
+      '--test-list',
+      list,
+      '--json-test-results',
+      json,
+      '--results-directory',
+      artifacts,
+      '--no-retry-failures',
+      '--no-show-results',
+    ];
     const { code, log } = await runScript(['-t', options.targetBuild, ...flags], options);
     if (code === NO_TESTS) return results;
     const tests = code !== null && code <= MOST_REGRESSIONS ? await readTests(json) : undefined;
-    if (!tests) throw cannotRun(options.root, `${code === null ? 'was killed' : `exited with ${code}`} and gave no results.\n${log}`);
+    if (!tests)
+      throw cannotRun(
+        options.root,
+        `${code === null ? 'was killed' : `exited with ${code}`} and gave no results.\n${log}`,
+      );
 
     for (const name of listable) {
-      const leaf = name.split('/').reduce<unknown>((node, part) => (node as Record<string, unknown> | undefined)?.[part], tests) as ResultLeaf | undefined;
+      const leaf = name
+        .split('/')
+        .reduce<unknown>((node, part) => (node as Record<string, unknown> | undefined)?.[part], tests) as
+        ResultLeaf | undefined;
       const status = leaf?.actual?.split(' ').at(-1);
       const textFile = leaf?.artifacts?.actual_text?.at(-1);
-      if (status && status !== 'SKIP') results.set(name, { status, output: textFile ? await readFile(path.resolve(artifacts, textFile)) : undefined });
+      if (status && status !== 'SKIP')
+        results.set(name, { status, output: textFile ? await readFile(path.resolve(artifacts, textFile)) : undefined });
     }
     return results;
   } finally {
@@ -61,7 +82,10 @@ async function readTests(json: string): Promise<object | undefined> {
   }
 }
 
-async function runScript(args: string[], { root, signal }: VerifierOptions): Promise<{ code: number | null; log: string }> {
+async function runScript(
+  args: string[],
+  { root, signal }: VerifierOptions,
+): Promise<{ code: number | null; log: string }> {
   signal?.throwIfAborted();
   const script = runnerScript(root);
   // Windows does not read the script's first line, which names its interpreter.
@@ -90,5 +114,7 @@ async function runScript(args: string[], { root, signal }: VerifierOptions): Pro
 }
 
 function cannotRun(root: string, what: string): Error {
-  return new VerifierUnavailableError(`${runnerScript(root)} ${what}\nMend the build, or pass --runner browser or --noverify.`);
+  return new VerifierUnavailableError(
+    `${runnerScript(root)} ${what}\nMend the build, or pass --runner browser or --noverify.`,
+  );
 }

@@ -12,7 +12,12 @@ import { withOverlay } from './overlay.js';
 import { observeResult, withoutProbeLines } from './read-output.js';
 import { runWebTests, type RunnerResult } from './run-web-tests.js';
 
-const HARNESSES = [['js-test.js', 'js-test'], ['js-test-pre.js', 'js-test'], ['testharness.js', 'testharness']] as const;
+const HARNESSES = [
+  ['js-test.js', 'js-test'],
+  ['js-test-pre.js', 'js-test'],
+  ['testharness.js', 'testharness'],
+] as const;
+const NOT_RUN: Verification = { status: 'inconclusive', reason: 'run_web_tests.py does not run this page.' };
 const PLACEHOLDER_BASELINE = Buffer.from('Placed by web-test-transformer while it verifies.\n');
 
 /** Runs both versions with Chromium's run_web_tests.py, which can only run what is in the tree. */
@@ -23,10 +28,10 @@ export class ChromiumVerifier implements Verifier {
 
   async verify(candidates: Candidate[], onPageDone?: () => void): Promise<Verification[]> {
     const first = await this.runBoth(candidates);
-    const second = await this.runBoth(candidates.filter((candidate) => first.get(candidate)?.status === 'mismatch'));
+    const second = await this.runBoth(candidates.filter((candidate) => needsSecondRun(first.get(candidate))));
     return candidates.map((candidate) => {
       onPageDone?.();
-      return second.get(candidate) ?? first.get(candidate) ?? { status: 'inconclusive', reason: 'run_web_tests.py does not run this page.' };
+      return second.get(candidate) ?? first.get(candidate) ?? NOT_RUN;
     });
   }
 
@@ -47,7 +52,10 @@ export class ChromiumVerifier implements Verifier {
     return verifications;
   }
 
-  private runBatch(candidates: Candidate[], files: ReadonlyMap<string, Uint8Array>): Promise<Map<string, RunnerResult>> {
+  private runBatch(
+    candidates: Candidate[],
+    files: ReadonlyMap<string, Uint8Array>,
+  ): Promise<Map<string, RunnerResult>> {
     const names = candidates.map((candidate) => this.nameOf(candidate));
     // The runner keeps a test's output only where it differs from a baseline, so every page needs one.
     const placeholders = candidates
@@ -68,6 +76,12 @@ export class ChromiumVerifier implements Verifier {
   private nameOf({ page }: Candidate): string {
     return nameBelow(this.options.root, page);
   }
+}
+
+/** A busy machine can cause a disagreement, or keep the old page from ending. */
+function needsSecondRun(verification: Verification | undefined): boolean {
+  const verdict = verification?.before?.verdict;
+  return verification?.status === 'mismatch' || verdict === 'timeout' || verdict === 'crash';
 }
 
 function compareResults(before: RunnerResult, after: RunnerResult, baseline: string | undefined): Verification {

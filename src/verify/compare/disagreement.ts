@@ -11,7 +11,15 @@ export function findDisagreement(before: Observation, after: Observation): strin
     // There are no results to compare with, but a pass can only come from ending too soon.
     return verdictOf(after) === 'pass' ? 'The new page passes, although the old one never gets to its end.' : undefined;
   }
-  for (const rule of [unfinished, changedVerdict, harnessError, swallowedAssertion, droppedCheck, lostFailure, addedFailure]) {
+  for (const rule of [
+    unfinished,
+    changedVerdict,
+    harnessError,
+    swallowedAssertion,
+    droppedCheck,
+    lostFailure,
+    addedFailure,
+  ]) {
     const reason = rule(before, after);
     if (reason) return reason;
   }
@@ -62,9 +70,13 @@ const droppedCheck: Rule = (before, after) => {
 
 /** One failure that remains would otherwise hide another that is gone. */
 const lostFailure: Rule = (before, after) => {
-  const failed = failuresOf(before).filter(({ name }) => name.includes(' should ') && !name.includes('successfullyParsed'));
+  const failed = failuresOf(before).filter(
+    ({ name }) => name.includes(' should ') && !name.includes('successfullyParsed'),
+  );
   const left = reportedFailures(after);
-  return left < failed.length ? `Only ${left} of ${failed.length} failing checks still fail. The first of them all: ${failed[0]?.name}` : undefined;
+  return left < failed.length
+    ? `Only ${left} of ${failed.length} failing checks still fail. The first of them all: ${failed[0]?.name}`
+    : undefined;
 };
 
 const addedFailure: Rule = (before, after) => {

@@ -17,7 +17,7 @@ export function findDoubt(before: Observation, baseline: string | undefined): st
   return before.results.length === 0 ? 'The old page prints no PASS or FAIL line in this browser.' : undefined;
 }
 
-function shellApiUsed({ sources }: Observation): string | undefined {
+export function shellApiUsed({ sources }: Observation): string | undefined {
   for (const text of sources.values()) {
     const match = SHELL_API_USE.exec(text.replace(COMMENT_LINE, ''));
     if (match) return match[1] ?? match[2];
@@ -26,10 +26,13 @@ function shellApiUsed({ sources }: Observation): string | undefined {
 }
 
 function firstContradiction({ results }: Observation, baseline: string): string | undefined {
-  const expected = verdictLines(baseline);
+  // The closing line races with a notifyDone() that the page calls while it is still being parsed.
+  const [printed = [], expected = []] = [results, verdictLines(baseline)].map((lines) =>
+    lines.map(({ name }) => name).filter((line) => line !== 'PASS successfullyParsed is true'),
+  );
   const quote = (line: string | undefined): string => (line === undefined ? 'nothing' : `"${line}"`);
-  for (let index = 0; index < Math.max(results.length, expected.length); index++) {
-    const [got, wanted] = [results[index]?.name, expected[index]?.name];
+  for (let index = 0; index < Math.max(printed.length, expected.length); index++) {
+    const [got, wanted] = [printed[index], expected[index]];
     if (got !== wanted) return `it prints ${quote(got)} where the baseline has ${quote(wanted)}.`;
   }
   return undefined;

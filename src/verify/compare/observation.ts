@@ -79,7 +79,8 @@ export function failuresOf(seen: Observation): CheckResult[] {
 
 export function verdictOf(seen: Observation): PageRun['verdict'] {
   if (seen.ending === 'timeout' || seen.ending === 'crash') return seen.ending;
-  const complete = seen.ending === 'dump' || (seen.ending === 'harness' && !seen.harnessError && seen.results.length > 0);
+  const complete =
+    seen.ending === 'dump' || (seen.ending === 'harness' && !seen.harnessError && seen.results.length > 0);
   return complete && failuresOf(seen).length === 0 ? 'pass' : 'fail';
 }
 

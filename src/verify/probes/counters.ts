@@ -45,7 +45,11 @@ function countCalls(harness: Harness, openChannel: OpenChannel, marker: string):
     try {
       return apply(check, receiver, args);
     } catch (error) {
-      if (!isLegacy && error !== lastFailure) emit('failed-assertion', describe(() => (error as Error).message));
+      if (!isLegacy && error !== lastFailure)
+        emit(
+          'failed-assertion',
+          describe(() => (error as Error).message),
+        );
       lastFailure = error;
       throw error;
     } finally {

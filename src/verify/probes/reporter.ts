@@ -7,7 +7,9 @@ interface Status {
   message: string | null;
 }
 declare function setup(properties: object): void;
-declare function add_completion_callback(callback: (tests: (Status & { name: string })[], harness: Status) => void): void;
+declare function add_completion_callback(
+  callback: (tests: (Status & { name: string })[], harness: Status) => void,
+): void;
 
 /** Served in place of testharnessreport.js, the file that testharness.js leaves to each runner. */
 export const REPORTER_SCRIPT = callInPage(reportResults, MARKER);
@@ -20,7 +22,8 @@ function reportResults(marker: string): void {
   if (!hook || !isTestWindow) return;
   hook.harnessOwnsEnd = true;
   add_completion_callback((tests, harness) => {
-    for (let i = 0, test; (test = tests[i]); i++) hook.emit('subtest', `${test.name}`, `${test.status}`, `${test.message ?? ''}`);
+    for (let i = 0, test; (test = tests[i]); i++)
+      hook.emit('subtest', `${test.name}`, `${test.status}`, `${test.message ?? ''}`);
     hook.emit('harness', `${harness.status}`, `${harness.message ?? ''}`);
     hook.finish();
   });

@@ -65,5 +65,9 @@ function installTestRunner(marker: string): void {
   const hook = owner ? inheritHook() : createHook();
   const testRunner = hook?.testRunner ?? testRunnerWith({});
   const hidden = (value: unknown): PropertyDescriptor => ({ value, writable: true, configurable: true });
-  Object.defineProperties(window, { [key]: hidden(hook), testRunner: hidden(testRunner), layoutTestController: hidden(testRunner) });
+  Object.defineProperties(window, {
+    [key]: hidden(hook),
+    testRunner: hidden(testRunner),
+    layoutTestController: hidden(testRunner),
+  });
 }
