@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { digestOf } from './digest.js';
 
 export const JOURNAL_VERSION = 1;
 export const JOURNAL_NAME = /^\.web-test-transformer-(\d+)\.journal$/;
@@ -14,8 +15,9 @@ export interface JournalEntry {
 
 /** Where the new and the old bytes of `file` wait during a write. Beside it, so that a rename is atomic. */
 export function sideFiles(file: string, pid: number): { staged: string; saved: string } {
-  const stem = path.join(path.dirname(file), `.${path.basename(file)}.${pid}`);
-  return { staged: `${stem}.wtt-new`, saved: `${stem}.wtt-old` };
+  // Built from the name itself, it could be longer than the file system allows.
+  const stem = path.join(path.dirname(file), `.wtt-${pid}-${digestOf(Buffer.from(path.basename(file))).slice(0, 16)}`);
+  return { staged: `${stem}.new`, saved: `${stem}.old` };
 }
 
 /** Records each unit before it is touched, so that the next run can undo one that a kill cut short. */

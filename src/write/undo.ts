@@ -10,13 +10,15 @@ export function undoUnit(entries: JournalEntry[], pid: number): string[] {
   const conflicts: string[] = [];
   for (const entry of entries.toReversed()) {
     const { staged, saved } = sideFiles(entry.path, pid);
-    const wasReplaced = !fs.existsSync(staged);
+    // A file whose new bytes are still waiting, or whose old ones were never saved, was not touched.
+    if (fs.existsSync(staged) || (entry.existed && !fs.existsSync(saved))) continue;
     const current = fs.existsSync(entry.path) ? digestOf(fs.readFileSync(entry.path)) : null;
     if (!entry.existed) {
-      if (wasReplaced && current === entry.after) fs.rmSync(entry.path);
-    } else if (wasReplaced && fs.existsSync(saved)) {
-      if (current === entry.after) fs.renameSync(saved, entry.path);
-      else if (current !== digestOf(fs.readFileSync(saved))) conflicts.push(entry.path);
+      if (current === entry.after) fs.rmSync(entry.path);
+    } else if (current === entry.after) {
+      fs.renameSync(saved, entry.path);
+    } else if (current !== digestOf(fs.readFileSync(saved))) {
+      conflicts.push(entry.path);
     }
   }
   removeSideFiles(entries.filter((entry) => !conflicts.includes(entry.path)), pid);

@@ -1,0 +1,102 @@
+import fs from 'node:fs';
+import { expect, test, vi } from 'vitest';
+import { page } from './toy-migration.js';
+import { outcomes, toyRun, warningCodes } from './toy-run.js';
+import { treeWith } from './tree.js';
+
+test('a helper whose users are all migrated is rewritten in place', async () => {
+  const tree = treeWith({ 'a.html': page('resources/h.js'), 'd/b.html': page('../resources/h.js'), 'resources/h.js': 'shouldBe' });
+  const result = await toyRun(tree);
+  expect(outcomes(tree, result)).toEqual({ 'a.html': 'completed', 'd/b.html': 'completed' });
+  expect(tree.read('resources/h.js')).toBe('assert');
+  expect(Object.keys(tree.snapshot())).toHaveLength(4);
+});
+
+test.each([
+  ['a page outside the paths given', { 'other/b.html': page('../h.js') }],
+  ['a page that is not a js-test page', { 'other/b.xhtml': '<script SRC=../h.js?x=1></script>' }],
+  ['a UTF-16 page', { 'other/b.html': Buffer.from('\ufeff<script src="../h.js">', 'utf16le') }],
+  ['a script', { 'other/s.js': 'importScripts(folder + "/h.js")' }],
+  ['a page with a base URL', { 'other/b.html': '<base href=".."><script src="h.js">', 'other/h.js': '' }],
+  ['a page that uses an absolute URL', { 'http/tests/b.php': '<script src="http://localhost:8000/%68.js">' }],
+])('%s keeps the helper, and the page gets a copy', async (_, others) => {
+  const tree = treeWith({ 'a.html': page('h.js'), 'h.js': 'shouldBe', ...others });
+  const result = await toyRun(tree, { paths: ['a.html'] });
+  expect(tree.snapshot()).toMatchObject({ 'h.js': 'shouldBe', 'h-testharness.js': 'assert' });
+  expect(tree.read('a.html')).toContain('"h-testharness.js"');
+  expect(warningCodes(result)).toEqual(['helper-copied']);
+});
+
+test('a file of the same name elsewhere, or a mention in prose, is not a user', async () => {
+  const tree = treeWith({ 'a/a.html': page('test.js'), 'a/test.js': 'shouldBe', 'b/b.html': page('test.js'), 'b/test.js': '// as in a/test.js' });
+  await toyRun(tree, { paths: ['a'] });
+  expect(tree.read('a/test.js')).toBe('assert');
+});
+
+test('one declined page does not block the others', async () => {
+  const tree = treeWith({ 'a.html': page('h.js'), 'b.html': `${page('h.js')}DECLINE`, 'c.html': page('h.js'), 'h.js': 'shouldBe' });
+  expect(outcomes(tree, await toyRun(tree))).toEqual({ 'a.html': 'completed', 'b.html': 'syntax-error', 'c.html': 'completed' });
+  expect(tree.snapshot()).toMatchObject({ 'h.js': 'shouldBe', 'h-testharness.js': 'assert' });
+});
+
+test('each distinct text gets its own copy, and a name that is taken is passed over', async () => {
+  const tree = treeWith({ 'a.html': `${page('h.js')}WANTS_x`, 'b.html': `${page('h.js')}WANTS_y`, 'h.js': 'shouldBe', 'h-testharness.js': 'mine' });
+  await toyRun(tree);
+  expect(tree.snapshot()).toMatchObject({ 'h-testharness.js': 'mine', 'h-testharness-2.js': 'x', 'h-testharness-3.js': 'y' });
+  expect(tree.read('b.html')).toContain('"h-testharness-3.js"');
+});
+
+test('a later run reuses an identical copy', async () => {
+  const tree = treeWith({ 'a.html': page('h.js'), 'b.html': page('h.js'), 'c.html': page('h.js'), 'h.js': 'shouldBe' });
+  await toyRun(tree, { paths: ['a.html'] });
+  await toyRun(tree, { paths: ['b.html'] });
+  expect(tree.read('b.html')).toBe(tree.read('a.html'));
+  expect(tree.has('h-testharness-2.js')).toBe(false);
+});
+
+test('the original of a copied helper keeps what it loads', async () => {
+  const tree = treeWith({ 'a.html': page('outer.js'), 'b.html': page('outer.js'), 'outer.js': 'shouldBe "inner.js"', 'inner.js': 'shouldBe' });
+  await toyRun(tree, { paths: ['a.html'] });
+  expect(tree.snapshot()).toMatchObject({
+    'outer.js': 'shouldBe "inner.js"',
+    'inner.js': 'shouldBe',
+    'outer-testharness.js': 'assert "inner-testharness.js"',
+    'inner-testharness.js': 'assert',
+  });
+});
+
+test('a go-between that needs no change stays, until what it loads is copied', async () => {
+  const files = { 'a.html': page('outer.js'), 'outer.js': '"inner.js"', 'inner.js': 'shouldBe' };
+  const alone = treeWith(files);
+  await toyRun(alone);
+  expect(alone.snapshot()).toMatchObject({ 'outer.js': '"inner.js"', 'inner.js': 'assert' });
+
+  const shared = treeWith({ ...files, 'b.html': page('outer.js') });
+  await toyRun(shared, { paths: ['a.html'] });
+  expect(shared.snapshot()).toMatchObject({ 'outer.js': '"inner.js"', 'inner.js': 'shouldBe', 'outer-testharness.js': '"inner-testharness.js"' });
+});
+
+test('a frame that is a test in its own right is copied', async () => {
+  const tree = treeWith({ 'a.html': page('frame.html'), 'frame.html': `${page()}shouldBe WANTS_own` });
+  await toyRun(tree);
+  expect(tree.read('frame.html')).toContain('own WANTS');
+  expect(tree.read('frame-testharness.html')).toContain('assert WANTS');
+});
+
+test('a read-only or linked helper is copied, and a read-only page blocks nobody', async () => {
+  const tree = treeWith({ 'a.html': page('h.js', 'link.js'), 'b.html': page('g.js'), 'c.html': page('g.js'), 'h.js': 'shouldBe', 'g.js': 'shouldBe', 'real.js': 'shouldBe' });
+  fs.symlinkSync('real.js', tree.at('link.js'));
+  for (const name of ['h.js', 'c.html']) fs.chmodSync(tree.at(name), 0o444);
+  expect(outcomes(tree, await toyRun(tree))).toEqual({ 'a.html': 'completed', 'b.html': 'completed', 'c.html': 'read-only' });
+  expect(tree.snapshot()).toMatchObject({ 'h.js': 'shouldBe', 'g.js': 'shouldBe', 'real.js': 'shouldBe', 'link-testharness.js': 'assert' });
+});
+
+test('a page that changes only itself does not make the run look at the tree', async () => {
+  const tree = treeWith({ 'a.html': page(), 'other/b.html': page() });
+  const readdir = vi.spyOn(fs, 'readdirSync');
+  await toyRun(tree, { paths: ['a.html'] });
+  const listed = readdir.mock.calls.map(([folder]) => folder);
+  readdir.mockRestore();
+  expect(tree.read('a.html')).toContain('testharness.js');
+  expect(listed).not.toContain(tree.at('other'));
+});

@@ -1,0 +1,36 @@
+import path from 'node:path';
+import type { FileEdit, PageMigration, PageRequest } from '../../src/model/migration.js';
+
+/** A js-test page that loads these files. */
+export function page(...urls: string[]) {
+  return `<script src="js-test.js"></script>${urls.map((url) => `<script src="${url}"></script>`).join('')}`;
+}
+
+/**
+ * Keeps migratePage's contract with rules small enough to predict, so that these tests are about the run alone.
+ * Words in the page steer it: DECLINE, THROW, and WANTS_x for what `shouldBe` becomes in its helpers.
+ */
+export function toyMigration({ path: file, read, copies, caution = 'natural' }: PageRequest): PageMigration {
+  const source = Buffer.from(read(file)!).toString();
+  if (!source.includes('js-test.js')) return { status: 'skipped', reason: 'not-js-test' };
+  if (source.includes('THROW')) throw new Error('a bug');
+  if (source.includes('DECLINE')) {
+    return { status: 'declined', refusal: { code: 'syntax-error', message: 'Declined.', file, line: 1, column: 1, lineText: '' } };
+  }
+  const assertion = /WANTS_(\w+)/.exec(source)?.[1] ?? 'assert';
+  const edits: FileEdit[] = [];
+  const files = new Set([file]);
+  for (const current of files) {
+    const before = read(current);
+    if (!before) continue;
+    const text = Buffer.from(before).toString();
+    let after = text.replaceAll('shouldBe', assertion).replace(/"([^"]+\.(?:js|html))"/g, (quoted, url) => {
+      const helper = path.resolve(path.dirname(file), url);
+      files.add(helper);
+      return quoted.replace(path.basename(helper), path.basename(copies?.get(helper) ?? helper));
+    });
+    if (current === file) after = after.replace('js-test.js', 'testharness.js') + (caution === 'natural' ? '' : caution);
+    if (after !== text) edits.push({ path: current, before, after: Buffer.from(after) });
+  }
+  return { status: 'migrated', form: 'test', edits, warnings: [] };
+}

@@ -1,0 +1,32 @@
+import type { RunResult } from '../../src/model/result.js';
+import type { Candidate, Verification } from '../../src/model/verification.js';
+import type { RunOptions } from '../../src/run/options.js';
+import { run, type Steps } from '../../src/run/run.js';
+import { toyMigration } from './toy-migration.js';
+import type { Tree } from './tree.js';
+
+export const PASSES: Verification = { status: 'verified', after: { verdict: 'pass', results: [] } };
+
+/** Runs over the whole tree. It verifies only where `judge` says what the verifier finds. */
+export function toyRun(
+  tree: Pick<Tree, 'root'>,
+  { judge, steps, ...options }: Partial<RunOptions> & { judge?: (candidate: Candidate) => Verification; steps?: Partial<Steps> } = {},
+) {
+  return run(
+    { cwd: tree.root, paths: ['.'], verify: Boolean(judge), ...options },
+    {
+      loadMigratePage: async () => toyMigration,
+      createVerifier: async () => ({ runner: 'browser', verify: async (candidates) => candidates.map(judge!), close: async () => {} }),
+      ...steps,
+    },
+  );
+}
+
+/** Each page's refusal code, or else its status. */
+export function outcomes(tree: Tree, result: RunResult) {
+  return Object.fromEntries(result.pages.map((page) => [tree.nameOf(page.path), page.refusal?.code ?? page.status]));
+}
+
+export function warningCodes(result: RunResult) {
+  return [...result.warnings, ...result.pages.flatMap((page) => page.warnings)].map((warning) => warning.code);
+}

@@ -1,0 +1,102 @@
+import { expect, test } from 'vitest';
+import type { Candidate, Verification } from '../../src/model/verification.js';
+import { page } from './toy-migration.js';
+import { outcomes, PASSES, toyRun, warningCodes } from './toy-run.js';
+import { treeWith } from './tree.js';
+
+const MISMATCH: Verification = { status: 'mismatch', reason: 'a check differs' };
+const FAILS: Verification = { status: 'verified', after: { verdict: 'fail', results: [] } };
+const textOf = ({ page: file, files }: Candidate) => Buffer.from(files.get(file)!).toString();
+
+test('a mismatch is retried with more caution, and only that page is run again', async () => {
+  const tree = treeWith({ 'a.html': `${page()}HARD `, 'b.html': page() });
+  const runs: string[] = [];
+  const judge = (candidate: Candidate) => {
+    runs.push(tree.nameOf(candidate.page));
+    return /HARD (?!literal)/.test(textOf(candidate)) ? MISMATCH : PASSES;
+  };
+  const result = await toyRun(tree, { judge });
+  expect(result.pages.map((done) => done.caution)).toEqual(['literal', 'natural']);
+  expect(runs).toEqual(['a.html', 'b.html', 'a.html', 'a.html']);
+  expect(tree.read('a.html')).toMatch(/literal$/);
+});
+
+test('a page that never agrees stays, and its neighbour is verified again with the copy that it gets', async () => {
+  const files = { 'a.html': `${page('h.js')}HARD`, 'a-expected.txt': 'PASS', 'b.html': page('h.js'), 'h.js': 'shouldBe' };
+  const tree = treeWith(files);
+  let lastVerified: Candidate | undefined;
+  const judge = (candidate: Candidate) => (textOf(candidate).includes('HARD') ? MISMATCH : ((lastVerified = candidate), PASSES));
+  const result = await toyRun(tree, { judge });
+  expect(outcomes(tree, result)).toEqual({ 'a.html': 'verification-mismatch', 'b.html': 'completed' });
+  expect(result.pages[0]!.refusal!.message).toBe('a check differs');
+  expect(tree.snapshot()).toMatchObject({ ...files, 'b.html': textOf(lastVerified!) });
+  expect([...lastVerified!.files.keys()].map(tree.nameOf)).toEqual(['b.html', 'h-testharness.js']);
+});
+
+test('keepFailed writes the most readable attempt and keeps its baseline', async () => {
+  const tree = treeWith({ 'a.html': page(), 'a-expected.txt': 'PASS' });
+  const result = await toyRun(tree, { judge: () => MISMATCH, keepFailed: true });
+  expect(outcomes(tree, result)).toEqual({ 'a.html': 'verification-mismatch' });
+  expect(tree.snapshot()).toMatchObject({ 'a.html': '<script src="testharness.js"></script>', 'a-expected.txt': 'PASS' });
+});
+
+test('a runner that breaks fails its pages and writes nothing', async () => {
+  const tree = treeWith({ 'a.html': page() });
+  const result = await toyRun(tree, { judge: () => { throw new Error('no display'); } });
+  expect(result.pages[0]!.refusal).toMatchObject({ code: 'verification-error', message: expect.stringContaining('no display') });
+  expect(tree.read('a.html')).toBe(page());
+});
+
+test('without a browser nothing is written', async () => {
+  const tree = treeWith({ 'a.html': page() });
+  const steps = { createVerifier: () => Promise.reject(new Error('no browser')) };
+  await expect(toyRun(tree, { verify: true, outputDir: 'out', steps })).rejects.toThrow('no browser');
+  expect(tree.has('out')).toBe(false);
+});
+
+const BASELINES = {
+  'd/a.html': page(),
+  'd/a-expected.txt': 'PASS x\n',
+  'platform/win/d/a-expected.txt': 'PASS x\r\n',
+  'platform/mac/virtual/gpu/d/a-expected.txt': 'PASS x\n',
+  'virtual/gpu/d/a-expected.txt': 'PASS x\n',
+  'flag-specific/f/d/a-expected.txt': 'FAIL x\n',
+};
+
+test('a verified page that passes loses its baseline and the copies that agree with it', async () => {
+  const tree = treeWith(BASELINES);
+  const result = await toyRun(tree, { judge: () => PASSES });
+  expect(Object.keys(tree.snapshot())).toEqual(['d/a.html', 'flag-specific/f/d/a-expected.txt', 'resources/testharness.js']);
+  expect(warningCodes(result)).toEqual(['baseline-differs']);
+  expect(result.pages[0]!.rebaseline).toBeUndefined();
+});
+
+test('an output folder only lists the baselines that would go', async () => {
+  const tree = treeWith(BASELINES);
+  const result = await toyRun(tree, { judge: () => PASSES, paths: ['d'], outputDir: 'out' });
+  expect(tree.snapshot()).toMatchObject(BASELINES);
+  expect(result.pages[0]!.changes.filter((change) => change.action === 'delete').map((change) => change.appliedTo)).toEqual(Array(4).fill(undefined));
+});
+
+test.each([
+  ['fails', () => FAILS],
+  ['is inconclusive', (): Verification => ({ ...PASSES, status: 'inconclusive' })],
+  ['is not verified', undefined],
+])('a page that %s is written, and keeps its baseline with a command to regenerate it', async (_, judge) => {
+  const tree = treeWith(BASELINES);
+  const result = await toyRun(tree, { judge });
+  expect(tree.snapshot()).toMatchObject({ ...BASELINES, 'd/a.html': expect.stringContaining('testharness.js') });
+  expect(result.pages[0]!.rebaseline).toContain('--reset-results d/a.html');
+});
+
+test('a baseline that the runner made is written with the page', async () => {
+  const tree = treeWith({ 'a.html': page(), 'a-expected.txt': 'FAIL old', 'b.html': page() });
+  await toyRun(tree, { judge: () => ({ ...FAILS, baseline: Buffer.from('[FAIL] new') }) });
+  expect(tree.snapshot()).toMatchObject({ 'a-expected.txt': '[FAIL] new', 'b-expected.txt': '[FAIL] new' });
+});
+
+test('a baseline that another test shares is kept', async () => {
+  const tree = treeWith({ 'a.html': page(), 'a.svg': '<svg/>', 'a-expected.txt': 'PASS' });
+  expect(warningCodes(await toyRun(tree, { judge: () => PASSES }))).toEqual(['baseline-shared']);
+  expect(tree.has('a-expected.txt')).toBe(true);
+});

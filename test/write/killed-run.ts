@@ -1,0 +1,16 @@
+// usage: killed-run ROOT N. Migrates ROOT in place, and dies by SIGKILL just before its Nth change to the disk.
+import fs from 'node:fs';
+import { PASSES, toyRun } from '../run/toy-run.js';
+
+const [root, fatalCall] = process.argv.slice(2);
+let calls = 0;
+for (const method of ['writeFileSync', 'linkSync', 'renameSync', 'unlinkSync', 'rmSync'] as const) {
+  const original = fs[method] as (...args: unknown[]) => unknown;
+  Object.assign(fs, {
+    [method](...args: unknown[]) {
+      if (++calls === Number(fatalCall)) process.kill(process.pid, 'SIGKILL');
+      return original(...args);
+    },
+  });
+}
+await toyRun({ root: root! }, { judge: () => PASSES });

@@ -1,0 +1,59 @@
+import { spawnSync } from 'node:child_process';
+import path from 'node:path';
+import { expect, test } from 'vitest';
+import { recoverWrites } from '../../src/write/recover.js';
+import { bundle } from '../run/bundle.js';
+import { page } from '../run/toy-migration.js';
+import { PASSES, toyRun } from '../run/toy-run.js';
+import { type Tree, treeWith } from '../run/tree.js';
+
+const killedRun = bundle(path.join(import.meta.dirname, 'killed-run.ts'));
+const UNIT = { 'a.html': page('h.js', 'g.js'), 'a-expected.txt': 'PASS', 'b.html': page('h.js'), 'h.js': 'shouldBe', 'g.js': 'shouldBe', 'other.html': '"g.js"' };
+const wasKilled = (tree: Tree, call: number) => spawnSync(process.execPath, [killedRun, tree.root, `${call}`]).status !== 0;
+const OWN_JOURNAL = `.web-test-transformer-${process.pid}.journal`;
+
+test('after a kill at any step each file is old or new, and the next run undoes the unit and finishes', async () => {
+  const reference = treeWith(UNIT);
+  const before = reference.snapshot();
+  await toyRun(reference, { judge: () => PASSES });
+  const after = reference.snapshot();
+
+  let halfWritten = 0;
+  for (let call = 1, tree = treeWith(UNIT); wasKilled(tree, call); call++, tree = treeWith(UNIT)) {
+    const left = tree.snapshot();
+    for (const name of Object.keys({ ...before, ...after })) expect([before[name], after[name]]).toContain(left[name]);
+    if (left['a.html'] === after['a.html'] && left['b.html'] === before['b.html']) halfWritten++;
+
+    await toyRun(tree, { dryRun: true });
+    expect([before, after]).toContainEqual(tree.snapshot());
+    await toyRun(tree, { judge: () => PASSES });
+    expect(tree.snapshot()).toEqual(after);
+  }
+  expect(halfWritten).toBeGreaterThan(0);
+});
+
+test('an edit made after the kill is not undone', () => {
+  let tree = treeWith(UNIT);
+  for (let call = 1; wasKilled(tree, call) && tree.read('a.html') === UNIT['a.html']; call++) tree = treeWith(UNIT);
+  tree.write('a.html', 'mended by hand');
+  expect(recoverWrites(tree.root).map((warning) => warning.code)).toEqual(['recovery-conflict', 'recovered']);
+  expect(tree.read('a.html')).toBe('mended by hand');
+  expect(Object.values(tree.snapshot())).toContain(UNIT['a.html']);
+});
+
+test.each([
+  ['of another version', '{"version":2}\n', 'version 2'],
+  ['that names a file outside its folder', '{"version":1,"files":[{"path":"../x","existed":false,"after":null}]}\n', 'outside its folder'],
+  ['that is damaged', 'rubbish\n', 'JSON'],
+])('a journal %s stops the run and stays', async (_, journal, message) => {
+  const tree = treeWith({ ...UNIT, [OWN_JOURNAL]: journal });
+  await expect(toyRun(tree)).rejects.toThrow(message);
+  expect(tree.snapshot()).toMatchObject({ ...UNIT, [OWN_JOURNAL]: journal });
+});
+
+test('a torn last record is ignored, and the journal of a living process is left alone', () => {
+  const living = `.web-test-transformer-${process.ppid}.journal`;
+  const tree = treeWith({ [OWN_JOURNAL]: '{"version":1,"fil', [living]: '' });
+  expect(recoverWrites(tree.root).map((warning) => warning.code)).toEqual(['journal-in-use']);
+  expect([tree.has(OWN_JOURNAL), tree.has(living)]).toEqual([false, true]);
+});
