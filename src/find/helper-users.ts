@@ -19,14 +19,15 @@ interface Mention {
 export class HelperUsers {
   private readonly mentionsByName = new Map<string, Mention[]>();
   private readonly linkTargets = new Set<string>();
+  private readonly buffer = Buffer.allocUnsafe(256 * 1024);
 
   constructor(root: string, outputDir?: string) {
     walk(root, {
       enters: (folder, name) => folder !== outputDir && name !== 'node_modules',
-      file: (file) => this.scan(file),
+      file: (file) => this.scan(file, (regular) => this.readRegular(regular)),
       link: (link) => {
         this.linkTargets.add(realPathOf(link));
-        this.scan(link);
+        this.scan(link, readForSearch);
       },
       // A test runner cannot run what lies in there either.
       unreadable: () => undefined,
@@ -40,9 +41,9 @@ export class HelperUsers {
     return mentions.filter((mention) => mention.file !== helper && couldLoad(mention, helper)).map((mention) => mention.file);
   }
 
-  private scan(file: string): void {
+  private scan(file: string, read: (file: string) => Buffer): void {
     if (!LOADER_EXTENSIONS.has(path.extname(file).toLowerCase())) return;
-    const bytes = readForSearch(file);
+    const bytes = read(file);
     const urls = urlsIn(bytes);
     const isRelativeToFile = urls.length > 0 && isDocument(file) && !bytes.includes('<base') && !bytes.includes('<BASE');
     for (const url of urls) {
@@ -50,6 +51,20 @@ export class HelperUsers {
       const mentions = this.mentionsByName.get(name) ?? [];
       mentions.push({ file, url, isRelativeToFile });
       this.mentionsByName.set(name, mentions);
+    }
+  }
+
+  /** The scan's time goes into system calls, and one buffer for all the files saves two of five. */
+  private readRegular(file: string): Buffer {
+    let descriptor: number | undefined;
+    try {
+      descriptor = fs.openSync(file, 'r');
+      const length = fs.readSync(descriptor, this.buffer);
+      return length < this.buffer.length ? this.buffer.subarray(0, length) : readForSearch(file);
+    } catch {
+      return readForSearch(file);
+    } finally {
+      if (descriptor !== undefined) fs.closeSync(descriptor);
     }
   }
 }

@@ -16,6 +16,7 @@ test.each([
   ['a page outside the paths given', { 'other/b.html': page('../h.js') }],
   ['a page that is not a js-test page', { 'other/b.xhtml': '<script SRC=../h.js?x=1></script>' }],
   ['a UTF-16 page', { 'other/b.html': Buffer.from('\ufeff<script src="../h.js">', 'utf16le') }],
+  ['a very long page', { 'other/b.html': ' '.repeat(300_000) + page('../h.js') }],
   ['a script', { 'other/s.js': 'importScripts(folder + "/h.js")' }],
   ['a page with a base URL', { 'other/b.html': '<base href=".."><script src="h.js">', 'other/h.js': '' }],
   ['a page that uses an absolute URL', { 'http/tests/b.php': '<script src="http://localhost:8000/%68.js">' }],
