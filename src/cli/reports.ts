@@ -17,7 +17,8 @@ export function checkReportPath(file: string, inputs: string[]): void {
   if (isFolder(target) || !existingFolder || !isFolder(existingFolder)) throw new UsageError(`The report cannot be written to ${file}.`);
   // `--report a.html b.html` is easily typed for two pages.
   const isInput = inputs.some((input) => path.resolve(input) === target);
-  if (isInput || /<script[^<>]*\ssrc\s*=/i.test(isHtmlReport(file) ? readForSearch(target).toString('latin1', 0, 4096) : '')) {
+  const loadsScripts = isHtmlReport(file) && /<script[^<>]*\ssrc\s*=/i.test(readForSearch(target).toString('latin1'));
+  if (isInput || loadsScripts) {
     throw new UsageError(`The report would overwrite ${file}, which looks like a test. Choose another name.`);
   }
 }

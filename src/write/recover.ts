@@ -47,7 +47,8 @@ function recoverJournal(journal: string, pid: number): Warning[] {
   // Units are written one at a time, so only the last can be unfinished.
   const entries = (records.findLast((record) => record.files)?.files ?? []).map((entry) => locate(entry, path.dirname(journal)));
   const warnings: Warning[] = [];
-  if (records.at(-1)?.committed) {
+  // A unit of one file is never half written.
+  if (records.at(-1)?.committed || entries.length === 1) {
     removeSideFiles(entries, pid);
   } else if (entries.length > 0) {
     for (const file of undoUnit(entries, pid)) {

@@ -30,7 +30,7 @@ export function writeUnit(writes: FileWrite[], journal: Journal): void {
     forEach(stage);
     if (needsUndo) forEach(saveOld);
     forEach(replace);
-    journal.commit();
+    if (needsUndo) journal.commit();
   } catch (error) {
     rollBack(entries, journal);
     throw asWriteError(error, current);

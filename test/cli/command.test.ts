@@ -33,6 +33,8 @@ test('bad pages cost themselves only, and make the exit code 1', () => {
   const completed = JSON.parse(tree.read('r/r.json')).pages.filter((page: { status: string }) => page.status === 'completed');
   expect(completed).toMatchObject([{ path: 'a.html' }]);
   expect(tree.read('r/r.html')).toMatch(/^<!doctype html>/i);
+  // A report may replace an earlier one.
+  expect(run(tree, '--dir . --noverify --report r/r.html').status).toBe(1);
 });
 
 test('two pages that share a helper are migrated with it, or with a copy of it', () => {

@@ -26,6 +26,7 @@ test('a name of the greatest length is written', async () => {
 test('a dry run changes nothing, and gives the contents', async () => {
   const tree = treeWith(UNIT);
   const before = tree.snapshot();
+  fs.chmodSync(tree.at('a.html'), 0o444);
   const result = await toyRun(tree, { dryRun: true, judge: () => PASSES });
   expect(tree.snapshot()).toEqual(before);
   expect(result.pages[0]!.changes.slice(1).map((change) => [change.action, `${change.before}`, `${change.after}`])).toEqual([

@@ -32,6 +32,15 @@ test('after a kill at any step each file is old or new, and the next run undoes 
   expect(halfWritten).toBeGreaterThan(0);
 });
 
+test('a kill while a single page is written leaves nothing behind after the next run', async () => {
+  for (const call of [1, 2, 3, 4]) {
+    const tree = treeWith({ 'a.html': page() });
+    expect(wasKilled(tree, call)).toBe(true);
+    await toyRun(tree);
+    expect(tree.snapshot()).toEqual({ 'a.html': '<script src="testharness.js"></script>', 'resources/testharness.js': '' });
+  }
+});
+
 test('an edit made after the kill is not undone', () => {
   let tree = treeWith(UNIT);
   for (let call = 1; wasKilled(tree, call) && tree.read('a.html') === UNIT['a.html']; call++) tree = treeWith(UNIT);
