@@ -138,6 +138,18 @@ describe('mismatch', () => {
       /harness error: .*debug is not defined/,
     ],
     [
+      'a subtest that fails on a leftover call',
+      'testFailed("a");',
+      'test(() => testFailed("a"), "a");',
+      /testFailed is not defined/,
+    ],
+    [
+      'a leftover call after the end',
+      'testPassed("a");',
+      'onload = () => { test(() => {}, "a"); finishJSTest(); };',
+      /finishJSTest is not defined/,
+    ],
+    [
       'duplicate names',
       'shouldBe("1", "2");',
       'test(() => assert_equals(1, 2), "a"); test(() => {}, "a");',

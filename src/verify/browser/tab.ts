@@ -36,11 +36,13 @@ export class Tab {
     const seen = observe([...site.events, ...visit.events]);
     if (visit.crashed) seen.ending = 'crash';
     seen.uncaughtErrors = visit.uncaughtErrors;
+    seen.lateErrors = visit.lateErrors;
     seen.sources = site.sources;
 
     const leftTraces =
       page.context().pages().length > 1 || [...site.sources.values()].some((text) => LASTING_STATE.test(text));
     if (visit.events.length === 0 || leftTraces || !(await unload(page))) await this.reset();
+    page.removeAllListeners('pageerror');
     return seen;
   }
 

@@ -15,6 +15,7 @@ export function findDisagreement(before: Observation, after: Observation): strin
     unfinished,
     changedVerdict,
     harnessError,
+    undefinedName,
     swallowedAssertion,
     droppedCheck,
     lostFailure,
@@ -50,6 +51,18 @@ const harnessError: Rule = (before, { harnessError: error }) => {
   const isFailedCheck = /\bassert_\w+: /.test(error) && !/is not defined|SyntaxError/.test(error);
   const isInherited = (before.uncaughtErrors.length > 0 || isFailedCheck) && !error.includes('duplicate test name');
   return isInherited ? undefined : `The new page ends with a harness error: ${error}`;
+};
+
+/** The mark of a js-test call that was left in, or of a variable that is no longer global. */
+const undefinedName: Rule = (before, after) => {
+  if (before.uncaughtErrors.length > 0) return undefined;
+  const known = [...before.results.map(({ name }) => name), ...before.lateErrors].join('\n');
+  const errors = [...failuresOf(after).map(({ message }) => message), ...after.uncaughtErrors, ...after.lateErrors];
+  const added = errors
+    .join('\n')
+    .match(/[\w$]+ is not defined/g)
+    ?.find((error) => !known.includes(error));
+  return added && `In the new page, ${added}.`;
 };
 
 const swallowedAssertion: Rule = (_before, after) => {

@@ -9,6 +9,8 @@ export interface Observation {
   results: CheckResult[];
   harnessError?: string;
   uncaughtErrors: string[];
+  /** Errors thrown between the end of the test and the unloading of the page. */
+  lateErrors: string[];
   loadsLegacyHarness: boolean;
   /** The code of each js-test check that ran. */
   checks: string[];
@@ -25,6 +27,7 @@ export function observe(events: ProbeEvent[]): Observation {
     ending: 'timeout',
     results: [],
     uncaughtErrors: [],
+    lateErrors: [],
     loadsLegacyHarness: false,
     checks: [],
     assertions: [],
