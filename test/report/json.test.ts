@@ -42,7 +42,7 @@ test('a verified page has its files and both runs, and null for what it lacks', 
     verification: {
       status: 'verified',
       reason: null,
-      before: runOf('range.endOffset is 0'),
+      before: runOf('PASS range.endOffset is 0'),
       after: runOf('A new range'),
     },
     rebaseline: null,

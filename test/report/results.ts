@@ -59,7 +59,7 @@ export function verified(name: string, rest: Partial<PageResult> = {}): PageResu
     results: [{ name: check, passed: true }],
   });
   return completed(name, {
-    verification: { status: 'verified', before: passing('range.endOffset is 0'), after: passing('A new range') },
+    verification: { status: 'verified', before: passing('PASS range.endOffset is 0'), after: passing('A new range') },
     ...rest,
   });
 }

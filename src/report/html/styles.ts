@@ -68,6 +68,8 @@ nav { display: flex; flex-direction: column; min-height: 0; background: var(--pa
 .path { display: flex; }
 .path > span, .note { display: block; overflow: hidden; text-overflow: ellipsis; }
 .path > :last-child { flex: none; max-width: 85%; font-weight: 600; }
+/* Right to left, so that a long folder loses its start and not its end. */
+.folder { direction: rtl; }
 .note { font-size: 12px; }
 .keys { padding: 8px 10px; font-size: 11.5px; }
 kbd { margin-left: 4px; padding: 0 4px; border: 1px solid var(--line); border-radius: 4px; font-family: var(--mono); }

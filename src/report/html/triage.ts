@@ -71,7 +71,10 @@ function concernsOf(page: PageResult): Concern[] {
   const note = page.verification?.reason;
   if (isMismatched(page)) concerns.push({ ...MISMATCH, note });
   else if (isUnverified(page)) concerns.push(page.verification ? { ...INCONCLUSIVE, note } : NOT_RUN);
-  if (page.rebaseline || page.changes.some((change) => change.action === 'keep')) concerns.push(STALE_BASELINE);
+  if (page.rebaseline || page.changes.some((change) => change.action === 'keep')) {
+    const stillFails = page.verification?.after?.verdict === 'fail';
+    concerns.push({ ...STALE_BASELINE, note: stillFails ? 'Fails before and after: needs a new baseline' : undefined });
+  }
   for (const { code, message } of page.warnings) {
     concerns.push({
       key: `warning:${code}`,

@@ -23,7 +23,7 @@ export function createList({ element, labels }: Parts, open: (page: PageEntry) =
     const path = element(
       'span',
       'path',
-      element('span', 'muted', page.path.slice(0, nameStart)),
+      element('span', 'folder muted', element('bdi', '', page.path.slice(0, nameStart))),
       element('span', '', page.path.slice(nameStart)),
     );
     const row = element('div', `option ${page.outcome}`, path, element('span', 'note muted', page.note));

@@ -7,7 +7,9 @@ export function renderRuns(parts: Parts, verification: JsonVerification): HTMLEl
   const batchSize = 200;
 
   function renderResult({ name, passed, message }: JsonRun['results'][number]): HTMLElement {
-    const text = element('span', '', name, message && element('span', 'message', message));
+    // The old page's lines start with their verdict, which has a column of its own here.
+    const label = name.replace(passed ? /^PASS:? / : /^FAIL:? /, '');
+    const text = element('span', '', label, message && element('span', 'message', message));
     return element(
       'div',
       'result',
