@@ -1,0 +1,80 @@
+import type * as t from '@babel/types';
+import { callOf, isWritten, memberOn } from './ast.js';
+import type { Baseline } from './baseline.js';
+import { CallGraph } from './call-graph.js';
+import { CodeStrings, type CodeString } from './code-string.js';
+import { findInjectedEpilogues, type InjectedEpilogue } from './epilogue.js';
+import { HARNESS_FUNCTIONS, type Dialect } from './harness.js';
+import type { Document } from './load-page.js';
+import { Outcomes } from './outcomes.js';
+import { Program } from './program.js';
+import type { Script } from './script.js';
+import { findSites, rejectHarnessInStrings, type Site } from './sites.js';
+import { fixedText, templateOf } from './template.js';
+import { Values } from './values.js';
+
+export interface Subject {
+  scripts: Script[];
+  dialect: Dialect;
+  baseline?: Baseline;
+  /** Undefined for a worker or a script on its own. */
+  document?: Document;
+  /** One of the scripts imports js-test.js when it runs as a worker. */
+  servesWorker: boolean;
+  /** Frames with a harness of their own report to this page. */
+  hasHarnessFrames: boolean;
+  /** The text of the tree's resources/gc.js, where the page can load it. */
+  gcScript?: string;
+  /** The URL of testharness.js for a file that reached js-test.js by `oldUrl`. */
+  harnessUrlFor: (from: string, oldUrl: string) => string;
+}
+
+/** All that is known about one test before anything is decided. */
+export interface Analysis extends Subject {
+  program: Program;
+  calls: CallGraph;
+  values: Values;
+  /** In source order. */
+  sites: Site[];
+  outcomes: Outcomes;
+  epilogues: InjectedEpilogue[];
+  codeStrings: CodeStrings;
+  /** The globals that the fixed strings of checks use, each with a site that does. */
+  namesInChecks: Map<string, Site>;
+  /** Those of them that the strings assign to. */
+  assignedInChecks: Set<string>;
+}
+
+export function analyse(subject: Subject): Analysis {
+  const program = new Program(subject.scripts);
+  const calls = new CallGraph(program);
+  const epilogues = findInjectedEpilogues(program);
+  const sites = [...findSites(program, calls, subject.dialect), ...epilogues.flatMap(({ finish }) => finish ?? [])];
+  const handled = new Set<t.Node>([...sites.map(({ node }) => node), ...epilogues.flatMap(({ strings }) => strings)]);
+  rejectHarnessInStrings(program, sites, subject.dialect, handled);
+
+  const codeStrings = new CodeStrings();
+  const namesInChecks = new Map<string, Site>();
+  const assignedInChecks = new Set<string>();
+  const changedInChecks = new Set<string>();
+  for (const site of sites) {
+    for (const { name, node, writes } of fixedCodeOf(site, codeStrings).flatMap(({ free }) => free)) {
+      namesInChecks.set(name, site);
+      const member = memberOn(node);
+      if (writes) assignedInChecks.add(name);
+      if (writes || (member && (isWritten(member) || callOf(member)))) changedInChecks.add(name);
+    }
+  }
+  const values = new Values(program, calls, changedInChecks);
+  const outcomes = new Outcomes(sites, subject.baseline);
+  return { ...subject, program, calls, values, sites, outcomes, epilogues, codeStrings, namesInChecks, assignedInChecks };
+}
+
+function fixedCodeOf({ name, args, fn }: Site, codeStrings: CodeStrings): CodeString[] {
+  const role = HARNESS_FUNCTIONS[name];
+  if (!role || !('args' in role)) return [];
+  return args.flatMap((argument, index) => {
+    const text = role.args[index] === 'c' || (name === 'shouldThrow' && index === 1) ? fixedText(templateOf(argument)) : undefined;
+    return (text !== undefined && codeStrings.parse(text, fn.script)) || [];
+  });
+}

@@ -1,0 +1,71 @@
+import type * as t from '@babel/types';
+import { isFunction, isLoop, parentOf, statementsIn } from './ast.js';
+
+/** Whether `test` holds for a step on the way from the node up to its function or script. */
+export function anyAncestor(node: t.Node, test: (parent: t.Node, child: t.Node) => boolean): boolean {
+  for (let child = node, parent = parentOf(node); parent && !isFunction(parent); child = parent, parent = parentOf(parent)) {
+    if (test(parent, child)) return true;
+  }
+  return false;
+}
+
+export function isInLoop(node: t.Node): boolean {
+  return anyAncestor(node, isLoop);
+}
+
+export function isInTry(node: t.Node): boolean {
+  return anyAncestor(node, (parent, child) => parent.type === 'TryStatement' && parent.block === child);
+}
+
+export function isConditional(node: t.Node): boolean {
+  return anyAncestor(node, (parent, child) => {
+    if (parent.type === 'IfStatement' || parent.type === 'ConditionalExpression') return parent.test !== child;
+    if (parent.type === 'LogicalExpression') return parent.right === child;
+    return parent.type === 'SwitchCase' || parent.type === 'CatchClause';
+  });
+}
+
+/** Whether code of the same function that `matters` may run after the node. */
+export function isFollowedBy(node: t.Node, matters: (later: t.Node) => boolean): boolean {
+  let followed = false;
+  anyAncestor(node, (parent, child) => {
+    const siblings = statementsIn(parent) ?? [];
+    for (let index = indexIn(siblings, child) + 1; index < siblings.length; index++) {
+      const next = siblings[index]!;
+      if (next.type === 'BreakStatement') return false;
+      if (next.type === 'ReturnStatement' && !next.argument) return true;
+      if (next.type !== 'FunctionDeclaration' && next.type !== 'EmptyStatement' && matters(next)) return (followed = true);
+      if (next.type === 'ReturnStatement') return true;
+    }
+    if (isLoop(parent) || parent.type === 'SwitchCase' || parent.type === 'SequenceExpression') followed = matters(parent);
+    if (parent.type === 'TryStatement' && parent.finalizer && parent.finalizer !== child) followed = matters(parent.finalizer);
+    return followed || parent.type === 'ReturnStatement';
+  });
+  return followed;
+}
+
+export function siblingOf(statement: t.Node, step: 1 | -1): t.Statement | undefined {
+  const siblings = statementsIn(parentOf(statement));
+  return siblings?.[indexIn(siblings, statement) + step];
+}
+
+// A binary search, since a page can have tens of thousands of statements in one list.
+function indexIn(siblings: t.Node[], node: t.Node): number {
+  let [low, high] = [0, siblings.length - 1];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (siblings[middle]!.start! < node.start!) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+/** The nodes themselves and all that hold them, up to their functions. */
+export function withAncestors(nodes: Iterable<t.Node>): Set<t.Node> {
+  const marked = new Set<t.Node>();
+  for (const node of nodes) {
+    marked.add(node);
+    anyAncestor(node, (parent) => marked.size === marked.add(parent).size);
+  }
+  return marked;
+}

@@ -1,0 +1,107 @@
+import { basename, parse as parsePath } from 'node:path';
+import { declineAt } from '../model/declined.js';
+import type { PageRequest } from '../model/migration.js';
+import { attributeValue, scriptContent, wholeFile } from '../read/embedded-code.js';
+import { attributeOf, parseMarkup, urlAttributeOf, type Attribute, type Element, type Markup } from '../read/markup.js';
+import { readSourceFile, requireOrdinaryText, type SourceFile } from '../read/source-file.js';
+import { TreeUrls } from '../read/urls.js';
+import { HARNESS_CALL, HARNESS_EPILOGUE, HARNESS_SCRIPT, HARNESS_STYLE } from './harness.js';
+import { parseSource, type Script, type ScriptSource } from './script.js';
+
+/** A page or one of its frames. */
+export interface Document {
+  markup: Markup;
+  scripts: Script[];
+  harness: Element[];
+  epilogues: Element[];
+  styles: Element[];
+  loadsTestharness: boolean;
+  /** Whether one of its scripts is a syntax error, as some tests intend. */
+  hasBrokenScript: boolean;
+}
+
+const SCRIPT_TYPE = /^((text|application)\/(x-)?(java|ecma|j|live)script[\d.]*)?$/;
+
+/** Reads the files of one page, each once. */
+export class PageLoader {
+  readonly urls: TreeUrls;
+  private readonly files = new Map<string, SourceFile | undefined>();
+
+  constructor(private readonly request: PageRequest) {
+    this.urls = new TreeUrls(request.root);
+  }
+
+  file(path: string, inheritedCharset?: string): SourceFile | undefined {
+    if (!this.files.has(path)) {
+      const bytes = this.request.read(path);
+      this.files.set(path, bytes && readSourceFile(path, bytes, inheritedCharset));
+    }
+    return this.files.get(path);
+  }
+
+  /** The file that a URL in `from` names, where the tree has it. */
+  linkedFile(url: string, from: SourceFile): SourceFile | undefined {
+    const path = this.urls.resolve(url, from.path);
+    return path && this.urls.contains(path) ? this.file(path, from.charset) : undefined;
+  }
+
+  /** Finds the harness tags, without parsing any script. */
+  open(file: SourceFile): Document {
+    requireOrdinaryText(file);
+    const markup = parseMarkup(file);
+    const loading = (tag: string, pattern: RegExp): Element[] =>
+      markup.elements.filter((element) => element.tag === tag && pattern.test(urlAttributeOf(element)?.value.trim() ?? ''));
+    return {
+      markup,
+      scripts: [],
+      harness: loading('script', HARNESS_SCRIPT),
+      epilogues: loading('script', HARNESS_EPILOGUE),
+      styles: loading('link', HARNESS_STYLE),
+      loadsTestharness: loading('script', /(^|\/)testharness\.js/).length > 0,
+      hasBrokenScript: false,
+    };
+  }
+
+  parseScripts(document: Document, isFrame: boolean): void {
+    const { file, elements } = document.markup;
+    const add = (source: ScriptSource): void => {
+      const earlier = source.file === file ? undefined : document.scripts.find((script) => script.file === source.file);
+      if (earlier) earlier.loadedTwice = true;
+      const script = earlier ?? parseSource({ ...source, frame: isFrame ? file : undefined }, HARNESS_CALL);
+      if (!script) document.hasBrokenScript ||= source.goal !== 'handler';
+      else if (!earlier) document.scripts.push(script);
+    };
+    for (const element of elements) {
+      for (const attribute of element.attributes) {
+        if (/^on[a-z]+$/.test(attribute.name)) add({ file, code: attributeValue(file, attribute), goal: 'handler', element, event: attribute.name });
+        else rejectCodeInUrl(file, attribute);
+      }
+      const isHarness = document.harness.includes(element) || document.epilogues.includes(element);
+      const source = element.tag === 'script' && !isHarness ? this.scriptSource(file, element) : undefined;
+      if (source) add(source);
+    }
+  }
+
+  private scriptSource(page: SourceFile, element: Element): ScriptSource | undefined {
+    const language = attributeOf(element, 'language')?.value;
+    const type = (attributeOf(element, 'type')?.value ?? (language ? `text/${language}` : '')).trim().toLowerCase();
+    if (type !== 'module' && !SCRIPT_TYPE.test(type)) return undefined;
+    const goal = type === 'module' ? 'module' : 'classic';
+    if (!element.closed) declineAt(page, element.start, 'unclosed-script', 'This <script> is never closed.');
+    const url = element.foreign ? urlAttributeOf(element) : attributeOf(element, 'src');
+    if (!url) return { file: page, code: scriptContent(page, element), goal, element };
+    const path = this.urls.resolve(url.value, page.path);
+    if (path && !this.urls.contains(path)) declineAt(page, url.start, 'outside-root', `${url.value} lies outside the test tree.`);
+    // A script that is missing did not run for the old test either.
+    const file = path ? this.file(path, attributeOf(element, 'charset')?.value ?? page.charset) : undefined;
+    if (!file) return undefined;
+    requireOrdinaryText(file);
+    return { file, code: wholeFile(file), goal, element, helper: basename(file.path, '.js') !== parsePath(this.request.path).name };
+  }
+}
+
+function rejectCodeInUrl(file: SourceFile, { name, value, start }: Attribute): void {
+  const holdsCode = name === 'srcdoc' || /^\s*(javascript|data):/i.test(value);
+  const call = holdsCode ? HARNESS_CALL.exec(value)?.[1] : undefined;
+  if (call) declineAt(file, start, 'harness-in-string', `The ${name} attribute calls ${call}().`);
+}

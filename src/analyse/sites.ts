@@ -1,0 +1,149 @@
+import type * as t from '@babel/types';
+import { assignedValue, bodyOf, callOf, isFunction, memberOn, parentOf, propertyName, statementOf } from './ast.js';
+import type { CallGraph } from './call-graph.js';
+import { HARNESS_CALL, HARNESS_FUNCTIONS, type Dialect, type HarnessRole } from './harness.js';
+import { writesTo, type Program } from './program.js';
+import type { Fn, Ref, Scope } from './scan.js';
+import { decline, sourceOf } from './script.js';
+import { templateOf } from './template.js';
+
+export type SiteKind = Exclude<HarnessRole['kind'], 'utility'> | 'wait' | 'verdict';
+
+/** One use of js-test.js, or of the part of `testRunner` that testharnessreport.js takes over. */
+export interface Site {
+  kind: SiteKind;
+  name: string;
+  /** The call, the bare reference that is passed as a callback, or a verdict's whole `if`. */
+  node: t.Node;
+  args: t.Node[];
+  fn: Fn;
+  scope: Scope;
+  /** How a frame reaches the test page, such as `parent.`. Empty in the page itself. */
+  host: string;
+  /** For a `verdict`: the condition that chooses between a `pass` and a `fail`. */
+  verdict?: { test: t.Node; passesIf: boolean; pass: Site; fail: Site };
+}
+
+const RUNNER_METHODS: Record<string, SiteKind> = { waitUntilDone: 'wait', notifyDone: 'finish', dumpAsText: 'no-op', dumpChildFramesAsText: 'no-op' };
+export const RUNNER_NAMES = ['testRunner', 'layoutTestController'];
+
+/** Whether the page's uses of this global reach js-test.js. A page's own definition wins. */
+export function isHarnessFunction(name: string, program: Program, dialect: Dialect): boolean {
+  if (!(Object.hasOwn(HARNESS_FUNCTIONS, name) && dialect.provides(name)) && !dialect.unknown.has(name)) return false;
+  const binding = program.globals.get(name);
+  return !binding || !writesTo(binding).some(({ node }) => {
+    const value = assignedValue(node);
+    return value !== undefined && (isFunction(value) || (name !== 'description' && name !== 'debug'));
+  });
+}
+
+export function findSites(program: Program, calls: CallGraph, dialect: Dialect): Site[] {
+  const sites: Site[] = [];
+  for (const { name, refs } of program.globals.values()) {
+    if (!isHarnessFunction(name, program, dialect)) continue;
+    const isVariableToo = refs.some((ref) => ref.writes);
+    for (const ref of refs) {
+      const site = isVariableToo && !callOf(ref.node) ? undefined : harnessSite(ref, dialect);
+      if (site) sites.push(site);
+    }
+  }
+  for (const name of RUNNER_NAMES) {
+    for (const ref of [...program.globalRefs(name), ...(program.frameGlobals.get(name)?.refs ?? [])]) sites.push(...runnerSite(ref));
+  }
+  for (const [node, name] of calls.timerStrings) {
+    if (name !== 'finishJSTest' || !isHarnessFunction(name, program, dialect)) continue;
+    const { scope } = program.refAt((parentOf(node) as t.CallExpression).callee) ?? { scope: undefined };
+    if (scope) sites.push({ kind: 'finish', name, node, args: [], fn: scope.fn, scope, host: '' });
+  }
+  rejectRedefinitions(program, sites);
+  const order = new Map(program.scripts.map((script, index) => [script, index]));
+  return pairVerdicts(sites).sort((a, b) => order.get(a.fn.script)! - order.get(b.fn.script)! || a.node.start! - b.node.start!);
+}
+
+function harnessSite(ref: Ref, dialect: Dialect): Site | undefined {
+  const { name, node, scope } = ref;
+  const { script } = scope.fn;
+  if (dialect.unknown.has(name)) decline(script, node, 'unknown-harness-function', `${name} comes from js-test.js and has no equivalent here.`);
+  const { kind } = HARNESS_FUNCTIONS[name]!;
+  if (kind === 'utility') return undefined;
+  const call = callOf(node);
+  const passable = kind === 'finish' || kind === 'fail';
+  if (!call && (!passable || memberOn(node) || isFeatureTest(node))) decline(script, node, 'harness-as-value', `${name} is used without being called.`);
+  const args = call?.arguments ?? [];
+  if (args.some(({ type }) => type === 'SpreadElement')) decline(script, node, 'harness-as-value', `The arguments of ${name} are spread.`);
+  const host = script.frame && node.type === 'MemberExpression' ? `${sourceOf(script, node.object)}.` : '';
+  return { kind: kind === 'print' ? printedKind(args[0]) : kind, name, node: call ?? node, args, fn: scope.fn, scope, host };
+}
+
+function isFeatureTest(node: t.Node): boolean {
+  return /^(IfStatement|UnaryExpression|LogicalExpression|BinaryExpression)$/.test(parentOf(node)!.type);
+}
+
+// The baseline treats a printed PASS or FAIL like any other verdict.
+function printedKind(message: t.Node | undefined): SiteKind {
+  const [start] = templateOf(message);
+  const verdict = typeof start === 'string' ? /^(?:\s|<[^>]*>)*(PASS|FAIL)/.exec(start)?.[1] : undefined;
+  return verdict === 'PASS' ? 'pass' : verdict === 'FAIL' ? 'fail' : 'print';
+}
+
+function runnerSite({ node, scope }: Ref): Site[] {
+  const member = memberOn(node);
+  const name = propertyName(member) ?? '';
+  if (!member || !Object.hasOwn(RUNNER_METHODS, name)) return [];
+  const call = callOf(member) ?? decline(scope.fn.script, member, 'harness-as-value', `${name} is used without being called.`);
+  return [{ kind: RUNNER_METHODS[name]!, name, node: call, args: [], fn: scope.fn, scope, host: scope.fn.script.frame ? '(top.opener || top).' : '' }];
+}
+
+// The functions of js-test.js call each other by their global names, so a page can change what they all do.
+function rejectRedefinitions(program: Program, sites: Site[]): void {
+  const checks = sites.filter(({ kind }) => kind === 'check' || kind === 'wait-for');
+  const affected: Record<string, Site | undefined> = {
+    debug: sites.find(({ kind }) => kind === 'check' || kind === 'pass' || kind === 'fail'),
+    testPassed: checks[0],
+    testFailed: checks[0],
+    isResultCorrect: checks[0],
+    areArraysEqual: checks.find(({ name }) => name === 'shouldBe'),
+    shouldBe: checks.find(({ name }) => /^shouldBe(True|False|NaN|Null|Zero|EqualTo|Empty)/.test(name)),
+  };
+  for (const [name, site] of Object.entries(affected)) {
+    const definition = site && program.globalRefs(name).find(({ node }) => isFunction(assignedValue(node) ?? node));
+    if (definition) decline(definition.scope.fn.script, definition.node, 'redefines-harness', `The page replaces ${name}, which ${site.name} relies on.`);
+  }
+}
+
+/** Joins `if (c) testPassed(…); else testFailed(…);` into one site. */
+function pairVerdicts(sites: Site[]): Site[] {
+  const byNode = new Map(sites.map((site) => [site.node, site]));
+  const soleSite = (branch: t.Node | null | undefined): Site | undefined => {
+    const [only, another] = branch ? bodyOf(branch as t.Statement) : [];
+    return only && !another ? byNode.get(only.type === 'ExpressionStatement' ? only.expression : only) : undefined;
+  };
+  for (const pass of sites.filter(({ kind }) => kind === 'pass')) {
+    let choice = parentOf(statementOf(pass.node) ?? pass.node);
+    if (choice?.type === 'BlockStatement') choice = parentOf(choice);
+    if (choice?.type !== 'IfStatement' && choice?.type !== 'ConditionalExpression') continue;
+    const branches = [soleSite(choice.consequent), soleSite(choice.alternate)];
+    const fail = branches.find((site) => site?.kind === 'fail' && site.node.type === 'CallExpression');
+    const { start, end } = choice;
+    if (!fail || !branches.includes(pass) || pass.fn.script.comments.some((comment) => comment.start! > start! && comment.end! < end!)) continue;
+    byNode.delete(pass.node);
+    byNode.delete(fail.node);
+    byNode.set(choice, { ...pass, kind: 'verdict', node: choice, args: [], verdict: { test: choice.test, passesIf: branches[0] === pass, pass, fail } });
+  }
+  return [...byNode.values()];
+}
+
+/** Declines a page that keeps calls of js-test.js in strings, where they cannot be rewritten. */
+export function rejectHarnessInStrings(program: Program, sites: Site[], dialect: Dialect, handled: Set<t.Node>): void {
+  const messages = new Set(sites.flatMap((site) => (site.verdict ? [site.verdict.pass, site.verdict.fail] : [site]))
+    .filter(({ kind }) => kind !== 'check' && kind !== 'run' && kind !== 'wait-for').map(({ node }) => node));
+  for (const [script, { strings }] of program.scans) {
+    for (const string of strings) {
+      const name = HARNESS_CALL.exec(string.type === 'StringLiteral' ? string.value : string.value.raw)?.[1];
+      if (!name || handled.has(string) || !(Object.hasOwn(RUNNER_METHODS, name) || isHarnessFunction(name, program, dialect))) continue;
+      let holder: t.Node | undefined = string;
+      while (holder && !messages.has(holder)) holder = parentOf(holder);
+      if (!holder) decline(script, string, 'harness-in-string', `This string calls ${name}().`);
+    }
+  }
+}

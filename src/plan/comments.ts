@@ -1,0 +1,46 @@
+import type * as t from '@babel/types';
+import type { Script } from '../analyse/script.js';
+
+/** The comments that stand on lines of their own right above a statement, where they read as a label. */
+export function commentsAbove(script: Script, statement: t.Node): t.Comment[] {
+  const { comments, text } = script;
+  const found: t.Comment[] = [];
+  let below = statement.start!;
+  for (let index = firstFrom(comments, below) - 1; index >= 0; index--) {
+    const comment = comments[index]!;
+    if (below - comment.end! > 200 || !/^[ \t\r]*\n[ \t]*$/.test(text.slice(comment.end!, below)) || !startsLine(text, comment.start!)) break;
+    found.unshift(comment);
+    below = comment.start!;
+  }
+  const label = commentText(found);
+  const isProse = /[A-Za-z]{2}/.test(label) && !/^(FIXME|TODO|XXX|NOTE)\b|Copyright|^https?:|[;{}]$|-->/i.test(label) && text[found[0]!.start!] === '/';
+  return isProse ? found : [];
+}
+
+export function commentText(comments: t.Comment[]): string {
+  return comments.map(({ value }) => value.replace(/^[\s*/=-]+|[\s*=-]+$/gm, ' ')).join(' ').replace(/\s+/g, ' ').trim();
+}
+
+/** Where a statement ends, together with a comment on the rest of its line. */
+export function endWithComment({ comments, text }: Script, statement: t.Node): number {
+  const next = comments[firstFrom(comments, statement.end!)];
+  return next && next.start! - statement.end! < 80 && /^[ \t]*$/.test(text.slice(statement.end!, next.start!)) ? next.end! : statement.end!;
+}
+
+export function hasCommentIn({ comments }: Script, node: t.Node): boolean {
+  return (comments[firstFrom(comments, node.start!)]?.end ?? Infinity) <= node.end!;
+}
+
+function startsLine(text: string, offset: number): boolean {
+  return text.slice(text.lastIndexOf('\n', offset) + 1, offset).trim() === '';
+}
+
+function firstFrom(comments: t.Comment[], offset: number): number {
+  let [low, high] = [0, comments.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (comments[middle]!.start! < offset) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}

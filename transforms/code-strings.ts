@@ -1,0 +1,130 @@
+import type * as t from '@babel/types';
+import { parentOf } from '../src/analyse/ast.js';
+import type { Site } from '../src/analyse/sites.js';
+import { literalAround, NEEDS_ESCAPE, type Inlining } from '../src/plan/inlining.js';
+import type { Draft, ScriptDraft } from '../src/rewrite/draft.js';
+import { Editor, FIXED_NEWLINE } from '../src/rewrite/editor.js';
+import { escapeCharacter } from '../src/rewrite/style.js';
+import { renamedText } from './renames.js';
+
+/** An argument of a check, as code for the new test. */
+export interface Expression {
+  text: string;
+  /** What its type can be read from. Undefined where it is evaluated at run time. */
+  node?: t.Node;
+}
+
+export interface Code {
+  /** The statements that come before the value. */
+  statements: string[];
+  value?: Expression;
+  /** It declares names or a mode that must not spread to the code around it. */
+  scoped: boolean;
+}
+
+const BINDS_TIGHTLY = /^(Identifier|.*Literal|(Member|Call|Array|This)Expression)$/;
+
+/** The expression in a form that any operator can take. */
+export function operand({ text, node }: Expression): string {
+  return !node || (BINDS_TIGHTLY.test(node.type) && node.type !== 'NumericLiteral') || /^\d+$/.test(text) ? text : `(${text})`;
+}
+
+export function expressionAt(script: ScriptDraft, node: t.Node): Expression {
+  const text = script.text(node);
+  return { text: node.type === 'SequenceExpression' ? `(${text})` : text, node };
+}
+
+export function asStatements({ statements, value }: Code): string[] {
+  return value ? [...statements, /^(\{|function\b|class\b)/.test(value.text) ? `(${value.text});` : `${value.text};`] : statements;
+}
+
+/** A function that runs the code. */
+export function asFunction(code: Code, returnsValue: boolean): string {
+  const { statements, value } = code;
+  if (value && statements.length === 0) return value.text.startsWith('{') ? `() => (${value.text})` : `() => ${value.text}`;
+  return `() => { ${(returnsValue && value ? [...statements, `return ${value.text};`] : asStatements(code)).join(' ')} }`;
+}
+
+export function asExpression(code: Code): Expression {
+  return code.value && code.statements.length === 0 ? code.value : { text: `(${asFunction(code, true)})()` };
+}
+
+/** Turns an argument that js-test.js would have evaluated into code. */
+export function codeOf(draft: Draft, site: Site, argument: t.Node): Code {
+  const script = draft.of(site.fn.script);
+  const inlining = draft.plan.inlinings.get(argument)!;
+  const only = (value: Expression): Code => ({ statements: [], value, scoped: false });
+  if (inlining.how === 'inline') return inline(draft, site, inlining);
+  const given = expressionAt(script, argument);
+  switch (inlining.how) {
+    case 'as-is':
+      return only(given);
+    case 'call':
+      return only(calledFunction(script, argument) ?? { text: `${operand(given)}()` });
+    case 'eval':
+      return only({ text: site.host ? `${site.host}eval(${given.text})` : `(0, eval)(${given.text})` });
+    case 'eval-in-function':
+      return only({ text: `${site.host}${draft.need('evalInFunction')}(${given.text})` });
+  }
+}
+
+function calledFunction(script: ScriptDraft, fn: t.Node): Expression | undefined {
+  const isPlainArrow = fn.type === 'ArrowFunctionExpression' && !fn.async && fn.params.length === 0 && fn.body.type !== 'BlockStatement';
+  return isPlainArrow ? expressionAt(script, fn.body) : undefined;
+}
+
+function inline(draft: Draft, site: Site, { code, gaps, hidden }: Inlining & { how: 'inline' }): Code {
+  const script = draft.of(site.fn.script);
+  const editor = new Editor(code.text);
+  const { globals } = draft.plan.renames;
+  for (const { node, name } of code.free) {
+    if (!globals.has(name) && !hidden.has(name)) continue;
+    const renamed = globals.get(name) ?? name;
+    const needsWindow = hidden.has(name) && (site.host !== '' || renamed === name);
+    const parent = parentOf(node)!;
+    const key = parent.type === 'ObjectProperty' && parent.shorthand ? `${name}: ` : '';
+    editor.replace(node, key + (needsWindow ? site.host || (draft.plan.analysis.servesWorker ? 'self.' : 'window.') : '') + renamed);
+  }
+  if (globals.size > 0) {
+    for (const { index, 0: member, 1: name } of code.text.matchAll(/\b(?:window|self|this)\.([\w$]+)/g)) {
+      if (/^[\w$]+$/.test(globals.get(name!) ?? '') && !literalAround(code, index)) editor.replace({ start: index + member.length - name!.length, end: index + member.length }, globals.get(name!)!);
+    }
+  }
+
+  const literals = new Set<t.Node>();
+  let valueNode = code.value;
+  for (const { node, marker, role } of gaps) {
+    const start = code.text.indexOf(marker);
+    const end = start + marker.length;
+    const filling = expressionAt(script, node);
+    const isWhole = role === 'value' && code.value?.start === start && code.value.end === end;
+    if (isWhole) valueNode = node;
+    const standsAlone = isWhole || (/[([,] ?$/.test(code.text.slice(0, start)) && /^[)\],]/.test(code.text.slice(end)));
+    if (role === 'text') literals.add(literalAround(code, start)!);
+    else if (role === 'property') editor.replace({ start: start - 1, end }, `[${filling.text}]`);
+    else editor.replace({ start, end }, standsAlone ? filling.text : operand(filling));
+  }
+  for (const literal of literals) {
+    const filled = gaps.filter(({ marker }) => literalAround(code, code.text.indexOf(marker)) === literal);
+    const raw = code.text.slice(literal.start! + 1, literal.end! - 1);
+    const isOneString = raw === filled[0]!.marker && draft.plan.analysis.values.isAlways(filled[0]!.node, 'string');
+    const quoted = raw.replace(/\\[^]|`|\$(?=\{)/g, (found) => (found.length === 1 ? `\\${found}` : found));
+    const template = filled.reduce((text, { marker, node }) => text.replace(marker, () => `\${${script.text(node)}}`), script.style.escape(quoted));
+    editor.replace(literal, isOneString ? operand(expressionAt(script, filled[0]!.node)) : `\`${template}\``);
+  }
+  if (globals.has('test') && code.free.some(({ name }) => name === 'eval')) {
+    for (const string of code.strings.filter((inner) => !literals.has(inner))) editor.replace(string, () => renamedText(draft, editor.text(string)));
+  }
+  for (const { 0: character, index } of code.text.matchAll(NEEDS_ESCAPE)) {
+    editor.replace({ start: index, end: index + 1 }, character === '<' ? escapeCharacter(character) : script.style.escape(character));
+  }
+
+  const textOf = (node: t.Node): string => (editor.isEdited ? editor.text(node) : code.text.slice(node.start!, node.end!)).replaceAll('\n', FIXED_NEWLINE);
+  const statements = (code.value ? code.statements.slice(0, -1) : code.statements).map((statement) => {
+    const text = textOf(statement);
+    const endsInBlock = text.endsWith('}') && !/^(Expression|Throw)Statement$|^VariableDeclaration$/.test(statement.type);
+    return text.endsWith(';') || endsInBlock ? text : `${text};`;
+  });
+  const value = code.value && { text: code.value.type === 'SequenceExpression' ? `(${textOf(code.value)})` : textOf(code.value), node: valueNode };
+  return { statements, value, scoped: code.declared.size > 0 || code.strict };
+}

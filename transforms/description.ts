@@ -1,0 +1,41 @@
+import { statementOf } from '../src/analyse/ast.js';
+import type { Site } from '../src/analyse/sites.js';
+import { fixedText, templateOf } from '../src/analyse/template.js';
+import { mentions } from '../src/plan/reach.js';
+import type { Draft, Rule } from '../src/rewrite/draft.js';
+import { expressionAt } from './code-strings.js';
+import { dropCall, shownText } from './messages.js';
+
+const MAX_TITLE_LENGTH = 160;
+const READS_TITLE = /\b(document|doc)\.title\b|["'`]title["'`]\s*\)\s*(\[|\.item|\.length)|TagName(NS)?\([^)]*["']title|querySelector(All)?\(\\?["']title|\bhead\.(child|first|last|innerHTML)/i;
+
+/** Makes the description the page's title. What does not fit in a title stays as a comment. */
+export const description: Rule = (draft) => {
+  const { analysis } = draft.plan;
+  const descriptions = analysis.sites.filter(({ kind }) => kind === 'description');
+  const hasTitle = analysis.document?.markup.elements.some(({ tag }) => tag === 'title');
+  const canHaveTitle = descriptions.length > 0 && analysis.document && !analysis.servesWorker && !hasTitle && !mentions(analysis, READS_TITLE);
+  for (const [index, site] of descriptions.entries()) describe(draft, site, canHaveTitle === true && index === 0 && !site.host);
+};
+
+function describe(draft: Draft, site: Site, isTitle: boolean): void {
+  const script = draft.of(site.fn.script);
+  const text = fixedText(shownText(site));
+  const statement = statementOf(site.node);
+  if (text === undefined) {
+    if (isTitle && statement) script.replaceStatement(statement, () => [`document.title = ${expressionAt(script, site.args[0]!).text};`]);
+    else dropCall(script, site);
+    return;
+  }
+  const links = [...fixedText(templateOf(site.args[0]))!.matchAll(/href=["']?([^"'\s>]+)/g)].map(([, url]) => url!).filter((url) => !text.includes(url));
+  if (isTitle && text !== '') draft.title = shorten(text);
+  const rest = isTitle && draft.title === text ? links.map((url) => `See ${url}`) : [text, ...links];
+  dropCall(script, site, rest.join(' '));
+}
+
+/** The first sentence of a long text, or else as many words as fit. */
+export function shorten(text: string, limit = MAX_TITLE_LENGTH): string {
+  if (text.length <= limit) return text;
+  const head = text.slice(0, limit);
+  return /^.{20,}?(?<!\b(?:e\.g|i\.e|etc|vs))[.!?](?= )/.exec(head)?.[0] ?? `${head.replace(/ \S{0,20}$|[\ud800-\udbff]$/, '')}...`;
+}

@@ -1,0 +1,54 @@
+import type * as t from '@babel/types';
+import { mentions } from '../src/plan/reach.js';
+import type { CheckCall } from './check-call.js';
+import { operand, type Expression } from './code-strings.js';
+
+const USES_SVG_VALUES = /\b(baseVal|animVal|createSVG\w+)\b/;
+
+/** js-test.js compares with `===`, except that NaN equals NaN, 0 is not -0, and an array is compared item by item. */
+export function assertSame(check: CheckCall, actual: Expression, expected: Expression): string {
+  if (expected.text === 'true' || expected.text === 'false') return check.assert(`assert_${expected.text}`, actual);
+  if (expected.node?.type === 'ArrayExpression' && isPlainList(expected.node) && !check.isAlways(actual, 'string') && check.draft.plan.caution !== 'literal') {
+    return check.assert('assert_array_equals', actual, expected);
+  }
+  if (comparesSvgValues(check, expected)) return check.call('assert_svg_equals', actual, expected);
+  return mayBeArray(check, expected) ? check.call('assert_matches', actual, expected) : check.assert('assert_equals', actual, expected);
+}
+
+export function assertDifferent(check: CheckCall, actual: Expression, expected: Expression): string {
+  // assert_not_equals accepts two equal arrays, so doubt is settled at run time where the check fails today.
+  const doubtful = check.typesOf(expected).has('unknown') && check.lines.some(({ verdict }) => verdict === 'FAIL');
+  return mayBeArray(check, expected) || doubtful ? check.call('assert_differs', actual, expected) : check.assert('assert_not_equals', actual, expected);
+}
+
+/** The same comparison as a condition, for polling. */
+export function sameCondition(check: CheckCall, actual: Expression, expected: Expression, wanted: boolean): string {
+  if (expected.node && check.typesOf(expected).has('array')) check.decline('Polling for an array is not supported.');
+  const isPlain = check.isAlways(expected, 'string', 'boolean') || /^([1-9][\d.]*|null|undefined)$/.test(expected.text);
+  return isPlain ? `${operand(actual)} ${wanted ? '===' : '!=='} ${operand(expected)}` : `${wanted ? '' : '!'}Object.is(${actual.text}, ${expected.text})`;
+}
+
+function mayBeArray(check: CheckCall, expected: Expression): boolean {
+  if (!expected.node) return !printsOnlyScalars(check);
+  const types = check.typesOf(expected);
+  return types.has('array') || (types.has('unknown') && check.draft.plan.caution !== 'natural');
+}
+
+// For a string that is built at run time, the baseline shows what the strings were.
+function printsOnlyScalars({ lines, draft }: CheckCall): boolean {
+  const passes = lines.filter(({ verdict }) => verdict === 'PASS');
+  return draft.plan.caution === 'natural' && passes.length > 0 && passes.every(({ key }) => / is (not )?(-?[\d.e+-]+|true|false|null|undefined|NaN|-?Infinity|'.*'|".*")$/.test(key));
+}
+
+// assert_array_equals tells holes from undefined, and takes NaN for NaN.
+function isPlainList({ elements }: t.ArrayExpression): boolean {
+  return elements.every((element) => element && !(element.type === 'Identifier' && /^(undefined|NaN)$/.test(element.name)) && element.type !== 'UnaryExpression'
+    || (element?.type === 'UnaryExpression' && element.argument.type === 'NumericLiteral' && element.argument.value !== 0));
+}
+
+// Blink hands out a new wrapper for the same SVG length each time, so its js-test.js compares them by text.
+function comparesSvgValues(check: CheckCall, expected: Expression): boolean {
+  const { analysis, caution } = check.draft.plan;
+  if (!analysis.dialect.provides('isNewSVGTearOffType') || !check.typesOf(expected).has('unknown')) return false;
+  return caution === 'natural' ? /\.getItem\([^()]*\)$/.test(expected.text) : mentions(analysis, USES_SVG_VALUES);
+}

@@ -1,0 +1,75 @@
+import type { Document } from '../src/analyse/load-page.js';
+import { USES_CONSOLE_ELEMENT } from '../src/plan/expectations.js';
+import { mentions } from '../src/plan/reach.js';
+import { attributeValue, escapeText } from '../src/read/embedded-code.js';
+import { attributeOf, urlAttributeOf, type Element } from '../src/read/markup.js';
+import type { Draft } from '../src/rewrite/draft.js';
+import type { Editor } from '../src/rewrite/editor.js';
+
+const USES_DESCRIPTION_ELEMENT = /["'#]description["'\s]|\bdescription\.\w/;
+// Code that finds elements by their place or their number, and so notices one more or less.
+const COUNTS_BLOCKS = /(TagName(NS)?|querySelector(All)?)\([^)]*["'](div|p|\*)["']|\bbody\.(child|first|last)|document\.all\b|(previous|next)(Element)?Sibling|evaluate\(|(Walker|Iterator)\(|elementFromPoint|selectAll|SelectAll/i;
+const COUNTS_STYLES = /styleSheets|TagName\(\\?["'](style|link)/;
+
+export interface HarnessTags {
+  /** The URLs of the scripts that take the place of js-test.js. */
+  urls: string[];
+  /** A script to put right after them. */
+  prelude?: string;
+}
+
+/** Swaps the harness tags, adds the title, and keeps or drops the elements that js-test.js printed into. */
+export function rewriteMarkup(page: Editor, document: Document, draft: Draft, tags: HarnessTags): void {
+  const { analysis } = draft.plan;
+  const { file } = document.markup;
+  const [harness, ...repeats] = document.harness as [Element, ...Element[]];
+  const lineBreak = `\n${page.indentAt(harness.start)}`;
+  const url = attributeValue(file, urlAttributeOf(harness)!);
+  const tagFor = (newUrl: string): string => file.text.slice(harness.start, url.start) + url.embed(newUrl) + file.text.slice(url.end, harness.end);
+  // Both harnesses bring a style sheet, which a page that counts them has come to expect.
+  const keepsSheet = mentions(analysis, COUNTS_STYLES);
+  const emptySheet = '<style>/* The test counts on this style sheet being here. */</style>';
+  page.replace(harness, [
+    ...(draft.title ? [`<title>${titleText(draft.title, file.text)}</title>`] : []),
+    ...tags.urls.map(tagFor),
+    ...(keepsSheet && analysis.dialect.createsElements && document.styles.length === 0 && countsPastFirstSheet(draft) ? [emptySheet] : []),
+    ...(tags.prelude ? [tags.prelude] : []),
+  ].join(lineBreak));
+  for (const element of [...repeats, ...document.epilogues]) page.remove(element);
+  for (const link of document.styles) {
+    const end = link.end + (/^<\/link>/i.exec(file.text.slice(link.end, link.end + 7))?.[0].length ?? 0);
+    if (keepsSheet) page.replace({ start: link.start, end }, emptySheet);
+    else page.remove({ start: link.start, end });
+  }
+  keepOrDropOutputElements(page, document, draft);
+}
+
+// Blink's sheet comes after those of the markup before it, and shifts only the indexes of later ones.
+function countsPastFirstSheet({ plan: { analysis } }: Draft): boolean {
+  return mentions(analysis, /styleSheets(\.length(?! *- *1)|\[|\.item\()|TagName\(\\?["']style\\?["']\)(\[|\.item|\.length)/);
+}
+
+function titleText(title: string, pageText: string): string {
+  // Only a character that the page already holds is sure to exist in its encoding.
+  return escapeText(title).replace(/[^ -~]/gu, (character) => (character > '\x7f' && pageText.includes(character) ? character : `&#${Math.max(character.codePointAt(0)!, 32)};`));
+}
+
+function keepOrDropOutputElements(page: Editor, { markup, harness }: Document, draft: Draft): void {
+  const { analysis, expectations, caution } = draft.plan;
+  const { elements, file } = markup;
+  const countsBlocks = caution !== 'natural' || mentions(analysis, COUNTS_BLOCKS);
+  const missing: string[] = [];
+  for (const [id, tag, pattern] of [['description', 'p', USES_DESCRIPTION_ELEMENT], ['console', 'div', USES_CONSOLE_ELEMENT]] as const) {
+    const element = elements.find((candidate) => attributeOf(candidate, 'id')?.value === id);
+    const isUsed = mentions(analysis, pattern);
+    const isEmpty = element?.closed && element.attributes.length === 1 && file.text.slice(element.content.start, element.content.end).trim() === '';
+    if (element && isEmpty && !isUsed && !countsBlocks && expectations.pageLines.length === 0 && !file.text.includes(`#${id}`)) page.remove(element);
+    const wasCreated = analysis.dialect.createsElements && (id === 'console' || analysis.sites.some(({ kind }) => kind === 'description'));
+    if (!element && wasCreated && (isUsed || caution === 'literal')) missing.push(`<${tag} id="${id}"></${tag}>`);
+  }
+  if (missing.length === 0 || elements[0]?.tag === 'svg') return;
+  const body = elements.find(({ tag }) => tag === 'body');
+  const firstUser = analysis.scripts.find(({ goal, frame }) => goal !== 'handler' && !frame)?.element;
+  const isBeforeBody = body && firstUser && firstUser.start < body.start && markup.xml === false && !analysis.sites.some(({ fn }) => fn.parent ?? fn.script.element!.start > body.start);
+  page.insert(body && !isBeforeBody ? body.content.start : harness[0]!.end, missing.map((element) => `\n${element}`).join(''));
+}

@@ -1,0 +1,67 @@
+import type * as t from '@babel/types';
+import { isLoop, parentOf, statementOf, statementsIn } from '../src/analyse/ast.js';
+import { patternNames } from '../src/analyse/scan.js';
+import { endWithComment } from '../src/plan/comments.js';
+import type { Subtest } from '../src/plan/subtests.js';
+import type { Draft, Rule, ScriptDraft } from '../src/rewrite/draft.js';
+import { REMOVED } from '../src/rewrite/editor.js';
+import { indentRest } from '../src/rewrite/style.js';
+import { SubtestNames } from './subtest-names.js';
+
+const LINE_WIDTH = 120;
+const ONE_ASSERTION = /^(?:[\w.() |]+\.)?assert_\w+\([^\n]*\);$/;
+
+/** Wraps assertions, and the code that leads up to them, in named subtests. */
+export const subtests: Rule = (draft) => {
+  const names = new SubtestNames(draft);
+  for (const subtest of draft.plan.subtests) {
+    const { nodes, fn, label, hoisted } = subtest;
+    const script = draft.of(fn.script);
+    const [first, last] = [nodes[0]!, nodes.at(-1)!];
+    const isStatement = statementOf(first) === first;
+    const range = { start: first.start!, end: nodes.length > 1 ? endWithComment(fn.script, last) : last.end! };
+    const comments = label && 'comments' in label && names.takesOver(subtest) && !subtest.isStep ? label.comments : [];
+    if (comments.length > 0 && script.source.slice(comments.at(-1)!.end!, first.start!).trim() === '') script.remove({ start: comments[0]!.start, end: comments.at(-1)!.end });
+    for (const declaration of hoisted) stripVar(script, declaration);
+
+    script.replace(range, () => {
+      const call = wrap(draft, script, subtest, script.text(range), subtest.isStep ? undefined : names.codeFor(subtest));
+      if (!isStatement) return call;
+      const variables = new Set(hoisted.flatMap(({ declarations }) => declarations.flatMap(({ id }) => patternNames(id).map((name) => script.text(name)))));
+      return script.asStatement(first, [...(variables.size > 0 ? [`var ${[...variables].join(', ')};`] : []), `${call};`]);
+    });
+  }
+};
+
+function wrap(draft: Draft, script: ScriptDraft, subtest: Subtest, body: string, name: string | undefined): string {
+  const { nodes, assertions, isStep, fn } = subtest;
+  const [first] = nodes as [t.Node];
+  const { site, helper } = assertions[0]!;
+  const opener = isStep ? `${draft.plan.lifecycle.test}.step` : `${site?.host ?? ''}test`;
+  const tail = name === undefined ? ')' : `, ${name})`;
+  const indent = script.indentAt(first.start!);
+  const isOneCall = nodes.length === 1 && assertions[0]!.node === (first.type === 'ExpressionStatement' ? first.expression : first);
+  const code = body.replaceAll(REMOVED, '').trim() === '' ? '' : statementOf(first) === first || body.endsWith(';') ? body : `${body};`;
+  if (code === '' || code === 'undefined;') return `${opener}(() => { /* Getting this far is the test. */ }${tail}`;
+
+  // testharness.js rejects a test function that returns a value.
+  const returnsNothing = helper ? !helper.returnsValue && !/\.map\(/.test(code) : ONE_ASSERTION.test(code) && !/; /.test(code.replace(/"[^"]*"|'[^']*'|\{.*\}/g, ''));
+  const expression = code.replace(/;$/, '');
+  if (isOneCall && isStep && /^[\w$]+\(\)$/.test(expression) && !helper!.usesThis) return `${opener}(${expression.slice(0, -2)})`;
+  const short = `${opener}(() => ${expression}${tail}`;
+  const isShort = indent.length + short.length < LINE_WIDTH && !short.includes('\n') && (name !== undefined || isStep);
+  if (isOneCall && returnsNothing && (isShort || fn.script.goal === 'handler')) return short;
+  if (fn.script.goal === 'handler') return `${opener}(() => { ${code} }${tail}`;
+  const { indent: step } = script.style;
+  const block = isOneCall && statementsIn(parentOf(first)) === undefined ? code.replace(/^\{ (.*) \}$/, '$1') : code;
+  return `${opener}(() => {\n${indent}${step}${indentRest(block, step)}\n${indent}}${tail}`;
+}
+
+/** Leaves the assignments of a declaration whose names are now declared before the subtest. */
+function stripVar(script: ScriptDraft, declaration: t.VariableDeclaration): void {
+  const parent = parentOf(declaration)!;
+  const isLoopHead = isLoop(parent) && parent.body !== declaration;
+  const kept = declaration.declarations.filter(({ init }) => init || (isLoopHead && parent.type !== 'ForStatement'));
+  if (kept.length === 0 && !isLoopHead) return script.replace(declaration, statementsIn(parent) ? REMOVED : ';');
+  script.replace(declaration, () => kept.map((declarator) => script.text(declarator)).join(', ') + (isLoopHead ? '' : ';'));
+}
