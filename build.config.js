@@ -80,6 +80,6 @@ async function writeDeclarations() {
 }
 
 if (fs.existsSync(path.join(outdir, 'cli.js'))) fs.rmSync(outdir, { recursive: true });
-writeNotices(await Promise.all([bundleCommandAndLibrary(), ...(fs.existsSync(path.join(project, 'transforms/js-test-to-testharness.ts')) ? [bundleTransform()] : [])]));
+writeNotices(await Promise.all([bundleCommandAndLibrary(), bundleTransform()]));
 fs.copyFileSync(path.join(project, 'node_modules/wpt-runner/testharness/testharness.js'), path.join(outdir, 'testharness.js'));
 if (values.types) await writeDeclarations();

@@ -68,7 +68,7 @@ export function createCommand(version: string): Command {
     .addOption(new Option('--stdout', 'write nothing, and print the one migrated page').conflicts(['outputDir', 'dryRun', 'dir']))
     .addOption(new Option('--check', 'write nothing, and exit 1 if any page uses js-test.js').conflicts(['outputDir', 'dryRun', 'stdout']))
     .option('--report <file>', 'write a .json or .html report (repeatable)', addReport)
-    .option('--quiet', 'print only failures and totals')
+    .option('--quiet', 'print no summary and no progress')
     .addOption(new Option('--no-quiet').hideHelp())
     .optionsGroup('Verification:')
     .option('--verify', 'run the old and the new page before writing (the default)')

@@ -2,6 +2,7 @@ import { CommanderError } from 'commander';
 import { messageOf } from '../model/errors.js';
 import type { RunResult } from '../model/result.js';
 import { createProgress } from '../report/progress.js';
+import { isMismatched } from '../report/totals.js';
 import { migratePaths } from '../run/migrate-paths.js';
 import type { RunOptions } from '../run/options.js';
 import { type Flags, parseFlags } from './flags.js';
@@ -31,7 +32,7 @@ async function execute(flags: Flags): Promise<number> {
   await printResult(result, flags);
   const reportsWritten = await Promise.all(reports.map((report) => writeReport(report, result)));
   if (result.interrupted) return EXIT.interrupted;
-  const hasFailed = result.pages.some((page) => (flags.check ? page.status !== 'skipped' : page.status === 'failed'));
+  const hasFailed = result.pages.some((page) => (flags.check ? page.status !== 'skipped' : page.status === 'failed' || isMismatched(page)));
   return hasFailed || reportsWritten.includes(false) ? EXIT.failure : EXIT.success;
 }
 

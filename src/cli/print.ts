@@ -11,7 +11,7 @@ export async function printResult(result: RunResult, flags: Flags): Promise<void
   if (flags.stdout) printPage(result);
   if (flags.dryRun) {
     const { formatDiff } = await import('../report/diff.js');
-    process.stdout.write(formatDiff(result, { color: useColor(process.stdout) }));
+    process.stdout.write(formatDiff(result, { color: useColor(process.stdout), terminal: process.stdout.isTTY }));
   }
   const stream = flags.stdout || flags.dryRun ? process.stderr : process.stdout;
   stream.write(formatSummary(result, { color: useColor(stream), quiet: flags.quiet ?? false }));
@@ -28,9 +28,9 @@ function printCheck({ pages, cwd }: RunResult): void {
 /** A page with nothing to migrate is printed as it is, so that an editor's filter never empties the buffer. */
 function printPage({ pages: [page] }: RunResult): void {
   if (!page) return;
-  const migrated = page.changes.find((change) => change.path === page.path)?.after;
-  process.stdout.write(migrated ?? readForSearch(page.path));
-  for (const change of page.changes.filter(({ path: file, after }) => after && file !== page.path)) {
+  const changes = page.status === 'completed' ? page.changes : [];
+  process.stdout.write(changes.find((change) => change.path === page.path)?.after ?? readForSearch(page.path));
+  for (const change of changes.filter(({ path: file, after }) => after && file !== page.path)) {
     page.warnings.push({ code: 'helper-not-printed', file: change.path, message: 'The printed page needs this file to change too. Use --dry-run to see both.' });
   }
 }

@@ -132,7 +132,7 @@ export class TreeRun {
     });
     pages.forEach((page) => result.pages.push(page));
     result.warnings.push(...warnings);
-    if (pages.some((page) => page.changes.length > 0)) this.warnOfMissingHarness();
+    if (pages.some((page) => page.status === 'completed')) this.warnOfMissingHarness();
   }
 
   private warnOfMissingHarness(): void {

@@ -26,25 +26,29 @@ interface PageWrite extends PageChanges {
 /** Writes reconciled plans unit by unit, and gives the result of every plan. */
 export function writePlans(plans: Plan[], writing: Writing): { pages: PageResult[]; warnings: Warning[] } {
   const writes = plans.filter(willBeWritten).map((plan) => planWrite(plan, writing.baselines));
+  // Described first, because a neighbour's write may change a helper that they share.
+  const unwritten = plans.filter((plan) => !willBeWritten(plan)).map((plan) => unwrittenResult(plan, writing.keepContents));
   const warnings = writing.destination.prepare(writes.flatMap((write) => write.changes));
   // Pages that share only a copy are independent: whichever comes first creates it.
   const units = connectedGroups(writes, ({ changes }) => changes.filter(({ action }) => action === 'modify').map((change) => change.path));
   try {
-    const written = units.flatMap((unit) => writePages(unit, writing));
-    return { pages: [...written, ...plans.filter((plan) => !willBeWritten(plan)).map((plan) => resultOf(plan))], warnings };
+    return { pages: [...units.flatMap((unit) => writePages(unit, writing)), ...unwritten], warnings };
   } finally {
     writing.destination.settle();
   }
 }
 
-function planWrite(plan: Plan, baselines: Baselines): PageWrite {
-  const baseline = baselines.planFor(plan);
-  const edits = plan.migration.edits.flatMap(({ path: source, beforeDigest: sourceDigest, after }): PlannedChange[] => {
+function editsOf(plan: Plan): PlannedChange[] {
+  return plan.migration.edits.flatMap(({ path: source, beforeDigest: sourceDigest, after }): PlannedChange[] => {
     const copy = plan.copies.get(source);
     // A copy that is already there holds these very bytes, or it would not have been chosen.
     if (copy && fs.existsSync(copy)) return [];
     return [{ action: copy ? 'create' : 'modify', path: copy ?? source, source, sourceDigest, after }];
   });
+}
+
+function planWrite(plan: Plan, baselines: Baselines): PageWrite {
+  const baseline = baselines.planFor(plan);
   const copyWarnings = [...plan.copies].map(([helper, copy]): Warning => ({
     code: 'helper-copied',
     file: helper,
@@ -53,7 +57,7 @@ function planWrite(plan: Plan, baselines: Baselines): PageWrite {
   return {
     plan,
     base: plan.base,
-    changes: [...edits, ...baseline.changes],
+    changes: [...editsOf(plan), ...baseline.changes],
     warnings: [...plan.migration.warnings, ...copyWarnings, ...baseline.warnings],
     isBaselineStale: baseline.isStale,
   };
@@ -76,12 +80,18 @@ function writePages(unit: PageWrite[], { destination, targetBuild, keepContents 
   }
 }
 
+/** A mismatched page carries the attempt that was rejected, for the reports to show. */
+function unwrittenResult(plan: Plan, keepContents: boolean): PageResult {
+  const attempt = plan.refusal?.code === 'verification-mismatch' ? editsOf(plan) : [];
+  return { ...resultOf(plan, plan.refusal), changes: attempt.map((change) => describe(change, keepContents)) };
+}
+
 function describe({ action, path: file, after }: PlannedChange, keepContents: boolean): FileChange {
   if (!keepContents || action === 'keep') return { action, path: file };
   return { action, path: file, before: action === 'create' ? undefined : readForSearch(file), after };
 }
 
-function resultOf(plan: Plan, refusal: Refusal | undefined = plan.refusal): PageResult {
+function resultOf(plan: Plan, refusal?: Refusal): PageResult {
   const { verification } = plan;
   return {
     path: plan.path,

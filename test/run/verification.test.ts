@@ -33,10 +33,19 @@ test('a page that never agrees stays, and its neighbour is verified again with t
   expect([...lastVerified!.files.keys()].map(tree.nameOf)).toEqual(['b.html', 'h-testharness.js']);
 });
 
+test('a mismatched page carries its first attempt, for the reports', async () => {
+  const tree = treeWith({ 'a.html': page('h.js'), 'h.js': 'shouldBe' });
+  const { changes } = (await toyRun(tree, { judge: () => MISMATCH, keepContents: true })).pages[0]!;
+  expect(changes.map(({ before, after, appliedTo }) => [`${before}`, `${after}`, appliedTo])).toEqual([
+    [page('h.js'), page('h.js').replace('js-test', 'testharness'), undefined],
+    ['shouldBe', 'assert', undefined],
+  ]);
+});
+
 test('keepFailed writes the most readable attempt and keeps its baseline', async () => {
   const tree = treeWith({ 'a.html': page(), 'a-expected.txt': 'PASS' });
   const result = await toyRun(tree, { judge: () => MISMATCH, keepFailed: true });
-  expect(outcomes(tree, result)).toEqual({ 'a.html': 'verification-mismatch' });
+  expect(result.pages).toMatchObject([{ status: 'completed', refusal: undefined, verification: { status: 'mismatch' } }]);
   expect(tree.snapshot()).toMatchObject({ 'a.html': '<script src="testharness.js"></script>', 'a-expected.txt': 'PASS' });
 });
 

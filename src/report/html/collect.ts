@@ -20,7 +20,7 @@ export function collectReportData(result: RunResult): ReportData {
   function placeOf(change: FileChange, page: PageResult): number | null {
     if (!change.before && !change.after) return null;
     // A failed page may carry an attempt at a helper that other pages wrote differently.
-    const key = `${page.status}:${change.path}`;
+    const key = page.status === 'failed' ? `${page.path}\0${change.path}` : change.path;
     if (!places.has(key)) places.set(key, comparisons.push(pack(compare(change))) - 1);
     return places.get(key) ?? null;
   }
