@@ -38,6 +38,8 @@ function bundleTransform() {
     ...common,
     entryPoints: { transform: 'transforms/js-test-to-testharness.ts' },
     format: 'cjs',
+    // jscodeshift puts the file through Babel, which is slow on a large one.
+    external: [...common.external, '@babel/parser', 'parse5'],
     outExtension: { '.js': '.cjs' },
     define: { 'import.meta.url': '__filename' },
   });

@@ -1,7 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { isFolder } from '../find/pages.js';
-import { ancestorsOf } from '../find/paths.js';
+import { ancestorsOf, isFolder } from '../find/paths.js';
 import { readForSearch } from '../find/read-file.js';
 import { messageOf, UsageError } from '../model/errors.js';
 import type { RunResult } from '../model/result.js';

@@ -1,5 +1,5 @@
 import fs from 'node:fs';
-import { isFolder } from '../find/pages.js';
+import { isFolder } from '../find/paths.js';
 import { UsageError } from '../model/errors.js';
 import type { RunOptions } from '../run/options.js';
 import type { Flags } from './flags.js';

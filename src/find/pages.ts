@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { FileError, fileRefusal, messageOf, UsageError } from '../model/errors.js';
 import type { Refusal, Warning } from '../model/migration.js';
-import { comparePaths, isDocument, realPathOf } from './paths.js';
+import { comparePaths, isDocument, isFolder, realPathOf } from './paths.js';
 import { followLink } from './read-file.js';
 import { walk } from './walk.js';
 
@@ -51,10 +51,6 @@ export function findPages(paths: string[], search: Search): Found {
   found.pages.sort((a, b) => comparePaths(a.path, b.path));
   found.pages = found.pages.filter((page, index, pages) => page.path !== pages[index - 1]?.path);
   return found;
-}
-
-export function isFolder(file: string): boolean {
-  return fs.existsSync(file) && fs.statSync(file).isDirectory();
 }
 
 /** Unlike `existsSync`, true for a broken link. */

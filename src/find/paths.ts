@@ -7,6 +7,14 @@ export function isDocument(file: string): boolean {
   return PAGE_EXTENSIONS.includes(nodePath.extname(file).toLowerCase());
 }
 
+export function isFile(file: string): boolean {
+  return fs.existsSync(file) && fs.statSync(file).isFile();
+}
+
+export function isFolder(file: string): boolean {
+  return fs.existsSync(file) && fs.statSync(file).isDirectory();
+}
+
 export function withoutExtension(file: string): string {
   return file.slice(0, file.length - nodePath.extname(file).length);
 }
@@ -20,6 +28,11 @@ export function isInside(folder: string, file: string, path: PlatformPath = node
   if (file.startsWith(folder + path.sep)) return true;
   const relative = path.relative(folder, file);
   return relative !== '..' && !relative.startsWith(`..${path.sep}`) && !path.isAbsolute(relative);
+}
+
+/** A file's name below a folder as URLs, journals and test runners spell it, with `/`. */
+export function nameBelow(folder: string, file: string, path: PlatformPath = nodePath): string {
+  return path.relative(folder, file).replaceAll(path.sep, '/');
 }
 
 /** `folder`, then each folder above it. */

@@ -7,8 +7,6 @@ import type { JsonPage, JsonRefusal, JsonReport, JsonRun, JsonWarning } from './
 import { reportPath } from './paths.js';
 import { countPages } from './totals.js';
 
-export type * from './json-format.js';
-
 // Fields are copied one by one, so that a change to the model cannot slip into the published format.
 export function formatJsonReport(result: RunResult): string {
   const { cwd } = result;

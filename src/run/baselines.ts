@@ -1,11 +1,11 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { digestOf } from '../find/digest.js';
 import { baselineMirrors } from '../find/baselines.js';
 import { baselineOf, PAGE_EXTENSIONS, withoutExtension } from '../find/paths.js';
 import { readForSearch } from '../find/read-file.js';
 import type { Warning } from '../model/migration.js';
 import type { PlannedChange } from '../write/destination.js';
-import { digestOf } from '../write/digest.js';
 import type { Plan } from './plan.js';
 
 export interface BaselinePlan {

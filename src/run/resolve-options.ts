@@ -1,7 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { isFolder } from '../find/pages.js';
-import { realPathOf } from '../find/paths.js';
+import { isFolder, realPathOf } from '../find/paths.js';
 import { UsageError } from '../model/errors.js';
 import type { RunOptions } from './options.js';
 

@@ -1,7 +1,7 @@
+import { digestOf } from '../find/digest.js';
 import { TreeReader } from '../find/read-file.js';
 import { FileError, fileRefusal, messageOf } from '../model/errors.js';
 import type { MigratedPage, PageMigration, PageRequest } from '../model/migration.js';
-import { digestOf } from '../write/digest.js';
 
 export type MigratePage = (request: PageRequest) => PageMigration;
 

@@ -3,8 +3,6 @@ import { missingFromCheckout } from './chromium/checkout.js';
 import { ChromiumVerifier } from './chromium/verifier.js';
 import { VerifierUnavailableError } from './errors.js';
 
-export { VerifierUnavailableError };
-
 /** Picks the runner and gets it ready. Throws `VerifierUnavailableError` where it cannot run. */
 export async function createVerifier(options: VerifierOptions): Promise<Verifier> {
   options.signal?.throwIfAborted();

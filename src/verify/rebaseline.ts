@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import path from 'node:path';
+import { nameBelow } from '../find/paths.js';
 import { runnerScript } from './chromium/checkout.js';
-import { nameBelow } from './test-name.js';
 
 /** The command, for a person to paste, with which the tree's own runner rewrites a page's baseline. */
 export function rebaselineCommand(root: string, page: string, targetBuild: string): string {

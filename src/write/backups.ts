@@ -15,6 +15,7 @@ export class Backups {
   private readonly runName = `${new Date().toISOString().replaceAll(':', '-')}-${process.pid}`;
   private readonly uncommitted = new Set<string>();
   private knowsWholeTree = false;
+  private hasGitFailed = false;
 
   constructor(private readonly root: string) {
     this.repository = ancestorsOf(root).find((folder) => fs.existsSync(path.join(folder, '.git')));
@@ -22,7 +23,7 @@ export class Backups {
 
   /** Asks git about files that are about to be overwritten. */
   inspect(files: string[]): Warning[] {
-    if (!this.repository || this.knowsWholeTree || files.length === 0) return [];
+    if (!this.repository || this.knowsWholeTree || this.hasGitFailed || files.length === 0) return [];
     this.knowsWholeTree = files.length > MAX_NAMED_FILES;
     const status = ['--no-optional-locks', '--literal-pathspecs', 'status', '--porcelain', '-z', '--no-renames', '--untracked-files=all'];
     try {
@@ -35,20 +36,22 @@ export class Backups {
       for (const line of output.split('\0').filter(Boolean)) this.uncommitted.add(path.join(this.repository, line.slice('XY '.length)));
       return [];
     } catch (error) {
-      this.knowsWholeTree = true;
+      this.hasGitFailed = true;
       const cause = String((error as { stderr?: string }).stderr || messageOf(error)).split('\n')[0];
-      return [{ code: 'git-failed', file: this.repository, message: `git could not tell which files have uncommitted changes, so none was backed up: ${cause}` }];
+      const message = `git could not tell which files have uncommitted changes, so all are copied to ${path.join(this.root, BACKUP_FOLDER)}: ${cause}`;
+      return [{ code: 'git-failed', file: this.repository, message }];
     }
   }
 
-  /** Copies an inspected file if it has uncommitted changes, and says so. */
+  /** Copies an inspected file unless git has it, and warns where it is known to have uncommitted changes. */
   protect(file: string): Warning | undefined {
-    if (!this.uncommitted.has(file)) return undefined;
+    const isUncommitted = this.uncommitted.has(file);
+    if (!isUncommitted && !this.hasGitFailed) return undefined;
     // The suffix keeps a test runner from taking the copy for a test.
     const copy = path.join(this.root, BACKUP_FOLDER, this.runName, `${path.relative(this.root, file)}.orig`);
     fs.mkdirSync(path.dirname(copy), { recursive: true });
     fs.writeFileSync(path.join(this.root, BACKUP_FOLDER, '.gitignore'), '*\n');
     fs.copyFileSync(file, copy);
-    return { code: 'uncommitted-changes', file, message: `The file had uncommitted changes. A copy is in ${copy}.` };
+    return isUncommitted ? { code: 'uncommitted-changes', file, message: `The file had uncommitted changes. A copy is in ${copy}.` } : undefined;
   }
 }

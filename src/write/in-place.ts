@@ -1,11 +1,11 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { digestOf } from '../find/digest.js';
 import { isInside, realPathOf } from '../find/paths.js';
 import { FileError } from '../model/errors.js';
 import type { Warning } from '../model/migration.js';
 import { Backups } from './backups.js';
 import type { Applied, Destination, PageChanges, PlannedChange } from './destination.js';
-import { digestOf } from './digest.js';
 import { asWriteError } from './errors.js';
 import { Journal } from './journal.js';
 import { type FileWrite, writeUnit } from './write-unit.js';

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { digestOf } from './digest.js';
+import { digestOf } from '../find/digest.js';
+import { nameBelow } from '../find/paths.js';
 
 export const JOURNAL_VERSION = 1;
 export const JOURNAL_NAME = /^\.web-test-transformer-(\d+)\.journal$/;
@@ -30,7 +31,7 @@ export class Journal {
   }
 
   begin(entries: JournalEntry[]): void {
-    const files = entries.map((entry) => ({ ...entry, path: path.relative(this.folder, entry.path).replaceAll(path.sep, '/') }));
+    const files = entries.map((entry) => ({ ...entry, path: nameBelow(this.folder, entry.path) }));
     this.append({ version: JOURNAL_VERSION, files });
   }
 

@@ -1,7 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { isInside, realPathOf } from '../find/paths.js';
-import { messageOf, systemCodeOf, UsageError } from '../model/errors.js';
+import { isAnotherProcess } from '../find/process.js';
+import { messageOf, UsageError } from '../model/errors.js';
 import type { Warning } from '../model/migration.js';
 import { JOURNAL_NAME, JOURNAL_VERSION, type JournalEntry, sideFiles } from './journal.js';
 import { removeSideFiles, undoUnit } from './undo.js';
@@ -28,14 +29,6 @@ export function recoverWrites(folder: string): Warning[] {
       throw new UsageError(`Cannot recover an earlier run from ${journal}: ${messageOf(error)}. Check the files that it lists, then delete it.`);
     }
   });
-}
-
-function isAnotherProcess(pid: number): boolean {
-  try {
-    return pid !== process.pid && process.kill(pid, 0);
-  } catch (error) {
-    return systemCodeOf(error) === 'EPERM';
-  }
 }
 
 function recoverJournal(journal: string, pid: number): Warning[] {

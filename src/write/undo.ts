@@ -1,5 +1,5 @@
 import fs from 'node:fs';
-import { digestOf } from './digest.js';
+import { digestOf } from '../find/digest.js';
 import { type JournalEntry, sideFiles } from './journal.js';
 
 /**

@@ -1,5 +1,5 @@
-import { statSync } from 'node:fs';
 import path from 'node:path';
+import { isFile } from '../../find/paths.js';
 
 // The headless shells come first because they load pages much faster.
 const COMMANDS = [
@@ -37,12 +37,4 @@ export function usualBrowserPaths(platform: NodeJS.Platform, env: NodeJS.Process
 
 export function installedBrowsers(): string[] {
   return usualBrowserPaths(process.platform, process.env).filter(isFile);
-}
-
-export function isFile(file: string): boolean {
-  try {
-    return statSync(file).isFile();
-  } catch {
-    return false;
-  }
 }

@@ -1,10 +1,11 @@
-import { mkdtemp, rm } from 'node:fs/promises';
+import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { chromium, type Browser } from 'playwright-core';
+import { isFile } from '../../find/paths.js';
 import { VerifierUnavailableError } from '../errors.js';
 import { unpackEmbeddedBrowser, type Executable } from './embedded.js';
-import { installedBrowsers, isFile } from './installed.js';
+import { installedBrowsers } from './installed.js';
 import { SiteServer } from './server.js';
 
 const FLAGS = [
@@ -21,6 +22,9 @@ export class Launcher {
   private running?: Promise<Browser>;
   private executable?: Executable;
   private scratch?: string;
+  private readonly removeScratch = (): void => {
+    if (this.scratch) rmSync(this.scratch, { recursive: true, force: true });
+  };
 
   /** `deadEnd` serves nothing. It is the proxy for the requests that the browser makes by itself. */
   private constructor(private readonly deadEnd: SiteServer) {}
@@ -52,7 +56,8 @@ export class Launcher {
       () => {},
     );
     await this.deadEnd.close();
-    if (this.scratch) await rm(this.scratch, { recursive: true, force: true });
+    process.off('exit', this.removeScratch);
+    this.removeScratch();
   }
 
   private async launchFirstThatWorks(chosen: string | undefined, signal?: AbortSignal): Promise<void> {
@@ -82,7 +87,9 @@ export class Launcher {
       return;
     }
     yield* installedBrowsers().map((file) => ({ path: file }));
-    this.scratch = await mkdtemp(path.join(tmpdir(), 'web-test-transformer-browser-'));
+    this.scratch = mkdtempSync(path.join(tmpdir(), 'web-test-transformer-browser-'));
+    // A second Ctrl-C exits without waiting for `close`.
+    process.once('exit', this.removeScratch);
     const embedded = await unpackEmbeddedBrowser(this.scratch, signal);
     if (embedded) yield embedded;
   }
@@ -97,6 +104,7 @@ export class Launcher {
       // The command handles Ctrl-C itself, so that it can still print its summary.
       handleSIGINT: false,
       handleSIGTERM: false,
+      handleSIGHUP: false,
     });
   }
 }

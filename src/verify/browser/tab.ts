@@ -18,31 +18,28 @@ export class Tab {
   private constructor(
     private readonly launcher: Launcher,
     private readonly server: SiteServer,
-    private readonly timeoutMs: number,
   ) {}
 
-  static async open(launcher: Launcher, timeoutMs: number): Promise<Tab> {
-    return new Tab(launcher, await SiteServer.start(), timeoutMs);
+  static async open(launcher: Launcher): Promise<Tab> {
+    return new Tab(launcher, await SiteServer.start());
   }
 
-  async run(site: Site): Promise<Observation> {
+  async run(site: Site, timeoutMs: number): Promise<Observation> {
     // A second try covers a browser that another tab's page brought down just now.
     if (!this.page || this.page.isClosed()) this.page = await this.newPage().catch(() => this.newPage());
     const { page } = this;
     this.server.site = site;
-    const visit = await watchPage(page, site.pageUrl, this.timeoutMs);
+    const visit = await watchPage(page, site.pageUrl, timeoutMs);
     this.server.site = undefined;
 
     const seen = observe([...site.events, ...visit.events]);
     if (visit.crashed) seen.ending = 'crash';
     seen.uncaughtErrors = visit.uncaughtErrors;
-    seen.lateErrors = visit.lateErrors;
     seen.sources = site.sources;
 
     const leftTraces =
       page.context().pages().length > 1 || [...site.sources.values()].some((text) => LASTING_STATE.test(text));
     if (visit.events.length === 0 || leftTraces || !(await unload(page))) await this.reset();
-    page.removeAllListeners('pageerror');
     return seen;
   }
 

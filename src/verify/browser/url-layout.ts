@@ -1,6 +1,5 @@
 import path from 'node:path';
-import { isInside } from '../../find/paths.js';
-import { nameBelow } from '../test-name.js';
+import { isInside, nameBelow } from '../../find/paths.js';
 
 /** The origins of Chromium's and WebKit's test servers. Here they are only names that the proxy answers to. */
 const ORIGINS = /^http:\/\/(localhost|127\.0\.0\.1):(8000|8080)$/;

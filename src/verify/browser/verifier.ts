@@ -42,7 +42,7 @@ export class BrowserVerifier implements Verifier {
     const verifications: Verification[] = [];
     const queue = candidates.entries();
     const work = async (): Promise<void> => {
-      const tab = this.idleTabs.pop() ?? (await Tab.open(this.launcher, this.options.timeoutMs));
+      const tab = this.idleTabs.pop() ?? (await Tab.open(this.launcher));
       try {
         for (const [index, candidate] of queue) {
           verifications[index] = await this.verifyPage(tab, candidate);
@@ -81,8 +81,9 @@ export class BrowserVerifier implements Verifier {
   }
 
   private async runBoth(tab: Tab, { root, page, files }: Candidate, known?: OldRun): Promise<Verification> {
-    const old = known ?? (await runOldPage(tab, root, page));
-    const verification = compare(old.seen, await tab.run(new Site(root, page, files)), readBaseline(page));
+    const { timeoutMs } = this.options;
+    const old = known ?? (await runOldPage(tab, root, page, timeoutMs));
+    const verification = compare(old.seen, await tab.run(new Site(root, page, files), timeoutMs), readBaseline(page));
     if (verification.status === 'mismatch') this.oldRuns.set(page, old);
     else this.oldRuns.delete(page);
     return verification;
@@ -90,8 +91,8 @@ export class BrowserVerifier implements Verifier {
 }
 
 /** An old page that does not end lets its migration through unverified, so it gets a second chance. */
-async function runOldPage(tab: Tab, root: string, page: string): Promise<OldRun> {
-  const run = async (site: Site): Promise<OldRun> => ({ site, seen: await tab.run(site) });
+async function runOldPage(tab: Tab, root: string, page: string, timeoutMs: number): Promise<OldRun> {
+  const run = async (site: Site): Promise<OldRun> => ({ site, seen: await tab.run(site, timeoutMs) });
   const first = await run(new Site(root, page));
   return first.seen.ending === 'dump' || shellApiUsed(first.seen) ? first : run(new Site(root, page));
 }

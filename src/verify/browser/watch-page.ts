@@ -6,26 +6,21 @@ export interface Visit {
   events: ProbeEvent[];
   crashed: boolean;
   uncaughtErrors: string[];
-  /** Errors after the end. It grows until the caller removes the page's `pageerror` listeners. */
-  lateErrors: string[];
 }
 
 /** Opens `url` and waits until the test ends, the tab dies or the time is up. */
 export function watchPage(page: Page, url: string, timeoutMs: number): Promise<Visit> {
   return new Promise((resolve) => {
     const uncaughtErrors: string[] = [];
-    const lateErrors: string[] = [];
     const end = (events: ProbeEvent[], crashed: boolean): void => {
       clearTimeout(timer);
-      page.off('console', onConsole).off('crash', onCrash).off('close', onCrash);
-      page.off('pageerror', onError).on('pageerror', onLateError);
-      resolve({ events, crashed, uncaughtErrors, lateErrors });
+      page.off('console', onConsole).off('pageerror', onError).off('crash', onCrash).off('close', onCrash);
+      resolve({ events, crashed, uncaughtErrors });
     };
     const onConsole = (message: ConsoleMessage): void => {
       if (message.text().startsWith(MARKER)) end(parseEvents(message.text().slice(MARKER.length)), false);
     };
     const onError = (error: Error): void => void uncaughtErrors.push(error.message);
-    const onLateError = (error: Error): void => void lateErrors.push(error.message);
     const onCrash = (): void => end([], true);
     const timer = setTimeout(() => end([], false), timeoutMs);
     page.on('console', onConsole).on('pageerror', onError).on('crash', onCrash).on('close', onCrash);

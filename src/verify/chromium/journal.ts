@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { digestOf } from '../../find/digest.js';
 import { isInside, realPathOf } from '../../find/paths.js';
 import type { Warning } from '../../model/migration.js';
-import { digestOf } from '../../write/digest.js';
 
 /** Written before the tree is touched, so that any later run can undo the changes. */
 export interface Journal {

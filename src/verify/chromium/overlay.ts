@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { digestOf } from '../../find/digest.js';
 import { realPathOf } from '../../find/paths.js';
-import { digestOf } from '../../write/digest.js';
 import { backupFile, journalFile, journalFolder, restoreFromJournal, staysInRoot, type Journal } from './journal.js';
 
 /** Runs `action` with `files` in the tree, and restores the tree afterwards. After a kill, `recoverTree` does. */

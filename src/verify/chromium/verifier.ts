@@ -1,12 +1,11 @@
 import { existsSync, readFileSync } from 'node:fs';
 import path from 'node:path';
-import { baselineOf } from '../../find/paths.js';
+import { baselineOf, nameBelow } from '../../find/paths.js';
 import type { Candidate, Verification, Verifier, VerifierOptions } from '../../model/verification.js';
 import { compare } from '../compare/compare.js';
 import { consoleChannel } from '../probes/channels.js';
 import { withCounter } from '../probes/counters.js';
 import { readBaseline } from '../read-baseline.js';
-import { nameBelow } from '../test-name.js';
 import { splitIntoBatches } from './batches.js';
 import { withOverlay } from './overlay.js';
 import { observeResult, withoutProbeLines } from './read-output.js';

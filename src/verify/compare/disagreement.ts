@@ -56,8 +56,8 @@ const harnessError: Rule = (before, { harnessError: error }) => {
 /** The mark of a js-test call that was left in, or of a variable that is no longer global. */
 const undefinedName: Rule = (before, after) => {
   if (before.uncaughtErrors.length > 0) return undefined;
-  const known = [...before.results.map(({ name }) => name), ...before.lateErrors].join('\n');
-  const errors = [...failuresOf(after).map(({ message }) => message), ...after.uncaughtErrors, ...after.lateErrors];
+  const known = before.results.map(({ name }) => name).join('\n');
+  const errors = [...failuresOf(after).map(({ message }) => message), ...after.uncaughtErrors];
   const added = errors
     .join('\n')
     .match(/[\w$]+ is not defined/g)

@@ -9,8 +9,6 @@ export interface Observation {
   results: CheckResult[];
   harnessError?: string;
   uncaughtErrors: string[];
-  /** Errors thrown between the end of the test and the unloading of the page. */
-  lateErrors: string[];
   loadsLegacyHarness: boolean;
   /** The code of each js-test check that ran. */
   checks: string[];
@@ -27,7 +25,6 @@ export function observe(events: ProbeEvent[]): Observation {
     ending: 'timeout',
     results: [],
     uncaughtErrors: [],
-    lateErrors: [],
     loadsLegacyHarness: false,
     checks: [],
     assertions: [],

@@ -5,7 +5,7 @@ import { callInPage } from './serialize.js';
 export interface RunnerHook {
   window: Window;
   emit: Emit;
-  /** Sends the events to Node, which ends the run. */
+  /** Ends the run with the events so far, once the current task is over, so that Node still sees what that throws. */
   finish: () => void;
   testRunner: object;
   /** Set by the reporter: from then on only testharness.js may end the test. */
@@ -45,7 +45,7 @@ function installTestRunner(marker: string): void {
       const top = document.documentElement as HTMLElement | null;
       if (created.harnessOwnsEnd) created.emit('cut-short');
       else created.emit('dump', top?.innerText ?? top?.textContent ?? '');
-      created.finish();
+      send(marker + log);
     };
     const created: RunnerHook = {
       window,
@@ -55,7 +55,10 @@ function installTestRunner(marker: string): void {
         for (let i = 1; i < event.length; i++) fields += `,${stringify(event[i])}`;
         log += `[${fields}]\n`;
       },
-      finish: () => send(marker + log),
+      finish() {
+        const events = log;
+        later(() => send(marker + events));
+      },
       testRunner: testRunnerWith({ waitUntilDone: () => (waiting = true), notifyDone: () => later(dump) }),
     };
     addEventListener('load', () => later(() => waiting || created.harnessOwnsEnd || dump()));
