@@ -30,8 +30,8 @@ const scratch = fs.mkdtempSync(path.join(os.tmpdir(), 'wtt-bench-'));
 function measure(args) {
   const started = performance.now();
   const { status, output } = spawnSync(process.execPath, args, { stdio: ['ignore', 'ignore', 'inherit', 'pipe'], encoding: 'utf8' });
-  // Exit code 1 only says that some page was declined.
-  if (status !== 0 && status !== 1) throw new Error(`node ${args.join(' ')} ended with ${status}`);
+  // From the command, exit code 1 only says that some page was declined.
+  if (status !== 0 && !(status === 1 && args.includes(CLI))) throw new Error(`node ${args.join(' ')} ended with ${status}`);
   return { seconds: (performance.now() - started) / 1000, megabytes: Number(output[3]) / 1024 };
 }
 

@@ -5,8 +5,8 @@ import * as babel from '@babel/parser';
 import * as parse5 from 'parse5';
 
 const tree = process.argv[2];
-for (const name of fs.readdirSync(tree, { recursive: true })) {
-  const source = name.endsWith('.html') ? fs.readFileSync(path.join(tree, name), 'latin1') : '';
+for (const entry of fs.readdirSync(tree, { recursive: true, withFileTypes: true })) {
+  const source = entry.isFile() && entry.name.endsWith('.html') ? fs.readFileSync(path.join(entry.parentPath, entry.name), 'latin1') : '';
   if (!source.includes('js-test.js') && !source.includes('js-test-pre.js')) continue;
   const pending = [parse5.parse(source, { sourceCodeLocationInfo: true })];
   for (const node of pending) {

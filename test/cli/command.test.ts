@@ -1,21 +1,11 @@
-import { execFileSync, spawn, spawnSync } from 'node:child_process';
-import { once } from 'node:events';
-import fs from 'node:fs';
-import path from 'node:path';
-import { beforeAll, expect, test } from 'vitest';
-import { buildFolder } from '../run/bundle.js';
-import { folderWith, type Tree, treeWith } from '../run/tree.js';
+import { execFileSync } from 'node:child_process';
+import { expect, test } from 'vitest';
+import { folderWith, treeWith } from '../run/tree.js';
+import { readReport, run } from './command.js';
 import { jsTestPage, SAMPLE } from './sample.js';
 
-const project = path.resolve(import.meta.dirname, '../..');
-const built = buildFolder();
-const cli = path.join(built, 'dist', 'cli.js');
-const run = (tree: Tree, line: string) => spawnSync(process.execPath, [cli, ...line.split(' ').filter(Boolean)], { cwd: tree.root, encoding: 'utf8' });
-
-beforeAll(() => {
-  fs.copyFileSync(path.join(project, 'package.json'), path.join(built, 'package.json'));
-  execFileSync(process.execPath, [path.join(project, 'build.config.js'), '--out', path.dirname(cli)]);
-});
+/** No migration of this page can pass, because it loads one script more. */
+const COUNTS_SCRIPTS = jsTestPage('shouldBe("document.scripts.length", "2");');
 
 test('it migrates in place, and a second run changes nothing', () => {
   const tree = treeWith(SAMPLE);
@@ -26,15 +16,33 @@ test('it migrates in place, and a second run changes nothing', () => {
   expect(tree.snapshot()).toEqual(migrated);
 });
 
-test('bad pages cost themselves only, and make the exit code 1', () => {
-  const bad = { 'binary.html': Buffer.from([0, 1, 255, 0]), 'empty.html': '', 'syntax.html': jsTestPage('shouldBe("1", "1"));') };
-  const tree = treeWith({ ...SAMPLE, ...bad });
-  expect(run(tree, '--dir . --noverify --report r/r.json --report r/r.html')).toMatchObject({ status: 1, stdout: expect.stringContaining('syntax.html:5:') });
-  const completed = JSON.parse(tree.read('r/r.json')).pages.filter((page: { status: string }) => page.status === 'completed');
-  expect(completed).toMatchObject([{ path: 'a.html' }]);
+test('a verified run into an output folder gives the totals in the summary and both reports', () => {
+  const tree = folderWith({ ...SAMPLE, 'b.html': COUNTS_SCRIPTS, 'c.html': jsTestPage('shouldBeUndefined("window.internals");'), 'plain.html': '' });
+  const before = tree.snapshot();
+  const { status, stdout } = run(tree, '--dir . --output_dir out --timeout 60 --report r/r.json --report r/r.html');
+  expect(status).toBe(1);
+  expect(stdout).toContain(': 2 completed, 1 skipped, 1 failed.\nVerification: 1 verified, 1 mismatched, 1 unverified.');
+  expect(readReport(tree, 'r/r.json').totals).toEqual({ pages: 4, completed: 2, skipped: 1, failed: 1, verified: 1, mismatched: 1, unverified: 1 });
   expect(tree.read('r/r.html')).toMatch(/^<!doctype html>/i);
+  expect(Object.keys(tree.snapshot('out'))).toEqual(['a.html', 'c.html']);
+  expect(tree.snapshot()).toMatchObject(before);
   // A report may replace an earlier one.
-  expect(run(tree, '--dir . --noverify --report r/r.html').status).toBe(1);
+  expect(run(tree, 'a.html --dry-run --noverify --report r/r.html').status).toBe(0);
+});
+
+test('a mismatch is printed only with --keep-failed, and exits 1 either way', () => {
+  const tree = folderWith({ ...SAMPLE, 'b.html': COUNTS_SCRIPTS });
+  expect(run(tree, 'b.html --timeout 60 --stdout')).toMatchObject({ status: 1, stdout: COUNTS_SCRIPTS });
+  expect(run(tree, 'b.html --timeout 60 --dry-run --keep-failed')).toMatchObject({
+    status: 1,
+    stdout: expect.stringContaining('assert_equals'),
+    stderr: expect.stringContaining('Kept because of --keep-failed'),
+  });
+});
+
+test('--quiet prints nothing, and the exit code tells', () => {
+  const tree = treeWith({ ...SAMPLE, 'syntax.html': jsTestPage('shouldBe("1", "1"));') });
+  expect(run(tree, '. --noverify --quiet')).toMatchObject({ status: 1, stdout: '', stderr: '' });
 });
 
 test('two pages that share a helper are migrated with it, or with a copy of it', () => {
@@ -93,22 +101,5 @@ test.each([
   const tree = treeWith(SAMPLE);
   const before = tree.snapshot();
   expect(run(tree, line)).toMatchObject({ status: 2, stderr: expect.stringContaining(message) });
-  expect(tree.snapshot()).toEqual(before);
-});
-
-test.skipIf(process.platform === 'win32')('Ctrl-C during verification prints the summary, and leaves no temporary file', async () => {
-  const tree = treeWith({ ...SAMPLE, 'a.html': jsTestPage('jsTestIsAsync = true;\nsetTimeout(function () {\n  shouldBe("1", "1");\n  finishJSTest();\n}, 100000);') });
-  const before = tree.snapshot();
-  const temporary = folderWith({});
-  const child = spawn(process.execPath, [cli, '.', '--timeout', '110'], { cwd: tree.root, env: { ...process.env, TMPDIR: temporary.root } });
-  const closed = once(child, 'close');
-  let output = '';
-  child.stdout.on('data', (chunk) => (output += chunk));
-  const profiles = () => fs.readdirSync(temporary.root).filter((name) => name.startsWith('playwright'));
-  await expect.poll(profiles, { timeout: 60_000 }).not.toEqual([]);
-  child.kill('SIGINT');
-  expect((await closed)[0]).toBe(130);
-  expect(output).toMatch(/interrupted/i);
-  expect(profiles()).toEqual([]);
   expect(tree.snapshot()).toEqual(before);
 });

@@ -1,26 +1,29 @@
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
 import { findRoots } from '../../src/find/root.js';
-import { page } from '../run/toy-migration.js';
-import { outcomes, toyRun, warningCodes } from '../run/toy-run.js';
+import { migratePage } from '../../src/migrate-page.js';
+import type { MigratePage } from '../../src/run/task.js';
+import { CHECK, page } from '../run/pages.js';
+import { outcomes, runTree, warningCodes } from '../run/run-tree.js';
 import { folderWith, treeWith } from '../run/tree.js';
 
 test('a folder gives its documents, but not its frames and templates', async () => {
   const names = ['a.html', 'b.SVG', 'c.txt', 'd/e.xhtml', 'resources/f.html', 'script-tests/TEMPLATE.html', '.git/g.html'];
   const tree = treeWith(Object.fromEntries(names.map((name) => [name, ''])));
-  const found = async (options: object) => Object.keys(outcomes(tree, await toyRun(tree, options)));
+  const found = async (options: object) => Object.keys(outcomes(tree, await runTree(tree, options)));
   expect(await found({ recursive: false })).toEqual(['a.html', 'b.SVG']);
   expect(await found({})).toEqual(['a.html', 'b.SVG', 'd/e.xhtml']);
   expect(await found({ paths: ['resources/f.html', 'c.txt', 'd', 'd/e.xhtml'] })).toEqual(['c.txt', 'd/e.xhtml', 'resources/f.html']);
 });
 
 test('bad paths, bad links and a bug each cost one page', async () => {
-  const tree = treeWith({ 'd/good.html': page(), 'd/bug.html': `${page()}THROW` });
+  const tree = treeWith({ 'd/good.html': page(), 'd/bug.html': page() });
   fs.symlinkSync('loop.html', tree.at('d/loop.html'));
   fs.symlinkSync('nowhere', tree.at('d/dangling.html'));
   fs.symlinkSync('good.html', tree.at('d/link.html'));
   fs.symlinkSync('.', tree.at('d/self'));
-  const result = await toyRun(tree, { paths: ['d', 'missing.html'] });
+  const withBug: MigratePage = (request) => (request.path.endsWith('bug.html') ? expect.fail('a bug') : migratePage(request));
+  const result = await runTree(tree, { paths: ['d', 'missing.html'], steps: { loadMigratePage: async () => withBug } });
   expect(outcomes(tree, result)).toEqual({
     'd/bug.html': 'internal-error',
     'd/dangling.html': 'broken-link',
@@ -34,13 +37,13 @@ test('bad paths, bad links and a bug each cost one page', async () => {
 });
 
 test('no link is followed out of the root', async () => {
-  const outside = folderWith({ 'h.js': 'shouldBe', 'p.html': page() });
+  const outside = folderWith({ 'h.js': CHECK, 'p.html': page() });
   const tree = treeWith({ 'a.html': page('h.js'), 'b.html': page('linked/h.js') });
   fs.symlinkSync(outside.at('h.js'), tree.at('h.js'));
   fs.symlinkSync(outside.at('p.html'), tree.at('p.html'));
   fs.symlinkSync(outside.root, tree.at('linked'));
-  expect(Object.values(outcomes(tree, await toyRun(tree)))).toEqual(Array(3).fill('link-outside-root'));
-  expect(outside.snapshot()).toEqual({ 'h.js': 'shouldBe', 'p.html': page() });
+  expect(Object.values(outcomes(tree, await runTree(tree)))).toEqual(Array(3).fill('link-outside-root'));
+  expect(outside.snapshot()).toEqual({ 'h.js': CHECK, 'p.html': page() });
 });
 
 test.each([
@@ -56,11 +59,11 @@ test.each([
 
 test('guessed roots that nest are one tree, and the user is told where testharness.js goes', async () => {
   const tree = folderWith({ 'x/a.html': page(), 'x/y/b.html': page() });
-  const { warnings } = await toyRun(tree);
+  const { warnings } = await runTree(tree);
   expect(warnings).toMatchObject([{ code: 'testharness-missing', file: tree.at('x/resources/testharness.js') }]);
 });
 
 test('a page outside the root that was given is a usage error', async () => {
   const tree = treeWith({ 'a.html': page() });
-  await expect(toyRun(tree, { root: 'resources' })).rejects.toThrow('outside the root');
+  await expect(runTree(tree, { root: 'resources' })).rejects.toThrow('outside the root');
 });

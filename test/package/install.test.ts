@@ -27,7 +27,7 @@ afterAll(() => fs.rmSync(scratch, { recursive: true, force: true }));
 
 test('the command migrates and verifies in a tree that has no testharness.js', () => {
   const tree = folderWith(SAMPLE);
-  const output = node([path.join(installed, manifest.bin['web-test-transformer']), 'a.html'], tree.root);
+  const output = node([path.join(installed, manifest.bin['web-test-transformer']), 'a.html', '--timeout=60'], tree.root);
   expect(output).toContain('Successful verifications');
   expect(output).toContain('resources/testharness.js');
   expect(Object.keys(tree.snapshot())).toEqual(['a.html', 'resources/js-test.js']);
@@ -37,13 +37,14 @@ test('the library is typed, and both of its functions work', () => {
   const tree = folderWith(SAMPLE);
   fs.writeFileSync(
     path.join(scratch, 'user.mts'),
-    `import { migratePaths, migrateSource, type RunResult } from 'web-test-transformer';
+    `import { migratePaths, migrateSource, type JsonReport, type RunResult } from 'web-test-transformer';
     const page = migrateSource(${JSON.stringify(SAMPLE['a.html'])});
     const run: RunResult = await migratePaths({ paths: [${JSON.stringify(tree.root)}], verify: false });
-    console.log(run.pages[0].status, page.status === 'migrated' && new TextDecoder().decode(page.edits[0].after));`,
+    const version: JsonReport['version'] = 1;
+    console.log(version, run.pages[0].status, page.status === 'migrated' && new TextDecoder().decode(page.edits[0].after));`,
   );
   node([tool('typescript/bin/tsc'), '--strict', '--module', 'nodenext', '--target', 'es2022', 'user.mts']);
-  expect(node(['user.mjs'])).toMatch(/^completed .*assert_equals\(1 \+ 1, 2\)/s);
+  expect(node(['user.mjs'])).toMatch(/^1 completed .*assert_equals\(1 \+ 1, 2\)/s);
 });
 
 test('jscodeshift runs the packaged transform on a script', () => {

@@ -5,6 +5,7 @@ import path from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import fc from 'fast-check';
 import { afterEach, beforeEach, describe, expect, test } from 'vitest';
+import type { FileChange } from '../../src/model/result.js';
 import { formatDiff } from '../../src/report/diff.js';
 import { at, completed, declined, modified, run } from './results.js';
 
@@ -25,7 +26,7 @@ describe('git apply', () => {
   function expectApplies(files: Files, { folder = '.', flags = [] as string[] } = {}) {
     const cwd = path.join(repository, folder);
     mkdirSync(cwd, { recursive: true });
-    const changes = Object.entries(files).map(([name, contents]) => {
+    const changes = Object.entries(files).map(([name, contents]): FileChange => {
       const [before, after] = contents.map((content) => (content === undefined ? undefined : Buffer.from(content)));
       const file = path.join(cwd, name);
       if (before) {

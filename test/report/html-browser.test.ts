@@ -7,6 +7,7 @@ import { build } from 'esbuild';
 import type { Page } from 'playwright-core';
 import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
 import { REFUSALS } from '../../src/model/refusals.js';
+import type { RunResult } from '../../src/model/result.js';
 import { formatHtmlReport } from '../../src/report/html/index.js';
 import { Launcher } from '../../src/verify/browser/launcher.js';
 import { at, completed, declined, mixedRun, modified, run, verified } from './results.js';
@@ -34,7 +35,7 @@ afterAll(async () => {
   rmSync(folder, { recursive: true });
 });
 
-async function open(result, format = formatHtmlReport) {
+async function open(result: RunResult, format = formatHtmlReport) {
   const file = path.join(folder, `${reportCount++}.html`);
   writeFileSync(file, format(result));
   await page.goto(pathToFileURL(file).href);
@@ -116,7 +117,7 @@ test('everything can be reached by keyboard', async () => {
 
 test('light and dark follow the system', async () => {
   await open(mixedRun());
-  const brightness = async (colorScheme) => {
+  const brightness = async (colorScheme: 'light' | 'dark') => {
     await page.emulateMedia({ colorScheme });
     return Number(/\d+/.exec(await page.evaluate(() => getComputedStyle(document.body).backgroundColor)));
   };

@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { alignRows, bestPairs } from '../../src/report/html/client/align.js';
 import { highlight } from '../../src/report/html/client/highlight.js';
+import type { Parts } from '../../src/report/html/client/parts.js';
 import { collectReportData } from '../../src/report/html/collect.js';
 import { compare } from '../../src/report/html/comparison.js';
 import { at, completed, modified, run, verified } from './results.js';
@@ -19,7 +20,7 @@ describe('what is safe to commit', () => {
     ],
     ['a failing page that has no baseline yet', verified('a', { rebaseline: 'run' }), 'look'],
   ])('%s', (_, page, outcome) => {
-    expect(collectReportData(run([page])).pages[0].outcome).toBe(outcome);
+    expect(collectReportData(run([page])).pages[0]!.outcome).toBe(outcome);
   });
 
   test('a verified page waits for a doubtful page that shares its helper, which is stored once', () => {
@@ -33,7 +34,7 @@ describe('what is safe to commit', () => {
 test('a check faces its assertion, and a line that was only indented is unchanged', () => {
   const before = 'go();\r\nshouldBe("box.width", "16");\r\n';
   const after = 'test(() => {\r\n    go();\r\n    // Laid out.\r\n    assert_equals(box.width, 16);\r\n});\r\n';
-  const rows = alignRows({ bestPairs }, compare(modified('a.js', before, after)));
+  const rows = alignRows({ bestPairs } as Parts, compare(modified('a.js', before, after)));
   expect(rows).toEqual([
     { after: 0, changed: true },
     { before: 0, after: 1, changed: false },
@@ -45,7 +46,7 @@ test('a check faces its assertion, and a line that was only indented is unchange
 
 test('highlighting tells markup from script', () => {
   const line = `<p id="x">it's new</p><script>if (a<b) go('//', 1); // done</script><!-- c -->`;
-  const [classes] = highlight([line], 'a.html');
+  const [classes = []] = highlight([line], 'a.html');
   const found = ['<p', '"x"', 'new', 'if', '<b', 'go', "'//'", '1', 'done', '</script', ' c '].map(
     (part) => classes[line.indexOf(part)],
   );

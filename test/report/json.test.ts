@@ -26,7 +26,7 @@ test('the report has a version and totals', () => {
 });
 
 test('a verified page has its files and both runs, and null for what it lacks', () => {
-  const runOf = (name) => ({
+  const runOf = (name: string) => ({
     verdict: 'pass',
     checkCount: 1,
     error: null,

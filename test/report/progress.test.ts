@@ -1,4 +1,5 @@
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
+import type { Progress } from '../../src/model/result.js';
 import { createProgress } from '../../src/report/progress.js';
 
 const ERASE = '\r\x1b[K';
@@ -14,9 +15,9 @@ afterEach(() => {
 });
 
 /** Plays `[milliseconds later, pages done of 100, phase]` steps, and returns each write. */
-function play(stream, steps) {
+function play(stream: Partial<NodeJS.WriteStream>, steps: [number, number, Progress['phase']?][]) {
   const writes: string[] = [];
-  const progress = createProgress({ ...stream, write: (text) => writes.push(text) });
+  const progress = createProgress({ ...stream, write: (text: string) => writes.push(text) > 0 } as NodeJS.WriteStream);
   for (const [ms, done, phase = 'verify'] of steps) {
     vi.advanceTimersByTime(ms);
     progress.update({ phase, done, total: 100 });
@@ -49,7 +50,7 @@ test.each([20, 45])('the bar fits in %i columns', (columns) => {
     [0, 0],
     [2000, 50],
   ]);
-  expect(bar.length - ERASE.length).toBeLessThan(columns);
+  expect(bar!.length - ERASE.length).toBeLessThan(columns);
 });
 
 test('a log gets a plain line now and then', () => {

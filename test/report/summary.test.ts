@@ -2,12 +2,13 @@ import path from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import { describe, expect, test } from 'vitest';
 import { REFUSALS } from '../../src/model/refusals.js';
+import type { RunResult } from '../../src/model/result.js';
 import { useColor } from '../../src/report/color.js';
 import { reportPath } from '../../src/report/paths.js';
 import { formatSummary } from '../../src/report/summary.js';
 import { at, completed, declined, mixedRun, modified, run } from './results.js';
 
-const plain = (result) => formatSummary(result, { color: false, quiet: false });
+const plain = (result: RunResult) => formatSummary(result, { color: false, quiet: false });
 
 describe('the summary', () => {
   test('lists every outcome and ends with the totals', () => {
@@ -125,7 +126,7 @@ describe('the caret', () => {
   test('keeps its place in a window of a very long line', () => {
     const [shown, caret] = frame(`${'a'.repeat(50_000)}@${'b'.repeat(50_000)}`);
     expect(shown).toMatch(/^…a{60}@b{39}…$/);
-    expect(caret.indexOf('^')).toBe(shown.indexOf('@'));
+    expect(caret!.indexOf('^')).toBe(shown!.indexOf('@'));
   });
 });
 

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { expect, test, vi } from 'vitest';
-import { page } from './toy-migration.js';
-import { outcomes, toyRun, warningCodes } from './toy-run.js';
+import { outcomes, warningCodes } from './run-tree.js';
+import { page, toyRun } from './toy-migration.js';
 import { treeWith } from './tree.js';
 
 test('a helper whose users are all migrated is rewritten in place', async () => {

@@ -1,5 +1,7 @@
 import path from 'node:path';
 import type { FileEdit, PageMigration, PageRequest } from '../../src/model/migration.js';
+import { runTree, type TreeOptions } from './run-tree.js';
+import type { Tree } from './tree.js';
 
 /** A js-test page that loads these files. */
 export function page(...urls: string[]) {
@@ -7,13 +9,12 @@ export function page(...urls: string[]) {
 }
 
 /**
- * Keeps migratePage's contract with rules small enough to predict, so that these tests are about the run alone.
- * Words in the page steer it: DECLINE, THROW, and WANTS_x for what `shouldBe` becomes in its helpers.
+ * Keeps migratePage's contract with rules small enough to predict, so that a test can make pages disagree about a helper, or plans differ.
+ * Words in the page steer it: DECLINE, and WANTS_x for what `shouldBe` becomes in its helpers.
  */
-export function toyMigration({ path: file, read, copies, caution = 'natural' }: PageRequest): PageMigration {
+function toyMigration({ path: file, read, copies, caution = 'natural' }: PageRequest): PageMigration {
   const source = Buffer.from(read(file)!).toString();
   if (!source.includes('js-test.js')) return { status: 'skipped', reason: 'not-js-test' };
-  if (source.includes('THROW')) throw new Error('a bug');
   if (source.includes('DECLINE')) {
     return { status: 'declined', refusal: { code: 'syntax-error', message: 'Declined.', file, line: 1, column: 1, lineText: '' } };
   }
@@ -33,4 +34,8 @@ export function toyMigration({ path: file, read, copies, caution = 'natural' }: 
     if (after !== text) edits.push({ path: current, before, after: Buffer.from(after) });
   }
   return { status: 'migrated', form: 'test', edits, warnings: [] };
+}
+
+export function toyRun(tree: Tree, options: TreeOptions = {}) {
+  return runTree(tree, { ...options, steps: { loadMigratePage: async () => toyMigration, ...options.steps } });
 }

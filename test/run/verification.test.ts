@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import type { Candidate, Verification } from '../../src/model/verification.js';
-import { page } from './toy-migration.js';
-import { outcomes, PASSES, toyRun, warningCodes } from './toy-run.js';
+import { outcomes, PASSES, warningCodes } from './run-tree.js';
+import { page, toyRun } from './toy-migration.js';
 import { treeWith } from './tree.js';
 
 const MISMATCH: Verification = { status: 'mismatch', reason: 'a check differs' };

@@ -7,12 +7,13 @@ import { describe, expect, it, vi } from 'vitest';
 import { packagedTestharness } from '../../src/verify/browser/packaged-harness.js';
 import { splitIntoBatches } from '../../src/verify/chromium/batches.js';
 import { observeResult } from '../../src/verify/chromium/read-output.js';
-import { createVerifier, VerifierUnavailableError } from '../../src/verify/index.js';
+import { VerifierUnavailableError } from '../../src/verify/errors.js';
+import { createVerifier } from '../../src/verify/index.js';
 import { recoverTree } from '../../src/verify/recover.js';
 import { candidateOf, makeFolder, makeTree, optionsFor, pairOf, snapshot, writeFiles } from './helpers.js';
 
 const tsx = pathToFileURL(createRequire(import.meta.url).resolve('tsx')).href;
-const urlOf = (relative) => JSON.stringify(new URL(relative, import.meta.url).href);
+const urlOf = (relative: string) => JSON.stringify(new URL(relative, import.meta.url).href);
 
 const REPORTER = `setup({ output: false });
 add_completion_callback(tests => {
@@ -34,7 +35,7 @@ function makeCheckout(script = `import(${urlOf('fake-run-web-tests.ts')});`) {
   fs.chmodSync(path.join(root, '../tools/run_web_tests.py'), 0o755);
   return root;
 }
-const passing = (root) => pairOf(root, 'shouldBe("1", "1");', 'test(() => assert_equals(1, 1), "a");');
+const passing = (root: string) => pairOf(root, 'shouldBe("1", "1");', 'test(() => assert_equals(1, 1), "a");');
 
 describe.skipIf(process.platform === 'win32')('the Chromium runner', () => {
   it('verifies in two batches, runs disagreements again, and leaves the tree as it was', async () => {
@@ -55,7 +56,7 @@ describe.skipIf(process.platform === 'win32')('the Chromium runner', () => {
         { 'fast/resources/not-a-test.html': 'new', 'fast/resources/copy.js': '' },
       ),
     ];
-    fs.chmodSync(candidates[0].page, 0o755);
+    fs.chmodSync(candidates[0]!.page, 0o755);
     const before = snapshot(root);
     const verifier = await createVerifier(optionsFor(root));
     const results = await verifier.verify(candidates);
@@ -68,8 +69,8 @@ describe.skipIf(process.platform === 'win32')('the Chromium runner', () => {
       { status: 'inconclusive', reason: expect.stringContaining('contradicts its baseline') },
       { status: 'inconclusive', reason: 'run_web_tests.py does not run this page.' },
     ]);
-    expect(results[0].baseline).toBeUndefined();
-    expect(String(results[1].baseline)).toBe(
+    expect(results[0]!.baseline).toBeUndefined();
+    expect(String(results[1]!.baseline)).toBe(
       'This is a testharness.js-based test.\n[FAIL] a\n  assert_equals: expected 2 but got 1\nHarness: the test ran to completion.\n',
     );
     expect(fs.readFileSync(path.join(root, '../calls.log'), 'utf8')).toBe(
@@ -135,7 +136,7 @@ describe('recoverTree', () => {
     expect(fs.readFileSync(path.join(root, 'a.html'), 'utf8')).toBe('new');
     return { root, before };
   }
-  const writeJournal = (root, journal) =>
+  const writeJournal = (root: string, journal: object) =>
     writeFiles(root, { '.web-test-transformer-verifying/journal.json': JSON.stringify(journal) });
 
   it('restores the tree after a kill', () => {
@@ -170,7 +171,7 @@ describe('recoverTree', () => {
 });
 
 it('splits a batch only where two candidates want different bytes at one path', () => {
-  const wanting = (page, helper) => ({
+  const wanting = (page: string, helper: string) => ({
     page,
     root: '/',
     files: new Map([

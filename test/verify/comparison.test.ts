@@ -1,14 +1,17 @@
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import type { Candidate, Verifier } from '../../src/model/verification.js';
+import { compare } from '../../src/verify/compare/compare.js';
+import { observe } from '../../src/verify/compare/observation.js';
 import { createVerifier } from '../../src/verify/index.js';
 import { candidateOf, makeTree, newPage, oldPage, optionsFor, pairOf } from './helpers.js';
 
 const root = makeTree();
-let verifier;
+let verifier: Verifier;
 beforeAll(async () => (verifier = await createVerifier(optionsFor(root))));
 afterAll(() => verifier.close());
 
-const verify = async (candidate) => (await verifier.verify([candidate]))[0];
-const verifyPair = (before, after, baseline?) => verify(pairOf(root, before, after, baseline));
+const verify = async (candidate: Candidate) => (await verifier.verify([candidate]))[0]!;
+const verifyPair = (before: string, after: string, baseline?: string) => verify(pairOf(root, before, after, baseline));
 
 describe('verified', () => {
   it('reports both runs', async () => {
@@ -175,6 +178,15 @@ describe('mismatch', () => {
     });
   });
 
+  it('rejects a page where only one version ends', () => {
+    const endless = observe([]);
+    const [dumped, passed] = [observe([['dump', 'PASS a']]), observe([['subtest', 'a', '0', ''], ['harness', '0', '']])];
+    expect([compare(dumped, endless, undefined), compare(endless, passed, undefined)]).toMatchObject([
+      { status: 'mismatch', reason: 'The new page never ends.' },
+      { status: 'mismatch', reason: expect.stringContaining('never gets to its end') },
+    ]);
+  });
+
   it('rejects a wrong path to testharness.js', async () => {
     const candidate = candidateOf(
       root,
@@ -218,13 +230,13 @@ describe('inconclusive', () => {
 
 describe('checks outside the page', () => {
   const oldWorker = 'importScripts("../resources/js-test.js"); shouldBe("1", "1"); shouldBe("2", "2"); finishJSTest();';
-  const newWorker = (body) => `importScripts("../resources/testharness.js"); test(() => { ${body} }, "a"); done();`;
+  const newWorker = (body: string) => `importScripts("../resources/testharness.js"); test(() => { ${body} }, "a"); done();`;
 
   it.each([
     ['Worker', ''],
     ['SharedWorker', 'shared'],
   ])('counts those of a %s', async (constructor, kind) => {
-    const withWorker = (body) =>
+    const withWorker = (body: string) =>
       candidateOf(
         root,
         { 'fast/worker.html': oldPage(`startWorker("worker.js", "${kind}");`), 'fast/worker.js': oldWorker },

@@ -1,34 +1,43 @@
+import type { Browser, Page } from 'playwright-core';
 import { afterAll, beforeAll, expect, it, vi } from 'vitest';
 import { Launcher } from '../../src/verify/browser/launcher.js';
 import { Site } from '../../src/verify/browser/site.js';
 import { Tab } from '../../src/verify/browser/tab.js';
 import { makeTree, pairOf } from './helpers.js';
 
+const AMPLE_MS = 100_000;
 const root = makeTree();
-const siteOf = (script) => new Site(root, pairOf(root, script, '').page);
-let launcher, tab;
+const siteOf = (script: string) => new Site(root, pairOf(root, script, '').page);
+let launcher: Launcher;
+let tab: Tab;
 beforeAll(async () => {
   launcher = await Launcher.start(undefined);
-  tab = await Tab.open(launcher, 100_000);
+  tab = await Tab.open(launcher);
 });
 afterAll(() => Promise.all([launcher.close(), tab.close()]));
 
+async function expectNextPageToRun() {
+  expect(await tab.run(siteOf('shouldBe("1", "1");'), AMPLE_MS)).toMatchObject({ ending: 'dump', checks: ['1'] });
+}
+
 it.each([
+  ['spins', 'for (;;);'],
+  ['waits for ever', 'jsTestIsAsync = true;'],
+  ['navigates away', 'jsTestIsAsync = true; location = "about:blank";'],
+])('goes on after a page that %s', async (_what, script) => {
+  expect((await tab.run(siteOf(script), 1000)).ending).toBe('timeout');
+  await expectNextPageToRun();
+});
+
+it.each<[string, (browser: Browser, page: Page) => Promise<void>]>([
   ['tab', async (_browser, page) => void (await page.context().newCDPSession(page)).send('Page.crash').catch(() => {})],
   ['browser', (browser) => browser.close()],
 ])('goes on after the %s has died', async (_what, kill) => {
   const browser = await launcher.browser();
   const site = siteOf('jsTestIsAsync = true;');
-  const running = tab.run(site);
-  const page = await vi.waitUntil(
-    () =>
-      browser
-        .contexts()
-        .flatMap((context) => context.pages())
-        .find((open) => open.url() === site.pageUrl),
-    60_000,
-  );
-  await kill(browser, page);
+  const running = tab.run(site, AMPLE_MS);
+  const findPage = () => browser.contexts().flatMap((context) => context.pages()).find((open) => open.url() === site.pageUrl);
+  await kill(browser, await vi.waitUntil(findPage, AMPLE_MS));
   expect((await running).ending).toBe('crash');
-  expect(await tab.run(siteOf('shouldBe("1", "1");'))).toMatchObject({ ending: 'dump', checks: ['1'] });
+  await expectNextPageToRun();
 });

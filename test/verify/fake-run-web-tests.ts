@@ -17,7 +17,7 @@ const { values: flags } = parseArgs({
 });
 const root = process.cwd();
 const names = fs
-  .readFileSync(flags['test-list'], 'utf8')
+  .readFileSync(flags['test-list']!, 'utf8')
   .split('\n')
   .filter((name) => name && !name.includes('resources/'));
 fs.appendFileSync(path.join(root, '..', 'calls.log'), `${flags.target} ${names.length}\n`);
@@ -28,12 +28,15 @@ const page = await (await launcher.browser()).newPage();
 let consoleLines = '';
 page.on('console', (message) => (consoleLines += `CONSOLE MESSAGE: ${message.text()}\n`));
 
-const tests = {};
+interface Trie {
+  [part: string]: Trie;
+}
+const tests: Trie = {};
 let regressions = 0;
 for (const name of names) {
   consoleLines = '';
   await page.goto(pathToFileURL(path.join(root, name)).href);
-  const text = await page.evaluate('window.report ?? document.documentElement.innerText');
+  const text = await page.evaluate<string>('window.report ?? document.documentElement.innerText');
   const output = consoleLines + text;
   const baseline = path.join(root, name.replace(/\.html$/, '-expected.txt'));
   const passes = fs.existsSync(baseline)
@@ -45,13 +48,13 @@ for (const name of names) {
   if (passes) continue;
   regressions++;
   const artifact = path.join('layout-test-results', name.replace(/\.html$/, '-actual.txt'));
-  fs.mkdirSync(path.dirname(path.join(flags['results-directory'], artifact)), { recursive: true });
-  fs.writeFileSync(path.join(flags['results-directory'], artifact), output);
+  fs.mkdirSync(path.dirname(path.join(flags['results-directory']!, artifact)), { recursive: true });
+  fs.writeFileSync(path.join(flags['results-directory']!, artifact), output);
   Object.assign(leaf, { is_unexpected: true, is_regression: true, artifacts: { actual_text: [artifact] } });
 }
 await launcher.close();
 fs.writeFileSync(
-  flags['json-test-results'],
+  flags['json-test-results']!,
   JSON.stringify({ version: 3, interrupted: false, path_delimiter: '/', tests }),
 );
 process.exit(Math.min(regressions, 101));

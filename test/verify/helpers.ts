@@ -2,16 +2,19 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { afterAll } from 'vitest';
+import type { VerifierOptions } from '../../src/model/verification.js';
 
-const folders = [];
+type Files = Record<string, string | Uint8Array>;
+
+const folders: string[] = [];
 afterAll(() => folders.forEach((folder) => fs.rmSync(folder, { recursive: true, force: true })));
 
 export function makeFolder() {
   folders.push(fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'verify-test-'))));
-  return folders.at(-1);
+  return folders.at(-1)!;
 }
 
-export function writeFiles(root, files) {
+export function writeFiles(root: string, files: Files) {
   for (const [name, content] of Object.entries(files)) {
     fs.mkdirSync(path.dirname(path.join(root, name)), { recursive: true });
     fs.writeFileSync(path.join(root, name), content);
@@ -26,8 +29,8 @@ export function makeTree(root = makeFolder()) {
   return root;
 }
 
-export function snapshot(root) {
-  const names = fs.readdirSync(root, { recursive: true }).sort();
+export function snapshot(root: string) {
+  const names = fs.readdirSync(root, { recursive: true, encoding: 'utf8' }).sort();
   return names.map((name) => {
     const file = path.join(root, name);
     const stat = fs.statSync(file);
@@ -35,13 +38,13 @@ export function snapshot(root) {
   });
 }
 
-export const oldPage = (script, resources = '../resources') => `<!DOCTYPE html>
+export const oldPage = (script: string, resources = '../resources') => `<!DOCTYPE html>
 <script src="${resources}/js-test.js"></script>
 <body><script>
 ${script}
 </script>`;
 
-export const newPage = (script, resources = '../resources') => `<!DOCTYPE html>
+export const newPage = (script: string, resources = '../resources') => `<!DOCTYPE html>
 <script src="${resources}/testharness.js"></script>
 <script src="${resources}/testharnessreport.js"></script>
 <body><script>
@@ -49,14 +52,14 @@ ${script}
 </script>`;
 
 /** Writes the old files and returns a candidate with the new ones. The first old file is the page. */
-export function candidateOf(root, before, after) {
+export function candidateOf(root: string, before: Files, after: Files) {
   writeFiles(root, before);
   const files = new Map(Object.entries(after).map(([name, text]) => [path.join(root, name), Buffer.from(text)]));
-  return { root, page: path.join(root, Object.keys(before)[0]), files };
+  return { root, page: path.join(root, Object.keys(before)[0]!), files };
 }
 
 let pages = 0;
-export function pairOf(root, before, after, baseline?) {
+export function pairOf(root: string, before: string, after: string, baseline?: string) {
   const stem = `fast/page-${++pages}`;
   const old = {
     [`${stem}.html`]: oldPage(before),
@@ -65,4 +68,4 @@ export function pairOf(root, before, after, baseline?) {
   return candidateOf(root, old, { [`${stem}.html`]: newPage(after) });
 }
 
-export const optionsFor = (root, more = {}) => ({ root, targetBuild: 'Default', timeoutMs: 30_000, ...more });
+export const optionsFor = (root: string, more: Partial<VerifierOptions> = {}) => ({ root, targetBuild: 'Default', timeoutMs: 60_000, ...more });

@@ -9,7 +9,7 @@ import { makeFolder, writeFiles } from './helpers.js';
 describe('on Windows', () => {
   it('maps URLs to files below the root only', () => {
     const layout = urlLayout('C:\\tests', 'C:\\tests\\fast\\a b.html', path.win32);
-    const filesFor = (url) => layout.filesFor(new URL(url, layout.pageUrl));
+    const filesFor = (url: string) => layout.filesFor(new URL(url, layout.pageUrl));
     expect(layout.pageUrl).toBe('http://localhost:8000/fast/a%20b.html');
     expect(filesFor('../resources/x.js')).toEqual(['C:\\tests\\resources\\x.js']);
     expect(filesFor('/..%5cprivate.txt')).toEqual([]);

@@ -1,18 +1,18 @@
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { afterEach, expect, test, vi } from 'vitest';
-import { page } from '../run/toy-migration.js';
-import { outcomes, PASSES, toyRun } from '../run/toy-run.js';
+import { BASELINE, CHECK, page } from '../run/pages.js';
+import { outcomes, PASSES, runTree, warningCodes } from '../run/run-tree.js';
 import { treeWith } from '../run/tree.js';
 
-const UNIT = { 'a.html': page('h.js'), 'a-expected.txt': 'PASS', 'b.html': page('h.js'), 'h.js': 'shouldBe' };
+const UNIT = { 'a.html': page('h.js'), 'a-expected.txt': BASELINE, 'b.html': page('h.js'), 'h.js': CHECK };
 
 afterEach(() => void vi.restoreAllMocks());
 
 test('a file keeps its mode', async () => {
   const tree = treeWith(UNIT);
   fs.chmodSync(tree.at('a.html'), 0o750);
-  await toyRun(tree);
+  await runTree(tree);
   expect(tree.read('a.html')).toContain('testharness.js');
   expect(fs.statSync(tree.at('a.html')).mode & 0o777).toBe(0o750);
 });
@@ -20,24 +20,24 @@ test('a file keeps its mode', async () => {
 test('a name of the greatest length is written', async () => {
   const name = `${'a'.repeat(250)}.html`;
   const tree = treeWith({ [name]: page() });
-  expect(outcomes(tree, await toyRun(tree))).toEqual({ [name]: 'completed' });
+  expect(outcomes(tree, await runTree(tree))).toEqual({ [name]: 'completed' });
 });
 
 test('a dry run changes nothing, and gives the contents', async () => {
   const tree = treeWith(UNIT);
   const before = tree.snapshot();
   fs.chmodSync(tree.at('a.html'), 0o444);
-  const result = await toyRun(tree, { dryRun: true, judge: () => PASSES });
+  const result = await runTree(tree, { dryRun: true, judge: () => PASSES });
   expect(tree.snapshot()).toEqual(before);
   expect(result.pages[0]!.changes.slice(1).map((change) => [change.action, `${change.before}`, `${change.after}`])).toEqual([
-    ['modify', 'shouldBe', 'assert'],
-    ['delete', 'PASS', 'undefined'],
+    ['modify', CHECK, expect.stringContaining('assert_equals')],
+    ['delete', BASELINE, 'undefined'],
   ]);
 });
 
 test('a file that changed since it was read stops its unit only', async () => {
   const tree = treeWith({ ...UNIT, 'z.html': page() });
-  const result = await toyRun(tree, { judge: () => (tree.write('h.js', 'edited'), PASSES) });
+  const result = await runTree(tree, { judge: () => (tree.write('h.js', 'edited'), PASSES) });
   expect(outcomes(tree, result)).toEqual({ 'a.html': 'changed-since-read', 'b.html': 'changed-since-read', 'z.html': 'completed' });
   expect(tree.snapshot()).toMatchObject({ ...UNIT, 'h.js': 'edited' });
 });
@@ -56,7 +56,7 @@ test.each([
     if (method === 'writeFileSync') original(args[0], 'par');
     throw Object.assign(new Error(code), { code });
   });
-  const result = await toyRun(tree, { judge: () => PASSES });
+  const result = await runTree(tree, { judge: () => PASSES });
   expect(outcomes(tree, result)).toEqual({ 'a.html': refusal, 'b.html': refusal, 'z.html': 'completed' });
   expect({ ...tree.snapshot(), 'z.html': page() }).toEqual(before);
 });
@@ -64,7 +64,7 @@ test.each([
 test('a file system without hard links works too', async () => {
   const tree = treeWith(UNIT);
   vi.spyOn(fs, 'linkSync').mockImplementation(() => { throw new Error('EPERM'); });
-  expect(outcomes(tree, await toyRun(tree))).toEqual({ 'a.html': 'completed', 'b.html': 'completed' });
+  expect(outcomes(tree, await runTree(tree))).toEqual({ 'a.html': 'completed', 'b.html': 'completed' });
 });
 
 test.each([0, 40])('uncommitted changes get a warning and a copy, among %i more pages', async (count) => {
@@ -76,8 +76,21 @@ test.each([0, 40])('uncommitted changes get a warning and a copy, among %i more 
   git('commit', '-qm', 'Start');
   tree.write('d/é [x].html', `${page()}edited`);
   tree.write('new.html', `${page()}untracked`);
-  const warnings = (await toyRun(tree)).pages.flatMap((done) => done.warnings);
+  const warnings = (await runTree(tree)).pages.flatMap((done) => done.warnings).filter(({ code }) => code !== 'no-baseline');
   expect(warnings.map((warning) => [warning.code, tree.nameOf(warning.file!)])).toEqual([['uncommitted-changes', 'd/é [x].html'], ['uncommitted-changes', 'new.html']]);
   expect(Object.values(tree.snapshot('.web-test-transformer-backups'))).toEqual(['*\n', `${page()}edited`, `${page()}untracked`]);
   expect(git('status', '--porcelain')).not.toContain('backups');
+});
+
+test('where git fails, every file gets a copy', async () => {
+  const tree = treeWith({ 'a.html': page(), '.git': 'not a repository' });
+  expect(warningCodes(await runTree(tree))).toEqual(['git-failed']);
+  expect(Object.values(tree.snapshot('.web-test-transformer-backups'))).toEqual(['*\n', page()]);
+});
+
+test('a read-only page stays as it is, and costs no other', async () => {
+  const tree = treeWith({ 'a.html': page(), 'b.html': page() });
+  fs.chmodSync(tree.at('a.html'), 0o444);
+  expect(outcomes(tree, await runTree(tree))).toEqual({ 'a.html': 'read-only', 'b.html': 'completed' });
+  expect(tree.read('a.html')).toBe(page());
 });

@@ -1,6 +1,6 @@
 // usage: killed-run ROOT N. Migrates ROOT in place, and dies by SIGKILL just before its Nth change to the disk.
 import fs from 'node:fs';
-import { PASSES, toyRun } from '../run/toy-run.js';
+import { PASSES, runTree } from '../run/run-tree.js';
 
 const [root, fatalCall] = process.argv.slice(2);
 let calls = 0;
@@ -13,4 +13,4 @@ for (const method of ['writeFileSync', 'linkSync', 'renameSync', 'unlinkSync', '
     },
   });
 }
-await toyRun({ root: root! }, { judge: () => PASSES });
+await runTree({ root: root! }, { judge: () => PASSES });

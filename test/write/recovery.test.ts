@@ -3,19 +3,19 @@ import path from 'node:path';
 import { expect, test } from 'vitest';
 import { recoverWrites } from '../../src/write/recover.js';
 import { bundle } from '../run/bundle.js';
-import { page } from '../run/toy-migration.js';
-import { PASSES, toyRun } from '../run/toy-run.js';
+import { BASELINE, CHECK, page } from '../run/pages.js';
+import { PASSES, runTree } from '../run/run-tree.js';
 import { type Tree, treeWith } from '../run/tree.js';
 
 const killedRun = bundle(path.join(import.meta.dirname, 'killed-run.ts'));
-const UNIT = { 'a.html': page('h.js', 'g.js'), 'a-expected.txt': 'PASS', 'b.html': page('h.js'), 'h.js': 'shouldBe', 'g.js': 'shouldBe', 'other.html': '"g.js"' };
+const UNIT = { 'a.html': page('h.js', 'g.js'), 'a-expected.txt': BASELINE, 'b.html': page('h.js'), 'h.js': CHECK, 'g.js': CHECK, 'other.html': '"g.js"' };
 const wasKilled = (tree: Tree, call: number) => spawnSync(process.execPath, [killedRun, tree.root, `${call}`]).status !== 0;
 const OWN_JOURNAL = `.web-test-transformer-${process.pid}.journal`;
 
 test('after a kill at any step each file is old or new, and the next run undoes the unit and finishes', async () => {
   const reference = treeWith(UNIT);
   const before = reference.snapshot();
-  await toyRun(reference, { judge: () => PASSES });
+  await runTree(reference, { judge: () => PASSES });
   const after = reference.snapshot();
 
   let halfWritten = 0;
@@ -24,9 +24,9 @@ test('after a kill at any step each file is old or new, and the next run undoes 
     for (const name of Object.keys({ ...before, ...after })) expect([before[name], after[name]]).toContain(left[name]);
     if (left['a.html'] === after['a.html'] && left['b.html'] === before['b.html']) halfWritten++;
 
-    await toyRun(tree, { dryRun: true });
+    await runTree(tree, { dryRun: true });
     expect([before, after]).toContainEqual(tree.snapshot());
-    await toyRun(tree, { judge: () => PASSES });
+    await runTree(tree, { judge: () => PASSES });
     expect(tree.snapshot()).toEqual(after);
   }
   expect(halfWritten).toBeGreaterThan(0);
@@ -36,8 +36,8 @@ test('a kill while a single page is written leaves nothing behind after the next
   for (const call of [1, 2, 3, 4]) {
     const tree = treeWith({ 'a.html': page() });
     expect(wasKilled(tree, call)).toBe(true);
-    await toyRun(tree);
-    expect(tree.snapshot()).toEqual({ 'a.html': '<script src="testharness.js"></script>', 'resources/testharness.js': '' });
+    await runTree(tree);
+    expect(tree.snapshot()).toEqual({ 'a.html': expect.stringContaining('assert_equals'), 'resources/testharness.js': '' });
   }
 });
 
@@ -56,7 +56,7 @@ test.each([
   ['that is damaged', 'rubbish\n', 'JSON'],
 ])('a journal %s stops the run and stays', async (_, journal, message) => {
   const tree = treeWith({ ...UNIT, [OWN_JOURNAL]: journal });
-  await expect(toyRun(tree)).rejects.toThrow(message);
+  await expect(runTree(tree)).rejects.toThrow(message);
   expect(tree.snapshot()).toMatchObject({ ...UNIT, [OWN_JOURNAL]: journal });
 });
 

@@ -1,21 +1,23 @@
+import { migratePage } from '../../src/migrate-page.js';
 import type { RunResult } from '../../src/model/result.js';
 import type { Candidate, Verification } from '../../src/model/verification.js';
 import type { RunOptions } from '../../src/run/options.js';
 import { run, type Steps } from '../../src/run/run.js';
-import { toyMigration } from './toy-migration.js';
 import type { Tree } from './tree.js';
+
+export type TreeOptions = Partial<RunOptions> & { judge?: (candidate: Candidate) => Verification; steps?: Partial<Steps> };
 
 export const PASSES: Verification = { status: 'verified', after: { verdict: 'pass', results: [] } };
 
 /** Runs over the whole tree. It verifies only where `judge` says what the verifier finds. */
-export function toyRun(
+export function runTree(
   tree: Pick<Tree, 'root'>,
-  { judge, steps, ...options }: Partial<RunOptions> & { judge?: (candidate: Candidate) => Verification; steps?: Partial<Steps> } = {},
+  { judge, steps, ...options }: TreeOptions = {},
 ) {
   return run(
     { cwd: tree.root, paths: ['.'], verify: Boolean(judge), ...options },
     {
-      loadMigratePage: async () => toyMigration,
+      loadMigratePage: async () => migratePage,
       createVerifier: async () => ({ runner: 'browser', verify: async (candidates) => candidates.map(judge!), close: async () => {} }),
       ...steps,
     },
@@ -27,6 +29,7 @@ export function outcomes(tree: Tree, result: RunResult) {
   return Object.fromEntries(result.pages.map((page) => [tree.nameOf(page.path), page.refusal?.code ?? page.status]));
 }
 
+/** Most pages here have no baseline, so that warning is left out. */
 export function warningCodes(result: RunResult) {
-  return [...result.warnings, ...result.pages.flatMap((page) => page.warnings)].map((warning) => warning.code);
+  return [...result.warnings, ...result.pages.flatMap((page) => page.warnings)].map((warning) => warning.code).filter((code) => code !== 'no-baseline');
 }
