@@ -6,7 +6,9 @@ import { parseArgs } from 'node:util';
 import { build } from 'esbuild';
 
 const project = path.dirname(fileURLToPath(import.meta.url));
-const { values } = parseArgs({ options: { types: { type: 'boolean' }, out: { type: 'string', default: path.join(project, 'dist') } } });
+const { values } = parseArgs({
+  options: { types: { type: 'boolean' }, out: { type: 'string', default: path.join(project, 'dist') } },
+});
 const outdir = path.resolve(values.out);
 
 // The parsers are bundled, because one file loads much faster than dozens.
@@ -28,7 +30,11 @@ function bundleCommandAndLibrary() {
     format: 'esm',
     splitting: true,
     // Bundled CommonJS packages still require Node's own modules.
-    banner: { js: "import { createRequire as createBundleRequire } from 'node:module';\nconst require = createBundleRequire(import.meta.url);" },
+    banner: {
+      js:
+        "import { createRequire as createBundleRequire } from 'node:module';\n" +
+        'const require = createBundleRequire(import.meta.url);',
+    },
   });
 }
 
@@ -48,7 +54,8 @@ function bundleTransform() {
 function licenceOf(packageFolder) {
   const name = fs.readdirSync(path.join(project, packageFolder)).find((file) => /^licen[cs]e/i.test(file));
   if (!name) throw new Error(`${packageFolder} is bundled but has no licence file.`);
-  return `== ${packageFolder.split('node_modules/').at(-1)} ==\n\n${fs.readFileSync(path.join(project, packageFolder, name), 'utf8')}`;
+  const text = fs.readFileSync(path.join(project, packageFolder, name), 'utf8');
+  return `== ${packageFolder.split('node_modules/').at(-1)} ==\n\n${text}`;
 }
 
 function writeNotices(bundles) {
@@ -56,7 +63,8 @@ function writeNotices(bundles) {
   const packages = new Set(inputs.flatMap((input) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(input)?.[0] ?? []));
   const harness = [
     '== testharness.js ==',
-    'Copyright web-platform-tests contributors, under the 3-Clause BSD License:\nhttps://github.com/web-platform-tests/wpt/blob/master/LICENSE.md',
+    'Copyright web-platform-tests contributors, under the 3-Clause BSD License:\n' +
+      'https://github.com/web-platform-tests/wpt/blob/master/LICENSE.md',
     'This copy comes unchanged from the wpt-runner package.\n',
   ].join('\n\n');
   const notices = [harness, ...['node_modules/wpt-runner', ...[...packages].sort()].map(licenceOf)];
@@ -69,7 +77,12 @@ async function writeDeclarations() {
   const { config } = ts.readConfigFile(path.join(project, 'tsconfig.json'), ts.sys.readFile);
   const { options } = ts.convertCompilerOptionsFromJson(config.compilerOptions, project);
   const sources = new Set([path.join(project, 'src', 'index.ts')]);
-  const program = ts.createProgram([...sources], { ...options, emitDeclarationOnly: true, rootDir: project, outDir: path.join(outdir, 'types') });
+  const program = ts.createProgram([...sources], {
+    ...options,
+    emitDeclarationOnly: true,
+    rootDir: project,
+    outDir: path.join(outdir, 'types'),
+  });
   for (const source of sources) {
     const { emitSkipped } = program.emit(program.getSourceFile(source), (file, text) => {
       ts.sys.writeFile(file, text);
@@ -83,5 +96,8 @@ async function writeDeclarations() {
 
 if (fs.existsSync(path.join(outdir, 'cli.js'))) fs.rmSync(outdir, { recursive: true });
 writeNotices(await Promise.all([bundleCommandAndLibrary(), bundleTransform()]));
-fs.copyFileSync(path.join(project, 'node_modules/wpt-runner/testharness/testharness.js'), path.join(outdir, 'testharness.js'));
+fs.copyFileSync(
+  path.join(project, 'node_modules/wpt-runner/testharness/testharness.js'),
+  path.join(outdir, 'testharness.js'),
+);
 if (values.types) await writeDeclarations();

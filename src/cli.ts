@@ -8,5 +8,7 @@ process.stdout.on('error', (error) => {
   if (systemCodeOf(error) !== 'EPIPE') throw error;
 });
 
-const { version } = JSON.parse(fs.readFileSync(new URL('../package.json', import.meta.url), 'utf8')) as { version: string };
+const { version } = JSON.parse(fs.readFileSync(new URL('../package.json', import.meta.url), 'utf8')) as {
+  version: string;
+};
 process.exitCode = await main(process.argv.slice(2), version);

@@ -43,18 +43,22 @@ function positiveNumber(text: string): number {
 }
 
 function addReport(file: string, earlier: string[] = []): string[] {
-  if (!['.json', '.html'].includes(path.extname(file).toLowerCase())) throw new InvalidArgumentError('It must end in .json or .html.');
+  if (!['.json', '.html'].includes(path.extname(file).toLowerCase()))
+    throw new InvalidArgumentError('It must end in .json or .html.');
   return [...earlier, file];
 }
 
 function onlyOnce(value: string, earlier: string | undefined): string {
-  if (earlier !== undefined) throw new InvalidArgumentError('This flag takes one path. Give several as plain arguments.');
+  if (earlier !== undefined)
+    throw new InvalidArgumentError('This flag takes one path. Give several as plain arguments.');
   return value;
 }
 
 export function createCommand(version: string): Command {
   return new Command('web-test-transformer')
-    .description('Migrates browser tests from js-test.js to testharness.js, and verifies each by running both versions.')
+    .description(
+      'Migrates browser tests from js-test.js to testharness.js, and verifies each by running both versions.',
+    )
     .argument('[paths...]', 'pages, and folders to search with their subfolders')
     .optionsGroup('Input:')
     .addOption(new Option('--file <path>', 'one page').argParser(onlyOnce).conflicts('dir'))
@@ -65,8 +69,20 @@ export function createCommand(version: string): Command {
     .optionsGroup('Output:')
     .option('--output-dir <path>', 'write the results here and leave the input alone')
     .addOption(new Option('--dry-run', 'write nothing, and print a unified diff').conflicts('outputDir'))
-    .addOption(new Option('--stdout', 'write nothing, and print the one migrated page').conflicts(['outputDir', 'dryRun', 'dir']))
-    .addOption(new Option('--check', 'write nothing, and exit 1 if any page uses js-test.js').conflicts(['outputDir', 'dryRun', 'stdout']))
+    .addOption(
+      new Option('--stdout', 'write nothing, and print the one migrated page').conflicts([
+        'outputDir',
+        'dryRun',
+        'dir',
+      ]),
+    )
+    .addOption(
+      new Option('--check', 'write nothing, and exit 1 if any page uses js-test.js').conflicts([
+        'outputDir',
+        'dryRun',
+        'stdout',
+      ]),
+    )
     .option('--report <file>', 'write a .json or .html report (repeatable)', addReport)
     .option('--quiet', 'print no summary and no progress')
     .addOption(new Option('--no-quiet').hideHelp())
@@ -74,7 +90,12 @@ export function createCommand(version: string): Command {
     .option('--verify', 'run the old and the new page before writing (the default)')
     .option('--no-verify', 'write without running anything')
     .option('--keep-failed', 'write a page even if its two runs disagree')
-    .addOption(new Option('--runner <name>', 'what runs the pages (default: chromium where it is built)').choices(['browser', 'chromium']))
+    .addOption(
+      new Option('--runner <name>', 'what runs the pages (default: chromium where it is built)').choices([
+        'browser',
+        'chromium',
+      ]),
+    )
     .option('--browser <path>', 'the Chrome, Chromium or Edge executable to use')
     .option('--target-build <name>', "the build under out/ for Chromium's runner", DEFAULT_TARGET_BUILD)
     .option('--timeout <seconds>', 'the time limit for one run of one page', positiveNumber, DEFAULT_TIMEOUT_MS / 1000)

@@ -32,7 +32,9 @@ async function execute(flags: Flags): Promise<number> {
   await printResult(result, flags);
   const reportsWritten = await Promise.all(reports.map((report) => writeReport(report, result)));
   if (result.interrupted) return EXIT.interrupted;
-  const hasFailed = result.pages.some((page) => (flags.check ? page.status !== 'skipped' : page.status === 'failed' || isMismatched(page)));
+  const hasFailed = result.pages.some((page) =>
+    flags.check ? page.status !== 'skipped' : page.status === 'failed' || isMismatched(page),
+  );
   return hasFailed || reportsWritten.includes(false) ? EXIT.failure : EXIT.success;
 }
 
@@ -44,7 +46,11 @@ async function runInterruptibly(options: RunOptions, showsProgress: boolean): Pr
   const progress = showsProgress ? createProgress(process.stderr) : undefined;
   signals.forEach((signal) => process.on(signal, interrupt));
   try {
-    return await migratePaths({ ...options, signal: interruption.signal, onProgress: (update) => progress?.update(update) });
+    return await migratePaths({
+      ...options,
+      signal: interruption.signal,
+      onProgress: (update) => progress?.update(update),
+    });
   } finally {
     progress?.finish();
     signals.forEach((signal) => process.off(signal, interrupt));

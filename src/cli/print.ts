@@ -22,7 +22,10 @@ function printCheck({ pages, cwd }: RunResult): void {
   // A file name may hold control characters, which must not reach a terminal.
   const names = offenders.map((page) => path.relative(cwd, page.path).replace(/\p{Cc}/gu, '?'));
   process.stdout.write(names.map((name) => `${name}\n`).join(''));
-  if (names.length > 0) process.stderr.write('These pages use js-test.js, or could not be read. Run web-test-transformer on them without --check.\n');
+  if (names.length > 0)
+    process.stderr.write(
+      'These pages use js-test.js, or could not be read. Run web-test-transformer on them without --check.\n',
+    );
 }
 
 /** A page with nothing to migrate is printed as it is, so that an editor's filter never empties the buffer. */
@@ -31,6 +34,10 @@ function printPage({ pages: [page] }: RunResult): void {
   const changes = page.status === 'completed' ? page.changes : [];
   process.stdout.write(changes.find((change) => change.path === page.path)?.after ?? readForSearch(page.path));
   for (const change of changes.filter(({ path: file, after }) => after && file !== page.path)) {
-    page.warnings.push({ code: 'helper-not-printed', file: change.path, message: 'The printed page needs this file to change too. Use --dry-run to see both.' });
+    page.warnings.push({
+      code: 'helper-not-printed',
+      file: change.path,
+      message: 'The printed page needs this file to change too. Use --dry-run to see both.',
+    });
   }
 }

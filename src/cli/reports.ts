@@ -13,7 +13,8 @@ export function isHtmlReport(file: string): boolean {
 export function checkReportPath(file: string, inputs: string[]): void {
   const target = path.resolve(file);
   const existingFolder = ancestorsOf(path.dirname(target)).find((folder) => fs.existsSync(folder));
-  if (isFolder(target) || !existingFolder || !isFolder(existingFolder)) throw new UsageError(`The report cannot be written to ${file}.`);
+  if (isFolder(target) || !existingFolder || !isFolder(existingFolder))
+    throw new UsageError(`The report cannot be written to ${file}.`);
   // `--report a.html b.html` is easily typed for two pages.
   const isInput = inputs.some((input) => path.resolve(input) === target);
   const loadsScripts = isHtmlReport(file) && /<script[^<>]*\ssrc\s*=/i.test(readForSearch(target).toString('latin1'));

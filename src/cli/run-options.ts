@@ -10,11 +10,14 @@ export function runOptionsOf(flags: Flags): RunOptions {
   const { file, dir, root, outputDir, keepFailed, runner, browser, targetBuild, jobs } = flags;
   const named = file ?? dir;
   const paths = named === undefined ? flags.paths : [named];
-  if (paths.length === 0) throw new UsageError('Name a page or a folder to migrate. Run web-test-transformer --help for examples.');
-  if (named !== undefined && flags.paths.length > 0) throw new UsageError(`Give plain paths or --file or --dir, not a mix: ${flags.paths.join(' ')}`);
+  if (paths.length === 0)
+    throw new UsageError('Name a page or a folder to migrate. Run web-test-transformer --help for examples.');
+  if (named !== undefined && flags.paths.length > 0)
+    throw new UsageError(`Give plain paths or --file or --dir, not a mix: ${flags.paths.join(' ')}`);
   if (file && isFolder(file)) throw new UsageError(`${file} is a folder. Use --dir.`);
   if (dir && fs.existsSync(dir) && !isFolder(dir)) throw new UsageError(`${dir} is not a folder. Use --file.`);
-  if (flags.stdout && (paths.length > 1 || paths.some(isFolder))) throw new UsageError('--stdout takes exactly one page.');
+  if (flags.stdout && (paths.length > 1 || paths.some(isFolder)))
+    throw new UsageError('--stdout takes exactly one page.');
   return {
     paths,
     recursive: flags.recursive ?? dir === undefined,

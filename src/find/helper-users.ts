@@ -6,7 +6,18 @@ import { couldName, LOADABLE_EXTENSIONS, urlsIn } from './urls.js';
 import { walk } from './walk.js';
 
 /** Files that can load a script or a frame, server-side pages among them. */
-const LOADER_EXTENSIONS = new Set([...LOADABLE_EXTENSIONS, '.xml', '.xsl', '.php', '.pl', '.cgi', '.py', '.shtml', '.mht', '.mhtml']);
+const LOADER_EXTENSIONS = new Set([
+  ...LOADABLE_EXTENSIONS,
+  '.xml',
+  '.xsl',
+  '.php',
+  '.pl',
+  '.cgi',
+  '.py',
+  '.shtml',
+  '.mht',
+  '.mhtml',
+]);
 
 interface Mention {
   file: string;
@@ -36,16 +47,20 @@ export class HelperUsers {
 
   /** The other files that could load `helper` directly, or undefined where that cannot be told. */
   of(helper: string): string[] | undefined {
-    if (this.linkTargets.has(helper) || !LOADABLE_EXTENSIONS.includes(path.extname(helper).toLowerCase())) return undefined;
+    if (this.linkTargets.has(helper) || !LOADABLE_EXTENSIONS.includes(path.extname(helper).toLowerCase()))
+      return undefined;
     const mentions = this.mentionsByName.get(path.basename(helper).toLowerCase()) ?? [];
-    return mentions.filter((mention) => mention.file !== helper && couldLoad(mention, helper)).map((mention) => mention.file);
+    return mentions
+      .filter((mention) => mention.file !== helper && couldLoad(mention, helper))
+      .map((mention) => mention.file);
   }
 
   private scan(file: string, read: (file: string) => Buffer): void {
     if (!LOADER_EXTENSIONS.has(path.extname(file).toLowerCase())) return;
     const bytes = read(file);
     const urls = urlsIn(bytes);
-    const isRelativeToFile = urls.length > 0 && isDocument(file) && !bytes.includes('<base') && !bytes.includes('<BASE');
+    const isRelativeToFile =
+      urls.length > 0 && isDocument(file) && !bytes.includes('<base') && !bytes.includes('<BASE');
     for (const url of urls) {
       const name = url.slice(url.lastIndexOf('/') + 1).toLowerCase();
       const mentions = this.mentionsByName.get(name) ?? [];

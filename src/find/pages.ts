@@ -42,7 +42,8 @@ export function findPages(paths: string[], search: Search): Found {
 
   const found: Found = { inputs, pages: [], otherFiles: [], refusals: [], warnings: [] };
   for (const input of inputs) {
-    if (missing.includes(input)) found.refusals.push(fileRefusal('unreadable', input, 'There is no such file or folder.'));
+    if (missing.includes(input))
+      found.refusals.push(fileRefusal('unreadable', input, 'There is no such file or folder.'));
     else if (isFolder(input)) searchFolder(input, search, found);
     else if (isDocument(input) || !fs.existsSync(input)) found.pages.push({ path: input, base: path.dirname(input) });
     else found.otherFiles.push(input);
@@ -72,7 +73,11 @@ function searchFolder(base: string, { recursive, outputDir }: Search, found: Fou
     enters(folder, name) {
       if (!recursive) return false;
       if (folder !== outputDir) return !SUPPORT_FOLDERS.has(name);
-      found.warnings.push({ code: 'output-inside-input', file: folder, message: 'The output folder lies inside the input, so it was not searched for pages.' });
+      found.warnings.push({
+        code: 'output-inside-input',
+        file: folder,
+        message: 'The output folder lies inside the input, so it was not searched for pages.',
+      });
       return false;
     },
     file(file) {
@@ -91,7 +96,15 @@ function searchFolder(base: string, { recursive, outputDir }: Search, found: Fou
 function linkWarnings(link: string): Warning[] {
   try {
     const target = followLink(link);
-    return isFolder(target) ? [{ code: 'link-not-followed', file: link, message: `The symbolic link to the folder ${target} was not followed.` }] : [];
+    return isFolder(target)
+      ? [
+          {
+            code: 'link-not-followed',
+            file: link,
+            message: `The symbolic link to the folder ${target} was not followed.`,
+          },
+        ]
+      : [];
   } catch (error) {
     if (!(error instanceof FileError)) throw error;
     return [{ code: error.code, file: link, message: error.message }];

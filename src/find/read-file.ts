@@ -28,7 +28,8 @@ export class TreeReader {
       return this.readExisting(file);
     } catch (error) {
       if (error instanceof FileError) throw error;
-      if (['ENOENT', 'ENOTDIR', 'ENAMETOOLONG', 'ERR_INVALID_ARG_VALUE'].includes(systemCodeOf(error) ?? '')) return undefined;
+      if (['ENOENT', 'ENOTDIR', 'ENAMETOOLONG', 'ERR_INVALID_ARG_VALUE'].includes(systemCodeOf(error) ?? ''))
+        return undefined;
       throw new FileError('unreadable', file, `The file cannot be read: ${messageOf(error)}`);
     }
   }
@@ -41,7 +42,8 @@ export class TreeReader {
       throw new FileError('link-outside-root', file, `The path leads to ${folder}, outside the root ${this.root}.`);
     }
     if (stats.isSymbolicLink()) stats = fs.statSync(file);
-    if (stats.size > MAX_READ_BYTES) throw new FileError('unreadable', file, `The file is too large to be a test (${stats.size} bytes).`);
+    if (stats.size > MAX_READ_BYTES)
+      throw new FileError('unreadable', file, `The file is too large to be a test (${stats.size} bytes).`);
     return stats.isFile() ? fs.readFileSync(file) : undefined;
   }
 

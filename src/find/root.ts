@@ -8,7 +8,11 @@ const ROOT_NAMES = new Set(['LayoutTests', 'web_tests']);
 const HARNESS_URL = /\bsrc\s*=\s*["']?([^"'\s>]*?)(?:js-test(?:-pre)?|testharness)\.js/i;
 
 /** The root of the test tree that holds `folder`, judged by the folders above it. */
-export function markedRoot(folder: string, exists: (file: string) => boolean, path: PlatformPath = nodePath): string | undefined {
+export function markedRoot(
+  folder: string,
+  exists: (file: string) => boolean,
+  path: PlatformPath = nodePath,
+): string | undefined {
   const ancestors = ancestorsOf(folder, path);
   // http/tests has harness files of its own, but it is only the web server's root.
   const isServerRoot = (candidate: string): boolean => candidate.endsWith(path.sep + path.join('http', 'tests'));

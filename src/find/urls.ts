@@ -4,7 +4,10 @@ import { PAGE_EXTENSIONS } from './paths.js';
 /** The kinds of file whose users can be found. */
 export const LOADABLE_EXTENSIONS = ['.js', '.mjs', ...PAGE_EXTENSIONS];
 
-const URL_END = new RegExp(`(?:${LOADABLE_EXTENSIONS.map((extension) => `\\${extension}`).join('|')})(?![\\w.-])`, 'gi');
+const URL_END = new RegExp(
+  `(?:${LOADABLE_EXTENSIONS.map((extension) => `\\${extension}`).join('|')})(?![\\w.-])`,
+  'gi',
+);
 const DELIMITERS = new Set(Buffer.from('"\'`=;(){}<>,\r\n'));
 const PROSE_DELIMITERS = new Set(Buffer.from('\r\n>{)'));
 const MAX_URL_LENGTH = 512;

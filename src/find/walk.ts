@@ -22,6 +22,7 @@ export function walk(folder: string, visitor: Visitor): void {
     const child = prefix + entry.name;
     if (entry.isFile()) visitor.file(child);
     else if (entry.isSymbolicLink()) visitor.link(child);
-    else if (entry.isDirectory() && !entry.name.startsWith('.') && visitor.enters(child, entry.name)) walk(child, visitor);
+    else if (entry.isDirectory() && !entry.name.startsWith('.') && visitor.enters(child, entry.name))
+      walk(child, visitor);
   }
 }

@@ -10,7 +10,11 @@ export class UsageError extends Error {
 export class FileError extends Error {
   override name = 'FileError';
 
-  constructor(readonly code: RefusalCode, readonly file: string, message: string) {
+  constructor(
+    readonly code: RefusalCode,
+    readonly file: string,
+    message: string,
+  ) {
     super(message);
   }
 

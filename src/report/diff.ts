@@ -15,7 +15,7 @@ export interface DiffOptions {
 
 const EMPTY = new Uint8Array();
 
-/** A unified diff of the completed pages. Unless it is for a terminal, `git apply` in `result.cwd` reproduces every byte. */
+/** A unified diff of the completed pages. Unless it is for a terminal, `git apply` reproduces every byte. */
 export function formatDiff(result: RunResult, { color, terminal = false }: DiffOptions): Uint8Array {
   const colors = picocolors.createColors(color);
   const patches = uniqueChanges(result.pages)

@@ -33,7 +33,8 @@ export function createProgress(stream: NodeJS.WriteStream): ProgressDisplay {
 
       const measured = progress.done - start.done;
       const msLeft = measured > 0 ? ((now - start.at) / measured) * (progress.total - progress.done) : 0;
-      const status = `${progress.done}/${progress.total}${msLeft > 0 ? `, ${formatDuration(Math.ceil(msLeft / 1000) * 1000)} left` : ''}`;
+      const timeLeft = msLeft > 0 ? `, ${formatDuration(Math.ceil(msLeft / 1000) * 1000)} left` : '';
+      const status = `${progress.done}/${progress.total}${timeLeft}`;
       stream.write(
         redraws
           ? ERASE_LINE + barLine(progress, status, stream.columns || 80)

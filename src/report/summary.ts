@@ -38,9 +38,8 @@ function closingLines(result: RunResult, colors: Colors): string[] {
     `${totals.skipped} skipped`,
     tally(totals.failed, 'failed', 'red'),
   ];
-  const lines = [
-    `${colors.bold(countOf(totals.pages, 'page'))} in ${formatDuration(result.durationMs)}: ${transformations.join(', ')}.`,
-  ];
+  const pages = colors.bold(countOf(totals.pages, 'page'));
+  const lines = [`${pages} in ${formatDuration(result.durationMs)}: ${transformations.join(', ')}.`];
 
   if (result.pages.some((page) => page.verification)) {
     const verifications = [

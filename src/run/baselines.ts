@@ -29,7 +29,13 @@ export class Baselines {
 
     const twin = exists ? twinOf(page) : undefined;
     if (twin) {
-      return { changes: kept, warnings: [{ code: 'baseline-shared', file: baseline, message: `Kept, because it is also the baseline of ${twin}.` }], isStale: true };
+      return {
+        changes: kept,
+        warnings: [
+          { code: 'baseline-shared', file: baseline, message: `Kept, because it is also the baseline of ${twin}.` },
+        ],
+        isStale: true,
+      };
     }
     if (verification.after?.verdict === 'pass') return this.planRemoval(baseline, exists);
     if (!verification.baseline) return { changes: kept, warnings: [], isStale: true };
@@ -41,12 +47,18 @@ export class Baselines {
     const plan: BaselinePlan = { changes: exists ? [changeOf('delete', baseline)] : [], warnings: [], isStale: false };
     const relative = path.relative(this.root, baseline);
     this.mirrors ??= baselineMirrors(this.root);
-    for (const copy of this.mirrors.map((mirror) => path.join(mirror, relative)).filter((file) => fs.existsSync(file))) {
+    for (const copy of this.mirrors
+      .map((mirror) => path.join(mirror, relative))
+      .filter((file) => fs.existsSync(file))) {
       if (exists && textOf(copy) === textOf(baseline) && !/^FAIL\b/m.test(textOf(copy))) {
         plan.changes.push(changeOf('delete', copy));
       } else {
         plan.changes.push({ action: 'keep', path: copy });
-        plan.warnings.push({ code: 'baseline-differs', file: copy, message: 'This baseline is not an all-PASS copy of the general one, so it was kept. Regenerate or delete it.' });
+        plan.warnings.push({
+          code: 'baseline-differs',
+          file: copy,
+          message: 'This baseline is not an all-PASS copy of the general one, so it was kept. Regenerate or delete it.',
+        });
       }
     }
     return plan;
@@ -55,7 +67,9 @@ export class Baselines {
 
 /** Another test that differs only in its extension, and so has the same baseline. */
 function twinOf(page: string): string | undefined {
-  return PAGE_EXTENSIONS.map((extension) => withoutExtension(page) + extension).find((file) => file.toLowerCase() !== page.toLowerCase() && fs.existsSync(file));
+  return PAGE_EXTENSIONS.map((extension) => withoutExtension(page) + extension).find(
+    (file) => file.toLowerCase() !== page.toLowerCase() && fs.existsSync(file),
+  );
 }
 
 function changeOf(action: 'modify' | 'delete', file: string): PlannedChange {

@@ -15,7 +15,8 @@ export class CopyNames {
   nameFor(helper: string, bytes: Uint8Array): string {
     for (let number = 1; ; number++) {
       const copy = `${withoutExtension(helper)}-testharness${number > 1 ? `-${number}` : ''}${path.extname(helper)}`;
-      const holds = this.claimed.get(copy) ?? (fs.lstatSync(copy, { throwIfNoEntry: false }) ? readForSearch(copy) : bytes);
+      const holds =
+        this.claimed.get(copy) ?? (fs.lstatSync(copy, { throwIfNoEntry: false }) ? readForSearch(copy) : bytes);
       this.claimed.set(copy, holds);
       if (sameBytes(holds, bytes)) return copy;
     }

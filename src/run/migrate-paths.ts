@@ -3,7 +3,7 @@ import type { RunResult } from '../model/result.js';
 import type { RunOptions } from './options.js';
 import { run } from './run.js';
 
-/** Migrates the pages under some paths, as the command does. A page that fails is in the result; it never rejects the promise. */
+/** Migrates the pages under some paths, as the command does. A page that fails is in the result, and never thrown. */
 export function migratePaths(options: RunOptions): Promise<RunResult> {
   // Only a build has this file. A thread cannot load the TypeScript source.
   const worker = new URL('./worker.js', import.meta.url);

@@ -17,6 +17,11 @@ export function migrateSource(source: string | Uint8Array, options: SourceOption
   const root = path.resolve(options.root ?? '.');
   const page = path.resolve(root, options.path ?? 'test.html');
   const contents = [...Object.entries(options.files ?? {}), [page, source] as const];
-  const files = new Map(contents.map(([file, content]) => [path.resolve(root, file), typeof content === 'string' ? Buffer.from(content) : content]));
+  const files = new Map(
+    contents.map(([file, content]) => [
+      path.resolve(root, file),
+      typeof content === 'string' ? Buffer.from(content) : content,
+    ]),
+  );
   return migratePage({ path: page, root, caution: options.caution, read: (file) => files.get(file) });
 }

@@ -22,7 +22,11 @@ export class Migrator {
   private isClosed = false;
   private readonly threads: number;
 
-  constructor(private readonly engine: Engine, pageCount: number, jobs = Math.min(os.availableParallelism(), MAX_DEFAULT_JOBS)) {
+  constructor(
+    private readonly engine: Engine,
+    pageCount: number,
+    jobs = Math.min(os.availableParallelism(), MAX_DEFAULT_JOBS),
+  ) {
     this.threads = engine.workerUrl ? Math.max(1, Math.min(jobs, Math.floor(pageCount / MIN_PAGES_PER_THREAD))) : 1;
   }
 
@@ -30,8 +34,9 @@ export class Migrator {
   async *stream<T extends Task>(tasks: T[]): AsyncGenerator<[T, Outcome][]> {
     const ahead = this.threads > 1 ? this.threads * CHUNKS_AHEAD_PER_THREAD : 1;
     const running: Promise<[T, Outcome][]>[] = [];
-    for (let next = 0; next < tasks.length || running.length > 0; ) {
-      for (; next < tasks.length && running.length < ahead; next += CHUNK_SIZE) running.push(this.runChunk(tasks.slice(next, next + CHUNK_SIZE)));
+    for (let next = 0; next < tasks.length || running.length > 0;) {
+      for (; next < tasks.length && running.length < ahead; next += CHUNK_SIZE)
+        running.push(this.runChunk(tasks.slice(next, next + CHUNK_SIZE)));
       yield (await running.shift()) ?? [];
     }
   }
@@ -67,7 +72,16 @@ export class Migrator {
     } catch (error) {
       const [only] = tasks;
       if (only && tasks.length === 1) {
-        return [{ status: 'declined', refusal: fileRefusal('worker-crashed', only.path, `The thread that migrated this page crashed: ${messageOf(error)}`) }];
+        return [
+          {
+            status: 'declined',
+            refusal: fileRefusal(
+              'worker-crashed',
+              only.path,
+              `The thread that migrated this page crashed: ${messageOf(error)}`,
+            ),
+          },
+        ];
       }
       // One page at a time finds the one to blame.
       return (await Promise.all(tasks.map((task) => this.runInPool([task])))).flat();

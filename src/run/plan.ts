@@ -48,6 +48,10 @@ export function sameBytes(a: Uint8Array, b: Uint8Array): boolean {
   return Buffer.compare(a, b) === 0;
 }
 
-export function sameMaps<V>(a: ReadonlyMap<string, V>, b: ReadonlyMap<string, V>, same: (a: V, b: V) => boolean = Object.is): boolean {
+export function sameMaps<V>(
+  a: ReadonlyMap<string, V>,
+  b: ReadonlyMap<string, V>,
+  same: (a: V, b: V) => boolean = Object.is,
+): boolean {
   return a.size === b.size && [...a].every(([key, value]) => b.has(key) && same(value, b.get(key) as V));
 }

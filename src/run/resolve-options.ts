@@ -7,14 +7,17 @@ import type { RunOptions } from './options.js';
 /** Checks the options, and makes their folders absolute and free of links. */
 export function resolveOptions(options: RunOptions): RunOptions & { cwd: string } {
   const cwd = realPathOf(path.resolve(options.cwd ?? '.'));
-  const resolve = (folder: string | undefined): string | undefined => (folder === undefined ? undefined : realPathOf(path.resolve(cwd, folder)));
+  const resolve = (folder: string | undefined): string | undefined =>
+    folder === undefined ? undefined : realPathOf(path.resolve(cwd, folder));
   const root = resolve(options.root);
   const outputDir = resolve(options.outputDir);
   const { jobs = 1, timeoutMs = 1 } = options;
-  if ([...options.paths, options.root, options.outputDir].includes('')) throw new UsageError('A path is empty. Write "." for the current folder.');
+  if ([...options.paths, options.root, options.outputDir].includes(''))
+    throw new UsageError('A path is empty. Write "." for the current folder.');
   if (root && !isFolder(root)) throw new UsageError(`The root is not a folder: ${root}`);
   if (outputDir && options.dryRun) throw new UsageError('A dry run writes nothing, so it takes no output folder.');
-  if (outputDir && fs.existsSync(outputDir) && !isFolder(outputDir)) throw new UsageError(`The output folder is a file: ${outputDir}`);
+  if (outputDir && fs.existsSync(outputDir) && !isFolder(outputDir))
+    throw new UsageError(`The output folder is a file: ${outputDir}`);
   if (!Number.isInteger(jobs) || jobs < 1) throw new UsageError('The number of jobs must be a whole number above 0.');
   if (!(timeoutMs > 0 && timeoutMs < 2 ** 31)) throw new UsageError('The timeout must be above 0 and below 24 days.');
   return { ...options, cwd, root, outputDir };

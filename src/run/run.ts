@@ -39,7 +39,9 @@ export async function run(given: RunOptions, steps: Steps): Promise<RunResult> {
   try {
     for (const [root, pages] of trees) {
       const destination = dryRun ? DRY_RUN : (output?.destinationFor(root) ?? new InPlace(root));
-      await new TreeRun(root, destination, { options, migrator, createVerifier: steps.createVerifier, result }).run(pages);
+      await new TreeRun(root, destination, { options, migrator, createVerifier: steps.createVerifier, result }).run(
+        pages,
+      );
     }
   } catch (error) {
     if (!signal?.aborted) throw error;
@@ -57,16 +59,33 @@ function treesOf({ inputs, pages }: Found, { root, outputDir }: RunOptions): Map
   const outsider = root && inputs.find((input) => !isInside(root, input));
   if (outsider) throw new UsageError(`${outsider} lies outside the root ${root}.`);
   if (pages.some((page) => page.base === outputDir)) {
-    throw new UsageError(`The output folder ${outputDir} is the folder of the input. Leave it out to migrate in place.`);
+    throw new UsageError(
+      `The output folder ${outputDir} is the folder of the input. Leave it out to migrate in place.`,
+    );
   }
   const roots = root ? [] : findRoots(pages.map((page) => page.path));
-  return groupBy(pages.map((page, index) => ({ ...page, root: root ?? (roots[index] as string) })), (page) => page.root);
+  return groupBy(
+    pages.map((page, index) => ({ ...page, root: root ?? (roots[index] as string) })),
+    (page) => page.root,
+  );
 }
 
 function resultsOfOtherPaths({ otherFiles, refusals }: Found): PageResult[] {
   return [
-    ...otherFiles.map((path): PageResult => ({ path, status: 'skipped', skipReason: 'not-js-test', warnings: [], changes: [] })),
-    ...refusals.map((refusal): PageResult => ({ path: refusal.file, status: 'failed', refusal, warnings: [], changes: [] })),
+    ...otherFiles.map((path): PageResult => ({
+      path,
+      status: 'skipped',
+      skipReason: 'not-js-test',
+      warnings: [],
+      changes: [],
+    })),
+    ...refusals.map((refusal): PageResult => ({
+      path: refusal.file,
+      status: 'failed',
+      refusal,
+      warnings: [],
+      changes: [],
+    })),
   ];
 }
 

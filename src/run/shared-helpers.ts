@@ -31,7 +31,7 @@ export class SharedHelpers {
 
   constructor(private readonly surroundings: Surroundings) {}
 
-  /** Sets `copies` and `migration` of each plan, so that the plans agree with each other and with the rest of the tree. */
+  /** Sets `copies` and `migration` of each plan, so that the plans agree with each other and with the tree. */
   async reconcile(plans: Plan[]): Promise<void> {
     for (const plan of plans) Object.assign(plan, { copies: new Map(), migration: plan.attempt.migration });
     const copied = new Set<string>();
@@ -40,14 +40,24 @@ export class SharedHelpers {
       this.addHelpersToCopy(live, copied);
       const names = new CopyNames(this.promised);
       const stale = live
-        .map((plan) => ({ plan, path: plan.path, root: plan.root, caution: plan.attempt.caution, copies: copiesFor(plan, copied, names) }))
+        .map((plan) => ({
+          plan,
+          path: plan.path,
+          root: plan.root,
+          caution: plan.attempt.caution,
+          copies: copiesFor(plan, copied, names),
+        }))
         .filter(({ plan, copies }) => !sameMaps(plan.copies, copies));
       if (stale.length === 0) return;
       for (const [{ plan, copies }, outcome] of await this.surroundings.migrator.all(stale)) {
         if (outcome.status === 'migrated' && round < MAX_ROUNDS) {
           Object.assign(plan, { copies, migration: outcome });
         } else {
-          const unsettled = fileRefusal('helper-conflict', plan.path, 'The page and the migrated copies of its helpers could not be made to agree.');
+          const unsettled = fileRefusal(
+            'helper-conflict',
+            plan.path,
+            'The page and the migrated copies of its helpers could not be made to agree.',
+          );
           Object.assign(plan, { refusal: outcome.status === 'declined' ? outcome.refusal : unsettled, isKept: false });
         }
       }
@@ -63,10 +73,12 @@ export class SharedHelpers {
   }
 
   private addHelpersToCopy(plans: Plan[], copied: Set<string>): void {
-    const edits = plans.flatMap((plan) => helperEdits(plan).map((edit) => ({ helper: edit.path, page: plan.path, bytes: edit.after })));
+    const edits = plans.flatMap((plan) =>
+      helperEdits(plan).map((edit) => ({ helper: edit.path, page: plan.path, bytes: edit.after })),
+    );
     const wishesByHelper = groupBy(edits, (edit) => edit.helper);
     // The original of a copied helper stays behind, and what it loads must then stay too.
-    for (let known = -1; known !== copied.size; ) {
+    for (let known = -1; known !== copied.size;) {
       known = copied.size;
       for (const [helper, wishes] of wishesByHelper) {
         if (!copied.has(helper) && !this.canRewrite(helper, wishes, copied)) copied.add(helper);
@@ -76,7 +88,13 @@ export class SharedHelpers {
 
   private canRewrite(helper: string, wishes: Wishes, copied: ReadonlySet<string>): boolean {
     const isAgreed = wishes.every((wish) => sameBytes(wish.bytes, wishes[0]?.bytes ?? wish.bytes));
-    if (!isAgreed || this.isTest(helper) || this.surroundings.destination.obstacle(helper) || realPathOf(helper) !== helper) return false;
+    if (
+      !isAgreed ||
+      this.isTest(helper) ||
+      this.surroundings.destination.obstacle(helper) ||
+      realPathOf(helper) !== helper
+    )
+      return false;
 
     // Every chain of files that leads to the helper must start at one of the pages that want it changed.
     const pages = new Set(wishes.map((wish) => wish.page));

@@ -27,7 +27,8 @@ export function runTasks(tasks: Task[], migratePage: MigratePage): Outcome[] {
     try {
       return runTask(task, reader, migratePage);
     } catch (error) {
-      const refusal = error instanceof FileError ? error.toRefusal() : fileRefusal('internal-error', task.path, messageOf(error));
+      const refusal =
+        error instanceof FileError ? error.toRefusal() : fileRefusal('internal-error', task.path, messageOf(error));
       return { status: 'declined', refusal };
     }
   });
@@ -51,5 +52,8 @@ function runTask(task: Task, reader: TreeReader, migratePage: MigratePage): Outc
   if (migration.status === 'skipped') return migration;
   if (readError && migration.status === 'migrated') throw readError;
   if (migration.status === 'declined') return migration;
-  return { ...migration, edits: migration.edits.map(({ path, before, after }) => ({ path, beforeDigest: digestOf(before), after })) };
+  return {
+    ...migration,
+    edits: migration.edits.map(({ path, before, after }) => ({ path, beforeDigest: digestOf(before), after })),
+  };
 }

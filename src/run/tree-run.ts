@@ -34,7 +34,11 @@ export class TreeRun {
   private readonly helpers: SharedHelpers;
   private readonly baselines: Baselines;
 
-  constructor(private readonly root: string, private readonly destination: Destination, private readonly context: RunContext) {
+  constructor(
+    private readonly root: string,
+    private readonly destination: Destination,
+    private readonly context: RunContext,
+  ) {
     const findUsers = (): HelperUsers => new HelperUsers(root, context.options.outputDir);
     this.helpers = new SharedHelpers({ migrator: context.migrator, destination, findUsers, tests: this.tests });
     this.baselines = new Baselines(root);
@@ -43,8 +47,17 @@ export class TreeRun {
   async run(pages: Page[]): Promise<void> {
     const plans = await this.migrate(pages);
     if (plans.length === 0) return;
-    const { verify = true, runner, browser, targetBuild = DEFAULT_TARGET_BUILD, timeoutMs = DEFAULT_TIMEOUT_MS, signal } = this.context.options;
-    const verifier = verify ? await this.context.createVerifier({ root: this.root, runner, browser, targetBuild, timeoutMs, signal }) : undefined;
+    const {
+      verify = true,
+      runner,
+      browser,
+      targetBuild = DEFAULT_TARGET_BUILD,
+      timeoutMs = DEFAULT_TIMEOUT_MS,
+      signal,
+    } = this.context.options;
+    const verifier = verify
+      ? await this.context.createVerifier({ root: this.root, runner, browser, targetBuild, timeoutMs, signal })
+      : undefined;
     try {
       this.context.result.runner ??= verifier?.runner;
       await this.finish(plans, verifier);
@@ -116,7 +129,9 @@ export class TreeRun {
     } catch (error) {
       options.signal?.throwIfAborted();
       for (const plan of batch) {
-        const refusal = plan.refusal ?? fileRefusal('verification-error', plan.path, `The page could not be verified: ${messageOf(error)}`);
+        const refusal =
+          plan.refusal ??
+          fileRefusal('verification-error', plan.path, `The page could not be verified: ${messageOf(error)}`);
         Object.assign(plan, { refusal, isKept: false });
       }
     }
@@ -139,7 +154,9 @@ export class TreeRun {
     const { warnings } = this.context.result;
     const file = path.join(this.root, 'resources', 'testharness.js');
     if (fs.existsSync(file) || warnings.some((warning) => warning.file === file)) return;
-    const message = 'The migrated pages load this file, which is missing. Put testharness.js and testharnessreport.js from web-platform-tests there, or pass --root if the tree starts elsewhere.';
+    const message =
+      'The migrated pages load this file, which is missing. Put testharness.js and testharnessreport.js ' +
+      'from web-platform-tests there, or pass --root if the tree starts elsewhere.';
     warnings.push({ code: 'testharness-missing', file, message });
   }
 }

@@ -33,14 +33,21 @@ export async function verifyPlans(plans: Plan[], { verify, helpers, migrator, ke
     const mismatched = live.filter((plan) => plan.verification?.status === 'mismatch');
     if (mismatched.length === 0) return;
     for (const plan of mismatched) {
-      const first = firstMismatches.get(plan) ?? { attempt: plan.attempt, verification: plan.verification as Verification };
+      const first = firstMismatches.get(plan) ?? {
+        attempt: plan.attempt,
+        verification: plan.verification as Verification,
+      };
       firstMismatches.set(plan, first);
       const attempt = await nextAttempt(plan, migrator);
       if (attempt) {
         plan.attempt = attempt;
       } else {
         // The first attempt reads best, so it is the one to report and to mend by hand.
-        const refusal = fileRefusal('verification-mismatch', plan.path, first.verification.reason ?? 'The old and the new page disagree.');
+        const refusal = fileRefusal(
+          'verification-mismatch',
+          plan.path,
+          first.verification.reason ?? 'The old and the new page disagree.',
+        );
         Object.assign(plan, first, { refusal, isKept: keepFailed });
       }
     }

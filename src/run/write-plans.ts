@@ -27,10 +27,14 @@ interface PageWrite extends PageChanges {
 export function writePlans(plans: Plan[], writing: Writing): { pages: PageResult[]; warnings: Warning[] } {
   const writes = plans.filter(willBeWritten).map((plan) => planWrite(plan, writing.baselines));
   // Described first, because a neighbour's write may change a helper that they share.
-  const unwritten = plans.filter((plan) => !willBeWritten(plan)).map((plan) => unwrittenResult(plan, writing.keepContents));
+  const unwritten = plans
+    .filter((plan) => !willBeWritten(plan))
+    .map((plan) => unwrittenResult(plan, writing.keepContents));
   const warnings = writing.destination.prepare(writes.flatMap((write) => write.changes));
   // Pages that share only a copy are independent: whichever comes first creates it.
-  const units = connectedGroups(writes, ({ changes }) => changes.filter(({ action }) => action === 'modify').map((change) => change.path));
+  const units = connectedGroups(writes, ({ changes }) =>
+    changes.filter(({ action }) => action === 'modify').map((change) => change.path),
+  );
   try {
     return { pages: [...units.flatMap((unit) => writePages(unit, writing)), ...unwritten], warnings };
   } finally {
@@ -65,7 +69,10 @@ function planWrite(plan: Plan, baselines: Baselines): PageWrite {
 
 function writePages(unit: PageWrite[], { destination, targetBuild, keepContents }: Writing): PageResult[] {
   // The old contents have to be read before they are overwritten.
-  const described = unit.map((write) => ({ write, changes: write.changes.map((change) => [change, describe(change, keepContents)] as const) }));
+  const described = unit.map((write) => ({
+    write,
+    changes: write.changes.map((change) => [change, describe(change, keepContents)] as const),
+  }));
   try {
     const applied = destination.write(unit);
     return described.map(({ write, changes }) => ({
@@ -99,7 +106,12 @@ function resultOf(plan: Plan, refusal?: Refusal): PageResult {
     refusal,
     form: plan.migration.form,
     caution: plan.attempt.caution,
-    verification: verification && { status: verification.status, reason: verification.reason, before: verification.before, after: verification.after },
+    verification: verification && {
+      status: verification.status,
+      reason: verification.reason,
+      before: verification.before,
+      after: verification.after,
+    },
     warnings: [],
     changes: [],
   };

@@ -25,7 +25,15 @@ export class Backups {
   inspect(files: string[]): Warning[] {
     if (!this.repository || this.knowsWholeTree || this.hasGitFailed || files.length === 0) return [];
     this.knowsWholeTree = files.length > MAX_NAMED_FILES;
-    const status = ['--no-optional-locks', '--literal-pathspecs', 'status', '--porcelain', '-z', '--no-renames', '--untracked-files=all'];
+    const status = [
+      '--no-optional-locks',
+      '--literal-pathspecs',
+      'status',
+      '--porcelain',
+      '-z',
+      '--no-renames',
+      '--untracked-files=all',
+    ];
     try {
       const output = execFileSync('git', [...status, '--', ...(this.knowsWholeTree ? [this.root] : files)], {
         cwd: this.repository,
@@ -33,12 +41,14 @@ export class Backups {
         maxBuffer: Infinity,
         stdio: 'pipe',
       });
-      for (const line of output.split('\0').filter(Boolean)) this.uncommitted.add(path.join(this.repository, line.slice('XY '.length)));
+      for (const line of output.split('\0').filter(Boolean))
+        this.uncommitted.add(path.join(this.repository, line.slice('XY '.length)));
       return [];
     } catch (error) {
       this.hasGitFailed = true;
       const cause = String((error as { stderr?: string }).stderr || messageOf(error)).split('\n')[0];
-      const message = `git could not tell which files have uncommitted changes, so all are copied to ${path.join(this.root, BACKUP_FOLDER)}: ${cause}`;
+      const folder = path.join(this.root, BACKUP_FOLDER);
+      const message = `git cannot tell which files have uncommitted changes, so all are copied to ${folder}: ${cause}`;
       return [{ code: 'git-failed', file: this.repository, message }];
     }
   }
@@ -52,6 +62,8 @@ export class Backups {
     fs.mkdirSync(path.dirname(copy), { recursive: true });
     fs.writeFileSync(path.join(this.root, BACKUP_FOLDER, '.gitignore'), '*\n');
     fs.copyFileSync(file, copy);
-    return isUncommitted ? { code: 'uncommitted-changes', file, message: `The file had uncommitted changes. A copy is in ${copy}.` } : undefined;
+    return isUncommitted
+      ? { code: 'uncommitted-changes', file, message: `The file had uncommitted changes. A copy is in ${copy}.` }
+      : undefined;
   }
 }

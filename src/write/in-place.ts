@@ -25,7 +25,9 @@ export class InPlace implements Destination {
   }
 
   prepare(changes: PlannedChange[]): Warning[] {
-    return this.backups.inspect(changes.filter(({ action }) => action === 'modify' || action === 'delete').map((change) => change.path));
+    return this.backups.inspect(
+      changes.filter(({ action }) => action === 'modify' || action === 'delete').map((change) => change.path),
+    );
   }
 
   write(unit: PageChanges[]): Map<PlannedChange, Applied> {
@@ -37,13 +39,21 @@ export class InPlace implements Destination {
       try {
         if (!this.isStillNeeded(change)) continue;
         if (change.action !== 'create') warnings.set(change.path, this.backups.protect(change.path));
-        writes.push({ path: change.path, existed: change.action !== 'create', bytes: change.after, modeFrom: change.source });
+        writes.push({
+          path: change.path,
+          existed: change.action !== 'create',
+          bytes: change.after,
+          modeFrom: change.source,
+        });
       } catch (error) {
         throw asWriteError(error, change.path);
       }
     }
     // Baselines go last.
-    writeUnit(writes.sort((a, b) => Number(!a.bytes) - Number(!b.bytes)), this.journal);
+    writeUnit(
+      writes.sort((a, b) => Number(!a.bytes) - Number(!b.bytes)),
+      this.journal,
+    );
     return new Map(changes.map((change) => [change, { appliedTo: change.path, warning: warnings.get(change.path) }]));
   }
 
@@ -54,24 +64,34 @@ export class InPlace implements Destination {
   /** False for a copy that an earlier unit made. Throws where the disk no longer is as the plan assumed. */
   private isStillNeeded({ action, path: file, source, sourceDigest, after }: PlannedChange): boolean {
     if (source && (!fs.existsSync(source) || digestOf(fs.readFileSync(source)) !== sourceDigest)) {
-      throw new FileError('changed-since-read', source, 'The file changed after it was read, so nothing of this page was written.');
+      throw new FileError(
+        'changed-since-read',
+        source,
+        'The file changed after it was read, so nothing of this page was written.',
+      );
     }
     if (action !== 'create') {
       const obstacle = obstacleInPlace(file);
       if (obstacle) throw obstacle;
       return true;
     }
-    if (!isInside(this.root, realPathOf(path.dirname(file)))) throw new FileError('link-outside-root', file, 'The folder leads outside the root.');
+    if (!isInside(this.root, realPathOf(path.dirname(file))))
+      throw new FileError('link-outside-root', file, 'The folder leads outside the root.');
     if (!fs.lstatSync(file, { throwIfNoEntry: false })) return true;
     if (after && fs.readFileSync(file).equals(after)) return false;
-    throw new FileError('changed-since-read', file, 'The file appeared during the run, so nothing of this page was written.');
+    throw new FileError(
+      'changed-since-read',
+      file,
+      'The file appeared during the run, so nothing of this page was written.',
+    );
   }
 }
 
 /** Judged by the mode, because a rename would replace a read-only file without complaint. */
 export function obstacleInPlace(file: string): FileError | undefined {
   const stats = fs.lstatSync(file, { throwIfNoEntry: false });
-  if (stats?.isSymbolicLink()) return new FileError('symbolic-link', file, `The file is a symbolic link to ${realPathOf(file)}.`);
+  if (stats?.isSymbolicLink())
+    return new FileError('symbolic-link', file, `The file is a symbolic link to ${realPathOf(file)}.`);
   if (stats && (stats.mode & 0o222) === 0) return new FileError('read-only', file, 'The file is read-only.');
   return undefined;
 }

@@ -11,7 +11,11 @@ import { type FileWrite, writeUnit } from './write-unit.js';
 /** Mirrors the root, for helpers that lie outside the folder that was given. */
 const OUTSIDE_FOLDER = '_outside';
 
-export function outputPathOf(file: string, folders: { base: string; root: string; output: string }, path: PlatformPath = nodePath): string {
+export function outputPathOf(
+  file: string,
+  folders: { base: string; root: string; output: string },
+  path: PlatformPath = nodePath,
+): string {
   return isInside(folders.base, file, path)
     ? path.join(folders.output, path.relative(folders.base, file))
     : path.join(folders.output, OUTSIDE_FOLDER, path.relative(folders.root, file));
@@ -24,7 +28,10 @@ export class OutputFolder {
   private readonly written = new Map<string, string>();
   private readonly madeFolders = new Set<string>();
 
-  constructor(private readonly output: string, private readonly inputs: string[]) {
+  constructor(
+    private readonly output: string,
+    private readonly inputs: string[],
+  ) {
     this.journal = new Journal(output);
   }
 
@@ -47,9 +54,13 @@ export class OutputFolder {
         const target = outputPathOf(change.path, { base, root, output: this.output });
         const owner = claimed.get(target) ?? this.written.get(target);
         if (owner === undefined) writes.push(this.planWrite(target, change.after, change.source));
-        else if (owner !== change.path) throw new FileError('output-clash', change.path, `Its output, ${target}, is already that of ${owner}.`);
+        else if (owner !== change.path)
+          throw new FileError('output-clash', change.path, `Its output, ${target}, is already that of ${owner}.`);
         claimed.set(target, change.path);
-        applied.set(change, { appliedTo: target, warning: isInside(base, change.path) ? undefined : outsideWarning(change.path, target) });
+        applied.set(change, {
+          appliedTo: target,
+          warning: isInside(base, change.path) ? undefined : outsideWarning(change.path, target),
+        });
       }
     }
     writeUnit(writes, this.journal);
@@ -63,7 +74,11 @@ export class OutputFolder {
       const existed = fs.existsSync(target);
       const isInput = existed && (target === source || this.inputs.some((input) => isInside(input, target)));
       if (isInput && !fs.readFileSync(target).equals(bytes)) {
-        throw new FileError('output-clash', target, 'The output would overwrite this file, which lies among the input.');
+        throw new FileError(
+          'output-clash',
+          target,
+          'The output would overwrite this file, which lies among the input.',
+        );
       }
       return { path: target, existed, bytes, modeFrom: source };
     } catch (error) {
@@ -82,5 +97,11 @@ export class OutputFolder {
 }
 
 function outsideWarning(file: string, target: string): Warning {
-  return { code: 'helper-outside-input', file, message: `This helper lies outside the folder given. Its migrated text is in ${target}: copy it here along with the page.` };
+  return {
+    code: 'helper-outside-input',
+    file,
+    message:
+      'This helper lies outside the folder given. ' +
+      `Its migrated text is in ${target}: copy it here along with the page.`,
+  };
 }

@@ -21,7 +21,10 @@ export function undoUnit(entries: JournalEntry[], pid: number): string[] {
       conflicts.push(entry.path);
     }
   }
-  removeSideFiles(entries.filter((entry) => !conflicts.includes(entry.path)), pid);
+  removeSideFiles(
+    entries.filter((entry) => !conflicts.includes(entry.path)),
+    pid,
+  );
   return conflicts;
 }
 

@@ -15,7 +15,11 @@ export interface FileWrite {
 
 /** Writes all of the files, in order, or none of them. Throws a `FileError` in that case. */
 export function writeUnit(writes: FileWrite[], journal: Journal): void {
-  const entries = writes.map(({ path, existed, bytes }): JournalEntry => ({ path, existed, after: bytes ? digestOf(bytes) : null }));
+  const entries = writes.map(({ path, existed, bytes }): JournalEntry => ({
+    path,
+    existed,
+    after: bytes ? digestOf(bytes) : null,
+  }));
   let current = writes[0]?.path;
   if (current === undefined) return;
   // One rename is atomic by itself.

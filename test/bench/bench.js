@@ -29,15 +29,27 @@ const scratch = fs.mkdtempSync(path.join(os.tmpdir(), 'wtt-bench-'));
 
 function measure(args) {
   const started = performance.now();
-  const { status, output } = spawnSync(process.execPath, args, { stdio: ['ignore', 'ignore', 'inherit', 'pipe'], encoding: 'utf8' });
+  const { status, output } = spawnSync(process.execPath, args, {
+    stdio: ['ignore', 'ignore', 'inherit', 'pipe'],
+    encoding: 'utf8',
+  });
   // From the command, exit code 1 only says that some page was declined.
-  if (status !== 0 && !(status === 1 && args.includes(CLI))) throw new Error(`node ${args.join(' ')} ended with ${status}`);
+  if (status !== 0 && !(status === 1 && args.includes(CLI)))
+    throw new Error(`node ${args.join(' ')} ended with ${status}`);
   return { seconds: (performance.now() - started) / 1000, megabytes: Number(output[3]) / 1024 };
 }
 
 let outputs = 0;
 function migration(input) {
-  return [CLI, input, '--noverify', '--quiet', '--output_dir', path.join(scratch, `out-${outputs++}`), ...(jobs ? ['--jobs', `${jobs}`] : [])];
+  return [
+    CLI,
+    input,
+    '--noverify',
+    '--quiet',
+    '--output_dir',
+    path.join(scratch, `out-${outputs++}`),
+    ...(jobs ? ['--jobs', `${jobs}`] : []),
+  ];
 }
 
 /** Alternates the two commands, so that a busy moment slows both. */
@@ -58,21 +70,25 @@ function listJsTestPages(tree) {
 
 try {
   // npm runs scripts from the project's folder, not from where it was typed.
-  const tree = command.args[0] ? path.resolve(process.env.INIT_CWD ?? '.', command.args[0]) : path.join(scratch, 'tree');
+  const tree = command.args[0]
+    ? path.resolve(process.env.INIT_CWD ?? '.', command.args[0])
+    : path.join(scratch, 'tree');
   if (!command.args[0]) generateTree(tree, pages, checks);
   const found = listJsTestPages(tree);
   const migrated = found.filter((page) => page.status === 'completed');
   const whole = compare(runs, () => ['--import', REPORT_MEMORY, ...migration(tree)], [FLOOR, tree]);
   // A page with helpers would time the scan of the tree as well.
-  const single = migrated.find((page) => page.files.every((file) => file.path === page.path || file.action === 'keep')) ?? found[0];
+  const single =
+    migrated.find((page) => page.files.every((file) => file.path === page.path || file.action === 'keep')) ?? found[0];
   const one = compare(START_UP_RUNS, () => migration(single.path), ['-e', '']);
+  const startUps = (one.tool / one.reference).toFixed(1);
   console.log(`Machine      ${os.availableParallelism()} cores, ${os.cpus()[0]?.model}, Node ${process.version}
 Pages        ${found.length} js-test pages, ${migrated.length} migrated
 Migration    ${whole.tool.toFixed(2)} s, ${Math.round(found.length / whole.tool)} pages a second
 Parse only   ${whole.reference.toFixed(2)} s
 Ratio        ${(whole.tool / whole.reference).toFixed(2)}
 Peak memory  ${Math.round(whole.megabytes)} MB
-One file     ${Math.round(one.tool * 1000)} ms, ${(one.tool / one.reference).toFixed(1)} times an empty node (${path.basename(single.path)})`);
+One file     ${Math.round(one.tool * 1000)} ms, ${startUps} times an empty node (${path.basename(single.path)})`);
 } catch (error) {
   console.error(error.message);
   process.exitCode = 1;

@@ -1,4 +1,5 @@
-// usage: node floor.js TREE. Reads and parses TREE's js-test pages and their inline scripts, which no converter can avoid.
+// usage: node floor.js TREE
+// Reads and parses TREE's js-test pages and their inline scripts, which no converter can avoid.
 import fs from 'node:fs';
 import path from 'node:path';
 import * as babel from '@babel/parser';
@@ -6,7 +7,10 @@ import * as parse5 from 'parse5';
 
 const tree = process.argv[2];
 for (const entry of fs.readdirSync(tree, { recursive: true, withFileTypes: true })) {
-  const source = entry.isFile() && entry.name.endsWith('.html') ? fs.readFileSync(path.join(entry.parentPath, entry.name), 'latin1') : '';
+  const source =
+    entry.isFile() && entry.name.endsWith('.html')
+      ? fs.readFileSync(path.join(entry.parentPath, entry.name), 'latin1')
+      : '';
   if (!source.includes('js-test.js') && !source.includes('js-test-pre.js')) continue;
   const pending = [parse5.parse(source, { sourceCodeLocationInfo: true })];
   for (const node of pending) {

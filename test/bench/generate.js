@@ -35,5 +35,6 @@ export function generateTree(root, pages, checks) {
   };
   write('resources/js-test.js', fs.readFileSync(new URL('../../fixtures/demo/resources/js-test.js', import.meta.url)));
   write('resources/testharness.js', fs.readFileSync(new URL('../../dist/testharness.js', import.meta.url)));
-  for (let number = 0; number < pages; number++) write(`folder-${Math.floor(number / PAGES_PER_FOLDER)}/page-${number}.html`, pageSource(number, checks));
+  for (let number = 0; number < pages; number++)
+    write(`folder-${Math.floor(number / PAGES_PER_FOLDER)}/page-${number}.html`, pageSource(number, checks));
 }

@@ -9,7 +9,10 @@ const COUNTS_SCRIPTS = jsTestPage('shouldBe("document.scripts.length", "2");');
 
 test('it migrates in place, and a second run changes nothing', () => {
   const tree = treeWith(SAMPLE);
-  expect(run(tree, '--file a.html --noverify')).toMatchObject({ status: 0, stdout: expect.stringContaining('Completed') });
+  expect(run(tree, '--file a.html --noverify')).toMatchObject({
+    status: 0,
+    stdout: expect.stringContaining('Completed'),
+  });
   const migrated = tree.snapshot();
   expect(migrated['a.html']).toContain('assert_equals(1 + 1, 2)');
   expect(run(tree, '. --noverify')).toMatchObject({ status: 0, stdout: expect.stringContaining('Skipped') });
@@ -17,12 +20,27 @@ test('it migrates in place, and a second run changes nothing', () => {
 });
 
 test('a verified run into an output folder gives the totals in the summary and both reports', () => {
-  const tree = folderWith({ ...SAMPLE, 'b.html': COUNTS_SCRIPTS, 'c.html': jsTestPage('shouldBeUndefined("window.internals");'), 'plain.html': '' });
+  const tree = folderWith({
+    ...SAMPLE,
+    'b.html': COUNTS_SCRIPTS,
+    'c.html': jsTestPage('shouldBeUndefined("window.internals");'),
+    'plain.html': '',
+  });
   const before = tree.snapshot();
   const { status, stdout } = run(tree, '--dir . --output_dir out --timeout 60 --report r/r.json --report r/r.html');
   expect(status).toBe(1);
-  expect(stdout).toContain(': 2 completed, 1 skipped, 1 failed.\nVerification: 1 verified, 1 mismatched, 1 unverified.');
-  expect(readReport(tree, 'r/r.json').totals).toEqual({ pages: 4, completed: 2, skipped: 1, failed: 1, verified: 1, mismatched: 1, unverified: 1 });
+  expect(stdout).toContain(
+    ': 2 completed, 1 skipped, 1 failed.\nVerification: 1 verified, 1 mismatched, 1 unverified.',
+  );
+  expect(readReport(tree, 'r/r.json').totals).toEqual({
+    pages: 4,
+    completed: 2,
+    skipped: 1,
+    failed: 1,
+    verified: 1,
+    mismatched: 1,
+    unverified: 1,
+  });
   expect(tree.read('r/r.html')).toMatch(/^<!doctype html>/i);
   expect(Object.keys(tree.snapshot('out'))).toEqual(['a.html', 'c.html']);
   expect(tree.snapshot()).toMatchObject(before);
@@ -46,12 +64,21 @@ test('--quiet prints nothing, and the exit code tells', () => {
 });
 
 test('two pages that share a helper are migrated with it, or with a copy of it', () => {
-  const files = { ...SAMPLE, 'b.html': jsTestPage('check(1);', 'h.js'), 'c.html': jsTestPage('check(2);', 'h.js'), 'h.js': 'function check(n) {\n  shouldBeTrue("1 < 2");\n}\n' };
+  const files = {
+    ...SAMPLE,
+    'b.html': jsTestPage('check(1);', 'h.js'),
+    'c.html': jsTestPage('check(2);', 'h.js'),
+    'h.js': 'function check(n) {\n  shouldBeTrue("1 < 2");\n}\n',
+  };
   const [whole, part] = [treeWith(files), treeWith(files)];
   run(whole, '. --noverify');
   run(part, 'b.html --noverify');
   expect(whole.read('h.js')).toContain('assert_');
-  expect(part.snapshot()).toMatchObject({ 'h.js': files['h.js'], 'h-testharness.js': whole.read('h.js'), 'b.html': expect.stringContaining('"h-testharness.js"') });
+  expect(part.snapshot()).toMatchObject({
+    'h.js': files['h.js'],
+    'h-testharness.js': whole.read('h.js'),
+    'b.html': expect.stringContaining('"h-testharness.js"'),
+  });
 });
 
 test('--dry-run prints what git apply turns into the migration', () => {

@@ -9,7 +9,10 @@ const doc = (name: string) => fs.readFileSync(new URL(`../../docs/${name}`, impo
 
 test.each([
   ['--file a.html', { paths: ['a.html'], verify: true, targetBuild: 'Default' }],
-  ['--dir=d --output_dir=o --target_build Release', { paths: ['d'], recursive: false, outputDir: 'o', targetBuild: 'Release' }],
+  [
+    '--dir=d --output_dir=o --target_build Release',
+    { paths: ['d'], recursive: false, outputDir: 'o', targetBuild: 'Release' },
+  ],
   ['--dir d --recursive --output-dir o', { recursive: true, outputDir: 'o' }],
   ['d a.html', { paths: ['d', 'a.html'], recursive: true }],
   ['a --noverify', { verify: false }],

@@ -29,19 +29,25 @@ test('each bad page costs itself only, with a place, a code and a remedy', () =>
   const { status, stdout } = run(folder, 'tree --noverify --report r.json');
   expect(status).toBe(1);
   expect(stdout).toMatch(/tree\/syntax\.html:5:19 \[syntax-error\].*\n.*shouldBe.*\n.*\^\n +Remedy: /);
-  expect(readReport(folder, 'r.json').pages.map((page) => `${page.path} ${page.refusal?.code ?? page.status}`)).toEqual([
-    'tree/a.html completed',
-    'tree/binary.html skipped',
-    'tree/deep-code.html too-deep',
-    'tree/deep-markup.html too-deep',
-    'tree/empty.html skipped',
-    'tree/half-binary.html not-text',
-    'tree/large.html too-large',
-    'tree/outside.html outside-root',
-    'tree/syntax.html syntax-error',
-    'tree/unclosed.html unclosed-script',
-  ]);
-  expect(Object.entries(folder.snapshot()).filter(([name, text]) => text !== before[name]).map(([name]) => name)).toEqual(['r.json', 'tree/a.html']);
+  expect(readReport(folder, 'r.json').pages.map((page) => `${page.path} ${page.refusal?.code ?? page.status}`)).toEqual(
+    [
+      'tree/a.html completed',
+      'tree/binary.html skipped',
+      'tree/deep-code.html too-deep',
+      'tree/deep-markup.html too-deep',
+      'tree/empty.html skipped',
+      'tree/half-binary.html not-text',
+      'tree/large.html too-large',
+      'tree/outside.html outside-root',
+      'tree/syntax.html syntax-error',
+      'tree/unclosed.html unclosed-script',
+    ],
+  );
+  expect(
+    Object.entries(folder.snapshot())
+      .filter(([name, text]) => text !== before[name])
+      .map(([name]) => name),
+  ).toEqual(['r.json', 'tree/a.html']);
 });
 
 test('the docs give the limits', () => {
@@ -58,23 +64,41 @@ shouldBe("${exit}", "(${exit}, 1)");
 shouldBe("a[" + ${exit} + "]", String(${exit}));
 evalAndLog("${exit}");
 shouldThrow("${exit}");`;
-  const tree = treeWith({ 'resources/js-test.js': SAMPLE['resources/js-test.js'] + exit, 'h.js': `${exit};\n${CHECK}`, 'a.html': jsTestPage(body, 'h.js') });
+  const tree = treeWith({
+    'resources/js-test.js': SAMPLE['resources/js-test.js'] + exit,
+    'h.js': `${exit};\n${CHECK}`,
+    'a.html': jsTestPage(body, 'h.js'),
+  });
   expect(run(tree, 'a.html --noverify').status).toBe(0);
   expect(tree.read('a.html')).toContain('testharness.js');
 });
 
 /** Enough pages for three threads. One helper is rewritten, and a declined page forces a copy of the other. */
 function manyPages() {
-  const pages = Array.from({ length: 640 }, (_, index) => [`p${index}.html`, jsTestPage(`shouldBe("${index}", "${index}");`, ['h.js', 'g.js'][index % 40])]);
-  return treeWith({ ...Object.fromEntries(pages), 'h.js': CHECK, 'g.js': CHECK, 'syntax.html': jsTestPage(`${CHECK})`, 'g.js') });
+  const pages = Array.from({ length: 640 }, (_, index) => [
+    `p${index}.html`,
+    jsTestPage(`shouldBe("${index}", "${index}");`, ['h.js', 'g.js'][index % 40]),
+  ]);
+  return treeWith({
+    ...Object.fromEntries(pages),
+    'h.js': CHECK,
+    'g.js': CHECK,
+    'syntax.html': jsTestPage(`${CHECK})`, 'g.js'),
+  });
 }
 
 test('the output is the same whatever --jobs is', () => {
   const [one, three] = [manyPages(), manyPages()];
-  const [first, second] = [run(one, '. --noverify --jobs 1'), run(three, '. --noverify --jobs 3')].map(({ stdout }) => stdout.replace(/ in .*: /, ' '));
+  const [first, second] = [run(one, '. --noverify --jobs 1'), run(three, '. --noverify --jobs 3')].map(({ stdout }) =>
+    stdout.replace(/ in .*: /, ' '),
+  );
   expect(first).toContain('640 completed');
   expect(second).toBe(first);
-  expect(one.snapshot()).toMatchObject({ 'g.js': CHECK, 'g-testharness.js': expect.stringContaining('assert_'), 'h.js': expect.stringContaining('assert_') });
+  expect(one.snapshot()).toMatchObject({
+    'g.js': CHECK,
+    'g-testharness.js': expect.stringContaining('assert_'),
+    'h.js': expect.stringContaining('assert_'),
+  });
   expect(three.snapshot()).toEqual(one.snapshot());
 });
 
@@ -94,7 +118,11 @@ describe.skipIf(process.platform === 'win32')('Ctrl-C', () => {
 
     const interruptAtFirstRename = `import fs from 'node:fs';
       const { renameSync } = fs;
-      fs.renameSync = (...args) => { fs.renameSync = renameSync; process.kill(process.pid, 'SIGINT'); renameSync(...args); };`;
+      fs.renameSync = (...args) => {
+        fs.renameSync = renameSync;
+        process.kill(process.pid, 'SIGINT');
+        renameSync(...args);
+      };`;
     const preload = `data:text/javascript,${encodeURIComponent(interruptAtFirstRename)}`;
     const { status, stdout } = await start(tree, ['--import', preload, cli, '.', '--noverify', '--jobs', '1']).ended;
     expect({ status, stdout }).toEqual({ status: 130, stdout: expect.stringContaining('Interrupted') });
@@ -120,7 +148,12 @@ describe.skipIf(process.platform === 'win32')('Ctrl-C', () => {
   }
 
   test.runIf(process.platform === 'linux')('during verification leaves no browser and no temporary file', async () => {
-    const tree = treeWith({ ...SAMPLE, 'a.html': jsTestPage(`jsTestIsAsync = true;\nsetTimeout(function () {\n  ${CHECK}\n  finishJSTest();\n}, 500000);`) });
+    const tree = treeWith({
+      ...SAMPLE,
+      'a.html': jsTestPage(
+        `jsTestIsAsync = true;\nsetTimeout(function () {\n  ${CHECK}\n  finishJSTest();\n}, 500000);`,
+      ),
+    });
     const before = tree.snapshot();
     const temporary = folderWith({});
     const { child, ended } = start(tree, [cli, '.', '--timeout', '600'], { TMPDIR: temporary.root });

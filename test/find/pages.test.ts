@@ -8,12 +8,24 @@ import { outcomes, runTree, warningCodes } from '../run/run-tree.js';
 import { folderWith, treeWith } from '../run/tree.js';
 
 test('a folder gives its documents, but not its frames and templates', async () => {
-  const names = ['a.html', 'b.SVG', 'c.txt', 'd/e.xhtml', 'resources/f.html', 'script-tests/TEMPLATE.html', '.git/g.html'];
+  const names = [
+    'a.html',
+    'b.SVG',
+    'c.txt',
+    'd/e.xhtml',
+    'resources/f.html',
+    'script-tests/TEMPLATE.html',
+    '.git/g.html',
+  ];
   const tree = treeWith(Object.fromEntries(names.map((name) => [name, ''])));
   const found = async (options: object) => Object.keys(outcomes(tree, await runTree(tree, options)));
   expect(await found({ recursive: false })).toEqual(['a.html', 'b.SVG']);
   expect(await found({})).toEqual(['a.html', 'b.SVG', 'd/e.xhtml']);
-  expect(await found({ paths: ['resources/f.html', 'c.txt', 'd', 'd/e.xhtml'] })).toEqual(['c.txt', 'd/e.xhtml', 'resources/f.html']);
+  expect(await found({ paths: ['resources/f.html', 'c.txt', 'd', 'd/e.xhtml'] })).toEqual([
+    'c.txt',
+    'd/e.xhtml',
+    'resources/f.html',
+  ]);
 });
 
 test('bad paths, bad links and a bug each cost one page', async () => {
@@ -22,7 +34,8 @@ test('bad paths, bad links and a bug each cost one page', async () => {
   fs.symlinkSync('nowhere', tree.at('d/dangling.html'));
   fs.symlinkSync('good.html', tree.at('d/link.html'));
   fs.symlinkSync('.', tree.at('d/self'));
-  const withBug: MigratePage = (request) => (request.path.endsWith('bug.html') ? expect.fail('a bug') : migratePage(request));
+  const withBug: MigratePage = (request) =>
+    request.path.endsWith('bug.html') ? expect.fail('a bug') : migratePage(request);
   const result = await runTree(tree, { paths: ['d', 'missing.html'], steps: { loadMigratePage: async () => withBug } });
   expect(outcomes(tree, result)).toEqual({
     'd/bug.html': 'internal-error',
@@ -48,8 +61,18 @@ test('no link is followed out of the root', async () => {
 
 test.each([
   ['the nearest harness', { 'resources/js-test.js': '', 'x/resources/testharness.js': '' }, 'x/y/a.html', 'x'],
-  ['above js-test-pre.js', { 't/resources/testharness.js': '', 't/fast/js/resources/js-test-pre.js': '' }, 't/fast/js/a.html', 't'],
-  ['above http/tests', { 't/resources/js-test.js': '', 't/http/tests/resources/testharness.js': '' }, 't/http/tests/x/a.html', 't'],
+  [
+    'above js-test-pre.js',
+    { 't/resources/testharness.js': '', 't/fast/js/resources/js-test-pre.js': '' },
+    't/fast/js/a.html',
+    't',
+  ],
+  [
+    'above http/tests',
+    { 't/resources/js-test.js': '', 't/http/tests/resources/testharness.js': '' },
+    't/http/tests/x/a.html',
+    't',
+  ],
   ['a folder with the usual name', {}, 'src/LayoutTests/x/a.html', 'src/LayoutTests'],
   ['where the page and its harness meet', {}, 't/fast/dom/a.html', 't/fast'],
 ])('the root is %s', (_, files, name, root) => {

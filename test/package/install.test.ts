@@ -27,7 +27,10 @@ afterAll(() => fs.rmSync(scratch, { recursive: true, force: true }));
 
 test('the command migrates and verifies in a tree that has no testharness.js', () => {
   const tree = folderWith(SAMPLE);
-  const output = node([path.join(installed, manifest.bin['web-test-transformer']), 'a.html', '--timeout=60'], tree.root);
+  const output = node(
+    [path.join(installed, manifest.bin['web-test-transformer']), 'a.html', '--timeout=60'],
+    tree.root,
+  );
   expect(output).toContain('Successful verifications');
   expect(output).toContain('resources/testharness.js');
   expect(Object.keys(tree.snapshot())).toEqual(['a.html', 'resources/js-test.js']);
@@ -41,7 +44,8 @@ test('the library is typed, and both of its functions work', () => {
     const page = migrateSource(${JSON.stringify(SAMPLE['a.html'])});
     const run: RunResult = await migratePaths({ paths: [${JSON.stringify(tree.root)}], verify: false });
     const version: JsonReport['version'] = 1;
-    console.log(version, run.pages[0].status, page.status === 'migrated' && new TextDecoder().decode(page.edits[0].after));`,
+    const text = page.status === 'migrated' && new TextDecoder().decode(page.edits[0].after);
+    console.log(version, run.pages[0].status, text);`,
   );
   node([tool('typescript/bin/tsc'), '--strict', '--module', 'nodenext', '--target', 'es2022', 'user.mts']);
   expect(node(['user.mjs'])).toMatch(/^1 completed .*assert_equals\(1 \+ 1, 2\)/s);
@@ -49,11 +53,18 @@ test('the library is typed, and both of its functions work', () => {
 
 test('jscodeshift runs the packaged transform on a script', () => {
   fs.writeFileSync(path.join(scratch, 'some.js'), 'description("Sums.");\nshouldBe("1 + 1", "2");\n');
-  node([tool('jscodeshift/bin/jscodeshift.js'), '--fail-on-error', '-t', 'node_modules/web-test-transformer/dist/transform.cjs', 'some.js']);
+  node([
+    tool('jscodeshift/bin/jscodeshift.js'),
+    '--fail-on-error',
+    '-t',
+    'node_modules/web-test-transformer/dist/transform.cjs',
+    'some.js',
+  ]);
   expect(fs.readFileSync(path.join(scratch, 'some.js'), 'utf8')).toContain('assert_equals(1 + 1, 2)');
 });
 
 test('the notices name what is bundled', () => {
   const notices = fs.readFileSync(path.join(installed, 'dist', 'THIRD-PARTY-NOTICES.txt'), 'utf8');
-  for (const name of ['testharness.js', 'parse5', '@babel/parser', 'commander']) expect(notices).toContain(`== ${name} ==`);
+  for (const name of ['testharness.js', 'parse5', '@babel/parser', 'commander'])
+    expect(notices).toContain(`== ${name} ==`);
 });

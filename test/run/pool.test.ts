@@ -8,7 +8,8 @@ import { treeWith } from './tree.js';
 
 const steps = { workerUrl: pathToFileURL(bundle(path.join(import.meta.dirname, 'crashing-worker.ts'))).href };
 
-const manyPages = () => treeWith(Object.fromEntries(Array.from({ length: 420 }, (_, index) => [`p${index}.html`, page()])));
+const manyPages = () =>
+  treeWith(Object.fromEntries(Array.from({ length: 420 }, (_, index) => [`p${index}.html`, page()])));
 
 test('a crashed worker costs its page only', async () => {
   const tree = manyPages();
@@ -27,7 +28,13 @@ test('a small run starts no pool', async () => {
 test('an interrupt stops the pool and keeps the pages so far', async () => {
   const tree = manyPages();
   const interruption = new AbortController();
-  const result = await runTree(tree, { jobs: 2, steps, outputDir: 'out', signal: interruption.signal, onProgress: () => interruption.abort() });
+  const result = await runTree(tree, {
+    jobs: 2,
+    steps,
+    outputDir: 'out',
+    signal: interruption.signal,
+    onProgress: () => interruption.abort(),
+  });
   expect(result.interrupted).toBe(true);
   expect(result.pages.length).toBeGreaterThan(0);
   expect(Object.keys(tree.snapshot('out'))).toEqual(result.pages.map((done) => tree.nameOf(done.path)));

@@ -5,20 +5,24 @@ import type { RunOptions } from '../../src/run/options.js';
 import { run, type Steps } from '../../src/run/run.js';
 import type { Tree } from './tree.js';
 
-export type TreeOptions = Partial<RunOptions> & { judge?: (candidate: Candidate) => Verification; steps?: Partial<Steps> };
+export type TreeOptions = Partial<RunOptions> & {
+  judge?: (candidate: Candidate) => Verification;
+  steps?: Partial<Steps>;
+};
 
 export const PASSES: Verification = { status: 'verified', after: { verdict: 'pass', results: [] } };
 
 /** Runs over the whole tree. It verifies only where `judge` says what the verifier finds. */
-export function runTree(
-  tree: Pick<Tree, 'root'>,
-  { judge, steps, ...options }: TreeOptions = {},
-) {
+export function runTree(tree: Pick<Tree, 'root'>, { judge, steps, ...options }: TreeOptions = {}) {
   return run(
     { cwd: tree.root, paths: ['.'], verify: Boolean(judge), ...options },
     {
       loadMigratePage: async () => migratePage,
-      createVerifier: async () => ({ runner: 'browser', verify: async (candidates) => candidates.map(judge!), close: async () => {} }),
+      createVerifier: async () => ({
+        runner: 'browser',
+        verify: async (candidates) => candidates.map(judge!),
+        close: async () => {},
+      }),
       ...steps,
     },
   );
@@ -31,5 +35,7 @@ export function outcomes(tree: Tree, result: RunResult) {
 
 /** Most pages here have no baseline, so that warning is left out. */
 export function warningCodes(result: RunResult) {
-  return [...result.warnings, ...result.pages.flatMap((page) => page.warnings)].map((warning) => warning.code).filter((code) => code !== 'no-baseline');
+  return [...result.warnings, ...result.pages.flatMap((page) => page.warnings)]
+    .map((warning) => warning.code)
+    .filter((code) => code !== 'no-baseline');
 }

@@ -5,7 +5,11 @@ import { page, toyRun } from './toy-migration.js';
 import { treeWith } from './tree.js';
 
 test('a helper whose users are all migrated is rewritten in place', async () => {
-  const tree = treeWith({ 'a.html': page('resources/h.js'), 'd/b.html': page('../resources/h.js'), 'resources/h.js': 'shouldBe' });
+  const tree = treeWith({
+    'a.html': page('resources/h.js'),
+    'd/b.html': page('../resources/h.js'),
+    'resources/h.js': 'shouldBe',
+  });
   const result = await toyRun(tree);
   expect(outcomes(tree, result)).toEqual({ 'a.html': 'completed', 'd/b.html': 'completed' });
   expect(tree.read('resources/h.js')).toBe('assert');
@@ -29,21 +33,44 @@ test.each([
 });
 
 test('a file of the same name elsewhere, or a mention in prose, is not a user', async () => {
-  const tree = treeWith({ 'a/a.html': page('test.js'), 'a/test.js': 'shouldBe', 'b/b.html': page('test.js'), 'b/test.js': '// as in a/test.js' });
+  const tree = treeWith({
+    'a/a.html': page('test.js'),
+    'a/test.js': 'shouldBe',
+    'b/b.html': page('test.js'),
+    'b/test.js': '// as in a/test.js',
+  });
   await toyRun(tree, { paths: ['a'] });
   expect(tree.read('a/test.js')).toBe('assert');
 });
 
 test('one declined page does not block the others', async () => {
-  const tree = treeWith({ 'a.html': page('h.js'), 'b.html': `${page('h.js')}DECLINE`, 'c.html': page('h.js'), 'h.js': 'shouldBe' });
-  expect(outcomes(tree, await toyRun(tree))).toEqual({ 'a.html': 'completed', 'b.html': 'syntax-error', 'c.html': 'completed' });
+  const tree = treeWith({
+    'a.html': page('h.js'),
+    'b.html': `${page('h.js')}DECLINE`,
+    'c.html': page('h.js'),
+    'h.js': 'shouldBe',
+  });
+  expect(outcomes(tree, await toyRun(tree))).toEqual({
+    'a.html': 'completed',
+    'b.html': 'syntax-error',
+    'c.html': 'completed',
+  });
   expect(tree.snapshot()).toMatchObject({ 'h.js': 'shouldBe', 'h-testharness.js': 'assert' });
 });
 
 test('each distinct text gets its own copy, and a name that is taken is passed over', async () => {
-  const tree = treeWith({ 'a.html': `${page('h.js')}WANTS_x`, 'b.html': `${page('h.js')}WANTS_y`, 'h.js': 'shouldBe', 'h-testharness.js': 'mine' });
+  const tree = treeWith({
+    'a.html': `${page('h.js')}WANTS_x`,
+    'b.html': `${page('h.js')}WANTS_y`,
+    'h.js': 'shouldBe',
+    'h-testharness.js': 'mine',
+  });
   await toyRun(tree);
-  expect(tree.snapshot()).toMatchObject({ 'h-testharness.js': 'mine', 'h-testharness-2.js': 'x', 'h-testharness-3.js': 'y' });
+  expect(tree.snapshot()).toMatchObject({
+    'h-testharness.js': 'mine',
+    'h-testharness-2.js': 'x',
+    'h-testharness-3.js': 'y',
+  });
   expect(tree.read('b.html')).toContain('"h-testharness-3.js"');
 });
 
@@ -56,7 +83,12 @@ test('a later run reuses an identical copy', async () => {
 });
 
 test('the original of a copied helper keeps what it loads', async () => {
-  const tree = treeWith({ 'a.html': page('outer.js'), 'b.html': page('outer.js'), 'outer.js': 'shouldBe "inner.js"', 'inner.js': 'shouldBe' });
+  const tree = treeWith({
+    'a.html': page('outer.js'),
+    'b.html': page('outer.js'),
+    'outer.js': 'shouldBe "inner.js"',
+    'inner.js': 'shouldBe',
+  });
   await toyRun(tree, { paths: ['a.html'] });
   expect(tree.snapshot()).toMatchObject({
     'outer.js': 'shouldBe "inner.js"',
@@ -74,7 +106,11 @@ test('a go-between that needs no change stays, until what it loads is copied', a
 
   const shared = treeWith({ ...files, 'b.html': page('outer.js') });
   await toyRun(shared, { paths: ['a.html'] });
-  expect(shared.snapshot()).toMatchObject({ 'outer.js': '"inner.js"', 'inner.js': 'shouldBe', 'outer-testharness.js': '"inner-testharness.js"' });
+  expect(shared.snapshot()).toMatchObject({
+    'outer.js': '"inner.js"',
+    'inner.js': 'shouldBe',
+    'outer-testharness.js': '"inner-testharness.js"',
+  });
 });
 
 test('a frame that is a test in its own right is copied', async () => {
@@ -85,11 +121,27 @@ test('a frame that is a test in its own right is copied', async () => {
 });
 
 test('a read-only or linked helper is copied, and a read-only page blocks nobody', async () => {
-  const tree = treeWith({ 'a.html': page('h.js', 'link.js'), 'b.html': page('g.js'), 'c.html': page('g.js'), 'h.js': 'shouldBe', 'g.js': 'shouldBe', 'real.js': 'shouldBe' });
+  const tree = treeWith({
+    'a.html': page('h.js', 'link.js'),
+    'b.html': page('g.js'),
+    'c.html': page('g.js'),
+    'h.js': 'shouldBe',
+    'g.js': 'shouldBe',
+    'real.js': 'shouldBe',
+  });
   fs.symlinkSync('real.js', tree.at('link.js'));
   for (const name of ['h.js', 'c.html']) fs.chmodSync(tree.at(name), 0o444);
-  expect(outcomes(tree, await toyRun(tree))).toEqual({ 'a.html': 'completed', 'b.html': 'completed', 'c.html': 'read-only' });
-  expect(tree.snapshot()).toMatchObject({ 'h.js': 'shouldBe', 'g.js': 'shouldBe', 'real.js': 'shouldBe', 'link-testharness.js': 'assert' });
+  expect(outcomes(tree, await toyRun(tree))).toEqual({
+    'a.html': 'completed',
+    'b.html': 'completed',
+    'c.html': 'read-only',
+  });
+  expect(tree.snapshot()).toMatchObject({
+    'h.js': 'shouldBe',
+    'g.js': 'shouldBe',
+    'real.js': 'shouldBe',
+    'link-testharness.js': 'assert',
+  });
 });
 
 test('a page that changes only itself does not make the run look at the tree', async () => {

@@ -9,14 +9,18 @@ export function page(...urls: string[]) {
 }
 
 /**
- * Keeps migratePage's contract with rules small enough to predict, so that a test can make pages disagree about a helper, or plans differ.
+ * Keeps migratePage's contract with rules small enough to predict, so that a test can make pages disagree
+ * about a helper, or plans differ.
  * Words in the page steer it: DECLINE, and WANTS_x for what `shouldBe` becomes in its helpers.
  */
 function toyMigration({ path: file, read, copies, caution = 'natural' }: PageRequest): PageMigration {
   const source = Buffer.from(read(file)!).toString();
   if (!source.includes('js-test.js')) return { status: 'skipped', reason: 'not-js-test' };
   if (source.includes('DECLINE')) {
-    return { status: 'declined', refusal: { code: 'syntax-error', message: 'Declined.', file, line: 1, column: 1, lineText: '' } };
+    return {
+      status: 'declined',
+      refusal: { code: 'syntax-error', message: 'Declined.', file, line: 1, column: 1, lineText: '' },
+    };
   }
   const assertion = /WANTS_(\w+)/.exec(source)?.[1] ?? 'assert';
   const edits: FileEdit[] = [];
@@ -30,7 +34,8 @@ function toyMigration({ path: file, read, copies, caution = 'natural' }: PageReq
       files.add(helper);
       return quoted.replace(path.basename(helper), path.basename(copies?.get(helper) ?? helper));
     });
-    if (current === file) after = after.replace('js-test.js', 'testharness.js') + (caution === 'natural' ? '' : caution);
+    if (current === file)
+      after = after.replace('js-test.js', 'testharness.js') + (caution === 'natural' ? '' : caution);
     if (after !== text) edits.push({ path: current, before, after: Buffer.from(after) });
   }
   return { status: 'migrated', form: 'test', edits, warnings: [] };

@@ -15,8 +15,12 @@ export function folderWith(files: Record<string, string | Uint8Array>) {
   const read = (name: string) => fs.readFileSync(at(name), 'utf8');
   const nameOf = (file: string) => path.relative(root, file).replaceAll(path.sep, '/');
   const snapshot = (folder = '.') => {
-    const entries = fs.readdirSync(at(folder), { recursive: true, withFileTypes: true }).filter((entry) => entry.isFile());
-    const names = entries.map((entry) => path.relative(at(folder), path.join(entry.parentPath, entry.name)).replaceAll(path.sep, '/'));
+    const entries = fs
+      .readdirSync(at(folder), { recursive: true, withFileTypes: true })
+      .filter((entry) => entry.isFile());
+    const names = entries.map((entry) =>
+      path.relative(at(folder), path.join(entry.parentPath, entry.name)).replaceAll(path.sep, '/'),
+    );
     return Object.fromEntries(names.sort().map((name) => [name, read(path.join(folder, name))]));
   };
   for (const [name, content] of Object.entries(files)) write(name, content);

@@ -22,10 +22,16 @@ test('a mismatch is retried with more caution, and only that page is run again',
 });
 
 test('a page that never agrees stays, and its neighbour is verified again with the copy that it gets', async () => {
-  const files = { 'a.html': `${page('h.js')}HARD`, 'a-expected.txt': 'PASS', 'b.html': page('h.js'), 'h.js': 'shouldBe' };
+  const files = {
+    'a.html': `${page('h.js')}HARD`,
+    'a-expected.txt': 'PASS',
+    'b.html': page('h.js'),
+    'h.js': 'shouldBe',
+  };
   const tree = treeWith(files);
   let lastVerified: Candidate | undefined;
-  const judge = (candidate: Candidate) => (textOf(candidate).includes('HARD') ? MISMATCH : ((lastVerified = candidate), PASSES));
+  const judge = (candidate: Candidate) =>
+    textOf(candidate).includes('HARD') ? MISMATCH : ((lastVerified = candidate), PASSES);
   const result = await toyRun(tree, { judge });
   expect(outcomes(tree, result)).toEqual({ 'a.html': 'verification-mismatch', 'b.html': 'completed' });
   expect(result.pages[0]!.refusal!.message).toBe('a check differs');
@@ -45,14 +51,26 @@ test('a mismatched page carries its first attempt, for the reports', async () =>
 test('keepFailed writes the most readable attempt and keeps its baseline', async () => {
   const tree = treeWith({ 'a.html': page(), 'a-expected.txt': 'PASS' });
   const result = await toyRun(tree, { judge: () => MISMATCH, keepFailed: true });
-  expect(result.pages).toMatchObject([{ status: 'completed', refusal: undefined, verification: { status: 'mismatch' } }]);
-  expect(tree.snapshot()).toMatchObject({ 'a.html': '<script src="testharness.js"></script>', 'a-expected.txt': 'PASS' });
+  expect(result.pages).toMatchObject([
+    { status: 'completed', refusal: undefined, verification: { status: 'mismatch' } },
+  ]);
+  expect(tree.snapshot()).toMatchObject({
+    'a.html': '<script src="testharness.js"></script>',
+    'a-expected.txt': 'PASS',
+  });
 });
 
 test('a runner that breaks fails its pages and writes nothing', async () => {
   const tree = treeWith({ 'a.html': page() });
-  const result = await toyRun(tree, { judge: () => { throw new Error('no display'); } });
-  expect(result.pages[0]!.refusal).toMatchObject({ code: 'verification-error', message: expect.stringContaining('no display') });
+  const result = await toyRun(tree, {
+    judge: () => {
+      throw new Error('no display');
+    },
+  });
+  expect(result.pages[0]!.refusal).toMatchObject({
+    code: 'verification-error',
+    message: expect.stringContaining('no display'),
+  });
   expect(tree.read('a.html')).toBe(page());
 });
 
@@ -75,7 +93,11 @@ const BASELINES = {
 test('a verified page that passes loses its baseline and the copies that agree with it', async () => {
   const tree = treeWith(BASELINES);
   const result = await toyRun(tree, { judge: () => PASSES });
-  expect(Object.keys(tree.snapshot())).toEqual(['d/a.html', 'flag-specific/f/d/a-expected.txt', 'resources/testharness.js']);
+  expect(Object.keys(tree.snapshot())).toEqual([
+    'd/a.html',
+    'flag-specific/f/d/a-expected.txt',
+    'resources/testharness.js',
+  ]);
   expect(warningCodes(result)).toEqual(['baseline-differs']);
   expect(result.pages[0]!.rebaseline).toBeUndefined();
 });
@@ -84,7 +106,9 @@ test('an output folder only lists the baselines that would go', async () => {
   const tree = treeWith(BASELINES);
   const result = await toyRun(tree, { judge: () => PASSES, paths: ['d'], outputDir: 'out' });
   expect(tree.snapshot()).toMatchObject(BASELINES);
-  expect(result.pages[0]!.changes.filter((change) => change.action === 'delete').map((change) => change.appliedTo)).toEqual(Array(4).fill(undefined));
+  expect(
+    result.pages[0]!.changes.filter((change) => change.action === 'delete').map((change) => change.appliedTo),
+  ).toEqual(Array(4).fill(undefined));
 });
 
 test.each([

@@ -114,7 +114,8 @@ describe('finding a browser', () => {
       vi.stubEnv('PATH', temporary);
       const verifier = await createVerifier(optionsFor(root));
       const hasWidth =
-        '(document.body.appendChild(document.createElement("b")).innerText = "text", document.querySelector("b").offsetWidth > 0)';
+        '(document.body.appendChild(document.createElement("b")).innerText = "text", ' +
+        'document.querySelector("b").offsetWidth > 0)';
       const results = await verifier.verify([
         pairOf(root, `shouldBeTrue('${hasWidth}');`, `test(() => assert_true(${hasWidth}), "a");`),
       ]);

@@ -18,7 +18,8 @@ const urlOf = (relative: string) => JSON.stringify(new URL(relative, import.meta
 const REPORTER = `setup({ output: false });
 add_completion_callback(tests => {
   const failures = tests.filter(t => t.status).map(t => "[FAIL] " + t.name + "\\n  " + t.message + "\\n");
-  window.report = "This is a testharness.js-based test.\\n" + failures.join("") + "Harness: the test ran to completion.\\n";
+  window.report = "This is a testharness.js-based test.\\n" + failures.join("") +
+    "Harness: the test ran to completion.\\n";
 });`;
 
 /** A checkout whose run_web_tests.py is the given JavaScript. */
@@ -29,7 +30,9 @@ function makeCheckout(script = `import(${urlOf('fake-run-web-tests.ts')});`) {
     'resources/testharness.js': packagedTestharness(),
     'resources/testharnessreport.js': REPORTER,
     '../tools/main.cjs': script,
-    '../tools/run_web_tests.py': `#!/bin/sh\nexec "${process.execPath}" --import "${tsx}" "$(dirname "$0")/main.cjs" "$@"\n`,
+    '../tools/run_web_tests.py': `#!/bin/sh
+exec "${process.execPath}" --import "${tsx}" "$(dirname "$0")/main.cjs" "$@"
+`,
     '../../../out/Default/args.gn': '',
   });
   fs.chmodSync(path.join(root, '../tools/run_web_tests.py'), 0o755);
@@ -71,7 +74,8 @@ describe.skipIf(process.platform === 'win32')('the Chromium runner', () => {
     ]);
     expect(results[0]!.baseline).toBeUndefined();
     expect(String(results[1]!.baseline)).toBe(
-      'This is a testharness.js-based test.\n[FAIL] a\n  assert_equals: expected 2 but got 1\nHarness: the test ran to completion.\n',
+      'This is a testharness.js-based test.\n[FAIL] a\n  assert_equals: expected 2 but got 1\n' +
+        'Harness: the test ran to completion.\n',
     );
     expect(fs.readFileSync(path.join(root, '../calls.log'), 'utf8')).toBe(
       'Default 4\nDefault 4\nDefault 1\nDefault 1\n',

@@ -59,18 +59,23 @@ describe('verified', () => {
     ],
     [
       'overwritten builtins',
-      'shouldBe("1", "1"); Object.prototype.toJSON = Array.prototype.toJSON = JSON.stringify = console.debug = Reflect.apply = setTimeout = () => 0; shouldBe("2", "2");',
-      'test(() => assert_equals(1, 1), "a"); Object.prototype.toJSON = Array.prototype.toJSON = JSON.stringify = console.debug = Reflect.apply = () => 0; test(() => assert_equals(2, 2), "b");',
+      'shouldBe("1", "1"); Object.prototype.toJSON = Array.prototype.toJSON = ' +
+        'JSON.stringify = console.debug = Reflect.apply = setTimeout = () => 0; shouldBe("2", "2");',
+      'test(() => assert_equals(1, 1), "a"); Object.prototype.toJSON = Array.prototype.toJSON = ' +
+        'JSON.stringify = console.debug = Reflect.apply = () => 0; test(() => assert_equals(2, 2), "b");',
     ],
     [
       'a page that navigates to itself',
-      'jsTestIsAsync = true; if (!location.search) location.search = "a"; else { shouldBe("location.search", "\'?a\'"); finishJSTest(); }',
-      'async_test(t => { if (!location.search) location.search = "a"; else { assert_equals(location.search, "?a"); t.done(); } }, "a");',
+      'jsTestIsAsync = true; if (!location.search) location.search = "a"; ' +
+        'else { shouldBe("location.search", "\'?a\'"); finishJSTest(); }',
+      'async_test(t => { if (!location.search) location.search = "a"; ' +
+        'else { assert_equals(location.search, "?a"); t.done(); } }, "a");',
     ],
     [
       'stored data, which the new page does not inherit',
       'shouldBe("localStorage.length + sessionStorage.length", "0"); localStorage.a = sessionStorage.a = 1;',
-      'test(() => assert_equals(localStorage.length + sessionStorage.length, 0), "a"); localStorage.a = sessionStorage.a = 1;',
+      'test(() => assert_equals(localStorage.length + sessionStorage.length, 0), "a"); ' +
+        'localStorage.a = sessionStorage.a = 1;',
     ],
   ])('accepts %s', async (_name, before, after) => {
     const { status, reason } = await verifyPair(before, after);
@@ -180,7 +185,13 @@ describe('mismatch', () => {
 
   it('rejects a page where only one version ends', () => {
     const endless = observe([]);
-    const [dumped, passed] = [observe([['dump', 'PASS a']]), observe([['subtest', 'a', '0', ''], ['harness', '0', '']])];
+    const [dumped, passed] = [
+      observe([['dump', 'PASS a']]),
+      observe([
+        ['subtest', 'a', '0', ''],
+        ['harness', '0', ''],
+      ]),
+    ];
     expect([compare(dumped, endless, undefined), compare(endless, passed, undefined)]).toMatchObject([
       { status: 'mismatch', reason: 'The new page never ends.' },
       { status: 'mismatch', reason: expect.stringContaining('never gets to its end') },
@@ -230,7 +241,8 @@ describe('inconclusive', () => {
 
 describe('checks outside the page', () => {
   const oldWorker = 'importScripts("../resources/js-test.js"); shouldBe("1", "1"); shouldBe("2", "2"); finishJSTest();';
-  const newWorker = (body: string) => `importScripts("../resources/testharness.js"); test(() => { ${body} }, "a"); done();`;
+  const newWorker = (body: string) =>
+    `importScripts("../resources/testharness.js"); test(() => { ${body} }, "a"); done();`;
 
   it.each([
     ['Worker', ''],

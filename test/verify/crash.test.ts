@@ -36,7 +36,11 @@ it.each<[string, (browser: Browser, page: Page) => Promise<void>]>([
   const browser = await launcher.browser();
   const site = siteOf('jsTestIsAsync = true;');
   const running = tab.run(site, AMPLE_MS);
-  const findPage = () => browser.contexts().flatMap((context) => context.pages()).find((open) => open.url() === site.pageUrl);
+  const findPage = () =>
+    browser
+      .contexts()
+      .flatMap((context) => context.pages())
+      .find((open) => open.url() === site.pageUrl);
   await kill(browser, await vi.waitUntil(findPage, AMPLE_MS));
   expect((await running).ending).toBe('crash');
   await expectNextPageToRun();

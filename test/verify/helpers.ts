@@ -68,4 +68,9 @@ export function pairOf(root: string, before: string, after: string, baseline?: s
   return candidateOf(root, old, { [`${stem}.html`]: newPage(after) });
 }
 
-export const optionsFor = (root: string, more: Partial<VerifierOptions> = {}) => ({ root, targetBuild: 'Default', timeoutMs: 60_000, ...more });
+export const optionsFor = (root: string, more: Partial<VerifierOptions> = {}) => ({
+  root,
+  targetBuild: 'Default',
+  timeoutMs: 60_000,
+  ...more,
+});

@@ -29,7 +29,9 @@ test('a dry run changes nothing, and gives the contents', async () => {
   fs.chmodSync(tree.at('a.html'), 0o444);
   const result = await runTree(tree, { dryRun: true, judge: () => PASSES });
   expect(tree.snapshot()).toEqual(before);
-  expect(result.pages[0]!.changes.slice(1).map((change) => [change.action, `${change.before}`, `${change.after}`])).toEqual([
+  expect(
+    result.pages[0]!.changes.slice(1).map((change) => [change.action, `${change.before}`, `${change.after}`]),
+  ).toEqual([
     ['modify', CHECK, expect.stringContaining('assert_equals')],
     ['delete', BASELINE, 'undefined'],
   ]);
@@ -38,7 +40,11 @@ test('a dry run changes nothing, and gives the contents', async () => {
 test('a file that changed since it was read stops its unit only', async () => {
   const tree = treeWith({ ...UNIT, 'z.html': page() });
   const result = await runTree(tree, { judge: () => (tree.write('h.js', 'edited'), PASSES) });
-  expect(outcomes(tree, result)).toEqual({ 'a.html': 'changed-since-read', 'b.html': 'changed-since-read', 'z.html': 'completed' });
+  expect(outcomes(tree, result)).toEqual({
+    'a.html': 'changed-since-read',
+    'b.html': 'changed-since-read',
+    'z.html': 'completed',
+  });
   expect(tree.snapshot()).toMatchObject({ ...UNIT, 'h.js': 'edited' });
 });
 
@@ -63,22 +69,37 @@ test.each([
 
 test('a file system without hard links works too', async () => {
   const tree = treeWith(UNIT);
-  vi.spyOn(fs, 'linkSync').mockImplementation(() => { throw new Error('EPERM'); });
+  vi.spyOn(fs, 'linkSync').mockImplementation(() => {
+    throw new Error('EPERM');
+  });
   expect(outcomes(tree, await runTree(tree))).toEqual({ 'a.html': 'completed', 'b.html': 'completed' });
 });
 
 test.each([0, 40])('uncommitted changes get a warning and a copy, among %i more pages', async (count) => {
   const more = Object.fromEntries(Array.from({ length: count }, (_, index) => [`more/${index}.html`, page()]));
   const tree = treeWith({ 'clean.html': page(), 'd/é [x].html': page(), ...more });
-  const git = (...args: string[]) => execFileSync('git', ['-c', 'user.name=t', '-c', 'user.email=t@example.com', ...args], { cwd: tree.root, encoding: 'utf8' });
+  const git = (...args: string[]) =>
+    execFileSync('git', ['-c', 'user.name=t', '-c', 'user.email=t@example.com', ...args], {
+      cwd: tree.root,
+      encoding: 'utf8',
+    });
   git('init', '-q');
   git('add', '.');
   git('commit', '-qm', 'Start');
   tree.write('d/é [x].html', `${page()}edited`);
   tree.write('new.html', `${page()}untracked`);
-  const warnings = (await runTree(tree)).pages.flatMap((done) => done.warnings).filter(({ code }) => code !== 'no-baseline');
-  expect(warnings.map((warning) => [warning.code, tree.nameOf(warning.file!)])).toEqual([['uncommitted-changes', 'd/é [x].html'], ['uncommitted-changes', 'new.html']]);
-  expect(Object.values(tree.snapshot('.web-test-transformer-backups'))).toEqual(['*\n', `${page()}edited`, `${page()}untracked`]);
+  const warnings = (await runTree(tree)).pages
+    .flatMap((done) => done.warnings)
+    .filter(({ code }) => code !== 'no-baseline');
+  expect(warnings.map((warning) => [warning.code, tree.nameOf(warning.file!)])).toEqual([
+    ['uncommitted-changes', 'd/é [x].html'],
+    ['uncommitted-changes', 'new.html'],
+  ]);
+  expect(Object.values(tree.snapshot('.web-test-transformer-backups'))).toEqual([
+    '*\n',
+    `${page()}edited`,
+    `${page()}untracked`,
+  ]);
   expect(git('status', '--porcelain')).not.toContain('backups');
 });
 

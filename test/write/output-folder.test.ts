@@ -5,7 +5,12 @@ import { outcomes, runTree, warningCodes } from '../run/run-tree.js';
 import { folderWith, treeWith } from '../run/tree.js';
 
 test('it mirrors the folder given, and a helper outside that goes to _outside', async () => {
-  const tree = treeWith({ 'd/e/a.html': page('own.js', '../../resources/h.js'), 'd/e/own.js': CHECK, 'resources/h.js': CHECK, 'd/plain.html': '' });
+  const tree = treeWith({
+    'd/e/a.html': page('own.js', '../../resources/h.js'),
+    'd/e/own.js': CHECK,
+    'resources/h.js': CHECK,
+    'd/plain.html': '',
+  });
   const before = tree.snapshot();
   const out = folderWith({});
   const result = await runTree(tree, { paths: ['d'], outputDir: out.at('new/deep') });
@@ -39,7 +44,10 @@ test('it never overwrites input', async () => {
 
 test('a folder in the way costs one page', async () => {
   const tree = treeWith({ 'd/a.html': page(), 'd/b.html': page(), 'out/a.html/x': '' });
-  expect(outcomes(tree, await runTree(tree, { paths: ['d'], outputDir: 'out' }))).toEqual({ 'd/a.html': 'write-failed', 'd/b.html': 'completed' });
+  expect(outcomes(tree, await runTree(tree, { paths: ['d'], outputDir: 'out' }))).toEqual({
+    'd/a.html': 'write-failed',
+    'd/b.html': 'completed',
+  });
   expect(Object.keys(tree.snapshot('out'))).toEqual(['a.html/x', 'b.html']);
 });
 
@@ -49,6 +57,9 @@ test('links in it lead no write elsewhere', async () => {
   const out = folderWith({});
   fs.symlinkSync(tree.at('a.html'), out.at('a.html'));
   fs.symlinkSync(tree.at('d'), out.at('d'));
-  expect(outcomes(tree, await runTree(tree, { outputDir: out.root }))).toEqual({ 'a.html': 'completed', 'd/b.html': 'write-failed' });
+  expect(outcomes(tree, await runTree(tree, { outputDir: out.root }))).toEqual({
+    'a.html': 'completed',
+    'd/b.html': 'write-failed',
+  });
   expect(tree.snapshot()).toEqual(before);
 });

@@ -8,8 +8,16 @@ import { PASSES, runTree } from '../run/run-tree.js';
 import { type Tree, treeWith } from '../run/tree.js';
 
 const killedRun = bundle(path.join(import.meta.dirname, 'killed-run.ts'));
-const UNIT = { 'a.html': page('h.js', 'g.js'), 'a-expected.txt': BASELINE, 'b.html': page('h.js'), 'h.js': CHECK, 'g.js': CHECK, 'other.html': '"g.js"' };
-const wasKilled = (tree: Tree, call: number) => spawnSync(process.execPath, [killedRun, tree.root, `${call}`]).status !== 0;
+const UNIT = {
+  'a.html': page('h.js', 'g.js'),
+  'a-expected.txt': BASELINE,
+  'b.html': page('h.js'),
+  'h.js': CHECK,
+  'g.js': CHECK,
+  'other.html': '"g.js"',
+};
+const wasKilled = (tree: Tree, call: number) =>
+  spawnSync(process.execPath, [killedRun, tree.root, `${call}`]).status !== 0;
 const OWN_JOURNAL = `.web-test-transformer-${process.pid}.journal`;
 
 test('after a kill at any step each file is old or new, and the next run undoes the unit and finishes', async () => {
@@ -37,7 +45,10 @@ test('a kill while a single page is written leaves nothing behind after the next
     const tree = treeWith({ 'a.html': page() });
     expect(wasKilled(tree, call)).toBe(true);
     await runTree(tree);
-    expect(tree.snapshot()).toEqual({ 'a.html': expect.stringContaining('assert_equals'), 'resources/testharness.js': '' });
+    expect(tree.snapshot()).toEqual({
+      'a.html': expect.stringContaining('assert_equals'),
+      'resources/testharness.js': '',
+    });
   }
 });
 
@@ -52,7 +63,11 @@ test('an edit made after the kill is not undone', () => {
 
 test.each([
   ['of another version', '{"version":2}\n', 'version 2'],
-  ['that names a file outside its folder', '{"version":1,"files":[{"path":"../x","existed":false,"after":null}]}\n', 'outside its folder'],
+  [
+    'that names a file outside its folder',
+    '{"version":1,"files":[{"path":"../x","existed":false,"after":null}]}\n',
+    'outside its folder',
+  ],
   ['that is damaged', 'rubbish\n', 'JSON'],
 ])('a journal %s stops the run and stays', async (_, journal, message) => {
   const tree = treeWith({ ...UNIT, [OWN_JOURNAL]: journal });

@@ -27,39 +27,127 @@ button, summary, .option { cursor: pointer; }
 .muted { color: var(--muted); font-weight: 400; }
 .place { font: 12.5px/1.5 var(--mono); overflow-wrap: anywhere; }
 .count { color: var(--tone); font-weight: 700; font-variant-numeric: tabular-nums; flex: none; }
-.pill { padding: 1px 9px; border-radius: 99px; font-size: 12px; font-weight: 600; white-space: nowrap; color: var(--tone); background: color-mix(in srgb, var(--tone) 12%, var(--panel)); }
-.panel { background: var(--panel); border: 1px solid var(--line); border-radius: 8px; margin-bottom: 14px; overflow: clip; }
+.pill {
+  padding: 1px 9px;
+  border-radius: 99px;
+  font-size: 12px;
+  font-weight: 600;
+  white-space: nowrap;
+  color: var(--tone);
+  background: color-mix(in srgb, var(--tone) 12%, var(--panel));
+}
+.panel {
+  background: var(--panel);
+  border: 1px solid var(--line);
+  border-radius: 8px;
+  margin-bottom: 14px;
+  overflow: clip;
+}
 .title { padding: 9px 14px; font-size: 14px; }
 .title > span + span, h2.title > span { margin-left: 10px; }
-.notice { padding: 10px 14px; margin-bottom: 14px; border-left: 3px solid var(--tone); border-radius: 0 8px 8px 0; background: var(--tint); overflow-wrap: anywhere; }
+.notice {
+  padding: 10px 14px;
+  margin-bottom: 14px;
+  border-left: 3px solid var(--tone);
+  border-radius: 0 8px 8px 0;
+  background: var(--tint);
+  overflow-wrap: anywhere;
+}
 .notice h3 { font-size: 14px; color: var(--tone); }
 .notice > * + * { margin-top: 5px; }
-.more, .fold > summary { display: block; width: 100%; padding: 5px; text-align: center; color: var(--accent); background: color-mix(in srgb, var(--accent) 8%, var(--panel)); }
+.more, .fold > summary {
+  display: block;
+  width: 100%;
+  padding: 5px;
+  text-align: center;
+  color: var(--accent);
+  background: color-mix(in srgb, var(--accent) 8%, var(--panel));
+}
 `;
 
 const FRAME = `
-body { display: grid; grid-template: auto 1fr / clamp(260px, 24vw, 400px) 1fr; height: 100vh; font: 14px/1.45 system-ui, sans-serif; color: var(--text); background: var(--page); }
-header { grid-column: 1 / -1; display: flex; flex-wrap: wrap; align-items: baseline; gap: 10px 16px; padding: 14px 20px; background: var(--panel); border-bottom: 1px solid var(--line); }
+body {
+  display: grid;
+  grid-template: auto 1fr / clamp(260px, 24vw, 400px) 1fr;
+  height: 100vh;
+  font: 14px/1.45 system-ui, sans-serif;
+  color: var(--text);
+  background: var(--page);
+}
+header {
+  grid-column: 1 / -1;
+  display: flex;
+  flex-wrap: wrap;
+  align-items: baseline;
+  gap: 10px 16px;
+  padding: 14px 20px;
+  background: var(--panel);
+  border-bottom: 1px solid var(--line);
+}
 header .notice { width: 100%; margin: 0; }
 h1 { font-size: 20px; letter-spacing: -0.01em; }
 .cards { display: grid; grid-template-columns: repeat(auto-fit, minmax(160px, 1fr)); gap: 10px; width: 100%; }
-.card { display: flex; align-items: center; gap: 14px; padding: 8px 14px; border: 1px solid transparent; border-radius: 8px; background: var(--tint); }
+.card {
+  display: flex;
+  align-items: center;
+  gap: 14px;
+  padding: 8px 14px;
+  border: 1px solid transparent;
+  border-radius: 8px;
+  background: var(--tint);
+}
 .card:hover, .card[aria-pressed="true"] { border-color: var(--tone); }
 .card[aria-pressed="true"] { box-shadow: inset 0 0 0 1px var(--tone); }
 .card .count { font-size: 28px; }
 .card .muted, .reason .muted { display: block; font-size: 12.5px; }
 main { min-height: 0; padding: 16px 20px; overflow: auto; }
-nav { display: flex; flex-direction: column; min-height: 0; background: var(--panel); border-right: 1px solid var(--line); }
-.search { margin: 12px 12px 0; padding: 6px 10px; border: 1px solid var(--line); border-radius: 6px; background: var(--page); }
-.status { display: flex; align-items: center; gap: 10px; height: 34px; flex: none; padding: 0 14px; font-size: 12.5px; white-space: nowrap; }
+nav {
+  display: flex;
+  flex-direction: column;
+  min-height: 0;
+  background: var(--panel);
+  border-right: 1px solid var(--line);
+}
+.search {
+  margin: 12px 12px 0;
+  padding: 6px 10px;
+  border: 1px solid var(--line);
+  border-radius: 6px;
+  background: var(--page);
+}
+.status {
+  display: flex;
+  align-items: center;
+  gap: 10px;
+  height: 34px;
+  flex: none;
+  padding: 0 14px;
+  font-size: 12.5px;
+  white-space: nowrap;
+}
 .status > span { flex: none; }
 .actions { margin-left: auto; color: var(--accent); }
-.chip { padding: 1px 9px; border-radius: 99px; color: var(--accent); border: 1px solid; overflow: hidden; text-overflow: ellipsis; }
+.chip {
+  padding: 1px 9px;
+  border-radius: 99px;
+  color: var(--accent);
+  border: 1px solid;
+  overflow: hidden;
+  text-overflow: ellipsis;
+}
 .list { flex: 1; min-height: 0; overflow-y: auto; border-block: 1px solid var(--line); padding-inline: 2px; }
 .canvas { position: relative; }
 .canvas:empty::before { content: "No page matches."; display: block; padding: 14px; color: var(--muted); }
 .option { position: absolute; inset-inline: 0; padding: 5px 10px 0 30px; white-space: nowrap; font-size: 13px; }
-.option::before { position: absolute; left: 8px; width: 14px; text-align: center; font-weight: 700; color: var(--tone); content: "–"; }
+.option::before {
+  position: absolute;
+  left: 8px;
+  width: 14px;
+  text-align: center;
+  font-weight: 700;
+  color: var(--tone);
+  content: "–";
+}
 .option.safe::before { content: "✓"; }
 .option.look::before { content: "!"; }
 .option.declined::before { content: "✕"; }
@@ -86,27 +174,55 @@ kbd { margin-left: 4px; padding: 0 4px; border: 1px solid var(--line); border-ra
 
 const OVERVIEW = `
 .overview { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(420px, 100%), 1fr)); gap: 0 14px; }
-.reason, .directory, .warning { width: 100%; padding: 7px 14px; border-top: 1px solid var(--line); overflow-wrap: anywhere; }
+.reason, .directory, .warning {
+  width: 100%;
+  padding: 7px 14px;
+  border-top: 1px solid var(--line);
+  overflow-wrap: anywhere;
+}
 .warning b { color: var(--amber); }
 .reason { display: flex; align-items: baseline; gap: 14px; }
 .reason .count { min-width: 2.2em; font-size: 16px; text-align: right; }
 .directory { display: grid; grid-template-columns: 1fr 1fr 2.6em; align-items: center; gap: 10px; }
 .directory > .muted { text-align: right; }
 .bar { display: flex; gap: 1px; border-radius: 4px; overflow: hidden; }
-.bar > span { flex-basis: 0; min-width: max-content; padding: 0 3px; font-size: 11px; font-weight: 600; line-height: 18px; text-align: center; color: var(--panel); background: var(--tone); }
+.bar > span {
+  flex-basis: 0;
+  min-width: max-content;
+  padding: 0 3px;
+  font-size: 11px;
+  font-weight: 600;
+  line-height: 18px;
+  text-align: center;
+  color: var(--panel);
+  background: var(--tone);
+}
 `;
 
 const DETAIL = `
 .back { color: var(--accent); font-size: 13px; }
 .detail h2 { font: 600 16px/1.5 var(--mono); overflow-wrap: anywhere; }
 .facts { display: flex; flex-wrap: wrap; gap: 6px; margin: 4px 0 14px; }
-.source { padding: 7px 10px; border: 1px solid var(--line); border-radius: 6px; background: var(--panel); font: 12.5px/1.5 var(--mono); white-space: pre-wrap; }
+.source {
+  padding: 7px 10px;
+  border: 1px solid var(--line);
+  border-radius: 6px;
+  background: var(--panel);
+  font: 12.5px/1.5 var(--mono);
+  white-space: pre-wrap;
+}
 mark { color: inherit; background: none; text-decoration: underline wavy var(--red); text-underline-offset: 3px; }
 .runs, .row { display: grid; grid-auto-flow: column; grid-auto-columns: 1fr; }
 .run + .run, .row > * + * { border-left: 1px solid var(--line); }
 .run h4 { display: flex; flex-wrap: wrap; align-items: baseline; gap: 2px 10px; padding: 9px 14px; }
 .run h4 .muted { font-size: 12.5px; }
-.results { max-height: 130px; padding: 0 14px 8px; overflow-y: auto; font: 12px/1.6 var(--mono); overflow-wrap: anywhere; }
+.results {
+  max-height: 130px;
+  padding: 0 14px 8px;
+  overflow-y: auto;
+  font: 12px/1.6 var(--mono);
+  overflow-wrap: anywhere;
+}
 .result { display: flex; gap: 10px; }
 .verdict { flex: none; color: var(--tone); font-weight: 700; }
 .message, .error { display: block; color: var(--red); }

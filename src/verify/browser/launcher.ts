@@ -73,7 +73,8 @@ export class Launcher {
       }
     }
     const advice =
-      'Install Chrome, Chromium or Edge, or name one with --browser PATH, or pass --noverify to migrate without verifying.';
+      'Install Chrome, Chromium or Edge, or name one with --browser PATH, ' +
+      'or pass --noverify to migrate without verifying.';
     throw new VerifierUnavailableError(['Found no browser to verify with.', ...failures, advice].join('\n'));
   }
 

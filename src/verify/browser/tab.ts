@@ -7,8 +7,11 @@ import type { Site } from './site.js';
 import { watchPage } from './watch-page.js';
 
 /** What a page can leave behind for the next one in its tab. */
-const LASTING_STATE =
-  /Storage\b|indexedDB|\.cookie|cookieStore|\bcaches\.|\.storage\b|[sS]erviceWorker|SharedWorker|\bhistory\.|(window|self|top)\.name\b/;
+const LASTING_STATE = [
+  /Storage\b|indexedDB|\.cookie|cookieStore|\bcaches\.|\.storage\b/,
+  /[sS]erviceWorker|SharedWorker/,
+  /\bhistory\.|(window|self|top)\.name\b/,
+];
 const UNLOAD_TIMEOUT_MS = 2000;
 
 /** Runs one page at a time. It has a profile and a server of its own, so tabs can show different versions of a file. */
@@ -38,7 +41,8 @@ export class Tab {
     seen.sources = site.sources;
 
     const leftTraces =
-      page.context().pages().length > 1 || [...site.sources.values()].some((text) => LASTING_STATE.test(text));
+      page.context().pages().length > 1 ||
+      [...site.sources.values()].some((text) => LASTING_STATE.some((use) => use.test(text)));
     if (visit.events.length === 0 || leftTraces || !(await unload(page))) await this.reset();
     return seen;
   }

@@ -5,7 +5,7 @@ export function runnerScript(root: string): string {
   return path.resolve(root, '..', 'tools', 'run_web_tests.py');
 }
 
-/** The script or the build that keeps Chromium's runner from being used. `root` is `src/third_party/blink/web_tests`. */
+/** The script or the build that Chromium's runner lacks. `root` is `src/third_party/blink/web_tests`. */
 export function missingFromCheckout(root: string, targetBuild: string): string | undefined {
   return [runnerScript(root), path.resolve(root, '..', '..', '..', 'out', targetBuild)].find(
     (needed) => !existsSync(needed),

@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { digestOf } from '../../find/digest.js';
 import { isInside, realPathOf } from '../../find/paths.js';
+import { messageOf } from '../../model/errors.js';
 import type { Warning } from '../../model/migration.js';
 
 /** Written before the tree is touched, so that any later run can undo the changes. */
@@ -28,7 +29,7 @@ export function readJournal(root: string): Journal | undefined {
     return journal;
   } catch (cause) {
     throw new Error(
-      `${file} cannot be used to restore the tree: ${(cause as Error).message}. Check the tree, then delete that folder.`,
+      `${file} cannot be used to restore the tree: ${messageOf(cause)}. Check the tree, then delete that folder.`,
       { cause },
     );
   }

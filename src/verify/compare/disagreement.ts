@@ -42,7 +42,8 @@ const changedVerdict: Rule = (before, after) => {
   const [oldFailure] = failuresOf(before);
   if (oldFailure) return `The new page passes, but the old one fails: ${oldFailure.name}`;
   const [newFailure] = failuresOf(after);
-  return `The old page passes, but the new one fails: ${after.harnessError ?? (newFailure ? describe(newFailure) : 'it has no subtest')}`;
+  const cause = after.harnessError ?? (newFailure ? describe(newFailure) : 'it has no subtest');
+  return `The old page passes, but the new one fails: ${cause}`;
 };
 
 /** A failing page must not get to fail for a reason that the migration brought in. */
@@ -78,7 +79,8 @@ const droppedCheck: Rule = (before, after) => {
   const newThrows = Math.max(0, failuresOf(after).length - after.failedAssertions.length);
   const ran = after.assertions.length + Math.min(oldThrows.length, newThrows);
   if (ran >= before.checks.length) return undefined;
-  return `Only ${ran} of ${before.checks.length} checks still run. The first without a counterpart: ${firstMissingCheck(before, after)}`;
+  const missing = firstMissingCheck(before, after);
+  return `Only ${ran} of ${before.checks.length} checks still run. The first without a counterpart: ${missing}`;
 };
 
 /** One failure that remains would otherwise hide another that is gone. */

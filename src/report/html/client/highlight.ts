@@ -1,10 +1,14 @@
 /** For each line, the class name of each of its characters. It only colours, so a wrong guess does no harm. */
 export function highlight(lines: string[], path: string): string[][] {
+  const quoted = /"(?:\\[^]|[^"\\\n])*"?|'(?:\\[^]|[^'\\\n])*'?|`(?:\\[^]|[^`\\])*`?/;
+  const pattern = /(?<=[(,=:] ?)\/(?:\\.|[^/\\\n]){1,200}\//;
+  const keywords = `async await break case catch class const continue default delete do else export extends finally for
+    function if import in instanceof let new of return switch this throw try typeof var void while yield`.split(/\s+/);
   const scriptToken = new RegExp(
     [
       /(?<comment>\/\/.*|\/\*[^]*?(?:\*\/|$))/,
-      /(?<string>"(?:\\[^]|[^"\\\n])*"?|'(?:\\[^]|[^'\\\n])*'?|`(?:\\[^]|[^`\\])*`?|(?<=[(,=:] ?)\/(?:\\.|[^/\\\n]){1,200}\/)/,
-      /(?<keyword>(?<!\.)(?:async|await|break|case|catch|class|const|continue|default|delete|do|else|export|extends|finally|for|function|if|import|in|instanceof|let|new|of|return|switch|this|throw|try|typeof|var|void|while|yield)(?![\w$]))/,
+      new RegExp(`(?<string>${quoted.source}|${pattern.source})`),
+      new RegExp(`(?<keyword>(?<!\\.)(?:${keywords.join('|')})(?![\\w$]))`),
       /(?<literal>\d[\w.]*|(?:true|false|null|undefined|NaN|Infinity)(?![\w$]))/,
       /(?<call>[\w$]+(?=\())|[\w$]+/,
     ]
