@@ -15,10 +15,15 @@ export interface PageRun {
   error?: string;
 }
 
+/** Why an old page cannot be judged. */
+export type DoubtCode = 'needs-test-shell' | 'never-ends' | 'contradicts-baseline' | 'no-results' | 'not-run';
+
 export interface Verification {
   status: 'verified' | 'mismatch' | 'inconclusive';
   /** For a mismatch the first check that differs, for an inconclusive page why it cannot be judged. */
   reason?: string;
+  /** Set for an inconclusive page. */
+  doubt?: DoubtCode;
   before?: PageRun;
   after?: PageRun;
   /** The new page's baseline, where it fails and the runner can write one. */

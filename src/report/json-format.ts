@@ -1,7 +1,7 @@
 import type { Caution, TestForm } from '../model/migration.js';
 import type { RefusalCode } from '../model/refusals.js';
 import type { FileChange, PageResult, RunResult } from '../model/result.js';
-import type { PageRun, Verification } from '../model/verification.js';
+import type { DoubtCode, PageRun, Verification } from '../model/verification.js';
 import type { Totals } from './totals.js';
 
 /** The format of `--report FILE.json`. docs/reports.md describes each field. */
@@ -55,6 +55,7 @@ export interface JsonFile {
 export interface JsonVerification {
   status: Verification['status'];
   reason: string | null;
+  doubt: DoubtCode | null;
   before: JsonRun | null;
   after: JsonRun | null;
 }

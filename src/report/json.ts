@@ -37,6 +37,7 @@ export function toJsonPage(page: PageResult, cwd: string): JsonPage {
       ? {
           status: verification.status,
           reason: verification.reason ?? null,
+          doubt: verification.doubt ?? null,
           before: toJsonRun(verification.before),
           after: toJsonRun(verification.after),
         }

@@ -39,7 +39,10 @@ function closingLines(result: RunResult, colors: Colors): string[] {
     tally(totals.failed, 'failed', 'red'),
   ];
   const pages = colors.bold(countOf(totals.pages, 'page'));
-  const lines = [`${pages} in ${formatDuration(result.durationMs)}: ${transformations.join(', ')}.`];
+  const lines = [
+    `${pages} in ${formatDuration(result.durationMs)}: ${transformations.join(', ')}.`,
+    ...reasonLine('Failed', totals.failedByReason),
+  ];
 
   if (result.pages.some((page) => page.verification)) {
     const verifications = [
@@ -47,11 +50,16 @@ function closingLines(result: RunResult, colors: Colors): string[] {
       tally(totals.mismatched, 'mismatched', 'red'),
       tally(totals.unverified, 'unverified', 'yellow'),
     ];
-    lines.push(`Verification: ${verifications.join(', ')}.`);
+    lines.push(`Verification: ${verifications.join(', ')}.`, ...reasonLine('Unverified', totals.unverifiedByReason));
   } else if (totals.completed > 0) {
     lines.push(colors.yellow('No page was verified.'));
   }
   if (result.mode !== 'in-place' && totals.completed > 0) lines.push(MODE_NOTES[result.mode]);
   if (result.interrupted) lines.push(colors.bold(colors.yellow(INTERRUPTED_NOTE)));
   return lines;
+}
+
+function reasonLine(label: string, counts: Record<string, number>): string[] {
+  const reasons = Object.entries(counts).map(([code, count]) => `${count} ${code}`);
+  return reasons.length > 0 ? [`  ${label}: ${reasons.join(', ')}.`] : [];
 }

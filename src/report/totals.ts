@@ -1,4 +1,6 @@
+import type { RefusalCode } from '../model/refusals.js';
 import type { PageResult } from '../model/result.js';
+import type { DoubtCode } from '../model/verification.js';
 
 export interface Totals {
   pages: number;
@@ -8,6 +10,9 @@ export interface Totals {
   verified: number;
   mismatched: number;
   unverified: number;
+  /** Largest first. */
+  failedByReason: Partial<Record<RefusalCode, number>>;
+  unverifiedByReason: Partial<Record<DoubtCode, number>>;
 }
 
 /** A page whose two runs agreed can still fail with its unit, and is then no success. */
@@ -24,6 +29,10 @@ export function isUnverified(page: PageResult): boolean {
   return page.status === 'completed' && !isVerified(page) && !isMismatched(page);
 }
 
+export function doubtOf(page: PageResult): DoubtCode {
+  return page.verification?.doubt ?? 'not-run';
+}
+
 export function countPages(pages: readonly PageResult[]): Totals {
   const withStatus = (status: PageResult['status']): number => pages.filter((page) => page.status === status).length;
   return {
@@ -34,5 +43,13 @@ export function countPages(pages: readonly PageResult[]): Totals {
     verified: pages.filter(isVerified).length,
     mismatched: pages.filter(isMismatched).length,
     unverified: pages.filter(isUnverified).length,
+    failedByReason: countCodes(pages.flatMap((page) => page.refusal?.code ?? [])),
+    unverifiedByReason: countCodes(pages.filter(isUnverified).map(doubtOf)),
   };
+}
+
+function countCodes(codes: string[]): Record<string, number> {
+  const counts = new Map<string, number>();
+  for (const code of codes.toSorted()) counts.set(code, (counts.get(code) ?? 0) + 1);
+  return Object.fromEntries([...counts].sort(([, a], [, b]) => b - a));
 }

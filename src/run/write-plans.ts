@@ -109,6 +109,7 @@ function resultOf(plan: Plan, refusal?: Refusal): PageResult {
     verification: verification && {
       status: verification.status,
       reason: verification.reason,
+      doubt: verification.doubt,
       before: verification.before,
       after: verification.after,
     },

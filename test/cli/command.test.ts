@@ -30,7 +30,8 @@ test('a verified run into an output folder gives the totals in the summary and b
   const { status, stdout } = run(tree, '--dir . --output_dir out --timeout 60 --report r/r.json --report r/r.html');
   expect(status).toBe(1);
   expect(stdout).toContain(
-    ': 2 completed, 1 skipped, 1 failed.\nVerification: 1 verified, 1 mismatched, 1 unverified.',
+    ': 2 completed, 1 skipped, 1 failed.\n  Failed: 1 verification-mismatch.\n' +
+      'Verification: 1 verified, 1 mismatched, 1 unverified.\n  Unverified: 1 needs-test-shell.\n',
   );
   expect(readReport(tree, 'r/r.json').totals).toEqual({
     pages: 4,
@@ -40,6 +41,8 @@ test('a verified run into an output folder gives the totals in the summary and b
     verified: 1,
     mismatched: 1,
     unverified: 1,
+    failedByReason: { 'verification-mismatch': 1 },
+    unverifiedByReason: { 'needs-test-shell': 1 },
   });
   expect(tree.read('r/r.html')).toMatch(/^<!doctype html>/i);
   expect(Object.keys(tree.snapshot('out'))).toEqual(['a.html', 'c.html']);

@@ -112,7 +112,7 @@ test('everything can be reached by keyboard', async () => {
   await press('Escape', 'Escape');
   await shows('[role=status]', ['6 of 6']);
   await press('Tab', 'Tab', 'Enter');
-  await shows('.chip', ['✕ Could not be verified']);
+  await shows('.chip', ['✕ Unverified: needs a test shell']);
 });
 
 test('light and dark follow the system', async () => {

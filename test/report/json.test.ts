@@ -22,6 +22,8 @@ test('the report has a version and totals', () => {
     verified: 1,
     mismatched: 1,
     unverified: 1,
+    failedByReason: { 'syntax-error': 2, 'verification-mismatch': 1 },
+    unverifiedByReason: { 'needs-test-shell': 1 },
   });
 });
 
@@ -42,6 +44,7 @@ test('a verified page has its files and both runs, and null for what it lacks', 
     verification: {
       status: 'verified',
       reason: null,
+      doubt: null,
       before: runOf('PASS range.endOffset is 0'),
       after: runOf('A new range'),
     },

@@ -105,7 +105,7 @@ export function mixedRun(): RunResult {
       declined('css/torn.html'),
       verified('dom/good.html', { changes: [modified('dom/good.html'), baseline] }),
       completed('dom/internals.html', {
-        verification: { status: 'inconclusive', reason: 'needs window.internals' },
+        verification: { status: 'inconclusive', doubt: 'needs-test-shell', reason: 'needs window.internals' },
         rebaseline: 'run_web_tests.py --reset-results dom/internals.html',
         warnings: [{ code: 'renamed', message: 'test is now testValue' }],
         changes: [modified('dom/internals.html'), { action: 'keep', path: at('dom/internals-expected.txt') }],

@@ -53,7 +53,9 @@ Warnings (2)
   [no-testharness] Add resources/testharness.js
 
 6 pages in 1.2 s: 2 completed, 1 skipped, 3 failed.
+  Failed: 2 syntax-error, 1 verification-mismatch.
 Verification: 1 verified, 1 mismatched, 1 unverified.
+  Unverified: 1 needs-test-shell.
 `);
   });
 

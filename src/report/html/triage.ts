@@ -1,6 +1,7 @@
 import { REFUSALS } from '../../model/refusals.js';
 import type { PageResult } from '../../model/result.js';
-import { isMismatched, isUnverified } from '../totals.js';
+import type { DoubtCode } from '../../model/verification.js';
+import { doubtOf, isMismatched, isUnverified } from '../totals.js';
 import { countOf, SKIP_REASONS } from '../wording.js';
 import type { Outcome, Reason } from './data.js';
 
@@ -20,16 +21,14 @@ const MISMATCH: Concern = {
   title: 'The two runs disagree',
   advice: 'Kept because of --keep-failed. Mend the check that differs before you commit.',
 };
-const INCONCLUSIVE: Concern = {
-  key: 'inconclusive',
-  title: 'Could not be verified',
-  advice: 'The old test cannot be judged here. Read the diff, or run the new test with your own test runner.',
+const DOUBT_TITLES: Record<DoubtCode, string> = {
+  'needs-test-shell': 'Unverified: needs a test shell',
+  'never-ends': 'Unverified: the old test never ends',
+  'contradicts-baseline': 'Unverified: the old test contradicts its baseline',
+  'no-results': 'Unverified: the old test prints no result',
+  'not-run': 'Verification did not run',
 };
-const NOT_RUN: Concern = {
-  key: 'not-run',
-  title: 'Verification did not run',
-  advice: 'Read the diff, or run the new test with your own test runner.',
-};
+const UNVERIFIED_ADVICE = 'Read the diff, or run the new test with your own test runner.';
 const STALE_BASELINE: Concern = {
   key: 'stale-baseline',
   title: 'Needs a new baseline',
@@ -70,7 +69,10 @@ function concernsOf(page: PageResult): Concern[] {
   const concerns: Concern[] = [];
   const note = page.verification?.reason;
   if (isMismatched(page)) concerns.push({ ...MISMATCH, note });
-  else if (isUnverified(page)) concerns.push(page.verification ? { ...INCONCLUSIVE, note } : NOT_RUN);
+  if (isUnverified(page)) {
+    const key = doubtOf(page);
+    concerns.push({ key, title: DOUBT_TITLES[key], advice: UNVERIFIED_ADVICE, note });
+  }
   if (page.rebaseline || page.changes.some((change) => change.action === 'keep')) {
     const stillFails = page.verification?.after?.verdict === 'fail';
     concerns.push({ ...STALE_BASELINE, note: stillFails ? 'Fails before and after: needs a new baseline' : undefined });

@@ -16,7 +16,11 @@ const HARNESSES = [
   ['js-test-pre.js', 'js-test'],
   ['testharness.js', 'testharness'],
 ] as const;
-const NOT_RUN: Verification = { status: 'inconclusive', reason: 'run_web_tests.py does not run this page.' };
+const NOT_RUN: Verification = {
+  status: 'inconclusive',
+  doubt: 'not-run',
+  reason: 'run_web_tests.py does not run this page.',
+};
 const PLACEHOLDER_BASELINE = Buffer.from('Placed by web-test-transformer while it verifies.\n');
 
 /** Runs both versions with Chromium's run_web_tests.py, which can only run what is in the tree. */

@@ -8,8 +8,8 @@ export function compare(before: Observation, after: Observation, baseline: strin
   const runs = { before: toPageRun(before), after: toPageRun(after) };
   const disagreement = findDisagreement(before, after);
   if (disagreement) return { status: 'mismatch', reason: oneLine(disagreement), ...runs };
-  const doubt = findDoubt(before, baseline);
-  return doubt ? { status: 'inconclusive', reason: oneLine(doubt), ...runs } : { status: 'verified', ...runs };
+  const [doubt, reason] = findDoubt(before, baseline) ?? [];
+  return reason ? { status: 'inconclusive', doubt, reason: oneLine(reason), ...runs } : { status: 'verified', ...runs };
 }
 
 const LONGEST_REASON = 400;

@@ -1,3 +1,4 @@
+import type { DoubtCode } from '../../model/verification.js';
 import { verdictLines, type Observation } from './observation.js';
 
 /** Objects that only a test shell has. They stay undefined here, so the checks behind them do not run. */
@@ -5,16 +6,21 @@ const SHELL_API = 'internals|eventSender|textInputController|accessibilityContro
 const SHELL_API_USE = new RegExp(`\\b(?:window|self)\\.(${SHELL_API})\\b|(?<![\\w.$])(${SHELL_API})\\.\\w`);
 const COMMENT_LINE = /^[ \t]*(\/\/|\/?\*).*$/gm;
 
+type Doubt = [code: DoubtCode, reason: string];
+
 /** Why the old page's run is no standard to hold the new page to. */
-export function findDoubt(before: Observation, baseline: string | undefined): string | undefined {
+export function findDoubt(before: Observation, baseline: string | undefined): Doubt | undefined {
   const api = shellApiUsed(before);
-  if (api) return `The old page needs ${api}, which only a test shell has.`;
-  if (before.ending === 'timeout') return 'The old page never ends in this browser.';
-  if (before.ending === 'crash') return 'The old page crashes this browser.';
-  if (before.ending !== 'dump') return 'The old page already loads testharness.js.';
+  if (api) return ['needs-test-shell', `The old page needs ${api}, which only a test shell has.`];
+  if (before.ending === 'timeout') return ['never-ends', 'The old page never ends in this browser.'];
+  if (before.ending === 'crash') return ['never-ends', 'The old page crashes this browser.'];
+  if (before.ending !== 'dump') return ['no-results', 'The old page already loads testharness.js.'];
   const contradiction = baseline === undefined ? undefined : firstContradiction(before, baseline);
-  if (contradiction) return `The old page contradicts its baseline in this browser: ${contradiction}`;
-  return before.results.length === 0 ? 'The old page prints no PASS or FAIL line in this browser.' : undefined;
+  if (contradiction) {
+    return ['contradicts-baseline', `The old page contradicts its baseline in this browser: ${contradiction}`];
+  }
+  if (before.results.length === 0) return ['no-results', 'The old page prints no PASS or FAIL line in this browser.'];
+  return undefined;
 }
 
 export function shellApiUsed({ sources }: Observation): string | undefined {
