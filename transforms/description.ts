@@ -2,6 +2,7 @@ import { statementOf } from '../src/analyse/ast.js';
 import type { Site } from '../src/analyse/sites.js';
 import { fixedText, templateOf } from '../src/analyse/template.js';
 import { mentions } from '../src/plan/reach.js';
+import { collapseSpaces, renderedText, splitByIds } from '../src/read/html-text.js';
 import type { Draft, Rule } from '../src/rewrite/draft.js';
 import { expressionAt } from './code-strings.js';
 import { dropCall, shownText } from './messages.js';
@@ -9,7 +10,7 @@ import { dropCall, shownText } from './messages.js';
 const MAX_TITLE_LENGTH = 160;
 const READS_TITLE = /\b(document|doc)\.title\b|["'`]title["'`]\s*\)\s*(\[|\.item|\.length)|TagName(NS)?\([^)]*["']title|querySelector(All)?\(\\?["']title|\bhead\.(child|first|last|innerHTML)/i;
 
-/** Makes the description the page's title. What does not fit in a title stays as a comment. */
+/** Makes the description the page's title. What does not fit stays as a comment, and elements that have an id stay in the page. */
 export const description: Rule = (draft) => {
   const { analysis } = draft.plan;
   const descriptions = analysis.sites.filter(({ kind }) => kind === 'description');
@@ -26,6 +27,11 @@ function describe(draft: Draft, site: Site, isTitle: boolean): void {
     if (isTitle && statement) script.replaceStatement(statement, () => [`document.title = ${expressionAt(script, site.args[0]!).text};`]);
     else dropCall(script, site);
     return;
+  }
+  const { withIds, rest: prose } = splitByIds(fixedText(templateOf(site.args[0]))!);
+  if (withIds && statement) {
+    if (isTitle) draft.title = shorten(collapseSpaces(renderedText(prose)) || text);
+    return script.replaceStatement(statement, () => [`document.body.insertAdjacentHTML(${script.style.quote('afterbegin')}, ${script.style.quote(withIds)});`]);
   }
   const links = [...fixedText(templateOf(site.args[0]))!.matchAll(/href=["']?([^"'\s>]+)/g)].map(([, url]) => url!).filter((url) => !text.includes(url));
   if (isTitle && text !== '') draft.title = shorten(text);

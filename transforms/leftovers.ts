@@ -18,6 +18,7 @@ export const leftovers: Rule = (draft) => {
     } else if (statement) script.dropped.add(statement);
     else script.replace(site.node, 'undefined');
   }
+  for (const { kind, node, fn } of sites) if (kind === 'presence-test') keepConsequent(draft.of(fn.script), node as t.IfStatement);
   for (const { script, statement } of parsedFlag.needless) draft.of(script).dropped.add(statement);
   for (const name of ['jsTestIsAsync', 'isOnErrorTest', 'wasPostTestScriptParsed']) {
     const refs = program.globalRefs(name);
@@ -37,6 +38,12 @@ export const leftovers: Rule = (draft) => {
     if (onload) edited.replace(onload, () => `setTimeout(${edited.text(onload.right)}, 0)`);
   }
 };
+
+// `if (window.debug)` was always true under js-test.js.
+function keepConsequent(script: ScriptDraft, choice: t.IfStatement): void {
+  if (bodyOf(choice.consequent).every((statement) => script.dropped.has(statement))) script.dropped.add(choice);
+  else script.replace(choice, () => script.text(choice.consequent));
+}
 
 /** Removes the dropped statements, and each `if` that they leave with nothing to do. */
 export const tidy: Rule = (draft) => {

@@ -1,5 +1,5 @@
 import type * as t from '@babel/types';
-import { callOf, isWritten, memberOn } from './ast.js';
+import { callOf, callTaking, isWritten, lastName, memberOn, stringValue } from './ast.js';
 import type { Baseline } from './baseline.js';
 import { CallGraph } from './call-graph.js';
 import { CodeStrings, type CodeString } from './code-string.js';
@@ -50,10 +50,10 @@ export function analyse(subject: Subject): Analysis {
   const calls = new CallGraph(program);
   const epilogues = findInjectedEpilogues(program);
   const sites = [...findSites(program, calls, subject.dialect), ...epilogues.flatMap(({ finish }) => finish ?? [])];
-  const handled = new Set<t.Node>([...sites.map(({ node }) => node), ...epilogues.flatMap(({ strings }) => strings)]);
-  rejectHarnessInStrings(program, sites, subject.dialect, handled);
-
   const codeStrings = new CodeStrings();
+  const handled = new Set<t.Node>([...sites.map(({ node }) => node), ...epilogues.flatMap(({ strings }) => strings)]);
+  rejectHarnessInStrings(program, sites, subject.dialect, (string) => handled.has(string) || isExpectedText(string, program, codeStrings));
+
   const namesInChecks = new Map<string, Site>();
   const assignedInChecks = new Set<string>();
   const changedInChecks = new Set<string>();
@@ -77,4 +77,13 @@ function fixedCodeOf({ name, args, fn }: Site, codeStrings: CodeStrings): CodeSt
     const text = role.args[index] === 'c' || (name === 'shouldThrow' && index === 1) ? fixedText(templateOf(argument)) : undefined;
     return (text !== undefined && codeStrings.parse(text, fn.script)) || [];
   });
+}
+
+/** Whether a check only compares something with this string, as in `shouldBe("source", "'debug(1)'")`. */
+function isExpectedText(string: t.Node, program: Program, codeStrings: CodeStrings): boolean {
+  const call = callTaking(string);
+  const name = call?.arguments[1] === string ? lastName(call.callee) : undefined;
+  if (name === 'shouldBeEqualToString') return true;
+  const code = name === 'shouldBe' ? codeStrings.parse(stringValue(string) ?? '', program.fnAround(string).script) : undefined;
+  return code?.statements.length === 1 && code.value?.type === 'DirectiveLiteral';
 }

@@ -8,6 +8,7 @@ export function parentOf(node: t.Node): t.Node | undefined {
 }
 
 export function forEachChild(node: t.Node, visit: (child: t.Node) => void): void {
+  if (node.type === 'TemplateElement') return;
   const fields = node as unknown as Record<string, unknown>;
   for (const key in fields) {
     const value = fields[key];
@@ -126,4 +127,9 @@ export function hasSideEffects(node: t.Node): boolean {
 
 export function suspends(node: t.Node): boolean {
   return node.type === 'AwaitExpression' || node.type === 'YieldExpression' || (node.type === 'ForOfStatement' && node.await);
+}
+
+/** The text of a string literal, or of one piece of a template literal. */
+export function textOf(string: t.StringLiteral | t.TemplateElement): string {
+  return string.type === 'StringLiteral' ? string.value : string.value.raw;
 }

@@ -1,5 +1,5 @@
 import type * as t from '@babel/types';
-import { assignedValue, callOf, callTaking, lastName, memberOn, parentOf, propertyName, stringValue } from './ast.js';
+import { assignedValue, callOf, callTaking, lastName, memberOn, parentOf, propertyName, stringValue, textOf } from './ast.js';
 import { isInLoop, isInTry } from './control-flow.js';
 import { onlyValue, type Program } from './program.js';
 import type { Binding, Fn } from './scan.js';
@@ -86,7 +86,7 @@ export class CallGraph {
 
   // A string that calls a function may be evaluated by a check, a timer or a handler attribute.
   private addMentions(string: t.StringLiteral | t.TemplateElement): void {
-    const text = string.type === 'StringLiteral' ? string.value : string.value.raw;
+    const text = textOf(string);
     const taker = callTaking(string);
     const takerName = taker && lastName(taker.callee);
     if (takerName === 'description' || takerName === 'debug') return;
@@ -120,8 +120,15 @@ export class CallGraph {
   private usesThrough(binding: Binding, fn: Fn, unknown: Use): Use[] {
     const uses = binding.refs.filter((ref) => !ref.writes).map((ref) => this.classify(ref.node, ref.scope.fn));
     if (!binding.scope) uses.push(...(this.mentions.get(binding.name) ?? []));
-    const unsure = onlyValue(binding) !== fn.node || (!binding.scope && this.program.computesGlobalNames);
+    const unsure = onlyValue(binding) !== fn.node || (!binding.scope && this.mayBeNamedAtRunTime(binding.name, fn));
     return unsure ? [...uses, unknown] : uses;
+  }
+
+  // `window[name]` can be any function of the test's own, but one of a shared helper only if a string spells part of it.
+  private mayBeNamedAtRunTime(name: string, { script }: Fn): boolean {
+    if (!this.program.computesGlobalNames) return false;
+    const spellsPart = (text: string): boolean => text.length > 2 && name.startsWith(text);
+    return !script.helper || [...this.program.scans.values()].some(({ strings }) => strings.some((string) => spellsPart(textOf(string))));
   }
 
   /** How the function that `node` stands for is used at that place. */

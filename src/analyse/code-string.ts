@@ -36,7 +36,8 @@ function parseCode(text: string, script: Script): CodeString | undefined {
   const parsed = parseScript(text, 'classic');
   if (!('program' in parsed)) return undefined;
   const { program, comments } = parsed;
-  const { refs, strings, top, fns } = scan(program, script, true);
+  const { refs, strings, regExps, top, fns } = scan(program, script, true);
+  if (!regExps.every(isValidRegExp)) return undefined;
   const statements = [...program.directives, ...program.body].filter(({ type }) => type !== 'EmptyStatement');
   const last = statements.at(-1);
   return {
@@ -51,4 +52,14 @@ function parseCode(text: string, script: Script): CodeString | undefined {
     hasFunctions: fns.length > 1,
     comments,
   };
+}
+
+// The parser does not look inside a regular expression, but a browser rejects the whole script for a bad one.
+function isValidRegExp({ pattern, flags }: t.RegExpLiteral): boolean {
+  try {
+    new RegExp(pattern, flags);
+    return true;
+  } catch {
+    return false;
+  }
 }

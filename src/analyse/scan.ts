@@ -47,6 +47,7 @@ export interface Scan {
   fns: Fn[];
   refs: Ref[];
   strings: (t.StringLiteral | t.TemplateElement)[];
+  regExps: t.RegExpLiteral[];
   /** Each `this` that is the global object. */
   globalThis: Ref[];
 }
@@ -54,7 +55,7 @@ export interface Scan {
 const OPENS_SCOPE = new Set(['BlockStatement', 'ForStatement', 'ForInStatement', 'ForOfStatement', 'SwitchStatement', 'CatchClause', 'WithStatement', 'ClassExpression']);
 
 export function scan(program: t.Program, script: Script, ownScope: boolean): Scan {
-  const result: Omit<Scan, 'top'> = { fns: [], refs: [], strings: [], globalThis: [] };
+  const result: Omit<Scan, 'top'> = { fns: [], refs: [], strings: [], regExps: [], globalThis: [] };
   const declared = new Map<t.Node, [Declaration, Scope]>();
 
   const openFn = (node: Fn['node'], parent?: Fn): Fn => {
@@ -92,6 +93,9 @@ export function scan(program: t.Program, script: Script, ownScope: boolean): Sca
       case 'StringLiteral':
       case 'TemplateElement':
         result.strings.push(node);
+        break;
+      case 'RegExpLiteral':
+        result.regExps.push(node);
         break;
       case 'VariableDeclaration':
         for (const { id } of node.declarations) declare(id, node.kind === 'var' ? 'var' : 'let', node.kind === 'var' ? varScope(scope) : scope);

@@ -1,5 +1,5 @@
 import type * as t from '@babel/types';
-import { assignedValue, bodyOf, callOf, isFunction, memberOn, parentOf, propertyName, statementOf } from './ast.js';
+import { assignedValue, bodyOf, callOf, isFunction, memberOn, parentOf, propertyName, statementOf, textOf } from './ast.js';
 import type { CallGraph } from './call-graph.js';
 import { HARNESS_CALL, HARNESS_FUNCTIONS, type Dialect, type HarnessRole } from './harness.js';
 import { writesTo, type Program } from './program.js';
@@ -7,13 +7,13 @@ import type { Fn, Ref, Scope } from './scan.js';
 import { decline, sourceOf } from './script.js';
 import { templateOf } from './template.js';
 
-export type SiteKind = Exclude<HarnessRole['kind'], 'utility'> | 'wait' | 'verdict';
+export type SiteKind = Exclude<HarnessRole['kind'], 'utility'> | 'wait' | 'verdict' | 'presence-test';
 
 /** One use of js-test.js, or of the part of `testRunner` that testharnessreport.js takes over. */
 export interface Site {
   kind: SiteKind;
   name: string;
-  /** The call, the bare reference that is passed as a callback, or a verdict's whole `if`. */
+  /** The call, the bare reference that is passed as a callback, or the whole `if` of a verdict or a presence test. */
   node: t.Node;
   args: t.Node[];
   fn: Fn;
@@ -67,6 +67,8 @@ function harnessSite(ref: Ref, dialect: Dialect): Site | undefined {
   const { kind } = HARNESS_FUNCTIONS[name]!;
   if (kind === 'utility') return undefined;
   const call = callOf(node);
+  const parent = parentOf(node)!;
+  if (parent.type === 'IfStatement' && !script.frame) return { kind: 'presence-test', name: `if (${name})`, node: parent, args: [], fn: scope.fn, scope, host: '' };
   const passable = kind === 'finish' || kind === 'fail';
   if (!call && (!passable || memberOn(node) || isFeatureTest(node))) decline(script, node, 'harness-as-value', `${name} is used without being called.`);
   const args = call?.arguments ?? [];
@@ -134,13 +136,13 @@ function pairVerdicts(sites: Site[]): Site[] {
 }
 
 /** Declines a page that keeps calls of js-test.js in strings, where they cannot be rewritten. */
-export function rejectHarnessInStrings(program: Program, sites: Site[], dialect: Dialect, handled: Set<t.Node>): void {
+export function rejectHarnessInStrings(program: Program, sites: Site[], dialect: Dialect, isHandled: (string: t.Node) => boolean): void {
   const messages = new Set(sites.flatMap((site) => (site.verdict ? [site.verdict.pass, site.verdict.fail] : [site]))
-    .filter(({ kind }) => kind !== 'check' && kind !== 'run' && kind !== 'wait-for').map(({ node }) => node));
+    .filter(({ kind }) => kind !== 'check' && kind !== 'run' && kind !== 'wait-for' && kind !== 'presence-test').map(({ node }) => node));
   for (const [script, { strings }] of program.scans) {
     for (const string of strings) {
-      const name = HARNESS_CALL.exec(string.type === 'StringLiteral' ? string.value : string.value.raw)?.[1];
-      if (!name || handled.has(string) || !(Object.hasOwn(RUNNER_METHODS, name) || isHarnessFunction(name, program, dialect))) continue;
+      const name = HARNESS_CALL.exec(textOf(string))?.[1];
+      if (!name || isHandled(string) || !(Object.hasOwn(RUNNER_METHODS, name) || isHarnessFunction(name, program, dialect))) continue;
       let holder: t.Node | undefined = string;
       while (holder && !messages.has(holder)) holder = parentOf(holder);
       if (!holder) decline(script, string, 'harness-in-string', `This string calls ${name}().`);

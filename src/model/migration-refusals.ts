@@ -15,6 +15,7 @@ export const MIGRATION_REFUSALS = {
   'unsupported-check': 'Rewrite this check as a plain shouldBe or shouldBeTrue, then run again.',
   'never-finishes': 'Call finishJSTest() from the page or a script that it loads by name.',
   'breaks-testharness': 'Move this code into a frame, where it cannot disturb testharness.js.',
+  'sees-harness': 'Keep the test apart from what js-test.js adds to the page, regenerate the baseline, then run again.',
   'unsupported-frame': "Let the frame call its parent's harness, or migrate both by hand with fetch_tests_from_window.",
   'unsupported-worker': 'Start the worker in a statement of its own, from a script that imports js-test.js.',
   'runner-output': 'Only a baseline can check this output. Migrate by hand and keep a baseline, or stop printing it.',

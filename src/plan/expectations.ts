@@ -1,4 +1,5 @@
 import type { Analysis } from '../analyse/analyse.js';
+import { parentOf, textOf } from '../analyse/ast.js';
 import { isBoilerplate, keyOf, matches, type BaselineLine, type Pattern } from '../analyse/baseline.js';
 import { isConditional } from '../analyse/control-flow.js';
 import { decline } from '../analyse/script.js';
@@ -45,12 +46,17 @@ export function planExpectations(analysis: Analysis, caution: Caution): Expectat
   const valueLines: { text: string; sites: Site[] }[] = [];
   const pageLines: string[] = [];
   let hasUnexplainedFailure = false;
+  let lastValueAt = -2;
   for (const [index, line] of lines.entries()) {
     const passSite = passLines.get(line);
     if (passSite) valueLines.push({ text: passSite.name === 'debug' ? line.text : line.text.slice(5), sites: [passSite] });
     if (printed.has(line) || described.has(line)) continue;
     const inConsole = first < index && index < last;
     const sites = patterns.filter(({ pattern }) => matches(pattern, line.key, true) && (isAnchored(pattern) || inConsole || (index < last && !isStatic(line)))).map(({ site }) => site);
+    // A value can span lines, and only its first has the text around it.
+    const continuesValue = sites.length === 0 && !line.verdict && inConsole && !writesToConsole && lastValueAt === index - 1;
+    if (continuesValue) sites.push(...valueLines.at(-1)!.sites.filter((site) => gapsOf(templateOf(site.args[0])).length > 0));
+    if (sites.length > 0 && !line.verdict) lastValueAt = index;
     if (line.verdict === 'FAIL') hasUnexplainedFailure ||= sites.length === 0 && (inConsole || !showsVerdicts);
     else if (sites.length > 0) valueLines.push({ text: line.text, sites });
     else if (line.verdict ? showsVerdicts && (writesToConsole || !inConsole) : (writesToConsole || !inConsole) && !isStatic(line)) pageLines.push(line.text);
@@ -129,7 +135,7 @@ function hasOwnVerdicts({ program, sites, document, calls }: Analysis): boolean 
   if (!document) return false;
   if (document.markup.texts.some((text) => /^\s*FAIL/.test(text))) return true;
   return [...program.scans].some(([script, { strings }]) => !script.frame && strings.some((string) => {
-    if (!/(^|>|\n)\s*(FAIL|PASS)/.test(string.type === 'StringLiteral' ? string.value : string.value.raw)) return false;
+    if (!/(^|>|\n)\s*(FAIL|PASS)/.test(textOf(string)) || parentOf(string)!.type === 'ThrowStatement') return false;
     const inSite = sites.some(({ fn, node }) => fn.script === script && node.start! <= string.start! && string.end! <= node.end!);
     return !inSite && calls.isReachable(program.fnAround(string));
   }));

@@ -33,7 +33,7 @@ export function planInlinings(analysis: Analysis, caution: Caution): Map<t.Node,
   const inlinings = new Map<t.Node, Inlining>();
   for (const site of analysis.sites) {
     const role = HARNESS_FUNCTIONS[site.name];
-    if (!role || !('args' in role)) continue;
+    if (!role || !('args' in role) || site.kind === 'no-op') continue;
     if (site.args.length < role.args.length && site.name !== 'shouldBe') decline(site.fn.script, site.node, 'unsupported-check', `${site.name} has too few arguments.`);
     for (const [index, argument] of site.args.entries()) {
       if (role.args[index] === 'c' || (site.name === 'shouldThrow' && index === 1)) inlinings.set(argument, inliningOf(analysis, site, argument, caution));

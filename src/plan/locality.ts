@@ -1,6 +1,6 @@
 import type * as t from '@babel/types';
 import type { Analysis } from '../analyse/analyse.js';
-import { isLoop, parentOf } from '../analyse/ast.js';
+import { isLoop, parentOf, textOf } from '../analyse/ast.js';
 import { patternNames, type Binding } from '../analyse/scan.js';
 import type { Script } from '../analyse/script.js';
 import type { Span } from '../read/markup.js';
@@ -71,7 +71,7 @@ export class Locality {
     const places = new Map<string, Place[]>();
     for (const [script, { strings }] of scans) {
       for (const string of strings) {
-        for (const word of (string.type === 'StringLiteral' ? string.value : string.value.raw).match(/[\w$]+/g) ?? []) {
+        for (const word of textOf(string).match(/[\w$]+/g) ?? []) {
           if (!globals.has(word)) continue;
           const place = { script, start: string.start!, end: string.end! };
           void (places.get(word)?.push(place) ?? places.set(word, [place]));

@@ -35,7 +35,9 @@ export function planTest(analysed: Analysis, caution: Caution): Plan {
   rejectHazards(analysed);
   const tolerated = toleratesErrors(analysed);
   const expectsErrors = analysed.sites.some(({ kind, name }) => kind === 'expect-error' || name === 'shouldHaveHadError');
-  const uncaughtErrors = expectsErrors ? 'expected' : tolerated ? 'tolerated' : 'fail';
+  // testharness.js would stop at a script that does not parse, where js-test.js noted the error and went on.
+  const outlivesError = analysed.document?.hasBrokenScript && !tolerated;
+  const uncaughtErrors = expectsErrors || outlivesError ? 'expected' : tolerated ? 'tolerated' : 'fail';
   const parsedFlag = planParsedFlag(analysed, tolerated);
   const analysis = { ...analysed, sites: analysed.sites.map((site) => (parsedFlag.needlessChecks.has(site) ? { ...site, kind: 'no-op' as const, args: [] } : site)) };
 

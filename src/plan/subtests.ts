@@ -150,7 +150,7 @@ class Grouping {
         case 'ReturnStatement': case 'FunctionDeclaration': case 'ThrowStatement': return true;
         case 'BreakStatement': case 'ContinueStatement': return leaves(node, statement);
         case 'Identifier': return node.name === 'eval' || HARNESS_STATE.test(node.name);
-        case 'VariableDeclarator': return node.id.type !== 'Identifier' && parentOf(node) !== statement;
+        case 'VariableDeclarator': return node.id.type === 'Identifier' ? node.id.name === 'arguments' : parentOf(node) !== statement;
         // Indenting a function changes its toString(), and a definition is no step of a test.
         default: return suspends(node) || (isFunction(node) && !asserts && node.loc!.start.line < node.loc!.end.line && !this.facts.assertions.modes.has(program.fnAt(node)!));
       }

@@ -52,10 +52,11 @@ function preludeHome(draft: Draft): Script | undefined {
   const edited = new Set(draft.touched.filter(({ isEdited }) => isEdited).map(({ script }) => script));
   const first = scripts.find((script) => edited.has(script) && !script.frame);
   if (!first || first.goal !== 'classic' || first.helper || first.loadedTwice || first.element!.start < document.harness[0]!.start) return undefined;
+  const mayFollowError = draft.plan.uncaughtErrors !== 'fail' && (document.hasBrokenScript || scripts[0] !== first);
   const runsLater = first.element!.attributes.some(({ name }) => name === 'defer' || name === 'async');
   // A frame that is earlier in the page may load before the script runs. Strict mode would change what eval means.
   const frameIsEarlier = scripts.some(({ frame }) => frame) && document.markup.elements.some(({ tag, start }) => /frame$|^object$/.test(tag) && start < first.element!.start);
-  return runsLater || frameIsEarlier || first.program.directives.length > 0 ? undefined : first;
+  return mayFollowError || runsLater || frameIsEarlier || first.program.directives.length > 0 ? undefined : first;
 }
 
 function preludePlace({ text, program, comments }: Script): { offset: number; before: string; indent: string } {
