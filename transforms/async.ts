@@ -47,8 +47,9 @@ function opening(draft: Draft, style: Style, deferred: string | undefined): stri
   // A frame can reach a `var` through `parent`, but not a `const`.
   const lines = [form === 'done' ? 'setup({ explicit_done: true });' : `${analysis.scripts.some(({ frame }) => frame) ? 'var' : 'const'} ${test} = async_test(${name});`];
   if (form === 'load') lines.push(`window.addEventListener(${style.quote('load')}, () => setTimeout(${ending}, 0));`);
-  // testharness.js reports an uncaught error, but would then wait for this test until it timed out.
-  if (form === 'async' && uncaughtErrors === 'fail') lines.push(`window.addEventListener(${style.quote('error')}, () => ${end});`);
+  if (form === 'async' && uncaughtErrors === 'fail') {
+    lines.push('// The harness fails the page on an uncaught error. This spares the time-out.', `window.addEventListener(${style.quote('error')}, () => ${end});`);
+  }
   if (deferred) lines.push('', `function ${deferred}() {\n    setTimeout(${indentRest(ending, '    ')}, 0);\n}`);
   return lines.join('\n');
 }

@@ -35,8 +35,8 @@ function describe(draft: Draft, site: Site, isTitle: boolean): void {
   }
   const links = [...fixedText(templateOf(site.args[0]))!.matchAll(/href=["']?([^"'\s>]+)/g)].map(([, url]) => url!).filter((url) => !text.includes(url));
   if (isTitle && text !== '') draft.title = shorten(text);
-  const rest = isTitle && draft.title === text ? links.map((url) => `See ${url}`) : [text, ...links];
-  dropCall(script, site, rest.join(' '));
+  const rest = isTitle && draft.title && text.startsWith(draft.title) ? text.slice(draft.title.length).trim() : text;
+  dropCall(script, site, [rest, ...links.map((url) => `See ${url}`)].filter(Boolean).join(' '));
 }
 
 /** The first sentence of a long text, or else as many words as fit. */

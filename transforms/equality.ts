@@ -1,4 +1,5 @@
 import type * as t from '@babel/types';
+import { propertyName } from '../src/analyse/ast.js';
 import { mentions } from '../src/plan/reach.js';
 import type { CheckCall } from './check-call.js';
 import { operand, type Expression } from './code-strings.js';
@@ -8,7 +9,7 @@ const USES_SVG_VALUES = /\b(baseVal|animVal|createSVG\w+)\b/;
 /** js-test.js compares with `===`, except that NaN equals NaN, 0 is not -0, and an array is compared item by item. */
 export function assertSame(check: CheckCall, actual: Expression, expected: Expression): string {
   if (expected.text === 'true' || expected.text === 'false') return check.assert(`assert_${expected.text}`, actual);
-  if (expected.node?.type === 'ArrayExpression' && isPlainList(expected.node) && !check.isAlways(actual, 'string') && check.draft.plan.caution !== 'literal') {
+  if (expected.node?.type === 'ArrayExpression' && isPlainList(expected.node, actual) && !check.isAlways(actual, 'string') && check.draft.plan.caution !== 'literal') {
     return check.assert('assert_array_equals', actual, expected);
   }
   if (comparesSvgValues(check, expected)) return check.call('assert_svg_equals', actual, expected);
@@ -41,9 +42,12 @@ function printsOnlyScalars({ lines, draft }: CheckCall): boolean {
 }
 
 // assert_array_equals tells holes from undefined, and takes NaN for NaN.
-function isPlainList({ elements }: t.ArrayExpression): boolean {
-  return elements.every((element) => element && !(element.type === 'Identifier' && /^(undefined|NaN)$/.test(element.name)) && element.type !== 'UnaryExpression'
-    || (element?.type === 'UnaryExpression' && element.argument.type === 'NumericLiteral' && element.argument.value !== 0));
+function isPlainList({ elements }: t.ArrayExpression, { node: actual }: Expression): boolean {
+  const hasNoHoles = actual?.type === 'CallExpression' && /^(match|exec|split)$/.test(propertyName(actual.callee) ?? '');
+  return elements.every((element) => {
+    if (element?.type === 'UnaryExpression') return element.argument.type === 'NumericLiteral' && element.argument.value !== 0;
+    return element?.type === 'Identifier' ? element.name !== 'NaN' && (element.name !== 'undefined' || hasNoHoles) : element !== null;
+  });
 }
 
 // Blink hands out a new wrapper for the same SVG length each time, so its js-test.js compares them by text.

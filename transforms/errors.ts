@@ -5,6 +5,10 @@ import type { Rule } from '../src/rewrite/draft.js';
 export const errors: Rule = (draft) => {
   const { uncaughtErrors, analysis: { sites }, lifecycle: { form, test } } = draft.plan;
   if (uncaughtErrors !== 'fail') draft.prelude.push(() => 'setup({ allow_uncaught_exception: true });');
+  if (draft.plan.caution === 'literal' && draft.plan.analysis.document) {
+    draft.prelude.push((style) => style.adaptQuotes(`// A promise that is rejected and never handled does not fail this test.
+window.addEventListener("unhandledrejection", event => event.stopImmediatePropagation(), true);`));
+  }
   if (uncaughtErrors === 'expected') {
     draft.prelude.push((style) => style.adaptQuotes(`var expectingError = false, lastError;
 window.addEventListener("error", event => {

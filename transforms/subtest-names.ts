@@ -1,5 +1,7 @@
 import type * as t from '@babel/types';
-import { hasSideEffects, stringValue } from '../src/analyse/ast.js';
+import { hasSideEffects, statementOf, stringValue } from '../src/analyse/ast.js';
+import { writesTo } from '../src/analyse/program.js';
+import { sourceOf } from '../src/analyse/script.js';
 import type { Site } from '../src/analyse/sites.js';
 import { templateOf, type Template } from '../src/analyse/template.js';
 import type { Assertion } from '../src/plan/assertions.js';
@@ -77,26 +79,25 @@ export class SubtestNames {
     const labelled = label ? tidy('heading' in label ? this.printed(label.heading) : [commentText(label.comments)], MAX_NAME_LENGTH) : [];
     const siblings = label ? this.byLabel.get(label)! : [];
     if (labelled.length > 0 && (siblings.length === 1 || (siblings[0] === subtest && assertions.length > 1))) return labelled;
-    const own = tidy(assertions.length === 1 ? this.describe(assertions[0]!) : this.listSubjects(assertions), MAX_NAME_LENGTH);
+    const own = tidy(assertions.length === 1 ? this.describe(assertions[0]!, subtest) : this.listSubjects(subtest), MAX_NAME_LENGTH);
     const prefix = label && ('heading' in label || labelled.join('').length <= MAX_PREFIX_LENGTH) ? tidy(labelled, label && 'heading' in label ? MAX_NAME_LENGTH : MAX_PREFIX_LENGTH) : [];
     const last = prefix.at(-1);
-    if (typeof last === 'string') prefix[prefix.length - 1] = last.replace(/(?<!\.)\.$/, '');
+    if (typeof last === 'string') prefix[prefix.length - 1] = last.replace(/(?<!\.)[.!]$/, '');
     const name = prefix.length > 0 && own.length > 0 ? [...prefix, ': ', ...own] : [...prefix, ...own];
     return name.length > 0 ? name : [this.draft.title ? shorten(this.draft.title, MAX_PREFIX_LENGTH) : 'Check'];
   }
 
-  private listSubjects(assertions: Assertion[]): Name {
-    const subjects = new Set<string>();
-    for (const assertion of assertions.slice(0, 20)) subjects.add(collapseSpaces(this.subjectOf(assertion, false).join('')));
-    subjects.delete('');
-    const [first = '', ...others] = subjects;
-    let listed = shorten(first, 70);
-    while (others.length > 0 && listed.length + others[0]!.length < 70) listed += `, ${others.shift()}`;
-    return [others.length > 0 ? `${listed}, ...` : listed];
+  private listSubjects(subtest: Subtest): Name {
+    const [first = [], ...others] = subtest.assertions.slice(0, 20).map((assertion) => this.subjectOf(assertion, subtest)).filter((name) => name.length > 0);
+    if (first.some((part) => typeof part !== 'string')) return [...first, ', ...'];
+    const [head = '', ...rest] = new Set([first, ...others].map((name) => collapseSpaces(name.map((part) => (typeof part === 'string' ? part : `{${part.code}}`)).join(''))));
+    let listed = shorten(head, 70);
+    while (rest.length > 0 && listed.length + rest[0]!.length < 70) listed += `, ${rest.shift()}`;
+    return [rest.length > 0 ? `${listed}, ...` : listed];
   }
 
-  private describe(assertion: Assertion): Name {
-    const subject = this.subjectOf(assertion, !this.draft.plan.analysis.calls.runsOnce(assertion.node, assertion.fn) && this.isOwnSubtest(assertion));
+  private describe(assertion: Assertion, subtest: Subtest): Name {
+    const subject = this.subjectOf(assertion, subtest);
     const { site } = assertion;
     if (!site || (site.kind !== 'check' && site.kind !== 'run') || site.name.startsWith('expect')) return subject;
     if (site.name === 'shouldHaveHadError') return ['An error was reported'];
@@ -107,31 +108,23 @@ export class SubtestNames {
     return [...subject, ` ${verb}`, text === undefined ? '' : site.name.endsWith('String') ? ` "${text}"` : ` ${text}`];
   }
 
-  // A name is built before its subtest runs, so it can use only variables that are declared outside it.
-  private isOwnSubtest({ node }: Assertion): boolean {
-    this.soleNodes ??= new Set(this.draft.plan.subtests.flatMap(({ nodes: [only, another] }) => (another ? [] : [only!.type === 'ExpressionStatement' ? only!.expression : only!])));
-    return this.soleNodes.has(node);
-  }
-
-  private soleNodes?: Set<t.Node>;
-
-  private subjectOf({ site, node, fn }: Assertion, mayCompute: boolean): Name {
+  private subjectOf({ site, node, fn }: Assertion, subtest: Subtest): Name {
     const script = this.draft.of(fn.script);
     if (!site) {
       const { callee, arguments: args } = node as t.CallExpression;
       const isInline = (part: t.Node): boolean => part.type.includes('Function');
       return [isInline(callee) ? '' : args.some(isInline) ? script.text(callee) : script.text(node)];
     }
-    if (site.kind === 'verdict') {
-      const shown = this.fill(site, shownText(site.verdict!.pass), mayCompute && 'names');
-      return /[A-Za-z]{3}/.test(shown.join('').replace(/^\W*PASS\w*/, '')) ? shown : [script.text(site.verdict!.test)];
-    }
     if (site.kind === 'check' || site.kind === 'run') {
       const [first] = site.args;
+      if (site.name.startsWith('expect')) return this.fill(site, templateOf(site.args[1] ?? first), subtest);
       const isString = first && /^(inline|eval)/.test(this.draft.plan.inlinings.get(first)?.how ?? '');
-      return this.fill(site, site.name.startsWith('expect') ? templateOf(site.args[1] ?? first) : templateOf(first), mayCompute && isString && 'pure');
+      return isString ? this.fill(site, templateOf(first), subtest) : [first ? sourceOf(fn.script, first) : ''];
     }
-    return this.fill(site, shownText(site), mayCompute && 'names').map((part, index) => (index === 0 && typeof part === 'string' ? part.replace(/^(PASS|FAIL)\w*\W*/, '') : part));
+    const shown = this.fill(site, shownText(site.verdict?.pass ?? site), subtest);
+    const name = shown.map((part, index) => (index === 0 && typeof part === 'string' ? part.replace(/^(PASS|FAIL)\w*\W*/, '') : part));
+    const saysLittle = name.every((part) => typeof part === 'string' && !/[A-Za-z]{3}/.test(part));
+    return saysLittle && site.verdict ? [[site.verdict.test].flat().map((test) => script.text(test)).join(' ')] : name;
   }
 
   private printed(heading: Site): Name {
@@ -143,13 +136,28 @@ export class SubtestNames {
     return name.map((part, index) => (index === 0 && typeof part === 'string' ? part.replace(/^[\s)=*#-]+/, '') : part));
   }
 
-  private fill({ fn }: Site, template: Template, computes: 'names' | 'pure' | false | undefined): Name {
-    const script = this.draft.of(fn.script);
-    return template.map((part) => {
+  /** Fills the gaps of a message or of checked code: with their text, their value at run time, or a placeholder. */
+  private fill(site: Site, template: Template, subtest: Subtest): Name {
+    const { calls, values } = this.draft.plan.analysis;
+    const isCode = site.kind === 'check' || site.kind === 'run';
+    const repeats = !calls.runsOnce(subtest.nodes[0]!, site.fn);
+    return template.map((part, index) => {
       if (typeof part === 'string') return part;
-      const isSafe = computes === 'pure' ? !hasSideEffects(part) : computes === 'names' && part.type === 'Identifier' && this.draft.plan.analysis.values.isAlways(part, 'string', 'number');
-      return isSafe ? { code: script.text(part) } : script.source.slice(part.start!, part.end!);
+      const [only, another] = values.textsOf(part) ?? [];
+      if (only !== undefined && another === undefined) return only;
+      if (repeats && this.isKnownBefore(part, site, subtest)) return { code: this.draft.of(site.fn.script).text(part) };
+      const source = sourceOf(site.fn.script, part);
+      return isCode && template.length === 1 ? source : !isCode && index === template.length - 1 ? '' : `{${source}}`;
     });
+  }
+
+  // A name is built before its subtest runs, and building it must not throw where the old test did not.
+  private isKnownBefore(gap: t.Node, site: Site, { nodes }: Subtest): boolean {
+    const isAlone = nodes.length === 1 && (nodes[0] === site.node || nodes[0] === statementOf(site.node));
+    if (isAlone && !site.verdict) return !hasSideEffects(gap);
+    const binding = gap.type === 'Identifier' ? this.draft.plan.analysis.program.refAt(gap)?.binding : undefined;
+    const writes = binding ? writesTo(binding) : [];
+    return writes.length > 0 && !writes.some(({ node, scope }) => scope.fn.script === site.fn.script && node.start! >= nodes[0]!.start! && node.end! <= nodes.at(-1)!.end!);
   }
 }
 

@@ -1,6 +1,7 @@
 import type * as t from '@babel/types';
 import { isLoop, parentOf, statementOf, statementsIn } from '../src/analyse/ast.js';
-import { patternNames } from '../src/analyse/scan.js';
+import { patternNames, type Binding } from '../src/analyse/scan.js';
+import type { Script } from '../src/analyse/script.js';
 import { endWithComment } from '../src/plan/comments.js';
 import type { Subtest } from '../src/plan/subtests.js';
 import type { Draft, Rule, ScriptDraft } from '../src/rewrite/draft.js';
@@ -14,6 +15,7 @@ const ONE_ASSERTION = /^(?:[\w.() |]+\.)?assert_\w+\([^\n]*\);$/;
 /** Wraps assertions, and the code that leads up to them, in named subtests. */
 export const subtests: Rule = (draft) => {
   const names = new SubtestNames(draft);
+  const declaredIn = new Map<Binding, Script>();
   for (const subtest of draft.plan.subtests) {
     const { nodes, fn, label, hoisted } = subtest;
     const script = draft.of(fn.script);
@@ -23,12 +25,16 @@ export const subtests: Rule = (draft) => {
     const comments = label && 'comments' in label && names.takesOver(subtest) && !subtest.isStep ? label.comments : [];
     if (comments.length > 0 && script.source.slice(comments.at(-1)!.end!, first.start!).trim() === '') script.remove({ start: comments[0]!.start, end: comments.at(-1)!.end });
     for (const declaration of hoisted) stripVar(script, declaration);
+    const undeclared = hoisted.flatMap(({ declarations }) => declarations.flatMap(({ id }) => patternNames(id))).filter((name) => {
+      const binding = draft.plan.analysis.program.refAt(name)!.binding!;
+      return declaredIn.get(binding) !== fn.script && declaredIn.set(binding, fn.script);
+    });
 
     script.replace(range, () => {
       const call = wrap(draft, script, subtest, script.text(range), subtest.isStep ? undefined : names.codeFor(subtest));
       if (!isStatement) return call;
-      const variables = new Set(hoisted.flatMap(({ declarations }) => declarations.flatMap(({ id }) => patternNames(id).map((name) => script.text(name)))));
-      return script.asStatement(first, [...(variables.size > 0 ? [`var ${[...variables].join(', ')};`] : []), `${call};`]);
+      const variables = undeclared.map((name) => script.text(name));
+      return script.asStatement(first, [...(variables.length > 0 ? [`var ${variables.join(', ')};`] : []), `${call};`]);
     });
   }
 };

@@ -1,11 +1,12 @@
 import type * as t from '@babel/types';
-import { assignedValue, bodyOf, callOf, isFunction, memberOn, parentOf, propertyName, statementOf, textOf } from './ast.js';
+import { assignedValue, callOf, isFunction, memberOn, parentOf, propertyName, textOf } from './ast.js';
 import type { CallGraph } from './call-graph.js';
 import { HARNESS_CALL, HARNESS_FUNCTIONS, type Dialect, type HarnessRole } from './harness.js';
 import { writesTo, type Program } from './program.js';
 import type { Fn, Ref, Scope } from './scan.js';
 import { decline, sourceOf } from './script.js';
 import { templateOf } from './template.js';
+import { pairVerdicts, type Verdict } from './verdicts.js';
 
 export type SiteKind = Exclude<HarnessRole['kind'], 'utility'> | 'wait' | 'verdict' | 'presence-test';
 
@@ -13,15 +14,14 @@ export type SiteKind = Exclude<HarnessRole['kind'], 'utility'> | 'wait' | 'verdi
 export interface Site {
   kind: SiteKind;
   name: string;
-  /** The call, the bare reference that is passed as a callback, or the whole `if` of a verdict or a presence test. */
+  /** The call, the bare reference that is passed as a callback, or the whole statement of a verdict or a presence test. */
   node: t.Node;
   args: t.Node[];
   fn: Fn;
   scope: Scope;
   /** How a frame reaches the test page, such as `parent.`. Empty in the page itself. */
   host: string;
-  /** For a `verdict`: the condition that chooses between a `pass` and a `fail`. */
-  verdict?: { test: t.Node; passesIf: boolean; pass: Site; fail: Site };
+  verdict?: Verdict;
 }
 
 const RUNNER_METHODS: Record<string, SiteKind> = { waitUntilDone: 'wait', notifyDone: 'finish', dumpAsText: 'no-op', dumpChildFramesAsText: 'no-op' };
@@ -57,7 +57,7 @@ export function findSites(program: Program, calls: CallGraph, dialect: Dialect):
   }
   rejectRedefinitions(program, sites);
   const order = new Map(program.scripts.map((script, index) => [script, index]));
-  return pairVerdicts(sites).sort((a, b) => order.get(a.fn.script)! - order.get(b.fn.script)! || a.node.start! - b.node.start!);
+  return pairVerdicts(sites, program).sort((a, b) => order.get(a.fn.script)! - order.get(b.fn.script)! || a.node.start! - b.node.start!);
 }
 
 function harnessSite(ref: Ref, dialect: Dialect): Site | undefined {
@@ -111,28 +111,6 @@ function rejectRedefinitions(program: Program, sites: Site[]): void {
     const definition = site && program.globalRefs(name).find(({ node }) => isFunction(assignedValue(node) ?? node));
     if (definition) decline(definition.scope.fn.script, definition.node, 'redefines-harness', `The page replaces ${name}, which ${site.name} relies on.`);
   }
-}
-
-/** Joins `if (c) testPassed(…); else testFailed(…);` into one site. */
-function pairVerdicts(sites: Site[]): Site[] {
-  const byNode = new Map(sites.map((site) => [site.node, site]));
-  const soleSite = (branch: t.Node | null | undefined): Site | undefined => {
-    const [only, another] = branch ? bodyOf(branch as t.Statement) : [];
-    return only && !another ? byNode.get(only.type === 'ExpressionStatement' ? only.expression : only) : undefined;
-  };
-  for (const pass of sites.filter(({ kind }) => kind === 'pass')) {
-    let choice = parentOf(statementOf(pass.node) ?? pass.node);
-    if (choice?.type === 'BlockStatement') choice = parentOf(choice);
-    if (choice?.type !== 'IfStatement' && choice?.type !== 'ConditionalExpression') continue;
-    const branches = [soleSite(choice.consequent), soleSite(choice.alternate)];
-    const fail = branches.find((site) => site?.kind === 'fail' && site.node.type === 'CallExpression');
-    const { start, end } = choice;
-    if (!fail || !branches.includes(pass) || pass.fn.script.comments.some((comment) => comment.start! > start! && comment.end! < end!)) continue;
-    byNode.delete(pass.node);
-    byNode.delete(fail.node);
-    byNode.set(choice, { ...pass, kind: 'verdict', node: choice, args: [], verdict: { test: choice.test, passesIf: branches[0] === pass, pass, fail } });
-  }
-  return [...byNode.values()];
 }
 
 /** Declines a page that keeps calls of js-test.js in strings, where they cannot be rewritten. */

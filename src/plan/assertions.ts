@@ -45,6 +45,8 @@ const RELOADS_ITSELF = /location\.(search|reload|hash)|\blocation(\.href)?\s*=[^
 
 export function mayFail({ analysis, expectations, caution }: Omit<Facts, 'lifecycle'>, site: Site): boolean {
   if (site.kind === 'pass' || site.kind === 'print') return caution !== 'natural';
+  // Pages that share a script must agree on its new form, whichever of them fail.
+  if (site.kind !== 'run' && site.fn.script.helper && !site.fn.parent) return true;
   if (site.kind !== 'run' && (caution !== 'natural' || expectations.hasUnexplainedFailure)) return true;
   return analysis.outcomes.of(site).lines.some(({ verdict }) => verdict === 'FAIL');
 }

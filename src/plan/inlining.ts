@@ -24,7 +24,7 @@ export type Inlining =
   | { how: 'inline'; code: CodeString; gaps: Gap[]; /** Globals that a local name or a frame hides. */ hidden: Set<string> }
   | { how: 'as-is' | 'call' | 'eval' | 'eval-in-function' };
 
-const HARNESS_LOCALS = /^(_a|_b|_av|_bv|_e|_exception|arguments)$/;
+const HARNESS_LOCALS = /^(_a|_b|_av|_bv|_e|_exception)$/;
 const DIFFERS_IN_STRICT_MODE = /[^=!<>]=[^=>]|\+\+|--|\b(delete|with|function|eval|0\d+|let|static|yield|interface|package|private|protected|public|implements)\b|\\\d/;
 /** What cannot stand in a script as it is, and has to be spelled as an escape. */
 export const NEEDS_ESCAPE = /[^\t\n -~]|<(?=\/script|!--)/gi;
@@ -58,7 +58,7 @@ function inliningOf(analysis: Analysis, site: Site, argument: t.Node, caution: C
   }
   const nodes = gapsOf(template);
   const code = codeStrings.parse(withMarkers(template), site.fn.script);
-  const local = code?.free.find(({ name }) => HARNESS_LOCALS.test(name) && !analysis.program.globals.has(name));
+  const local = code?.free.find(({ name }) => name === 'arguments' || (HARNESS_LOCALS.test(name) && !analysis.program.globals.has(name)));
   if (local) decline(site.fn.script, argument, 'unsupported-check', `The string uses ${local.name}, which belongs to js-test.js.`);
   // js-test.js evaluates inside a function, so what a string declares does not outlive its check.
   const declares = code ? code.declared.size > 0 : template.some((part) => typeof part === 'string' && /\b(var|function)\s+\w/.test(part));

@@ -6,7 +6,7 @@ import { attributeOf } from '../read/markup.js';
 const READS_POSITION = /\b(getBoundingClientRect|getClientRects|offsetTop|getScreenCTM|(page|client|scroll)Y|pageYOffset|scrollTop|scrollHeight)\b/;
 const IS_VERTICAL = /top|bottom|height|\by\b|[a-z]Y(Offset)?\b/i;
 const HIT_TESTS = /\b(elements?|caretRange|caretPosition)FromPoint\(\s*[^)\s]+\s*,/;
-const READS_BODY = /\bdocument\.(body|documentElement|head)\.(child(Nodes|ren|ElementCount)|(first|last)(Element)?Child|(inner(Text|HTML)|textContent)\b(?!\s*\+?=[^=]))/;
+const READS_BODY = /(?<!, ?)\bdocument\.(body|documentElement|head)\.(child(Nodes|ren|ElementCount)|(first|last)(Element)?Child|(inner(Text|HTML)|textContent)\b(?!\s*\+?=[^=]))/;
 const FINDS_OUTPUT_TAGS = /\bdocument\.(all[.[(]|(getElementsByTagName|querySelector(All)?)\(\\?["'](div|p|span|br|\*)\\?["'])/;
 
 /**

@@ -76,6 +76,9 @@ class Grouping {
     if (statements) return this.group(statements, label);
     if (this.assertions.has(node)) return this.add([node], label, []);
     forEachChild(node, (child) => {
+      // A `catch` belongs with the last thing that was tried.
+      const last = this.subtests.at(-1);
+      if (child.type === 'CatchClause' && last && isWithin(last.nodes[0]!, node)) label = last.label;
       const isBranch = child.type.endsWith('Statement') && child.type !== 'BlockStatement' && node.type !== 'LabeledStatement';
       if (isBranch && this.asserting.has(child)) this.group(bodyOf(child as t.Statement), label);
       else this.descend(child, label);
@@ -172,7 +175,10 @@ class Grouping {
 
     const pieces: Item[][] = [[]];
     for (const item of items) {
-      if (item.statement.type === 'VariableDeclaration' && isShared(item.statement)) pieces.push([]);
+      const { statement } = item;
+      // Under a label the code stays together, and only the names are declared outside.
+      const staysIn = label !== undefined && pieces.at(-1)!.length > 0 && isHoistable(statement);
+      if (statement.type === 'VariableDeclaration' && isShared(statement) && !staysIn) pieces.push([]);
       else pieces.at(-1)!.push(item);
     }
     if (pieces.length > 1) return pieces.forEach((piece, index) => this.addRun(piece, label, keepsTail && index === pieces.length - 1));
@@ -183,7 +189,7 @@ class Grouping {
       return statements.forEach((statement) => this.asserting.has(statement) && this.add([statement], label, []));
     }
     const hoisted: t.VariableDeclaration[] = [];
-    for (const statement of statements.filter(({ type }) => type !== 'ExpressionStatement' && type !== 'VariableDeclaration')) {
+    for (const statement of statements.filter(({ type }) => type !== 'ExpressionStatement')) {
       runsAny(statement, (node) => node.type === 'VariableDeclaration' && node.kind === 'var' && isShared(node) && hoisted.push(node) < 0);
     }
     this.add(statements, label, hoisted);
@@ -213,4 +219,8 @@ function leaves(jump: t.BreakStatement | t.ContinueStatement, statement: t.State
   return !anyAncestor(jump, (target) => isWithin(target, statement) && target !== parentOf(statement) && (jump.label
     ? target.type === 'LabeledStatement' && target.label.name === jump.label.name
     : isLoop(target) || (target.type === 'SwitchStatement' && jump.type === 'BreakStatement')));
+}
+
+function isHoistable(statement: t.Statement): boolean {
+  return statement.type === 'VariableDeclaration' && statement.kind === 'var' && statement.declarations.every(({ id }) => id.type === 'Identifier');
 }

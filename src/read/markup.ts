@@ -53,11 +53,13 @@ export function urlAttributeOf(element: Element): Attribute | undefined {
 
 function collectHtml(markup: Markup): void {
   let depth = 0;
+  let hasLateBody = false;
   // Counted while parsing, because the parser slows down quadratically with depth.
   const treeAdapter: typeof defaultTreeAdapter = {
     ...defaultTreeAdapter,
     onItemPush: (element) => checkDepth(markup, ++depth, element.sourceCodeLocation?.startOffset ?? 0),
     onItemPop: () => void depth--,
+    adoptAttributes: () => void (hasLateBody = true),
   };
   const visit = (node: Tree.ChildNode): void => {
     if ('value' in node) markup.texts.push(node.value);
@@ -72,7 +74,19 @@ function collectHtml(markup: Markup): void {
     if (!HOLDS_CODE.has(node.tagName)) node.childNodes.forEach(visit);
   };
   parse(markup.file.text, { sourceCodeLocationInfo: true, treeAdapter }).childNodes.forEach(visit);
+  if (hasLateBody) markup.elements.push(...lateBodies(markup));
   markup.elements.sort((a, b) => a.start - b.start);
+}
+
+// A <body> that comes after the body has begun leaves no node, but its handlers still apply.
+function lateBodies({ file, elements }: Markup): Element[] {
+  return [...file.text.matchAll(/<!--[^]*?-->|<body\s/gi)].flatMap(({ 0: found, index }) => {
+    const isKnown = elements.some(({ tag, start, end }) => start === index || (HOLDS_CODE.has(tag) && start < index && index < end));
+    if (found[1] === '!' || isKnown) return [];
+    const rest: Markup = { file: { ...file, text: ' '.repeat(index) + file.text.slice(index) }, xml: false, elements: [], texts: [] };
+    collectHtml(rest);
+    return rest.elements.slice(0, 1).map((body) => ({ ...body, content: { start: body.content.start, end: body.content.start } }));
+  });
 }
 
 // The HTML tree builder ignores `<script/>` and CDATA. Its tokenizer, in foreign mode, honours both.

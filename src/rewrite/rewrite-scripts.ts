@@ -32,7 +32,8 @@ export function rewriteScripts(plan: Plan, runsTwice: boolean): RewrittenScripts
   const prelude = style.adapt([opening, ...helperDefinitions(draft, style)].filter(Boolean).join('\n\n'));
   if (home) {
     const text = code.get(home)!.replace(new RegExp(`${PRELUDE}(\\s*\\n)?`), (_marker, blank: string | undefined) => {
-      if (!prelude) return blank ?? '';
+      // The marker hid these blank lines from the editor, which drops those that a removal leaves at the top.
+      if (!prelude) return blank === undefined ? '' : /^\s*\n/.exec(home.text.slice(place!.offset))?.[0] ?? '';
       return `${place!.before}${place!.indent}${indentRest(prelude, place!.indent)}\n\n`;
     });
     code.set(home, !plan.analysis.document && epilogue ? `${text.trimEnd()}\n\n${epilogue}\n` : text);

@@ -1,0 +1,58 @@
+import type * as t from '@babel/types';
+import { bodyOf, hasSideEffects, isWithin, parentOf, runsAny, statementOf, suspends } from './ast.js';
+import type { Program } from './program.js';
+import { patternNames } from './scan.js';
+import type { Site } from './sites.js';
+
+/** A choice between a `testPassed` and a `testFailed`, written by hand. */
+export interface Verdict {
+  /** A condition, or statements that either throw or do not. */
+  test: t.Node | t.Statement[];
+  /** The test passes if the condition holds, or if the statements throw. */
+  passesIf: boolean;
+  pass: Site;
+  fail: Site;
+}
+
+/** Joins the two arms of `if (c) testPassed(…); else testFailed(…);`, or of the same as a `try`, into one site. */
+export function pairVerdicts(sites: Site[], program: Program): Site[] {
+  const byNode = new Map(sites.map((site) => [site.node, site]));
+  const siteAt = (node: t.Node | undefined): Site | undefined => node && byNode.get(node.type === 'ExpressionStatement' ? node.expression : node);
+  const soleSite = (branch: t.Node | null | undefined): Site | undefined => {
+    const [only, another] = branch ? bodyOf(branch as t.Statement) : [];
+    return another ? undefined : siteAt(only);
+  };
+  const armsOf = (choice: t.Node): (Site | undefined)[] => {
+    if (choice.type === 'IfStatement' || choice.type === 'ConditionalExpression') return [soleSite(choice.consequent), soleSite(choice.alternate)];
+    return choice.type === 'TryStatement' && !choice.finalizer ? [soleSite(choice.handler!.body), siteAt(choice.block.body.at(-1))] : [];
+  };
+
+  for (const pass of sites.filter(({ kind }) => kind === 'pass')) {
+    let choice = parentOf(statementOf(pass.node) ?? pass.node)!;
+    while (choice.type === 'BlockStatement' || choice.type === 'CatchClause') choice = parentOf(choice)!;
+    const arms = armsOf(choice);
+    const fail = arms.find((site) => site?.kind === 'fail' && site.node.type === 'CallExpression');
+    if (!fail || !arms.includes(pass) || pass.fn.script.comments.some((comment) => isWithin(comment as unknown as t.Node, choice))) continue;
+    const test = choice.type === 'TryStatement' ? triedStatements(choice, pass, program, byNode) : (choice as t.IfStatement).test;
+    if (!test) continue;
+    byNode.delete(pass.node);
+    byNode.delete(fail.node);
+    byNode.set(choice, { ...pass, kind: 'verdict', node: choice, args: [], verdict: { test, passesIf: arms[0] === pass, pass, fail } });
+  }
+  return [...byNode.values()];
+}
+
+/** Undefined where the statements cannot move into a function, or the passing message checks a value. */
+function triedStatements(attempt: t.TryStatement, pass: Site, program: Program, sites: Map<t.Node, Site>): t.Statement[] | undefined {
+  const statements = attempt.block.body.slice(0, -1);
+  const isPrivate = (id: t.Identifier): boolean => {
+    const { scope, refs } = program.refAt(id)!.binding!;
+    return scope !== undefined && refs.every(({ node, declares }) => declares === 'var' || statements.some((statement) => isWithin(node, statement)));
+  };
+  const canMove = (statement: t.Statement): boolean => !runsAny(statement, (node) => sites.has(node) || suspends(node))
+    && (statement.type === 'VariableDeclaration' ? statement.declarations.flatMap(({ id }) => patternNames(id)).every(isPrivate) : statement.type === 'ExpressionStatement');
+  const isComputedHere = (node: t.Node): boolean => node.type === 'MemberExpression'
+    || program.refAt(node)?.binding?.refs.some((ref) => ref.writes && isWithin(ref.node, attempt)) === true;
+  const showsValue = pass.args.some((message) => hasSideEffects(message) || runsAny(message, isComputedHere));
+  return statements.length > 0 && statements.every(canMove) && !showsValue ? statements : undefined;
+}
