@@ -36,7 +36,7 @@ export class TreeReader {
 
   private readExisting(file: string): Buffer | undefined {
     let stats = fs.lstatSync(file, { throwIfNoEntry: false });
-    if (!stats) return undefined;
+    if (!stats || stats.isDirectory()) return undefined;
     const folder = stats.isSymbolicLink() ? path.dirname(followLink(file)) : this.realFolder(path.dirname(file));
     if (!isInside(this.realFolder(this.root), folder)) {
       throw new FileError('link-outside-root', file, `The path leads to ${folder}, outside the root ${this.root}.`);

@@ -41,7 +41,7 @@ export interface Candidate {
 export interface Verifier {
   readonly runner: 'browser' | 'chromium';
   /** One verification for each candidate, in order. An aborted batch rejects, and leaves the tree as it was. */
-  verify(candidates: Candidate[], onPageDone?: () => void): Promise<Verification[]>;
+  verify(candidates: Candidate[], onPageDone?: (page: string) => void): Promise<Verification[]>;
   close(): Promise<void>;
 }
 

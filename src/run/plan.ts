@@ -1,6 +1,7 @@
 import type { FoundPage } from '../find/pages.js';
 import type { Caution, Refusal } from '../model/migration.js';
 import type { Verification } from '../model/verification.js';
+import { connectedGroups } from './groups.js';
 import type { Edit, Migration } from './task.js';
 
 export interface Page extends FoundPage {
@@ -33,6 +34,11 @@ export function createPlan(page: Page, migration: Migration): Plan {
 
 export function willBeWritten(plan: Plan): boolean {
   return !plan.refusal || plan.isKept === true;
+}
+
+/** The groups of plans that want to change the same files. */
+export function unitsOf(plans: Plan[]): Plan[][] {
+  return connectedGroups(plans, (plan) => plan.migration.edits.map((edit) => edit.path));
 }
 
 export function helperEdits(plan: Plan): Edit[] {

@@ -2,18 +2,17 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { HelperUsers } from '../find/helper-users.js';
-import { fileRefusal, messageOf } from '../model/errors.js';
-import type { PageResult, Progress, RunResult } from '../model/result.js';
+import type { PageResult, RunResult } from '../model/result.js';
 import type { Verifier, VerifierOptions } from '../model/verification.js';
 import type { Destination } from '../write/destination.js';
 import { Baselines } from './baselines.js';
-import { batchesOf, connectedGroups } from './groups.js';
+import { batchesOf } from './groups.js';
 import type { Migrator } from './migrator.js';
 import { DEFAULT_TARGET_BUILD, DEFAULT_TIMEOUT_MS, type RunOptions } from './options.js';
-import { createPlan, helperEdits, type Page, type Plan } from './plan.js';
+import { createPlan, helperEdits, type Page, type Plan, unitsOf } from './plan.js';
 import { SharedHelpers } from './shared-helpers.js';
 import type { Outcome } from './task.js';
-import { verifyPlans } from './verify-plans.js';
+import { PlanVerifier } from './verify-plans.js';
 import { writePlans } from './write-plans.js';
 
 /** Pages are written in batches of about this many, so that an interrupt loses little finished work. */
@@ -99,41 +98,30 @@ export class TreeRun {
   }
 
   private async finish(plans: Plan[], verifier: Verifier | undefined): Promise<void> {
-    const { signal, onProgress } = this.context.options;
-    const groups = connectedGroups(plans, (plan) => plan.migration.edits.map((edit) => edit.path));
-    const progress: Progress = { phase: verifier ? 'verify' : 'write', done: 0, total: plans.length };
-    const advance = (pages: number): void => onProgress?.({ ...progress, done: (progress.done += pages) });
+    const { migrator, options } = this.context;
+    const { keepFailed, signal, onProgress } = options;
+    const done = new Set<string>();
+    const advance = (pages: string[]): void => {
+      pages.forEach((page) => done.add(page));
+      onProgress?.({ phase: verifier ? 'verify' : 'write', done: done.size, total: plans.length });
+    };
+    const onPageDone = (page: string): void => advance([page]);
+    const rounds = verifier && new PlanVerifier({ verifier, migrator, keepFailed, signal, onPageDone });
     // Chromium's runner is slow to start, so it gets everything at once.
-    for (const batch of batchesOf(groups, verifier?.runner === 'chromium' ? Infinity : BATCH_SIZE)) {
-      const doneAfter = progress.done + batch.length;
-      if (verifier) await this.verify(batch, verifier, () => advance(1));
-      else await this.helpers.reconcile(batch);
+    const batches = batchesOf(unitsOf(plans), verifier?.runner === 'chromium' ? Infinity : BATCH_SIZE);
+    let unsettled = new Set<Plan>();
+    while (batches.length > 0 || unsettled.size > 0) {
+      // Retries are few and often slow. Run beside the next batch, they leave no tab idle.
+      const batch = [...unsettled, ...(batches.shift() ?? [])];
+      await this.helpers.reconcile(batch);
+      if (rounds) unsettled = await rounds.round(batch);
       // Gives a Ctrl-C its turn.
       await setImmediate();
       signal?.throwIfAborted();
-      this.helpers.promise(batch);
-      this.write(batch);
-      advance(doneAfter - progress.done);
-    }
-  }
-
-  private async verify(batch: Plan[], verifier: Verifier, onPageDone: () => void): Promise<void> {
-    const { options, migrator } = this.context;
-    try {
-      await verifyPlans(batch, {
-        verify: (candidates, isRetry) => verifier.verify(candidates, isRetry ? undefined : onPageDone),
-        helpers: this.helpers,
-        migrator,
-        keepFailed: options.keepFailed ?? false,
-      });
-    } catch (error) {
-      options.signal?.throwIfAborted();
-      for (const plan of batch) {
-        const refusal =
-          plan.refusal ??
-          fileRefusal('verification-error', plan.path, `The page could not be verified: ${messageOf(error)}`);
-        Object.assign(plan, { refusal, isKept: false });
-      }
+      const settled = batch.filter((plan) => !unsettled.has(plan));
+      this.helpers.promise(settled);
+      this.write(settled);
+      advance(settled.map((plan) => plan.path));
     }
   }
 

@@ -1,5 +1,7 @@
 import fs from 'node:fs';
+import path from 'node:path';
 import { expect, test } from 'vitest';
+import { TreeReader } from '../../src/find/read-file.js';
 import { findRoots } from '../../src/find/root.js';
 import { migratePage } from '../../src/migrate-page.js';
 import type { MigratePage } from '../../src/run/task.js';
@@ -47,6 +49,11 @@ test('bad paths, bad links and a bug each cost one page', async () => {
   });
   expect(warningCodes(result)).toEqual(['link-not-followed']);
   expect(fs.readlinkSync(tree.at('d/link.html'))).toBe('good.html');
+});
+
+test('a URL that names the root is a missing file, not a way out', () => {
+  const tree = treeWith({});
+  expect(new TreeReader(tree.root).read(tree.root + path.sep)).toBeUndefined();
 });
 
 test('no link is followed out of the root', async () => {

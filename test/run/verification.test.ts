@@ -21,6 +21,23 @@ test('a mismatch is retried with more caution, and only that page is run again',
   expect(tree.read('a.html')).toMatch(/literal$/);
 });
 
+test('a retry shares the next batch, and holds back no other page', async () => {
+  const others = Object.fromEntries(Array.from({ length: 100 }, (_, index) => [`p${index + 100}.html`, page()]));
+  const tree = treeWith({ 'a.html': `${page()}HARD `, ...others });
+  const batches: { size: number; written: boolean }[] = [];
+  const verify = async (candidates: Candidate[]) => {
+    batches.push({ size: candidates.length, written: tree.read('p100.html') !== page() });
+    return candidates.map((candidate) => (/HARD (?!isolated)/.test(textOf(candidate)) ? MISMATCH : PASSES));
+  };
+  const createVerifier = async () => ({ runner: 'browser' as const, verify, close: async () => {} });
+  await toyRun(tree, { verify: true, steps: { createVerifier } });
+  expect(batches).toEqual([
+    { size: 100, written: false },
+    { size: 2, written: true },
+  ]);
+  expect(tree.read('a.html')).toMatch(/isolated$/);
+});
+
 test('a page that never agrees stays, and its neighbour is verified again with the copy that it gets', async () => {
   const files = {
     'a.html': `${page('h.js')}HARD`,

@@ -38,7 +38,7 @@ export class BrowserVerifier implements Verifier {
     return new BrowserVerifier(await Launcher.start(options.browser, options.signal), options);
   }
 
-  async verify(candidates: Candidate[], onPageDone?: () => void): Promise<Verification[]> {
+  async verify(candidates: Candidate[], onPageDone?: (page: string) => void): Promise<Verification[]> {
     const verifications: Verification[] = [];
     const queue = candidates.entries();
     const work = async (): Promise<void> => {
@@ -47,7 +47,7 @@ export class BrowserVerifier implements Verifier {
         for (const [index, candidate] of queue) {
           verifications[index] = await this.verifyPage(tab, candidate);
           this.options.signal?.throwIfAborted();
-          onPageDone?.();
+          onPageDone?.(candidate.page);
         }
       } finally {
         if (this.closing) await tab.close();

@@ -29,11 +29,11 @@ export class ChromiumVerifier implements Verifier {
 
   constructor(private readonly options: VerifierOptions) {}
 
-  async verify(candidates: Candidate[], onPageDone?: () => void): Promise<Verification[]> {
+  async verify(candidates: Candidate[], onPageDone?: (page: string) => void): Promise<Verification[]> {
     const first = await this.runBoth(candidates);
     const second = await this.runBoth(candidates.filter((candidate) => needsSecondRun(first.get(candidate))));
     return candidates.map((candidate) => {
-      onPageDone?.();
+      onPageDone?.(candidate.page);
       return second.get(candidate) ?? first.get(candidate) ?? NOT_RUN;
     });
   }
