@@ -44,6 +44,7 @@ describe('verified', () => {
       'test(() => { 1; }, "no crash");',
     ],
     ['a check whose expression throws', 'shouldBe("null.x", "1");', 'test(() => assert_equals(null.x, 1), "a");'],
+    ['a check whose expected value throws', 'shouldBe("1", "null.x");', 'test(() => assert_equals(1, null.x), "a");'],
     ['an uncaught error in both', 'shouldBe("1", "1"); missing();', 'test(() => assert_equals(1, 1), "a"); missing();'],
     [
       'an asynchronous test',
@@ -126,6 +127,12 @@ describe('mismatch', () => {
       'shouldBe("1", "2"); shouldBe("3", "3");',
       'test(() => { assert_equals(1, 2); assert_equals(3, 3); }, "a");',
       /Only 1 of 2 checks/,
+    ],
+    [
+      'a dropped check before an uncaught error',
+      'shouldBe("1", "1"); missing();',
+      'test(() => { missing(); }, "a");',
+      /Only 0 of 1 checks/,
     ],
     [
       'one of two failures gone',

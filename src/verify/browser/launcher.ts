@@ -1,12 +1,16 @@
 import { mkdtempSync, rmSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
-import { chromium, type Browser } from 'playwright-core';
+import type { Browser, BrowserType } from 'playwright-core';
 import { isFile } from '../../find/paths.js';
 import { VerifierUnavailableError } from '../errors.js';
 import { unpackEmbeddedBrowser, type Executable } from './embedded.js';
 import { installedBrowsers } from './installed.js';
 import { SiteServer } from './server.js';
+
+// An import would first search megabytes of CommonJS for the names that it exports.
+const { chromium } = createRequire(import.meta.url)('playwright-core') as { chromium: BrowserType };
 
 const FLAGS = [
   '--disable-gpu',

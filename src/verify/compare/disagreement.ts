@@ -75,9 +75,11 @@ const swallowedAssertion: Rule = (_before, after) => {
 
 const droppedCheck: Rule = (before, after) => {
   // Where a check's own expression throws, its subtest fails before the assertion is called.
-  const oldThrows = failuresOf(before).filter(({ name }) => / should (?!not throw|throw).*Threw exception/.test(name));
+  const oldThrows = failedChecks(before).filter(({ name }) =>
+    / should (?!not throw|throw).*Threw exception/.test(name),
+  );
   const newThrows = Math.max(0, failuresOf(after).length - after.failedAssertions.length);
-  const ran = after.assertions.length + Math.min(oldThrows.length, newThrows);
+  const ran = after.assertions.length + Math.min(oldThrows.length + before.abortedChecks, newThrows);
   if (ran >= before.checks.length) return undefined;
   const missing = firstMissingCheck(before, after);
   return `Only ${ran} of ${before.checks.length} checks still run. The first without a counterpart: ${missing}`;
@@ -85,9 +87,7 @@ const droppedCheck: Rule = (before, after) => {
 
 /** One failure that remains would otherwise hide another that is gone. */
 const lostFailure: Rule = (before, after) => {
-  const failed = failuresOf(before).filter(
-    ({ name }) => name.includes(' should ') && !name.includes('successfullyParsed'),
-  );
+  const failed = failedChecks(before);
   const left = reportedFailures(after);
   return left < failed.length
     ? `Only ${left} of ${failed.length} failing checks still fail. The first of them all: ${failed[0]?.name}`
@@ -101,6 +101,11 @@ const addedFailure: Rule = (before, after) => {
   const extra = is[was.length];
   return extra && `${is.length} subtests fail where ${was.length} checks failed. One of them: ${describe(extra)}`;
 };
+
+/** The FAIL lines of `should…` checks, without the closing one that any uncaught error fails. */
+function failedChecks(seen: Observation): CheckResult[] {
+  return failuresOf(seen).filter(({ name }) => name.includes(' should ') && !name.includes('successfullyParsed'));
+}
 
 function reportedFailures(seen: Observation): number {
   return failuresOf(seen).length + (seen.harnessError ? 1 : 0);

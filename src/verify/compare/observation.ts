@@ -12,6 +12,8 @@ export interface Observation {
   loadsLegacyHarness: boolean;
   /** The code of each js-test check that ran. */
   checks: string[];
+  /** How many of them threw instead of printing a verdict, as one does whose expected value throws. */
+  abortedChecks: number;
   /** The stack frame that called each assertion that ran, or '' where it is not known. */
   assertions: string[];
   failedAssertions: string[];
@@ -27,6 +29,7 @@ export function observe(events: ProbeEvent[]): Observation {
     uncaughtErrors: [],
     loadsLegacyHarness: false,
     checks: [],
+    abortedChecks: 0,
     assertions: [],
     failedAssertions: [],
     sources: new Map(),
@@ -42,6 +45,9 @@ function absorb(seen: Observation, event: ProbeEvent): void {
       break;
     case 'check':
       seen.checks.push(event[1]);
+      break;
+    case 'aborted-check':
+      seen.abortedChecks++;
       break;
     case 'assertion':
       seen.assertions.push(event[1]);

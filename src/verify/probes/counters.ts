@@ -34,6 +34,12 @@ function countCalls(harness: Harness, openChannel: OpenChannel, marker: string):
     if (!describe(() => /successfullyParsed/.exec(code)?.[0])) emit('check', code);
   }
 
+  function reportThrow(error: Error): void {
+    if (isLegacy) return emit('aborted-check');
+    const message = describe(() => error.message);
+    emit('failed-assertion', message);
+  }
+
   function callerOfHarness(error: Error): string | undefined {
     return error.stack?.split('\n').find((frame) => /:\d+:\d+/.test(frame) && !frame.includes('/testharness.js'));
   }
@@ -45,11 +51,7 @@ function countCalls(harness: Harness, openChannel: OpenChannel, marker: string):
     try {
       return apply(check, receiver, args);
     } catch (error) {
-      if (!isLegacy && error !== lastFailure)
-        emit(
-          'failed-assertion',
-          describe(() => (error as Error).message),
-        );
+      if (error !== lastFailure) reportThrow(error as Error);
       lastFailure = error;
       throw error;
     } finally {

@@ -2,6 +2,7 @@
 export type ProbeEvent =
   | [kind: 'legacy-harness']
   | [kind: 'check', code: string]
+  | [kind: 'aborted-check']
   | [kind: 'assertion', callSite: string]
   | [kind: 'failed-assertion', message: string]
   | [kind: 'subtest', name: string, status: string, message: string]
