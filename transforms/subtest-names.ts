@@ -88,7 +88,7 @@ export class SubtestNames {
   }
 
   private listSubjects(subtest: Subtest): Name {
-    const [first = [], ...others] = subtest.assertions.slice(0, 20).map((assertion) => this.subjectOf(assertion, subtest)).filter((name) => name.length > 0);
+    const [first = [], ...others] = subtest.assertions.slice(0, 20).map((assertion) => tidy(this.subjectOf(assertion, subtest), MAX_NAME_LENGTH)).filter((name) => name.length > 0);
     if (first.some((part) => typeof part !== 'string')) return [...first, ', ...'];
     const [head = '', ...rest] = new Set([first, ...others].map((name) => collapseSpaces(name.map((part) => (typeof part === 'string' ? part : `{${part.code}}`)).join(''))));
     let listed = shorten(head, 70);
@@ -142,13 +142,18 @@ export class SubtestNames {
     const isCode = site.kind === 'check' || site.kind === 'run';
     const repeats = !calls.runsOnce(subtest.nodes[0]!, site.fn);
     return template.map((part, index) => {
-      if (typeof part === 'string') return part;
+      if (typeof part === 'string') return isCode ? part.replace(/(?<![\w$.'"])[\w$]+/g, (name) => this.renamed(name)) : part;
       const [only, another] = values.textsOf(part) ?? [];
       if (only !== undefined && another === undefined) return only;
       if (repeats && this.isKnownBefore(part, site, subtest)) return { code: this.draft.of(site.fn.script).text(part) };
       const source = sourceOf(site.fn.script, part);
       return isCode && template.length === 1 ? source : !isCode && index === template.length - 1 ? '' : `{${source}}`;
     });
+  }
+
+  private renamed(name: string): string {
+    const newName = this.draft.plan.renames.globals.get(name);
+    return newName === undefined || newName.includes('(') ? name : newName;
   }
 
   // A name is built before its subtest runs, and building it must not throw where the old test did not.

@@ -20,8 +20,13 @@ export interface InjectedEpilogue {
 
 export function findInjectedEpilogues(program: Program): InjectedEpilogue[] {
   return [...program.scans].flatMap(([script, { strings }]) => strings
-    .filter((string) => string.type === 'StringLiteral' && string.value.includes('js-test-post'))
+    .filter((string) => string.type === 'StringLiteral' && string.value.includes('js-test-post') && !isProse(string))
     .map((url) => readInjection(program, script, url) ?? decline(script, url, 'harness-in-string', 'js-test-post.js is loaded in a way that cannot be followed.')));
+}
+
+function isProse(string: t.Node): boolean {
+  const taker = callTaking(string);
+  return taker !== undefined && /^(description|debug)$/.test(lastName(taker.callee) ?? '');
 }
 
 function readInjection(program: Program, script: Script, url: t.Node): InjectedEpilogue | undefined {

@@ -54,7 +54,7 @@ export function planExpectations(analysis: Analysis, caution: Caution): Expectat
     const inConsole = first < index && index < last;
     const sites = patterns.filter(({ pattern }) => matches(pattern, line.key, true) && (isAnchored(pattern) || inConsole || (index < last && !isStatic(line)))).map(({ site }) => site);
     // A value can span lines, and only its first has the text around it.
-    const continuesValue = sites.length === 0 && !line.verdict && inConsole && !writesToConsole && lastValueAt === index - 1;
+    const continuesValue = sites.length === 0 && !line.verdict && lastValueAt === index - 1 && index < last && !writesToConsole && !isStatic(line);
     if (continuesValue) sites.push(...valueLines.at(-1)!.sites.filter((site) => gapsOf(templateOf(site.args[0])).length > 0));
     if (sites.length > 0 && !line.verdict) lastValueAt = index;
     if (line.verdict === 'FAIL') hasUnexplainedFailure ||= sites.length === 0 && (inConsole || !showsVerdicts);
