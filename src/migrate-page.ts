@@ -24,7 +24,10 @@ export function migratePage(request: PageRequest): PageMigration {
     return new PageMigrator(request).run();
   } catch (error) {
     if (error instanceof Declined) return { status: 'declined', refusal: error.refusal };
-    throw error;
+    // Chains of variables or calls can be long where nothing nests, and are followed by recursion.
+    if (!(error instanceof RangeError && error.message.includes('call stack'))) throw error;
+    const start = { file: request.path, line: 1, column: 1, lineText: '' };
+    return { status: 'declined', refusal: { ...start, code: 'too-deep', message: 'The page is too intricate to analyse.' } };
   }
 }
 

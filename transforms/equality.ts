@@ -1,5 +1,5 @@
 import type * as t from '@babel/types';
-import { propertyName } from '../src/analyse/ast.js';
+import { propertyName, stringValue } from '../src/analyse/ast.js';
 import { mentions } from '../src/plan/reach.js';
 import type { CheckCall } from './check-call.js';
 import { operand, type Expression } from './code-strings.js';
@@ -9,7 +9,7 @@ const USES_SVG_VALUES = /\b(baseVal|animVal|createSVG\w+)\b/;
 /** js-test.js compares with `===`, except that NaN equals NaN, 0 is not -0, and an array is compared item by item. */
 export function assertSame(check: CheckCall, actual: Expression, expected: Expression): string {
   if (expected.text === 'true' || expected.text === 'false') return check.assert(`assert_${expected.text}`, actual);
-  if (expected.node?.type === 'ArrayExpression' && isPlainList(expected.node, actual) && !check.isAlways(actual, 'string') && check.draft.plan.caution !== 'literal') {
+  if (expected.node?.type === 'ArrayExpression' && isPlainList(expected.node, actual) && !maySpell(check, actual, expected.node) && check.draft.plan.caution !== 'literal') {
     return check.assert('assert_array_equals', actual, expected);
   }
   if (comparesSvgValues(check, expected)) return check.call('assert_svg_equals', actual, expected);
@@ -39,6 +39,12 @@ function mayBeArray(check: CheckCall, expected: Expression): boolean {
 function printsOnlyScalars({ lines, draft }: CheckCall): boolean {
   const passes = lines.filter(({ verdict }) => verdict === 'PASS');
   return draft.plan.caution === 'natural' && passes.length > 0 && passes.every(({ key }) => / is (not )?(-?[\d.e+-]+|true|false|null|undefined|NaN|-?Infinity|'.*'|".*")$/.test(key));
+}
+
+// js-test.js finds "ab" equal to ["a", "b"], which assert_array_equals does not.
+function maySpell(check: CheckCall, actual: Expression, { elements }: t.ArrayExpression): boolean {
+  const areLetters = elements.length > 0 && elements.every((element) => stringValue(element)?.length === 1);
+  return check.typesOf(actual).has('string') || (areLetters && !check.isAlways(actual, 'array'));
 }
 
 // assert_array_equals tells holes from undefined, and takes NaN for NaN.

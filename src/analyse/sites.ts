@@ -57,7 +57,7 @@ export function findSites(program: Program, calls: CallGraph, dialect: Dialect):
   }
   rejectRedefinitions(program, sites);
   const order = new Map(program.scripts.map((script, index) => [script, index]));
-  return pairVerdicts(sites, program).sort((a, b) => order.get(a.fn.script)! - order.get(b.fn.script)! || a.node.start! - b.node.start!);
+  return pairVerdicts(sites, program, calls).sort((a, b) => order.get(a.fn.script)! - order.get(b.fn.script)! || a.node.start! - b.node.start!);
 }
 
 function harnessSite(ref: Ref, dialect: Dialect): Site | undefined {

@@ -1,7 +1,9 @@
 import type * as t from '@babel/types';
-import { bodyOf, hasSideEffects, isWithin, parentOf, runsAny, statementOf, suspends } from './ast.js';
+import { bodyOf, hasSideEffects, isWithin, parentOf, propertyName, runsAny, statementOf, suspends } from './ast.js';
+import type { CallGraph } from './call-graph.js';
+import { anyAncestor } from './control-flow.js';
 import type { Program } from './program.js';
-import { patternNames } from './scan.js';
+import { patternNames, type Fn } from './scan.js';
 import type { Site } from './sites.js';
 
 /** A choice between a `testPassed` and a `testFailed`, written by hand. */
@@ -15,8 +17,9 @@ export interface Verdict {
 }
 
 /** Joins the two arms of `if (c) testPassed(…); else testFailed(…);`, or of the same as a `try`, into one site. */
-export function pairVerdicts(sites: Site[], program: Program): Site[] {
+export function pairVerdicts(sites: Site[], program: Program, calls: CallGraph): Site[] {
   const byNode = new Map(sites.map((site) => [site.node, site]));
+  const failures = sites.filter(({ kind }) => kind === 'fail');
   const siteAt = (node: t.Node | undefined): Site | undefined => node && byNode.get(node.type === 'ExpressionStatement' ? node.expression : node);
   const soleSite = (branch: t.Node | null | undefined): Site | undefined => {
     const [only, another] = branch ? bodyOf(branch as t.Statement) : [];
@@ -34,7 +37,8 @@ export function pairVerdicts(sites: Site[], program: Program): Site[] {
     const fail = arms.find((site) => site?.kind === 'fail' && site.node.type === 'CallExpression');
     if (!fail || !arms.includes(pass) || pass.fn.script.comments.some((comment) => isWithin(comment as unknown as t.Node, choice))) continue;
     const test = choice.type === 'TryStatement' ? triedStatements(choice, pass, program, byNode) : (choice as t.IfStatement).test;
-    if (!test) continue;
+    // In an assertion, an exception of the condition would be a failure.
+    if (!test || (!Array.isArray(test) && mayThrow(test) && isExcused(choice, pass.fn, calls, failures))) continue;
     byNode.delete(pass.node);
     byNode.delete(fail.node);
     byNode.set(choice, { ...pass, kind: 'verdict', node: choice, args: [], verdict: { test, passesIf: arms[0] === pass, pass, fail } });
@@ -55,4 +59,19 @@ function triedStatements(attempt: t.TryStatement, pass: Site, program: Program, 
     || program.refAt(node)?.binding?.refs.some((ref) => ref.writes && isWithin(ref.node, attempt)) === true;
   const showsValue = pass.args.some((message) => hasSideEffects(message) || runsAny(message, isComputedHere));
   return statements.length > 0 && statements.every(canMove) && !showsValue ? statements : undefined;
+}
+
+function mayThrow(condition: t.Node): boolean {
+  return runsAny(condition, ({ type }) => /(Member|Call|New)Expression$/.test(type));
+}
+
+/** Whether an exception from this place can reach a handler of the page that reports no failure. */
+function isExcused(node: t.Node, fn: Fn, calls: CallGraph, failures: Site[], seen = new Set<Fn>()): boolean {
+  const excuses = (handler: t.Node | null | undefined): boolean =>
+    handler != null && !failures.some((failure) => failure.fn.script === fn.script && isWithin(failure.node, handler));
+  const rejectionHandler = (link: t.Node): t.Node | undefined =>
+    (link.type === 'CallExpression' && propertyName(link.callee) === 'catch' && isWithin(node, link.callee) ? link.arguments[0] : undefined);
+  if (anyAncestor(node, (parent, child) => excuses(parent.type === 'TryStatement' && parent.block === child ? parent.handler : rejectionHandler(parent)))) return true;
+  if (seen.size === seen.add(fn).size) return false;
+  return calls.usesOf(fn).some((use) => (use.kind === 'call' || use.via === 'then') && isExcused(use.node, use.from, calls, failures, seen));
 }

@@ -78,7 +78,9 @@ export function planAssertions(facts: Facts): Assertions {
       called.get(fn)!.forEach(add);
     }
     const failing = new Set([...modes.keys()].filter((fn) => byFn.get(fn)!.some((assertion) => assertion.mayFail)));
-    const wrong = [...modes.keys()].filter((fn) => byFn.get(fn)!.some(({ guarded }) => guarded));
+    // A subtest around a call would also catch the helper's own exceptions, which the page may be waiting for.
+    const isAwaited = (call: Assertion): boolean => call.guarded || (!modes.has(call.fn) && analysis.calls.mayBeCaught(call.fn));
+    const wrong = [...modes.keys()].filter((fn) => byFn.get(fn)!.some(({ guarded }) => guarded) || called.get(fn)!.some(isAwaited));
     for (const fn of failing) {
       if (!stopsNothing(facts, fn, modes.get(fn)!, byFn.get(fn)!)) wrong.push(fn);
       else for (const call of called.get(fn)!) {

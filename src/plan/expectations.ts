@@ -32,6 +32,7 @@ export function planExpectations(analysis: Analysis, caution: Caution): Expectat
   const lines = analysis.baseline?.lines ?? [];
   const printsAnything = [...purposes].some(([site, purpose]) => purpose === 'value' && site.kind === 'print' && !isAnchored(printedPattern(site)));
   if (printsAnything) recordVagueText(analysis, purposes);
+  recordLookAlikes(lines, purposes);
   const values = [...purposes].filter(([, purpose]) => purpose === 'value').map(([site]) => site);
 
   const { described, printed } = explainLines(analysis, purposes);
@@ -80,6 +81,19 @@ function recordVagueText({ sites }: Analysis, purposes: Map<Site, Purpose>): voi
     if (pattern.length < 2 || isAnchored(pattern)) continue;
     if (site.kind === 'run') decline(site.fn.script, site.node, 'unmatched-baseline', 'What this logs cannot be told apart from the values that debug() prints.');
     purposes.set(site, 'value');
+  }
+}
+
+// A heading that prints the same line as a value cannot be told from it, so it is recorded too.
+function recordLookAlikes(lines: BaselineLine[], purposes: Map<Site, Purpose>): void {
+  const prints = (site: Site): ((line: BaselineLine) => boolean) => {
+    const pattern = printedPattern(site);
+    return ({ key }) => isAnchored(pattern) && matches(pattern, key, true);
+  };
+  const printing = [...purposes].filter(([{ kind }]) => kind === 'print');
+  const shown = [...new Set(printing.flatMap(([site, purpose]) => (purpose === 'value' ? lines.filter(prints(site)) : [])))];
+  for (const [site, purpose] of shown.length > 0 ? printing : []) {
+    if (purpose === 'heading' && shown.some(prints(site))) purposes.set(site, 'value');
   }
 }
 

@@ -39,7 +39,8 @@ const check = fc.oneof(
 
 const plain = fc.oneof(
   fc.tuple(fc.constantFrom('', 'var '), variable, literal).map(([keyword, name, value]) => `${keyword}${name} = ${value};`),
-  fc.constantFrom('debug("A heading");', 'debug("");', '// A comment', 'testPassed("Got here");', 'next();'),
+  fc.constantFrom('debug("A heading");', 'debug("");', '// A comment', 'testPassed("Got here");', 'next();', 'var result = next();'),
+  variable.map((name) => `if (${name} === 2) missing();`),
   variable.map((name) => `debug("Value: " + ${name});`),
 );
 
@@ -50,7 +51,12 @@ function statements(calls: string[], depth: number): fc.Arbitrary<string> {
     fc.tuple(variable, inner, inner).map(([name, yes, no]) => `if (${name}) {\n${yes}\n} else {\n${no}\n}`),
     fc.tuple(inner, fc.constantFrom('', 'throw 1;'), inner).map(([tried, end, caught]) => `try {\n${tried}\n${end}\n} catch (e) {\n${caught}\n}`),
     fc.tuple(variable, inner).map(([name, body]) => `list.forEach(function (${name}) {\n${body}\n});`),
-    fc.tuple(variable, literal, inner).map(([name, value, body]) => `{\nlet own${name} = ${value};\n${body}\n}`),
+    fc.tuple(variable, literal, inner).map(([name, value, body]) => `{\nlet ${name} = ${value};\n${body.replaceAll('var ' + name, name)}\n}`),
+    fc.tuple(inner, inner).map(([tried, last]) => `try {\n${tried}\n} finally {\n${last}\n}`),
+    fc.tuple(inner, variable, inner).map(([first, name, rest]) => `(function () {\n${first}\nif (${name}) return;\n${rest}\n})();`),
+    fc.tuple(inner, variable, inner).map(([first, name, rest]) => `do {\n${first}\nif (${name}) break;\n${rest}\n} while (false);`),
+    fc.tuple(inner, inner).map(([one, other]) => `switch (a) {\ncase 1:\n${one}\ndefault:\n${other}\n}`),
+    inner.map((body) => `({ run: function () {\n${body}\n} }).run();`),
   );
   const statement = depth === 0 ? fc.oneof(...simple) : fc.oneof(...simple, nested(statements(calls, depth - 1)));
   return fc.array(statement, { minLength: 1, maxLength: 4 }).map((lines) => lines.join('\n'));
@@ -63,6 +69,9 @@ const ending = fc.oneof(
   fc.tuple(statements(CALLS, 1), statements(CALLS, 1)).map(([first, second]) => `jsTestIsAsync = true;
 function last() {\n${second}\nfinishJSTest();\n}
 setTimeout(function () {\n${first}\nsetTimeout(last, 0);\n}, 0);`),
+  fc.tuple(statements(CALLS, 1), statements(CALLS, 0)).map(([step, recovery]) => `jsTestIsAsync = true;
+Promise.resolve().then(function () {\n${step}\n}).catch(function () {\n${recovery}\n}).then(finishJSTest);`),
+  statements(CALLS, 1).map((body) => `jsTestIsAsync = true;\nasync function run() {\nawait null;\n${body}\nfinishJSTest();\n}\nrun();`),
 );
 
 /** The script of a js-test page. Most of its checks pass, so that a single failure decides the verdict. */

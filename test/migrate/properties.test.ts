@@ -16,14 +16,16 @@ test('the old and the new page have the same verdict, and run the same code', op
   const seen = { pass: 0, fail: 0, declined: 0 };
   await fc.assert(fc.asyncProperty(program, fc.constantFrom('natural', ...CAUTIONS), fc.boolean(), async (script, caution, hasBaseline) => {
     const before = await runOld(script);
+    fc.pre(!before.hangs);
     const files = hasBaseline ? { 'test-expected.txt': before.baseline } : undefined;
     const page = bytesOf(migrateSource(pageOf(script), { caution, files }))?.toString();
     seen[page ? (before.verdict as 'pass' | 'fail') : 'declined']++;
     if (!page) return;
     const after = await runNew(page);
     expect(after.verdict, page).toBe(before.verdict);
-    // Without a baseline nobody knows which check fails, and so ends its subtest early.
-    if (!before.threw && (hasBaseline || before.verdict === 'pass')) expect(after.calls, page).toBe(before.calls);
+    if (before.verdict === 'pass') expect(after.calls, page).toBe(before.calls);
+    // Only a baseline tells which check fails, and so must not end a subtest that has more to run.
+    else if (hasBaseline && !before.threw) expect(after.calls, page).toBeGreaterThanOrEqual(before.calls);
   }), settings);
   expect(Math.min(seen.pass, seen.fail)).toBeGreaterThan(settings.numRuns / 10);
   expect(seen.declined).toBeLessThan(settings.numRuns / 10);

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
+import { setImmediate } from 'node:timers/promises';
 import vm from 'node:vm';
 
 const load = (file: string | URL) => new vm.Script(fs.readFileSync(file, 'utf8'));
@@ -19,7 +20,9 @@ function openWindow() {
     DOMParser: class { parseFromString = (textContent: string) => ({ body: { textContent } }); },
   });
   vm.runInContext('self = window = globalThis', window);
-  const dispatch = (type: string, event: object) => listeners.forEach(([name, listener]) => name === type && listener(event));
+  const dispatch = (type: string, event: object) => {
+    for (const [name, listener] of listeners) if (name === type) listener({ ...event, stopImmediatePropagation() {} });
+  };
   const task = (run: () => void) => {
     try {
       run();
@@ -30,10 +33,15 @@ function openWindow() {
     }
   };
   const run = async (scripts: string[]) => {
+    // A rejection that the program leaves unhandled is not one of this process.
+    const handlers = process.listeners('unhandledRejection');
+    process.removeAllListeners('unhandledRejection').on('unhandledRejection', (reason) => dispatch('unhandledrejection', { reason }));
     for (const script of scripts) task(() => vm.runInContext(script, window));
     task(() => dispatch('load', {}));
     task(() => window.onload?.());
-    for (await null; timers.length > 0; await null) task(timers.shift()!);
+    for (await setImmediate(); timers.length > 0; await setImmediate()) task(timers.shift()!);
+    process.removeAllListeners('unhandledRejection');
+    for (const handler of handlers) process.on('unhandledRejection', handler);
   };
   return { window, errors, run };
 }
@@ -42,11 +50,16 @@ export async function runOld(script: string) {
   const { window, errors, run } = openWindow();
   const lines: string[] = [];
   const prefixes: Record<string, string> = { testPassed: 'PASS ', testFailed: 'FAIL ', debug: '' };
-  window.postMessage = ({ call, text }: { call: string; text: string }) => call in prefixes && lines.push(prefixes[call] + text);
+  let finished = false;
+  window.postMessage = ({ call, text }: { call: string; text: string }) => {
+    if (call in prefixes) lines.push(prefixes[call] + text);
+    finished ||= call === 'finishJSTest';
+  };
   JS_TEST.runInContext(window);
   await run([script]);
   lines.push(errors.length > 0 ? 'FAIL successfullyParsed should be true. Was false.' : 'PASS successfullyParsed is true', '', 'TEST COMPLETE');
-  return { baseline: lines.join('\n'), verdict: lines.some((line) => line.startsWith('FAIL')) ? 'fail' : 'pass', threw: errors.length > 0, calls: window.calls };
+  const verdict = lines.some((line) => line.startsWith('FAIL')) ? 'fail' : 'pass';
+  return { baseline: lines.join('\n'), verdict, threw: errors.length > 0, hangs: window.jsTestIsAsync && !finished, calls: window.calls };
 }
 
 export async function runNew(page: string) {
