@@ -1,5 +1,6 @@
 import type * as t from '@babel/types';
 
+const FUNCTION_TYPES = new Set(['FunctionDeclaration', 'FunctionExpression', 'ArrowFunctionExpression', 'ObjectMethod', 'ClassMethod', 'ClassPrivateMethod']);
 const NOT_CHILDREN = new Set(['loc', 'extra', 'parent', 'errors', 'comments']);
 
 /** Set for every node by the one walk over its script. */
@@ -8,7 +9,23 @@ export function parentOf(node: t.Node): t.Node | undefined {
 }
 
 export function forEachChild(node: t.Node, visit: (child: t.Node) => void): void {
-  if (node.type === 'TemplateElement') return;
+  // Most nodes are of these types, and naming their children is much quicker than searching for them.
+  switch (node.type) {
+    case 'Identifier': case 'StringLiteral': case 'NumericLiteral': case 'BooleanLiteral': case 'TemplateElement':
+      return;
+    case 'ExpressionStatement':
+      return visit(node.expression);
+    case 'MemberExpression':
+      visit(node.object);
+      return visit(node.property);
+    case 'BinaryExpression': case 'AssignmentExpression':
+      visit(node.left);
+      return visit(node.right);
+    case 'CallExpression':
+      visit(node.callee);
+      for (const argument of node.arguments) visit(argument);
+      return;
+  }
   const fields = node as unknown as Record<string, unknown>;
   for (const key in fields) {
     const value = fields[key];
@@ -26,7 +43,7 @@ export function runsAny(node: t.Node, test: (node: t.Node) => boolean): boolean 
 }
 
 export function isFunction(node: t.Node): node is t.Function {
-  return node.type.includes('Function') || node.type.endsWith('Method');
+  return FUNCTION_TYPES.has(node.type);
 }
 
 export function isLoop(node: t.Node): node is t.Loop {

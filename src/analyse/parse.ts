@@ -1,3 +1,4 @@
+import { Script as CompiledScript } from 'node:vm';
 import { parse } from '@babel/parser';
 import type * as t from '@babel/types';
 
@@ -20,6 +21,16 @@ export function parseScript(text: string, goal: ScriptGoal): Parsed {
     return error ? failure(error) : { program: file.program, comments: file.comments ?? [] };
   } catch (error) {
     return failure(error as Error);
+  }
+}
+
+/** Whether V8 compiles the text, which it finds out several times faster than `parseScript`. Nothing runs. */
+export function compiles(text: string): boolean {
+  try {
+    new CompiledScript(text);
+    return true;
+  } catch {
+    return false;
   }
 }
 

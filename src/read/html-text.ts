@@ -19,7 +19,7 @@ function hasId(node: Tree.ChildNode): boolean {
 }
 
 export function collapseSpaces(text: string): string {
-  return text.replace(/\s+/g, ' ').trim();
+  return (/[^\S ]| {2}/.test(text) ? text.replace(/\s+/g, ' ') : text).trim();
 }
 
 function textOf(node: Tree.ChildNode): string {

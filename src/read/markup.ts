@@ -59,6 +59,8 @@ function collectHtml(markup: Markup): void {
     ...defaultTreeAdapter,
     onItemPush: (element) => checkDepth(markup, ++depth, element.sourceCodeLocation?.startOffset ?? 0),
     onItemPop: () => void depth--,
+    // The default copies the location of a text node for every word in it.
+    updateNodeSourceCodeLocation: (node, end) => void ('tagName' in node && Object.assign(node.sourceCodeLocation!, end)),
     adoptAttributes: () => void (hasLateBody = true),
   };
   const visit = (node: Tree.ChildNode): void => {

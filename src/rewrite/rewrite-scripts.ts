@@ -1,6 +1,6 @@
 import { RULES } from '../../transforms/index.js';
 import { helperDefinitions } from '../../transforms/local-helpers.js';
-import { parseScript } from '../analyse/parse.js';
+import { compiles, parseScript } from '../analyse/parse.js';
 import { decline, type Script } from '../analyse/script.js';
 import type { Plan } from '../plan/plan.js';
 import { Draft } from './draft.js';
@@ -73,6 +73,7 @@ function preludePlace({ text, program, comments }: Script): { offset: number; be
 
 // Nothing is written that a browser would not parse, whatever a rule got wrong.
 function requireValid(script: Script, text: string): void {
+  if (script.goal === 'classic' && compiles(text)) return;
   const parsed = parseScript(text, script.goal);
   if ('error' in parsed) decline(script, 0, 'unsupported-check', `The rewritten script would not parse (${parsed.error}), near: ${text.slice(Math.max(0, parsed.offset - 30), parsed.offset + 30).replace(/\s+/g, ' ')}`);
 }
