@@ -1,7 +1,7 @@
 // usage: node build.config.js [--types] [--out FOLDER]
 import fs from 'node:fs';
 import path from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 import { parseArgs } from 'node:util';
 import { build } from 'esbuild';
 
@@ -23,10 +23,22 @@ const common = {
   external: ['@sparticuz/chromium', 'iconv-lite', 'jscodeshift', 'playwright-core', 'recast', 'tinypool'],
 };
 
+const CACHED_CORE = path.join(project, 'src', 'run', 'cached-core.ts');
+const useCachedCore = {
+  name: 'cached-core',
+  setup: (bundler) => bundler.onResolve({ filter: /\/migrate-page\.js$/ }, () => ({ path: CACHED_CORE })),
+};
+const asCommonJs = { format: 'cjs', outExtension: { '.js': '.cjs' }, define: { 'import.meta.url': '__filename' } };
+
+function bundleCore() {
+  return build({ ...common, ...asCommonJs, entryPoints: { core: 'src/migrate-page.ts' } });
+}
+
 function bundleCommandAndLibrary() {
   return build({
     ...common,
-    entryPoints: { cli: 'src/cli.ts', index: 'src/index.ts', worker: 'src/run/worker.ts' },
+    entryPoints: { cli: 'src/cli.ts', index: 'src/index.ts', worker: 'src/run/worker.ts', 'cached-core': CACHED_CORE },
+    plugins: [useCachedCore],
     format: 'esm',
     splitting: true,
     // Bundled CommonJS packages still require Node's own modules.
@@ -42,13 +54,19 @@ function bundleCommandAndLibrary() {
 function bundleTransform() {
   return build({
     ...common,
+    ...asCommonJs,
     entryPoints: { transform: 'transforms/js-test-to-testharness.ts' },
-    format: 'cjs',
     // jscodeshift puts the file through Babel, which is slow on a large one.
     external: [...common.external, '@babel/parser', 'parse5'],
-    outExtension: { '.js': '.cjs' },
-    define: { 'import.meta.url': '__filename' },
   });
+}
+
+/** V8 compiles a function when it first runs, so the demo is migrated before the bytecode is saved. */
+async function writeCodeCache() {
+  const load = (name) => import(pathToFileURL(path.join(outdir, name)).href);
+  const [{ migratePaths }, { saveCodeCache }] = await Promise.all([load('index.js'), load('cached-core.js')]);
+  await migratePaths({ paths: [path.join(project, 'fixtures', 'demo')], dryRun: true, verify: false });
+  saveCodeCache();
 }
 
 function licenceOf(packageFolder) {
@@ -95,9 +113,10 @@ async function writeDeclarations() {
 }
 
 if (fs.existsSync(path.join(outdir, 'cli.js'))) fs.rmSync(outdir, { recursive: true });
-writeNotices(await Promise.all([bundleCommandAndLibrary(), bundleTransform()]));
+writeNotices(await Promise.all([bundleCore(), bundleCommandAndLibrary(), bundleTransform()]));
 fs.copyFileSync(
   path.join(project, 'node_modules/wpt-runner/testharness/testharness.js'),
   path.join(outdir, 'testharness.js'),
 );
+await writeCodeCache();
 if (values.types) await writeDeclarations();

@@ -16,16 +16,18 @@ export function followLink(link: string): string {
   }
 }
 
-/** Reads the regular files of one tree, and follows no symbolic link out of it. */
+/** Reads the regular files of one tree, each once, and follows no symbolic link out of it. */
 export class TreeReader {
   private readonly realFolders = new Map<string, string>();
+  private readonly contents = new Map<string, Buffer | undefined>();
 
   constructor(private readonly root: string) {}
 
   /** Undefined where there is no such file. Throws a `FileError` where there is one that must not or cannot be read. */
   read(file: string): Buffer | undefined {
     try {
-      return this.readExisting(file);
+      if (!this.contents.has(file)) this.contents.set(file, this.readExisting(file));
+      return this.contents.get(file);
     } catch (error) {
       if (error instanceof FileError) throw error;
       if (['ENOENT', 'ENOTDIR', 'ENAMETOOLONG', 'ERR_INVALID_ARG_VALUE'].includes(systemCodeOf(error) ?? ''))

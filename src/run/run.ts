@@ -20,7 +20,7 @@ import { type RunContext, TreeRun } from './tree-run.js';
 export type Steps = Engine & Pick<RunContext, 'createVerifier'>;
 
 export async function run(given: RunOptions, steps: Steps): Promise<RunResult> {
-  const started = performance.now();
+  const started = Date.now();
   const options = resolveOptions(given);
   const { cwd, outputDir, dryRun, signal } = options;
   const found = findPages(options.paths, { cwd, outputDir, recursive: options.recursive ?? true });
@@ -50,7 +50,7 @@ export async function run(given: RunOptions, steps: Steps): Promise<RunResult> {
     await migrator.close();
   }
   result.pages.sort((a, b) => comparePaths(a.path, b.path));
-  result.durationMs = performance.now() - started;
+  result.durationMs = Date.now() - started;
   return result;
 }
 

@@ -35,14 +35,13 @@ export function runTasks(tasks: Task[], migratePage: MigratePage): Outcome[] {
 }
 
 function runTask(task: Task, reader: TreeReader, migratePage: MigratePage): Outcome {
-  const page = reader.read(task.path);
-  if (!page) throw new FileError('unreadable', task.path, 'This is not a regular file.');
+  if (!reader.read(task.path)) throw new FileError('unreadable', task.path, 'This is not a regular file.');
 
   // To the migration an unreadable helper looks missing. The real cause is reported afterwards.
   let readError: unknown;
   const read = (file: string): Uint8Array | undefined => {
     try {
-      return file === task.path ? page : reader.read(file);
+      return reader.read(file);
     } catch (error) {
       readError ??= error;
       return undefined;

@@ -15,13 +15,14 @@ const tool = (name: string) => path.join(project, 'node_modules', name);
 
 // Lays the package out as npm would, without the network: its own files, and only the dependencies that it declares.
 beforeAll(() => {
-  node([path.join(project, 'build.config.js'), '--types', '--out', path.join(installed, 'dist')]);
+  fs.mkdirSync(installed, { recursive: true });
   fs.copyFileSync(path.join(project, 'package.json'), path.join(installed, 'package.json'));
   for (const name of Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies })) {
     const link = path.join(scratch, 'node_modules', name);
     fs.mkdirSync(path.dirname(link), { recursive: true });
     fs.symlinkSync(tool(name), link, 'junction');
   }
+  node([path.join(project, 'build.config.js'), '--types', '--out', path.join(installed, 'dist')]);
 });
 afterAll(() => fs.rmSync(scratch, { recursive: true, force: true }));
 
@@ -61,6 +62,18 @@ test('jscodeshift runs the packaged transform on a script', () => {
     'some.js',
   ]);
   expect(fs.readFileSync(path.join(scratch, 'some.js'), 'utf8')).toContain('assert_equals(1 + 1, 2)');
+});
+
+test('the command works under another Node than the one that built it', () => {
+  const dist = path.join(installed, 'dist');
+  const caches = fs.readdirSync(dist).filter((name) => name.endsWith('.cache'));
+  expect(caches).toEqual([expect.stringContaining(process.version)]);
+  fs.renameSync(path.join(dist, caches[0]!), path.join(dist, 'core-v0.cache'));
+  const output = node(
+    [path.join(dist, 'cli.js'), 'a.html', '--stdout', '--noverify', '--quiet'],
+    folderWith(SAMPLE).root,
+  );
+  expect(output).toContain('assert_equals(1 + 1, 2)');
 });
 
 test('the notices name what is bundled', () => {
