@@ -1,16 +1,17 @@
-// usage: npm run bench -- [TREE] [--pages N] [--checks N] [--jobs N] [--runs N]
-import { spawnSync } from 'node:child_process';
+// usage: npm run bench -- [TREE] [--scaling] [--pages N] [--checks N] [--jobs N] [--runs N]
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { Command, InvalidArgumentError } from 'commander';
 import { generateTree } from './generate.js';
+import { compare, measure, withUsage } from './measure.js';
 
 const CLI = fileURLToPath(new URL('../../dist/cli.js', import.meta.url));
 const FLOOR = fileURLToPath(new URL('floor.js', import.meta.url));
-const REPORT_MEMORY = new URL('report-memory.js', import.meta.url).href;
-const START_UP_RUNS = 11;
+const START_UP_RUNS = 21;
+/** Enough that start-up does not hide how the time grows. */
+const CHECKS_IN_LONG_PAGE = 5000;
 
 function count(text) {
   if (!/^[1-9]\d*$/.test(text)) throw new InvalidArgumentError('It must be a whole number above 0.');
@@ -19,44 +20,30 @@ function count(text) {
 
 const command = new Command('npm run bench --')
   .argument('[tree]', 'a test tree, which is left untouched (default: a generated one)')
+  .option('--scaling', 'measure ten times the pages and ten times the checks instead, on generated trees')
   .option('--pages <count>', 'pages in the generated tree', count, 4000)
   .option('--checks <count>', 'checks in each generated page', count, 30)
   .option('--jobs <count>', 'passed to the command', count)
   .option('--runs <count>', 'runs to take the median of', count, 3)
   .parse();
-const { pages, checks, jobs, runs } = command.opts();
+const { scaling, pages, checks, jobs, runs } = command.opts();
+const [given] = command.args;
+if (scaling && given) command.error('error: --scaling generates its trees, so it takes none.');
 const scratch = fs.mkdtempSync(path.join(os.tmpdir(), 'wtt-bench-'));
 
-function measure(args) {
-  const started = performance.now();
-  const { status, output } = spawnSync(process.execPath, args, {
-    stdio: ['ignore', 'ignore', 'inherit', 'pipe'],
-    encoding: 'utf8',
-  });
-  // From the command, exit code 1 only says that some page was declined.
-  if (status !== 0 && !(status === 1 && args.includes(CLI)))
-    throw new Error(`node ${args.join(' ')} ended with ${status}`);
-  return { seconds: (performance.now() - started) / 1000, megabytes: Number(output[3]) / 1024 };
+const print = (label, text) => console.log(`${label.padEnd(16)}${text}`);
+const timeOf = ({ seconds }) => (seconds < 1 ? `${Math.round(seconds * 1000)} ms` : `${seconds.toFixed(2)} s`);
+const ratioOf = (a, b, field = 'seconds') => (a[field] / b[field]).toFixed(1);
+
+function generated(pageCount, checkCount) {
+  const tree = fs.mkdtempSync(path.join(scratch, 'tree-'));
+  generateTree(tree, pageCount, checkCount);
+  return tree;
 }
 
-let outputs = 0;
 function migration(input) {
-  return [
-    CLI,
-    input,
-    '--noverify',
-    '--quiet',
-    '--output_dir',
-    path.join(scratch, `out-${outputs++}`),
-    ...(jobs ? ['--jobs', `${jobs}`] : []),
-  ];
-}
-
-/** Alternates the two commands, so that a busy moment slows both. */
-function compare(times, argsOfTool, argsOfReference) {
-  const samples = Array.from({ length: times }, () => [measure(argsOfTool()), measure(argsOfReference)]);
-  const median = (side) => samples.map((pair) => pair[side].seconds).sort((a, b) => a - b)[times >> 1];
-  return { tool: median(0), reference: median(1), megabytes: Math.max(...samples.map(([tool]) => tool.megabytes)) };
+  const output = fs.mkdtempSync(path.join(scratch, 'out-'));
+  return [CLI, input, '--noverify', '--quiet', '--output_dir', output, ...(jobs ? ['--jobs', `${jobs}`] : [])];
 }
 
 /** An untimed run, which also warms the disk cache. */
@@ -68,27 +55,49 @@ function listJsTestPages(tree) {
   return found;
 }
 
-try {
-  // npm runs scripts from the project's folder, not from where it was typed.
-  const tree = command.args[0]
-    ? path.resolve(process.env.INIT_CWD ?? '.', command.args[0])
-    : path.join(scratch, 'tree');
-  if (!command.args[0]) generateTree(tree, pages, checks);
+function benchTree(tree) {
   const found = listJsTestPages(tree);
   const migrated = found.filter((page) => page.status === 'completed');
-  const whole = compare(runs, () => ['--import', REPORT_MEMORY, ...migration(tree)], [FLOOR, tree]);
+  print('Pages', `${found.length} js-test pages, ${migrated.length} migrated`);
+  const [tool, floor] = compare(
+    runs,
+    () => withUsage(migration(tree)),
+    () => withUsage([FLOOR, tree]),
+  );
+  print('Migration', `${timeOf(tool)}, ${Math.round(found.length / tool.seconds)} pages a second`);
+  print('Parse only', timeOf(floor));
+  print('Ratio', `${ratioOf(tool, floor)} (${ratioOf(tool, floor, 'cpuSeconds')} in processor time)`);
+  print('Peak memory', `${Math.round(tool.megabytes)} MB`);
   // A page with helpers would time the scan of the tree as well.
-  const single =
-    migrated.find((page) => page.files.every((file) => file.path === page.path || file.action === 'keep')) ?? found[0];
-  const one = compare(START_UP_RUNS, () => migration(single.path), ['-e', '']);
-  const startUps = (one.tool / one.reference).toFixed(1);
-  console.log(`Machine      ${os.availableParallelism()} cores, ${os.cpus()[0]?.model}, Node ${process.version}
-Pages        ${found.length} js-test pages, ${migrated.length} migrated
-Migration    ${whole.tool.toFixed(2)} s, ${Math.round(found.length / whole.tool)} pages a second
-Parse only   ${whole.reference.toFixed(2)} s
-Ratio        ${(whole.tool / whole.reference).toFixed(2)}
-Peak memory  ${Math.round(whole.megabytes)} MB
-One file     ${Math.round(one.tool * 1000)} ms, ${startUps} times an empty node (${path.basename(single.path)})`);
+  const standsAlone = (page) => page.files.every((file) => file.path === page.path || file.action === 'keep');
+  benchOneFile((migrated.find(standsAlone) ?? found[0]).path);
+}
+
+function benchOneFile(page) {
+  const [tool, empty] = compare(
+    START_UP_RUNS,
+    () => migration(page),
+    () => ['-e', ''],
+  );
+  print('One file', `${timeOf(tool)}, ${ratioOf(tool, empty)} times an empty node (${path.basename(page)})`);
+}
+
+function benchGrowth(noun, size, treeOf) {
+  const trees = [treeOf(size), treeOf(10 * size)];
+  const [small, large] = compare(runs, ...trees.map((tree) => () => withUsage(migration(tree))));
+  const times = `${size} in ${timeOf(small)}, ${10 * size} in ${timeOf(large)}`;
+  print(`Tenfold ${noun}`, `${ratioOf(large, small)} times as long (${times}), ${Math.round(large.megabytes)} MB`);
+}
+
+try {
+  print('Machine', `${os.availableParallelism()} cores, ${os.cpus()[0]?.model}, Node ${process.version}`);
+  if (scaling) {
+    benchGrowth('pages', pages, (size) => generated(size, checks));
+    benchGrowth('checks', CHECKS_IN_LONG_PAGE, (size) => generated(1, size));
+  } else {
+    // npm runs scripts from the project's folder, not from where it was typed.
+    benchTree(given ? path.resolve(process.env.INIT_CWD ?? '.', given) : generated(pages, checks));
+  }
 } catch (error) {
   console.error(error.message);
   process.exitCode = 1;
