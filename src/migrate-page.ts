@@ -15,7 +15,13 @@ import { pointAtCopies } from './rewrite/copies.js';
 import { rewriteFiles } from './rewrite/rewrite-page.js';
 import { rewriteScripts } from './rewrite/rewrite-scripts.js';
 
-const FORMS: Record<Form, TestForm> = { sync: 'test', load: 'async_test', async: 'async_test', promise: 'promise_test', done: 'test' };
+const FORMS: Record<Form, TestForm> = {
+  sync: 'test',
+  load: 'async_test',
+  async: 'async_test',
+  promise: 'promise_test',
+  done: 'test',
+};
 const IMPORTS_HARNESS = /importScripts\([^)]*js-test(-pre)?\.js/;
 
 /** Migrates one page, with its scripts, frames and workers. It reads only through the request, and writes nothing. */
@@ -27,7 +33,10 @@ export function migratePage(request: PageRequest): PageMigration {
     // Chains of variables or calls can be long where nothing nests, and are followed by recursion.
     if (!(error instanceof RangeError && error.message.includes('call stack'))) throw error;
     const start = { file: request.path, line: 1, column: 1, lineText: '' };
-    return { status: 'declined', refusal: { ...start, code: 'too-deep', message: 'The page is too intricate to analyse.' } };
+    return {
+      status: 'declined',
+      refusal: { ...start, code: 'too-deep', message: 'The page is too intricate to analyse.' },
+    };
   }
 }
 
@@ -46,9 +55,14 @@ class PageMigrator {
     const { path, copies } = this.request;
     const file = this.loader.file(path) ?? declineAt({ path, text: '' }, 0, 'missing-file', 'The page cannot be read.');
     const page = file.text.includes('js-test') ? this.loader.open(file) : undefined;
-    if (!page || page.harness.length === 0) return { status: 'skipped', reason: file.text.includes('testharness.js') ? 'already-migrated' : 'not-js-test' };
+    if (!page || page.harness.length === 0)
+      return { status: 'skipped', reason: file.text.includes('testharness.js') ? 'already-migrated' : 'not-js-test' };
     const baseline = this.loader.file(path.replace(/\.\w+$/, '-expected.txt'));
-    if (!baseline) this.warnings.push({ code: 'no-baseline', message: 'There is no -expected.txt, so every check is taken to pass and printed values are not pinned.' });
+    if (!baseline)
+      this.warnings.push({
+        code: 'no-baseline',
+        message: 'There is no -expected.txt, so every check is taken to pass and printed values are not pinned.',
+      });
     this.loadedBy.set(file, [file]);
     const plan = this.migrateDocument(page, baseline, true);
 
@@ -66,11 +80,16 @@ class PageMigrator {
     const { loader } = this;
     const { file } = document.markup;
     const harnessUrl = urlAttributeOf(document.harness[0]!)!;
-    if (document.loadsTestharness) declineAt(file, harnessUrl.start, 'both-harnesses', 'The page loads both js-test.js and testharness.js.');
+    if (document.loadsTestharness)
+      declineAt(file, harnessUrl.start, 'both-harnesses', 'The page loads both js-test.js and testharness.js.');
     if (isTop) loader.parseScripts(document, false);
     const frames = isTop ? loadFrames(loader, document) : [];
-    const harnessFrames = frames.filter(({ harness }) => harness.length > 0).map((frame) => ({ frame, element: this.elementShowing(frame, document) }));
-    const scripts = [document, ...frames.filter(({ harness }) => harness.length === 0)].flatMap((loaded) => this.noteScripts(loaded));
+    const harnessFrames = frames
+      .filter(({ harness }) => harness.length > 0)
+      .map((frame) => ({ frame, element: this.elementShowing(frame, document) }));
+    const scripts = [document, ...frames.filter(({ harness }) => harness.length === 0)].flatMap((loaded) =>
+      this.noteScripts(loaded),
+    );
     const [ownBaseline, ...frameBaselines] = baselineFile ? splitFrames(baselineFile, harnessFrames.length) : [];
     for (const [index, { frame }] of harnessFrames.entries()) this.migrateDocument(frame, frameBaselines[index], false);
 
@@ -81,7 +100,9 @@ class PageMigrator {
       baseline: ownBaseline && readBaseline(ownBaseline, 'window'),
       servesWorker: scripts.some(({ text }) => IMPORTS_HARNESS.test(text)),
       hasHarnessFrames: harnessFrames.length > 0,
-      gcScript: scripts.some(({ text }) => /gc\(/i.test(text)) ? loader.file(join(this.request.root, 'resources', 'gc.js'))?.text : undefined,
+      gcScript: scripts.some(({ text }) => /gc\(/i.test(text))
+        ? loader.file(join(this.request.root, 'resources', 'gc.js'))?.text
+        : undefined,
       harnessUrlFor: (from, oldUrl) => loader.urls.resourceUrl('testharness.js', from, oldUrl),
     });
     const plan = planTest(analysis, this.request.caution ?? 'natural');
@@ -90,7 +111,11 @@ class PageMigrator {
     rejectUnseenScripts(loader, file, scripts, new Set(this.loadedBy.keys()));
 
     const rewritten = rewriteScripts(plan, runsTwice);
-    const names = ['testharness.js', ...(isTop ? ['testharnessreport.js'] : []), ...(rewritten.draft.loadsGcScript ? ['gc.js'] : [])];
+    const names = [
+      'testharness.js',
+      ...(isTop ? ['testharnessreport.js'] : []),
+      ...(rewritten.draft.loadsGcScript ? ['gc.js'] : []),
+    ];
     const urls = names.map((name) => loader.urls.resourceUrl(name, file.path, harnessUrl.value));
     this.keep(rewriteFiles(rewritten, { document, urls, harnessFrames: harnessFrames.map(({ element }) => element) }));
     return plan;
@@ -99,10 +124,18 @@ class PageMigrator {
   /** Returns whether one of the workers runs a script that the page runs too. */
   private migrateWorkers({ analysis }: Plan, page: SourceFile, baselineFile: SourceFile | undefined): boolean {
     const starts = analysis.sites.filter(({ kind, fn }) => kind === 'worker' && analysis.calls.isReachable(fn));
-    if (starts.length > 1) decline(starts[1]!.fn.script, starts[1]!.node, 'unsupported-worker', 'The page starts more than one worker, and their results cannot be told apart.');
+    if (starts.length > 1)
+      decline(
+        starts[1]!.fn.script,
+        starts[1]!.node,
+        'unsupported-worker',
+        'The page starts more than one worker, and their results cannot be told apart.',
+      );
     return starts.some(({ args: [url], fn, node }) => {
       const [text, another] = (url && analysis.values.textsOf(url)) ?? [];
-      const file = (text !== undefined && !another ? this.loader.linkedFile(text, page) : undefined) ?? decline(fn.script, node, 'missing-file', "The worker's script cannot be found.");
+      const file =
+        (text !== undefined && !another ? this.loader.linkedFile(text, page) : undefined) ??
+        decline(fn.script, node, 'missing-file', "The worker's script cannot be found.");
       const { scripts, harnessUrl } = loadWorker(this.loader, file);
       const runsTwice = this.loadedBy.has(file);
       for (const script of scripts) this.noteFile(script.file, file);
@@ -120,8 +153,19 @@ class PageMigrator {
   }
 
   private elementShowing(frame: Document, { markup }: Document): Element {
-    const shows = (element: Element): boolean => element.tag === 'iframe' && element.closed && this.loader.linkedFile(urlAttributeOf(element)?.value ?? '', markup.file) === frame.markup.file;
-    return markup.elements.find(shows) ?? declineAt(frame.markup.file, frame.harness[0]!.start, 'unsupported-frame', 'This frame has a harness of its own, and no <iframe> of the page shows it from the start.');
+    const shows = (element: Element): boolean =>
+      element.tag === 'iframe' &&
+      element.closed &&
+      this.loader.linkedFile(urlAttributeOf(element)?.value ?? '', markup.file) === frame.markup.file;
+    return (
+      markup.elements.find(shows) ??
+      declineAt(
+        frame.markup.file,
+        frame.harness[0]!.start,
+        'unsupported-frame',
+        'This frame has a harness of its own, and no <iframe> of the page shows it from the start.',
+      )
+    );
   }
 
   private noteScripts({ markup: { file }, scripts }: Document): Document['scripts'] {
@@ -135,7 +179,13 @@ class PageMigrator {
 
   private keep(texts: Map<SourceFile, string>): void {
     for (const [file, text] of texts) {
-      if ((this.texts.get(file) ?? text) !== text) declineAt(file, 0, 'unsupported-worker', 'The page and its worker or frame need different versions of this script.');
+      if ((this.texts.get(file) ?? text) !== text)
+        declineAt(
+          file,
+          0,
+          'unsupported-worker',
+          'The page and its worker or frame need different versions of this script.',
+        );
       this.texts.set(file, text);
     }
   }

@@ -1,7 +1,7 @@
 import type * as t from '@babel/types';
 import { parentOf, statementOf } from '../src/analyse/ast.js';
 import type { Site } from '../src/analyse/sites.js';
-import type { Draft, Rule } from '../src/rewrite/draft.js';
+import type { Draft, Rule } from '../src/edit/draft.js';
 import { CheckCall } from './check-call.js';
 import { CHECKS } from './checks.js';
 import { operand } from './code-strings.js';
@@ -12,16 +12,32 @@ import { assertVerdict } from './verdicts.js';
 export const assertions: Rule = (draft) => {
   const { subtests } = draft.plan;
   const soleStatements = new Set(subtests.flatMap(({ nodes }) => (nodes.length === 1 ? nodes : [])));
-  const namingSubtest = new Set(subtests.flatMap(({ nodes, label, isStep }) => (nodes.length === 1 && !label && !isStep && subtests.length > 1 ? nodes : [])));
+  const namingSubtest = new Set(
+    subtests.flatMap(({ nodes, label, isStep }) =>
+      nodes.length === 1 && !label && !isStep && subtests.length > 1 ? nodes : [],
+    ),
+  );
   const verdict = (check: CheckCall): string | undefined => assertVerdict(check, namingSubtest.has(check.site.node));
   for (const site of draft.plan.analysis.sites) {
     const isFailure = site.kind === 'fail' && site.node.type === 'CallExpression';
-    const write = site.kind === 'check' || site.kind === 'run' ? CHECKS[site.name]! : site.kind === 'verdict' ? verdict : isFailure ? unreached : undefined;
+    const write =
+      site.kind === 'check' || site.kind === 'run'
+        ? CHECKS[site.name]!
+        : site.kind === 'verdict'
+          ? verdict
+          : isFailure
+            ? unreached
+            : undefined;
     if (write) replaceCheck(draft, site, write, soleStatements);
   }
 };
 
-export function replaceCheck(draft: Draft, site: Site, write: (check: CheckCall) => string | undefined, soleStatements?: Set<t.Node>): void {
+export function replaceCheck(
+  draft: Draft,
+  site: Site,
+  write: (check: CheckCall) => string | undefined,
+  soleStatements?: Set<t.Node>,
+): void {
   const statement = statementOf(site.node);
   const check = new CheckCall(draft, site, statement !== undefined);
   if (!statement) {

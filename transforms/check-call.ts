@@ -4,7 +4,7 @@ import type { BaselineLine } from '../src/analyse/baseline.js';
 import { decline } from '../src/analyse/script.js';
 import type { Site } from '../src/analyse/sites.js';
 import type { ValueType } from '../src/analyse/values.js';
-import type { Draft, ScriptDraft } from '../src/rewrite/draft.js';
+import type { Draft, ScriptDraft } from '../src/edit/draft.js';
 import { asExpression, asFunction, codeOf, expressionAt, type Code, type Expression } from './code-strings.js';
 
 /** One call of a check, with what a row of the table needs in order to write its assertion. */
@@ -17,7 +17,11 @@ export class CheckCall {
   readonly lines: BaselineLine[];
 
   /** @param inStatement whether statements can be put before the assertion */
-  constructor(readonly draft: Draft, readonly site: Site, readonly inStatement: boolean) {
+  constructor(
+    readonly draft: Draft,
+    readonly site: Site,
+    readonly inStatement: boolean,
+  ) {
     this.script = draft.of(site.fn.script);
     this.lines = draft.plan.analysis.outcomes.of(site).lines;
   }
@@ -32,7 +36,10 @@ export class CheckCall {
     const { code } = this;
     // Where the baseline shows it throwing, the failure says so and not just "x is undefined".
     if (this.lines.some(({ verdict, message }) => verdict === 'FAIL' && message.includes('Threw exception'))) {
-      return { text: `${this.helper('withoutThrowing')}(${asFunction(code, true)})`, node: code.statements.length === 0 && code.value?.node?.type.endsWith('Literal') ? code.value.node : undefined };
+      return {
+        text: `${this.helper('withoutThrowing')}(${asFunction(code, true)})`,
+        node: code.statements.length === 0 && code.value?.node?.type.endsWith('Literal') ? code.value.node : undefined,
+      };
     }
     if (!this.inStatement) return asExpression(code);
     this.before.push(...code.statements);
@@ -57,7 +64,7 @@ export class CheckCall {
   }
 
   assert(name: string, ...args: (Expression | string | undefined)[]): string {
-    return `${this.site.host}${name}(${args.flatMap((argument) => (typeof argument === 'object' ? argument.text : argument ?? [])).join(', ')})`;
+    return `${this.site.host}${name}(${args.flatMap((argument) => (typeof argument === 'object' ? argument.text : (argument ?? []))).join(', ')})`;
   }
 
   /** A call of a local helper. */
@@ -82,13 +89,21 @@ export class CheckCall {
   }
 
   private mayChangeWhileChecking(node: t.Node): boolean {
-    const { analysis: { values, program }, inlinings } = this.draft.plan;
+    const {
+      analysis: { values, program },
+      inlinings,
+    } = this.draft.plan;
     const inlining = inlinings.get(this.site.args[0]!);
     if (inlining?.how !== 'inline' || node.type.endsWith('Literal')) return false;
-    const callsPage = (inner: t.Node): boolean => inner.type === 'CallExpression' && inner.callee.type === 'Identifier' && program.globals.has(inner.callee.name);
-    const writes = (inner: t.Node): boolean => inner.type === 'AssignmentExpression' || inner.type === 'UpdateExpression';
-    if (!inlining.code.statements.some((statement) => runsAny(statement, (inner) => writes(inner) || callsPage(inner)))) return false;
-    const readsGlobal = runsAny(node, (inner) => inlining.code.free.some(({ name, writes: assigns }) => assigns && program.refAt(inner)?.name === name));
+    const callsPage = (inner: t.Node): boolean =>
+      inner.type === 'CallExpression' && inner.callee.type === 'Identifier' && program.globals.has(inner.callee.name);
+    const writes = (inner: t.Node): boolean =>
+      inner.type === 'AssignmentExpression' || inner.type === 'UpdateExpression';
+    if (!inlining.code.statements.some((statement) => runsAny(statement, (inner) => writes(inner) || callsPage(inner))))
+      return false;
+    const readsGlobal = runsAny(node, (inner) =>
+      inlining.code.free.some(({ name, writes: assigns }) => assigns && program.refAt(inner)?.name === name),
+    );
     return readsGlobal || hasSideEffects(node) || (!values.isConstant(node) && !program.refAt(node)?.binding?.scope);
   }
 }

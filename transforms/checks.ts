@@ -7,27 +7,46 @@ import { assertThrows, assertThrowsNamed, exceptionIn } from './exceptions.js';
 /** Writes the assertion for one call of a check. Undefined means that `before` holds all of it. */
 type Row = (check: CheckCall) => string | undefined;
 
-const NUMERIC_PROPERTY = /(^(length|size|x|y|width|height|top|left|right|bottom|loaded|total|timeStamp|duration)|[a-z](Width|Height|Top|Left|Count|Index|Length|Time|X|Y))$/;
+const NUMERIC_PROPERTY =
+  /(^(length|size|x|y|width|height|top|left|right|bottom|loaded|total|timeStamp|duration)|[a-z](Width|Height|Top|Left|Count|Index|Length|Time|X|Y))$/;
 
-const equals = (expected: string): Row => (check) => check.assert('assert_equals', check.actual(), expected);
-const isLoosely = (comparison: string): Row => (check) => check.assert('assert_true', `${operand(check.actual())} ${comparison}`);
+const equals =
+  (expected: string): Row =>
+  (check) =>
+    check.assert('assert_equals', check.actual(), expected);
+const isLoosely =
+  (comparison: string): Row =>
+  (check) =>
+    check.assert('assert_true', `${operand(check.actual())} ${comparison}`);
 
-const equalsGiven = (assertion: string): Row => (check) => {
-  const expected = check.given(1);
-  return check.assert(assertion, check.actual(), expected);
-};
+const equalsGiven =
+  (assertion: string): Row =>
+  (check) => {
+    const expected = check.given(1);
+    return check.assert(assertion, check.actual(), expected);
+  };
 
 // The ordering assertions of testharness.js take only numbers. js-test.js takes anything.
-const ordered = (assertion: string, operator: string): Row => (check) => {
-  const [actual, bound] = [check.actual(), check.evaluated(1)];
-  const isNumeric = isNumber(check, actual) && isNumber(check, bound) && check.draft.plan.caution === 'natural';
-  return isNumeric ? check.assert(assertion, actual, bound) : check.assert('assert_true', `${operand(actual)} ${operator} ${operand(bound)}`);
-};
+const ordered =
+  (assertion: string, operator: string): Row =>
+  (check) => {
+    const [actual, bound] = [check.actual(), check.evaluated(1)];
+    const isNumeric = isNumber(check, actual) && isNumber(check, bound) && check.draft.plan.caution === 'natural';
+    return isNumeric
+      ? check.assert(assertion, actual, bound)
+      : check.assert('assert_true', `${operand(actual)} ${operator} ${operand(bound)}`);
+  };
 
-const truthy = (assertion: string): Row => (check) => {
-  const value = check.given(0);
-  return check.assert(assertion, check.isAlways(value, 'boolean') ? value : `!!${operand(value)}`, check.site.args[1] && check.given(1));
-};
+const truthy =
+  (assertion: string): Row =>
+  (check) => {
+    const value = check.given(0);
+    return check.assert(
+      assertion,
+      check.isAlways(value, 'boolean') ? value : `!!${operand(value)}`,
+      check.site.args[1] && check.given(1),
+    );
+  };
 
 export const CHECKS: Record<string, Row> = {
   shouldBe: (check) => sameOrClose(check, check.draft.plan.analysis.dialect.provides('opt_tolerance') ? 3 : undefined),
@@ -52,8 +71,15 @@ export const CHECKS: Record<string, Row> = {
   shouldBeLessThan: ordered('assert_less_than', '<'),
   shouldBeLessThanOrEqual: ordered('assert_less_than_equal', '<='),
   shouldBeOneOfValues: equalsGiven('assert_in_array'),
-  shouldBeType: (check) => check.assert('assert_true', `${operand(check.actual())} instanceof ${operand(check.evaluated(1))}`),
-  shouldBeNow: (check) => check.assert('assert_approx_equals', `${operand(check.actual())}.valueOf()`, 'Date.now()', check.site.args[1] ? check.given(1) : '1000'),
+  shouldBeType: (check) =>
+    check.assert('assert_true', `${operand(check.actual())} instanceof ${operand(check.evaluated(1))}`),
+  shouldBeNow: (check) =>
+    check.assert(
+      'assert_approx_equals',
+      `${operand(check.actual())}.valueOf()`,
+      'Date.now()',
+      check.site.args[1] ? check.given(1) : '1000',
+    ),
   shouldEvaluateTo: evaluatesTo,
   shouldEvaluateToSameObject: (check) => {
     const expected = check.given(1);
@@ -81,21 +107,27 @@ function justRun(check: CheckCall): string | undefined {
 }
 
 function isNumber(check: CheckCall, value: Expression): boolean {
-  return check.isAlways(value, 'number') || (NUMERIC_PROPERTY.test(propertyName(value.node) ?? '') && !/style/i.test(value.text));
+  return (
+    check.isAlways(value, 'number') ||
+    (NUMERIC_PROPERTY.test(propertyName(value.node) ?? '') && !/style/i.test(value.text))
+  );
 }
 
 function closeTarget(check: CheckCall): Expression {
   const target = check.site.args[1]!;
   // A target is nearly always a number, which eval would only pass through.
-  const isCode = check.draft.plan.analysis.values.typesOf(target).has('string') || check.draft.plan.caution === 'literal';
+  const isCode =
+    check.draft.plan.analysis.values.typesOf(target).has('string') || check.draft.plan.caution === 'literal';
   return isCode ? check.evaluated(1) : check.given(1);
 }
 
 function sameOrClose(check: CheckCall, toleranceIndex: number | undefined): string {
   const [actual, expected] = [check.actual(), check.evaluated(1)];
-  const tolerance = toleranceIndex !== undefined && check.site.args[toleranceIndex] ? check.given(toleranceIndex) : undefined;
+  const tolerance =
+    toleranceIndex !== undefined && check.site.args[toleranceIndex] ? check.given(toleranceIndex) : undefined;
   if (!tolerance || tolerance.text === 'undefined') return assertSame(check, actual, expected);
-  if (check.isAlways(tolerance, 'number') && isNumber(check, expected)) return check.assert('assert_approx_equals', actual, expected, tolerance);
+  if (check.isAlways(tolerance, 'number') && isNumber(check, expected))
+    return check.assert('assert_approx_equals', actual, expected, tolerance);
   check.draft.need('assert_matches');
   return check.call('assert_matches_within', actual, expected, tolerance);
 }
@@ -103,11 +135,14 @@ function sameOrClose(check: CheckCall, toleranceIndex: number | undefined): stri
 // What shouldEvaluateTo does depends on the type of its second argument.
 function evaluatesTo(check: CheckCall): string {
   const given = check.given(1);
-  if (check.isAlways(given, 'string', 'number')) return sameOrClose(check, check.draft.plan.analysis.dialect.provides('opt_tolerance') ? 2 : undefined);
+  if (check.isAlways(given, 'string', 'number'))
+    return sameOrClose(check, check.draft.plan.analysis.dialect.provides('opt_tolerance') ? 2 : undefined);
   if (/^(null|undefined)$/.test(given.text)) return check.assert('assert_equals', check.actual(), 'null');
   if (check.isAlways(given, 'boolean')) {
     // js-test.js checks the type first, and so evaluates the code twice.
-    check.before.push(`${check.assert('assert_equals', `typeof ${operand(asExpression(check.code))}`, check.script.style.quote('boolean'))};`);
+    check.before.push(
+      `${check.assert('assert_equals', `typeof ${operand(asExpression(check.code))}`, check.script.style.quote('boolean'))};`,
+    );
     return assertSame(check, check.actual(), given);
   }
   check.draft.need('assert_matches');

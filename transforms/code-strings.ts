@@ -2,9 +2,9 @@ import type * as t from '@babel/types';
 import { parentOf } from '../src/analyse/ast.js';
 import type { Site } from '../src/analyse/sites.js';
 import { literalAround, NEEDS_ESCAPE, type Inlining } from '../src/plan/inlining.js';
-import type { Draft, ScriptDraft } from '../src/rewrite/draft.js';
-import { Editor, FIXED_NEWLINE } from '../src/rewrite/editor.js';
-import { escapeCharacter } from '../src/rewrite/style.js';
+import type { Draft, ScriptDraft } from '../src/edit/draft.js';
+import { Editor, FIXED_NEWLINE } from '../src/edit/editor.js';
+import { escapeCharacter } from '../src/edit/style.js';
 import { renamedText } from './renames.js';
 
 /** An argument of a check, as code for the new test. */
@@ -26,7 +26,9 @@ const BINDS_TIGHTLY = /^(Identifier|.*Literal|(Member|Call|Array|This)Expression
 
 /** The expression in a form that any operator can take. */
 export function operand({ text, node }: Expression): string {
-  return !node || (BINDS_TIGHTLY.test(node.type) && node.type !== 'NumericLiteral') || /^\d+$/.test(text) ? text : `(${text})`;
+  return !node || (BINDS_TIGHTLY.test(node.type) && node.type !== 'NumericLiteral') || /^\d+$/.test(text)
+    ? text
+    : `(${text})`;
 }
 
 export function expressionAt(script: ScriptDraft, node: t.Node): Expression {
@@ -35,13 +37,16 @@ export function expressionAt(script: ScriptDraft, node: t.Node): Expression {
 }
 
 export function asStatements({ statements, value }: Code): string[] {
-  return value ? [...statements, /^(\{|function\b|class\b)/.test(value.text) ? `(${value.text});` : `${value.text};`] : statements;
+  return value
+    ? [...statements, /^(\{|function\b|class\b)/.test(value.text) ? `(${value.text});` : `${value.text};`]
+    : statements;
 }
 
 /** A function that runs the code. */
 export function asFunction(code: Code, returnsValue: boolean): string {
   const { statements, value } = code;
-  if (value && statements.length === 0) return value.text.startsWith('{') ? `() => (${value.text})` : `() => ${value.text}`;
+  if (value && statements.length === 0)
+    return value.text.startsWith('{') ? `() => (${value.text})` : `() => ${value.text}`;
   return `() => { ${(returnsValue && value ? [...statements, `return ${value.text};`] : asStatements(code)).join(' ')} }`;
 }
 
@@ -69,7 +74,8 @@ export function codeOf(draft: Draft, site: Site, argument: t.Node): Code {
 }
 
 function calledFunction(script: ScriptDraft, fn: t.Node): Expression | undefined {
-  const isPlainArrow = fn.type === 'ArrowFunctionExpression' && !fn.async && fn.params.length === 0 && fn.body.type !== 'BlockStatement';
+  const isPlainArrow =
+    fn.type === 'ArrowFunctionExpression' && !fn.async && fn.params.length === 0 && fn.body.type !== 'BlockStatement';
   return isPlainArrow ? expressionAt(script, fn.body) : undefined;
 }
 
@@ -83,11 +89,18 @@ function inline(draft: Draft, site: Site, { code, gaps, hidden }: Inlining & { h
     const needsWindow = hidden.has(name) && (site.host !== '' || renamed === name);
     const parent = parentOf(node)!;
     const key = parent.type === 'ObjectProperty' && parent.shorthand ? `${name}: ` : '';
-    editor.replace(node, key + (needsWindow ? site.host || (draft.plan.analysis.servesWorker ? 'self.' : 'window.') : '') + renamed);
+    editor.replace(
+      node,
+      key + (needsWindow ? site.host || (draft.plan.analysis.servesWorker ? 'self.' : 'window.') : '') + renamed,
+    );
   }
   if (globals.size > 0) {
     for (const { index, 0: member, 1: name } of code.text.matchAll(/\b(?:window|self|this)\.([\w$]+)/g)) {
-      if (/^[\w$]+$/.test(globals.get(name!) ?? '') && !literalAround(code, index)) editor.replace({ start: index + member.length - name!.length, end: index + member.length }, globals.get(name!)!);
+      if (/^[\w$]+$/.test(globals.get(name!) ?? '') && !literalAround(code, index))
+        editor.replace(
+          { start: index + member.length - name!.length, end: index + member.length },
+          globals.get(name!)!,
+        );
     }
   }
 
@@ -109,22 +122,34 @@ function inline(draft: Draft, site: Site, { code, gaps, hidden }: Inlining & { h
     const raw = code.text.slice(literal.start! + 1, literal.end! - 1);
     const isOneString = raw === filled[0]!.marker && draft.plan.analysis.values.isAlways(filled[0]!.node, 'string');
     const quoted = raw.replace(/\\[^]|`|\$(?=\{)/g, (found) => (found.length === 1 ? `\\${found}` : found));
-    const template = filled.reduce((text, { marker, node }) => text.replace(marker, () => `\${${script.text(node)}}`), script.style.escape(quoted));
+    const template = filled.reduce(
+      (text, { marker, node }) => text.replace(marker, () => `\${${script.text(node)}}`),
+      script.style.escape(quoted),
+    );
     editor.replace(literal, isOneString ? operand(expressionAt(script, filled[0]!.node)) : `\`${template}\``);
   }
   if (globals.has('test') && code.free.some(({ name }) => name === 'eval')) {
-    for (const string of code.strings.filter((inner) => !literals.has(inner))) editor.replace(string, () => renamedText(draft, editor.text(string)));
+    for (const string of code.strings.filter((inner) => !literals.has(inner)))
+      editor.replace(string, () => renamedText(draft, editor.text(string)));
   }
   for (const { 0: character, index } of code.text.matchAll(NEEDS_ESCAPE)) {
-    editor.replace({ start: index, end: index + 1 }, character === '<' ? escapeCharacter(character) : script.style.escape(character));
+    editor.replace(
+      { start: index, end: index + 1 },
+      character === '<' ? escapeCharacter(character) : script.style.escape(character),
+    );
   }
 
-  const textOf = (node: t.Node): string => (editor.isEdited ? editor.text(node) : code.text.slice(node.start!, node.end!)).replaceAll('\n', FIXED_NEWLINE);
+  const textOf = (node: t.Node): string =>
+    (editor.isEdited ? editor.text(node) : code.text.slice(node.start!, node.end!)).replaceAll('\n', FIXED_NEWLINE);
   const statements = (code.value ? code.statements.slice(0, -1) : code.statements).map((statement) => {
     const text = textOf(statement);
-    const endsInBlock = text.endsWith('}') && !/^(Expression|Throw)Statement$|^VariableDeclaration$/.test(statement.type);
+    const endsInBlock =
+      text.endsWith('}') && !/^(Expression|Throw)Statement$|^VariableDeclaration$/.test(statement.type);
     return text.endsWith(';') || endsInBlock ? text : `${text};`;
   });
-  const value = code.value && { text: code.value.type === 'SequenceExpression' ? `(${textOf(code.value)})` : textOf(code.value), node: valueNode };
+  const value = code.value && {
+    text: code.value.type === 'SequenceExpression' ? `(${textOf(code.value)})` : textOf(code.value),
+    node: valueNode,
+  };
   return { statements, value, scoped: code.declared.size > 0 || code.strict };
 }

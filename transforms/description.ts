@@ -3,20 +3,27 @@ import type { Site } from '../src/analyse/sites.js';
 import { fixedText, templateOf } from '../src/analyse/template.js';
 import { mentions } from '../src/plan/reach.js';
 import { collapseSpaces, renderedText, splitByIds } from '../src/read/html-text.js';
-import type { Draft, Rule } from '../src/rewrite/draft.js';
+import type { Draft, Rule } from '../src/edit/draft.js';
 import { expressionAt } from './code-strings.js';
 import { dropCall, shownText } from './messages.js';
 
 const MAX_TITLE_LENGTH = 160;
-const READS_TITLE = /\b(document|doc)\.title\b|["'`]title["'`]\s*\)\s*(\[|\.item|\.length)|TagName(NS)?\([^)]*["']title|querySelector(All)?\(\\?["']title|\bhead\.(child|first|last|innerHTML)/i;
+const READS_TITLE =
+  /\b(document|doc)\.title\b|["'`]title["'`]\s*\)\s*(\[|\.item|\.length)|TagName(NS)?\([^)]*["']title|querySelector(All)?\(\\?["']title|\bhead\.(child|first|last|innerHTML)/i;
 
 /** Makes the description the page's title. What does not fit stays as a comment, and elements that have an id stay in the page. */
 export const description: Rule = (draft) => {
   const { analysis } = draft.plan;
   const descriptions = analysis.sites.filter(({ kind }) => kind === 'description');
   const hasTitle = analysis.document?.markup.elements.some(({ tag }) => tag === 'title');
-  const canHaveTitle = descriptions.length > 0 && analysis.document && !analysis.servesWorker && !hasTitle && !mentions(analysis, READS_TITLE);
-  for (const [index, site] of descriptions.entries()) describe(draft, site, canHaveTitle === true && index === 0 && !site.host);
+  const canHaveTitle =
+    descriptions.length > 0 &&
+    analysis.document &&
+    !analysis.servesWorker &&
+    !hasTitle &&
+    !mentions(analysis, READS_TITLE);
+  for (const [index, site] of descriptions.entries())
+    describe(draft, site, canHaveTitle === true && index === 0 && !site.host);
 };
 
 function describe(draft: Draft, site: Site, isTitle: boolean): void {
@@ -24,16 +31,21 @@ function describe(draft: Draft, site: Site, isTitle: boolean): void {
   const text = fixedText(shownText(site));
   const statement = statementOf(site.node);
   if (text === undefined) {
-    if (isTitle && statement) script.replaceStatement(statement, () => [`document.title = ${expressionAt(script, site.args[0]!).text};`]);
+    if (isTitle && statement)
+      script.replaceStatement(statement, () => [`document.title = ${expressionAt(script, site.args[0]!).text};`]);
     else dropCall(script, site);
     return;
   }
   const { withIds, rest: prose } = splitByIds(fixedText(templateOf(site.args[0]))!);
   if (withIds && statement) {
     if (isTitle) draft.title = shorten(collapseSpaces(renderedText(prose)) || text);
-    return script.replaceStatement(statement, () => [`document.body.insertAdjacentHTML(${script.style.quote('afterbegin')}, ${script.style.quote(withIds)});`]);
+    return script.replaceStatement(statement, () => [
+      `document.body.insertAdjacentHTML(${script.style.quote('afterbegin')}, ${script.style.quote(withIds)});`,
+    ]);
   }
-  const links = [...fixedText(templateOf(site.args[0]))!.matchAll(/href=["']?([^"'\s>]+)/g)].map(([, url]) => url!).filter((url) => !text.includes(url));
+  const links = [...fixedText(templateOf(site.args[0]))!.matchAll(/href=["']?([^"'\s>]+)/g)]
+    .map(([, url]) => url!)
+    .filter((url) => !text.includes(url));
   if (isTitle && text !== '') draft.title = shorten(text);
   const rest = isTitle && draft.title && text.startsWith(draft.title) ? text.slice(draft.title.length).trim() : text;
   dropCall(script, site, [rest, ...links.map((url) => `See ${url}`)].filter(Boolean).join(' '));
@@ -43,5 +55,8 @@ function describe(draft: Draft, site: Site, isTitle: boolean): void {
 export function shorten(text: string, limit = MAX_TITLE_LENGTH): string {
   if (text.length <= limit) return text;
   const head = text.slice(0, limit);
-  return /^.{20,}?(?<!\b(?:e\.g|i\.e|etc|vs))[.!?](?= )/.exec(head)?.[0] ?? `${head.replace(/ \S{0,20}$|[\ud800-\udbff]$/, '')}...`;
+  return (
+    /^.{20,}?(?<!\b(?:e\.g|i\.e|etc|vs))[.!?](?= )/.exec(head)?.[0] ??
+    `${head.replace(/ \S{0,20}$|[\ud800-\udbff]$/, '')}...`
+  );
 }

@@ -9,24 +9,35 @@ const USES_SVG_VALUES = /\b(baseVal|animVal|createSVG\w+)\b/;
 /** js-test.js compares with `===`, except that NaN equals NaN, 0 is not -0, and an array is compared item by item. */
 export function assertSame(check: CheckCall, actual: Expression, expected: Expression): string {
   if (expected.text === 'true' || expected.text === 'false') return check.assert(`assert_${expected.text}`, actual);
-  if (expected.node?.type === 'ArrayExpression' && isPlainList(expected.node, actual) && !maySpell(check, actual, expected.node) && check.draft.plan.caution !== 'literal') {
+  if (
+    expected.node?.type === 'ArrayExpression' &&
+    isPlainList(expected.node, actual) &&
+    !maySpell(check, actual, expected.node) &&
+    check.draft.plan.caution !== 'literal'
+  ) {
     return check.assert('assert_array_equals', actual, expected);
   }
   if (comparesSvgValues(check, expected)) return check.call('assert_svg_equals', actual, expected);
-  return mayBeArray(check, expected) ? check.call('assert_matches', actual, expected) : check.assert('assert_equals', actual, expected);
+  return mayBeArray(check, expected)
+    ? check.call('assert_matches', actual, expected)
+    : check.assert('assert_equals', actual, expected);
 }
 
 export function assertDifferent(check: CheckCall, actual: Expression, expected: Expression): string {
   // assert_not_equals accepts two equal arrays, so doubt is settled at run time where the check fails today.
   const doubtful = check.typesOf(expected).has('unknown') && check.lines.some(({ verdict }) => verdict === 'FAIL');
-  return mayBeArray(check, expected) || doubtful ? check.call('assert_differs', actual, expected) : check.assert('assert_not_equals', actual, expected);
+  return mayBeArray(check, expected) || doubtful
+    ? check.call('assert_differs', actual, expected)
+    : check.assert('assert_not_equals', actual, expected);
 }
 
 /** The same comparison as a condition, for polling. */
 export function sameCondition(check: CheckCall, actual: Expression, expected: Expression, wanted: boolean): string {
   if (expected.node && check.typesOf(expected).has('array')) check.decline('Polling for an array is not supported.');
   const isPlain = check.isAlways(expected, 'string', 'boolean') || /^([1-9][\d.]*|null|undefined)$/.test(expected.text);
-  return isPlain ? `${operand(actual)} ${wanted ? '===' : '!=='} ${operand(expected)}` : `${wanted ? '' : '!'}Object.is(${actual.text}, ${expected.text})`;
+  return isPlain
+    ? `${operand(actual)} ${wanted ? '===' : '!=='} ${operand(expected)}`
+    : `${wanted ? '' : '!'}Object.is(${actual.text}, ${expected.text})`;
 }
 
 function mayBeArray(check: CheckCall, expected: Expression): boolean {
@@ -38,7 +49,11 @@ function mayBeArray(check: CheckCall, expected: Expression): boolean {
 // For a string that is built at run time, the baseline shows what the strings were.
 function printsOnlyScalars({ lines, draft }: CheckCall): boolean {
   const passes = lines.filter(({ verdict }) => verdict === 'PASS');
-  return draft.plan.caution === 'natural' && passes.length > 0 && passes.every(({ key }) => / is (not )?(-?[\d.e+-]+|true|false|null|undefined|NaN|-?Infinity|'.*'|".*")$/.test(key));
+  return (
+    draft.plan.caution === 'natural' &&
+    passes.length > 0 &&
+    passes.every(({ key }) => / is (not )?(-?[\d.e+-]+|true|false|null|undefined|NaN|-?Infinity|'.*'|".*")$/.test(key))
+  );
 }
 
 // js-test.js finds "ab" equal to ["a", "b"], which assert_array_equals does not.
@@ -49,10 +64,14 @@ function maySpell(check: CheckCall, actual: Expression, { elements }: t.ArrayExp
 
 // assert_array_equals tells holes from undefined, and takes NaN for NaN.
 function isPlainList({ elements }: t.ArrayExpression, { node: actual }: Expression): boolean {
-  const hasNoHoles = actual?.type === 'CallExpression' && /^(match|exec|split)$/.test(propertyName(actual.callee) ?? '');
+  const hasNoHoles =
+    actual?.type === 'CallExpression' && /^(match|exec|split)$/.test(propertyName(actual.callee) ?? '');
   return elements.every((element) => {
-    if (element?.type === 'UnaryExpression') return element.argument.type === 'NumericLiteral' && element.argument.value !== 0;
-    return element?.type === 'Identifier' ? element.name !== 'NaN' && (element.name !== 'undefined' || hasNoHoles) : element !== null;
+    if (element?.type === 'UnaryExpression')
+      return element.argument.type === 'NumericLiteral' && element.argument.value !== 0;
+    return element?.type === 'Identifier'
+      ? element.name !== 'NaN' && (element.name !== 'undefined' || hasNoHoles)
+      : element !== null;
   });
 }
 

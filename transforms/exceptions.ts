@@ -5,7 +5,8 @@ import type { CheckCall } from './check-call.js';
 import { asFunction } from './code-strings.js';
 
 const JS_ERRORS = /^(Type|Range|Reference|Syntax|URI|Eval)Error$/;
-const DOM_ERRORS = /^(IndexSize|HierarchyRequest|WrongDocument|InvalidCharacter|NoModificationAllowed|NotFound|NotSupported|InUseAttribute|InvalidState|Syntax|InvalidModification|Namespace|InvalidAccess|TypeMismatch|Security|Network|Abort|Timeout|InvalidNodeType|DataClone|Encoding|NotReadable|Unknown|Constraint|Data|TransactionInactive|ReadOnly|Version|Operation|NotAllowed)Error$/;
+const DOM_ERRORS =
+  /^(IndexSize|HierarchyRequest|WrongDocument|InvalidCharacter|NoModificationAllowed|NotFound|NotSupported|InUseAttribute|InvalidState|Syntax|InvalidModification|Namespace|InvalidAccess|TypeMismatch|Security|Network|Abort|Timeout|InvalidNodeType|DataClone|Encoding|NotReadable|Unknown|Constraint|Data|TransactionInactive|ReadOnly|Version|Operation|NotAllowed)Error$/;
 const DOM_SYNTAX_MESSAGE = /^SyntaxError(: (Failed to|The string did not match|.* is not a valid selector)| \(DOM)/;
 // The assertions of testharness.js also compare constructors, and another window has its own.
 const USES_OTHER_WINDOWS = /content(Window|Document)|\bframes\b|\bopen\(|iframe/i;
@@ -25,10 +26,18 @@ export function assertThrows(check: CheckCall): string {
   if (names.size === 1 && name) return assertThrowsNamed(check, name, run, thrown[0]);
   if (new Set(thrown).size === 1) return check.call('assert_throws_message', script.style.quoteAscii(thrown[0]!), run);
   const { ownLines } = check.draft.plan.analysis.outcomes.of(site);
-  if (ownLines.length < check.lines.length) decline(site.fn.script, site.node, 'unmatched-baseline', 'The baseline does not show which exception this check expects.');
+  if (ownLines.length < check.lines.length)
+    decline(
+      site.fn.script,
+      site.node,
+      'unmatched-baseline',
+      'The baseline does not show which exception this check expects.',
+    );
   // Each call expects the next exception of the baseline. One that failed there expects any.
   const queue = check.draft.need(`expectedErrors${site.node.loc!.start.line}`);
-  const expectedInTurn = ownLines.map((line) => exceptionIn(line)).map((text) => (text === undefined ? '' : nameOf(text) ?? text));
+  const expectedInTurn = ownLines
+    .map((line) => exceptionIn(line))
+    .map((text) => (text === undefined ? '' : (nameOf(text) ?? text)));
   check.draft.prelude.push((style) => `var ${queue} = ${style.list(expectedInTurn)};`);
   return check.call('assert_throws_starting', `${site.host}${queue}.shift()`, run);
 }
@@ -37,9 +46,12 @@ export function assertThrows(check: CheckCall): string {
 export function assertThrowsNamed(check: CheckCall, name: string, run: string, shown: string | undefined): string {
   const { analysis, caution } = check.draft.plan;
   const quoted = check.script.style.quote(name);
-  const hasFrames = analysis.document?.markup.elements.some(({ tag }) => tag.endsWith('frame')) || mentions(analysis, USES_OTHER_WINDOWS);
+  const hasFrames =
+    analysis.document?.markup.elements.some(({ tag }) => tag.endsWith('frame')) ||
+    mentions(analysis, USES_OTHER_WINDOWS);
   const isCertain = !hasFrames && caution === 'natural' && !(name === 'SyntaxError' && shown === undefined);
-  if (isCertain && JS_ERRORS.test(name) && !DOM_SYNTAX_MESSAGE.test(shown ?? '')) return check.assert('assert_throws_js', name, run);
+  if (isCertain && JS_ERRORS.test(name) && !DOM_SYNTAX_MESSAGE.test(shown ?? ''))
+    return check.assert('assert_throws_js', name, run);
   if (isCertain && DOM_ERRORS.test(name)) return check.assert('assert_throws_dom', quoted, run);
   return check.call('assert_throws_named', quoted, run);
 }

@@ -1,4 +1,4 @@
-import type { Rule } from '../src/rewrite/draft.js';
+import type { Rule } from '../src/edit/draft.js';
 import { assertions } from './assertions.js';
 import { asyncTests } from './async.js';
 import { description } from './description.js';

@@ -1,5 +1,5 @@
-import type { Draft } from '../src/rewrite/draft.js';
-import type { Style } from '../src/rewrite/style.js';
+import type { Draft } from '../src/edit/draft.js';
+import type { Style } from '../src/edit/style.js';
 
 /** The few lines that a page gets where testharness.js has no equivalent. A page gets only those that it uses. */
 const LOCAL_HELPERS: Record<string, string> = {
@@ -48,10 +48,19 @@ function assert_svg_equals(actual, expected) {
     assert_equals(actual, expected ?? null);
 }`,
   assert_throws_message: throwsHelper('assert_throws_message(message, run)', 'assert_equals(String(error), message)'),
-  assert_throws_like: throwsHelper('assert_throws_like(expected, run)', 'assert_true(expected === undefined || error == expected, `threw ${error}`)'),
+  assert_throws_like: throwsHelper(
+    'assert_throws_like(expected, run)',
+    'assert_true(expected === undefined || error == expected, `threw ${error}`)',
+  ),
   assert_throws_named: throwsHelper('assert_throws_named(name, run)', 'assert_equals(error.name, name)'),
-  assert_throws_starting: throwsHelper('assert_throws_starting(text, run)', 'assert_true(String(error).startsWith(text), `threw ${error}`)'),
-  assert_throws_anything: throwsHelper('assert_throws_anything(run)', 'assert_true(Boolean(error), "threw a falsy value")'),
+  assert_throws_starting: throwsHelper(
+    'assert_throws_starting(text, run)',
+    'assert_true(String(error).startsWith(text), `threw ${error}`)',
+  ),
+  assert_throws_anything: throwsHelper(
+    'assert_throws_anything(run)',
+    'assert_true(Boolean(error), "threw a falsy value")',
+  ),
   assert_had_error: `function assert_had_error(text = "") {
     assert_false(expectingError, "an error was thrown");
     assert_true(lastError !== undefined && lastError.includes(text), \`got \${lastError}\`);
@@ -116,6 +125,12 @@ export function hasLocalHelper(name: string): boolean {
 /** The definitions of the helpers that the draft uses, under the names that they have in this page. */
 export function helperDefinitions({ helpers }: Draft, style: Style): string[] {
   const renamed = [...helpers].filter(([helper, name]) => helper !== name);
-  return Object.entries(LOCAL_HELPERS).filter(([helper]) => helpers.has(helper))
-    .map(([, code]) => renamed.reduce((text, [helper, name]) => text.replace(new RegExp(`\\b${helper}\\b`, 'g'), name), style.adaptQuotes(code)));
+  return Object.entries(LOCAL_HELPERS)
+    .filter(([helper]) => helpers.has(helper))
+    .map(([, code]) =>
+      renamed.reduce(
+        (text, [helper, name]) => text.replace(new RegExp(`\\b${helper}\\b`, 'g'), name),
+        style.adaptQuotes(code),
+      ),
+    );
 }

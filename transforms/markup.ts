@@ -3,12 +3,13 @@ import { USES_CONSOLE_ELEMENT } from '../src/plan/expectations.js';
 import { mentions } from '../src/plan/reach.js';
 import { attributeValue, escapeText } from '../src/read/embedded-code.js';
 import { attributeOf, urlAttributeOf, type Element } from '../src/read/markup.js';
-import type { Draft } from '../src/rewrite/draft.js';
-import type { Editor } from '../src/rewrite/editor.js';
+import type { Draft } from '../src/edit/draft.js';
+import type { Editor } from '../src/edit/editor.js';
 
 const USES_DESCRIPTION_ELEMENT = /["'#]description["'\s]|\bdescription\.\w/;
 // Code that finds elements by their place or their number, and so notices one more or less.
-const COUNTS_BLOCKS = /(TagName(NS)?|querySelector(All)?)\([^)]*["'](div|p|\*)["']|\bbody\.(child|first|last)|document\.all\b|(previous|next)(Element)?Sibling|evaluate\(|(Walker|Iterator)\(|elementFromPoint|selectAll|SelectAll/i;
+const COUNTS_BLOCKS =
+  /(TagName(NS)?|querySelector(All)?)\([^)]*["'](div|p|\*)["']|\bbody\.(child|first|last)|document\.all\b|(previous|next)(Element)?Sibling|evaluate\(|(Walker|Iterator)\(|elementFromPoint|selectAll|SelectAll/i;
 const COUNTS_STYLES = /styleSheets|TagName\(\\?["'](style|link)/;
 
 export interface HarnessTags {
@@ -25,16 +26,22 @@ export function rewriteMarkup(page: Editor, document: Document, draft: Draft, ta
   const [harness, ...repeats] = document.harness as [Element, ...Element[]];
   const lineBreak = `\n${page.indentAt(harness.start)}`;
   const url = attributeValue(file, urlAttributeOf(harness)!);
-  const tagFor = (newUrl: string): string => file.text.slice(harness.start, url.start) + url.embed(newUrl) + file.text.slice(url.end, harness.end);
+  const tagFor = (newUrl: string): string =>
+    file.text.slice(harness.start, url.start) + url.embed(newUrl) + file.text.slice(url.end, harness.end);
   // Both harnesses bring a style sheet, which a page that counts them has come to expect.
   const keepsSheet = mentions(analysis, COUNTS_STYLES);
   const emptySheet = '<style>/* The test counts on this style sheet being here. */</style>';
-  page.replace(harness, [
-    ...(draft.title ? [`<title>${titleText(draft.title, file.text)}</title>`] : []),
-    ...tags.urls.map(tagFor),
-    ...(keepsSheet && analysis.dialect.createsElements && document.styles.length === 0 && countsPastFirstSheet(draft) ? [emptySheet] : []),
-    ...(tags.prelude ? [tags.prelude] : []),
-  ].join(lineBreak));
+  page.replace(
+    harness,
+    [
+      ...(draft.title ? [`<title>${titleText(draft.title, file.text)}</title>`] : []),
+      ...tags.urls.map(tagFor),
+      ...(keepsSheet && analysis.dialect.createsElements && document.styles.length === 0 && countsPastFirstSheet(draft)
+        ? [emptySheet]
+        : []),
+      ...(tags.prelude ? [tags.prelude] : []),
+    ].join(lineBreak),
+  );
   for (const element of [...repeats, ...document.epilogues]) page.remove(element);
   for (const link of document.styles) {
     const end = link.end + (/^<\/link>/i.exec(file.text.slice(link.end, link.end + 7))?.[0].length ?? 0);
@@ -46,12 +53,17 @@ export function rewriteMarkup(page: Editor, document: Document, draft: Draft, ta
 
 // Blink's sheet comes after those of the markup before it, and shifts only the indexes of later ones.
 function countsPastFirstSheet({ plan: { analysis } }: Draft): boolean {
-  return mentions(analysis, /styleSheets(\.length(?! *- *1)|\[|\.item\()|TagName\(\\?["']style\\?["']\)(\[|\.item|\.length)/);
+  return mentions(
+    analysis,
+    /styleSheets(\.length(?! *- *1)|\[|\.item\()|TagName\(\\?["']style\\?["']\)(\[|\.item|\.length)/,
+  );
 }
 
 function titleText(title: string, pageText: string): string {
   // Only a character that the page already holds is sure to exist in its encoding.
-  return escapeText(title).replace(/[^ -~]/gu, (character) => (character > '\x7f' && pageText.includes(character) ? character : `&#${Math.max(character.codePointAt(0)!, 32)};`));
+  return escapeText(title).replace(/[^ -~]/gu, (character) =>
+    character > '\x7f' && pageText.includes(character) ? character : `&#${Math.max(character.codePointAt(0)!, 32)};`,
+  );
 }
 
 function keepOrDropOutputElements(page: Editor, { markup, harness }: Document, draft: Draft): void {
@@ -59,17 +71,41 @@ function keepOrDropOutputElements(page: Editor, { markup, harness }: Document, d
   const { elements, file } = markup;
   const countsBlocks = caution !== 'natural' || mentions(analysis, COUNTS_BLOCKS);
   const missing: string[] = [];
-  for (const [id, tag, pattern] of [['description', 'p', USES_DESCRIPTION_ELEMENT], ['console', 'div', USES_CONSOLE_ELEMENT]] as const) {
+  for (const [id, tag, pattern] of [
+    ['description', 'p', USES_DESCRIPTION_ELEMENT],
+    ['console', 'div', USES_CONSOLE_ELEMENT],
+  ] as const) {
     const element = elements.find((candidate) => attributeOf(candidate, 'id')?.value === id);
     const isUsed = mentions(analysis, pattern);
-    const isEmpty = element?.closed && element.attributes.length === 1 && file.text.slice(element.content.start, element.content.end).trim() === '';
-    if (element && isEmpty && !isUsed && !countsBlocks && expectations.pageLines.length === 0 && !file.text.includes(`#${id}`)) page.remove(element);
-    const wasCreated = analysis.dialect.createsElements && (id === 'console' || analysis.sites.some(({ kind }) => kind === 'description'));
+    const isEmpty =
+      element?.closed &&
+      element.attributes.length === 1 &&
+      file.text.slice(element.content.start, element.content.end).trim() === '';
+    if (
+      element &&
+      isEmpty &&
+      !isUsed &&
+      !countsBlocks &&
+      expectations.pageLines.length === 0 &&
+      !file.text.includes(`#${id}`)
+    )
+      page.remove(element);
+    const wasCreated =
+      analysis.dialect.createsElements &&
+      (id === 'console' || analysis.sites.some(({ kind }) => kind === 'description'));
     if (!element && wasCreated && (isUsed || caution === 'literal')) missing.push(`<${tag} id="${id}"></${tag}>`);
   }
   if (missing.length === 0 || elements[0]?.tag === 'svg') return;
   const body = elements.find(({ tag }) => tag === 'body');
   const firstUser = analysis.scripts.find(({ goal, frame }) => goal !== 'handler' && !frame)?.element;
-  const isBeforeBody = body && firstUser && firstUser.start < body.start && markup.xml === false && !analysis.sites.some(({ fn }) => fn.parent ?? fn.script.element!.start > body.start);
-  page.insert(body && !isBeforeBody ? body.content.start : harness[0]!.end, missing.map((element) => `\n${element}`).join(''));
+  const isBeforeBody =
+    body &&
+    firstUser &&
+    firstUser.start < body.start &&
+    markup.xml === false &&
+    !analysis.sites.some(({ fn }) => fn.parent ?? fn.script.element!.start > body.start);
+  page.insert(
+    body && !isBeforeBody ? body.content.start : harness[0]!.end,
+    missing.map((element) => `\n${element}`).join(''),
+  );
 }

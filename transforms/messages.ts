@@ -3,7 +3,7 @@ import { hasSideEffects, parentOf, statementOf, statementsIn } from '../src/anal
 import type { Site } from '../src/analyse/sites.js';
 import { fixedText, gapsOf, templateOf, type Template } from '../src/analyse/template.js';
 import { collapseSpaces, renderedText } from '../src/read/html-text.js';
-import type { ScriptDraft } from '../src/rewrite/draft.js';
+import type { ScriptDraft } from '../src/edit/draft.js';
 import { expressionAt } from './code-strings.js';
 
 const COMMENT_WIDTH = 100;
@@ -15,28 +15,42 @@ export function shownText({ name, args }: Site): Template {
   const gaps = gapsOf(template);
   const pieces = collapseSpaces(/^test(Pass|Fail)ed$/.test(name) ? joined : renderedText(joined)).split('\ue000');
   // A gap inside a tag is not shown, and the text is then left as it was written.
-  return pieces.length === gaps.length + 1 ? pieces.flatMap((piece, index) => [piece, ...gaps.slice(index, index + 1)]).filter((part) => part !== '') : template;
+  return pieces.length === gaps.length + 1
+    ? pieces.flatMap((piece, index) => [piece, ...gaps.slice(index, index + 1)]).filter((part) => part !== '')
+    : template;
 }
 
 /** The site's message, as the description of an assertion. */
 export function messageOf(script: ScriptDraft, site: Site): string | undefined {
   const [message] = site.args;
   const text = message && site.name === 'debug' ? fixedText(shownText(site)) : undefined;
-  return text !== undefined ? script.style.quote(text.replace(/^(PASS|FAIL)(ED)?\b[\s:-]*(?=\S)/, '')) : message && expressionAt(script, message).text;
+  return text !== undefined
+    ? script.style.quote(text.replace(/^(PASS|FAIL)(ED)?\b[\s:-]*(?=\S)/, ''))
+    : message && expressionAt(script, message).text;
 }
 
 /** Removes a call that only printed, but keeps the side effects of its arguments. */
 export function dropCall(script: ScriptDraft, { node, args }: Site, comment?: string): void {
   const effects = gapsOf(templateOf(args[0])).filter((gap) => hasSideEffects(gap) && !isFormatting(gap));
   const statement = statementOf(node);
-  if (!statement) return script.replace(node, () => (effects.length > 0 ? `void (${effects.map((effect) => script.text(effect)).join(', ')})` : 'undefined'));
-  if (effects.length > 0) return script.replaceStatement(statement, () => effects.map((effect) => `${script.text(effect)};`));
-  if (comment && canBecomeComment(script, statement)) script.replaceStatement(statement, () => wrap(comment).map((line) => script.style.comment(line)));
+  if (!statement)
+    return script.replace(node, () =>
+      effects.length > 0 ? `void (${effects.map((effect) => script.text(effect)).join(', ')})` : 'undefined',
+    );
+  if (effects.length > 0)
+    return script.replaceStatement(statement, () => effects.map((effect) => `${script.text(effect)};`));
+  if (comment && canBecomeComment(script, statement))
+    script.replaceStatement(statement, () => wrap(comment).map((line) => script.style.comment(line)));
   else script.dropped.add(statement);
 }
 
 function isFormatting(gap: t.Node): boolean {
-  return gap.type === 'CallExpression' && gap.callee.type === 'Identifier' && /^(escapeHTML|stringify)$/.test(gap.callee.name) && !gap.arguments.some(hasSideEffects);
+  return (
+    gap.type === 'CallExpression' &&
+    gap.callee.type === 'Identifier' &&
+    /^(escapeHTML|stringify)$/.test(gap.callee.name) &&
+    !gap.arguments.some(hasSideEffects)
+  );
 }
 
 function canBecomeComment({ source, script }: ScriptDraft, statement: t.Node): boolean {

@@ -1,7 +1,7 @@
 import { stringValue } from '../src/analyse/ast.js';
 import { fixedText, templateOf } from '../src/analyse/template.js';
 import { collapseSpaces } from '../src/read/html-text.js';
-import type { Rule } from '../src/rewrite/draft.js';
+import type { Rule } from '../src/edit/draft.js';
 import { CheckCall } from './check-call.js';
 import { asExpression, operand } from './code-strings.js';
 import { sameCondition } from './equality.js';
@@ -16,9 +16,12 @@ export const polling: Rule = (draft) => {
   for (const site of draft.plan.analysis.sites.filter(({ kind }) => kind === 'wait-for')) {
     const check = new CheckCall(draft, site, false);
     if (draft.plan.lifecycle.form === 'done') check.decline(`${site.name} is not supported in a worker.`);
-    if (check.lines.some(({ verdict }) => verdict === 'FAIL')) check.decline(`${site.name} fails in the baseline, and the checks after it would no longer run.`);
+    if (check.lines.some(({ verdict }) => verdict === 'FAIL'))
+      check.decline(`${site.name} fails in the baseline, and the checks after it would no longer run.`);
     const test = site.host + draft.plan.lifecycle.test;
-    check.script.replace(site.node, () => (site.name.startsWith('shouldReject') ? rejects(check, test) : becomes(check, test)));
+    check.script.replace(site.node, () =>
+      site.name.startsWith('shouldReject') ? rejects(check, test) : becomes(check, test),
+    );
   }
 };
 
@@ -27,15 +30,28 @@ function becomes(check: CheckCall, test: string): string {
   const expected = name.endsWith('String') ? check.given(1) : check.evaluated(1);
   const condition = sameCondition(check, asExpression(check.code), expected, name !== 'shouldBecomeDifferent');
   const subject = collapseSpaces(fixedText(templateOf(args[0])) ?? 'the value');
-  const rest = [check.script.style.quote(`${subject} changes`), args[3] ? check.given(3).text : TIMEOUT_MS, INTERVAL_MS].join(', ');
-  return args[2] ? `${test}.step_wait_func(() => ${condition}, ${check.given(2).text}, ${rest})` : `${test}.step_wait(() => ${condition}, ${rest})`;
+  const rest = [
+    check.script.style.quote(`${subject} changes`),
+    args[3] ? check.given(3).text : TIMEOUT_MS,
+    INTERVAL_MS,
+  ].join(', ');
+  return args[2]
+    ? `${test}.step_wait_func(() => ${condition}, ${check.given(2).text}, ${rest})`
+    : `${test}.step_wait(() => ${condition}, ${rest})`;
 }
 
 function rejects(check: CheckCall, test: string): string {
-  const { site, script: { style } } = check;
+  const {
+    site,
+    script: { style },
+  } = check;
   const names = new Set(check.lines.map((line) => nameOf(exceptionIn(line) ?? '')));
-  const pinned = site.name === 'shouldReject' ? (names.size === 1 ? [...names][0] : undefined) : stringValue(site.args[1]);
-  const name = pinned !== undefined ? style.quote(pinned) : site.name === 'shouldReject' ? undefined : check.given(1).text;
-  const onError = name ? `${test}.step_func(error => ${check.assert('assert_equals', 'error.name', name)})` : `${test}.step_func(error => ${check.assert('assert_not_equals', 'error', 'undefined')})`;
+  const pinned =
+    site.name === 'shouldReject' ? (names.size === 1 ? [...names][0] : undefined) : stringValue(site.args[1]);
+  const name =
+    pinned !== undefined ? style.quote(pinned) : site.name === 'shouldReject' ? undefined : check.given(1).text;
+  const onError = name
+    ? `${test}.step_func(error => ${check.assert('assert_equals', 'error.name', name)})`
+    : `${test}.step_func(error => ${check.assert('assert_not_equals', 'error', 'undefined')})`;
   return `${operand(asExpression(check.code))}.then(${test}.unreached_func(${style.quote('should have rejected')}), ${onError})`;
 }

@@ -1,8 +1,8 @@
 import type * as t from '@babel/types';
 import { parentOf, propertyName } from '../src/analyse/ast.js';
 import type { PromiseDriver } from '../src/plan/promise-driver.js';
-import type { Draft, Rule, ScriptDraft } from '../src/rewrite/draft.js';
-import { indentRest } from '../src/rewrite/style.js';
+import type { Draft, Rule, ScriptDraft } from '../src/edit/draft.js';
+import { indentRest } from '../src/edit/style.js';
 
 /** Hands the promise that the old test waited for to promise_test. */
 export const promiseTests: Rule = (draft) => {
@@ -17,8 +17,12 @@ type Wrapper = (script: ScriptDraft, driver: PromiseDriver, parameter: string, d
 
 const WRAPPERS: Record<PromiseDriver['shape'], Wrapper> = {
   chain(script, { node }, parameter, draft) {
-    for (const site of draft.plan.analysis.sites) if (site.kind === 'finish' && site.node.type !== 'CallExpression') dropHandler(script, site.node);
-    script.replace(node, () => `promise_test(${parameter} => ${script.text((node as t.ExpressionStatement).expression)});`);
+    for (const site of draft.plan.analysis.sites)
+      if (site.kind === 'finish' && site.node.type !== 'CallExpression') dropHandler(script, site.node);
+    script.replace(
+      node,
+      () => `promise_test(${parameter} => ${script.text((node as t.ExpressionStatement).expression)});`,
+    );
   },
   call(script, { node, fns }, parameter) {
     const fn = [...fns][0]!.node as t.Function;
@@ -30,14 +34,21 @@ const WRAPPERS: Record<PromiseDriver['shape'], Wrapper> = {
     const fn = [...fns][0]!.node as t.Function;
     const [first] = (fn.body as t.BlockStatement).body;
     addParameter(script, fn, parameter);
-    script.insert(first!.start!, `await new Promise(resolve => window.addEventListener(${script.style.quote('load')}, resolve));\n${script.indentAt(first!.start!)}`);
+    script.insert(
+      first!.start!,
+      `await new Promise(resolve => window.addEventListener(${script.style.quote('load')}, resolve));\n${script.indentAt(first!.start!)}`,
+    );
     script.replace(node, () => `promise_test(${script.text(fn)});`);
   },
   module(script, { node }, parameter) {
     const statements = (node as t.Program).body.filter(({ type }) => type !== 'ImportDeclaration');
     const range = { start: statements[0]!.start!, end: statements.at(-1)!.end! };
     const [indent, step] = [script.indentAt(range.start), script.style.indent];
-    script.replace(range, () => `promise_test(async ${parameter} => {\n${indent}${step}${indentRest(script.text(range), step)}\n${indent}});`);
+    script.replace(
+      range,
+      () =>
+        `promise_test(async ${parameter} => {\n${indent}${step}${indentRest(script.text(range), step)}\n${indent}});`,
+    );
   },
 };
 
@@ -51,8 +62,19 @@ function dropHandler(script: ScriptDraft, handler: t.Node): void {
   const { object } = link.callee as t.MemberExpression;
   const [onValue, onError] = link.arguments;
   const other = propertyName(link.callee) === 'then' ? (handler === onValue ? onError : onValue) : undefined;
-  const isFinish = other !== undefined && script.source.slice(other.start!, other.end!) === script.source.slice(handler.start!, handler.end!);
-  const afterObject = { start: script.source.lastIndexOf('.', (link.callee as t.MemberExpression).property.start!), end: link.end };
-  if (!other || isFinish) script.replace(/^\s*$/.test(script.source.slice(object.end!, afterObject.start)) ? { start: object.end, end: link.end } : afterObject, '');
+  const isFinish =
+    other !== undefined &&
+    script.source.slice(other.start!, other.end!) === script.source.slice(handler.start!, handler.end!);
+  const afterObject = {
+    start: script.source.lastIndexOf('.', (link.callee as t.MemberExpression).property.start!),
+    end: link.end,
+  };
+  if (!other || isFinish)
+    script.replace(
+      /^\s*$/.test(script.source.slice(object.end!, afterObject.start))
+        ? { start: object.end, end: link.end }
+        : afterObject,
+      '',
+    );
   else script.replace(afterObject, () => `.${handler === onValue ? 'catch' : 'then'}(${script.text(other)})`);
 }

@@ -1,15 +1,23 @@
 import type * as t from '@babel/types';
 import { callTaking, lastName, parentOf } from '../src/analyse/ast.js';
 import type { Ref } from '../src/analyse/scan.js';
-import type { Draft, Rule } from '../src/rewrite/draft.js';
+import type { Draft, Rule } from '../src/edit/draft.js';
 
 /** Moves the page's own names out of the way of testharness.js. */
 export const renames: Rule = (draft) => {
-  const { analysis: { program, calls }, renames: { globals, locals }, inlinings } = draft.plan;
+  const {
+    analysis: { program, calls },
+    renames: { globals, locals },
+    inlinings,
+  } = draft.plan;
   const rename = ({ node, name, scope }: Ref, newName: string): void => {
     const script = draft.of(scope.fn.script);
     const parent = parentOf(node)!;
-    if (node.type === 'Identifier') script.replace({ start: node.start, end: node.start! + name.length }, parent.type === 'ObjectProperty' && parent.shorthand ? `${name}: ${newName}` : newName);
+    if (node.type === 'Identifier')
+      script.replace(
+        { start: node.start, end: node.start! + name.length },
+        parent.type === 'ObjectProperty' && parent.shorthand ? `${name}: ${newName}` : newName,
+      );
     else script.replace(node, () => `${script.text((node as t.MemberExpression).object)}.${newName}`);
   };
   for (const [name, newName] of globals) for (const ref of program.globalRefs(name)) rename(ref, newName);
@@ -20,10 +28,12 @@ export const renames: Rule = (draft) => {
   for (const [script, { strings }] of program.scans) {
     for (const string of strings.filter((candidate) => !calls.timerStrings.has(candidate))) {
       const taker = callTaking(string);
-      if (script.frame || (taker && /^(description|debug|testPassed|testFailed)$/.test(lastName(taker.callee) ?? ''))) continue;
+      if (script.frame || (taker && /^(description|debug|testPassed|testFailed)$/.test(lastName(taker.callee) ?? '')))
+        continue;
       const source = script.text.slice(string.start!, string.end!);
       const isCode = evaluated.some((argument) => isPieceOf(string, argument));
-      if (renamedText(draft, source, isCode) !== source) draft.of(script).replace(string, () => renamedText(draft, draft.of(script).text(string), isCode));
+      if (renamedText(draft, source, isCode) !== source)
+        draft.of(script).replace(string, () => renamedText(draft, draft.of(script).text(string), isCode));
     }
   }
 };
@@ -31,12 +41,17 @@ export const renames: Rule = (draft) => {
 /** Renames in a string. Unless it is known to be code, only what looks like a call or a member is renamed. */
 export function renamedText(draft: Draft, text: string, isCode = false): string {
   const { globals } = draft.plan.renames;
-  const use = isCode ? /(?<![\w$.]|.\\?["'])[\w$]+(?![\w$])/g : /(?<![\w$./#-])[\w$]+(?=\(|\.(?!(?:x?html?|js|css|png|svg|txt|com|org|xml)\b)[a-z])/g;
+  const use = isCode
+    ? /(?<![\w$.]|.\\?["'])[\w$]+(?![\w$])/g
+    : /(?<![\w$./#-])[\w$]+(?=\(|\.(?!(?:x?html?|js|css|png|svg|txt|com|org|xml)\b)[a-z])/g;
   // A lookup of an element has quotes in it, which must not end the string.
   return text.replace(use, (name) => globals.get(name)?.replaceAll('"', '\\x22') ?? name);
 }
 
 function isPieceOf(string: t.Node, argument: t.Node): boolean {
   const parent = parentOf(string);
-  return string === argument || ((parent?.type === 'BinaryExpression' || parent?.type === 'TemplateLiteral') && isPieceOf(parent, argument));
+  return (
+    string === argument ||
+    ((parent?.type === 'BinaryExpression' || parent?.type === 'TemplateLiteral') && isPieceOf(parent, argument))
+  );
 }

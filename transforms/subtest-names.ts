@@ -8,7 +8,7 @@ import type { Assertion } from '../src/plan/assertions.js';
 import { commentText } from '../src/plan/comments.js';
 import type { Label, Subtest } from '../src/plan/subtests.js';
 import { collapseSpaces } from '../src/read/html-text.js';
-import type { Draft } from '../src/rewrite/draft.js';
+import type { Draft } from '../src/edit/draft.js';
 import { shorten } from './description.js';
 import { shownText } from './messages.js';
 
@@ -39,13 +39,18 @@ export class SubtestNames {
   constructor(private readonly draft: Draft) {
     if (draft.title) this.counts.set(draft.title, 1);
     for (const subtest of draft.plan.subtests) {
-      if (subtest.label) void (this.byLabel.get(subtest.label)?.push(subtest) ?? this.byLabel.set(subtest.label, [subtest]));
+      if (subtest.label)
+        void (this.byLabel.get(subtest.label)?.push(subtest) ?? this.byLabel.set(subtest.label, [subtest]));
     }
   }
 
   /** Whether the label becomes the subtest's whole name, word for word. */
   takesOver({ label }: Subtest): boolean {
-    return label !== undefined && this.byLabel.get(label)!.length === 1 && (!('comments' in label) || commentText(label.comments).length <= MAX_NAME_LENGTH);
+    return (
+      label !== undefined &&
+      this.byLabel.get(label)!.length === 1 &&
+      (!('comments' in label) || commentText(label.comments).length <= MAX_NAME_LENGTH)
+    );
   }
 
   /** The code of the name. Undefined leaves it to testharness.js, which takes the title. */
@@ -54,8 +59,14 @@ export class SubtestNames {
     const { analysis, subtests, lifecycle, hasFinalChecks } = draft.plan;
     const { fn, nodes, assertions } = subtest;
     const once = analysis.calls.runsOnce(nodes[0]!, fn) && !(fn.parent && !analysis.calls.isReachable(fn));
-    const isWholePage = subtests.length === 1 && lifecycle.form === 'sync' && !hasFinalChecks && draft.title && !analysis.sites.some(({ kind }) => kind === 'worker');
-    if (isWholePage && once && !subtest.label && !fn.script.helper && assertions[0]!.site?.kind !== 'pass') return undefined;
+    const isWholePage =
+      subtests.length === 1 &&
+      lifecycle.form === 'sync' &&
+      !hasFinalChecks &&
+      draft.title &&
+      !analysis.sites.some(({ kind }) => kind === 'worker');
+    if (isWholePage && once && !subtest.label && !fn.script.helper && assertions[0]!.site?.kind !== 'pass')
+      return undefined;
 
     const name = this.nameOf(subtest);
     const { style } = draft.of(fn.script);
@@ -76,11 +87,20 @@ export class SubtestNames {
 
   private nameOf(subtest: Subtest): Name {
     const { label, assertions } = subtest;
-    const labelled = label ? tidy('heading' in label ? this.printed(label.heading) : [commentText(label.comments)], MAX_NAME_LENGTH) : [];
+    const labelled = label
+      ? tidy('heading' in label ? this.printed(label.heading) : [commentText(label.comments)], MAX_NAME_LENGTH)
+      : [];
     const siblings = label ? this.byLabel.get(label)! : [];
-    if (labelled.length > 0 && (siblings.length === 1 || (siblings[0] === subtest && assertions.length > 1))) return labelled;
-    const own = tidy(assertions.length === 1 ? this.describe(assertions[0]!, subtest) : this.listSubjects(subtest), MAX_NAME_LENGTH);
-    const prefix = label && ('heading' in label || labelled.join('').length <= MAX_PREFIX_LENGTH) ? tidy(labelled, label && 'heading' in label ? MAX_NAME_LENGTH : MAX_PREFIX_LENGTH) : [];
+    if (labelled.length > 0 && (siblings.length === 1 || (siblings[0] === subtest && assertions.length > 1)))
+      return labelled;
+    const own = tidy(
+      assertions.length === 1 ? this.describe(assertions[0]!, subtest) : this.listSubjects(subtest),
+      MAX_NAME_LENGTH,
+    );
+    const prefix =
+      label && ('heading' in label || labelled.join('').length <= MAX_PREFIX_LENGTH)
+        ? tidy(labelled, label && 'heading' in label ? MAX_NAME_LENGTH : MAX_PREFIX_LENGTH)
+        : [];
     const last = prefix.at(-1);
     if (typeof last === 'string') prefix[prefix.length - 1] = last.replace(/(?<!\.)[.!]$/, '');
     const name = prefix.length > 0 && own.length > 0 ? [...prefix, ': ', ...own] : [...prefix, ...own];
@@ -88,9 +108,16 @@ export class SubtestNames {
   }
 
   private listSubjects(subtest: Subtest): Name {
-    const [first = [], ...others] = subtest.assertions.slice(0, 20).map((assertion) => tidy(this.subjectOf(assertion, subtest), MAX_NAME_LENGTH)).filter((name) => name.length > 0);
+    const [first = [], ...others] = subtest.assertions
+      .slice(0, 20)
+      .map((assertion) => tidy(this.subjectOf(assertion, subtest), MAX_NAME_LENGTH))
+      .filter((name) => name.length > 0);
     if (first.some((part) => typeof part !== 'string')) return [...first, ', ...'];
-    const [head = '', ...rest] = new Set([first, ...others].map((name) => collapseSpaces(name.map((part) => (typeof part === 'string' ? part : `{${part.code}}`)).join(''))));
+    const [head = '', ...rest] = new Set(
+      [first, ...others].map((name) =>
+        collapseSpaces(name.map((part) => (typeof part === 'string' ? part : `{${part.code}}`)).join('')),
+      ),
+    );
     let listed = shorten(head, 70);
     while (rest.length > 0 && listed.length + rest[0]!.length < 70) listed += `, ${rest.shift()}`;
     return [rest.length > 0 ? `${listed}, ...` : listed];
@@ -101,8 +128,13 @@ export class SubtestNames {
     const { site } = assertion;
     if (!site || (site.kind !== 'check' && site.kind !== 'run') || site.name.startsWith('expect')) return subject;
     if (site.name === 'shouldHaveHadError') return ['An error was reported'];
-    const verb = VERBS[site.name] ?? site.name.replace(/^should(Not)?Be/, 'is$1').replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`);
-    const expected = site.name.startsWith('shouldThrow') || /^shouldBe(True|False|NaN|Null|Zero)/.test(site.name) ? undefined : site.args[1];
+    const verb =
+      VERBS[site.name] ??
+      site.name.replace(/^should(Not)?Be/, 'is$1').replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`);
+    const expected =
+      site.name.startsWith('shouldThrow') || /^shouldBe(True|False|NaN|Null|Zero)/.test(site.name)
+        ? undefined
+        : site.args[1];
     const text = expected?.type === 'NumericLiteral' ? String(expected.value) : stringValue(expected);
     if (expected && (text === undefined || text.length > 50)) return subject;
     return [...subject, ` ${verb}`, text === undefined ? '' : site.name.endsWith('String') ? ` "${text}"` : ` ${text}`];
@@ -122,18 +154,31 @@ export class SubtestNames {
       return isString ? this.fill(site, templateOf(first), subtest) : [first ? sourceOf(fn.script, first) : ''];
     }
     const shown = this.fill(site, shownText(site.verdict?.pass ?? site), subtest);
-    const name = shown.map((part, index) => (index === 0 && typeof part === 'string' ? part.replace(/^(PASS|FAIL)\w*\W*/, '') : part));
+    const name = shown.map((part, index) =>
+      index === 0 && typeof part === 'string' ? part.replace(/^(PASS|FAIL)\w*\W*/, '') : part,
+    );
     const saysLittle = name.every((part) => typeof part === 'string' && !/[A-Za-z]{3}/.test(part));
-    return saysLittle && site.verdict ? [[site.verdict.test].flat().map((test) => script.text(test)).join(' ')] : name;
+    return saysLittle && site.verdict
+      ? [
+          [site.verdict.test]
+            .flat()
+            .map((test) => script.text(test))
+            .join(' '),
+        ]
+      : name;
   }
 
   private printed(heading: Site): Name {
     const { values } = this.draft.plan.analysis;
     const name = shownText(heading).flatMap((part): Name => {
       if (typeof part === 'string') return [part];
-      return hasSideEffects(part) || !values.isConstant(part) ? [] : [{ code: this.draft.of(heading.fn.script).text(part) }];
+      return hasSideEffects(part) || !values.isConstant(part)
+        ? []
+        : [{ code: this.draft.of(heading.fn.script).text(part) }];
     });
-    return name.map((part, index) => (index === 0 && typeof part === 'string' ? part.replace(/^[\s)=*#-]+/, '') : part));
+    return name.map((part, index) =>
+      index === 0 && typeof part === 'string' ? part.replace(/^[\s)=*#-]+/, '') : part,
+    );
   }
 
   /** Fills the gaps of a message or of checked code: with their text, their value at run time, or a placeholder. */
@@ -142,7 +187,8 @@ export class SubtestNames {
     const isCode = site.kind === 'check' || site.kind === 'run';
     const repeats = !calls.runsOnce(subtest.nodes[0]!, site.fn);
     return template.map((part, index) => {
-      if (typeof part === 'string') return isCode ? part.replace(/(?<![\w$.'"])[\w$]+/g, (name) => this.renamed(name)) : part;
+      if (typeof part === 'string')
+        return isCode ? part.replace(/(?<![\w$.'"])[\w$]+/g, (name) => this.renamed(name)) : part;
       const [only, another] = values.textsOf(part) ?? [];
       if (only !== undefined && another === undefined) return only;
       if (repeats && this.isKnownBefore(part, site, subtest)) return { code: this.draft.of(site.fn.script).text(part) };
@@ -162,7 +208,13 @@ export class SubtestNames {
     if (isAlone && !site.verdict) return !hasSideEffects(gap);
     const binding = gap.type === 'Identifier' ? this.draft.plan.analysis.program.refAt(gap)?.binding : undefined;
     const writes = binding ? writesTo(binding) : [];
-    return writes.length > 0 && !writes.some(({ node, scope }) => scope.fn.script === site.fn.script && node.start! >= nodes[0]!.start! && node.end! <= nodes.at(-1)!.end!);
+    return (
+      writes.length > 0 &&
+      !writes.some(
+        ({ node, scope }) =>
+          scope.fn.script === site.fn.script && node.start! >= nodes[0]!.start! && node.end! <= nodes.at(-1)!.end!,
+      )
+    );
   }
 }
 
@@ -172,10 +224,12 @@ function tidy(name: Name, limit: number): Name {
     if (typeof part === 'string' && typeof merged.at(-1) === 'string') merged[merged.length - 1] += part;
     else merged.push(part);
   }
-  return merged.map((part, index) => {
-    if (typeof part !== 'string') return part;
-    const text = part.replace(/[\s\ufdea-\ufdec]+/g, ' ');
-    const trimmed = index === merged.length - 1 ? text.replace(/[\s:]+$| [=*-]{2,}\s*$/, '') : text;
-    return shorten(index === 0 ? trimmed.trimStart() : trimmed, limit);
-  }).filter((part) => part !== '');
+  return merged
+    .map((part, index) => {
+      if (typeof part !== 'string') return part;
+      const text = part.replace(/[\s\ufdea-\ufdec]+/g, ' ');
+      const trimmed = index === merged.length - 1 ? text.replace(/[\s:]+$| [=*-]{2,}\s*$/, '') : text;
+      return shorten(index === 0 ? trimmed.trimStart() : trimmed, limit);
+    })
+    .filter((part) => part !== '');
 }

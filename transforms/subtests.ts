@@ -4,9 +4,9 @@ import { patternNames, type Binding } from '../src/analyse/scan.js';
 import type { Script } from '../src/analyse/script.js';
 import { endWithComment } from '../src/plan/comments.js';
 import type { Subtest } from '../src/plan/subtests.js';
-import type { Draft, Rule, ScriptDraft } from '../src/rewrite/draft.js';
-import { REMOVED } from '../src/rewrite/editor.js';
-import { indentRest } from '../src/rewrite/style.js';
+import type { Draft, Rule, ScriptDraft } from '../src/edit/draft.js';
+import { REMOVED } from '../src/edit/editor.js';
+import { indentRest } from '../src/edit/style.js';
 import { SubtestNames } from './subtest-names.js';
 
 const LINE_WIDTH = 120;
@@ -23,15 +23,24 @@ export const subtests: Rule = (draft) => {
     const isStatement = statementOf(first) === first;
     const range = { start: first.start!, end: nodes.length > 1 ? endWithComment(fn.script, last) : last.end! };
     const comments = label && 'comments' in label && names.takesOver(subtest) && !subtest.isStep ? label.comments : [];
-    if (comments.length > 0 && script.source.slice(comments.at(-1)!.end!, first.start!).trim() === '') script.remove({ start: comments[0]!.start, end: comments.at(-1)!.end });
+    if (comments.length > 0 && script.source.slice(comments.at(-1)!.end!, first.start!).trim() === '')
+      script.remove({ start: comments[0]!.start, end: comments.at(-1)!.end });
     for (const declaration of hoisted) stripVar(script, declaration);
-    const undeclared = hoisted.flatMap(({ declarations }) => declarations.flatMap(({ id }) => patternNames(id))).filter((name) => {
-      const binding = draft.plan.analysis.program.refAt(name)!.binding!;
-      return declaredIn.get(binding) !== fn.script && declaredIn.set(binding, fn.script);
-    });
+    const undeclared = hoisted
+      .flatMap(({ declarations }) => declarations.flatMap(({ id }) => patternNames(id)))
+      .filter((name) => {
+        const binding = draft.plan.analysis.program.refAt(name)!.binding!;
+        return declaredIn.get(binding) !== fn.script && declaredIn.set(binding, fn.script);
+      });
 
     script.replace(range, () => {
-      const call = wrap(draft, script, subtest, script.text(range), subtest.isStep ? undefined : names.codeFor(subtest));
+      const call = wrap(
+        draft,
+        script,
+        subtest,
+        script.text(range),
+        subtest.isStep ? undefined : names.codeFor(subtest),
+      );
       if (!isStatement) return call;
       const variables = undeclared.map((name) => script.text(name));
       return script.asStatement(first, [...(variables.length > 0 ? [`var ${variables.join(', ')};`] : []), `${call};`]);
@@ -46,14 +55,23 @@ function wrap(draft: Draft, script: ScriptDraft, subtest: Subtest, body: string,
   const opener = isStep ? `${draft.plan.lifecycle.test}.step` : `${site?.host ?? ''}test`;
   const tail = name === undefined ? ')' : `, ${name})`;
   const indent = script.indentAt(first.start!);
-  const isOneCall = nodes.length === 1 && assertions[0]!.node === (first.type === 'ExpressionStatement' ? first.expression : first);
-  const code = body.replaceAll(REMOVED, '').trim() === '' ? '' : statementOf(first) === first || body.endsWith(';') ? body : `${body};`;
+  const isOneCall =
+    nodes.length === 1 && assertions[0]!.node === (first.type === 'ExpressionStatement' ? first.expression : first);
+  const code =
+    body.replaceAll(REMOVED, '').trim() === ''
+      ? ''
+      : statementOf(first) === first || body.endsWith(';')
+        ? body
+        : `${body};`;
   if (code === '' || code === 'undefined;') return `${opener}(() => { /* Getting this far is the test. */ }${tail}`;
 
   // testharness.js rejects a test function that returns a value.
-  const returnsNothing = helper ? !helper.returnsValue && !/\.map\(/.test(code) : ONE_ASSERTION.test(code) && !/; /.test(code.replace(/"[^"]*"|'[^']*'|\{.*\}/g, ''));
+  const returnsNothing = helper
+    ? !helper.returnsValue && !/\.map\(/.test(code)
+    : ONE_ASSERTION.test(code) && !/; /.test(code.replace(/"[^"]*"|'[^']*'|\{.*\}/g, ''));
   const expression = code.replace(/;$/, '');
-  if (isOneCall && isStep && /^[\w$]+\(\)$/.test(expression) && !helper!.usesThis) return `${opener}(${expression.slice(0, -2)})`;
+  if (isOneCall && isStep && /^[\w$]+\(\)$/.test(expression) && !helper!.usesThis)
+    return `${opener}(${expression.slice(0, -2)})`;
   const short = `${opener}(() => ${expression}${tail}`;
   const isShort = indent.length + short.length < LINE_WIDTH && !short.includes('\n') && (name !== undefined || isStep);
   if (isOneCall && returnsNothing && (isShort || fn.script.goal === 'handler')) return short;
@@ -69,5 +87,8 @@ function stripVar(script: ScriptDraft, declaration: t.VariableDeclaration): void
   const isLoopHead = isLoop(parent) && parent.body !== declaration;
   const kept = declaration.declarations.filter(({ init }) => init || (isLoopHead && parent.type !== 'ForStatement'));
   if (kept.length === 0 && !isLoopHead) return script.replace(declaration, statementsIn(parent) ? REMOVED : ';');
-  script.replace(declaration, () => kept.map((declarator) => script.text(declarator)).join(', ') + (isLoopHead ? '' : ';'));
+  script.replace(
+    declaration,
+    () => kept.map((declarator) => script.text(declarator)).join(', ') + (isLoopHead ? '' : ';'),
+  );
 }

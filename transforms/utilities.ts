@@ -2,7 +2,7 @@ import { HARNESS_FUNCTIONS } from '../src/analyse/harness.js';
 import { decline } from '../src/analyse/script.js';
 import { isHarnessFunction } from '../src/analyse/sites.js';
 import { mentions } from '../src/plan/reach.js';
-import type { Rule } from '../src/rewrite/draft.js';
+import type { Rule } from '../src/edit/draft.js';
 import { hasLocalHelper } from './local-helpers.js';
 
 const UTILITIES = Object.keys(HARNESS_FUNCTIONS).filter((name) => HARNESS_FUNCTIONS[name]!.kind === 'utility');
@@ -16,10 +16,18 @@ export const utilities: Rule = (draft) => {
   const evaluates = [...draft.plan.inlinings.values()].some(({ how }) => how.startsWith('eval'));
   for (const name of UTILITIES.filter((utility) => isHarnessFunction(utility, program, dialect))) {
     const ref = program.globalRefs(name).find(({ scope }) => calls.isReachable(scope.fn));
-    const use = ref ? { script: ref.scope.fn.script, node: ref.node } : namesInChecks.has(name) && { script: namesInChecks.get(name)!.fn.script, node: namesInChecks.get(name)!.node };
+    const use = ref
+      ? { script: ref.scope.fn.script, node: ref.node }
+      : namesInChecks.has(name) && { script: namesInChecks.get(name)!.fn.script, node: namesInChecks.get(name)!.node };
     if (!use && !(evaluates && mentions(analysis, new RegExp(`(?<![\\w.])${name}\\(`)))) continue;
     if (/gc$/i.test(name) && gcScript?.includes(name)) draft.loadsGcScript = true;
     else if (hasLocalHelper(name)) draft.helpers.set(name, name);
-    else if (use) decline(use.script, use.node, 'unknown-harness-function', `${name} needs resources/gc.js, which this tree lacks.`);
+    else if (use)
+      decline(
+        use.script,
+        use.node,
+        'unknown-harness-function',
+        `${name} needs resources/gc.js, which this tree lacks.`,
+      );
   }
 };

@@ -52,7 +52,12 @@ export function analyse(subject: Subject): Analysis {
   const sites = [...findSites(program, calls, subject.dialect), ...epilogues.flatMap(({ finish }) => finish ?? [])];
   const codeStrings = new CodeStrings();
   const handled = new Set<t.Node>([...sites.map(({ node }) => node), ...epilogues.flatMap(({ strings }) => strings)]);
-  rejectHarnessInStrings(program, sites, subject.dialect, (string) => handled.has(string) || isExpectedText(string, program, codeStrings));
+  rejectHarnessInStrings(
+    program,
+    sites,
+    subject.dialect,
+    (string) => handled.has(string) || isExpectedText(string, program, codeStrings),
+  );
 
   const namesInChecks = new Map<string, Site>();
   const assignedInChecks = new Set<string>();
@@ -67,14 +72,26 @@ export function analyse(subject: Subject): Analysis {
   }
   const values = new Values(program, calls, changedInChecks);
   const outcomes = new Outcomes(sites, subject.baseline);
-  return { ...subject, program, calls, values, sites, outcomes, epilogues, codeStrings, namesInChecks, assignedInChecks };
+  return {
+    ...subject,
+    program,
+    calls,
+    values,
+    sites,
+    outcomes,
+    epilogues,
+    codeStrings,
+    namesInChecks,
+    assignedInChecks,
+  };
 }
 
 function fixedCodeOf({ name, args, fn }: Site, codeStrings: CodeStrings): CodeString[] {
   const role = HARNESS_FUNCTIONS[name];
   if (!role || !('args' in role)) return [];
   return args.flatMap((argument, index) => {
-    const text = role.args[index] === 'c' || (name === 'shouldThrow' && index === 1) ? fixedText(templateOf(argument)) : undefined;
+    const text =
+      role.args[index] === 'c' || (name === 'shouldThrow' && index === 1) ? fixedText(templateOf(argument)) : undefined;
     return (text !== undefined && codeStrings.parse(text, fn.script)) || [];
   });
 }
@@ -84,6 +101,7 @@ function isExpectedText(string: t.Node, program: Program, codeStrings: CodeStrin
   const call = callTaking(string);
   const name = call?.arguments[1] === string ? lastName(call.callee) : undefined;
   if (name === 'shouldBeEqualToString') return true;
-  const code = name === 'shouldBe' ? codeStrings.parse(stringValue(string) ?? '', program.fnAround(string).script) : undefined;
+  const code =
+    name === 'shouldBe' ? codeStrings.parse(stringValue(string) ?? '', program.fnAround(string).script) : undefined;
   return code?.statements.length === 1 && code.value?.type === 'DirectiveLiteral';
 }

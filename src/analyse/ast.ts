@@ -1,6 +1,13 @@
 import type * as t from '@babel/types';
 
-const FUNCTION_TYPES = new Set(['FunctionDeclaration', 'FunctionExpression', 'ArrowFunctionExpression', 'ObjectMethod', 'ClassMethod', 'ClassPrivateMethod']);
+const FUNCTION_TYPES = new Set([
+  'FunctionDeclaration',
+  'FunctionExpression',
+  'ArrowFunctionExpression',
+  'ObjectMethod',
+  'ClassMethod',
+  'ClassPrivateMethod',
+]);
 const NOT_CHILDREN = new Set(['loc', 'extra', 'parent', 'errors', 'comments']);
 
 /** Set for every node by the one walk over its script. */
@@ -11,14 +18,19 @@ export function parentOf(node: t.Node): t.Node | undefined {
 export function forEachChild(node: t.Node, visit: (child: t.Node) => void): void {
   // Most nodes are of these types, and naming their children is much quicker than searching for them.
   switch (node.type) {
-    case 'Identifier': case 'StringLiteral': case 'NumericLiteral': case 'BooleanLiteral': case 'TemplateElement':
+    case 'Identifier':
+    case 'StringLiteral':
+    case 'NumericLiteral':
+    case 'BooleanLiteral':
+    case 'TemplateElement':
       return;
     case 'ExpressionStatement':
       return visit(node.expression);
     case 'MemberExpression':
       visit(node.object);
       return visit(node.property);
-    case 'BinaryExpression': case 'AssignmentExpression':
+    case 'BinaryExpression':
+    case 'AssignmentExpression':
       visit(node.left);
       return visit(node.right);
     case 'CallExpression':
@@ -56,7 +68,9 @@ export function isWithin(node: t.Node, outer: t.Node): boolean {
 
 export function stringValue(node: t.Node | null | undefined): string | undefined {
   if (node?.type === 'StringLiteral') return node.value;
-  return node?.type === 'TemplateLiteral' && node.expressions.length === 0 ? node.quasis[0]?.value.cooked ?? undefined : undefined;
+  return node?.type === 'TemplateLiteral' && node.expressions.length === 0
+    ? (node.quasis[0]?.value.cooked ?? undefined)
+    : undefined;
 }
 
 export function propertyName(node: t.Node | undefined): string | undefined {
@@ -100,14 +114,18 @@ export function statementOf(node: t.Node): t.Statement | undefined {
 export function assignedValue(target: t.Node): t.Node | undefined {
   const parent = parentOf(target);
   if (parent?.type === 'VariableDeclarator' && parent.id === target) return parent.init ?? undefined;
-  if (parent?.type === 'FunctionDeclaration' || parent?.type === 'FunctionExpression') return parent.id === target ? parent : undefined;
-  return parent?.type === 'AssignmentExpression' && parent.left === target && parent.operator === '=' ? parent.right : undefined;
+  if (parent?.type === 'FunctionDeclaration' || parent?.type === 'FunctionExpression')
+    return parent.id === target ? parent : undefined;
+  return parent?.type === 'AssignmentExpression' && parent.left === target && parent.operator === '='
+    ? parent.right
+    : undefined;
 }
 
 /** The statement that does nothing but give this target a value. */
 export function assigningStatement(target: t.Node): t.Statement | undefined {
   const parent = parentOf(target)!;
-  if (parent.type !== 'VariableDeclarator') return parent.type === 'AssignmentExpression' ? statementOf(parent) : undefined;
+  if (parent.type !== 'VariableDeclarator')
+    return parent.type === 'AssignmentExpression' ? statementOf(parent) : undefined;
   const declaration = parentOf(parent) as t.VariableDeclaration;
   return declaration.declarations.length === 1 && !isLoop(parentOf(declaration)!) ? declaration : undefined;
 }
@@ -138,12 +156,18 @@ export function bodyOf(statement: t.Statement): t.Statement[] {
 }
 
 export function hasSideEffects(node: t.Node): boolean {
-  return runsAny(node, (inner) => /^(Call|OptionalCall|New|Assignment|Update|Await|Yield|TaggedTemplate)Expression$/.test(inner.type)
-    || (inner.type === 'UnaryExpression' && inner.operator === 'delete'));
+  return runsAny(
+    node,
+    (inner) =>
+      /^(Call|OptionalCall|New|Assignment|Update|Await|Yield|TaggedTemplate)Expression$/.test(inner.type) ||
+      (inner.type === 'UnaryExpression' && inner.operator === 'delete'),
+  );
 }
 
 export function suspends(node: t.Node): boolean {
-  return node.type === 'AwaitExpression' || node.type === 'YieldExpression' || (node.type === 'ForOfStatement' && node.await);
+  return (
+    node.type === 'AwaitExpression' || node.type === 'YieldExpression' || (node.type === 'ForOfStatement' && node.await)
+  );
 }
 
 /** The text of a string literal, or of one piece of a template literal. */

@@ -22,9 +22,11 @@ export interface Baseline {
 /** Fixed pieces of a line, with anything between them. */
 export type Pattern = string[];
 
-const RUNNER_OUTPUT = /^(CONSOLE (?:MESSAGE|WARNING|ERROR|DEBUG|INFO)|ALERT|CONFIRM|PROMPT|EDITING DELEGATE|UI DELEGATE)\b.*|^(main frame|frame "[^"]*") - did.*|^layer at \(.*|^=+ Back Forward List =+/gm;
+const RUNNER_OUTPUT =
+  /^(CONSOLE (?:MESSAGE|WARNING|ERROR|DEBUG|INFO)|ALERT|CONFIRM|PROMPT|EDITING DELEGATE|UI DELEGATE)\b.*|^(main frame|frame "[^"]*") - did.*|^layer at \(.*|^=+ Back Forward List =+/gm;
 const UNCAUGHT = /^CONSOLE \w+: (line \d+: )?(Uncaught |\w*Error\b)/;
-const BOILERPLATE = /^(On success, you will see .*|TEST COMPLETE|Some tests failed\.|(PASS|FAIL) (window\.)?successfullyParsed .*|WARN: \w+(\(\))? expects .*|Starting worker: .*)$/;
+const BOILERPLATE =
+  /^(On success, you will see .*|TEST COMPLETE|Some tests failed\.|(PASS|FAIL) (window\.)?successfullyParsed .*|WARN: \w+(\(\))? expects .*|Starting worker: .*)$/;
 const WORKER_PREFIX = /^(PASS |FAIL )?\[Worker\] ?/;
 const FRAME_HEADER = /^-{8}\nFrame: '.*'\n-{8}$/m;
 const MAX_MESSAGE_LINES = 60;
@@ -32,7 +34,8 @@ const MAX_MESSAGE_LINES = 60;
 /** Declines a baseline with lines that the runner printed, which no page can assert. */
 export function rejectRunnerOutput(file: SourceFile, errorsAreChecked: boolean): void {
   for (const { 0: line, index } of file.text.matchAll(RUNNER_OUTPUT)) {
-    if (!(errorsAreChecked && UNCAUGHT.test(line))) declineAt(file, index, 'runner-output', 'The baseline checks output that only the test runner can see.');
+    if (!(errorsAreChecked && UNCAUGHT.test(line)))
+      declineAt(file, index, 'runner-output', 'The baseline checks output that only the test runner can see.');
   }
 }
 
@@ -40,21 +43,30 @@ export function rejectRunnerOutput(file: SourceFile, errorsAreChecked: boolean):
 export function splitFrames(file: SourceFile, harnessFrames: number): SourceFile[] {
   const [own = '', ...frames] = file.text.split(FRAME_HEADER);
   const shown = frames.filter((text) => text.trim() !== '');
-  if (shown.length > 0 && shown.length !== harnessFrames) declineAt(file, own.length, 'runner-output', 'The baseline checks the text of a frame.');
+  if (shown.length > 0 && shown.length !== harnessFrames)
+    declineAt(file, own.length, 'runner-output', 'The baseline checks the text of a frame.');
   return [own, ...shown].map((text) => ({ ...file, text }));
 }
 
 export function readBaseline(file: SourceFile, side: 'window' | 'worker'): Baseline {
-  const texts = file.text.split('\n').map(collapseSpaces)
+  const texts = file.text
+    .split('\n')
+    .map(collapseSpaces)
     .filter((text) => text !== '' && !UNCAUGHT.test(text) && WORKER_PREFIX.test(text) === (side === 'worker'));
   const lines = texts.map((full): BaselineLine => {
     const text = full.replace(WORKER_PREFIX, '$1');
-    return { text, key: keyOf(text), verdict: /^(PASS|FAIL)\b/.exec(text)?.[1] as BaselineLine['verdict'], message: '' };
+    return {
+      text,
+      key: keyOf(text),
+      verdict: /^(PASS|FAIL)\b/.exec(text)?.[1] as BaselineLine['verdict'],
+      message: '',
+    };
   });
   for (const [index, line] of lines.entries()) {
     if (!line.verdict) continue;
     line.message = line.key.slice(5);
-    for (let next = index + 1; next < index + MAX_MESSAGE_LINES && lines[next] && !lines[next]!.verdict; next++) line.message += ` ${lines[next]!.key}`;
+    for (let next = index + 1; next < index + MAX_MESSAGE_LINES && lines[next] && !lines[next]!.verdict; next++)
+      line.message += ` ${lines[next]!.key}`;
   }
   return { lines, threw: /^FAIL (successfullyParsed|Unexpected error)/m.test(file.text) };
 }
@@ -65,7 +77,9 @@ export function isBoilerplate(line: BaselineLine): boolean {
 
 /** The browser may have decoded the page differently than this tool did, so only ASCII is compared. */
 export function keyOf(text: string): string {
-  return /[^!-~ ]| {2}|^ | $/.test(text) ? collapseSpaces(text.replaceAll('\0', '\\0').replace(/[^\s!-~]+/g, '')) : text;
+  return /[^!-~ ]| {2}|^ | $/.test(text)
+    ? collapseSpaces(text.replaceAll('\0', '\\0').replace(/[^\s!-~]+/g, ''))
+    : text;
 }
 
 /** Whether the text starts with the pattern or, with `whole`, consists of it. Spaces around the gaps are ignored. */

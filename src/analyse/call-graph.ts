@@ -1,5 +1,15 @@
 import type * as t from '@babel/types';
-import { assignedValue, callOf, callTaking, lastName, memberOn, parentOf, propertyName, stringValue, textOf } from './ast.js';
+import {
+  assignedValue,
+  callOf,
+  callTaking,
+  lastName,
+  memberOn,
+  parentOf,
+  propertyName,
+  stringValue,
+  textOf,
+} from './ast.js';
 import { isInLoop, isInTry } from './control-flow.js';
 import { onlyValue, type Program } from './program.js';
 import type { Binding, Fn } from './scan.js';
@@ -18,7 +28,15 @@ export interface Use {
 }
 
 const ITERATES = new Set(['forEach', 'map']);
-const CALLS_BACK_ONCE = new Set(['setTimeout', 'requestAnimationFrame', 'then', 'catch', 'finally', 'window load', 'DOMContentLoaded']);
+const CALLS_BACK_ONCE = new Set([
+  'setTimeout',
+  'requestAnimationFrame',
+  'then',
+  'catch',
+  'finally',
+  'window load',
+  'DOMContentLoaded',
+]);
 const NEEDS_IDENTITY = new Set(['removeEventListener', 'push', 'String', 'eval', 'uneval']);
 const SIMPLE_CALL = /^\s*([\w$]+)\(\);?\s*$/;
 
@@ -97,7 +115,11 @@ export class CallGraph {
       const uses = this.mentions.get(name) ?? [];
       this.mentions.set(name, uses);
       const from = this.program.fnAround(string);
-      uses.push(this.timerStrings.has(string) ? { kind: 'callback', node: string, from, via: 'setTimeout' } : { kind: 'unknown', node: string, from });
+      uses.push(
+        this.timerStrings.has(string)
+          ? { kind: 'callback', node: string, from, via: 'setTimeout' }
+          : { kind: 'unknown', node: string, from },
+      );
     }
   }
 
@@ -106,12 +128,18 @@ export class CallGraph {
     if (!parent) return [];
     const unknown: Use = { kind: 'unknown', node, from: parent };
     const holder = parentOf(node)!;
-    const target = holder.type === 'VariableDeclarator' ? holder.id : holder.type === 'AssignmentExpression' ? holder.left : undefined;
+    const target =
+      holder.type === 'VariableDeclarator'
+        ? holder.id
+        : holder.type === 'AssignmentExpression'
+          ? holder.left
+          : undefined;
     const names = ['id' in node ? node.id : undefined, target && assignedValue(target) === node ? target : undefined];
     const [own, given] = names.map((name) => (name ? this.program.refAt(name)?.binding : undefined));
     const held = given && !(isHandlerName(given.name) && !given.scope) ? given : undefined;
     const uses = [own, held].flatMap((binding) => (binding ? this.usesThrough(binding, fn, unknown) : []));
-    if (node.type !== 'FunctionDeclaration' && !held) uses.push(node.type.endsWith('Method') ? unknown : this.classify(node, parent));
+    if (node.type !== 'FunctionDeclaration' && !held)
+      uses.push(node.type.endsWith('Method') ? unknown : this.classify(node, parent));
     if (holder.type.startsWith('Export') || (own && !own.scope && isHandlerName(own.name))) uses.push(unknown);
     // A function of the test's own that nothing names is there for a frame or the runner to call.
     return uses.length === 0 && !fn.script.helper && !(own ?? held)?.scope ? [unknown] : uses;
@@ -128,13 +156,17 @@ export class CallGraph {
   private mayBeNamedAtRunTime(name: string, { script }: Fn): boolean {
     if (!this.program.computesGlobalNames) return false;
     const spellsPart = (text: string): boolean => text.length > 2 && name.startsWith(text);
-    return !script.helper || [...this.program.scans.values()].some(({ strings }) => strings.some((string) => spellsPart(textOf(string))));
+    return (
+      !script.helper ||
+      [...this.program.scans.values()].some(({ strings }) => strings.some((string) => spellsPart(textOf(string))))
+    );
   }
 
   /** How the function that `node` stands for is used at that place. */
   classify(node: t.Node, from: Fn): Use {
     const member = memberOn(node);
-    const call = callOf(node) ?? (member && /^(call|apply)$/.test(propertyName(member) ?? '') ? callOf(member) : undefined);
+    const call =
+      callOf(node) ?? (member && /^(call|apply)$/.test(propertyName(member) ?? '') ? callOf(member) : undefined);
     if (call) return { kind: from.script.frame ? 'unknown' : 'call', node: call, from };
     const taker = callTaking(node);
     const method = taker && lastName(taker.callee);
@@ -144,13 +176,22 @@ export class CallGraph {
       return { kind: 'callback', node, from, via: event ? this.eventName(event, taker.callee) : method };
     }
     const parent = parentOf(node);
-    const property = parent?.type === 'AssignmentExpression' && parent.right === node ? lastName(parent.left) : undefined;
-    if (property && isHandlerName(property)) return { kind: 'callback', node, from, via: this.eventName(property.slice(2), (parent as t.AssignmentExpression).left) };
+    const property =
+      parent?.type === 'AssignmentExpression' && parent.right === node ? lastName(parent.left) : undefined;
+    if (property && isHandlerName(property))
+      return {
+        kind: 'callback',
+        node,
+        from,
+        via: this.eventName(property.slice(2), (parent as t.AssignmentExpression).left),
+      };
     return { kind: 'unknown', node, from };
   }
 
   private eventName(event: string, member: t.Node): string {
-    const onWindow = this.program.refAt(member) !== undefined || (member.type === 'MemberExpression' && lastName(member.object) === 'body');
+    const onWindow =
+      this.program.refAt(member) !== undefined ||
+      (member.type === 'MemberExpression' && lastName(member.object) === 'body');
     return event === 'load' && onWindow ? 'window load' : event;
   }
 }

@@ -3,7 +3,11 @@ import { isFunction, isLoop, parentOf, statementsIn } from './ast.js';
 
 /** Whether `test` holds for a step on the way from the node up to its function or script. */
 export function anyAncestor(node: t.Node, test: (parent: t.Node, child: t.Node) => boolean): boolean {
-  for (let child = node, parent = parentOf(node); parent && !isFunction(parent); child = parent, parent = parentOf(parent)) {
+  for (
+    let child = node, parent = parentOf(node);
+    parent && !isFunction(parent);
+    child = parent, parent = parentOf(parent)
+  ) {
     if (test(parent, child)) return true;
   }
   return false;
@@ -34,11 +38,14 @@ export function isFollowedBy(node: t.Node, matters: (later: t.Node) => boolean):
       const next = siblings[index]!;
       if (next.type === 'BreakStatement') return false;
       if (next.type === 'ReturnStatement' && !next.argument) return true;
-      if (next.type !== 'FunctionDeclaration' && next.type !== 'EmptyStatement' && matters(next)) return (followed = true);
+      if (next.type !== 'FunctionDeclaration' && next.type !== 'EmptyStatement' && matters(next))
+        return (followed = true);
       if (next.type === 'ReturnStatement') return true;
     }
-    if (isLoop(parent) || parent.type === 'SwitchCase' || parent.type === 'SequenceExpression') followed = matters(parent);
-    if (parent.type === 'TryStatement' && parent.finalizer && parent.finalizer !== child) followed = matters(parent.finalizer);
+    if (isLoop(parent) || parent.type === 'SwitchCase' || parent.type === 'SequenceExpression')
+      followed = matters(parent);
+    if (parent.type === 'TryStatement' && parent.finalizer && parent.finalizer !== child)
+      followed = matters(parent.finalizer);
     return followed || parent.type === 'ReturnStatement';
   });
   return followed;

@@ -1,5 +1,16 @@
 import type * as t from '@babel/types';
-import { assignedValue, assigningStatement, callOf, callTaking, lastName, memberOn, parentOf, propertyName, statementOf, stringValue } from './ast.js';
+import {
+  assignedValue,
+  assigningStatement,
+  callOf,
+  callTaking,
+  lastName,
+  memberOn,
+  parentOf,
+  propertyName,
+  statementOf,
+  stringValue,
+} from './ast.js';
 import { HARNESS_EPILOGUE } from './harness.js';
 import type { Program } from './program.js';
 import { decline, type Script } from './script.js';
@@ -19,9 +30,15 @@ export interface InjectedEpilogue {
 }
 
 export function findInjectedEpilogues(program: Program): InjectedEpilogue[] {
-  return [...program.scans].flatMap(([script, { strings }]) => strings
-    .filter((string) => string.type === 'StringLiteral' && string.value.includes('js-test-post') && !isProse(string))
-    .map((url) => readInjection(program, script, url) ?? decline(script, url, 'harness-in-string', 'js-test-post.js is loaded in a way that cannot be followed.')));
+  return [...program.scans].flatMap(([script, { strings }]) =>
+    strings
+      .filter((string) => string.type === 'StringLiteral' && string.value.includes('js-test-post') && !isProse(string))
+      .map(
+        (url) =>
+          readInjection(program, script, url) ??
+          decline(script, url, 'harness-in-string', 'js-test-post.js is loaded in a way that cannot be followed.'),
+      ),
+  );
 }
 
 function isProse(string: t.Node): boolean {
@@ -31,10 +48,15 @@ function isProse(string: t.Node): boolean {
 
 function readInjection(program: Program, script: Script, url: t.Node): InjectedEpilogue | undefined {
   const holder = parentOf(url)!;
-  if (holder.type === 'CallExpression' && /^write(ln)?$/.test(lastName(holder.callee) ?? '') && /^<script[^>]*><\/script>$/.test(stringValue(url)!)) {
+  if (
+    holder.type === 'CallExpression' &&
+    /^write(ln)?$/.test(lastName(holder.callee) ?? '') &&
+    /^<script[^>]*><\/script>$/.test(stringValue(url)!)
+  ) {
     return statementOf(holder) && { script, statements: [statementOf(holder)!], strings: [] };
   }
-  const target = holder.type === 'AssignmentExpression' ? holder.left : holder.type === 'CallExpression' ? holder.callee : undefined;
+  const target =
+    holder.type === 'AssignmentExpression' ? holder.left : holder.type === 'CallExpression' ? holder.callee : undefined;
   const element = target?.type === 'MemberExpression' ? program.refAt(target.object) : undefined;
   if (!element || !HARNESS_EPILOGUE.test(stringValue(url)!)) return undefined;
   const injection: InjectedEpilogue = { script, statements: [], strings: [] };
@@ -42,16 +64,33 @@ function readInjection(program: Program, script: Script, url: t.Node): InjectedE
   for (const { node, writes } of element.binding!.refs.filter(({ scope }) => scope.fn === element.scope.fn)) {
     const member = memberOn(node);
     const call = member ? callOf(member) : callTaking(node);
-    const statement = writes ? assigningStatement(node) : call ? statementOf(call) : member && assigningStatement(member);
+    const statement = writes
+      ? assigningStatement(node)
+      : call
+        ? statementOf(call)
+        : member && assigningStatement(member);
     if (!statement) return undefined;
     if (call && !member) insertion = call;
-    else if (propertyName(member) === 'onload' && assignedValue(member!)) injection.onload = parentOf(member!) as t.AssignmentExpression;
+    else if (propertyName(member) === 'onload' && assignedValue(member!))
+      injection.onload = parentOf(member!) as t.AssignmentExpression;
     else injection.statements.push(statement);
-    if (call && member) injection.strings.push(...call.arguments.filter((code) => /^[\w.]+\.notifyDone\(\);?$/.test(stringValue(code) ?? '')));
+    if (call && member)
+      injection.strings.push(
+        ...call.arguments.filter((code) => /^[\w.]+\.notifyDone\(\);?$/.test(stringValue(code) ?? '')),
+      );
   }
   if (!insertion) return undefined;
   const { scope } = element;
   if (injection.onload) injection.statements.push(statementOf(insertion)!);
-  else injection.finish = { kind: 'finish', name: 'finishJSTest', node: insertion, args: [], fn: scope.fn, scope, host: '' };
+  else
+    injection.finish = {
+      kind: 'finish',
+      name: 'finishJSTest',
+      node: insertion,
+      args: [],
+      fn: scope.fn,
+      scope,
+      host: '',
+    };
   return injection;
 }

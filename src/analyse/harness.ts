@@ -65,7 +65,8 @@ export const HARNESS_FUNCTIONS: Record<string, HarnessRole> = {
 };
 
 /** A call that only works while js-test.js is loaded. */
-export const HARNESS_CALL = /\b(should(Be|NotBe|Throw|NotThrow|Evaluate|Reject|Have)\w*|testPassed|testFailed|evalAndLog|finishJSTest|notifyDone|waitUntilDone|debug|description)\(/;
+export const HARNESS_CALL =
+  /\b(should(Be|NotBe|Throw|NotThrow|Evaluate|Reject|Have)\w*|testPassed|testFailed|evalAndLog|finishJSTest|notifyDone|waitUntilDone|debug|description)\(/;
 export const HARNESS_SCRIPT = /(^|\/)js-test(-pre)?\.js([?#]|$)/i;
 export const HARNESS_EPILOGUE = /(^|\/)js-test-post[\w-]*\.js([?#]|$)/i;
 export const HARNESS_STYLE = /(^|\/)js-test-style\.css([?#]|$)/i;
@@ -87,13 +88,26 @@ let lastRead: { source: string; dialect: Dialect } | undefined;
 
 /** With no copy to read, every known function counts as provided. */
 export function dialectOf(source: string | undefined): Dialect {
-  if (source === undefined) return { provides: () => true, unknown: new Set(), pageSetsParsedFlag: false, callsFunctions: true, createsElements: true };
+  if (source === undefined)
+    return {
+      provides: () => true,
+      unknown: new Set(),
+      pageSetsParsedFlag: false,
+      callsFunctions: true,
+      createsElements: true,
+    };
   if (lastRead?.source === source) return lastRead.dialect;
   const words = new Set(source.match(/[\w$]+/g));
-  const declared = [...source.matchAll(/^(?:async )?function ([\w$]+)|^var ([\w$]+) = (?:async )?function/gm)].map((match) => match[1] ?? match[2]!);
+  const declared = [...source.matchAll(/^(?:async )?function ([\w$]+)|^var ([\w$]+) = (?:async )?function/gm)].map(
+    (match) => match[1] ?? match[2]!,
+  );
   const dialect: Dialect = {
     provides: (name) => words.has(name) || name === 'isSuccessfullyParsed',
-    unknown: new Set([...declared, 'getOrCreateTestElement'].filter((name) => words.has(name) && !Object.hasOwn(HARNESS_FUNCTIONS, name))),
+    unknown: new Set(
+      [...declared, 'getOrCreateTestElement'].filter(
+        (name) => words.has(name) && !Object.hasOwn(HARNESS_FUNCTIONS, name),
+      ),
+    ),
     pageSetsParsedFlag: !words.has('onerror'),
     callsFunctions: /typeof \w+ [=!]==? ["']function["'] *[?&]/.test(source),
     createsElements: words.has('onerror'),

@@ -34,10 +34,19 @@ function isPlainLink(text: string, index: number): boolean {
 }
 
 /** Declines a page whose scripts load, at run time, a script that needs js-test.js. */
-export function rejectUnseenScripts(loader: PageLoader, base: SourceFile, scripts: Script[], seen: Set<SourceFile>): void {
+export function rejectUnseenScripts(
+  loader: PageLoader,
+  base: SourceFile,
+  scripts: Script[],
+  seen: Set<SourceFile>,
+): void {
   for (const script of scripts) {
     for (const { 0: url, index } of script.text.includes('js') ? script.text.matchAll(SCRIPT_URL) : []) {
-      if (/js-test(-pre|-post[\w-]*)?\.js$/.test(url) || script.comments.some(({ start, end }) => start! < index && index < end!)) continue;
+      if (
+        /js-test(-pre|-post[\w-]*)?\.js$/.test(url) ||
+        script.comments.some(({ start, end }) => start! < index && index < end!)
+      )
+        continue;
       const file = loader.linkedFile(url, base) ?? loader.linkedFile(url, script.file);
       const call = file && !seen.has(file) ? HARNESS_CALL.exec(file.text)?.[1] : undefined;
       if (call && !new RegExp(`function\\s+${call}\\b`).test(file!.text)) {
@@ -61,7 +70,10 @@ export function loadWorker(loader: PageLoader, file: SourceFile): WorkerScripts 
     if (visited.has(source)) return;
     visited.add(source);
     requireOrdinaryText(source);
-    const script = parseSource({ file: source, code: wholeFile(source), goal: 'classic', helper: source !== file }, /^/)!;
+    const script = parseSource(
+      { file: source, code: wholeFile(source), goal: 'classic', helper: source !== file },
+      /^/,
+    )!;
     for (const url of importedUrls(script.program)) {
       const imported = HARNESS_SCRIPT.test(url) ? undefined : loader.linkedFile(url, file);
       if (imported) add(imported);
@@ -77,7 +89,8 @@ export function loadWorker(loader: PageLoader, file: SourceFile): WorkerScripts 
 function importedUrls(program: t.Program): string[] {
   const urls: string[] = [];
   runsAny(program, (node) => {
-    if (node.type === 'CallExpression' && lastName(node.callee) === 'importScripts') urls.push(...node.arguments.flatMap((url) => stringValue(url) ?? []));
+    if (node.type === 'CallExpression' && lastName(node.callee) === 'importScripts')
+      urls.push(...node.arguments.flatMap((url) => stringValue(url) ?? []));
     return false;
   });
   return urls;

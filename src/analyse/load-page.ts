@@ -50,7 +50,9 @@ export class PageLoader {
     requireOrdinaryText(file);
     const markup = parseMarkup(file);
     const loading = (tag: string, pattern: RegExp): Element[] =>
-      markup.elements.filter((element) => element.tag === tag && pattern.test(urlAttributeOf(element)?.value.trim() ?? ''));
+      markup.elements.filter(
+        (element) => element.tag === tag && pattern.test(urlAttributeOf(element)?.value.trim() ?? ''),
+      );
     return {
       markup,
       scripts: [],
@@ -73,7 +75,8 @@ export class PageLoader {
     };
     for (const element of elements) {
       for (const attribute of element.attributes) {
-        if (/^on[a-z]+$/.test(attribute.name)) add({ file, code: attributeValue(file, attribute), goal: 'handler', element, event: attribute.name });
+        if (/^on[a-z]+$/.test(attribute.name))
+          add({ file, code: attributeValue(file, attribute), goal: 'handler', element, event: attribute.name });
         else rejectCodeInUrl(file, attribute);
       }
       const isHarness = document.harness.includes(element) || document.epilogues.includes(element);
@@ -91,12 +94,19 @@ export class PageLoader {
     const url = element.foreign ? urlAttributeOf(element) : attributeOf(element, 'src');
     if (!url) return { file: page, code: scriptContent(page, element), goal, element };
     const path = this.urls.resolve(url.value, page.path);
-    if (path && !this.urls.contains(path)) declineAt(page, url.start, 'outside-root', `${url.value} lies outside the test tree.`);
+    if (path && !this.urls.contains(path))
+      declineAt(page, url.start, 'outside-root', `${url.value} lies outside the test tree.`);
     // A script that is missing did not run for the old test either.
     const file = path ? this.file(path, attributeOf(element, 'charset')?.value ?? page.charset) : undefined;
     if (!file) return undefined;
     requireOrdinaryText(file);
-    return { file, code: wholeFile(file), goal, element, helper: basename(file.path, '.js') !== parsePath(this.request.path).name };
+    return {
+      file,
+      code: wholeFile(file),
+      goal,
+      element,
+      helper: basename(file.path, '.js') !== parsePath(this.request.path).name,
+    };
   }
 }
 

@@ -45,7 +45,12 @@ export class Outcomes {
       const patterns = patternsOf(site);
       const key = JSON.stringify(patterns);
       if (!linesByPattern.has(key)) {
-        linesByPattern.set(key, open.filter(({ verdict, message }) => patterns.some(([shown, pattern]) => shown === verdict && matches(pattern, message, false))));
+        linesByPattern.set(
+          key,
+          open.filter(({ verdict, message }) =>
+            patterns.some(([shown, pattern]) => shown === verdict && matches(pattern, message, false)),
+          ),
+        );
       }
       this.claim(site, linesByPattern.get(key)!);
     }
@@ -81,8 +86,13 @@ export class Outcomes {
       const sites = bySubject.get(subject)!;
       const printing = sites.filter(({ kind }) => kind !== 'run');
       // Checks that each run once, in order, print one line each, in order.
-      const inStep = printing.length === lines.length && printing.every(({ node, fn }) => !fn.parent && fn.script.goal === 'classic' && !isInLoop(node) && !isConditional(node));
-      for (const [index, site] of (inStep ? printing : sites).entries()) this.claim(site, inStep ? [lines[index]!] : lines);
+      const inStep =
+        printing.length === lines.length &&
+        printing.every(
+          ({ node, fn }) => !fn.parent && fn.script.goal === 'classic' && !isInLoop(node) && !isConditional(node),
+        );
+      for (const [index, site] of (inStep ? printing : sites).entries())
+        this.claim(site, inStep ? [lines[index]!] : lines);
       if (inStep) for (const line of lines) settled.add(line);
     }
     return settled;
@@ -95,7 +105,11 @@ export class Outcomes {
 }
 
 function hasOwnMessage({ name, args }: Site): boolean {
-  return name === 'shouldHaveHadError' || name.startsWith('expect') || args.length > ({ shouldThrow: 2, shouldNotThrow: 1, shouldReject: 1 }[name] ?? Infinity);
+  return (
+    name === 'shouldHaveHadError' ||
+    name.startsWith('expect') ||
+    args.length > ({ shouldThrow: 2, shouldNotThrow: 1, shouldReject: 1 }[name] ?? Infinity)
+  );
 }
 
 function patternsOf(site: Site): ['PASS' | 'FAIL', Pattern][] {
@@ -103,10 +117,14 @@ function patternsOf(site: Site): ['PASS' | 'FAIL', Pattern][] {
   const isHtml = site.name === 'debug';
   const pattern = hasOwnMessage(site) ? ['', ''] : patternOf(templateOf(site.args[0]), isHtml);
   if (isHtml) pattern[0] = pattern[0]!.slice(5);
-  if (site.kind === 'pass' || site.kind === 'fail') return [[site.kind === 'pass' ? 'PASS' : 'FAIL', site.node.type === 'CallExpression' ? pattern : ['', '']]];
+  if (site.kind === 'pass' || site.kind === 'fail')
+    return [[site.kind === 'pass' ? 'PASS' : 'FAIL', site.node.type === 'CallExpression' ? pattern : ['', '']]];
   if (site.kind === 'run') return [['FAIL', [...pattern, 'threw exception']]];
   const thrown = site.name.startsWith('shouldThrow');
-  return [['PASS', thrown ? [...pattern, 'threw exception'] : pattern], ['FAIL', [...pattern, thrown ? 'should throw' : '']]];
+  return [
+    ['PASS', thrown ? [...pattern, 'threw exception'] : pattern],
+    ['FAIL', [...pattern, thrown ? 'should throw' : '']],
+  ];
 }
 
 function append<Key, Value>(lists: Map<Key, Value[]>, key: Key, value: Value): void {

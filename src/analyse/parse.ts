@@ -4,7 +4,8 @@ import type * as t from '@babel/types';
 
 export type ScriptGoal = 'classic' | 'module' | 'handler';
 
-export type Parsed = { program: t.Program; comments: t.Comment[] } | { error: string; offset: number; tooDeep: boolean };
+export type Parsed =
+  { program: t.Program; comments: t.Comment[] } | { error: string; offset: number; tooDeep: boolean };
 
 // Browsers accept `f() = 1`, and throw only when it runs.
 const RUNTIME_ERRORS = new Set(['InvalidLhs']);
@@ -17,7 +18,9 @@ export function parseScript(text: string, goal: ScriptGoal): Parsed {
       errorRecovery: true,
       attachComment: false,
     });
-    const error = file.errors?.find(({ reasonCode, pos }) => !(RUNTIME_ERRORS.has(reasonCode) && /^[\w$.]+\(/.test(text.slice(pos))));
+    const error = file.errors?.find(
+      ({ reasonCode, pos }) => !(RUNTIME_ERRORS.has(reasonCode) && /^[\w$.]+\(/.test(text.slice(pos))),
+    );
     return error ? failure(error) : { program: file.program, comments: file.comments ?? [] };
   } catch (error) {
     return failure(error as Error);
@@ -35,5 +38,9 @@ export function compiles(text: string): boolean {
 }
 
 function failure(error: Error & { pos?: number }): Parsed {
-  return { error: error.message.replace(/\.? \(\d+:\d+\)$/, ''), offset: error.pos ?? 0, tooDeep: error instanceof RangeError };
+  return {
+    error: error.message.replace(/\.? \(\d+:\d+\)$/, ''),
+    offset: error.pos ?? 0,
+    tooDeep: error instanceof RangeError,
+  };
 }

@@ -31,7 +31,8 @@ export class Program {
     }
     for (const [script, { refs, globalThis }] of this.scans) {
       for (const ref of [...refs, ...globalThis]) {
-        if (OWN_WINDOW.has(ref.name) || OTHER_WINDOW.has(ref.name)) this.addWindowMember(ref, script.frame !== undefined);
+        if (OWN_WINDOW.has(ref.name) || OTHER_WINDOW.has(ref.name))
+          this.addWindowMember(ref, script.frame !== undefined);
       }
     }
   }
@@ -102,7 +103,7 @@ export function writesTo(binding: Binding): Ref[] {
   return writes;
 }
 
-export function isDefined(binding: Binding): boolean {
+function isDefined(binding: Binding): boolean {
   return writesTo(binding).length > 0;
 }
 

@@ -52,7 +52,16 @@ export interface Scan {
   globalThis: Ref[];
 }
 
-const OPENS_SCOPE = new Set(['BlockStatement', 'ForStatement', 'ForInStatement', 'ForOfStatement', 'SwitchStatement', 'CatchClause', 'WithStatement', 'ClassExpression']);
+const OPENS_SCOPE = new Set([
+  'BlockStatement',
+  'ForStatement',
+  'ForInStatement',
+  'ForOfStatement',
+  'SwitchStatement',
+  'CatchClause',
+  'WithStatement',
+  'ClassExpression',
+]);
 
 export function scan(program: t.Program, script: Script, ownScope: boolean): Scan {
   const result: Omit<Scan, 'top'> = { fns: [], refs: [], strings: [], regExps: [], globalThis: [] };
@@ -60,9 +69,20 @@ export function scan(program: t.Program, script: Script, ownScope: boolean): Sca
 
   const openFn = (node: Fn['node'], parent?: Fn): Fn => {
     const body = node.type === 'Program' ? node : node.body;
-    const strict = parent?.strict || program.sourceType === 'module' || node.type.startsWith('Class')
-      || ('directives' in body && body.directives.some(({ value }) => value.value === 'use strict'));
-    const fn = { node, script, parent, strict, usesThis: false, returnsValue: body.type !== 'Program' && body.type !== 'BlockStatement', throws: false };
+    const strict =
+      parent?.strict ||
+      program.sourceType === 'module' ||
+      node.type.startsWith('Class') ||
+      ('directives' in body && body.directives.some(({ value }) => value.value === 'use strict'));
+    const fn = {
+      node,
+      script,
+      parent,
+      strict,
+      usesThis: false,
+      returnsValue: body.type !== 'Program' && body.type !== 'BlockStatement',
+      throws: false,
+    };
     result.fns.push(fn);
     return fn;
   };
@@ -70,7 +90,8 @@ export function scan(program: t.Program, script: Script, ownScope: boolean): Sca
   const declare = (pattern: t.Node | null | undefined, kind: Declaration, scope: Scope): void => {
     for (const id of patternNames(pattern)) {
       declared.set(id, [kind, scope]);
-      if (scope.bindings && !scope.bindings.has(id.name)) scope.bindings.set(id.name, { name: id.name, scope, refs: [] });
+      if (scope.bindings && !scope.bindings.has(id.name))
+        scope.bindings.set(id.name, { name: id.name, scope, refs: [] });
     }
   };
 
@@ -82,12 +103,20 @@ export function scan(program: t.Program, script: Script, ownScope: boolean): Sca
       for (const param of node.params) declare(param, 'param', inner);
       return inner;
     }
-    const inner = OPENS_SCOPE.has(node.type) ? { node, parent: scope, fn: scope.fn, bindings: new Map<string, Binding>() } : scope;
+    const inner = OPENS_SCOPE.has(node.type)
+      ? { node, parent: scope, fn: scope.fn, bindings: new Map<string, Binding>() }
+      : scope;
     switch (node.type) {
       case 'Identifier':
         if (namesVariable(node, parent)) {
           const [declares, home] = declared.get(node) ?? [undefined, scope];
-          result.refs.push({ node, name: node.name, scope: declares === 'function' ? home : scope, declares, writes: declares !== undefined || isWritten(node) });
+          result.refs.push({
+            node,
+            name: node.name,
+            scope: declares === 'function' ? home : scope,
+            declares,
+            writes: declares !== undefined || isWritten(node),
+          });
         }
         break;
       case 'StringLiteral':
@@ -98,7 +127,8 @@ export function scan(program: t.Program, script: Script, ownScope: boolean): Sca
         result.regExps.push(node);
         break;
       case 'VariableDeclaration':
-        for (const { id } of node.declarations) declare(id, node.kind === 'var' ? 'var' : 'let', node.kind === 'var' ? varScope(scope) : scope);
+        for (const { id } of node.declarations)
+          declare(id, node.kind === 'var' ? 'var' : 'let', node.kind === 'var' ? varScope(scope) : scope);
         break;
       case 'ClassDeclaration':
       case 'ClassExpression':
@@ -127,7 +157,13 @@ export function scan(program: t.Program, script: Script, ownScope: boolean): Sca
   };
 
   const visitChildren = (parent: t.Node, scope: Scope, depth: number): void => {
-    if (depth > MAX_NESTING) decline(script, program === script.program ? parent : 0, 'too-deep', `The code nests more than ${MAX_NESTING} deep.`);
+    if (depth > MAX_NESTING)
+      decline(
+        script,
+        program === script.program ? parent : 0,
+        'too-deep',
+        `The code nests more than ${MAX_NESTING} deep.`,
+      );
     forEachChild(parent, (node) => {
       (node as { parent?: t.Node }).parent = parent;
       const inner = enter(node, parent, scope);
@@ -154,18 +190,27 @@ export function lookUp(from: Scope, name: string): Binding | undefined {
 }
 
 export function isUnderWith(from: Scope): boolean {
-  for (let scope: Scope | undefined = from; scope; scope = scope.parent) if (scope.node.type === 'WithStatement') return true;
+  for (let scope: Scope | undefined = from; scope; scope = scope.parent)
+    if (scope.node.type === 'WithStatement') return true;
   return false;
 }
 
 export function patternNames(pattern: t.Node | null | undefined): t.Identifier[] {
   switch (pattern?.type) {
-    case 'Identifier': return [pattern];
-    case 'AssignmentPattern': return patternNames(pattern.left);
-    case 'RestElement': return patternNames(pattern.argument);
-    case 'ArrayPattern': return pattern.elements.flatMap(patternNames);
-    case 'ObjectPattern': return pattern.properties.flatMap((property) => patternNames(property.type === 'RestElement' ? property : property.value));
-    default: return [];
+    case 'Identifier':
+      return [pattern];
+    case 'AssignmentPattern':
+      return patternNames(pattern.left);
+    case 'RestElement':
+      return patternNames(pattern.argument);
+    case 'ArrayPattern':
+      return pattern.elements.flatMap(patternNames);
+    case 'ObjectPattern':
+      return pattern.properties.flatMap((property) =>
+        patternNames(property.type === 'RestElement' ? property : property.value),
+      );
+    default:
+      return [];
   }
 }
 
@@ -174,7 +219,20 @@ function varScope(scope: Scope): Scope {
 }
 
 function namesVariable(node: t.Identifier, parent: t.Node): boolean {
-  const slots = parent as { property?: t.Node; key?: t.Node; label?: t.Node; imported?: t.Node; exported?: t.Node; computed?: boolean };
+  const slots = parent as {
+    property?: t.Node;
+    key?: t.Node;
+    label?: t.Node;
+    imported?: t.Node;
+    exported?: t.Node;
+    computed?: boolean;
+  };
   if (slots.property === node || slots.key === node) return slots.computed === true;
-  return slots.label !== node && slots.imported !== node && slots.exported !== node && parent.type !== 'MetaProperty' && parent.type !== 'PrivateName';
+  return (
+    slots.label !== node &&
+    slots.imported !== node &&
+    slots.exported !== node &&
+    parent.type !== 'MetaProperty' &&
+    parent.type !== 'PrivateName'
+  );
 }

@@ -24,17 +24,25 @@ export interface Site {
   verdict?: Verdict;
 }
 
-const RUNNER_METHODS: Record<string, SiteKind> = { waitUntilDone: 'wait', notifyDone: 'finish', dumpAsText: 'no-op', dumpChildFramesAsText: 'no-op' };
+const RUNNER_METHODS: Record<string, SiteKind> = {
+  waitUntilDone: 'wait',
+  notifyDone: 'finish',
+  dumpAsText: 'no-op',
+  dumpChildFramesAsText: 'no-op',
+};
 export const RUNNER_NAMES = ['testRunner', 'layoutTestController'];
 
 /** Whether the page's uses of this global reach js-test.js. A page's own definition wins. */
 export function isHarnessFunction(name: string, program: Program, dialect: Dialect): boolean {
   if (!(Object.hasOwn(HARNESS_FUNCTIONS, name) && dialect.provides(name)) && !dialect.unknown.has(name)) return false;
   const binding = program.globals.get(name);
-  return !binding || !writesTo(binding).some(({ node }) => {
-    const value = assignedValue(node);
-    return value !== undefined && (isFunction(value) || (name !== 'description' && name !== 'debug'));
-  });
+  return (
+    !binding ||
+    !writesTo(binding).some(({ node }) => {
+      const value = assignedValue(node);
+      return value !== undefined && (isFunction(value) || (name !== 'description' && name !== 'debug'));
+    })
+  );
 }
 
 export function findSites(program: Program, calls: CallGraph, dialect: Dialect): Site[] {
@@ -48,7 +56,8 @@ export function findSites(program: Program, calls: CallGraph, dialect: Dialect):
     }
   }
   for (const name of RUNNER_NAMES) {
-    for (const ref of [...program.globalRefs(name), ...(program.frameGlobals.get(name)?.refs ?? [])]) sites.push(...runnerSite(ref));
+    for (const ref of [...program.globalRefs(name), ...(program.frameGlobals.get(name)?.refs ?? [])])
+      sites.push(...runnerSite(ref));
   }
   for (const [node, name] of calls.timerStrings) {
     if (name !== 'finishJSTest' || !isHarnessFunction(name, program, dialect)) continue;
@@ -57,24 +66,38 @@ export function findSites(program: Program, calls: CallGraph, dialect: Dialect):
   }
   rejectRedefinitions(program, sites);
   const order = new Map(program.scripts.map((script, index) => [script, index]));
-  return pairVerdicts(sites, program, calls).sort((a, b) => order.get(a.fn.script)! - order.get(b.fn.script)! || a.node.start! - b.node.start!);
+  return pairVerdicts(sites, program, calls).sort(
+    (a, b) => order.get(a.fn.script)! - order.get(b.fn.script)! || a.node.start! - b.node.start!,
+  );
 }
 
 function harnessSite(ref: Ref, dialect: Dialect): Site | undefined {
   const { name, node, scope } = ref;
   const { script } = scope.fn;
-  if (dialect.unknown.has(name)) decline(script, node, 'unknown-harness-function', `${name} comes from js-test.js and has no equivalent here.`);
+  if (dialect.unknown.has(name))
+    decline(script, node, 'unknown-harness-function', `${name} comes from js-test.js and has no equivalent here.`);
   const { kind } = HARNESS_FUNCTIONS[name]!;
   if (kind === 'utility') return undefined;
   const call = callOf(node);
   const parent = parentOf(node)!;
-  if (parent.type === 'IfStatement' && !script.frame) return { kind: 'presence-test', name: `if (${name})`, node: parent, args: [], fn: scope.fn, scope, host: '' };
+  if (parent.type === 'IfStatement' && !script.frame)
+    return { kind: 'presence-test', name: `if (${name})`, node: parent, args: [], fn: scope.fn, scope, host: '' };
   const passable = kind === 'finish' || kind === 'fail';
-  if (!call && (!passable || memberOn(node) || isFeatureTest(node))) decline(script, node, 'harness-as-value', `${name} is used without being called.`);
+  if (!call && (!passable || memberOn(node) || isFeatureTest(node)))
+    decline(script, node, 'harness-as-value', `${name} is used without being called.`);
   const args = call?.arguments ?? [];
-  if (args.some(({ type }) => type === 'SpreadElement')) decline(script, node, 'harness-as-value', `The arguments of ${name} are spread.`);
+  if (args.some(({ type }) => type === 'SpreadElement'))
+    decline(script, node, 'harness-as-value', `The arguments of ${name} are spread.`);
   const host = script.frame && node.type === 'MemberExpression' ? `${sourceOf(script, node.object)}.` : '';
-  return { kind: kind === 'print' ? printedKind(args[0]) : kind, name, node: call ?? node, args, fn: scope.fn, scope, host };
+  return {
+    kind: kind === 'print' ? printedKind(args[0]) : kind,
+    name,
+    node: call ?? node,
+    args,
+    fn: scope.fn,
+    scope,
+    host,
+  };
 }
 
 function isFeatureTest(node: t.Node): boolean {
@@ -92,8 +115,19 @@ function runnerSite({ node, scope }: Ref): Site[] {
   const member = memberOn(node);
   const name = propertyName(member) ?? '';
   if (!member || !Object.hasOwn(RUNNER_METHODS, name)) return [];
-  const call = callOf(member) ?? decline(scope.fn.script, member, 'harness-as-value', `${name} is used without being called.`);
-  return [{ kind: RUNNER_METHODS[name]!, name, node: call, args: [], fn: scope.fn, scope, host: scope.fn.script.frame ? '(top.opener || top).' : '' }];
+  const call =
+    callOf(member) ?? decline(scope.fn.script, member, 'harness-as-value', `${name} is used without being called.`);
+  return [
+    {
+      kind: RUNNER_METHODS[name]!,
+      name,
+      node: call,
+      args: [],
+      fn: scope.fn,
+      scope,
+      host: scope.fn.script.frame ? '(top.opener || top).' : '',
+    },
+  ];
 }
 
 // The functions of js-test.js call each other by their global names, so a page can change what they all do.
@@ -109,18 +143,38 @@ function rejectRedefinitions(program: Program, sites: Site[]): void {
   };
   for (const [name, site] of Object.entries(affected)) {
     const definition = site && program.globalRefs(name).find(({ node }) => isFunction(assignedValue(node) ?? node));
-    if (definition) decline(definition.scope.fn.script, definition.node, 'redefines-harness', `The page replaces ${name}, which ${site.name} relies on.`);
+    if (definition)
+      decline(
+        definition.scope.fn.script,
+        definition.node,
+        'redefines-harness',
+        `The page replaces ${name}, which ${site.name} relies on.`,
+      );
   }
 }
 
 /** Declines a page that keeps calls of js-test.js in strings, where they cannot be rewritten. */
-export function rejectHarnessInStrings(program: Program, sites: Site[], dialect: Dialect, isHandled: (string: t.Node) => boolean): void {
-  const messages = new Set(sites.flatMap((site) => (site.verdict ? [site.verdict.pass, site.verdict.fail] : [site]))
-    .filter(({ kind }) => kind !== 'check' && kind !== 'run' && kind !== 'wait-for' && kind !== 'presence-test').map(({ node }) => node));
+export function rejectHarnessInStrings(
+  program: Program,
+  sites: Site[],
+  dialect: Dialect,
+  isHandled: (string: t.Node) => boolean,
+): void {
+  const messages = new Set(
+    sites
+      .flatMap((site) => (site.verdict ? [site.verdict.pass, site.verdict.fail] : [site]))
+      .filter(({ kind }) => kind !== 'check' && kind !== 'run' && kind !== 'wait-for' && kind !== 'presence-test')
+      .map(({ node }) => node),
+  );
   for (const [script, { strings }] of program.scans) {
     for (const string of strings) {
       const name = HARNESS_CALL.exec(textOf(string))?.[1];
-      if (!name || isHandled(string) || !(Object.hasOwn(RUNNER_METHODS, name) || isHarnessFunction(name, program, dialect))) continue;
+      if (
+        !name ||
+        isHandled(string) ||
+        !(Object.hasOwn(RUNNER_METHODS, name) || isHarnessFunction(name, program, dialect))
+      )
+        continue;
       let holder: t.Node | undefined = string;
       while (holder && !messages.has(holder)) holder = parentOf(holder);
       if (!holder) decline(script, string, 'harness-in-string', `This string calls ${name}().`);

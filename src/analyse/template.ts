@@ -6,7 +6,7 @@ export type Template = (string | t.Node)[];
 
 export function templateOf(node: t.Node | undefined): Template {
   const merged: Template = [];
-  for (const part of node ? partsOf(node) ?? [node] : []) {
+  for (const part of node ? (partsOf(node) ?? [node]) : []) {
     const last = merged.at(-1);
     if (typeof part === 'string' && typeof last === 'string') merged[merged.length - 1] = last + part;
     else if (part !== '') merged.push(part);
@@ -33,7 +33,10 @@ function partsOf(node: t.Node): Template | undefined {
   if (text !== undefined) return [text];
   switch (node.type) {
     case 'TemplateLiteral':
-      return node.quasis.flatMap((quasi, index) => [quasi.value.cooked ?? '', ...node.expressions.slice(index, index + 1)]);
+      return node.quasis.flatMap((quasi, index) => [
+        quasi.value.cooked ?? '',
+        ...node.expressions.slice(index, index + 1),
+      ]);
     case 'BinaryExpression': {
       if (node.operator !== '+') return undefined;
       const [left, right] = [partsOf(node.left), partsOf(node.right)];
@@ -42,7 +45,9 @@ function partsOf(node: t.Node): Template | undefined {
     case 'CallExpression': {
       const { callee, arguments: args } = node;
       if (callee.type === 'Identifier' && callee.name === 'String' && args.length === 1) return [args[0]!];
-      return callee.type === 'MemberExpression' && lastName(callee) === 'toString' && args.length === 0 ? [callee.object] : undefined;
+      return callee.type === 'MemberExpression' && lastName(callee) === 'toString' && args.length === 0
+        ? [callee.object]
+        : undefined;
     }
     default:
       return undefined;

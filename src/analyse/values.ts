@@ -1,5 +1,17 @@
 import type * as t from '@babel/types';
-import { assignedValue, callOf, callTaking, isFunction, isWritten, lastName, memberOn, parentOf, propertyName, runsAny, stringValue } from './ast.js';
+import {
+  assignedValue,
+  callOf,
+  callTaking,
+  isFunction,
+  isWritten,
+  lastName,
+  memberOn,
+  parentOf,
+  propertyName,
+  runsAny,
+  stringValue,
+} from './ast.js';
 import type { CallGraph } from './call-graph.js';
 import { isConditional, isInTry } from './control-flow.js';
 import { isBareDeclaration, writesTo, type Program } from './program.js';
@@ -9,9 +21,18 @@ export type ValueType = 'number' | 'string' | 'boolean' | 'array' | 'function' |
 
 const MUTATORS = /^(push|pop|shift|unshift|splice|sort|reverse|fill)$/;
 const RETURNS: [RegExp, ValueType][] = [
-  [/^(Number|parseInt|parseFloat|indexOf|lastIndexOf|charCodeAt|getTime|UTC|now|floor|ceil|round|abs|pow|sqrt)$/, 'number'],
-  [/^(String|toString|join|toFixed|toLowerCase|toUpperCase|substring|substr|charAt|trim|replace|stringify|fromCharCode)$/, 'string'],
-  [/^(Array|split|match|exec|slice|splice|concat|map|filter|sort|reverse|keys|values|from|parse|eval|getOwnPropertyNames)$/, 'array'],
+  [
+    /^(Number|parseInt|parseFloat|indexOf|lastIndexOf|charCodeAt|getTime|UTC|now|floor|ceil|round|abs|pow|sqrt)$/,
+    'number',
+  ],
+  [
+    /^(String|toString|join|toFixed|toLowerCase|toUpperCase|substring|substr|charAt|trim|replace|stringify|fromCharCode)$/,
+    'string',
+  ],
+  [
+    /^(Array|split|match|exec|slice|splice|concat|map|filter|sort|reverse|keys|values|from|parse|eval|getOwnPropertyNames)$/,
+    'array',
+  ],
 ];
 
 /** What an expression can evaluate to, as far as the page's source tells. */
@@ -21,14 +42,20 @@ export class Values {
   private readonly mutated = new Map<Binding, boolean>();
 
   /** @param changedInStrings globals that evaluated strings assign to or mutate */
-  constructor(private readonly program: Program, private readonly calls: CallGraph, private readonly changedInStrings: Set<string>) {}
+  constructor(
+    private readonly program: Program,
+    private readonly calls: CallGraph,
+    private readonly changedInStrings: Set<string>,
+  ) {}
 
   /** The expressions from which the value comes. One that cannot be traced stands for itself. */
   sourcesOf(node: t.Node): t.Node[] {
-    if (node.type === 'ConditionalExpression') return [node.consequent, node.alternate].flatMap((branch) => this.sourcesOf(branch));
+    if (node.type === 'ConditionalExpression')
+      return [node.consequent, node.alternate].flatMap((branch) => this.sourcesOf(branch));
     const binding = this.bindingAt(node);
     if (binding) return this.sourcesOfBinding(binding) ?? [node];
-    if (node.type === 'MemberExpression' && propertyName(node) !== 'length') return this.membersOf(node.object, keyOf(node)) ?? [node];
+    if (node.type === 'MemberExpression' && propertyName(node) !== 'length')
+      return this.membersOf(node.object, keyOf(node)) ?? [node];
     return [node];
   }
 
@@ -54,17 +81,36 @@ export class Values {
     if (binding) return this.isConstantBinding(binding);
     const all = (...nodes: (t.Node | null)[]): boolean => nodes.every((inner) => !inner || this.isConstant(inner));
     switch (node.type) {
-      case 'StringLiteral': case 'NumericLiteral': case 'BooleanLiteral': case 'NullLiteral': return true;
-      case 'BinaryExpression': case 'LogicalExpression': return all(node.left, node.right);
-      case 'UnaryExpression': case 'UpdateExpression': return all(node.argument);
-      case 'ConditionalExpression': return all(node.test, node.consequent, node.alternate);
-      case 'TemplateLiteral': return all(...node.expressions);
-      case 'ArrayExpression': return node.elements.every((element) => all(element));
+      case 'StringLiteral':
+      case 'NumericLiteral':
+      case 'BooleanLiteral':
+      case 'NullLiteral':
+        return true;
+      case 'BinaryExpression':
+      case 'LogicalExpression':
+        return all(node.left, node.right);
+      case 'UnaryExpression':
+      case 'UpdateExpression':
+        return all(node.argument);
+      case 'ConditionalExpression':
+        return all(node.test, node.consequent, node.alternate);
+      case 'TemplateLiteral':
+        return all(...node.expressions);
+      case 'ArrayExpression':
+        return node.elements.every((element) => all(element));
       case 'MemberExpression': {
-        const members = propertyName(node) === 'length' ? this.membersOf(node.object, undefined) && [] : this.membersOf(node.object, keyOf(node));
-        return members !== undefined && (!node.computed || all(node.property)) && members.every((member) => member !== node && all(member));
+        const members =
+          propertyName(node) === 'length'
+            ? this.membersOf(node.object, undefined) && []
+            : this.membersOf(node.object, keyOf(node));
+        return (
+          members !== undefined &&
+          (!node.computed || all(node.property)) &&
+          members.every((member) => member !== node && all(member))
+        );
       }
-      default: return false;
+      default:
+        return false;
     }
   }
 
@@ -82,7 +128,9 @@ export class Values {
       if (writes.length === 0) return undefined;
       const untraced = writes[0]!.node;
       this.origins.set(binding, [untraced]);
-      sources = writes.flatMap((ref) => this.givenTo(ref)?.flatMap((value) => this.sourcesOf(value)) ?? [changeAt(ref)]);
+      sources = writes.flatMap(
+        (ref) => this.givenTo(ref)?.flatMap((value) => this.sourcesOf(value)) ?? [changeAt(ref)],
+      );
       if (!binding.scope && this.changedInStrings.has(binding.name)) sources.push(untraced);
       this.origins.set(binding, (sources = [...new Set(sources)]));
     }
@@ -102,7 +150,8 @@ export class Values {
     const given = this.calls.usesOf(fn).map(({ kind, node: call, via }) => {
       if (index < 0 || kind !== 'call') return undefined;
       const { callee, arguments: args } = call as t.CallExpression;
-      if (via) return index === 0 && callee.type === 'MemberExpression' ? this.membersOf(callee.object, undefined) : undefined;
+      if (via)
+        return index === 0 && callee.type === 'MemberExpression' ? this.membersOf(callee.object, undefined) : undefined;
       const plain = this.program.functionOf(callee) === fn && args.every(({ type }) => type !== 'SpreadElement');
       return plain && args[index] ? [args[index]] : undefined;
     });
@@ -116,7 +165,9 @@ export class Values {
     const binding = this.bindingAt(root);
     if (binding && this.isMutated(binding)) return undefined;
     const members = this.sourcesOf(container).flatMap((source) => literalMembers(source, key) ?? [undefined]);
-    return members.length > 0 && members.every((member) => member) ? members.flatMap((member) => this.sourcesOf(member!)) : undefined;
+    return members.length > 0 && members.every((member) => member)
+      ? members.flatMap((member) => this.sourcesOf(member!))
+      : undefined;
   }
 
   private isMutated(binding: Binding): boolean {
@@ -137,11 +188,21 @@ export class Values {
     // A counter depends on itself, which alone does not make it depend on the browser.
     this.constants.set(binding, true);
     const writes = writesTo(binding).filter((ref) => !isBareDeclaration(ref));
-    const constant = writes.length > 0 && !this.isMutated(binding) && !(!binding.scope && this.changedInStrings.has(binding.name)) && writes.every((ref) => {
-      const sometimes = isConditional(ref.node) || isInTry(ref.node) || (ref.scope.fn.parent !== undefined && binding.scope?.fn !== ref.scope.fn);
-      if (writes.length > 1 && sometimes) return false;
-      return changeAt(ref).type === 'UpdateExpression' || this.givenTo(ref)?.every((value) => this.isConstant(value)) === true;
-    });
+    const constant =
+      writes.length > 0 &&
+      !this.isMutated(binding) &&
+      !(!binding.scope && this.changedInStrings.has(binding.name)) &&
+      writes.every((ref) => {
+        const sometimes =
+          isConditional(ref.node) ||
+          isInTry(ref.node) ||
+          (ref.scope.fn.parent !== undefined && binding.scope?.fn !== ref.scope.fn);
+        if (writes.length > 1 && sometimes) return false;
+        return (
+          changeAt(ref).type === 'UpdateExpression' ||
+          this.givenTo(ref)?.every((value) => this.isConstant(value)) === true
+        );
+      });
     this.constants.set(binding, constant);
     return constant;
   }
@@ -149,19 +210,42 @@ export class Values {
   private typesOfSource(node: t.Node, depth: number): ValueType[] {
     if (isFunction(node)) return ['function'];
     switch (node.type) {
-      case 'NumericLiteral': case 'UpdateExpression': return ['number'];
-      case 'StringLiteral': case 'DirectiveLiteral': case 'TemplateLiteral': return ['string'];
-      case 'BooleanLiteral': return ['boolean'];
-      case 'ArrayExpression': return ['array'];
-      case 'NullLiteral': case 'ObjectExpression': case 'RegExpLiteral': return ['other'];
-      case 'Identifier': return [/^(NaN|Infinity)$/.test(node.name) ? 'number' : node.name === 'undefined' ? 'other' : 'unknown'];
-      case 'MemberExpression': return [propertyName(node) === 'length' ? 'number' : 'unknown'];
-      case 'UnaryExpression': return [({ '!': 'boolean', delete: 'boolean', typeof: 'string', void: 'other' } as Record<string, ValueType>)[node.operator] ?? 'number'];
-      case 'LogicalExpression': return [...this.typesOf(node.left, depth + 1), ...this.typesOf(node.right, depth + 1)];
-      case 'AssignmentExpression': return /^\+?=$/.test(node.operator) ? [...this.typesOf(node.right, depth + 1)] : ['number'];
-      case 'BinaryExpression': return [this.typeOfOperation(node, depth)];
-      case 'CallExpression': case 'NewExpression': return this.typesReturned(node, depth);
-      default: return ['unknown'];
+      case 'NumericLiteral':
+      case 'UpdateExpression':
+        return ['number'];
+      case 'StringLiteral':
+      case 'DirectiveLiteral':
+      case 'TemplateLiteral':
+        return ['string'];
+      case 'BooleanLiteral':
+        return ['boolean'];
+      case 'ArrayExpression':
+        return ['array'];
+      case 'NullLiteral':
+      case 'ObjectExpression':
+      case 'RegExpLiteral':
+        return ['other'];
+      case 'Identifier':
+        return [/^(NaN|Infinity)$/.test(node.name) ? 'number' : node.name === 'undefined' ? 'other' : 'unknown'];
+      case 'MemberExpression':
+        return [propertyName(node) === 'length' ? 'number' : 'unknown'];
+      case 'UnaryExpression':
+        return [
+          ({ '!': 'boolean', delete: 'boolean', typeof: 'string', void: 'other' } as Record<string, ValueType>)[
+            node.operator
+          ] ?? 'number',
+        ];
+      case 'LogicalExpression':
+        return [...this.typesOf(node.left, depth + 1), ...this.typesOf(node.right, depth + 1)];
+      case 'AssignmentExpression':
+        return /^\+?=$/.test(node.operator) ? [...this.typesOf(node.right, depth + 1)] : ['number'];
+      case 'BinaryExpression':
+        return [this.typeOfOperation(node, depth)];
+      case 'CallExpression':
+      case 'NewExpression':
+        return this.typesReturned(node, depth);
+      default:
+        return ['unknown'];
     }
   }
 
@@ -178,7 +262,10 @@ export class Values {
     const [callee] = this.sourcesOf(call.callee);
     if (!callee || !isFunction(callee)) return [RETURNS.find(([names]) => names.test(name))?.[1] ?? 'unknown'];
     const returned = callee.body.type === 'BlockStatement' ? [] : [callee.body];
-    runsAny(callee.body, (node) => node.type === 'ReturnStatement' && node.argument != null && returned.push(node.argument) < 0);
+    runsAny(
+      callee.body,
+      (node) => node.type === 'ReturnStatement' && node.argument != null && returned.push(node.argument) < 0,
+    );
     return ['unknown', ...returned.flatMap((value) => [...this.typesOf(value, depth + 2)])];
   }
 }
@@ -197,7 +284,12 @@ function literalMembers(literal: t.Node, key: string | undefined): (t.Node | nul
   if (literal.type === 'ArrayExpression') return key === undefined ? literal.elements : [literal.elements[Number(key)]];
   if (literal.type !== 'ObjectExpression') return undefined;
   const values = literal.properties
-    .filter((property) => key === undefined || property.type !== 'ObjectProperty' || (stringValue(property.key) ?? lastName(property.key)) === key)
+    .filter(
+      (property) =>
+        key === undefined ||
+        property.type !== 'ObjectProperty' ||
+        (stringValue(property.key) ?? lastName(property.key)) === key,
+    )
     .map((property) => (property.type === 'ObjectProperty' ? property.value : undefined));
   return values.length > 0 ? values : undefined;
 }

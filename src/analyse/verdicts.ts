@@ -20,14 +20,18 @@ export interface Verdict {
 export function pairVerdicts(sites: Site[], program: Program, calls: CallGraph): Site[] {
   const byNode = new Map(sites.map((site) => [site.node, site]));
   const failures = sites.filter(({ kind }) => kind === 'fail');
-  const siteAt = (node: t.Node | undefined): Site | undefined => node && byNode.get(node.type === 'ExpressionStatement' ? node.expression : node);
+  const siteAt = (node: t.Node | undefined): Site | undefined =>
+    node && byNode.get(node.type === 'ExpressionStatement' ? node.expression : node);
   const soleSite = (branch: t.Node | null | undefined): Site | undefined => {
     const [only, another] = branch ? bodyOf(branch as t.Statement) : [];
     return another ? undefined : siteAt(only);
   };
   const armsOf = (choice: t.Node): (Site | undefined)[] => {
-    if (choice.type === 'IfStatement' || choice.type === 'ConditionalExpression') return [soleSite(choice.consequent), soleSite(choice.alternate)];
-    return choice.type === 'TryStatement' && !choice.finalizer ? [soleSite(choice.handler!.body), siteAt(choice.block.body.at(-1))] : [];
+    if (choice.type === 'IfStatement' || choice.type === 'ConditionalExpression')
+      return [soleSite(choice.consequent), soleSite(choice.alternate)];
+    return choice.type === 'TryStatement' && !choice.finalizer
+      ? [soleSite(choice.handler!.body), siteAt(choice.block.body.at(-1))]
+      : [];
   };
 
   for (const pass of sites.filter(({ kind }) => kind === 'pass')) {
@@ -35,28 +39,54 @@ export function pairVerdicts(sites: Site[], program: Program, calls: CallGraph):
     while (choice.type === 'BlockStatement' || choice.type === 'CatchClause') choice = parentOf(choice)!;
     const arms = armsOf(choice);
     const fail = arms.find((site) => site?.kind === 'fail' && site.node.type === 'CallExpression');
-    if (!fail || !arms.includes(pass) || pass.fn.script.comments.some((comment) => isWithin(comment as unknown as t.Node, choice))) continue;
-    const test = choice.type === 'TryStatement' ? triedStatements(choice, pass, program, byNode) : (choice as t.IfStatement).test;
+    if (
+      !fail ||
+      !arms.includes(pass) ||
+      pass.fn.script.comments.some((comment) => isWithin(comment as unknown as t.Node, choice))
+    )
+      continue;
+    const test =
+      choice.type === 'TryStatement' ? triedStatements(choice, pass, program, byNode) : (choice as t.IfStatement).test;
     // In an assertion, an exception of the condition would be a failure.
     if (!test || (!Array.isArray(test) && mayThrow(test) && isExcused(choice, pass.fn, calls, failures))) continue;
     byNode.delete(pass.node);
     byNode.delete(fail.node);
-    byNode.set(choice, { ...pass, kind: 'verdict', node: choice, args: [], verdict: { test, passesIf: arms[0] === pass, pass, fail } });
+    byNode.set(choice, {
+      ...pass,
+      kind: 'verdict',
+      node: choice,
+      args: [],
+      verdict: { test, passesIf: arms[0] === pass, pass, fail },
+    });
   }
   return [...byNode.values()];
 }
 
 /** Undefined where the statements cannot move into a function, or the passing message checks a value. */
-function triedStatements(attempt: t.TryStatement, pass: Site, program: Program, sites: Map<t.Node, Site>): t.Statement[] | undefined {
+function triedStatements(
+  attempt: t.TryStatement,
+  pass: Site,
+  program: Program,
+  sites: Map<t.Node, Site>,
+): t.Statement[] | undefined {
   const statements = attempt.block.body.slice(0, -1);
   const isPrivate = (id: t.Identifier): boolean => {
     const { scope, refs } = program.refAt(id)!.binding!;
-    return scope !== undefined && refs.every(({ node, declares }) => declares === 'var' || statements.some((statement) => isWithin(node, statement)));
+    return (
+      scope !== undefined &&
+      refs.every(
+        ({ node, declares }) => declares === 'var' || statements.some((statement) => isWithin(node, statement)),
+      )
+    );
   };
-  const canMove = (statement: t.Statement): boolean => !runsAny(statement, (node) => sites.has(node) || suspends(node))
-    && (statement.type === 'VariableDeclaration' ? statement.declarations.flatMap(({ id }) => patternNames(id)).every(isPrivate) : statement.type === 'ExpressionStatement');
-  const isComputedHere = (node: t.Node): boolean => node.type === 'MemberExpression'
-    || program.refAt(node)?.binding?.refs.some((ref) => ref.writes && isWithin(ref.node, attempt)) === true;
+  const canMove = (statement: t.Statement): boolean =>
+    !runsAny(statement, (node) => sites.has(node) || suspends(node)) &&
+    (statement.type === 'VariableDeclaration'
+      ? statement.declarations.flatMap(({ id }) => patternNames(id)).every(isPrivate)
+      : statement.type === 'ExpressionStatement');
+  const isComputedHere = (node: t.Node): boolean =>
+    node.type === 'MemberExpression' ||
+    program.refAt(node)?.binding?.refs.some((ref) => ref.writes && isWithin(ref.node, attempt)) === true;
   const showsValue = pass.args.some((message) => hasSideEffects(message) || runsAny(message, isComputedHere));
   return statements.length > 0 && statements.every(canMove) && !showsValue ? statements : undefined;
 }
@@ -70,8 +100,17 @@ function isExcused(node: t.Node, fn: Fn, calls: CallGraph, failures: Site[], see
   const excuses = (handler: t.Node | null | undefined): boolean =>
     handler != null && !failures.some((failure) => failure.fn.script === fn.script && isWithin(failure.node, handler));
   const rejectionHandler = (link: t.Node): t.Node | undefined =>
-    (link.type === 'CallExpression' && propertyName(link.callee) === 'catch' && isWithin(node, link.callee) ? link.arguments[0] : undefined);
-  if (anyAncestor(node, (parent, child) => excuses(parent.type === 'TryStatement' && parent.block === child ? parent.handler : rejectionHandler(parent)))) return true;
+    link.type === 'CallExpression' && propertyName(link.callee) === 'catch' && isWithin(node, link.callee)
+      ? link.arguments[0]
+      : undefined;
+  if (
+    anyAncestor(node, (parent, child) =>
+      excuses(parent.type === 'TryStatement' && parent.block === child ? parent.handler : rejectionHandler(parent)),
+    )
+  )
+    return true;
   if (seen.size === seen.add(fn).size) return false;
-  return calls.usesOf(fn).some((use) => (use.kind === 'call' || use.via === 'then') && isExcused(use.node, use.from, calls, failures, seen));
+  return calls
+    .usesOf(fn)
+    .some((use) => (use.kind === 'call' || use.via === 'then') && isExcused(use.node, use.from, calls, failures, seen));
 }

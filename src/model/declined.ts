@@ -8,7 +8,12 @@ export class Declined extends Error {
   }
 }
 
-export function declineAt(file: { path: string; text: string }, offset: number, code: RefusalCode, message: string): never {
+export function declineAt(
+  file: { path: string; text: string },
+  offset: number,
+  code: RefusalCode,
+  message: string,
+): never {
   const linesBefore = file.text.slice(0, offset).split('\n');
   const lineHead = linesBefore.at(-1) ?? '';
   const lineTail = /^[^\r\n]*/.exec(file.text.slice(offset))?.[0] ?? '';

@@ -8,23 +8,37 @@ export function commentsAbove(script: Script, statement: t.Node): t.Comment[] {
   let below = statement.start!;
   for (let index = firstFrom(comments, below) - 1; index >= 0; index--) {
     const comment = comments[index]!;
-    if (below - comment.end! > 200 || !/^[ \t\r]*\n[ \t]*$/.test(text.slice(comment.end!, below)) || !startsLine(text, comment.start!)) break;
+    if (
+      below - comment.end! > 200 ||
+      !/^[ \t\r]*\n[ \t]*$/.test(text.slice(comment.end!, below)) ||
+      !startsLine(text, comment.start!)
+    )
+      break;
     found.unshift(comment);
     below = comment.start!;
   }
   const label = commentText(found);
-  const isProse = /[A-Za-z]{2}/.test(label) && !/^(FIXME|TODO|XXX|NOTE)\b|Copyright|^https?:|[;{}]$|-->/i.test(label) && text[found[0]!.start!] === '/';
+  const isProse =
+    /[A-Za-z]{2}/.test(label) &&
+    !/^(FIXME|TODO|XXX|NOTE)\b|Copyright|^https?:|[;{}]$|-->/i.test(label) &&
+    text[found[0]!.start!] === '/';
   return isProse ? found : [];
 }
 
 export function commentText(comments: t.Comment[]): string {
-  return comments.map(({ value }) => value.replace(/^[\s*/=-]+|[\s*=-]+$/gm, ' ')).join(' ').replace(/\s+/g, ' ').trim();
+  return comments
+    .map(({ value }) => value.replace(/^[\s*/=-]+|[\s*=-]+$/gm, ' '))
+    .join(' ')
+    .replace(/\s+/g, ' ')
+    .trim();
 }
 
 /** Where a statement ends, together with a comment on the rest of its line. */
 export function endWithComment({ comments, text }: Script, statement: t.Node): number {
   const next = comments[firstFrom(comments, statement.end!)];
-  return next && next.start! - statement.end! < 80 && /^[ \t]*$/.test(text.slice(statement.end!, next.start!)) ? next.end! : statement.end!;
+  return next && next.start! - statement.end! < 80 && /^[ \t]*$/.test(text.slice(statement.end!, next.start!))
+    ? next.end!
+    : statement.end!;
 }
 
 export function hasCommentIn({ comments }: Script, node: t.Node): boolean {

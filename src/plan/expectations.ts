@@ -1,12 +1,12 @@
 import type { Analysis } from '../analyse/analyse.js';
 import { parentOf, textOf } from '../analyse/ast.js';
-import { isBoilerplate, keyOf, matches, type BaselineLine, type Pattern } from '../analyse/baseline.js';
+import { matches, type BaselineLine } from '../analyse/baseline.js';
 import { isConditional } from '../analyse/control-flow.js';
 import { decline } from '../analyse/script.js';
 import type { Site } from '../analyse/sites.js';
-import { fixedText, gapsOf, templateOf } from '../analyse/template.js';
+import { gapsOf, templateOf } from '../analyse/template.js';
 import type { Caution } from '../model/migration.js';
-import { renderedText } from '../read/html-text.js';
+import { explainLines, staticTextTest } from './explained-lines.js';
 import { classifyPrints, isAnchored, printedPattern, type Purpose } from './printing.js';
 import { mentions } from './reach.js';
 
@@ -30,7 +30,9 @@ export const USES_CONSOLE_ELEMENT = /["'#]console["'\s]|\bconsole\.(appendChild|
 export function planExpectations(analysis: Analysis, caution: Caution): Expectations {
   const purposes = classifyPrints(analysis);
   const lines = analysis.baseline?.lines ?? [];
-  const printsAnything = [...purposes].some(([site, purpose]) => purpose === 'value' && site.kind === 'print' && !isAnchored(printedPattern(site)));
+  const printsAnything = [...purposes].some(
+    ([site, purpose]) => purpose === 'value' && site.kind === 'print' && !isAnchored(printedPattern(site)),
+  );
   if (printsAnything) recordVagueText(analysis, purposes);
   recordLookAlikes(lines, purposes);
   const values = [...purposes].filter(([, purpose]) => purpose === 'value').map(([site]) => site);
@@ -41,8 +43,14 @@ export function planExpectations(analysis: Analysis, caution: Caution): Expectat
   const isStatic = staticTextTest(analysis);
   const writesToConsole = mentions(analysis, USES_CONSOLE_ELEMENT);
   const showsVerdicts = hasOwnVerdicts(analysis);
-  const patterns = values.filter(({ kind }) => kind === 'print').map((site) => ({ site, pattern: printedPattern(site) }));
-  const passLines = new Map(values.flatMap((site) => (site.kind === 'pass' ? analysis.outcomes.of(site).lines.map((line) => [line, site] as const) : [])));
+  const patterns = values
+    .filter(({ kind }) => kind === 'print')
+    .map((site) => ({ site, pattern: printedPattern(site) }));
+  const passLines = new Map(
+    values.flatMap((site) =>
+      site.kind === 'pass' ? analysis.outcomes.of(site).lines.map((line) => [line, site] as const) : [],
+    ),
+  );
 
   const valueLines: { text: string; sites: Site[] }[] = [];
   const pageLines: string[] = [];
@@ -50,17 +58,35 @@ export function planExpectations(analysis: Analysis, caution: Caution): Expectat
   let lastValueAt = -2;
   for (const [index, line] of lines.entries()) {
     const passSite = passLines.get(line);
-    if (passSite) valueLines.push({ text: passSite.name === 'debug' ? line.text : line.text.slice(5), sites: [passSite] });
+    if (passSite)
+      valueLines.push({ text: passSite.name === 'debug' ? line.text : line.text.slice(5), sites: [passSite] });
     if (printed.has(line) || described.has(line)) continue;
     const inConsole = first < index && index < last;
-    const sites = patterns.filter(({ pattern }) => matches(pattern, line.key, true) && (isAnchored(pattern) || inConsole || (index < last && !isStatic(line)))).map(({ site }) => site);
+    const sites = patterns
+      .filter(
+        ({ pattern }) =>
+          matches(pattern, line.key, true) && (isAnchored(pattern) || inConsole || (index < last && !isStatic(line))),
+      )
+      .map(({ site }) => site);
     // A value can span lines, and only its first has the text around it.
-    const continuesValue = sites.length === 0 && !line.verdict && lastValueAt === index - 1 && index < last && !writesToConsole && !isStatic(line);
-    if (continuesValue) sites.push(...valueLines.at(-1)!.sites.filter((site) => gapsOf(templateOf(site.args[0])).length > 0));
+    const continuesValue =
+      sites.length === 0 &&
+      !line.verdict &&
+      lastValueAt === index - 1 &&
+      index < last &&
+      !writesToConsole &&
+      !isStatic(line);
+    if (continuesValue)
+      sites.push(...valueLines.at(-1)!.sites.filter((site) => gapsOf(templateOf(site.args[0])).length > 0));
     if (sites.length > 0 && !line.verdict) lastValueAt = index;
     if (line.verdict === 'FAIL') hasUnexplainedFailure ||= sites.length === 0 && (inConsole || !showsVerdicts);
     else if (sites.length > 0) valueLines.push({ text: line.text, sites });
-    else if (line.verdict ? showsVerdicts && (writesToConsole || !inConsole) : (writesToConsole || !inConsole) && !isStatic(line)) pageLines.push(line.text);
+    else if (
+      line.verdict
+        ? showsVerdicts && (writesToConsole || !inConsole)
+        : (writesToConsole || !inConsole) && !isStatic(line)
+    )
+      pageLines.push(line.text);
   }
 
   const inline = new Map<Site, string>();
@@ -68,10 +94,27 @@ export function planExpectations(analysis: Analysis, caution: Caution): Expectat
     const [only, another] = valueLines.filter(({ sites }) => sites.includes(site));
     const certain = !site.fn.parent && !isConditional(site.node);
     const computed = gapsOf(templateOf(site.args[0])).length > 0;
-    if (only?.sites.length === 1 && !another && computed && (certain || site.kind === 'pass' || !isConditional(site.node)) && analysis.calls.runsOnce(site.node, site.fn)) inline.set(site, only.text);
+    if (
+      only?.sites.length === 1 &&
+      !another &&
+      computed &&
+      (certain || site.kind === 'pass' || !isConditional(site.node)) &&
+      analysis.calls.runsOnce(site.node, site.fn)
+    )
+      inline.set(site, only.text);
   }
-  const recorded = values.length > inline.size ? valueLines.filter(({ sites }) => !inline.has(sites[0]!)).map(({ text }) => text) : undefined;
-  return { purposes, inline, recorded, pageLines: analysis.document ? pageLines : [], showsVerdicts, hasUnexplainedFailure };
+  const recorded =
+    values.length > inline.size
+      ? valueLines.filter(({ sites }) => !inline.has(sites[0]!)).map(({ text }) => text)
+      : undefined;
+  return {
+    purposes,
+    inline,
+    recorded,
+    pageLines: analysis.document ? pageLines : [],
+    showsVerdicts,
+    hasUnexplainedFailure,
+  };
 }
 
 // Where one debug() can print any line, the lines of other open-ended ones cannot be told from its own.
@@ -79,7 +122,13 @@ function recordVagueText({ sites }: Analysis, purposes: Map<Site, Purpose>): voi
   for (const site of sites) {
     const pattern = site.kind === 'run' || purposes.get(site) === 'heading' ? printedPattern(site) : [];
     if (pattern.length < 2 || isAnchored(pattern)) continue;
-    if (site.kind === 'run') decline(site.fn.script, site.node, 'unmatched-baseline', 'What this logs cannot be told apart from the values that debug() prints.');
+    if (site.kind === 'run')
+      decline(
+        site.fn.script,
+        site.node,
+        'unmatched-baseline',
+        'What this logs cannot be told apart from the values that debug() prints.',
+      );
     purposes.set(site, 'value');
   }
 }
@@ -91,66 +140,26 @@ function recordLookAlikes(lines: BaselineLine[], purposes: Map<Site, Purpose>): 
     return ({ key }) => isAnchored(pattern) && matches(pattern, key, true);
   };
   const printing = [...purposes].filter(([{ kind }]) => kind === 'print');
-  const shown = [...new Set(printing.flatMap(([site, purpose]) => (purpose === 'value' ? lines.filter(prints(site)) : [])))];
+  const shown = [
+    ...new Set(printing.flatMap(([site, purpose]) => (purpose === 'value' ? lines.filter(prints(site)) : []))),
+  ];
   for (const [site, purpose] of shown.length > 0 ? printing : []) {
     if (purpose === 'heading' && shown.some(prints(site))) purposes.set(site, 'value');
   }
 }
 
-/** The lines that the description, the checks and the headings explain. */
-function explainLines({ baseline, sites, outcomes, values }: Analysis, purposes: Map<Site, Purpose>): Record<'described' | 'printed', Set<BaselineLine>> {
-  const lines = baseline?.lines ?? [];
-  const boilerplateAt = lines.findIndex(({ text }) => text.startsWith('On success, you will see'));
-  const fixed = new Set<string>();
-  const patterns: Pattern[] = [];
-  const descriptions: Pattern[] = [];
-  for (const site of sites) {
-    const purpose = purposes.get(site);
-    if (site.kind === 'description') descriptions.push(printedPattern(site));
-    if (site.kind !== 'run' && purpose !== 'heading' && purpose !== 'spacer') continue;
-    const template = templateOf(site.args[0]);
-    const text = fixedText(template);
-    const texts = text !== undefined ? [text] : template.length === 1 ? values.textsOf(site.args[0]!) : undefined;
-    if (!texts) patterns.push(printedPattern(site));
-    for (const shown of texts?.map(renderedText) ?? []) for (const part of [shown, ...shown.split('\n')]) fixed.add(keyOf(part));
-  }
-
-  const described = new Set(boilerplateAt < 0 ? [] : [lines[boilerplateAt]!]);
-  const squeezed = descriptions.flat().join('').replaceAll(' ', '');
-  const computed = descriptions.some((pattern) => pattern.length > 1) || squeezed === '';
-  for (let index = boilerplateAt - 1; index >= 0 && (computed || squeezed.includes(lines[index]!.key.replaceAll(' ', ''))); index--) described.add(lines[index]!);
-
-  const printed = new Set<BaselineLine>();
-  // The code of a check can span lines, which then follow its verdict.
-  let checkedCode = '';
-  for (const line of lines) {
-    if (described.has(line)) continue;
-    const explained = isBoilerplate(line) || (line.verdict ? outcomes.isClaimed(line) : fixed.has(line.key) || patterns.some((pattern) => matches(pattern, line.key, true)));
-    if (explained || (!line.verdict && checkedCode.includes(line.key))) printed.add(line);
-    if (line.verdict) checkedCode = outcomes.codeOf(line);
-  }
-  return { described, printed };
-}
-
-function staticTextTest({ document }: Analysis): (line: BaselineLine) => boolean {
-  const squeeze = (text: string): string => keyOf(text).replaceAll(' ', '').toLowerCase();
-  let pieces: string[] | undefined;
-  return (line) => {
-    pieces ??= document?.markup.texts.map(squeeze).filter(Boolean) ?? [];
-    // Hidden elements and form controls leave gaps, so a line is any run of text nodes with some left out.
-    let rest = squeeze(line.text);
-    if (pieces.join('').includes(rest)) return true;
-    for (const piece of pieces) if (rest.startsWith(piece)) rest = rest.slice(piece.length);
-    return rest === '';
-  };
-}
-
 function hasOwnVerdicts({ program, sites, document, calls }: Analysis): boolean {
   if (!document) return false;
   if (document.markup.texts.some((text) => /^\s*FAIL/.test(text))) return true;
-  return [...program.scans].some(([script, { strings }]) => !script.frame && strings.some((string) => {
-    if (!/(^|>|\n)\s*(FAIL|PASS)/.test(textOf(string)) || parentOf(string)!.type === 'ThrowStatement') return false;
-    const inSite = sites.some(({ fn, node }) => fn.script === script && node.start! <= string.start! && string.end! <= node.end!);
-    return !inSite && calls.isReachable(program.fnAround(string));
-  }));
+  return [...program.scans].some(
+    ([script, { strings }]) =>
+      !script.frame &&
+      strings.some((string) => {
+        if (!/(^|>|\n)\s*(FAIL|PASS)/.test(textOf(string)) || parentOf(string)!.type === 'ThrowStatement') return false;
+        const inSite = sites.some(
+          ({ fn, node }) => fn.script === script && node.start! <= string.start! && string.end! <= node.end!,
+        );
+        return !inSite && calls.isReachable(program.fnAround(string));
+      }),
+  );
 }

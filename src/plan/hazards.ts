@@ -8,7 +8,13 @@ import { isHarnessFunction } from '../analyse/sites.js';
 import { rejectFailuresFromOutput } from './output-hazards.js';
 import { isCheck, mentions } from './reach.js';
 
-const HARNESS_INTERNALS = ['wasPostTestScriptParsed', 'wasFinishJSTestCalled', 'unexpectedErrorMessage', 'expectedErrorMessage', 'didFailSomeTests'];
+const HARNESS_INTERNALS = [
+  'wasPostTestScriptParsed',
+  'wasFinishJSTestCalled',
+  'unexpectedErrorMessage',
+  'expectedErrorMessage',
+  'didFailSomeTests',
+];
 
 /** Declines what no plan can carry over. */
 export function rejectHazards(analysis: Analysis): void {
@@ -28,20 +34,41 @@ function rejectHarnessNames({ program, dialect, namesInChecks }: Analysis): void
   }
   for (const name of HARNESS_INTERNALS) {
     const read = program.globalRefs(name).find(({ writes }) => !writes);
-    if (read && dialect.provides(name)) decline(read.scope.fn.script, read.node, 'unknown-harness-function', `${name} is a private variable of js-test.js.`);
+    if (read && dialect.provides(name))
+      decline(
+        read.scope.fn.script,
+        read.node,
+        'unknown-harness-function',
+        `${name} is a private variable of js-test.js.`,
+      );
   }
 }
 
 // A page that only looks for one name is safe. One that goes through them all prints the harness's, or skips them by name.
 function rejectListedGlobals(analysis: Analysis): void {
   const { program, calls, baseline } = analysis;
-  if (baseline && !baseline.lines.some(({ text }) => text.includes('shouldBe')) && !mentions(analysis, /["']shouldBe["']|\bshouldBe *:/)) return;
+  if (
+    baseline &&
+    !baseline.lines.some(({ text }) => text.includes('shouldBe')) &&
+    !mentions(analysis, /["']shouldBe["']|\bshouldBe *:/)
+  )
+    return;
   const thisRefs = [...program.scans].flatMap(([script, { globalThis }]) => (script.frame ? [] : globalThis));
-  for (const { node, scope } of [...['window', 'self', 'globalThis'].flatMap((name) => program.globalRefs(name)), ...thisRefs]) {
+  for (const { node, scope } of [
+    ...['window', 'self', 'globalThis'].flatMap((name) => program.globalRefs(name)),
+    ...thisRefs,
+  ]) {
     const parent = parentOf(node)!;
     const lister = callTaking(node) && lastName(callTaking(node)!.callee);
-    const isListed = parent.type === 'ForInStatement' || /^(keys|ownKeys|entries|get(Own|All)PropertyNames)$/.test(lister ?? '');
-    if (isListed && calls.isReachable(scope.fn)) decline(scope.fn.script, node, 'sees-harness', 'The page lists the globals, and those of js-test.js are among them.');
+    const isListed =
+      parent.type === 'ForInStatement' || /^(keys|ownKeys|entries|get(Own|All)PropertyNames)$/.test(lister ?? '');
+    if (isListed && calls.isReachable(scope.fn))
+      decline(
+        scope.fn.script,
+        node,
+        'sees-harness',
+        'The page lists the globals, and those of js-test.js are among them.',
+      );
   }
 }
 
@@ -49,27 +76,47 @@ function rejectPrintedOddities({ sites, calls }: Analysis): void {
   for (const { kind, fn, node } of sites) {
     if (kind !== 'print' || !calls.isReachable(fn)) continue;
     const source = sourceOf(fn.script, node);
-    if (/\barguments\.callee\b(?!\.)/.test(source)) decline(fn.script, node, 'sees-harness', 'This prints the source of a function that the migration changes.');
+    if (/\barguments\.callee\b(?!\.)/.test(source))
+      decline(fn.script, node, 'sees-harness', 'This prints the source of a function that the migration changes.');
     const id = /<\w+[^<>]* id=\\?["']?([\w-]+)/.exec(source)?.[1];
     const isLookedUp = id !== undefined && new RegExp(`ById\\(\\\\?["']${id}\\b`).test(fn.script.text);
-    if (isLookedUp) decline(fn.script, node, 'sees-harness', `The page uses #${id}, which exists only as output of debug().`);
+    if (isLookedUp)
+      decline(fn.script, node, 'sees-harness', `The page uses #${id}, which exists only as output of debug().`);
   }
 }
 
 // js-test.js takes a thrown null for no exception, and testharness.js crashes on it.
 function rejectNullishThrows({ program, calls }: Analysis): void {
   for (const fn of program.fns) {
-    if (!fn.throws || fn.node.type === 'Program' || !calls.usesOf(fn).some(({ node }) => node.type === 'StringLiteral')) continue;
-    runsAny(fn.node.body, (node) => node.type === 'ThrowStatement' && /^(null|undefined)$/.test(sourceOf(fn.script, node.argument)) && !isInTry(node)
-      && decline(fn.script, node, 'breaks-testharness', 'testharness.js cannot report a thrown null or undefined.'));
+    if (!fn.throws || fn.node.type === 'Program' || !calls.usesOf(fn).some(({ node }) => node.type === 'StringLiteral'))
+      continue;
+    runsAny(
+      fn.node.body,
+      (node) =>
+        node.type === 'ThrowStatement' &&
+        /^(null|undefined)$/.test(sourceOf(fn.script, node.argument)) &&
+        !isInTry(node) &&
+        decline(fn.script, node, 'breaks-testharness', 'testharness.js cannot report a thrown null or undefined.'),
+    );
   }
 }
 
 function rejectChecksAtStackLimit({ sites, calls }: Analysis): void {
   for (const { fn, node } of sites.filter((site) => site.fn.parent && isCheck(site))) {
-    const recursesIn = (block: t.Node): boolean => calls.usesOf(fn).some((use) => use.from === fn && isWithin(use.node, block) && !isConditional(use.node));
-    if (anyAncestor(node, (parent, child) => parent.type === 'TryStatement' && parent.handler === child && recursesIn(parent.block))) {
-      decline(fn.script, node, 'breaks-testharness', 'This check runs when the stack has overflowed, with no room left for testharness.js.');
+    const recursesIn = (block: t.Node): boolean =>
+      calls.usesOf(fn).some((use) => use.from === fn && isWithin(use.node, block) && !isConditional(use.node));
+    if (
+      anyAncestor(
+        node,
+        (parent, child) => parent.type === 'TryStatement' && parent.handler === child && recursesIn(parent.block),
+      )
+    ) {
+      decline(
+        fn.script,
+        node,
+        'breaks-testharness',
+        'This check runs when the stack has overflowed, with no room left for testharness.js.',
+      );
     }
   }
 }

@@ -27,7 +27,8 @@ export interface Lifecycle {
   driver?: PromiseDriver;
 }
 
-const LATE_CODE = /\bon(load|pageshow)\b|["'](load|pageshow)["']|\bset(Timeout|Interval)\b|\brequestAnimationFrame\b|\bpostMessage\b/;
+const LATE_CODE =
+  /\bon(load|pageshow)\b|["'](load|pageshow)["']|\bset(Timeout|Interval)\b|\brequestAnimationFrame\b|\bpostMessage\b/;
 
 export function planLifecycle(analysis: Analysis, hasFinalChecks: boolean): Lifecycle {
   const { sites, calls, program } = analysis;
@@ -39,7 +40,9 @@ export function planLifecycle(analysis: Analysis, hasFinalChecks: boolean): Life
   });
   const wait = live.find(({ kind }) => kind === 'wait');
   const asksToWait = flag ? { node: flag.node, fn: flag.scope.fn } : wait;
-  const hasT = [...program.scans.values()].some(({ refs }) => refs.some(({ name }) => name === 't')) || analysis.namesInChecks.has('t');
+  const hasT =
+    [...program.scans.values()].some(({ refs }) => refs.some(({ name }) => name === 't')) ||
+    analysis.namesInChecks.has('t');
   const lifecycle = (form: Form, driver?: PromiseDriver): Lifecycle => ({
     form,
     driver,
@@ -52,13 +55,32 @@ export function planLifecycle(analysis: Analysis, hasFinalChecks: boolean): Life
     if (finishes.length > 0) return lifecycle('done');
     decline(analysis.scripts.at(-1)!, 0, 'never-finishes', 'The worker never calls finishJSTest().');
   }
-  const endsAtOnce = finishes.some(({ node, fn }) => isTopLevel(fn) && node.type === 'CallExpression' && !isConditional(node) && !runsAny(fn.node, ({ type }) => type === 'AwaitExpression'));
+  const endsAtOnce = finishes.some(
+    ({ node, fn }) =>
+      isTopLevel(fn) &&
+      node.type === 'CallExpression' &&
+      !isConditional(node) &&
+      !runsAny(fn.node, ({ type }) => type === 'AwaitExpression'),
+  );
   const waits = asksToWait !== undefined && finishes.length > 0 && !endsAtOnce;
   const endsElsewhere = live.some(({ kind }) => kind === 'worker') || analysis.hasHarnessFrames;
-  if (asksToWait && finishes.length === 0 && !endsElsewhere && (!asksToWait.fn.parent || calls.isLoadHandler(asksToWait.fn))) {
-    decline(asksToWait.fn.script, asksToWait.node, 'never-finishes', 'The page waits, but nothing that it loads ends the test.');
+  if (
+    asksToWait &&
+    finishes.length === 0 &&
+    !endsElsewhere &&
+    (!asksToWait.fn.parent || calls.isLoadHandler(asksToWait.fn))
+  ) {
+    decline(
+      asksToWait.fn.script,
+      asksToWait.node,
+      'never-finishes',
+      'The page waits, but nothing that it loads ends the test.',
+    );
   }
-  const driver = hasFinalChecks || analysis.scripts.some(({ frame }) => frame) ? undefined : findPromiseDriver(analysis, waits ? finishes : []);
+  const driver =
+    hasFinalChecks || analysis.scripts.some(({ frame }) => frame)
+      ? undefined
+      : findPromiseDriver(analysis, waits ? finishes : []);
   if (driver) return lifecycle('promise', driver);
   if (waits) return lifecycle('async');
   return lifecycle(checksAfterParsing(analysis, live, hasFinalChecks) ? 'load' : 'sync');
@@ -72,28 +94,52 @@ function isTopLevel({ parent, script }: Fn): boolean {
 function checksAfterParsing(analysis: Analysis, live: Site[], hasFinalChecks: boolean): boolean {
   const { calls, scripts } = analysis;
   if (live.some(({ kind }) => kind === 'wait-for')) return true;
-  const active = live.filter((site) => isCheck(site) || site.kind === 'print' || site.kind === 'run' || site.kind === 'worker');
-  const running = [...calls.withCallers(active.map(({ fn }) => fn), ({ kind }) => kind === 'call')];
+  const active = live.filter(
+    (site) => isCheck(site) || site.kind === 'print' || site.kind === 'run' || site.kind === 'worker',
+  );
+  const running = [
+    ...calls.withCallers(
+      active.map(({ fn }) => fn),
+      ({ kind }) => kind === 'call',
+    ),
+  ];
   if (running.some(({ script }) => script.frame)) return true;
-  const isLate = mentions(analysis, LATE_CODE) || scripts.some(({ event }) => event === 'onload' || event === 'onpageshow');
-  if (hasFinalChecks) return isLate || scripts.some(({ goal }) => goal !== 'classic') || mentions(analysis, /DOMContentLoaded|\.on[a-z]+\s*=|\.then\(/);
+  const isLate =
+    mentions(analysis, LATE_CODE) || scripts.some(({ event }) => event === 'onload' || event === 'onpageshow');
+  if (hasFinalChecks)
+    return (
+      isLate ||
+      scripts.some(({ goal }) => goal !== 'classic') ||
+      mentions(analysis, /DOMContentLoaded|\.on[a-z]+\s*=|\.then\(/)
+    );
   return isLate && running.some((fn) => calls.isCallback(fn));
 }
 
 function finishesEarly(analysis: Analysis, finishes: Site[]): boolean {
   const checking = nodesReaching(analysis, analysis.sites.filter(isCheck));
-  const finishing = analysis.calls.withCallers(finishes.map(({ fn }) => fn), ({ kind }) => kind === 'call');
+  const finishing = analysis.calls.withCallers(
+    finishes.map(({ fn }) => fn),
+    ({ kind }) => kind === 'call',
+  );
   const calls = [...finishing].flatMap((fn) => analysis.calls.usesOf(fn).filter(({ kind }) => kind === 'call'));
-  return [...finishes.filter(({ node }) => node.type === 'CallExpression'), ...calls].some(({ node }) => isFollowedBy(node, (later) => checking.has(later)));
+  return [...finishes.filter(({ node }) => node.type === 'CallExpression'), ...calls].some(({ node }) =>
+    isFollowedBy(node, (later) => checking.has(later)),
+  );
 }
 
 /** Whether an uncaught error left the old test passing. */
 export function toleratesErrors(analysis: Analysis): boolean {
   const { program, dialect, document, baseline, scripts, calls } = analysis;
-  const setsHandler = ['onerror', 'isOnErrorTest'].some((name) => program.globalRefs(name).some(({ writes }) => writes))
-    || scripts.some(({ event, element, frame }) => event === 'onerror' && element?.tag === 'body' && !frame);
+  const setsHandler =
+    ['onerror', 'isOnErrorTest'].some((name) => program.globalRefs(name).some(({ writes }) => writes)) ||
+    scripts.some(({ event, element, frame }) => event === 'onerror' && element?.tag === 'body' && !frame);
   if (setsHandler || !dialect.pageSetsParsedFlag || baseline?.threw) return setsHandler;
-  const throwsOut = (fn: Fn): boolean => fn.throws && (!fn.parent || calls.usesOf(fn).some(({ kind }) => kind === 'callback'))
-    && runsAny(fn.node.type === 'Program' ? fn.node : fn.node.body, (node: t.Node) => node.type === 'ThrowStatement' && !isInTry(node) && !isConditional(node));
+  const throwsOut = (fn: Fn): boolean =>
+    fn.throws &&
+    (!fn.parent || calls.usesOf(fn).some(({ kind }) => kind === 'callback')) &&
+    runsAny(
+      fn.node.type === 'Program' ? fn.node : fn.node.body,
+      (node: t.Node) => node.type === 'ThrowStatement' && !isInTry(node) && !isConditional(node),
+    );
   return document?.hasBrokenScript === true || program.fns.some(throwsOut);
 }

@@ -6,7 +6,8 @@ import type { Script } from '../analyse/script.js';
 import type { Span } from '../read/markup.js';
 
 /** Declaring one of these with `var` reuses a property of the window, which then converts what it is given. */
-const WINDOW_PROPERTIES = /^(name|status|length|top|location|event|origin|history|screen|frames|closed|external|document|window|on[a-z]+)$/;
+const WINDOW_PROPERTIES =
+  /^(name|status|length|top|location|event|origin|history|screen|frames|closed|external|document|window|on[a-z]+)$/;
 
 interface Place extends Span {
   script: Script;
@@ -18,35 +19,53 @@ export class Locality {
   private readonly extents = new Map<Binding, Place | undefined>();
 
   /** @param evaluates whether the new page evaluates strings, which can name any global */
-  constructor(private readonly analysis: Analysis, private readonly evaluates: boolean) {}
+  constructor(
+    private readonly analysis: Analysis,
+    private readonly evaluates: boolean,
+  ) {}
 
   namesSeenOutside(declaration: t.VariableDeclaration, script: Script, range: Span): string[] {
-    return declaration.declarations.flatMap(({ id }) => patternNames(id)).filter((id) => {
-      const binding = this.analysis.program.refAt(id)!.binding!;
-      if (this.isHiddenFromAnalysis(binding)) return true;
-      const extent = this.extentOf(binding);
-      if (extent?.script === script && extent.start >= range.start && extent.end <= range.end) return false;
-      return !(isLoop(parentOf(declaration)!) && this.isOnlyCounter(binding));
-    }).map(({ name }) => name);
+    return declaration.declarations
+      .flatMap(({ id }) => patternNames(id))
+      .filter((id) => {
+        const binding = this.analysis.program.refAt(id)!.binding!;
+        if (this.isHiddenFromAnalysis(binding)) return true;
+        const extent = this.extentOf(binding);
+        if (extent?.script === script && extent.start >= range.start && extent.end <= range.end) return false;
+        return !(isLoop(parentOf(declaration)!) && this.isOnlyCounter(binding));
+      })
+      .map(({ name }) => name);
   }
 
   private isHiddenFromAnalysis({ scope, name, refs }: Binding): boolean {
     const { program, document } = this.analysis;
     if (program.globals.has('eval') || this.analysis.namesInChecks.has('eval')) return true;
     if (scope) return false;
-    return this.evaluates || program.computesGlobalNames || program.globals.has('Function') || WINDOW_PROPERTIES.test(name)
-      || (!document && refs[0]!.scope.fn.script.helper === true) || refs.some(({ node, scope: { fn } }) => node.type !== 'Identifier' || fn.script.helper);
+    return (
+      this.evaluates ||
+      program.computesGlobalNames ||
+      program.globals.has('Function') ||
+      WINDOW_PROPERTIES.test(name) ||
+      (!document && refs[0]!.scope.fn.script.helper === true) ||
+      refs.some(({ node, scope: { fn } }) => node.type !== 'Identifier' || fn.script.helper)
+    );
   }
 
   private placesOf(binding: Binding): Place[] {
-    const refs = binding.refs.map(({ node, scope }): Place => ({ script: scope.fn.script, start: node.start!, end: node.end! }));
+    const refs = binding.refs.map(({ node, scope }): Place => ({
+      script: scope.fn.script,
+      start: node.start!,
+      end: node.end!,
+    }));
     return binding.scope ? refs : [...refs, ...(this.wordsInStrings().get(binding.name) ?? [])];
   }
 
   private extentOf(binding: Binding): Place | undefined {
     if (!this.extents.has(binding)) {
       const merge = (all: Place | undefined, place: Place): Place | undefined =>
-        (all?.script === place.script ? { script: place.script, start: Math.min(all.start, place.start), end: Math.max(all.end, place.end) } : undefined);
+        all?.script === place.script
+          ? { script: place.script, start: Math.min(all.start, place.start), end: Math.max(all.end, place.end) }
+          : undefined;
       const places = this.placesOf(binding);
       this.extents.set(binding, places.reduce(merge, places[0]));
     }
@@ -58,9 +77,17 @@ export class Locality {
   // Loops that each declare the same counter, and use it nowhere else, share nothing.
   private isOnlyCounter(binding: Binding): boolean {
     if (!this.counters.has(binding)) {
-      const loops = binding.refs.filter(({ declares }) => declares === 'var').map(({ node, scope }) => ({ loop: parentOf(parentOf(parentOf(node)!)!)!, script: scope.fn.script }));
-      this.counters.set(binding, this.placesOf(binding).every(({ script, start, end }) =>
-        loops.some(({ loop, script: home }) => home === script && isLoop(loop) && loop.start! <= start && end <= loop.end!)));
+      const loops = binding.refs
+        .filter(({ declares }) => declares === 'var')
+        .map(({ node, scope }) => ({ loop: parentOf(parentOf(parentOf(node)!)!)!, script: scope.fn.script }));
+      this.counters.set(
+        binding,
+        this.placesOf(binding).every(({ script, start, end }) =>
+          loops.some(
+            ({ loop, script: home }) => home === script && isLoop(loop) && loop.start! <= start && end <= loop.end!,
+          ),
+        ),
+      );
     }
     return this.counters.get(binding)!;
   }

@@ -3,11 +3,14 @@ import { isBoilerplate } from '../analyse/baseline.js';
 import { decline } from '../analyse/script.js';
 import { attributeOf } from '../read/markup.js';
 
-const READS_POSITION = /\b(getBoundingClientRect|getClientRects|offsetTop|getScreenCTM|(page|client|scroll)Y|pageYOffset|scrollTop|scrollHeight)\b/;
+const READS_POSITION =
+  /\b(getBoundingClientRect|getClientRects|offsetTop|getScreenCTM|(page|client|scroll)Y|pageYOffset|scrollTop|scrollHeight)\b/;
 const IS_VERTICAL = /top|bottom|height|\by\b|[a-z]Y(Offset)?\b/i;
 const HIT_TESTS = /\b(elements?|caretRange|caretPosition)FromPoint\(\s*[^)\s]+\s*,/;
-const READS_BODY = /(?<!, ?)\bdocument\.(body|documentElement|head)\.(child(Nodes|ren|ElementCount)|(first|last)(Element)?Child|(inner(Text|HTML)|textContent)\b(?!\s*\+?=[^=]))/;
-const FINDS_OUTPUT_TAGS = /\bdocument\.(all[.[(]|(getElementsByTagName|querySelector(All)?)\(\\?["'](div|p|span|br|\*)\\?["'])/;
+const READS_BODY =
+  /(?<!, ?)\bdocument\.(body|documentElement|head)\.(child(Nodes|ren|ElementCount)|(first|last)(Element)?Child|(inner(Text|HTML)|textContent)\b(?!\s*\+?=[^=]))/;
+const FINDS_OUTPUT_TAGS =
+  /\bdocument\.(all[.[(]|(getElementsByTagName|querySelector(All)?)\(\\?["'](div|p|span|br|\*)\\?["'])/;
 
 /**
  * Declines a page that may fail only because js-test.js prints into it, which moves its content down and adds
@@ -16,7 +19,9 @@ const FINDS_OUTPUT_TAGS = /\bdocument\.(all[.[(]|(getElementsByTagName|querySele
 export function rejectFailuresFromOutput({ baseline, scripts, document, dialect }: Analysis): void {
   const failures = baseline?.lines.filter((line) => line.verdict === 'FAIL' && !isBoilerplate(line)) ?? [];
   if (!document || failures.length === 0 || baseline!.threw) return;
-  const printsFirst = dialect.createsElements && !document.markup.elements.some((element) => attributeOf(element, 'id')?.value === 'console');
+  const printsFirst =
+    dialect.createsElements &&
+    !document.markup.elements.some((element) => attributeOf(element, 'id')?.value === 'console');
   const suspects = [
     ...(failures.every(({ text }) => IS_VERTICAL.test(text)) ? [READS_POSITION] : []),
     HIT_TESTS,
@@ -24,6 +29,12 @@ export function rejectFailuresFromOutput({ baseline, scripts, document, dialect 
   ];
   for (const script of scripts.filter(({ frame }) => !frame)) {
     const found = suspects.map((pattern) => pattern.exec(script.text)).find((match) => match !== null);
-    if (found) decline(script, found.index, 'sees-harness', 'The test fails today, perhaps only because this sees the output of js-test.js.');
+    if (found)
+      decline(
+        script,
+        found.index,
+        'sees-harness',
+        'The test fails today, perhaps only because this sees the output of js-test.js.',
+      );
   }
 }

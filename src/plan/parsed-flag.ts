@@ -25,12 +25,18 @@ export function planParsedFlag(analysis: Analysis, toleratesErrors: boolean): Pa
     return isPlain ? assigningStatement(ref.node) : undefined;
   });
   const epilogues = document?.epilogues.map((element) => urlAttributeOf(element)!.value) ?? [];
-  const isChecked = dialect.pageSetsParsedFlag && (epilogues.some((url) => !url.includes('-function')) || sites.some(({ name }) => name === 'isSuccessfullyParsed'));
-  if (isChecked && epilogues.some((url) => url.endsWith('-n.js'))) return { needless: [], needlessChecks: new Set(), expected: 'undefined' };
+  const isChecked =
+    dialect.pageSetsParsedFlag &&
+    (epilogues.some((url) => !url.includes('-function')) || sites.some(({ name }) => name === 'isSuccessfullyParsed'));
+  if (isChecked && epilogues.some((url) => url.endsWith('-n.js')))
+    return { needless: [], needlessChecks: new Set(), expected: 'undefined' };
 
   const isSetOnTheWay = statements.some((statement) => statement && parentOf(statement)!.type === 'Program');
   const failsByItself = baseline?.threw === true && (isChecked ? !isSetOnTheWay : checks.length > 0 && !isSetOnTheWay);
   const matters = failsByItself || statements.includes(undefined) || (isChecked && toleratesErrors);
   if (matters) return { needless: [], needlessChecks: new Set(), expected: isChecked ? 'true' : undefined };
-  return { needless: refs.map(({ scope }, index) => ({ script: scope.fn.script, statement: statements[index]! })), needlessChecks: new Set(checks) };
+  return {
+    needless: refs.map(({ scope }, index) => ({ script: scope.fn.script, statement: statements[index]! })),
+    needlessChecks: new Set(checks),
+  };
 }

@@ -34,20 +34,55 @@ export interface Plan {
 export function planTest(analysed: Analysis, caution: Caution): Plan {
   rejectHazards(analysed);
   const tolerated = toleratesErrors(analysed);
-  const expectsErrors = analysed.sites.some(({ kind, name }) => kind === 'expect-error' || name === 'shouldHaveHadError');
+  const expectsErrors = analysed.sites.some(
+    ({ kind, name }) => kind === 'expect-error' || name === 'shouldHaveHadError',
+  );
   // testharness.js would stop at a script that does not parse, where js-test.js noted the error and went on.
   const outlivesError = analysed.document?.hasBrokenScript && !tolerated;
   const uncaughtErrors = expectsErrors || outlivesError ? 'expected' : tolerated ? 'tolerated' : 'fail';
   const parsedFlag = planParsedFlag(analysed, tolerated);
-  const analysis = { ...analysed, sites: analysed.sites.map((site) => (parsedFlag.needlessChecks.has(site) ? { ...site, kind: 'no-op' as const, args: [] } : site)) };
+  const analysis = {
+    ...analysed,
+    sites: analysed.sites.map((site) =>
+      parsedFlag.needlessChecks.has(site) ? { ...site, kind: 'no-op' as const, args: [] } : site,
+    ),
+  };
 
   const expectations = planExpectations(analysis, caution);
   const mustRun = callbacksThatMustRun(analysis);
-  const hasFinalChecks = expectations.recorded !== undefined || expectations.pageLines.length > 0 || expectations.showsVerdicts || mustRun.size > 0 || parsedFlag.expected !== undefined;
+  const hasFinalChecks =
+    expectations.recorded !== undefined ||
+    expectations.pageLines.length > 0 ||
+    expectations.showsVerdicts ||
+    mustRun.size > 0 ||
+    parsedFlag.expected !== undefined;
   const lifecycle = planLifecycle(analysis, hasFinalChecks);
   const inlinings = planInlinings(analysis, caution);
   const assertions = planAssertions({ analysis, expectations, lifecycle, caution });
-  const locality = new Locality(analysis, caution !== 'natural' || [...inlinings.values()].some(({ how }) => how.startsWith('eval')));
-  const subtests = planSubtests({ analysis, assertions, expectations, lifecycle, locality, needsUncaughtErrors: uncaughtErrors !== 'fail' || caution !== 'natural' });
-  return { analysis, caution, expectations, mustRun, parsedFlag, hasFinalChecks, uncaughtErrors, lifecycle, inlinings, renames: planRenames(analysis), assertions, subtests };
+  const locality = new Locality(
+    analysis,
+    caution !== 'natural' || [...inlinings.values()].some(({ how }) => how.startsWith('eval')),
+  );
+  const subtests = planSubtests({
+    analysis,
+    assertions,
+    expectations,
+    lifecycle,
+    locality,
+    needsUncaughtErrors: uncaughtErrors !== 'fail' || caution !== 'natural',
+  });
+  return {
+    analysis,
+    caution,
+    expectations,
+    mustRun,
+    parsedFlag,
+    hasFinalChecks,
+    uncaughtErrors,
+    lifecycle,
+    inlinings,
+    renames: planRenames(analysis),
+    assertions,
+    subtests,
+  };
 }

@@ -28,8 +28,16 @@ export function classifyPrints(analysis: Analysis): Map<Site, Purpose> {
   const printing = analysis.sites.filter(({ kind }) => kind === 'print' || kind === 'pass');
   if (printing.length === 0) return new Map();
   const checking = nodesReaching(analysis, analysis.sites.filter(isCheck));
-  const failing = nodesReaching(analysis, analysis.sites.filter(({ kind }) => kind === 'fail' || kind === 'verdict'));
-  return new Map(printing.map((site) => [site, site.kind === 'pass' ? purposeOfPass(analysis, site, failing) : purposeOfDebug(analysis, site, checking)]));
+  const failing = nodesReaching(
+    analysis,
+    analysis.sites.filter(({ kind }) => kind === 'fail' || kind === 'verdict'),
+  );
+  return new Map(
+    printing.map((site) => [
+      site,
+      site.kind === 'pass' ? purposeOfPass(analysis, site, failing) : purposeOfDebug(analysis, site, checking),
+    ]),
+  );
 }
 
 function purposeOfDebug(analysis: Analysis, site: Site, checking: Set<t.Node>): Purpose {
@@ -45,7 +53,14 @@ function purposeOfDebug(analysis: Analysis, site: Site, checking: Set<t.Node>): 
     return matches(['', ...pattern], text, false);
   };
   if (constant && labelsChecks(site, checking, conditional)) return 'heading';
-  if (constant && !conditional && (site.fn.parent ? gaps.length === 0 && !calls.isCallback(site.fn) && checking.has((site.fn.node as t.Function).body) : site.fn.script.goal !== 'handler')) return 'heading';
+  if (
+    constant &&
+    !conditional &&
+    (site.fn.parent
+      ? gaps.length === 0 && !calls.isCallback(site.fn) && checking.has((site.fn.node as t.Function).body)
+      : site.fn.script.goal !== 'handler')
+  )
+    return 'heading';
   if (!isAnchored(pattern) || printed()) return 'value';
   return baseline.threw && constant ? 'heading' : 'unreached';
 }
@@ -57,13 +72,21 @@ function labelsChecks({ node }: Site, checking: Set<t.Node>, conditional: boolea
   return conditional ? inBlock && checking.has(block) : isFollowedBy(node, (later) => checking.has(later));
 }
 
-function purposeOfPass({ calls, values, outcomes, program, baseline }: Analysis, site: Site, failing: Set<t.Node>): Purpose {
+function purposeOfPass(
+  { calls, values, outcomes, program, baseline }: Analysis,
+  site: Site,
+  failing: Set<t.Node>,
+): Purpose {
   const { lines, ownLines } = outcomes.of(site);
-  if (!baseline || lines.length === 0 || ownLines.length < lines.length || !calls.isReachable(site.fn)) return 'milestone';
+  if (!baseline || lines.length === 0 || ownLines.length < lines.length || !calls.isReachable(site.fn))
+    return 'milestone';
   const gaps = gapsOf(templateOf(site.args[0]));
   const isException = (node: t.Node): boolean => program.refAt(node)?.binding?.scope?.node.type === 'CatchClause';
   if (gaps.some((gap) => runsAny(gap, isException))) return 'value';
-  const hasFailingAlternative = anyAncestor(site.node, (parent) => failing.has(parent) && (parent.type !== 'Program' || !isConditional(site.node)));
+  const hasFailingAlternative = anyAncestor(
+    site.node,
+    (parent) => failing.has(parent) && (parent.type !== 'Program' || !isConditional(site.node)),
+  );
   if (hasFailingAlternative) return 'milestone';
   return isConditional(site.node) || !gaps.every((gap) => values.isConstant(gap)) ? 'value' : 'milestone';
 }

@@ -9,7 +9,10 @@ export function isCheck({ kind }: Site): boolean {
 
 /** Every node that, when it runs, can run one of the sites, directly or through calls. */
 export function nodesReaching({ calls }: Analysis, sites: Site[]): Set<t.Node> {
-  const fns = calls.withCallers(sites.map(({ fn }) => fn), ({ kind }) => kind === 'call');
+  const fns = calls.withCallers(
+    sites.map(({ fn }) => fn),
+    ({ kind }) => kind === 'call',
+  );
   const uses = [...fns].flatMap((fn) => calls.usesOf(fn).filter(({ kind }) => kind === 'call'));
   return withAncestors([...sites, ...uses].map(({ node }) => node));
 }

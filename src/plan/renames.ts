@@ -11,17 +11,29 @@ export interface Renames {
   locals: Map<Binding, string>;
 }
 
-const TESTHARNESS_NAMES = /^(test|async_test|promise_test|generate_tests|setup|promise_setup|done|timeout|step_timeout|on_event|format_value|EventWatcher|AssertionError|assert_(true|false|equals|not_equals|in_array|object_equals|array_equals|approx_equals|less_than|greater_than|regexp_match|own_property|unreached|throws_\w+)|add_(start|result|completion)_callback|fetch_tests_from_\w+)$/;
+const TESTHARNESS_NAMES =
+  /^(test|async_test|promise_test|generate_tests|setup|promise_setup|done|timeout|step_timeout|on_event|format_value|EventWatcher|AssertionError|assert_(true|false|equals|not_equals|in_array|object_equals|array_equals|approx_equals|less_than|greater_than|regexp_match|own_property|unreached|throws_\w+)|add_(start|result|completion)_callback|fetch_tests_from_\w+)$/;
 /** testharness.js reads these to find the windows that it reports to. */
 const WINDOW_NAMES = /^(parent|opener|self)$/;
-const FUNCTION_NAMES: Record<string, string[]> = { test: ['runTest', 'runTestCase'], done: ['finish', 'endTest'], setup: ['setUp', 'prepare'], timeout: ['onTimeout'] };
-const VARIABLE_NAMES: Record<string, string[]> = { test: ['testCase', 'subject'], done: ['isDone'], timeout: ['timer'], parent: ['parentElement', 'parentNode'] };
+const FUNCTION_NAMES: Record<string, string[]> = {
+  test: ['runTest', 'runTestCase'],
+  done: ['finish', 'endTest'],
+  setup: ['setUp', 'prepare'],
+  timeout: ['onTimeout'],
+};
+const VARIABLE_NAMES: Record<string, string[]> = {
+  test: ['testCase', 'subject'],
+  done: ['isDone'],
+  timeout: ['timer'],
+  parent: ['parentElement', 'parentNode'],
+};
 
 /** The first of the names that no script of the page uses, or else the first with a number. */
 export function unusedName(analysis: Analysis, ...candidates: string[]): string {
   const isUsed = (name: string): boolean => mentions(analysis, new RegExp(`(?<![\\w$.\\\\])${name}(?![\\w$])`));
   let name = candidates.find((candidate) => !isUsed(candidate));
-  for (let number = 2; name === undefined; number++) if (!isUsed(`${candidates[0]}${number}`)) name = `${candidates[0]}${number}`;
+  for (let number = 2; name === undefined; number++)
+    if (!isUsed(`${candidates[0]}${number}`)) name = `${candidates[0]}${number}`;
   return name;
 }
 
@@ -34,7 +46,8 @@ export function planRenames(analysis: Analysis): Renames {
     const binding = program.globals.get(name);
     const writes = binding ? writesTo(binding) : [];
     if (writes.length > 0 || assignedInChecks.has(name)) {
-      if (isTaken || writes.some(({ node }) => assignedValue(node)?.type !== 'ThisExpression')) renames.globals.set(name, newName(analysis, name, binding));
+      if (isTaken || writes.some(({ node }) => assignedValue(node)?.type !== 'ThisExpression'))
+        renames.globals.set(name, newName(analysis, name, binding));
     } else if (isTaken) {
       renames.globals.set(name, elementLookup(analysis, name) ?? newName(analysis, name, binding));
     }
@@ -42,10 +55,19 @@ export function planRenames(analysis: Analysis): Renames {
   // A local of that name would hide the function from the code written around a check.
   for (const [script, { refs }] of program.scans) {
     for (const { binding, name, declares } of refs) {
-      if (!declares || !binding?.scope || !(name === 'test' || name === 'done' || name.startsWith('assert_')) || renames.locals.has(binding)) continue;
+      if (
+        !declares ||
+        !binding?.scope ||
+        !(name === 'test' || name === 'done' || name.startsWith('assert_')) ||
+        renames.locals.has(binding)
+      )
+        continue;
       const { node } = binding.scope;
-      const hasCode = sites.some((site) => site.fn.script === script && isWithin(site.node, node) && (name !== 'done' || !analysis.document));
-      if (hasCode || (name === 'test' && sites.length > 0 && node.type !== 'FunctionExpression')) renames.locals.set(binding, newName(analysis, name, binding, renames));
+      const hasCode = sites.some(
+        (site) => site.fn.script === script && isWithin(site.node, node) && (name !== 'done' || !analysis.document),
+      );
+      if (hasCode || (name === 'test' && sites.length > 0 && node.type !== 'FunctionExpression'))
+        renames.locals.set(binding, newName(analysis, name, binding, renames));
     }
   }
   return renames;
@@ -54,13 +76,18 @@ export function planRenames(analysis: Analysis): Renames {
 function newName(analysis: Analysis, name: string, binding: Binding | undefined, renames?: Renames): string {
   const isCallable = binding && writesTo(binding).some(({ node }) => isFunction(assignedValue(node) ?? node));
   const capitalised = name[0]!.toUpperCase() + name.slice(1);
-  const candidates = [...((isCallable ? FUNCTION_NAMES : VARIABLE_NAMES)[name] ?? []), `${binding?.scope ? 'local' : 'page'}${capitalised}`];
+  const candidates = [
+    ...((isCallable ? FUNCTION_NAMES : VARIABLE_NAMES)[name] ?? []),
+    `${binding?.scope ? 'local' : 'page'}${capitalised}`,
+  ];
   return unusedName(analysis, ...candidates.filter((candidate) => candidate !== renames?.globals.get(name)));
 }
 
 function elementLookup(analysis: Analysis, name: string): string | undefined {
-  const hasAttribute = (attribute: string): boolean => analysis.document?.markup.elements.some((element) => attributeOf(element, attribute)?.value === name) === true;
-  if (hasAttribute('id') || mentions(analysis, new RegExp(`\\bid\\W{1,5}${name}\\b`))) return `document.getElementById("${name}")`;
+  const hasAttribute = (attribute: string): boolean =>
+    analysis.document?.markup.elements.some((element) => attributeOf(element, attribute)?.value === name) === true;
+  if (hasAttribute('id') || mentions(analysis, new RegExp(`\\bid\\W{1,5}${name}\\b`)))
+    return `document.getElementById("${name}")`;
   const named = analysis.document?.markup.elements.find((element) => attributeOf(element, 'name')?.value === name);
   return named && `document.getElementsByName("${name}")[0]${named.tag.endsWith('frame') ? '.contentWindow' : ''}`;
 }

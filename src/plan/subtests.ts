@@ -1,7 +1,7 @@
 import type * as t from '@babel/types';
 import type { Analysis } from '../analyse/analyse.js';
-import { bodyOf, forEachChild, isFunction, isLoop, isWithin, parentOf, runsAny, statementOf, statementsIn, suspends } from '../analyse/ast.js';
-import { anyAncestor, isInTry, withAncestors } from '../analyse/control-flow.js';
+import { bodyOf, forEachChild, isWithin, runsAny, statementOf, statementsIn, suspends } from '../analyse/ast.js';
+import { isInTry, withAncestors } from '../analyse/control-flow.js';
 import type { Fn } from '../analyse/scan.js';
 import { decline } from '../analyse/script.js';
 import type { Site } from '../analyse/sites.js';
@@ -10,6 +10,7 @@ import { commentsAbove } from './comments.js';
 import type { Expectations } from './expectations.js';
 import type { Lifecycle } from './lifecycle.js';
 import type { Locality } from './locality.js';
+import { canMove, isHoistable } from './movable.js';
 
 /** What names a subtest: the `debug` or the comment under which it stands. */
 export type Label = { heading: Site } | { comments: t.Comment[] };
@@ -47,9 +48,21 @@ export function planSubtests(facts: SubtestFacts): Subtest[] {
   const { analysis, assertions, lifecycle } = facts;
   const opening = [...assertions.byFn.keys()].filter((fn) => !assertions.modes.has(fn));
   const callers = analysis.calls.withCallers(opening, ({ kind }) => kind === 'call');
-  const flow = analysis.sites.filter((site) => lifecycle.finishes.has(site) || site.kind === 'worker' || site.kind === 'wait-for' || site.kind === 'expect-error');
-  const calls = [...callers].filter((fn) => !assertions.modes.has(fn)).flatMap((fn) => analysis.calls.usesOf(fn).filter(({ kind }) => kind === 'call'));
-  const outside = withAncestors([...flow, ...calls, ...(lifecycle.driver && lifecycle.driver.shape !== 'module' ? [lifecycle.driver] : [])].map(({ node }) => node));
+  const flow = analysis.sites.filter(
+    (site) =>
+      lifecycle.finishes.has(site) ||
+      site.kind === 'worker' ||
+      site.kind === 'wait-for' ||
+      site.kind === 'expect-error',
+  );
+  const calls = [...callers]
+    .filter((fn) => !assertions.modes.has(fn))
+    .flatMap((fn) => analysis.calls.usesOf(fn).filter(({ kind }) => kind === 'call'));
+  const outside = withAncestors(
+    [...flow, ...calls, ...(lifecycle.driver && lifecycle.driver.shape !== 'module' ? [lifecycle.driver] : [])].map(
+      ({ node }) => node,
+    ),
+  );
   const sitesByStatement = new Map(analysis.sites.map((site) => [statementOf(site.node), site]));
   return opening.flatMap((fn) => new Grouping(facts, fn, outside, sitesByStatement).subtests);
 }
@@ -62,11 +75,18 @@ class Grouping {
   /** Nodes that hold an assertion which cannot share a subtest with what is around it. */
   private readonly delicate: Set<t.Node>;
 
-  constructor(private readonly facts: SubtestFacts, private readonly fn: Fn, private readonly outside: Set<t.Node>, private readonly sites: Map<t.Node | undefined, Site>) {
+  constructor(
+    private readonly facts: SubtestFacts,
+    private readonly fn: Fn,
+    private readonly outside: Set<t.Node>,
+    private readonly sites: Map<t.Node | undefined, Site>,
+  ) {
     const assertions = facts.assertions.byFn.get(fn)!;
     this.assertions = new Map(assertions.map((assertion) => [assertion.node, assertion]));
     this.asserting = withAncestors(this.assertions.keys());
-    this.delicate = withAncestors(assertions.filter(({ mayFail, guarded }) => mayFail || guarded).map(({ node }) => node));
+    this.delicate = withAncestors(
+      assertions.filter(({ mayFail, guarded }) => mayFail || guarded).map(({ node }) => node),
+    );
     this.descend(fn.node.type === 'Program' ? fn.node : fn.node.body, undefined);
   }
 
@@ -79,7 +99,8 @@ class Grouping {
       // A `catch` belongs with the last thing that was tried.
       const last = this.subtests.at(-1);
       if (child.type === 'CatchClause' && last && isWithin(last.nodes[0]!, node)) label = last.label;
-      const isBranch = child.type.endsWith('Statement') && child.type !== 'BlockStatement' && node.type !== 'LabeledStatement';
+      const isBranch =
+        child.type.endsWith('Statement') && child.type !== 'BlockStatement' && node.type !== 'LabeledStatement';
       if (isBranch && this.asserting.has(child)) this.group(bodyOf(child as t.Statement), label);
       else this.descend(child, label);
     });
@@ -95,10 +116,18 @@ class Grouping {
     };
     for (const statement of statements) {
       const item = { statement, kind: this.kindOf(statement, takesCode) };
-      const comments = item.kind === 'removed' || statement.type === 'FunctionDeclaration' ? [] : commentsAbove(this.fn.script, statement);
+      const comments =
+        item.kind === 'removed' || statement.type === 'FunctionDeclaration'
+          ? []
+          : commentsAbove(this.fn.script, statement);
       if (item.kind === 'heading' || item.kind === 'spacer') {
         flush(true);
-        label = item.kind === 'heading' ? { heading: this.sites.get(statement)! } : label && 'heading' in label && !this.isUsed(label) ? label : inherited;
+        label =
+          item.kind === 'heading'
+            ? { heading: this.sites.get(statement)! }
+            : label && 'heading' in label && !this.isUsed(label)
+              ? label
+              : inherited;
         continue;
       }
       // A heading outranks the comments under it.
@@ -121,13 +150,21 @@ class Grouping {
     flush(false);
   }
 
+  private asserts(fn: t.Node): boolean {
+    return this.facts.assertions.modes.has(this.facts.analysis.program.fnAt(fn)!);
+  }
+
   private isUsed(label: Label): boolean {
     return this.subtests.at(-1)?.label === label;
   }
 
   // Inside a subtest an exception goes no further, and a failed check skips the rest. Both must be harmless.
   private takesPlainCode(statement: t.Statement): boolean {
-    const { analysis: { calls }, lifecycle: { form }, needsUncaughtErrors } = this.facts;
+    const {
+      analysis: { calls },
+      lifecycle: { form },
+      needsUncaughtErrors,
+    } = this.facts;
     if (needsUncaughtErrors || (form !== 'sync' && form !== 'load') || this.fn.script.frame) return false;
     return !isInTry(statement) && !calls.mayBeCaught(this.fn) && calls.runsOnce(statement, this.fn);
   }
@@ -139,25 +176,13 @@ class Grouping {
     const purpose = site && this.facts.expectations.purposes.get(site);
     if (purpose === 'heading' || purpose === 'spacer') return purpose;
     if (statement.type === 'EmptyStatement' || site?.kind === 'no-op') return 'removed';
-    const movable = takesCode && site?.kind !== 'description' && !this.outside.has(statement) && this.canMove(statement);
+    const movable =
+      takesCode &&
+      site?.kind !== 'description' &&
+      !this.outside.has(statement) &&
+      canMove(statement, (fn) => this.asserting.has(statement) || this.asserts(fn));
     if (this.asserting.has(statement)) return movable && !this.delicate.has(statement) ? 'passing' : 'nested';
     return !movable ? 'barrier' : statement.type === 'VariableDeclaration' ? 'declaration' : 'plain';
-  }
-
-  private canMove(statement: t.Statement): boolean {
-    if (statement.type.endsWith('Declaration') && statement.type !== 'VariableDeclaration') return false;
-    const { program } = this.facts.analysis;
-    const asserts = this.asserting.has(statement);
-    return !runsAny(statement, (node) => {
-      switch (node.type) {
-        case 'ReturnStatement': case 'FunctionDeclaration': case 'ThrowStatement': return true;
-        case 'BreakStatement': case 'ContinueStatement': return leaves(node, statement);
-        case 'Identifier': return node.name === 'eval' || HARNESS_STATE.test(node.name);
-        case 'VariableDeclarator': return node.id.type === 'Identifier' ? node.id.name === 'arguments' : parentOf(node) !== statement;
-        // Indenting a function changes its toString(), and a definition is no step of a test.
-        default: return suspends(node) || (isFunction(node) && !asserts && node.loc!.start.line < node.loc!.end.line && !this.facts.assertions.modes.has(program.fnAt(node)!));
-      }
-    });
   }
 
   /** Makes subtests of a run, leaving out the code before and after that does not belong in one. */
@@ -168,10 +193,13 @@ class Grouping {
     const lastCheck = run.findLastIndex(isCheck);
     const tail = run.slice(lastCheck + 1);
     const end = keepsTail && tail.every(({ kind }) => kind === 'plain') ? run.length : lastCheck + 1;
-    const isSetUp = (item: Item, index: number): boolean => index < firstCheck && (item.kind === 'removed' || (item.kind === 'declaration' && !label && this.subtests.length === 0));
+    const isSetUp = (item: Item, index: number): boolean =>
+      index < firstCheck &&
+      (item.kind === 'removed' || (item.kind === 'declaration' && !label && this.subtests.length === 0));
     const items = run.slice(run.findLastIndex(isSetUp) + 1, end);
     const range = { start: items[0]!.statement.start!, end: items.at(-1)!.statement.end! };
-    const isShared = (declaration: t.VariableDeclaration): boolean => this.facts.locality.namesSeenOutside(declaration, this.fn.script, range).length > 0;
+    const isShared = (declaration: t.VariableDeclaration): boolean =>
+      this.facts.locality.namesSeenOutside(declaration, this.fn.script, range).length > 0;
 
     const pieces: Item[][] = [[]];
     for (const item of items) {
@@ -181,22 +209,33 @@ class Grouping {
       if (statement.type === 'VariableDeclaration' && isShared(statement) && !staysIn) pieces.push([]);
       else pieces.at(-1)!.push(item);
     }
-    if (pieces.length > 1) return pieces.forEach((piece, index) => this.addRun(piece, label, keepsTail && index === pieces.length - 1));
+    if (pieces.length > 1)
+      return pieces.forEach((piece, index) => this.addRun(piece, label, keepsTail && index === pieces.length - 1));
 
     const statements = items.map(({ statement }) => statement);
-    const callsHelper = (statement: t.Statement): boolean => statement.type === 'ExpressionStatement' && this.assertions.get(statement.expression)?.helper !== undefined;
+    const callsHelper = (statement: t.Statement): boolean =>
+      statement.type === 'ExpressionStatement' && this.assertions.get(statement.expression)?.helper !== undefined;
     if (statements.every(callsHelper) || (this.facts.lifecycle.form === 'async' && statements.some(callsHelper))) {
       return statements.forEach((statement) => this.asserting.has(statement) && this.add([statement], label, []));
     }
     const hoisted: t.VariableDeclaration[] = [];
     for (const statement of statements.filter(({ type }) => type !== 'ExpressionStatement')) {
-      runsAny(statement, (node) => node.type === 'VariableDeclaration' && node.kind === 'var' && isShared(node) && hoisted.push(node) < 0);
+      runsAny(
+        statement,
+        (node) =>
+          node.type === 'VariableDeclaration' && node.kind === 'var' && isShared(node) && hoisted.push(node) < 0,
+      );
     }
     this.add(statements, label, hoisted);
   }
 
   private add(nodes: t.Node[], label: Label | undefined, hoisted: t.VariableDeclaration[]): void {
-    const { fn, facts: { lifecycle: { form } } } = this;
+    const {
+      fn,
+      facts: {
+        lifecycle: { form },
+      },
+    } = this;
     const assertions: Assertion[] = [];
     const collect = (node: t.Node): void => {
       const assertion = this.assertions.get(node);
@@ -206,21 +245,18 @@ class Grouping {
     nodes.forEach(collect);
     const maySuspend = fn.node.type === 'Program' ? fn.script.goal === 'module' : fn.node.async || fn.node.generator;
     const waiting = maySuspend ? nodes.find((node) => runsAny(node, suspends)) : undefined;
-    if (waiting) decline(fn.script, waiting, 'unsupported-check', 'A check that needs a subtest of its own cannot await in its arguments.');
+    if (waiting)
+      decline(
+        fn.script,
+        waiting,
+        'unsupported-check',
+        'A check that needs a subtest of its own cannot await in its arguments.',
+      );
     const callsHelper = assertions.some(({ helper }) => helper);
-    const isStep = callsHelper && assertions.every(({ mayFail }) => !mayFail) && (form === 'async' || (form === 'load' && fn.script.goal === 'handler'));
+    const isStep =
+      callsHelper &&
+      assertions.every(({ mayFail }) => !mayFail) &&
+      (form === 'async' || (form === 'load' && fn.script.goal === 'handler'));
     this.subtests.push({ fn, nodes, assertions, label, hoisted, isStep });
   }
-}
-
-const HARNESS_STATE = /^(jsTestIsAsync|successfullyParsed|dumpAsText|waitUntilDone|notifyDone|importScripts)$/;
-
-function leaves(jump: t.BreakStatement | t.ContinueStatement, statement: t.Statement): boolean {
-  return !anyAncestor(jump, (target) => isWithin(target, statement) && target !== parentOf(statement) && (jump.label
-    ? target.type === 'LabeledStatement' && target.label.name === jump.label.name
-    : isLoop(target) || (target.type === 'SwitchStatement' && jump.type === 'BreakStatement')));
-}
-
-function isHoistable(statement: t.Statement): boolean {
-  return statement.type === 'VariableDeclaration' && statement.kind === 'var' && statement.declarations.every(({ id }) => id.type === 'Identifier');
 }

@@ -9,7 +9,8 @@ export interface EmbeddedCode extends Span {
 }
 
 const CDATA = /<!\[CDATA\[([^]*?)\]\]>/;
-const WRAPPED_IN_CDATA = /^(\s*(?:\/\/ *|\/\* *)?<!\[CDATA\[(?: *\*\/)?)([^]*?)((?:\/\/ *|\/\* *)?\]\]>(?: *\*\/)?\s*)$/;
+const WRAPPED_IN_CDATA =
+  /^(\s*(?:\/\/ *|\/\* *)?<!\[CDATA\[(?: *\*\/)?)([^]*?)((?:\/\/ *|\/\* *)?\]\]>(?: *\*\/)?\s*)$/;
 
 export function wholeFile(file: SourceFile): EmbeddedCode {
   return { start: 0, end: file.text.length, text: file.text, embed: (code) => code };
@@ -21,11 +22,21 @@ export function scriptContent(file: SourceFile, element: Element): EmbeddedCode 
   if (!element.foreign) return { start, end, text: raw, embed: (code) => code };
   const [, opening = '', text = '', closing = ''] = WRAPPED_IN_CDATA.exec(raw) ?? [];
   if (opening && !text.includes(']]>')) {
-    return { start: start + opening.length, end: end - closing.length, text, embed: (code) => code.replaceAll(']]>', ']]]]><![CDATA[>') };
+    return {
+      start: start + opening.length,
+      end: end - closing.length,
+      text,
+      embed: (code) => code.replaceAll(']]>', ']]]]><![CDATA[>'),
+    };
   }
-  const decoded = raw.split(CDATA).map((part, index) => (index % 2 ? part : decodeEntities(part.replace(/<!--[^]*?-->/g, '')))).join('');
+  const decoded = raw
+    .split(CDATA)
+    .map((part, index) => (index % 2 ? part : decodeEntities(part.replace(/<!--[^]*?-->/g, ''))))
+    .join('');
   // A line that did not change keeps its own spelling of entities.
-  const spellings = new Map(CDATA.test(raw) || raw.includes('<!--') ? [] : raw.split('\n').map((line) => [decodeEntities(line), line]));
+  const spellings = new Map(
+    CDATA.test(raw) || raw.includes('<!--') ? [] : raw.split('\n').map((line) => [decodeEntities(line), line]),
+  );
   const embedLine = (line: string): string => spellings.get(line) ?? escapeText(line);
   return { start, end, text: decoded, embed: (code) => code.split('\n').map(embedLine).join('\n') };
 }
@@ -38,7 +49,12 @@ export function attributeValue(file: SourceFile, attribute: Attribute): Embedded
     const escaped = escapeText(code).replaceAll(delimiter, delimiter === '"' ? '&quot;' : '&#39;');
     return quote || /[\s>'=`]/.test(escaped) ? delimiter + escaped + delimiter : escaped;
   };
-  return { start: head ? attribute.start + name.length : attribute.end, end: attribute.end, text: attribute.value, embed };
+  return {
+    start: head ? attribute.start + name.length : attribute.end,
+    end: attribute.end,
+    text: attribute.value,
+    embed,
+  };
 }
 
 export function escapeText(text: string): string {

@@ -10,7 +10,11 @@ export function renderedText(html: string): string {
 /** Splits a piece of HTML into the elements that have an id, or hold one that has, and the rest. */
 export function splitByIds(html: string): { withIds: string; rest: string } {
   const nodes = /\bid\s*=/i.test(html) ? parseFragment(html).childNodes : undefined;
-  const join = (wanted: boolean): string => nodes!.filter((node) => hasId(node) === wanted).map((node) => serializeOuter(node)).join('');
+  const join = (wanted: boolean): string =>
+    nodes!
+      .filter((node) => hasId(node) === wanted)
+      .map((node) => serializeOuter(node))
+      .join('');
   return nodes ? { withIds: join(true), rest: join(false) } : { withIds: '', rest: html };
 }
 

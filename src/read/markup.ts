@@ -60,7 +60,8 @@ function collectHtml(markup: Markup): void {
     onItemPush: (element) => checkDepth(markup, ++depth, element.sourceCodeLocation?.startOffset ?? 0),
     onItemPop: () => void depth--,
     // The default copies the location of a text node for every word in it.
-    updateNodeSourceCodeLocation: (node, end) => void ('tagName' in node && Object.assign(node.sourceCodeLocation!, end)),
+    updateNodeSourceCodeLocation: (node, end) =>
+      void ('tagName' in node && Object.assign(node.sourceCodeLocation!, end)),
     adoptAttributes: () => void (hasLateBody = true),
   };
   const visit = (node: Tree.ChildNode): void => {
@@ -68,7 +69,12 @@ function collectHtml(markup: Markup): void {
     if (!('tagName' in node)) return;
     const location = node.sourceCodeLocation;
     if (location?.startTag) {
-      const element = openElement(node.tagName, node.attrs, { ...location.startTag, attrs: location.attrs }, node.namespaceURI !== HTML_NAMESPACE);
+      const element = openElement(
+        node.tagName,
+        node.attrs,
+        { ...location.startTag, attrs: location.attrs },
+        node.namespaceURI !== HTML_NAMESPACE,
+      );
       if (location.endTag) closeElement(element, location.endTag);
       else element.closed = element.foreign && markup.file.text[element.end - 2] === '/';
       markup.elements.push(element);
@@ -83,11 +89,20 @@ function collectHtml(markup: Markup): void {
 // A <body> that comes after the body has begun leaves no node, but its handlers still apply.
 function lateBodies({ file, elements }: Markup): Element[] {
   return [...file.text.matchAll(/<!--[^]*?-->|<body\s/gi)].flatMap(({ 0: found, index }) => {
-    const isKnown = elements.some(({ tag, start, end }) => start === index || (HOLDS_CODE.has(tag) && start < index && index < end));
+    const isKnown = elements.some(
+      ({ tag, start, end }) => start === index || (HOLDS_CODE.has(tag) && start < index && index < end),
+    );
     if (found[1] === '!' || isKnown) return [];
-    const rest: Markup = { file: { ...file, text: ' '.repeat(index) + file.text.slice(index) }, xml: false, elements: [], texts: [] };
+    const rest: Markup = {
+      file: { ...file, text: ' '.repeat(index) + file.text.slice(index) },
+      xml: false,
+      elements: [],
+      texts: [],
+    };
     collectHtml(rest);
-    return rest.elements.slice(0, 1).map((body) => ({ ...body, content: { start: body.content.start, end: body.content.start } }));
+    return rest.elements
+      .slice(0, 1)
+      .map((body) => ({ ...body, content: { start: body.content.start, end: body.content.start } }));
   });
 }
 
@@ -98,24 +113,27 @@ function collectXml(markup: Markup): void {
   const onText = ({ chars }: Token.CharacterToken): void => {
     if (!HOLDS_CODE.has(open.at(-1)?.tag ?? '')) markup.texts.push(chars);
   };
-  const tokenizer = new Tokenizer({ sourceCodeLocationInfo: true }, {
-    onStartTag(token) {
-      const element = openElement(token.tagName.replace(/^.*:/, ''), token.attrs, token.location!, true);
-      markup.elements.push(element);
-      element.closed = token.selfClosing;
-      if (!token.selfClosing) checkDepth(markup, open.push(element), element.start);
+  const tokenizer = new Tokenizer(
+    { sourceCodeLocationInfo: true },
+    {
+      onStartTag(token) {
+        const element = openElement(token.tagName.replace(/^.*:/, ''), token.attrs, token.location!, true);
+        markup.elements.push(element);
+        element.closed = token.selfClosing;
+        if (!token.selfClosing) checkDepth(markup, open.push(element), element.start);
+      },
+      onEndTag(token) {
+        const element = open.pop();
+        if (element) closeElement(element, token.location!);
+      },
+      onCharacter: onText,
+      onWhitespaceCharacter: onText,
+      onNullCharacter: ignore,
+      onComment: ignore,
+      onDoctype: ignore,
+      onEof: ignore,
     },
-    onEndTag(token) {
-      const element = open.pop();
-      if (element) closeElement(element, token.location!);
-    },
-    onCharacter: onText,
-    onWhitespaceCharacter: onText,
-    onNullCharacter: ignore,
-    onComment: ignore,
-    onDoctype: ignore,
-    onEof: ignore,
-  });
+  );
   tokenizer.inForeignNode = true;
   tokenizer.write(markup.file.text, true);
 }
@@ -124,7 +142,12 @@ function checkDepth(markup: Markup, depth: number, offset: number): void {
   if (depth > MAX_NESTING) declineAt(markup.file, offset, 'too-deep', `Elements nest more than ${MAX_NESTING} deep.`);
 }
 
-function openElement(tag: string, attrs: Token.Attribute[], location: Token.LocationWithAttributes, foreign: boolean): Element {
+function openElement(
+  tag: string,
+  attrs: Token.Attribute[],
+  location: Token.LocationWithAttributes,
+  foreign: boolean,
+): Element {
   const attributes = attrs.flatMap(({ name, prefix, value }): Attribute[] => {
     const fullName = (prefix ? `${prefix}:${name}` : name).toLowerCase();
     const at = location.attrs?.[fullName];

@@ -15,13 +15,20 @@ export function readSourceFile(path: string, bytes: Uint8Array, inheritedCharset
   const { text, charset, encode } = decode(bytes, inheritedCharset);
   const lineEnd = uniformLineEnd(text);
   if (lineEnd === '\n') return { path, bytes, text, charset, encode };
-  return { path, bytes, charset, text: text.replaceAll(lineEnd, '\n'), encode: (edited) => encode(edited.replaceAll('\n', lineEnd)) };
+  return {
+    path,
+    bytes,
+    charset,
+    text: text.replaceAll(lineEnd, '\n'),
+    encode: (edited) => encode(edited.replaceAll('\n', lineEnd)),
+  };
 }
 
 /** Declines a file that is not worth parsing. */
 export function requireOrdinaryText(file: SourceFile): void {
   const start = { path: file.path, text: '' };
-  if (file.bytes.length > MAX_FILE_BYTES) declineAt(start, 0, 'too-large', `The file is larger than ${MAX_FILE_BYTES / 2 ** 20} MiB.`);
+  if (file.bytes.length > MAX_FILE_BYTES)
+    declineAt(start, 0, 'too-large', `The file is larger than ${MAX_FILE_BYTES / 2 ** 20} MiB.`);
   // Parser tests hold a few control characters on purpose.
   const sample = file.text.slice(0, 4096);
   // eslint-disable-next-line no-control-regex

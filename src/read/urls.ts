@@ -2,7 +2,10 @@ import nodePath, { type PlatformPath } from 'node:path';
 
 /** Turns URLs in a test tree into files, and back. */
 export class TreeUrls {
-  constructor(readonly root: string, private readonly paths: PlatformPath = nodePath) {}
+  constructor(
+    readonly root: string,
+    private readonly paths: PlatformPath = nodePath,
+  ) {}
 
   /** Undefined for a URL that names no file, such as `data:` or another host's. */
   resolve(url: string, from: string): string | undefined {
@@ -25,7 +28,9 @@ export class TreeUrls {
   resourceUrl(name: string, from: string, oldUrl: string): string {
     if (this.isServed(from) || /^(\/|https?:)/.test(oldUrl)) return `/resources/${name}`;
     const { join, dirname, relative, sep } = this.paths;
-    return relative(dirname(from), join(this.root, 'resources', name)).split(sep).join('/');
+    return relative(dirname(from), join(this.root, 'resources', name))
+      .split(sep)
+      .join('/');
   }
 
   private isServed(file: string): boolean {

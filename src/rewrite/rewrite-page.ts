@@ -3,9 +3,9 @@ import type { Document } from '../analyse/load-page.js';
 import { escapeText } from '../read/embedded-code.js';
 import type { Element } from '../read/markup.js';
 import type { SourceFile } from '../read/source-file.js';
-import { Editor, MARKERS } from './editor.js';
+import { Editor, MARKERS } from '../edit/editor.js';
 import type { RewrittenScripts } from './rewrite-scripts.js';
-import { indentRest } from './style.js';
+import { indentRest } from '../edit/style.js';
 import { declineAt } from '../model/declined.js';
 
 export interface PageSetting {
@@ -17,26 +17,42 @@ export interface PageSetting {
 }
 
 /** The new text of each file that a test's scripts, and the page around them, live in. */
-export function rewriteFiles({ code, draft, prelude, epilogue }: RewrittenScripts, page?: PageSetting): Map<SourceFile, string> {
+export function rewriteFiles(
+  { code, draft, prelude, epilogue }: RewrittenScripts,
+  page?: PageSetting,
+): Map<SourceFile, string> {
   const files = new Map<SourceFile, string>();
   const editors = new Map<SourceFile, Editor>();
   const editorOf = (file: SourceFile): Editor => {
-    if (MARKERS.test(file.text)) declineAt(file, file.text.search(MARKERS), 'not-text', 'The file holds a Unicode noncharacter that this tool uses as a marker.');
+    if (MARKERS.test(file.text))
+      declineAt(
+        file,
+        file.text.search(MARKERS),
+        'not-text',
+        'The file holds a Unicode noncharacter that this tool uses as a marker.',
+      );
     return editors.get(file) ?? editors.set(file, new Editor(file.text)).get(file)!;
   };
   for (const [{ file, code: embedded, element, goal }, text] of code) {
     const isWholeFile = embedded.start === 0 && embedded.end === file.text.length;
     if (isWholeFile) files.set(file, text);
-    else if (text.trim() === '' && goal !== 'handler' && !element!.attributes.some(({ name }) => name === 'id')) editorOf(file).remove(element!);
+    else if (text.trim() === '' && goal !== 'handler' && !element!.attributes.some(({ name }) => name === 'id'))
+      editorOf(file).remove(element!);
     else editorOf(file).replace(embedded, embedded.embed(text));
   }
   if (page) {
     const { markup, harness, epilogues } = page.document;
     const editor = editorOf(markup.file);
-    const scriptAt = (element: Element, text: string): string => indentRest(`<script>\n${markup.xml ? escapeText(text) : text}\n</script>`, editor.indentAt(element.start));
-    const addAfter = (element: Element, text: string): void => editor.insert(element.end, `\n${editor.indentAt(element.start)}${scriptAt(element, text)}`);
-    rewriteMarkup(editor, page.document, draft, { urls: page.urls, prelude: prelude && scriptAt(harness[0]!, prelude) });
-    for (const frame of page.harnessFrames) addAfter(frame, 'fetch_tests_from_window(document.currentScript.previousElementSibling.contentWindow);');
+    const scriptAt = (element: Element, text: string): string =>
+      indentRest(`<script>\n${markup.xml ? escapeText(text) : text}\n</script>`, editor.indentAt(element.start));
+    const addAfter = (element: Element, text: string): void =>
+      editor.insert(element.end, `\n${editor.indentAt(element.start)}${scriptAt(element, text)}`);
+    rewriteMarkup(editor, page.document, draft, {
+      urls: page.urls,
+      prelude: prelude && scriptAt(harness[0]!, prelude),
+    });
+    for (const frame of page.harnessFrames)
+      addAfter(frame, 'fetch_tests_from_window(document.currentScript.previousElementSibling.contentWindow);');
     const last = markup.elements.findLast(({ tag }) => tag === 'script')!;
     if (epilogue && epilogues.includes(last)) editor.replace(last, scriptAt(last, epilogue));
     else if (epilogue) addAfter(last, epilogue);

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { Editor } from '../../src/rewrite/editor.js';
+import { Editor } from '../../src/edit/editor.js';
 
 test('an outer edit sees the edits inside it', () => {
   const editor = new Editor('f(a, b);');

@@ -9,16 +9,11 @@ export const FIXTURES = fileURLToPath(new URL('../../fixtures', import.meta.url)
 const folders: string[] = [];
 afterAll(() => folders.forEach((folder) => fs.rmSync(folder, { recursive: true, force: true })));
 
-/** A tree with only the harness of the demo. */
-export function emptyTree() {
+/** A scratch copy of a fixture tree, with the harness of the demo. */
+export function copyOf(name: 'cases' | 'demo') {
   const root = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'fixtures-')));
   folders.push(root);
   fs.cpSync(path.join(FIXTURES, 'demo', 'resources'), path.join(root, 'resources'), { recursive: true });
-  return root;
-}
-
-export function copyOf(name: 'cases' | 'demo') {
-  const root = emptyTree();
   fs.cpSync(path.join(FIXTURES, name), root, { recursive: true });
   return root;
 }
@@ -28,5 +23,9 @@ export const nameIn = (root: string, file: string) => path.relative(root, file).
 /** Latin-1 keeps every byte, and still gives a readable diff. */
 export function readTree(root: string) {
   const files = fs.readdirSync(root, { recursive: true, encoding: 'utf8' }).map((name) => path.join(root, name));
-  return new Map(files.filter((file) => fs.statSync(file).isFile()).map((file) => [nameIn(root, file), fs.readFileSync(file, 'latin1')]));
+  return new Map(
+    files
+      .filter((file) => fs.statSync(file).isFile())
+      .map((file) => [nameIn(root, file), fs.readFileSync(file, 'latin1')]),
+  );
 }

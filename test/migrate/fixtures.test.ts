@@ -14,7 +14,11 @@ const after = readTree(root);
 /** Each file that the run changed, and a note for each page that it declined. */
 const results = new Map([...after].filter(([name, text]) => before.get(name) !== text));
 for (const { path: page, refusal } of pages) {
-  if (refusal) results.set(`${nameIn(root, page)}.refusal`, `${nameIn(root, refusal.file)}:${refusal.line}:${refusal.column} ${refusal.code}: ${refusal.message}\n`);
+  if (refusal)
+    results.set(
+      `${nameIn(root, page)}.refusal`,
+      `${nameIn(root, refusal.file)}:${refusal.line}:${refusal.column} ${refusal.code}: ${refusal.message}\n`,
+    );
 }
 
 if (process.env.UPDATE_FIXTURES) {
@@ -52,7 +56,9 @@ describe.each(['cases', 'demo'] as const)('in a browser, fixtures/%s', (name) =>
     const tree = copyOf(name);
     fs.rmSync(path.join(tree, 'refusals'), { recursive: true, force: true });
     const run = await migratePaths({ paths: [tree], dryRun: true, jobs: 1, timeoutMs: 60_000 });
-    const outcomes = run.pages.map((page) => `${nameIn(tree, page.path)} ${page.caution} ${page.verification?.reason ?? page.verification?.status}`);
+    const outcomes = run.pages.map(
+      (page) => `${nameIn(tree, page.path)} ${page.caution} ${page.verification?.reason ?? page.verification?.status}`,
+    );
     expect(outcomes.length).toBeGreaterThan(3);
     expect(outcomes).toEqual(run.pages.map((page) => `${nameIn(tree, page.path)} natural verified`));
   });

@@ -17,7 +17,9 @@ function openWindow() {
     setTimeout: (callback: () => void, delay = 0) => delay === 0 && timers.push(callback),
     clearTimeout: () => {},
     // The programs print no markup.
-    DOMParser: class { parseFromString = (textContent: string) => ({ body: { textContent } }); },
+    DOMParser: class {
+      parseFromString = (textContent: string) => ({ body: { textContent } });
+    },
   });
   vm.runInContext('self = window = globalThis', window);
   const dispatch = (type: string, event: object) => {
@@ -35,7 +37,9 @@ function openWindow() {
   const run = async (scripts: string[]) => {
     // A rejection that the program leaves unhandled is not one of this process.
     const handlers = process.listeners('unhandledRejection');
-    process.removeAllListeners('unhandledRejection').on('unhandledRejection', (reason) => dispatch('unhandledrejection', { reason }));
+    process
+      .removeAllListeners('unhandledRejection')
+      .on('unhandledRejection', (reason) => dispatch('unhandledrejection', { reason }));
     for (const script of scripts) task(() => vm.runInContext(script, window));
     task(() => dispatch('load', {}));
     task(() => window.onload?.());
@@ -57,9 +61,19 @@ export async function runOld(script: string) {
   };
   JS_TEST.runInContext(window);
   await run([script]);
-  lines.push(errors.length > 0 ? 'FAIL successfullyParsed should be true. Was false.' : 'PASS successfullyParsed is true', '', 'TEST COMPLETE');
+  lines.push(
+    errors.length > 0 ? 'FAIL successfullyParsed should be true. Was false.' : 'PASS successfullyParsed is true',
+    '',
+    'TEST COMPLETE',
+  );
   const verdict = lines.some((line) => line.startsWith('FAIL')) ? 'fail' : 'pass';
-  return { baseline: lines.join('\n'), verdict, threw: errors.length > 0, hangs: window.jsTestIsAsync && !finished, calls: window.calls };
+  return {
+    baseline: lines.join('\n'),
+    verdict,
+    threw: errors.length > 0,
+    hangs: window.jsTestIsAsync && !finished,
+    calls: window.calls,
+  };
 }
 
 export async function runNew(page: string) {

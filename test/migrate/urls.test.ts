@@ -18,5 +18,9 @@ test('on Windows the new URL has forward slashes', () => {
 });
 
 test('another drive or a sibling folder is outside the root', () => {
-  expect([page, 'D:\\src\\web_tests\\a.js', 'C:\\src\\web_tests2\\a.js'].map((file) => urls.contains(file))).toEqual([true, false, false]);
+  expect([page, 'D:\\src\\web_tests\\a.js', 'C:\\src\\web_tests2\\a.js'].map((file) => urls.contains(file))).toEqual([
+    true,
+    false,
+    false,
+  ]);
 });

@@ -70,7 +70,8 @@ export class Editor {
       const edit = edits[index]!;
       const isOnEdge = edit.start === edit.end ? edit.start === start || edit.start === end : edit.start === end;
       if (edit.rendering || (isOnEdge && !withEdges) || (edit.start === start && edit.end > end)) continue;
-      if (edit.end > end || (edit.start < offset && edit.end > offset)) throw new Error(`Two edits overlap at offset ${edit.start}.`);
+      if (edit.end > end || (edit.start < offset && edit.end > offset))
+        throw new Error(`Two edits overlap at offset ${edit.start}.`);
       if (edit.start < offset) continue;
       if (typeof edit.text !== 'string') {
         edit.rendering = true;
@@ -116,8 +117,21 @@ function dropEmptiedLines(text: string): string {
       continue;
     }
     const previous = kept.at(-1);
-    if (afterRemoval && isBlank(line) && !isEdge && (previous === undefined || isBlank(previous) || /[{\ufdec]\s*$/.test(previous))) continue;
-    if (afterRemoval && (isEdge || /^\s*}/.test(line)) && kept.length > 1 && isBlank(previous) && (isBlank(line) || !isEdge)) kept.pop();
+    if (
+      afterRemoval &&
+      isBlank(line) &&
+      !isEdge &&
+      (previous === undefined || isBlank(previous) || /[{\ufdec]\s*$/.test(previous))
+    )
+      continue;
+    if (
+      afterRemoval &&
+      (isEdge || /^\s*}/.test(line)) &&
+      kept.length > 1 &&
+      isBlank(previous) &&
+      (isBlank(line) || !isEdge)
+    )
+      kept.pop();
     kept.push(line);
     afterRemoval = false;
   }

@@ -16,13 +16,23 @@ export class ScriptDraft extends Editor {
   /** Statements that go away. Tidying decides how, once all are known. */
   readonly dropped = new Set<t.Node>();
 
-  constructor(readonly script: Script, strings: t.Node[]) {
+  constructor(
+    readonly script: Script,
+    strings: t.Node[],
+  ) {
     super(script.text);
-    if (MARKERS.test(script.text)) decline(script, script.text.search(MARKERS), 'not-text', 'The script holds a Unicode noncharacter that this tool uses as a marker.');
+    if (MARKERS.test(script.text))
+      decline(
+        script,
+        script.text.search(MARKERS),
+        'not-text',
+        'The script holds a Unicode noncharacter that this tool uses as a marker.',
+      );
     this.style = new Style(script.text);
     for (const { start, end, loc } of strings) {
       if (loc!.start.line === loc!.end.line) continue;
-      for (const { index } of script.text.slice(start!, end!).matchAll(/\n/g)) this.replace({ start: start! + index, end: start! + index + 1 }, FIXED_NEWLINE);
+      for (const { index } of script.text.slice(start!, end!).matchAll(/\n/g))
+        this.replace({ start: start! + index, end: start! + index + 1 }, FIXED_NEWLINE);
     }
   }
 
@@ -59,11 +69,15 @@ export class Draft {
   private readonly drafts = new Map<Script, ScriptDraft>();
 
   /** @param runsTwice whether the same subtests run in both the window and a worker */
-  constructor(readonly plan: Plan, readonly runsTwice: boolean) {}
+  constructor(
+    readonly plan: Plan,
+    readonly runsTwice: boolean,
+  ) {}
 
   of(script: Script): ScriptDraft {
     let draft = this.drafts.get(script);
-    if (!draft) this.drafts.set(script, (draft = new ScriptDraft(script, this.plan.analysis.program.scans.get(script)!.strings)));
+    if (!draft)
+      this.drafts.set(script, (draft = new ScriptDraft(script, this.plan.analysis.program.scans.get(script)!.strings)));
     return draft;
   }
 

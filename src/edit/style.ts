@@ -21,7 +21,16 @@ export class Style {
   quote(text: string): string {
     const other = this.mark === '"' ? "'" : '"';
     const mark = text.includes(this.mark) && !text.includes(other) ? other : this.mark;
-    return mark + this.escape(text.replaceAll('\\', '\\\\').replaceAll(mark, `\\${mark}`).replace(/[\n\t]/g, escapeCharacter)) + mark;
+    return (
+      mark +
+      this.escape(
+        text
+          .replaceAll('\\', '\\\\')
+          .replaceAll(mark, `\\${mark}`)
+          .replace(/[\n\t]/g, escapeCharacter),
+      ) +
+      mark
+    );
   }
 
   /** A literal for text from a baseline, whose encoding need not be the page's. */
@@ -31,13 +40,19 @@ export class Style {
 
   /** A template literal, from text and the code of expressions. */
   template(parts: (string | { code: string })[]): string {
-    const pieces = parts.map((part) => (typeof part === 'string' ? this.escape(part.replace(/[\\`]|\$(?=\{)/g, '\\$&').replace(/[\n\t]/g, escapeCharacter)) : `\${${part.code}}`));
+    const pieces = parts.map((part) =>
+      typeof part === 'string'
+        ? this.escape(part.replace(/[\\`]|\$(?=\{)/g, '\\$&').replace(/[\n\t]/g, escapeCharacter))
+        : `\${${part.code}}`,
+    );
     return `\`${pieces.join('')}\``;
   }
 
   /** Spells out what would end the script, or what the file's encoding might not hold. */
   escape(literalText: string): string {
-    return literalText.replace(NEEDS_ESCAPE, (character) => (isWrittenRaw(character, this.source) ? character : escapeCharacter(character)));
+    return literalText.replace(NEEDS_ESCAPE, (character) =>
+      isWrittenRaw(character, this.source) ? character : escapeCharacter(character),
+    );
   }
 
   /** One line of comment, with nothing in it that could end the script. */
@@ -50,7 +65,12 @@ export class Style {
     // Loading recast takes longer than migrating a page, and most pages print no list.
     const { print, types } = createRequire(import.meta.url)('recast') as typeof recast;
     const items = texts.map((text) => types.builders.identifier(this.quoteAscii(text)));
-    return print(types.builders.arrayExpression(items), { wrapColumn: 80, tabWidth: 4, trailingComma: true, lineTerminator: '\n' }).code;
+    return print(types.builders.arrayExpression(items), {
+      wrapColumn: 80,
+      tabWidth: 4,
+      trailingComma: true,
+      lineTerminator: '\n',
+    }).code;
   }
 
   /** Adapts code that this project wrote, with four spaces and double quotes, to the script. */
