@@ -1,7 +1,9 @@
 import fs from 'node:fs';
+import path from 'node:path';
 import type { HelperUsers } from '../find/helper-users.js';
-import { baselineOf, isDocument, realPathOf } from '../find/paths.js';
+import { baselineOf, isDocument, nameBelow, realPathOf } from '../find/paths.js';
 import { fileRefusal } from '../model/errors.js';
+import type { Warning } from '../model/migration.js';
 import type { Destination } from '../write/destination.js';
 import { CopyNames } from './copy-names.js';
 import { groupBy } from './groups.js';
@@ -28,6 +30,8 @@ export class SharedHelpers {
   private users: HelperUsers | undefined;
   /** The copies of earlier batches, which a dry run or an output folder leaves no trace of in the tree. */
   private readonly promised = new Map<string, Uint8Array>();
+  /** Why each copied helper has to stay. */
+  private readonly reasons = new Map<string, string>();
 
   constructor(private readonly surroundings: Surroundings) {}
 
@@ -72,6 +76,14 @@ export class SharedHelpers {
     }
   }
 
+  warningsFor(plan: Plan): Warning[] {
+    return [...plan.copies].map(([helper, copy]) => ({
+      code: 'helper-copied',
+      file: helper,
+      message: `${this.reasons.get(helper)}, so the page now loads a migrated copy, ${path.basename(copy)}.`,
+    }));
+  }
+
   private addHelpersToCopy(plans: Plan[], copied: Set<string>): void {
     const edits = plans.flatMap((plan) =>
       helperEdits(plan).map((edit) => ({ helper: edit.path, page: plan.path, bytes: edit.after })),
@@ -81,20 +93,21 @@ export class SharedHelpers {
     for (let known = -1; known !== copied.size;) {
       known = copied.size;
       for (const [helper, wishes] of wishesByHelper) {
-        if (!copied.has(helper) && !this.canRewrite(helper, wishes, copied)) copied.add(helper);
+        const reason = copied.has(helper) ? undefined : this.reasonToCopy(helper, wishes, copied);
+        if (!reason) continue;
+        copied.add(helper);
+        this.reasons.set(helper, reason);
       }
     }
   }
 
-  private canRewrite(helper: string, wishes: Wishes, copied: ReadonlySet<string>): boolean {
+  private reasonToCopy(helper: string, wishes: Wishes, copied: ReadonlySet<string>): string | undefined {
     const isAgreed = wishes.every((wish) => sameBytes(wish.bytes, wishes[0]?.bytes ?? wish.bytes));
-    if (
-      !isAgreed ||
-      this.isTest(helper) ||
-      this.surroundings.destination.obstacle(helper) ||
-      realPathOf(helper) !== helper
-    )
-      return false;
+    if (!isAgreed) return 'Its pages need different versions of this helper';
+    if (this.isTest(helper)) return 'This helper is a test in its own right';
+    if (this.surroundings.destination.obstacle(helper) || realPathOf(helper) !== helper) {
+      return 'This helper is read-only, or reached by a link';
+    }
 
     // Every chain of files that leads to the helper must start at one of the pages that want it changed.
     const pages = new Set(wishes.map((wish) => wish.page));
@@ -103,11 +116,13 @@ export class SharedHelpers {
     for (const file of reached) {
       if (pages.has(file)) continue;
       const loaders = users.of(file);
-      if (!loaders) return false;
-      if (file !== helper && (loaders.length === 0 || copied.has(file) || this.isTest(file))) return false;
+      if (!loaders && file === helper) return 'Other pages may load this helper';
+      if (!loaders || (file !== helper && (loaders.length === 0 || copied.has(file) || this.isTest(file)))) {
+        return `${nameBelow(path.dirname(helper), file)} may still need this helper as it is`;
+      }
       loaders.forEach((loader) => reached.add(loader));
     }
-    return true;
+    return undefined;
   }
 
   private isTest(file: string): boolean {

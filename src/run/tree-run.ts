@@ -130,6 +130,7 @@ export class TreeRun {
     const { pages, warnings } = writePlans(plans, {
       destination: this.destination,
       baselines: this.baselines,
+      helpers: this.helpers,
       targetBuild: options.targetBuild ?? DEFAULT_TARGET_BUILD,
       keepContents: options.keepContents ?? options.dryRun ?? false,
     });

@@ -1,5 +1,4 @@
 import fs from 'node:fs';
-import path from 'node:path';
 import { readForSearch } from '../find/read-file.js';
 import { FileError } from '../model/errors.js';
 import type { Refusal, Warning } from '../model/migration.js';
@@ -9,10 +8,12 @@ import type { Destination, PageChanges, PlannedChange } from '../write/destinati
 import type { Baselines } from './baselines.js';
 import { connectedGroups } from './groups.js';
 import { type Plan, willBeWritten } from './plan.js';
+import type { SharedHelpers } from './shared-helpers.js';
 
 export interface Writing {
   destination: Destination;
   baselines: Baselines;
+  helpers: SharedHelpers;
   targetBuild: string;
   keepContents: boolean;
 }
@@ -25,7 +26,7 @@ interface PageWrite extends PageChanges {
 
 /** Writes reconciled plans unit by unit, and gives the result of every plan. */
 export function writePlans(plans: Plan[], writing: Writing): { pages: PageResult[]; warnings: Warning[] } {
-  const writes = plans.filter(willBeWritten).map((plan) => planWrite(plan, writing.baselines));
+  const writes = plans.filter(willBeWritten).map((plan) => planWrite(plan, writing));
   // Described first, because a neighbour's write may change a helper that they share.
   const unwritten = plans
     .filter((plan) => !willBeWritten(plan))
@@ -51,18 +52,13 @@ function editsOf(plan: Plan): PlannedChange[] {
   });
 }
 
-function planWrite(plan: Plan, baselines: Baselines): PageWrite {
+function planWrite(plan: Plan, { baselines, helpers }: Writing): PageWrite {
   const baseline = baselines.planFor(plan);
-  const copyWarnings = [...plan.copies].map(([helper, copy]): Warning => ({
-    code: 'helper-copied',
-    file: helper,
-    message: `This helper has to stay as it is, so the page now loads a migrated copy, ${path.basename(copy)}.`,
-  }));
   return {
     plan,
     base: plan.base,
     changes: [...editsOf(plan), ...baseline.changes],
-    warnings: [...plan.migration.warnings, ...copyWarnings, ...baseline.warnings],
+    warnings: [...plan.migration.warnings, ...helpers.warningsFor(plan), ...baseline.warnings],
     isBaselineStale: baseline.isStale,
   };
 }

@@ -2,7 +2,7 @@ import path from 'node:path';
 import type { Refusal } from '../../src/model/migration.js';
 import type { FileChange, PageResult, RunResult } from '../../src/model/result.js';
 
-export const CWD = path.resolve('/tree');
+const CWD = path.resolve('/tree');
 export const at = (name: string) => path.join(CWD, name);
 
 const OLD_PAGE = `<!DOCTYPE html>

@@ -30,6 +30,7 @@ test.each([
   expect(tree.snapshot()).toMatchObject({ 'h.js': 'shouldBe', 'h-testharness.js': 'assert' });
   expect(tree.read('a.html')).toContain('"h-testharness.js"');
   expect(warningCodes(result)).toEqual(['helper-copied']);
+  expect(result.pages[0]!.warnings[0]!.message).toContain(`${Object.keys(others)[0]} may still need this helper`);
 });
 
 test('a file of the same name elsewhere, or a mention in prose, is not a user', async () => {
@@ -65,7 +66,7 @@ test('each distinct text gets its own copy, and a name that is taken is passed o
     'h.js': 'shouldBe',
     'h-testharness.js': 'mine',
   });
-  await toyRun(tree);
+  expect((await toyRun(tree)).pages[0]!.warnings[0]!.message).toMatch(/^Its pages need different versions/);
   expect(tree.snapshot()).toMatchObject({
     'h-testharness.js': 'mine',
     'h-testharness-2.js': 'x',

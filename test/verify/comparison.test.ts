@@ -144,7 +144,7 @@ describe('mismatch', () => {
       'one more failure',
       'shouldBe("1", "2"); shouldBe("3", "3");',
       'test(() => assert_equals(1, 2), "a"); test(() => assert_equals(3, 4), "b");',
-      /2 subtests fail where 1/,
+      /Failures went up from 1 to 2/,
     ],
     [
       'a failure for a new reason',
@@ -219,6 +219,15 @@ describe('mismatch', () => {
 });
 
 describe('inconclusive', () => {
+  it.each([
+    ['UTF-16', Buffer.from('\ufeffProse\r\nPASS 1 is 1\r\n', 'utf16le')],
+    ['CR line ends', 'Prose\rPASS 1 is 1\r'],
+  ])('is not a page whose baseline was saved with %s', async (_, baseline) => {
+    const before = { 'fast/saved.html': oldPage('shouldBe("1", "1");'), 'fast/saved-expected.txt': baseline };
+    const after = { 'fast/saved.html': newPage('test(() => assert_equals(1, 1), "a");') };
+    expect((await verify(candidateOf(root, before, after))).status).toBe('verified');
+  });
+
   it('is a page that needs eventSender', async () => {
     const result = await verifyPair(
       'if (window.eventSender) shouldBe("1", "2");',

@@ -184,6 +184,7 @@ const OVERVIEW = `
 .reason { display: flex; align-items: baseline; gap: 14px; }
 .reason .count { min-width: 2.2em; font-size: 16px; text-align: right; }
 .directory { display: grid; grid-template-columns: 1fr 1fr 2.6em; align-items: center; gap: 10px; }
+.segment { display: inline-block; }
 .directory > .muted { text-align: right; }
 .bar { display: flex; gap: 1px; border-radius: 4px; overflow: hidden; }
 .bar > span {

@@ -39,6 +39,17 @@ const SHARES_FILE: Concern = {
   title: 'Shares a script with a test that needs a look',
   advice: 'Verified, but tests that load the same migrated script must be committed together.',
 };
+/** The warnings that a large run has many of. */
+const WARNINGS: Partial<Record<string, Reason>> = {
+  'helper-copied': {
+    title: 'Loads a migrated copy of a shared script',
+    advice: 'Commit the copy with the test. Delete the original once no page loads it.',
+  },
+  'no-baseline': {
+    title: 'Has no baseline',
+    advice: 'Text that the old test only printed is not checked. Read the diff.',
+  },
+};
 
 /** Returns the judge of this run's pages. A page is safe only if it can be committed as it is, on its own. */
 export function createTriage(pages: readonly PageResult[]): (page: PageResult) => Triage {
@@ -78,12 +89,8 @@ function concernsOf(page: PageResult): Concern[] {
     concerns.push({ ...STALE_BASELINE, note: stillFails ? 'Fails before and after: needs a new baseline' : undefined });
   }
   for (const { code, message } of page.warnings) {
-    concerns.push({
-      key: `warning:${code}`,
-      title: `Warning: ${code}`,
-      advice: 'Open the test to read the warning.',
-      note: message,
-    });
+    const reason = WARNINGS[code] ?? { title: `Warning: ${code}`, advice: 'Open the test to read the warning.' };
+    concerns.push({ key: `warning:${code}`, ...reason, note: message });
   }
   return concerns;
 }

@@ -46,9 +46,7 @@ export class Site {
     if (/\/js-test(-pre|-post[\w-]*)?\.js$/.test(url.pathname)) this.events.push(['legacy-harness']);
     for (const file of this.layout.filesFor(url)) {
       const bytes = this.overlay.get(file) ?? this.readFromTree(file) ?? this.standIn(file);
-      // Read in a legacy page's encoding, the harness would garble its own messages.
-      const charset = path.basename(file) === 'testharness.js' ? '; charset=utf-8' : '';
-      if (bytes) return { type: contentType(file) + charset, body: this.prepare(file, bytes, url) };
+      if (bytes) return { type: contentType(file), body: this.prepare(file, bytes, url) };
     }
     return undefined;
   }

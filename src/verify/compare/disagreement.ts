@@ -99,7 +99,7 @@ const addedFailure: Rule = (before, after) => {
   if (before.uncaughtErrors.length > 0) return undefined;
   const [was, is] = [failuresOf(before), failuresOf(after)];
   const extra = is[was.length];
-  return extra && `${is.length} subtests fail where ${was.length} checks failed. One of them: ${describe(extra)}`;
+  return extra && `Failures went up from ${was.length} to ${is.length}. One of them: ${describe(extra)}`;
 };
 
 /** The FAIL lines of `should…` checks, without the closing one that any uncaught error fails. */

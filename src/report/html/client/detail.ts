@@ -21,7 +21,8 @@ export async function renderDetail(parts: Parts, data: ReportData, entry: PageEn
     return notice(
       code,
       element('p', '', message),
-      element('p', 'place', `${file}:${line}:${column}`),
+      // A refusal without a line is about the file as a whole.
+      element('p', 'place', source ? `${file}:${line}:${column}` : file),
       source,
       element('p', '', element('b', '', 'Remedy: '), remedy),
     );

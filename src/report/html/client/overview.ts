@@ -48,7 +48,7 @@ export function renderOverview(parts: Parts, data: ReportData, show: (filter: Fi
       return segment;
     });
     const cells = [
-      element('span', 'place', directory),
+      element('span', 'place', ...directory.split(/(?<=\/)/).map((name) => element('span', 'segment', name))),
       element('span', 'bar', ...segments),
       element('span', 'muted', String(pages.length)),
     ];
