@@ -5,7 +5,7 @@ import { literalAround, NEEDS_ESCAPE, type Inlining } from '../src/plan/inlining
 import type { Draft, ScriptDraft } from '../src/edit/draft.js';
 import { Editor, FIXED_NEWLINE } from '../src/edit/editor.js';
 import { escapeCharacter } from '../src/edit/style.js';
-import { renamedText } from './renames.js';
+import { newMemberName, renamedText, WINDOW_MEMBER } from './renames.js';
 
 /** An argument of a check, as code for the new test. */
 export interface Expression {
@@ -94,14 +94,10 @@ function inline(draft: Draft, site: Site, { code, gaps, hidden }: Inlining & { h
       key + (needsWindow ? site.host || (draft.plan.analysis.servesWorker ? 'self.' : 'window.') : '') + renamed,
     );
   }
-  if (globals.size > 0) {
-    for (const { index, 0: member, 1: name } of code.text.matchAll(/\b(?:window|self|this)\.([\w$]+)/g)) {
-      if (/^[\w$]+$/.test(globals.get(name!) ?? '') && !literalAround(code, index))
-        editor.replace(
-          { start: index + member.length - name!.length, end: index + member.length },
-          globals.get(name!)!,
-        );
-    }
+  for (const { 0: name, index } of globals.size > 0 ? code.text.matchAll(WINDOW_MEMBER) : []) {
+    const newName = newMemberName(draft, name);
+    // Three characters back lies the holder, which is inside a literal only if all of this is text.
+    if (newName && !literalAround(code, index - 3)) editor.replace({ start: index, end: index + name.length }, newName);
   }
 
   const literals = new Set<t.Node>();

@@ -1,45 +1,42 @@
 import { statementOf } from '../src/analyse/ast.js';
-import type { Rule } from '../src/edit/draft.js';
+import type { Draft, Rule } from '../src/edit/draft.js';
+import { indentRest } from '../src/edit/style.js';
 
 /** Carries over how the old test treated uncaught errors, and `testFailed` given as an error callback. */
 export const errors: Rule = (draft) => {
-  const {
-    uncaughtErrors,
-    analysis: { sites },
-    lifecycle: { form, test },
-  } = draft.plan;
+  const { uncaughtErrors, analysis, lifecycle } = draft.plan;
   if (uncaughtErrors !== 'fail') draft.prelude.push(() => 'setup({ allow_uncaught_exception: true });');
-  if (draft.plan.caution === 'literal' && draft.plan.analysis.document) {
-    draft.prelude.push((style) =>
-      style.adaptQuotes(`// A promise that is rejected and never handled does not fail this test.
-window.addEventListener("unhandledrejection", event => event.stopImmediatePropagation(), true);`),
-    );
+  if (uncaughtErrors === 'noted' || uncaughtErrors === 'expected') {
+    draft.prelude.push((style) => style.adaptQuotes(errorListener(draft)));
   }
-  if (uncaughtErrors === 'expected') {
-    draft.prelude.push((style) =>
-      style.adaptQuotes(`var expectingError = false, lastError;
+  for (const { kind, node, fn, host } of analysis.sites) {
+    if (kind === 'expect-error') {
+      const assignment = `${host}expectingError = true`;
+      draft.of(fn.script).replace(node, statementOf(node) ? assignment : `(${assignment})`);
+    } else if (kind === 'fail' && node.type !== 'CallExpression') {
+      const hasTest = lifecycle.form === 'async' || lifecycle.form === 'load';
+      const step = `${host}${lifecycle.test}.step_func(reason => ${host}assert_unreached(reason))`;
+      draft.of(fn.script).replace(node, () => (hasTest ? step : `reason => ${failingSubtest(draft, 'reason')}`));
+    }
+  }
+};
+
+function failingSubtest(draft: Draft, message: string): string {
+  return `test(() => assert_unreached(${message}), \`\${++${draft.need('subtestCount')}}: No unexpected error\`)`;
+}
+
+function errorListener(draft: Draft): string {
+  const { uncaughtErrors, lifecycle } = draft.plan;
+  const fail = `${failingSubtest(draft, 'event.message')};${lifecycle.form === 'async' ? `\n${lifecycle.test}.done();` : ''}`;
+  if (uncaughtErrors === 'noted')
+    return `window.addEventListener("error", event => {\n    ${indentRest(fail, '    ')}\n});`;
+  return `var expectingError = false, lastError;
 window.addEventListener("error", event => {
     if (expectingError) {
         lastError = event.message;
     } else {
-        test(() => assert_unreached(event.message), \`\${++${draft.need('subtestCount')}}: No unexpected error\`);${form === 'async' ? `\n        ${test}.done();` : ''}
+        ${indentRest(fail, '        ')}
     }
     expectingError = false;
-});`),
-    );
-  }
-  for (const { kind, node, fn, host } of sites) {
-    if (kind === 'expect-error')
-      draft
-        .of(fn.script)
-        .replace(node, statementOf(node) ? `${host}expectingError = true` : `(${host}expectingError = true)`);
-    if (kind !== 'fail' || node.type === 'CallExpression') continue;
-    const script = draft.of(fn.script);
-    const hasTest = form === 'async' || form === 'load';
-    script.replace(node, () =>
-      hasTest
-        ? `${host}${test}.step_func(reason => ${host}assert_unreached(reason))`
-        : `reason => test(() => assert_unreached(reason), \`\${++${draft.need('subtestCount')}}: No error\`)`,
-    );
-  }
-};
+});`;
+}

@@ -84,6 +84,14 @@ function assert_svg_equals(actual, expected) {
     for (let i = 0; i < 10000; i++)
         new Array(100).fill(i).join();
 }`,
+  asyncGC: `function asyncGC(callback) {
+    if (!callback)
+        return new Promise(resolve => asyncGC(resolve));
+    if (GCController.asyncCollectAll)
+        return GCController.asyncCollectAll(callback);
+    GCController.collectAll();
+    setTimeout(callback, 0);
+}`,
   areArraysEqual: `function areArraysEqual(a, b) {
     return a != null && b != null && a.length === b.length && Array.from(a).every((item, i) => item === b[i]);
 }`,
@@ -116,10 +124,6 @@ function throwsHelper(signature: string, assertion: string): string {
     }
     assert_unreached("did not throw");
 }`;
-}
-
-export function hasLocalHelper(name: string): boolean {
-  return Object.hasOwn(LOCAL_HELPERS, name);
 }
 
 /** The definitions of the helpers that the draft uses, under the names that they have in this page. */

@@ -5,6 +5,7 @@ import { attributeValue, escapeText } from '../src/read/embedded-code.js';
 import { attributeOf, urlAttributeOf, type Element } from '../src/read/markup.js';
 import type { Draft } from '../src/edit/draft.js';
 import type { Editor } from '../src/edit/editor.js';
+import { newMemberName, renamedText } from './renames.js';
 
 const USES_DESCRIPTION_ELEMENT = /["'#]description["'\s]|\bdescription\.\w/;
 // Code that finds elements by their place or their number, and so notices one more or less.
@@ -49,6 +50,24 @@ export function rewriteMarkup(page: Editor, document: Document, draft: Draft, ta
     else page.remove({ start: link.start, end });
   }
   keepOrDropOutputElements(page, document, draft);
+  if (draft.plan.renames.globals.size > 0) renameInAttributes(page, document, draft);
+}
+
+// A javascript: URL runs in the page, and a srcdoc frame reaches it through `parent`.
+function renameInAttributes(page: Editor, { markup }: Document, draft: Draft): void {
+  for (const attribute of markup.elements.flatMap(({ attributes }) => attributes)) {
+    const { name, value } = attribute;
+    const inFrame = (): string =>
+      value.replace(/(?<=\b(?:parent|top)\.)[\w$]+/g, (found) => newMemberName(draft, found) ?? found);
+    const renamed =
+      name === 'srcdoc'
+        ? inFrame()
+        : /^\s*javascript:/i.test(value) && !name.startsWith('on')
+          ? renamedText(draft, value)
+          : value;
+    const place = attributeValue(markup.file, attribute);
+    if (renamed !== value) page.replace(place, place.embed(renamed));
+  }
 }
 
 // Blink's sheet comes after those of the markup before it, and shifts only the indexes of later ones.

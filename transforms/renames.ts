@@ -3,6 +3,9 @@ import { callTaking, lastName, parentOf } from '../src/analyse/ast.js';
 import type { Ref } from '../src/analyse/scan.js';
 import type { Draft, Rule } from '../src/edit/draft.js';
 
+/** The name in `window.x`, `parent["x"]` and the like. */
+export const WINDOW_MEMBER = /(?<=(?<![\w$./-])(?:window|self|this|parent|top|opener)(?:\.|\[\\?["']))[\w$]+/g;
+
 /** Moves the page's own names out of the way of testharness.js. */
 export const renames: Rule = (draft) => {
   const {
@@ -45,7 +48,13 @@ export function renamedText(draft: Draft, text: string, isCode = false): string 
     ? /(?<![\w$.]|.\\?["'])[\w$]+(?![\w$])/g
     : /(?<![\w$./#-])[\w$]+(?=\(|\.(?!(?:x?html?|js|css|png|svg|txt|com|org|xml)\b)[a-z])/g;
   // A lookup of an element has quotes in it, which must not end the string.
-  return text.replace(use, (name) => globals.get(name)?.replaceAll('"', '\\x22') ?? name);
+  const renamed = text.replace(use, (name) => globals.get(name)?.replaceAll('"', '\\x22') ?? name);
+  return renamed.replace(WINDOW_MEMBER, (name) => newMemberName(draft, name) ?? name);
+}
+
+export function newMemberName({ plan }: Draft, name: string): string | undefined {
+  const newName = plan.renames.globals.get(name);
+  return newName?.includes('(') ? undefined : newName;
 }
 
 function isPieceOf(string: t.Node, argument: t.Node): boolean {

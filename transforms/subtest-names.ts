@@ -11,6 +11,7 @@ import { collapseSpaces } from '../src/read/html-text.js';
 import type { Draft } from '../src/edit/draft.js';
 import { shorten } from './description.js';
 import { shownText } from './messages.js';
+import { newMemberName } from './renames.js';
 
 type Name = (string | { code: string })[];
 
@@ -188,18 +189,13 @@ export class SubtestNames {
     const repeats = !calls.runsOnce(subtest.nodes[0]!, site.fn);
     return template.map((part, index) => {
       if (typeof part === 'string')
-        return isCode ? part.replace(/(?<![\w$.'"])[\w$]+/g, (name) => this.renamed(name)) : part;
+        return isCode ? part.replace(/(?<![\w$.'"])[\w$]+/g, (name) => newMemberName(this.draft, name) ?? name) : part;
       const [only, another] = values.textsOf(part) ?? [];
       if (only !== undefined && another === undefined) return only;
       if (repeats && this.isKnownBefore(part, site, subtest)) return { code: this.draft.of(site.fn.script).text(part) };
       const source = sourceOf(site.fn.script, part);
       return isCode && template.length === 1 ? source : !isCode && index === template.length - 1 ? '' : `{${source}}`;
     });
-  }
-
-  private renamed(name: string): string {
-    const newName = this.draft.plan.renames.globals.get(name);
-    return newName === undefined || newName.includes('(') ? name : newName;
   }
 
   // A name is built before its subtest runs, and building it must not throw where the old test did not.

@@ -5,7 +5,7 @@ import { anyAncestor, isConditional, isInTry } from '../analyse/control-flow.js'
 import { HARNESS_FUNCTIONS } from '../analyse/harness.js';
 import { decline, sourceOf } from '../analyse/script.js';
 import { isHarnessFunction } from '../analyse/sites.js';
-import { rejectFailuresFromOutput } from './output-hazards.js';
+import { rejectCountedScripts, rejectErrorsFromPrinting, rejectFailuresFromOutput } from './output-hazards.js';
 import { isCheck, mentions } from './reach.js';
 
 const HARNESS_INTERNALS = [
@@ -24,11 +24,15 @@ export function rejectHazards(analysis: Analysis): void {
   rejectNullishThrows(analysis);
   rejectChecksAtStackLimit(analysis);
   rejectFailuresFromOutput(analysis);
+  rejectErrorsFromPrinting(analysis);
+  rejectCountedScripts(analysis);
 }
 
 function rejectHarnessNames({ program, dialect, namesInChecks }: Analysis): void {
   for (const [name, site] of namesInChecks) {
-    if (HARNESS_FUNCTIONS[name]?.kind === 'utility' || !isHarnessFunction(name, program, dialect)) continue;
+    const isVariable = program.globalRefs(name).some(({ writes }) => writes);
+    if (isVariable || HARNESS_FUNCTIONS[name]?.kind === 'utility' || !isHarnessFunction(name, program, dialect))
+      continue;
     const code = dialect.unknown.has(name) ? 'unknown-harness-function' : 'harness-in-string';
     decline(site.fn.script, site.node, code, `The string uses ${name}, which comes from js-test.js.`);
   }

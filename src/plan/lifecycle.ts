@@ -1,7 +1,6 @@
-import type * as t from '@babel/types';
 import type { Analysis } from '../analyse/analyse.js';
 import { assignedValue, runsAny } from '../analyse/ast.js';
-import { isConditional, isFollowedBy, isInTry } from '../analyse/control-flow.js';
+import { isConditional, isFollowedBy } from '../analyse/control-flow.js';
 import type { Fn } from '../analyse/scan.js';
 import { decline } from '../analyse/script.js';
 import type { Site } from '../analyse/sites.js';
@@ -125,21 +124,4 @@ function finishesEarly(analysis: Analysis, finishes: Site[]): boolean {
   return [...finishes.filter(({ node }) => node.type === 'CallExpression'), ...calls].some(({ node }) =>
     isFollowedBy(node, (later) => checking.has(later)),
   );
-}
-
-/** Whether an uncaught error left the old test passing. */
-export function toleratesErrors(analysis: Analysis): boolean {
-  const { program, dialect, document, baseline, scripts, calls } = analysis;
-  const setsHandler =
-    ['onerror', 'isOnErrorTest'].some((name) => program.globalRefs(name).some(({ writes }) => writes)) ||
-    scripts.some(({ event, element, frame }) => event === 'onerror' && element?.tag === 'body' && !frame);
-  if (setsHandler || !dialect.pageSetsParsedFlag || baseline?.threw) return setsHandler;
-  const throwsOut = (fn: Fn): boolean =>
-    fn.throws &&
-    (!fn.parent || calls.usesOf(fn).some(({ kind }) => kind === 'callback')) &&
-    runsAny(
-      fn.node.type === 'Program' ? fn.node : fn.node.body,
-      (node: t.Node) => node.type === 'ThrowStatement' && !isInTry(node) && !isConditional(node),
-    );
-  return document?.hasBrokenScript === true || program.fns.some(throwsOut);
 }

@@ -1,6 +1,6 @@
 import type { Analysis } from '../analyse/analyse.js';
 import { isBoilerplate } from '../analyse/baseline.js';
-import { decline } from '../analyse/script.js';
+import { decline, sourceOf } from '../analyse/script.js';
 import { attributeOf } from '../read/markup.js';
 
 const READS_POSITION =
@@ -37,4 +37,45 @@ export function rejectFailuresFromOutput({ baseline, scripts, document, dialect 
         'The test fails today, perhaps only because this sees the output of js-test.js.',
       );
   }
+}
+
+/** Declines a page whose uncaught error may be thrown by js-test.js itself, as it prints. */
+export function rejectErrorsFromPrinting({ baseline, sites, document, dialect }: Analysis): void {
+  if (!baseline?.threw || !document) return;
+  const { lines } = baseline;
+  const isInvalidXml = sites.find(
+    ({ kind, fn, node }) => document.markup.xml && kind === 'print' && sourceOf(fn.script, node).includes('<br>'),
+  );
+  // Output from the <head> lands outside the body, and js-test.js then cannot put a description before it.
+  const lostDescription =
+    dialect.createsElements &&
+    !lines.some(({ text }) => text.startsWith('On success')) &&
+    lines.some(({ text }) => /^Starting worker|^PASS/.test(text))
+      ? sites.find(({ kind }) => kind === 'description' || kind === 'worker')
+      : undefined;
+  const site = isInvalidXml ?? lostDescription;
+  if (site)
+    decline(
+      site.fn.script,
+      site.node,
+      'sees-harness',
+      'The test throws today, perhaps only because js-test.js cannot print this.',
+    );
+}
+
+export function rejectCountedScripts({ sites }: Analysis): void {
+  const counting = sites.find(
+    ({ kind, fn, node }) =>
+      kind === 'check' &&
+      /\bdocument\.(scripts|getElementsByTagName\(\\?["']script\\?["']\))(\.length|\[[1-9])/.test(
+        sourceOf(fn.script, node),
+      ),
+  );
+  if (counting)
+    decline(
+      counting.fn.script,
+      counting.node,
+      'sees-harness',
+      'This counts the scripts of the page, and testharness.js takes one more.',
+    );
 }

@@ -7,11 +7,12 @@ import { callbacksThatMustRun } from './callbacks.js';
 import { planExpectations, type Expectations } from './expectations.js';
 import { rejectHazards } from './hazards.js';
 import { planInlinings, type Inlining } from './inlining.js';
-import { planLifecycle, toleratesErrors, type Lifecycle } from './lifecycle.js';
+import { planLifecycle, type Lifecycle } from './lifecycle.js';
 import { Locality } from './locality.js';
 import { planParsedFlag, type ParsedFlag } from './parsed-flag.js';
 import { planRenames, type Renames } from './renames.js';
 import { planSubtests, type Subtest } from './subtests.js';
+import { planUncaughtErrors, type UncaughtErrors } from './uncaught-errors.js';
 
 /** Every decision about one test. The transforms only write it down. */
 export interface Plan {
@@ -22,8 +23,7 @@ export interface Plan {
   parsedFlag: ParsedFlag;
   /** Something is asserted when all else is over. */
   hasFinalChecks: boolean;
-  /** `expected` errors are announced by `expectError`. `tolerated` ones are the page's own business. */
-  uncaughtErrors: 'fail' | 'expected' | 'tolerated';
+  uncaughtErrors: UncaughtErrors;
   lifecycle: Lifecycle;
   inlinings: Map<t.Node, Inlining>;
   renames: Renames;
@@ -33,14 +33,8 @@ export interface Plan {
 
 export function planTest(analysed: Analysis, caution: Caution): Plan {
   rejectHazards(analysed);
-  const tolerated = toleratesErrors(analysed);
-  const expectsErrors = analysed.sites.some(
-    ({ kind, name }) => kind === 'expect-error' || name === 'shouldHaveHadError',
-  );
-  // testharness.js would stop at a script that does not parse, where js-test.js noted the error and went on.
-  const outlivesError = analysed.document?.hasBrokenScript && !tolerated;
-  const uncaughtErrors = expectsErrors || outlivesError ? 'expected' : tolerated ? 'tolerated' : 'fail';
-  const parsedFlag = planParsedFlag(analysed, tolerated);
+  const uncaughtErrors = planUncaughtErrors(analysed, caution);
+  const parsedFlag = planParsedFlag(analysed, uncaughtErrors === 'tolerated');
   const analysis = {
     ...analysed,
     sites: analysed.sites.map((site) =>

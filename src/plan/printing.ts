@@ -1,6 +1,6 @@
 import type * as t from '@babel/types';
 import type { Analysis } from '../analyse/analyse.js';
-import { parentOf, runsAny } from '../analyse/ast.js';
+import { parentOf, runsAny, stringValue } from '../analyse/ast.js';
 import { matches, type Pattern } from '../analyse/baseline.js';
 import { anyAncestor, isConditional, isFollowedBy } from '../analyse/control-flow.js';
 import { patternOf } from '../analyse/outcomes.js';
@@ -52,6 +52,10 @@ function purposeOfDebug(analysis: Analysis, site: Site, checking: Set<t.Node>): 
     const text = baseline.lines.map(({ key }) => key).join(' ');
     return matches(['', ...pattern], text, false);
   };
+  // The word FAIL makes a verdict of it, however it gets there.
+  const spellsFailure = (gap: t.Node): boolean =>
+    values.sourcesOf(gap).some((source) => stringValue(source)?.includes('FAIL'));
+  if (gaps.some(spellsFailure)) return 'value';
   if (constant && labelsChecks(site, checking, conditional)) return 'heading';
   if (
     constant &&
