@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import fs from 'node:fs';
 import { main } from './cli/main.js';
+import { tuneCompilerForLongRun } from './cli/tune.js';
 import { systemCodeOf } from './model/errors.js';
 
 // `| head` closes the pipe early, which is no reason to crash.
@@ -11,4 +12,5 @@ process.stdout.on('error', (error) => {
 const { version } = JSON.parse(fs.readFileSync(new URL('../package.json', import.meta.url), 'utf8')) as {
   version: string;
 };
+tuneCompilerForLongRun();
 process.exitCode = await main(process.argv.slice(2), version);
