@@ -45,6 +45,11 @@ describe('verified', () => {
     ],
     ['a check whose expression throws', 'shouldBe("null.x", "1");', 'test(() => assert_equals(null.x, 1), "a");'],
     ['a check whose expected value throws', 'shouldBe("1", "null.x");', 'test(() => assert_equals(1, null.x), "a");'],
+    [
+      'an error that moved into a subtest, and a later one',
+      'missing(); null.x;',
+      'test(() => missing(), "a"); null.x;',
+    ],
     ['an uncaught error in both', 'shouldBe("1", "1"); missing();', 'test(() => assert_equals(1, 1), "a"); missing();'],
     [
       'an asynchronous test',
@@ -133,6 +138,12 @@ describe('mismatch', () => {
       'shouldBe("1", "1"); missing();',
       'test(() => { missing(); }, "a");',
       /Only 0 of 1 checks/,
+    ],
+    [
+      'an uncaught error other than the old one',
+      'shouldBe("1", "1"); missing();',
+      'test(() => assert_equals(1, 1), "a"); null.x; missing();',
+      /harness error: .*reading 'x'/,
     ],
     [
       'one of two failures gone',

@@ -47,10 +47,11 @@ const changedVerdict: Rule = (before, after) => {
 };
 
 /** A failing page must not get to fail for a reason that the migration brought in. */
-const harnessError: Rule = (before, { harnessError: error }) => {
+const harnessError: Rule = (before, after) => {
+  const error = after.harnessError;
   if (!error) return undefined;
   const isFailedCheck = /\bassert_\w+: /.test(error) && !/is not defined|SyntaxError/.test(error);
-  const isInherited = (before.uncaughtErrors.length > 0 || isFailedCheck) && !error.includes('duplicate test name');
+  const isInherited = (throwsAsBefore(before, after) || isFailedCheck) && !error.includes('duplicate test name');
   return isInherited ? undefined : `The new page ends with a harness error: ${error}`;
 };
 
@@ -101,6 +102,13 @@ const addedFailure: Rule = (before, after) => {
   const extra = is[was.length];
   return extra && `Failures went up from ${was.length} to ${is.length}. One of them: ${describe(extra)}`;
 };
+
+/** Whether the new page gets as far as an uncaught error of the old one, in a subtest or outside. */
+function throwsAsBefore(before: Observation, after: Observation): boolean {
+  const errors = [after.harnessError, ...after.uncaughtErrors, ...failuresOf(after).map(({ message }) => message)];
+  const shown = errors.join('\n');
+  return before.uncaughtErrors.some((error) => shown.includes(error.replace(/^Uncaught (\w+: )?/, '')));
+}
 
 /** The FAIL lines of `should…` checks, without the closing one that any uncaught error fails. */
 function failedChecks(seen: Observation): CheckResult[] {
