@@ -143,7 +143,7 @@ describe('mismatch', () => {
       'an uncaught error other than the old one',
       'shouldBe("1", "1"); missing();',
       'test(() => assert_equals(1, 1), "a"); null.x; missing();',
-      /harness error: .*reading 'x'/,
+      /throws .*reading 'x'.* where the old one throws "missing/,
     ],
     [
       'one of two failures gone',

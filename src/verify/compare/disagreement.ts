@@ -15,6 +15,7 @@ export function findDisagreement(before: Observation, after: Observation): strin
     unfinished,
     changedVerdict,
     harnessError,
+    changedError,
     undefinedName,
     swallowedAssertion,
     droppedCheck,
@@ -47,12 +48,20 @@ const changedVerdict: Rule = (before, after) => {
 };
 
 /** A failing page must not get to fail for a reason that the migration brought in. */
-const harnessError: Rule = (before, after) => {
-  const error = after.harnessError;
+const harnessError: Rule = (before, { harnessError: error }) => {
   if (!error) return undefined;
   const isFailedCheck = /\bassert_\w+: /.test(error) && !/is not defined|SyntaxError/.test(error);
-  const isInherited = (throwsAsBefore(before, after) || isFailedCheck) && !error.includes('duplicate test name');
+  const isInherited = (before.uncaughtErrors.length > 0 || isFailedCheck) && !error.includes('duplicate test name');
   return isInherited ? undefined : `The new page ends with a harness error: ${error}`;
+};
+
+/** A page that dies must get as far as the error that the old one died of, in a subtest or outside. */
+const changedError: Rule = ({ uncaughtErrors: known }, after) => {
+  const error = after.uncaughtErrors.find((message) => !/\bassert_\w+: /.test(message));
+  if (!error || known.length === 0) return undefined;
+  const shown = [...after.uncaughtErrors, ...failuresOf(after).map(({ message }) => message)].join('\n');
+  const throwsAsBefore = known.some((message) => shown.includes(message.replace(/^Uncaught (\w+: )?/, '')));
+  return throwsAsBefore ? undefined : `The new page throws "${error}" where the old one throws "${known[0]}".`;
 };
 
 /** The mark of a js-test call that was left in, or of a variable that is no longer global. */
@@ -102,13 +111,6 @@ const addedFailure: Rule = (before, after) => {
   const extra = is[was.length];
   return extra && `Failures went up from ${was.length} to ${is.length}. One of them: ${describe(extra)}`;
 };
-
-/** Whether the new page gets as far as an uncaught error of the old one, in a subtest or outside. */
-function throwsAsBefore(before: Observation, after: Observation): boolean {
-  const errors = [after.harnessError, ...after.uncaughtErrors, ...failuresOf(after).map(({ message }) => message)];
-  const shown = errors.join('\n');
-  return before.uncaughtErrors.some((error) => shown.includes(error.replace(/^Uncaught (\w+: )?/, '')));
-}
 
 /** The FAIL lines of `should…` checks, without the closing one that any uncaught error fails. */
 function failedChecks(seen: Observation): CheckResult[] {
