@@ -4,8 +4,8 @@ import { folderWith, treeWith } from '../run/tree.js';
 import { readReport, run } from './command.js';
 import { jsTestPage, SAMPLE } from './sample.js';
 
-/** No migration of this page can pass, because it loads one script more. */
-const COUNTS_SCRIPTS = jsTestPage('shouldBe("document.scripts.length", "2");');
+/** It looks for a global of testharness.js by a name that only running it reveals, so no migration can pass. */
+const SEES_HARNESS = jsTestPage(`shouldBeUndefined("window[atob('${btoa('assert_true')}')]");`);
 
 test('it migrates in place, and a second run changes nothing', () => {
   const tree = treeWith(SAMPLE);
@@ -22,7 +22,7 @@ test('it migrates in place, and a second run changes nothing', () => {
 test('a verified run into an output folder gives the totals in the summary and both reports', () => {
   const tree = folderWith({
     ...SAMPLE,
-    'b.html': COUNTS_SCRIPTS,
+    'b.html': SEES_HARNESS,
     'c.html': jsTestPage('shouldBeUndefined("window.internals");'),
     'plain.html': '',
   });
@@ -52,8 +52,8 @@ test('a verified run into an output folder gives the totals in the summary and b
 });
 
 test('a mismatch is printed only with --keep-failed, and exits 1 either way', () => {
-  const tree = folderWith({ ...SAMPLE, 'b.html': COUNTS_SCRIPTS });
-  expect(run(tree, 'b.html --timeout 60 --stdout')).toMatchObject({ status: 1, stdout: COUNTS_SCRIPTS });
+  const tree = folderWith({ ...SAMPLE, 'b.html': SEES_HARNESS });
+  expect(run(tree, 'b.html --timeout 60 --stdout')).toMatchObject({ status: 1, stdout: SEES_HARNESS });
   expect(run(tree, 'b.html --timeout 60 --dry-run --keep-failed')).toMatchObject({
     status: 1,
     stdout: expect.stringContaining('assert_equals'),
