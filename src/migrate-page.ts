@@ -96,7 +96,7 @@ class PageMigrator {
     const analysis = analyse({
       scripts,
       document,
-      dialect: dialectOf(loader.linkedFile(harnessUrl.value, file)?.text),
+      dialect: dialectOf(loader.linkedBytes(harnessUrl.value, file)),
       baseline: ownBaseline && readBaseline(ownBaseline, 'window'),
       servesWorker: scripts.some(({ text }) => IMPORTS_HARNESS.test(text)),
       hasHarnessFrames: harnessFrames.length > 0,
@@ -141,7 +141,7 @@ class PageMigrator {
       for (const script of scripts) this.noteFile(script.file, file);
       const worker = analyse({
         scripts,
-        dialect: dialectOf(this.loader.linkedFile(harnessUrl, file)?.text),
+        dialect: dialectOf(this.loader.linkedBytes(harnessUrl, file)),
         baseline: baselineFile && readBaseline(baselineFile, 'worker'),
         servesWorker: true,
         hasHarnessFrames: false,

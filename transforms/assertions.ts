@@ -11,11 +11,10 @@ import { assertVerdict } from './verdicts.js';
 /** Turns each check, `evalAndLog` and hand-written verdict into an assertion or plain code. */
 export const assertions: Rule = (draft) => {
   const { subtests } = draft.plan;
-  const soleStatements = new Set(subtests.flatMap(({ nodes }) => (nodes.length === 1 ? nodes : [])));
+  const single = subtests.filter(({ nodes }) => nodes.length === 1);
+  const soleStatements = new Set(single.map(({ nodes }) => nodes[0]!));
   const namingSubtest = new Set(
-    subtests.flatMap(({ nodes, label, isStep }) =>
-      nodes.length === 1 && !label && !isStep && subtests.length > 1 ? nodes : [],
-    ),
+    single.filter(({ label, isStep }) => !label && !isStep && subtests.length > 1).map(({ nodes }) => nodes[0]),
   );
   const verdict = (check: CheckCall): string | undefined => assertVerdict(check, namingSubtest.has(check.site.node));
   for (const site of draft.plan.analysis.sites) {

@@ -64,7 +64,10 @@ export class CheckCall {
   }
 
   assert(name: string, ...args: (Expression | string | undefined)[]): string {
-    return `${this.site.host}${name}(${args.flatMap((argument) => (typeof argument === 'object' ? argument.text : (argument ?? []))).join(', ')})`;
+    return `${this.site.host}${name}(${args
+      .filter((argument) => argument !== undefined)
+      .map((argument) => (typeof argument === 'object' ? argument.text : argument))
+      .join(', ')})`;
   }
 
   /** A call of a local helper. */

@@ -1,7 +1,7 @@
 import type * as t from '@babel/types';
 import { parentOf } from '../src/analyse/ast.js';
 import type { Site } from '../src/analyse/sites.js';
-import { literalAround, NEEDS_ESCAPE, type Inlining } from '../src/plan/inlining.js';
+import { literalAround, type Inlining } from '../src/plan/inlining.js';
 import type { Draft, ScriptDraft } from '../src/edit/draft.js';
 import { Editor, FIXED_NEWLINE } from '../src/edit/editor.js';
 import { escapeCharacter } from '../src/edit/style.js';
@@ -59,7 +59,7 @@ export function codeOf(draft: Draft, site: Site, argument: t.Node): Code {
   const script = draft.of(site.fn.script);
   const inlining = draft.plan.inlinings.get(argument)!;
   const only = (value: Expression): Code => ({ statements: [], value, scoped: false });
-  if (inlining.how === 'inline') return inline(draft, site, inlining);
+  if (inlining.how === 'inline') return asWritten(draft, inlining) ?? inline(draft, site, inlining);
   const given = expressionAt(script, argument);
   switch (inlining.how) {
     case 'as-is':
@@ -77,6 +77,15 @@ function calledFunction(script: ScriptDraft, fn: t.Node): Expression | undefined
   const isPlainArrow =
     fn.type === 'ArrowFunctionExpression' && !fn.async && fn.params.length === 0 && fn.body.type !== 'BlockStatement';
   return isPlainArrow ? expressionAt(script, fn.body) : undefined;
+}
+
+/** The usual string: one expression on one line, with nothing in it to change. */
+function asWritten(draft: Draft, { code, gaps, hidden }: Inlining & { how: 'inline' }): Code | undefined {
+  const { text, value, statements } = code;
+  const changes = gaps.length + hidden.size + code.unsafeOffsets.length + draft.plan.renames.globals.size;
+  if (changes > 0 || !value || statements.length > 1 || value.type === 'SequenceExpression' || text.includes('\n'))
+    return undefined;
+  return { statements: [], value: { text: text.slice(value.start!, value.end!), node: value }, scoped: code.strict };
 }
 
 function inline(draft: Draft, site: Site, { code, gaps, hidden }: Inlining & { how: 'inline' }): Code {
@@ -128,7 +137,8 @@ function inline(draft: Draft, site: Site, { code, gaps, hidden }: Inlining & { h
     for (const string of code.strings.filter((inner) => !literals.has(inner)))
       editor.replace(string, () => renamedText(draft, editor.text(string)));
   }
-  for (const { 0: character, index } of code.text.matchAll(NEEDS_ESCAPE)) {
+  for (const index of code.unsafeOffsets) {
+    const character = code.text[index]!;
     editor.replace(
       { start: index, end: index + 1 },
       character === '<' ? escapeCharacter(character) : script.style.escape(character),

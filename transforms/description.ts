@@ -21,7 +21,7 @@ export const description: Rule = (draft) => {
     analysis.document &&
     !analysis.servesWorker &&
     !hasTitle &&
-    !mentions(analysis, READS_TITLE);
+    !(mentions(analysis, /title|head\./i) && mentions(analysis, READS_TITLE));
   for (const [index, site] of descriptions.entries())
     describe(draft, site, canHaveTitle === true && index === 0 && !site.host);
 };

@@ -4,7 +4,7 @@ import type { Baseline } from './baseline.js';
 import { CallGraph } from './call-graph.js';
 import { CodeStrings, type CodeString } from './code-string.js';
 import { findInjectedEpilogues, type InjectedEpilogue } from './epilogue.js';
-import { HARNESS_FUNCTIONS, type Dialect } from './harness.js';
+import { isCodeArgument, type Dialect } from './harness.js';
 import type { Document } from './load-page.js';
 import { Outcomes } from './outcomes.js';
 import { Program } from './program.js';
@@ -63,7 +63,7 @@ export function analyse(subject: Subject): Analysis {
   const assignedInChecks = new Set<string>();
   const changedInChecks = new Set<string>();
   for (const site of sites) {
-    for (const { name, node, writes } of fixedCodeOf(site, codeStrings).flatMap(({ free }) => free)) {
+    for (const { name, node, writes } of globalsInStrings(site, codeStrings)) {
       namesInChecks.set(name, site);
       const member = memberOn(node);
       if (writes) assignedInChecks.add(name);
@@ -86,14 +86,14 @@ export function analyse(subject: Subject): Analysis {
   };
 }
 
-function fixedCodeOf({ name, args, fn }: Site, codeStrings: CodeStrings): CodeString[] {
-  const role = HARNESS_FUNCTIONS[name];
-  if (!role || !('args' in role)) return [];
-  return args.flatMap((argument, index) => {
-    const text =
-      role.args[index] === 'c' || (name === 'shouldThrow' && index === 1) ? fixedText(templateOf(argument)) : undefined;
-    return (text !== undefined && codeStrings.parse(text, fn.script)) || [];
+function globalsInStrings({ name, args, fn }: Site, codeStrings: CodeStrings): CodeString['free'] {
+  let globals: CodeString['free'] = [];
+  args.forEach((argument, index) => {
+    const text = isCodeArgument(name, index) ? fixedText(templateOf(argument)) : undefined;
+    const code = text === undefined ? undefined : codeStrings.parse(text, fn.script);
+    if (code) globals = globals.length === 0 ? code.free : globals.concat(code.free);
   });
+  return globals;
 }
 
 /** Whether a check only compares something with this string, as in `shouldBe("source", "'debug(1)'")`. */

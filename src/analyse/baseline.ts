@@ -49,24 +49,20 @@ export function splitFrames(file: SourceFile, harnessFrames: number): SourceFile
 }
 
 export function readBaseline(file: SourceFile, side: 'window' | 'worker'): Baseline {
-  const texts = file.text
-    .split('\n')
-    .map(collapseSpaces)
-    .filter((text) => text !== '' && !UNCAUGHT.test(text) && WORKER_PREFIX.test(text) === (side === 'worker'));
-  const lines = texts.map((full): BaselineLine => {
-    const text = full.replace(WORKER_PREFIX, '$1');
-    return {
-      text,
-      key: keyOf(text),
-      verdict: /^(PASS|FAIL)\b/.exec(text)?.[1] as BaselineLine['verdict'],
-      message: '',
-    };
-  });
-  for (const [index, line] of lines.entries()) {
-    if (!line.verdict) continue;
-    line.message = line.key.slice(5);
-    for (let next = index + 1; next < index + MAX_MESSAGE_LINES && lines[next] && !lines[next]!.verdict; next++)
-      line.message += ` ${lines[next]!.key}`;
+  const lines: BaselineLine[] = [];
+  let lastVerdict: BaselineLine | undefined;
+  let messageLines = 0;
+  for (const raw of file.text.split('\n')) {
+    const full = collapseSpaces(raw);
+    const isFromWorker = full.includes('[Worker]') && WORKER_PREFIX.test(full);
+    if (full === '' || isFromWorker !== (side === 'worker') || UNCAUGHT.test(full)) continue;
+    const text = isFromWorker ? full.replace(WORKER_PREFIX, '$1') : full;
+    const key = keyOf(text);
+    const verdict = /^(PASS|FAIL)\b/.test(text) ? (text[0] === 'P' ? 'PASS' : 'FAIL') : undefined;
+    lines.push({ text, key, verdict, message: verdict ? key.slice(5) : '' });
+    messageLines = verdict ? 1 : messageLines + 1;
+    if (verdict) lastVerdict = lines.at(-1);
+    else if (lastVerdict && messageLines <= MAX_MESSAGE_LINES) lastVerdict.message += ` ${key}`;
   }
   return { lines, threw: /^FAIL (successfullyParsed|Unexpected error)/m.test(file.text) };
 }

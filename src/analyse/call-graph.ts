@@ -48,7 +48,10 @@ export class CallGraph {
   private readonly mentions = new Map<string, Use[]>();
 
   constructor(private readonly program: Program) {
-    for (const { strings } of program.scans.values()) for (const string of strings) this.addMentions(string);
+    const hasFunctions = program.fns.length > program.scans.size;
+    for (const [{ text }, { strings }] of program.scans) {
+      if (hasFunctions || text.includes('setTimeout')) for (const string of strings) this.addMentions(string);
+    }
     for (const fn of program.fns) this.usesByFn.set(fn, this.findUses(fn));
     const used = new Map<Fn, Fn[]>(program.fns.map((fn) => [fn, []]));
     for (const [fn, uses] of this.usesByFn) for (const { from } of uses) used.get(from)!.push(fn);

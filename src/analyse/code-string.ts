@@ -11,24 +11,41 @@ export interface CodeString {
   /** The expression that gives the string its value, where the last statement is one. */
   value?: t.Node;
   /** Uses of the page's globals. */
-  free: Ref[];
+  free: Pick<Ref, 'node' | 'name' | 'writes'>[];
   /** Names that the string declares, which js-test.js keeps local to the check. */
   declared: Set<string>;
   strings: (t.StringLiteral | t.TemplateElement)[];
   usesThis: boolean;
   strict: boolean;
   hasFunctions: boolean;
+  /** Where it has what cannot stand in a script as it is. */
+  unsafeOffsets: number[];
   comments: t.Comment[];
 }
 
+/** What cannot stand in a script as it is, and has to be spelled as an escape. */
+export const NEEDS_ESCAPE = /[^\t\n -~]|<(?=\/script|!--)/gi;
+
+const MAX_COMMON_LENGTH = 32;
+const MAX_COMMON_STRINGS = 5000;
+/** Short strings such as `true` or `list.length` recur from page to page, and setting up the parser is most of their cost. */
+const common = new Map<string, CodeString | undefined>();
+
 /** Parses each distinct string of a page once. */
 export class CodeStrings {
-  private readonly parsed = new Map<string, CodeString | undefined>();
+  private readonly long = new Map<string, CodeString | undefined>();
 
   /** Undefined for a syntax error, which some checks are about. */
   parse(text: string, script: Script): CodeString | undefined {
-    if (!this.parsed.has(text)) this.parsed.set(text, parseCode(text, script));
-    return this.parsed.get(text);
+    const parsed = text.length > MAX_COMMON_LENGTH ? this.long : common;
+    const known = parsed.get(text);
+    if (known || parsed.has(text)) return known;
+    if (common.size >= MAX_COMMON_STRINGS) common.clear();
+    // A slice would keep the whole of its page in memory.
+    const own = parsed === common ? text.split('').join('') : text;
+    const code = parseCode(own, script);
+    parsed.set(own, code);
+    return code;
   }
 }
 
@@ -44,12 +61,15 @@ function parseCode(text: string, script: Script): CodeString | undefined {
     text,
     statements,
     value: last?.type === 'Directive' ? last.value : last?.type === 'ExpressionStatement' ? last.expression : undefined,
-    free: refs.filter(({ binding, name, scope }) => !binding && !(name === 'arguments' && scope.fn.parent)),
+    free: refs
+      .filter(({ binding, name, scope }) => !binding && !(name === 'arguments' && scope.fn.parent))
+      .map(({ node, name, writes }) => ({ node, name, writes })),
     declared: new Set(refs.filter(({ binding }) => binding?.scope?.node === program).map(({ name }) => name)),
     strings,
     usesThis: top.usesThis,
     strict: top.strict,
     hasFunctions: fns.length > 1,
+    unsafeOffsets: text.search(NEEDS_ESCAPE) < 0 ? [] : [...text.matchAll(NEEDS_ESCAPE)].map(({ index }) => index),
     comments,
   };
 }

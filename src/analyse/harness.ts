@@ -1,3 +1,5 @@
+import { decode } from '../read/encoding.js';
+
 /** What a js-test.js function does. A check's letters say which arguments are code (c) and which are values (v). */
 export type HarnessRole =
   | { kind: 'check' | 'wait-for' | 'run'; args: string }
@@ -64,6 +66,12 @@ export const HARNESS_FUNCTIONS: Record<string, HarnessRole> = {
   getAllPropertyNames: { kind: 'utility' },
 };
 
+/** Whether js-test.js evaluates this argument of the function. */
+export function isCodeArgument(name: string, index: number): boolean {
+  const role = HARNESS_FUNCTIONS[name];
+  return role !== undefined && 'args' in role && (role.args[index] === 'c' || (name === 'shouldThrow' && index === 1));
+}
+
 /** A call that only works while js-test.js is loaded. */
 export const HARNESS_CALL =
   /\b(should(Be|NotBe|Throw|NotThrow|Evaluate|Reject|Have)\w*|testPassed|testFailed|evalAndLog|finishJSTest|notifyDone|waitUntilDone|debug|description)\(/;
@@ -84,11 +92,11 @@ export interface Dialect {
   createsElements: boolean;
 }
 
-let lastRead: { source: string; dialect: Dialect } | undefined;
+let lastRead: { bytes: Uint8Array; dialect: Dialect } | undefined;
 
 /** With no copy to read, every known function counts as provided. */
-export function dialectOf(source: string | undefined): Dialect {
-  if (source === undefined)
+export function dialectOf(bytes: Uint8Array | undefined): Dialect {
+  if (bytes === undefined)
     return {
       provides: () => true,
       unknown: new Set(),
@@ -96,7 +104,8 @@ export function dialectOf(source: string | undefined): Dialect {
       callsFunctions: true,
       createsElements: true,
     };
-  if (lastRead?.source === source) return lastRead.dialect;
+  if (lastRead && Buffer.compare(lastRead.bytes, bytes) === 0) return lastRead.dialect;
+  const source = decode(bytes).text;
   const words = new Set(source.match(/[\w$]+/g));
   const declared = [...source.matchAll(/^(?:async )?function ([\w$]+)|^var ([\w$]+) = (?:async )?function/gm)].map(
     (match) => match[1] ?? match[2]!,
@@ -112,6 +121,6 @@ export function dialectOf(source: string | undefined): Dialect {
     callsFunctions: /typeof \w+ [=!]==? ["']function["'] *[?&]/.test(source),
     createsElements: words.has('onerror'),
   };
-  lastRead = { source, dialect };
+  lastRead = { bytes, dialect };
   return dialect;
 }

@@ -17,7 +17,7 @@ export function loadFrames(loader: PageLoader, page: Document): Document[] {
   for (const [file, document] of documents) {
     const links = [file, ...document.scripts.map((script) => script.file)];
     for (const { text } of new Set(links)) {
-      for (const { 0: url, index } of text.includes('.') ? text.matchAll(DOCUMENT_URL) : []) {
+      for (const { 0: url, index } of /\.(x?htm|svg)/.test(text) ? text.matchAll(DOCUMENT_URL) : []) {
         const linked = isPlainLink(text, index) ? undefined : loader.linkedFile(url, file);
         if (!linked || documents.has(linked) || !REACHES_OUT.test(linked.text)) continue;
         const frame = loader.open(linked);
@@ -41,7 +41,7 @@ export function rejectUnseenScripts(
   seen: Set<SourceFile>,
 ): void {
   for (const script of scripts) {
-    for (const { 0: url, index } of script.text.includes('js') ? script.text.matchAll(SCRIPT_URL) : []) {
+    for (const { 0: url, index } of /\.m?js/.test(script.text) ? script.text.matchAll(SCRIPT_URL) : []) {
       if (
         /js-test(-pre|-post[\w-]*)?\.js$/.test(url) ||
         script.comments.some(({ start, end }) => start! < index && index < end!)

@@ -45,6 +45,11 @@ export class PageLoader {
     return path && this.urls.contains(path) ? this.file(path, from.charset) : undefined;
   }
 
+  linkedBytes(url: string, from: SourceFile): Uint8Array | undefined {
+    const path = this.urls.resolve(url, from.path);
+    return path && this.urls.contains(path) ? this.request.read(path) : undefined;
+  }
+
   /** Finds the harness tags, without parsing any script. */
   open(file: SourceFile): Document {
     requireOrdinaryText(file);

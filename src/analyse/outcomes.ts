@@ -74,9 +74,12 @@ export class Outcomes {
   private matchFixed(bySubject: Map<string, Site[]>): Set<BaselineLine> {
     const linesBySubject = new Map<string, BaselineLine[]>();
     for (const line of this.verdicts) {
+      let subject: string | undefined;
       const message = ` ${line.message}`;
-      const subjects = [...message.matchAll(AFTER_SUBJECT)].map(({ index }) => message.slice(1, index));
-      const subject = subjects.findLast((candidate) => bySubject.has(candidate));
+      for (let found; (found = AFTER_SUBJECT.exec(message));) {
+        const candidate = message.slice(1, found.index);
+        if (bySubject.has(candidate)) subject = candidate;
+      }
       if (subject === undefined) continue;
       append(linesBySubject, subject, line);
       this.subjects.set(line, subject);
@@ -91,8 +94,7 @@ export class Outcomes {
         printing.every(
           ({ node, fn }) => !fn.parent && fn.script.goal === 'classic' && !isInLoop(node) && !isConditional(node),
         );
-      for (const [index, site] of (inStep ? printing : sites).entries())
-        this.claim(site, inStep ? [lines[index]!] : lines);
+      (inStep ? printing : sites).forEach((site, index) => this.claim(site, inStep ? [lines[index]!] : lines));
       if (inStep) for (const line of lines) settled.add(line);
     }
     return settled;

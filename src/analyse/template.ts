@@ -5,6 +5,7 @@ import { lastName, stringValue } from './ast.js';
 export type Template = (string | t.Node)[];
 
 export function templateOf(node: t.Node | undefined): Template {
+  if (node?.type === 'StringLiteral' && node.value !== '') return [node.value];
   const merged: Template = [];
   for (const part of node ? (partsOf(node) ?? [node]) : []) {
     const last = merged.at(-1);
@@ -16,6 +17,7 @@ export function templateOf(node: t.Node | undefined): Template {
 
 /** The text of a template without gaps. */
 export function fixedText(template: Template): string | undefined {
+  if (template.length === 1) return typeof template[0] === 'string' ? template[0] : undefined;
   return template.every((part) => typeof part === 'string') ? template.join('') : undefined;
 }
 
@@ -25,7 +27,7 @@ export function gapsOf(template: Template): t.Node[] {
 
 /** Whether the expression surely gives a string, going by its form alone. */
 export function buildsString(node: t.Node): boolean {
-  return partsOf(node) !== undefined;
+  return node.type === 'StringLiteral' || partsOf(node) !== undefined;
 }
 
 function partsOf(node: t.Node): Template | undefined {

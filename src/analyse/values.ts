@@ -61,12 +61,14 @@ export class Values {
 
   typesOf(node: t.Node, depth = 0): Set<ValueType> {
     if (depth > 4) return new Set(['unknown']);
-    return new Set(this.sourcesOf(node).flatMap((source) => this.typesOfSource(source, depth)));
+    const types = new Set<ValueType>();
+    for (const source of this.sourcesOf(node)) for (const type of this.typesOfSource(source, depth)) types.add(type);
+    return types;
   }
 
   isAlways(node: t.Node, ...types: ValueType[]): boolean {
     const found = this.typesOf(node);
-    return found.size > 0 && [...found].every((type) => types.includes(type));
+    return found.size > 0 && found.size === types.filter((type) => found.has(type)).length;
   }
 
   /** Each text that the value can have, where all are written in the page. */

@@ -29,7 +29,7 @@ export class ScriptDraft extends Editor {
         'The script holds a Unicode noncharacter that this tool uses as a marker.',
       );
     this.style = new Style(script.text);
-    for (const { start, end, loc } of strings) {
+    for (const { start, end, loc } of /`|\\\r?\n/.test(script.text) ? strings : []) {
       if (loc!.start.line === loc!.end.line) continue;
       for (const { index } of script.text.slice(start!, end!).matchAll(/\n/g))
         this.replace({ start: start! + index, end: start! + index + 1 }, FIXED_NEWLINE);

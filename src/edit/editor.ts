@@ -109,7 +109,12 @@ function dropEmptiedLines(text: string): string {
   const kept: string[] = [];
   const isBlank = (line: string | undefined): boolean => line?.trim() === '';
   let afterRemoval = false;
-  for (const [index, marked] of lines.entries()) {
+  for (let index = 0; index < lines.length; index++) {
+    const marked = lines[index]!;
+    if (!afterRemoval && !marked.includes(REMOVED)) {
+      kept.push(marked);
+      continue;
+    }
     const line = marked.replace(/^([ \t]*)(?:\ufdea[ \t]*)+|[ \t]*(?:\ufdea[ \t]*)+(?=\r?$)|\ufdea/g, '$1');
     const isEdge = index === 0 || index === lines.length - 1;
     if (marked.includes(REMOVED) && isBlank(line) && !(isEdge && lines.length > 1 && index > 0)) {

@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import type * as recast from 'recast';
-import { isWrittenRaw, NEEDS_ESCAPE } from '../plan/inlining.js';
+import { NEEDS_ESCAPE } from '../analyse/code-string.js';
+import { isWrittenRaw } from '../plan/inlining.js';
 
 const SHORT_ESCAPES: Record<string, string> = { '\n': '\\n', '\r': '\\r', '\t': '\\t' };
 

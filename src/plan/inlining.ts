@@ -2,7 +2,7 @@ import type * as t from '@babel/types';
 import type { Analysis } from '../analyse/analyse.js';
 import { hasSideEffects, isWritten, parentOf, stringValue } from '../analyse/ast.js';
 import type { CodeString } from '../analyse/code-string.js';
-import { HARNESS_FUNCTIONS } from '../analyse/harness.js';
+import { HARNESS_FUNCTIONS, isCodeArgument } from '../analyse/harness.js';
 import { writesTo } from '../analyse/program.js';
 import { isUnderWith, lookUp } from '../analyse/scan.js';
 import { decline } from '../analyse/script.js';
@@ -32,8 +32,6 @@ export type Inlining =
 const HARNESS_LOCALS = /^(_a|_b|_av|_bv|_e|_exception)$/;
 const DIFFERS_IN_STRICT_MODE =
   /[^=!<>]=[^=>]|\+\+|--|\b(delete|with|function|eval|0\d+|let|static|yield|interface|package|private|protected|public|implements)\b|\\\d/;
-/** What cannot stand in a script as it is, and has to be spelled as an escape. */
-export const NEEDS_ESCAPE = /[^\t\n -~]|<(?=\/script|!--)/gi;
 
 export function planInlinings(analysis: Analysis, caution: Caution): Map<t.Node, Inlining> {
   const inlinings = new Map<t.Node, Inlining>();
@@ -42,10 +40,9 @@ export function planInlinings(analysis: Analysis, caution: Caution): Map<t.Node,
     if (!role || !('args' in role) || site.kind === 'no-op') continue;
     if (site.args.length < role.args.length && site.name !== 'shouldBe')
       decline(site.fn.script, site.node, 'unsupported-check', `${site.name} has too few arguments.`);
-    for (const [index, argument] of site.args.entries()) {
-      if (role.args[index] === 'c' || (site.name === 'shouldThrow' && index === 1))
-        inlinings.set(argument, inliningOf(analysis, site, argument, caution));
-    }
+    site.args.forEach((argument, index) => {
+      if (isCodeArgument(site.name, index)) inlinings.set(argument, inliningOf(analysis, site, argument, caution));
+    });
   }
   return inlinings;
 }
@@ -110,6 +107,7 @@ function markerOf(index: number): string {
 }
 
 function withMarkers(template: Template): string {
+  if (template.length === 1 && typeof template[0] === 'string') return template[0];
   let count = 0;
   return template.map((part) => (typeof part === 'string' ? part : markerOf(count++))).join('');
 }
@@ -133,9 +131,9 @@ function keepsMeaning(code: CodeString, site: Site, caution: Caution): boolean {
   )
     return false;
   if (code.comments.length > 0 && /<!--|-->/.test(code.text)) return false;
-  return [...code.text.matchAll(NEEDS_ESCAPE)].every(
-    ({ 0: character, index }) =>
-      isWrittenRaw(character, fn.script.text) ||
+  return code.unsafeOffsets.every(
+    (index) =>
+      isWrittenRaw(code.text[index]!, fn.script.text) ||
       (code.text[index - 1] !== '\\' && literalAround(code, index) !== undefined),
   );
 }

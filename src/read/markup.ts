@@ -1,6 +1,7 @@
 import { defaultTreeAdapter, parse, Tokenizer, type DefaultTreeAdapterTypes as Tree, type Token } from 'parse5';
 import { declineAt } from '../model/declined.js';
 import { MAX_NESTING } from '../model/limits.js';
+import { cutScripts, restoreOffset } from './cut-scripts.js';
 import type { SourceFile } from './source-file.js';
 
 export interface Span {
@@ -39,8 +40,39 @@ const HOLDS_CODE = new Set(['script', 'style']);
 export function parseMarkup(file: SourceFile): Markup {
   const markup: Markup = { file, xml: /\.(xht|xhtml|svg|xml)$/i.test(file.path), elements: [], texts: [] };
   if (markup.xml) collectXml(markup);
-  else collectHtml(markup);
+  else if (!collectAroundScripts(markup)) collectHtml(markup);
   return markup;
+}
+
+/**
+ * Most of a test page is script, which parse5 would take a character at a time. So it gets the page without what looks
+ * like the code of scripts. False where it then does not find an empty script at each cut.
+ */
+function collectAroundScripts(markup: Markup): boolean {
+  const { text, cuts } = cutScripts(markup.file.text);
+  // A refusal for nesting must point into the real text.
+  if (cuts.length === 0 || text.split('<').length > MAX_NESTING / 2) return false;
+  const short: Markup = { file: { ...markup.file, text }, xml: false, elements: [], texts: [] };
+  collectHtml(short);
+  const isScriptAt = (at: number): boolean =>
+    short.elements.some(
+      ({ tag, foreign, closed, content }) =>
+        tag === 'script' && !foreign && closed && content.start === at && content.end === at,
+    );
+  if (!cuts.every(({ at }) => isScriptAt(at))) return false;
+  for (const element of short.elements) {
+    for (const span of [element, ...element.attributes]) {
+      span.start = restoreOffset(span.start, cuts);
+      span.end = restoreOffset(span.end - 1, cuts) + 1;
+    }
+    element.content = {
+      start: restoreOffset(element.content.start - 1, cuts) + 1,
+      end: restoreOffset(element.content.end, cuts),
+    };
+  }
+  markup.elements = short.elements;
+  markup.texts = short.texts;
+  return true;
 }
 
 export function attributeOf(element: Element, ...names: string[]): Attribute | undefined {
