@@ -9,6 +9,7 @@ import { Declined, declineAt } from './model/declined.js';
 import type { FileEdit, PageMigration, PageRequest, TestForm, Warning } from './model/migration.js';
 import type { Form } from './plan/lifecycle.js';
 import { planTest, type Plan } from './plan/plan.js';
+import { hasText } from './read/encoding.js';
 import { urlAttributeOf, type Element } from './read/markup.js';
 import type { SourceFile } from './read/source-file.js';
 import { pointAtCopies } from './rewrite/copies.js';
@@ -53,10 +54,12 @@ class PageMigrator {
 
   run(): PageMigration {
     const { path, copies } = this.request;
-    const file = this.loader.file(path) ?? declineAt({ path, text: '' }, 0, 'missing-file', 'The page cannot be read.');
-    const page = file.text.includes('js-test') ? this.loader.open(file) : undefined;
+    const bytes =
+      this.request.read(path) ?? declineAt({ path, text: '' }, 0, 'missing-file', 'The page cannot be read.');
+    const page = hasText(bytes, 'js-test') ? this.loader.open(this.loader.file(path)!) : undefined;
     if (!page || page.harness.length === 0)
-      return { status: 'skipped', reason: file.text.includes('testharness.js') ? 'already-migrated' : 'not-js-test' };
+      return { status: 'skipped', reason: hasText(bytes, 'testharness.js') ? 'already-migrated' : 'not-js-test' };
+    const { file } = page.markup;
     const baseline = this.loader.file(path.replace(/\.\w+$/, '-expected.txt'));
     if (!baseline)
       this.warnings.push({

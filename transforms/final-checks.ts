@@ -1,4 +1,5 @@
 import type * as t from '@babel/types';
+import type { Analysis } from '../src/analyse/analyse.js';
 import { isConditional, isInLoop } from '../src/analyse/control-flow.js';
 import type { Draft, Rule } from '../src/edit/draft.js';
 import { indentRest, type Style } from '../src/edit/style.js';
@@ -60,7 +61,7 @@ export function finalSubtest(draft: Draft, style: Style): string | undefined {
     statements.push(style.adaptQuotes(`const lines = ${text}.map(line => line.replace(/\\s+/g, " ").trim());`));
   }
   if (showsVerdicts)
-    statements.push(style.adaptQuotes('assert_equals(lines.find(line => line.startsWith("FAIL")), undefined);'));
+    statements.push(style.adaptQuotes(`assert_equals(lines.find(line => ${failureTest(analysis)}), undefined);`));
   if (pageLines.length > 0)
     statements.push(
       `const expected = ${style.list(pageLines)};`,
@@ -77,4 +78,10 @@ export function finalSubtest(draft: Draft, style: Style): string | undefined {
     ? style.template([{ code: 'self.constructor.name' }, `: ${subject}`])
     : style.quote(analysis.document ? subject : `${subject} in the worker`);
   return `test(() => {\n    ${indentRest(statements.join('\n'), '    ')}\n}, ${name});`;
+}
+
+// A word such as FAILURE that the baseline already has is part of the page, and no verdict.
+function failureTest({ baseline }: Analysis): string {
+  const hasLookAlike = baseline?.lines.some(({ text, verdict }) => !verdict && text.startsWith('FAIL'));
+  return hasLookAlike ? '/^FAIL\\b/.test(line)' : 'line.startsWith("FAIL")';
 }

@@ -7,7 +7,6 @@ import { templateOf, type Template } from '../src/analyse/template.js';
 import type { Assertion } from '../src/plan/assertions.js';
 import { commentText } from '../src/plan/comments.js';
 import type { Label, Subtest } from '../src/plan/subtests.js';
-import { collapseSpaces } from '../src/read/html-text.js';
 import type { Draft } from '../src/edit/draft.js';
 import { shorten } from './description.js';
 import { shownText } from './messages.js';
@@ -17,6 +16,7 @@ type Name = (string | { code: string })[];
 
 const MAX_NAME_LENGTH = 120;
 const MAX_PREFIX_LENGTH = 60;
+const MAX_LIST_LENGTH = 70;
 
 /** How the name of a check goes on after its subject. Those that are missing derive from the function's name. */
 const VERBS: Record<string, string> = {
@@ -109,19 +109,17 @@ export class SubtestNames {
   }
 
   private listSubjects(subtest: Subtest): Name {
-    const [first = [], ...others] = subtest.assertions
-      .slice(0, 20)
-      .map((assertion) => tidy(this.subjectOf(assertion, subtest), MAX_NAME_LENGTH))
-      .filter((name) => name.length > 0);
-    if (first.some((part) => typeof part !== 'string')) return [...first, ', ...'];
-    const [head = '', ...rest] = new Set(
-      [first, ...others].map((name) =>
-        collapseSpaces(name.map((part) => (typeof part === 'string' ? part : `{${part.code}}`)).join('')),
-      ),
-    );
-    let listed = shorten(head, 70);
-    while (rest.length > 0 && listed.length + rest[0]!.length < 70) listed += `, ${rest.shift()}`;
-    return [rest.length > 0 ? `${listed}, ...` : listed];
+    const seen = new Set<string>();
+    let listed = '';
+    for (const assertion of subtest.assertions.slice(0, 20)) {
+      const name = tidy(this.subjectOf(assertion, subtest), MAX_NAME_LENGTH);
+      if (listed === '' && name.some((part) => typeof part !== 'string')) return [...name, ', ...'];
+      const text = name.map((part) => (typeof part === 'string' ? part : `{${part.code}}`)).join('');
+      if (text === '' || seen.size === seen.add(text).size) continue;
+      if (listed !== '' && listed.length + text.length >= MAX_LIST_LENGTH) return [`${listed}, ...`];
+      listed = listed === '' ? shorten(text, MAX_LIST_LENGTH) : `${listed}, ${text}`;
+    }
+    return [listed];
   }
 
   private describe(assertion: Assertion, subtest: Subtest): Name {
@@ -184,12 +182,17 @@ export class SubtestNames {
 
   /** Fills the gaps of a message or of checked code: with their text, their value at run time, or a placeholder. */
   private fill(site: Site, template: Template, subtest: Subtest): Name {
-    const { calls, values } = this.draft.plan.analysis;
+    const {
+      analysis: { calls, values },
+      renames,
+    } = this.draft.plan;
     const isCode = site.kind === 'check' || site.kind === 'run';
     const repeats = !calls.runsOnce(subtest.nodes[0]!, site.fn);
     return template.map((part, index) => {
       if (typeof part === 'string')
-        return isCode ? part.replace(/(?<![\w$.'"])[\w$]+/g, (name) => newMemberName(this.draft, name) ?? name) : part;
+        return isCode && renames.globals.size > 0
+          ? part.replace(/(?<![\w$.'"])[\w$]+/g, (name) => newMemberName(this.draft, name) ?? name)
+          : part;
       const [only, another] = values.textsOf(part) ?? [];
       if (only !== undefined && another === undefined) return only;
       if (repeats && this.isKnownBefore(part, site, subtest)) return { code: this.draft.of(site.fn.script).text(part) };
@@ -223,8 +226,11 @@ function tidy(name: Name, limit: number): Name {
   return merged
     .map((part, index) => {
       if (typeof part !== 'string') return part;
-      const text = part.replace(/[\s\ufdea-\ufdec]+/g, ' ');
-      const trimmed = index === merged.length - 1 ? text.replace(/[\s:]+$| [=*-]{2,}\s*$/, '') : text;
+      const text = /[^ -~]| {2}/.test(part) ? part.replace(/[\s\ufdea-\ufdec]+/g, ' ') : part;
+      const trimmed =
+        index === merged.length - 1 && /[\s:=*-]/.test(text.slice(-1))
+          ? text.replace(/[\s:]+$| [=*-]{2,}\s*$/, '')
+          : text;
       return shorten(index === 0 ? trimmed.trimStart() : trimmed, limit);
     })
     .filter((part) => part !== '');

@@ -94,13 +94,9 @@ export class Program {
   }
 }
 
-const writesByBinding = new WeakMap<Binding, Ref[]>();
-
 /** Cached, since a busy global has thousands of references. Ask only once the program is linked. */
 export function writesTo(binding: Binding): Ref[] {
-  let writes = writesByBinding.get(binding);
-  if (!writes) writesByBinding.set(binding, (writes = binding.refs.filter((ref) => ref.writes)));
-  return writes;
+  return (binding.writes ??= binding.refs.filter((ref) => ref.writes));
 }
 
 function isDefined(binding: Binding): boolean {

@@ -29,6 +29,8 @@ export interface Binding {
   /** Undefined for a global. */
   scope?: Scope;
   refs: Ref[];
+  /** For `writesTo`. In a WeakMap this would keep each page's syntax tree alive until a full collection. */
+  writes?: Ref[];
 }
 
 export interface Ref {

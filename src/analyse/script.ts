@@ -4,7 +4,7 @@ import type { RefusalCode } from '../model/refusals.js';
 import type { EmbeddedCode } from '../read/embedded-code.js';
 import type { Element } from '../read/markup.js';
 import type { SourceFile } from '../read/source-file.js';
-import { parseScript, type ScriptGoal } from './parse.js';
+import { parseHelper, parseScript, type ScriptGoal } from './parse.js';
 
 export interface ScriptSource {
   file: SourceFile;
@@ -39,7 +39,9 @@ export function sourceOf(script: Script, node: t.Node): string {
 /** Undefined for a script that a browser rejects too and that has nothing to migrate. */
 export function parseSource(source: ScriptSource, mustParse: RegExp): Script | undefined {
   const { text } = source.code;
-  const parsed = parseScript(text, source.goal);
+  // A frame may load the same file as its page, and the analysis needs a tree for each.
+  const isShared = source.helper && !source.frame && source.goal === 'classic';
+  const parsed = isShared ? parseHelper(source.file.path, text) : parseScript(text, source.goal);
   if ('program' in parsed) return { ...source, text, ...parsed };
   if (parsed.tooDeep) decline(source, 0, 'too-deep', 'The script nests too deeply to be parsed.');
   if (mustParse.test(text)) decline(source, parsed.offset, 'syntax-error', `${parsed.error}.`);

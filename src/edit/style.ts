@@ -20,6 +20,7 @@ export class Style {
 
   /** A string literal. Text stays text in it, whatever it holds. */
   quote(text: string): string {
+    if (!/[^ -~]|["'\\<]/.test(text)) return this.mark + text + this.mark;
     const other = this.mark === '"' ? "'" : '"';
     const mark = text.includes(this.mark) && !text.includes(other) ? other : this.mark;
     return (

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { isDocument, realPathOf } from './paths.js';
-import { readForSearch } from './read-file.js';
+import { peekAt, readForSearch } from './read-file.js';
 import { couldName, LOADABLE_EXTENSIONS, urlsIn } from './urls.js';
 import { walk } from './walk.js';
 
@@ -30,15 +30,14 @@ interface Mention {
 export class HelperUsers {
   private readonly mentionsByName = new Map<string, Mention[]>();
   private readonly linkTargets = new Set<string>();
-  private readonly buffer = Buffer.allocUnsafe(256 * 1024);
 
   constructor(root: string, outputDir?: string) {
     walk(root, {
       enters: (folder, name) => folder !== outputDir && name !== 'node_modules',
-      file: (file) => this.scan(file, (regular) => this.readRegular(regular)),
+      file: (file) => this.scan(file),
       link: (link) => {
         this.linkTargets.add(realPathOf(link));
-        this.scan(link, readForSearch);
+        this.scan(link);
       },
       // A test runner cannot run what lies in there either.
       unreadable: () => undefined,
@@ -55,9 +54,9 @@ export class HelperUsers {
       .map((mention) => mention.file);
   }
 
-  private scan(file: string, read: (file: string) => Buffer): void {
+  private scan(file: string): void {
     if (!LOADER_EXTENSIONS.has(path.extname(file).toLowerCase())) return;
-    const bytes = read(file);
+    const bytes = peekAt(file) ?? readForSearch(file);
     const urls = urlsIn(bytes);
     const isRelativeToFile =
       urls.length > 0 && isDocument(file) && !bytes.includes('<base') && !bytes.includes('<BASE');
@@ -66,20 +65,6 @@ export class HelperUsers {
       const mentions = this.mentionsByName.get(name) ?? [];
       mentions.push({ file, url, isRelativeToFile });
       this.mentionsByName.set(name, mentions);
-    }
-  }
-
-  /** The scan's time goes into system calls, and one buffer for all the files saves two of five. */
-  private readRegular(file: string): Buffer {
-    let descriptor: number | undefined;
-    try {
-      descriptor = fs.openSync(file, 'r');
-      const length = fs.readSync(descriptor, this.buffer);
-      return length < this.buffer.length ? this.buffer.subarray(0, length) : readForSearch(file);
-    } catch {
-      return readForSearch(file);
-    } finally {
-      if (descriptor !== undefined) fs.closeSync(descriptor);
     }
   }
 }

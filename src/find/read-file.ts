@@ -16,6 +16,28 @@ export function followLink(link: string): string {
   }
 }
 
+const scratch = Buffer.allocUnsafe(256 * 1024);
+
+/**
+ * The bytes of an ordinary small file, in three system calls where the careful way takes five. They last until the
+ * next call. Undefined for anything else: a link, a pipe, or a file that is missing, empty or large.
+ */
+export function peekAt(file: string): Buffer | undefined {
+  const { O_RDONLY, O_NOFOLLOW, O_NONBLOCK } = fs.constants;
+  // Windows cannot open without following links.
+  if (O_NOFOLLOW === undefined) return undefined;
+  let descriptor: number | undefined;
+  try {
+    descriptor = fs.openSync(file, O_RDONLY | O_NOFOLLOW | O_NONBLOCK);
+    const length = fs.readSync(descriptor, scratch, 0, scratch.length, 0);
+    return length > 0 && length < scratch.length ? scratch.subarray(0, length) : undefined;
+  } catch {
+    return undefined;
+  } finally {
+    if (descriptor !== undefined) fs.closeSync(descriptor);
+  }
+}
+
 /** Reads the regular files of one tree, each once, and follows no symbolic link out of it. */
 export class TreeReader {
   private readonly realFolders = new Map<string, string>();
@@ -37,16 +59,23 @@ export class TreeReader {
   }
 
   private readExisting(file: string): Buffer | undefined {
+    const small = this.isInRoot(this.realFolder(path.dirname(file))) ? peekAt(file) : undefined;
+    if (small) return Buffer.from(small);
     let stats = fs.lstatSync(file, { throwIfNoEntry: false });
     if (!stats || stats.isDirectory()) return undefined;
     const folder = stats.isSymbolicLink() ? path.dirname(followLink(file)) : this.realFolder(path.dirname(file));
-    if (!isInside(this.realFolder(this.root), folder)) {
+    if (!this.isInRoot(folder)) {
       throw new FileError('link-outside-root', file, `The path leads to ${folder}, outside the root ${this.root}.`);
     }
     if (stats.isSymbolicLink()) stats = fs.statSync(file);
     if (stats.size > MAX_READ_BYTES)
       throw new FileError('unreadable', file, `The file is too large to be a test (${stats.size} bytes).`);
     return stats.isFile() ? fs.readFileSync(file) : undefined;
+  }
+
+  private isInRoot(realFolder: string): boolean {
+    const realRoot = this.realFolder(this.root);
+    return realFolder === realRoot || isInside(realRoot, realFolder);
   }
 
   private realFolder(folder: string): string {

@@ -43,7 +43,7 @@ interface Facts {
 
 const RELOADS_ITSELF = /location\.(search|reload|hash)|\blocation(\.href)?\s*=[^=]|history\.(back|go|forward)/;
 
-export function mayFail({ analysis, expectations, caution }: Omit<Facts, 'lifecycle'>, site: Site): boolean {
+function mayFail({ analysis, expectations, caution }: Omit<Facts, 'lifecycle'>, site: Site): boolean {
   if (site.kind === 'pass' || site.kind === 'print') return caution !== 'natural';
   // Pages that share a script must agree on its new form, whichever of them fail.
   if (site.kind !== 'run' && site.fn.script.helper && !site.fn.parent) return true;

@@ -1,6 +1,6 @@
 import type { Analysis } from '../analyse/analyse.js';
 import { parentOf, textOf } from '../analyse/ast.js';
-import { matches, type BaselineLine } from '../analyse/baseline.js';
+import { matches, type BaselineLine, type Pattern } from '../analyse/baseline.js';
 import { isConditional } from '../analyse/control-flow.js';
 import { decline } from '../analyse/script.js';
 import type { Site } from '../analyse/sites.js';
@@ -56,7 +56,10 @@ export function planExpectations(analysis: Analysis, caution: Caution): Expectat
   const pageLines: string[] = [];
   let hasUnexplainedFailure = false;
   let lastValueAt = -2;
-  for (const [index, line] of lines.entries()) {
+  const open = lines
+    .map((line, index) => ({ line, index }))
+    .filter(({ line }) => !printed.has(line) || passLines.has(line));
+  for (const { line, index } of open) {
     const passSite = passLines.get(line);
     if (passSite)
       valueLines.push({ text: passSite.name === 'debug' ? line.text : line.text.slice(5), sites: [passSite] });
@@ -65,7 +68,7 @@ export function planExpectations(analysis: Analysis, caution: Caution): Expectat
     const sites = patterns
       .filter(
         ({ pattern }) =>
-          matches(pattern, line.key, true) && (isAnchored(pattern) || inConsole || (index < last && !isStatic(line))),
+          startsAt(pattern, lines, index) && (isAnchored(pattern) || inConsole || (index < last && !isStatic(line))),
       )
       .map(({ site }) => site);
     // A value can span lines, and only its first has the text around it.
@@ -115,6 +118,23 @@ export function planExpectations(analysis: Analysis, caution: Caution): Expectat
     showsVerdicts,
     hasUnexplainedFailure,
   };
+}
+
+const MAX_VALUE_LINES = 10;
+
+/** Whether the pattern is this line, or starts it and goes on in the next ones. */
+function startsAt(pattern: Pattern, lines: BaselineLine[], index: number): boolean {
+  const { key } = lines[index]!;
+  if (matches(pattern, key, true)) return true;
+  if (pattern.length < 2 || !isAnchored(pattern.slice(0, 1)) || !key.startsWith(pattern[0]!)) return false;
+  return matches(
+    pattern,
+    lines
+      .slice(index, index + MAX_VALUE_LINES)
+      .map((line) => line.key)
+      .join(' '),
+    false,
+  );
 }
 
 // Where one debug() can print any line, the lines of other open-ended ones cannot be told from its own.

@@ -18,7 +18,9 @@ export interface ParsedFlag {
 export function planParsedFlag(analysis: Analysis, toleratesErrors: boolean): ParsedFlag {
   const { program, sites, dialect, baseline, document } = analysis;
   const refs = program.globalRefs('successfullyParsed');
-  const checks = sites.filter(({ kind, args }) => kind === 'check' && stringValue(args[0]) === 'successfullyParsed');
+  const checks = sites.filter(
+    ({ kind, args }) => kind === 'check' && /^(window\.)?successfullyParsed$/.test(stringValue(args[0]) ?? ''),
+  );
   const statements = refs.map((ref) => {
     const value = assignedValue(ref.node);
     const isPlain = isBareDeclaration(ref) || value?.type === 'BooleanLiteral';

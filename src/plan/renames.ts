@@ -54,9 +54,8 @@ export function planRenames(analysis: Analysis): Renames {
   }
   // A local of that name would hide the function from the code written around a check.
   for (const [script, { refs }] of program.scans) {
-    for (const { binding, name, declares } of refs) {
+    for (const { binding, name } of refs.filter((ref) => ref.declares && ref.binding?.scope)) {
       if (
-        !declares ||
         !binding?.scope ||
         !(name === 'test' || name === 'done' || name.startsWith('assert_')) ||
         renames.locals.has(binding)

@@ -23,7 +23,11 @@ export function planUncaughtErrors(analysis: Analysis, caution: Caution): Uncaug
   if (toleratesErrors(analysis)) return 'tolerated';
   if (!document || servesWorker) return 'fail';
   const outlivesError = document.hasBrokenScript || mayThrowBeforeChecks(analysis);
-  return outlivesError || caution === 'literal' || mentions(analysis, LEAVES_REJECTIONS) ? 'noted' : 'fail';
+  return outlivesError ||
+    caution === 'literal' ||
+    (mentions(analysis, /reject/) && mentions(analysis, LEAVES_REJECTIONS))
+    ? 'noted'
+    : 'fail';
 }
 
 // testharness.js ends a page that throws before its first subtest, and the scripts after that would not count.

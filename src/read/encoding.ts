@@ -29,6 +29,14 @@ export function decode(bytes: Uint8Array, inheritedCharset?: string): Decoded {
   return multiByte ?? decodeAs(buffer, isUtf8(buffer) ? 'utf8' : 'latin1');
 }
 
+/** Whether the file holds this ASCII text. Most files of a tree are looked at no further, so it decodes only UTF-16. */
+export function hasText(bytes: Uint8Array, text: string): boolean {
+  const mayBeUtf16 = bytes[0] === 0xff || bytes[0] === 0xfe;
+  return (mayBeUtf16 ? decode(bytes).text : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength)).includes(
+    text,
+  );
+}
+
 function decodeAs(buffer: Buffer, encoding: 'utf8' | 'latin1'): Decoded {
   return { text: buffer.toString(encoding), encode: (text) => Buffer.from(text, encoding) };
 }

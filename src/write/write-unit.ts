@@ -13,6 +13,8 @@ export interface FileWrite {
   modeFrom?: string;
 }
 
+type PlacedWrite = FileWrite & ReturnType<typeof sideFiles>;
+
 /** Writes all of the files, in order, or none of them. Throws a `FileError` in that case. */
 export function writeUnit(writes: FileWrite[], journal: Journal): void {
   const entries = writes.map(({ path, existed, bytes }): JournalEntry => ({
@@ -24,8 +26,9 @@ export function writeUnit(writes: FileWrite[], journal: Journal): void {
   if (current === undefined) return;
   // One rename is atomic by itself.
   const needsUndo = writes.length > 1;
-  const forEach = (step: (write: FileWrite) => void): void =>
-    writes.forEach((write) => {
+  const placed = writes.map((write) => ({ ...write, ...sideFiles(write.path, process.pid) }));
+  const forEach = (step: (write: PlacedWrite) => void): void =>
+    placed.forEach((write) => {
       current = write.path;
       step(write);
     });
@@ -42,16 +45,14 @@ export function writeUnit(writes: FileWrite[], journal: Journal): void {
   if (needsUndo) removeSideFiles(entries, process.pid);
 }
 
-function stage({ path, bytes, modeFrom }: FileWrite): void {
+function stage({ staged, bytes, modeFrom }: PlacedWrite): void {
   if (!bytes) return;
-  const { staged } = sideFiles(path, process.pid);
   fs.writeFileSync(staged, bytes, { flag: 'wx' });
   if (modeFrom) fs.chmodSync(staged, fs.statSync(modeFrom).mode);
 }
 
-function saveOld({ path, existed }: FileWrite): void {
+function saveOld({ path, existed, saved }: PlacedWrite): void {
   if (!existed) return;
-  const { saved } = sideFiles(path, process.pid);
   try {
     fs.linkSync(path, saved);
   } catch {
@@ -60,8 +61,8 @@ function saveOld({ path, existed }: FileWrite): void {
   }
 }
 
-function replace({ path, bytes }: FileWrite): void {
-  if (bytes) fs.renameSync(sideFiles(path, process.pid).staged, path);
+function replace({ path, bytes, staged }: PlacedWrite): void {
+  if (bytes) fs.renameSync(staged, path);
   else fs.unlinkSync(path);
 }
 

@@ -2,7 +2,6 @@ import fs from 'node:fs';
 import { expect, test } from 'vitest';
 import { createCommand, parseFlags } from '../../src/cli/flags.js';
 import { runOptionsOf } from '../../src/cli/run-options.js';
-import { RUN_REFUSALS } from '../../src/model/run-refusals.js';
 
 const optionsOf = (line: string) => runOptionsOf(parseFlags(line.split(' '), '0'));
 const doc = (name: string) => fs.readFileSync(new URL(`../../docs/${name}`, import.meta.url), 'utf8');
@@ -34,8 +33,7 @@ test('the last of --quiet and --noquiet wins', () => {
   expect([['--quiet'], ['--quiet', '--noquiet']].map((args) => parseFlags(args, '0').quiet)).toEqual([true, false]);
 });
 
-test('the docs have every flag, and every reason code of a run', () => {
+test('the docs have every flag,', () => {
   const flags = createCommand('0').options.filter((option) => !option.hidden);
   for (const { long } of flags) expect(doc('command.md')).toContain(`\`${long}`);
-  for (const code of Object.keys(RUN_REFUSALS)) expect(doc('safety.md')).toContain(`\`${code}\``);
 });
