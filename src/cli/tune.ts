@@ -1,14 +1,21 @@
 /** Later than a short run ends, since a changed flag makes V8 reject saved bytecode. */
 const DELAY_MS = 500;
 
+const CHEAPER_COMPILING = [
+  '--max-inlined-bytecode-size-cumulative=100',
+  '--no-turbo-inline-array-builtins',
+  '--no-turbo-loop-peeling',
+  '--no-turbo-escape',
+];
+
 /**
- * Inlining the parsers' many small functions costs V8 more time in compiling than it wins back in a run of seconds.
- * The flag holds for the whole process, so only the command sets it, and the library does not.
+ * V8's deepest optimisations cost more time in compiling than they win back in a run of seconds.
+ * The flags hold for the whole process, so only the command sets them, and the library does not.
  */
 export function tuneCompilerForLongRun(): void {
   const tune = async (): Promise<void> => {
     const { setFlagsFromString } = await import('node:v8');
-    setFlagsFromString('--max-inlined-bytecode-size-cumulative=200');
+    CHEAPER_COMPILING.forEach((flag) => setFlagsFromString(flag));
   };
   setTimeout(tune, DELAY_MS).unref();
 }
