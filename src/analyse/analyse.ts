@@ -1,5 +1,5 @@
 import type * as t from '@babel/types';
-import { callOf, callTaking, isWritten, lastName, memberOn, stringValue } from './ast.js';
+import { assignedValue, callOf, callTaking, isWritten, lastName, memberOn, stringValue } from './ast.js';
 import type { Baseline } from './baseline.js';
 import { CallGraph } from './call-graph.js';
 import { CodeStrings, type CodeString } from './code-string.js';
@@ -62,15 +62,17 @@ export function analyse(subject: Subject): Analysis {
   const namesInChecks = new Map<string, Site>();
   const assignedInChecks = new Set<string>();
   const changedInChecks = new Set<string>();
+  const arraysInChecks = new Set<string>();
   for (const site of sites) {
     for (const { name, node, writes } of globalsInStrings(site, codeStrings)) {
       namesInChecks.set(name, site);
       const member = memberOn(node);
       if (writes) assignedInChecks.add(name);
+      if (writes && assignedValue(node)?.type === 'ArrayExpression') arraysInChecks.add(name);
       if (writes || (member && (isWritten(member) || callOf(member)))) changedInChecks.add(name);
     }
   }
-  const values = new Values(program, calls, changedInChecks);
+  const values = new Values(program, calls, changedInChecks, arraysInChecks);
   const outcomes = new Outcomes(sites, subject.baseline);
   return {
     ...subject,

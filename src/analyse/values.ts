@@ -41,11 +41,15 @@ export class Values {
   private readonly constants = new Map<Binding, boolean>();
   private readonly mutated = new Map<Binding, boolean>();
 
-  /** @param changedInStrings globals that evaluated strings assign to or mutate */
+  /**
+   * @param changedInStrings globals that evaluated strings assign to or mutate
+   * @param arraysInStrings those of them that get an array there
+   */
   constructor(
     private readonly program: Program,
     private readonly calls: CallGraph,
     private readonly changedInStrings: Set<string>,
+    private readonly arraysInStrings: Set<string>,
   ) {}
 
   /** The expressions from which the value comes. One that cannot be traced stands for itself. */
@@ -228,6 +232,7 @@ export class Values {
       case 'RegExpLiteral':
         return ['other'];
       case 'Identifier':
+        if (this.arraysInStrings.has(node.name)) return ['unknown', 'array'];
         return [/^(NaN|Infinity)$/.test(node.name) ? 'number' : node.name === 'undefined' ? 'other' : 'unknown'];
       case 'MemberExpression':
         return [propertyName(node) === 'length' ? 'number' : 'unknown'];

@@ -95,10 +95,14 @@ function mayThrow(condition: t.Node): boolean {
   return runsAny(condition, ({ type }) => /(Member|Call|New)Expression$/.test(type));
 }
 
-/** Whether an exception from this place can reach a handler of the page that reports no failure. */
+/** Whether an exception from this place can reach a handler of the page that may report no failure. */
 function isExcused(node: t.Node, fn: Fn, calls: CallGraph, failures: Site[], seen = new Set<Fn>()): boolean {
-  const excuses = (handler: t.Node | null | undefined): boolean =>
-    handler != null && !failures.some((failure) => failure.fn.script === fn.script && isWithin(failure.node, handler));
+  const alwaysFails = (handler: t.Node): boolean => {
+    const body = 'body' in handler ? (handler.body as t.Statement) : undefined;
+    const statements: t.Node[] = body ? bodyOf(body) : [handler];
+    return failures.some(({ node }) => statements.includes(node) || statements.includes(statementOf(node)!));
+  };
+  const excuses = (handler: t.Node | null | undefined): boolean => handler != null && !alwaysFails(handler);
   const rejectionHandler = (link: t.Node): t.Node | undefined =>
     link.type === 'CallExpression' && propertyName(link.callee) === 'catch' && isWithin(node, link.callee)
       ? link.arguments[0]
@@ -112,5 +116,7 @@ function isExcused(node: t.Node, fn: Fn, calls: CallGraph, failures: Site[], see
   if (seen.size === seen.add(fn).size) return false;
   return calls
     .usesOf(fn)
-    .some((use) => (use.kind === 'call' || use.via === 'then') && isExcused(use.node, use.from, calls, failures, seen));
+    .some(
+      (use) => (use.kind !== 'callback' || use.via === 'then') && isExcused(use.node, use.from, calls, failures, seen),
+    );
 }
