@@ -26,6 +26,8 @@ export class Outcomes {
   private readonly claims = new Map<BaselineLine, number>();
   private readonly subjects = new Map<BaselineLine, string>();
   private readonly verdicts: BaselineLine[];
+  /** How the computed checks start, of those that have fixed text there. */
+  private readonly computedSubjects: Pattern[] = [];
 
   constructor(sites: Site[], baseline: Baseline | undefined) {
     this.verdicts = baseline?.lines.filter((line) => line.verdict && !isBoilerplate(line)) ?? [];
@@ -45,6 +47,7 @@ export class Outcomes {
       const patterns = patternsOf(site);
       const key = JSON.stringify(patterns);
       if (!linesByPattern.has(key)) {
+        if (site.kind === 'check' && patterns[0]![1][0]) this.computedSubjects.push(patterns[0]![1]);
         linesByPattern.set(
           key,
           open.filter(({ verdict, message }) =>
@@ -59,6 +62,14 @@ export class Outcomes {
   of(site: Site): Outcome {
     const lines = this.linesBySite.get(site) ?? [];
     return { lines, ownLines: lines.filter((line) => this.claims.get(line) === 1) };
+  }
+
+  /** Whether the baseline shows that the site ran, by a line that no computed check could have printed instead. */
+  surelyRan(site: Site): boolean {
+    const isFixed = site.kind === 'check' && fixedText(templateOf(site.args[0])) !== undefined;
+    return this.of(site).ownLines.some(
+      ({ message }) => !isFixed || !this.computedSubjects.some((pattern) => matches(pattern, message, false)),
+    );
   }
 
   isClaimed(line: BaselineLine): boolean {

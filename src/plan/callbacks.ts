@@ -14,11 +14,7 @@ export function callbacksThatMustRun({ sites, calls, outcomes }: Analysis): Map<
   );
   const seen = sites.filter(
     (site) =>
-      site.fn.parent &&
-      isCheck(site) &&
-      site.kind !== 'fail' &&
-      !isConditional(site.node) &&
-      outcomes.of(site).ownLines.length > 0,
+      site.fn.parent && isCheck(site) && site.kind !== 'fail' && !isConditional(site.node) && outcomes.surelyRan(site),
   );
   const names = new Map<Fn, string>();
   for (const fn of new Set(seen.map((site) => site.fn))) {
