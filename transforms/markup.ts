@@ -65,8 +65,9 @@ function renameInAttributes(page: Editor, { markup }: Document, draft: Draft): v
         : /^\s*javascript:/i.test(value) && !name.startsWith('on')
           ? renamedText(draft, value)
           : value;
+    if (renamed === value) continue;
     const place = attributeValue(markup.file, attribute);
-    if (renamed !== value) page.replace(place, place.embed(renamed));
+    page.replace(place, place.embed(renamed));
   }
 }
 

@@ -1,4 +1,4 @@
-import { assigningStatement, lastName, parentOf, statementOf, stringValue } from '../src/analyse/ast.js';
+import { assigningStatement, lastName, parentOf, statementOf, stringValue, targetOf } from '../src/analyse/ast.js';
 import { HARNESS_SCRIPT } from '../src/analyse/harness.js';
 import { decline } from '../src/analyse/script.js';
 import type { Rule } from '../src/edit/draft.js';
@@ -16,13 +16,7 @@ export const workers: Rule = (draft) => {
       script.replace(node, () => `fetch_tests_from_worker(${worker()})`);
       continue;
     }
-    const holder = parentOf(node)!;
-    const target =
-      holder.type === 'VariableDeclarator'
-        ? holder.id
-        : holder.type === 'AssignmentExpression'
-          ? holder.left
-          : undefined;
+    const target = targetOf(node);
     const statement =
       (target && assigningStatement(target)) ??
       decline(fn.script, node, 'unsupported-worker', 'The result of startWorker is used inside an expression.');

@@ -121,6 +121,13 @@ export function assignedValue(target: t.Node): t.Node | undefined {
     : undefined;
 }
 
+/** The variable or member of the declaration or assignment that this node is part of. */
+export function targetOf(value: t.Node): t.Node | undefined {
+  const parent = parentOf(value);
+  if (parent?.type === 'VariableDeclarator') return parent.id;
+  return parent?.type === 'AssignmentExpression' ? parent.left : undefined;
+}
+
 /** The statement that does nothing but give this target a value. */
 export function assigningStatement(target: t.Node): t.Statement | undefined {
   const parent = parentOf(target)!;

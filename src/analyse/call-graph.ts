@@ -8,11 +8,13 @@ import {
   parentOf,
   propertyName,
   stringValue,
+  targetOf,
   textOf,
 } from './ast.js';
 import { isInLoop, isInTry } from './control-flow.js';
 import { onlyValue, type Program } from './program.js';
 import type { Binding, Fn } from './scan.js';
+import { isProse } from './template.js';
 
 /**
  * One place from which a function can come to run.
@@ -108,9 +110,9 @@ export class CallGraph {
   // A string that calls a function may be evaluated by a check, a timer or a handler attribute.
   private addMentions(string: t.StringLiteral | t.TemplateElement): void {
     const text = textOf(string);
+    if (isProse(string)) return;
     const taker = callTaking(string);
     const takerName = taker && lastName(taker.callee);
-    if (takerName === 'description' || takerName === 'debug') return;
     const timed = takerName === 'setTimeout' ? SIMPLE_CALL.exec(text)?.[1] : undefined;
     if (timed && !this.program.fnAround(string).script.frame) this.timerStrings.set(string, timed);
     for (const name of text.match(/(?<![\w$])[A-Za-z_$][\w$]*(?=\s*(?:[(),;.]|$))/g) ?? []) {
@@ -131,12 +133,7 @@ export class CallGraph {
     if (!parent) return [];
     const unknown: Use = { kind: 'unknown', node, from: parent };
     const holder = parentOf(node)!;
-    const target =
-      holder.type === 'VariableDeclarator'
-        ? holder.id
-        : holder.type === 'AssignmentExpression'
-          ? holder.left
-          : undefined;
+    const target = targetOf(node);
     const names = ['id' in node ? node.id : undefined, target && assignedValue(target) === node ? target : undefined];
     const [own, given] = names.map((name) => (name ? this.program.refAt(name)?.binding : undefined));
     const held = given && !(isHandlerName(given.name) && !given.scope) ? given : undefined;

@@ -15,6 +15,7 @@ import { HARNESS_EPILOGUE } from './harness.js';
 import type { Program } from './program.js';
 import { decline, type Script } from './script.js';
 import type { Site } from './sites.js';
+import { isProse } from './template.js';
 
 /** The statements with which a page adds js-test-post.js when its checks are over. */
 export interface InjectedEpilogue {
@@ -39,11 +40,6 @@ export function findInjectedEpilogues(program: Program): InjectedEpilogue[] {
           decline(script, url, 'harness-in-string', 'js-test-post.js is loaded in a way that cannot be followed.'),
       ),
   );
-}
-
-function isProse(string: t.Node): boolean {
-  const taker = callTaking(string);
-  return taker !== undefined && /^(description|debug)$/.test(lastName(taker.callee) ?? '');
 }
 
 function readInjection(program: Program, script: Script, url: t.Node): InjectedEpilogue | undefined {

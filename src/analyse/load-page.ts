@@ -41,13 +41,18 @@ export class PageLoader {
 
   /** The file that a URL in `from` names, where the tree has it. */
   linkedFile(url: string, from: SourceFile): SourceFile | undefined {
-    const path = this.urls.resolve(url, from.path);
-    return path && this.urls.contains(path) ? this.file(path, from.charset) : undefined;
+    const path = this.linkedPath(url, from);
+    return path === undefined ? undefined : this.file(path, from.charset);
   }
 
   linkedBytes(url: string, from: SourceFile): Uint8Array | undefined {
+    const path = this.linkedPath(url, from);
+    return path === undefined ? undefined : this.request.read(path);
+  }
+
+  private linkedPath(url: string, from: SourceFile): string | undefined {
     const path = this.urls.resolve(url, from.path);
-    return path && this.urls.contains(path) ? this.request.read(path) : undefined;
+    return path && this.urls.contains(path) ? path : undefined;
   }
 
   /** Finds the harness tags, without parsing any script. */

@@ -1,5 +1,5 @@
 import type * as t from '@babel/types';
-import { lastName, stringValue } from './ast.js';
+import { callTaking, lastName, stringValue } from './ast.js';
 
 /** A string expression as fixed text with the expressions that fill its gaps. */
 export type Template = (string | t.Node)[];
@@ -28,6 +28,13 @@ export function gapsOf(template: Template): t.Node[] {
 /** Whether the expression surely gives a string, going by its form alone. */
 export function buildsString(node: t.Node): boolean {
   return node.type === 'StringLiteral' || partsOf(node) !== undefined;
+}
+
+/** Whether the string is only printed, so that no name in it is ever run. */
+export function isProse(string: t.Node): boolean {
+  const taker = callTaking(string);
+  const name = taker && lastName(taker.callee);
+  return name === 'description' || name === 'debug';
 }
 
 function partsOf(node: t.Node): Template | undefined {

@@ -5,7 +5,7 @@ import { decline, type Script } from '../analyse/script.js';
 import type { Plan } from '../plan/plan.js';
 import { unusedName } from '../plan/renames.js';
 import { Editor, FIXED_NEWLINE, MARKERS } from './editor.js';
-import { indentRest, Style } from './style.js';
+import { Style } from './style.js';
 
 /** One concern of the migration. It records edits in the draft, and reads the plan to know which. */
 export type Rule = (draft: Draft) => void;
@@ -48,11 +48,6 @@ export class ScriptDraft extends Editor {
     const previous = /^[([`/+-]/.test(statements[0] ?? '') ? siblingOf(place, -1) : undefined;
     const guard = previous && this.source[previous.end! - 1] !== ';' ? ';' : '';
     return guard + statements.join(this.script.goal === 'handler' ? ' ' : `\n${this.indentAt(place.start!)}`);
-  }
-
-  /** Code of this project's own, indented for a place in the script. */
-  adapt(code: string, offset: number): string {
-    return indentRest(this.style.adapt(code), this.indentAt(offset));
   }
 }
 

@@ -95,13 +95,12 @@ export function planExpectations(analysis: Analysis, caution: Caution): Expectat
   const inline = new Map<Site, string>();
   for (const site of caution === 'literal' ? [] : values) {
     const [only, another] = valueLines.filter(({ sites }) => sites.includes(site));
-    const certain = !site.fn.parent && !isConditional(site.node);
     const computed = gapsOf(templateOf(site.args[0])).length > 0;
     if (
       only?.sites.length === 1 &&
       !another &&
       computed &&
-      (certain || site.kind === 'pass' || !isConditional(site.node)) &&
+      (site.kind === 'pass' || !isConditional(site.node)) &&
       analysis.calls.runsOnce(site.node, site.fn)
     )
       inline.set(site, only.text);
