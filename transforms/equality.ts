@@ -24,9 +24,8 @@ export function assertSame(check: CheckCall, actual: Expression, expected: Expre
 }
 
 export function assertDifferent(check: CheckCall, actual: Expression, expected: Expression): string {
-  // assert_not_equals accepts two equal arrays, so doubt is settled at run time where the check fails today.
-  const doubtful = check.typesOf(expected).has('unknown') && check.lines.some(({ verdict }) => verdict === 'FAIL');
-  return mayBeArray(check, expected) || doubtful
+  // assert_not_equals accepts two equal arrays, so any doubt is settled at run time.
+  return mayBeArray(check, expected) || check.typesOf(expected).has('unknown')
     ? check.call('assert_differs', actual, expected)
     : check.assert('assert_not_equals', actual, expected);
 }

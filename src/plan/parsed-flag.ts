@@ -18,8 +18,11 @@ export interface ParsedFlag {
 export function planParsedFlag(analysis: Analysis, toleratesErrors: boolean): ParsedFlag {
   const { program, sites, dialect, baseline, document } = analysis;
   const refs = program.globalRefs('successfullyParsed');
-  const checks = sites.filter(
+  const reading = sites.filter(
     ({ kind, args }) => kind === 'check' && /^(window\.)?successfullyParsed$/.test(stringValue(args[0]) ?? ''),
+  );
+  const checks = reading.filter(
+    ({ name, args }) => name === 'shouldBeTrue' || (name === 'shouldBe' && stringValue(args[1]) === 'true'),
   );
   const statements = refs.map((ref) => {
     const value = assignedValue(ref.node);
@@ -35,7 +38,8 @@ export function planParsedFlag(analysis: Analysis, toleratesErrors: boolean): Pa
 
   const isSetOnTheWay = statements.some((statement) => statement && parentOf(statement)!.type === 'Program');
   const failsByItself = baseline?.threw === true && (isChecked ? !isSetOnTheWay : checks.length > 0 && !isSetOnTheWay);
-  const matters = failsByItself || statements.includes(undefined) || (isChecked && toleratesErrors);
+  const matters =
+    failsByItself || checks.length < reading.length || statements.includes(undefined) || (isChecked && toleratesErrors);
   if (matters) return { needless: [], needlessChecks: new Set(), expected: isChecked ? 'true' : undefined };
   return {
     needless: refs.map(({ scope }, index) => ({ script: scope.fn.script, statement: statements[index]! })),
