@@ -1,3 +1,4 @@
+import type { Ledger } from './ledger.js';
 import type { RefusalCode } from './refusals.js';
 
 /** A place in a file. Lines and columns count from 1. */
@@ -44,6 +45,10 @@ export interface PageRequest {
   caution?: Caution;
   /** Helpers that the page must load under another name in the same folder: old path to new path. */
   copies?: ReadonlyMap<string, string>;
+  /** Absolute paths of the other copies of the page's baseline, such as those under `platform/`. */
+  baselineCopies?: readonly string[];
+  /** Puts the support functions into the page, for a caller that writes no other file. */
+  inlinesSupport?: boolean;
 }
 
 export interface MigratedPage {
@@ -52,6 +57,11 @@ export interface MigratedPage {
   /** The page first, then each script or frame of it that has to change. */
   edits: FileEdit[];
   warnings: Warning[];
+  ledger?: Ledger;
+  /** The tree's support file, where the page loads it. Its bytes are the same for every page. */
+  support?: { path: string; bytes: Uint8Array };
+  /** Set where the ledger has `runner` rows: why the page must stay as it is, unless it gets a baseline that has them. */
+  needsBaseline?: Refusal;
 }
 
 export type PageMigration =
