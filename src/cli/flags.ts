@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { Command, InvalidArgumentError, Option } from 'commander';
-import { DEFAULT_TARGET_BUILD, DEFAULT_TIMEOUT_MS } from '../run/options.js';
+import { DEFAULT_TARGET_BUILD, DEFAULT_TIMEOUT_MS, type RunOptions } from '../run/options.js';
 import { normaliseSpellings } from './spellings.js';
 
 export interface Flags {
@@ -9,6 +9,7 @@ export interface Flags {
   dir?: string;
   recursive?: boolean;
   root?: string;
+  project?: RunOptions['project'];
   outputDir?: string;
   dryRun?: boolean;
   stdout?: boolean;
@@ -18,7 +19,8 @@ export interface Flags {
   jobs?: number;
   verify?: boolean;
   keepFailed?: boolean;
-  runner?: 'browser' | 'chromium';
+  runner?: RunOptions['runner'];
+  shell?: string;
   browser?: string;
   targetBuild: string;
   timeout: number;
@@ -66,6 +68,12 @@ export function createCommand(version: string): Command {
     .option('--recursive', 'with --dir, its subfolders too')
     .addOption(new Option('--no-recursive').hideHelp())
     .option('--root <path>', 'the top of the test tree (default: found from each page upward)')
+    .addOption(
+      new Option('--project <name>', 'whose conventions the tree follows (default: told from the tree)').choices([
+        'chromium',
+        'webkit',
+      ]),
+    )
     .optionsGroup('Output:')
     .option('--output-dir <path>', 'write the results here and leave the input alone')
     .addOption(new Option('--dry-run', 'write nothing, and print a unified diff').conflicts('outputDir'))
@@ -91,13 +99,16 @@ export function createCommand(version: string): Command {
     .option('--no-verify', 'write without running anything')
     .option('--keep-failed', 'write a page even if its two runs disagree')
     .addOption(
-      new Option('--runner <name>', 'what runs the pages (default: chromium where it is built)').choices([
+      new Option('--runner <name>', 'what runs the pages (default: the best that is at hand)').choices([
+        'shell',
         'browser',
         'chromium',
+        'webkit',
       ]),
     )
+    .option('--shell <path>', 'the content_shell executable to use')
     .option('--browser <path>', 'the Chrome, Chromium or Edge executable to use')
-    .option('--target-build <name>', "the build under out/ for Chromium's runner", DEFAULT_TARGET_BUILD)
+    .option('--target-build <name>', 'the build under out/ that has content_shell', DEFAULT_TARGET_BUILD)
     .option('--timeout <seconds>', 'the time limit for one run of one page', positiveNumber, DEFAULT_TIMEOUT_MS / 1000)
     .optionsGroup('Other:')
     .option('--jobs <count>', 'the most threads that migrate (default: one a core, up to 8)', positiveNumber)

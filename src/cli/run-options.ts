@@ -7,7 +7,7 @@ import { isHtmlReport } from './reports.js';
 
 /** Turns flags into the options of a run, and rejects the combinations that mean nothing. */
 export function runOptionsOf(flags: Flags): RunOptions {
-  const { file, dir, root, outputDir, keepFailed, runner, browser, targetBuild, jobs } = flags;
+  const { file, dir, root, project, outputDir, keepFailed, runner, shell, browser, targetBuild, jobs } = flags;
   const named = file ?? dir;
   const paths = named === undefined ? flags.paths : [named];
   if (paths.length === 0)
@@ -26,9 +26,11 @@ export function runOptionsOf(flags: Flags): RunOptions {
     verify: !flags.check && (flags.verify ?? true),
     timeoutMs: flags.timeout * 1000,
     root,
+    project,
     outputDir,
     keepFailed,
     runner,
+    shell,
     browser,
     targetBuild,
     jobs,

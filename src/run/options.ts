@@ -1,4 +1,5 @@
 import type { Progress } from '../model/result.js';
+import type { VerifierOptions } from '../model/verification.js';
 
 export interface RunOptions {
   /** Pages and folders. */
@@ -9,6 +10,8 @@ export interface RunOptions {
   recursive?: boolean;
   /** The root of the test tree. Default: found from each page upward. */
   root?: string;
+  /** Whose conventions the tree follows. Default: told from the tree. */
+  project?: 'chromium' | 'webkit';
   /** Write the results here and leave the input alone. */
   outputDir?: string;
   /** Write nothing. Implies `keepContents`, unless that is false. */
@@ -19,7 +22,10 @@ export interface RunOptions {
   verify?: boolean;
   /** Write a page even though its verification found a mismatch. */
   keepFailed?: boolean;
-  runner?: 'browser' | 'chromium';
+  /** What runs the pages. Default: the best that is at hand. */
+  runner?: VerifierOptions['runner'];
+  /** The path of a content_shell executable. */
+  shell?: string;
   /** The path of a browser's executable. */
   browser?: string;
   /** The build under `out/` that Chromium's runner uses. Default: `Default`. */
