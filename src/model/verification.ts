@@ -1,3 +1,9 @@
+import type { Ledger } from './ledger.js';
+import type { Warning } from './migration.js';
+
+export const RUNNERS = ['browser', 'chromium', 'shell', 'webkit'] as const;
+export type RunnerName = (typeof RUNNERS)[number];
+
 export interface CheckResult {
   /** A PASS or FAIL line of the old page, or a subtest of the new one. */
   name: string;
@@ -16,7 +22,16 @@ export interface PageRun {
 }
 
 /** Why an old page cannot be judged. */
-export type DoubtCode = 'needs-test-shell' | 'never-ends' | 'contradicts-baseline' | 'no-results' | 'not-run';
+export type DoubtCode = 'needs-test-shell' | 'never-ends' | 'flaky' | 'contradicts-baseline' | 'no-results' | 'not-run';
+
+/** What a baseline of the new page is made from. The statuses are the numbers of testharness.js, where 0 is a pass. */
+export interface Transcript {
+  /** In the order of the harness. */
+  subtests: { name: string; status: number; message: string }[];
+  harness: { status: number; message: string };
+  /** What the runner prints above the page's text, such as console messages and dialogs. Only a test shell has them. */
+  runnerLines?: string[];
+}
 
 export interface Verification {
   status: 'verified' | 'mismatch' | 'inconclusive';
@@ -26,8 +41,12 @@ export interface Verification {
   doubt?: DoubtCode;
   before?: PageRun;
   after?: PageRun;
-  /** The new page's baseline, where it fails and the runner can write one. */
+  /** Set where the runs were compared through a ledger, check by check. */
+  paired?: boolean;
+  /** The new page's baseline, where it needs one and the runner can write it. A page that passes may need one too. */
   baseline?: Uint8Array;
+  /** Set for a verified page, by the browser runner and the shell runner. */
+  transcript?: Transcript;
 }
 
 export interface Candidate {
@@ -36,10 +55,26 @@ export interface Candidate {
   root: string;
   /** The new bytes of the page and of its helpers, by absolute path. A path may not exist yet. */
   files: ReadonlyMap<string, Uint8Array>;
+  /** The files of the old version that are no longer on disk, as for a page that is already migrated. */
+  oldFiles?: ReadonlyMap<string, Uint8Array>;
+  ledger?: Ledger;
+  /** The helpers that the new page loads under another name: old path to new path. */
+  copies?: ReadonlyMap<string, string>;
+}
+
+/** What ran the pages. */
+export interface Program {
+  /** Such as `chromium-shell`, `@sparticuz/chromium` or `run_web_tests.py`. */
+  name: string;
+  /** Left out where the program does not tell. */
+  version?: string;
 }
 
 export interface Verifier {
-  readonly runner: 'browser' | 'chromium';
+  readonly runner: RunnerName;
+  readonly program?: Program;
+  /** What the user should know about the choice of runner: `shell-did-not-start`, `npm-browser`. */
+  readonly warnings?: Warning[];
   /** One verification for each candidate, in order. An aborted batch rejects, and leaves the tree as it was. */
   verify(candidates: Candidate[], onPageDone?: (page: string) => void): Promise<Verification[]>;
   close(): Promise<void>;
@@ -47,9 +82,13 @@ export interface Verifier {
 
 export interface VerifierOptions {
   root: string;
-  /** Left out: `chromium` where the tree has that runner and the build, else `browser`. */
-  runner?: 'browser' | 'chromium';
+  /** Left out: `chromium` in place in a built Chromium checkout, else `shell` where there is one, else `browser`. */
+  runner?: RunnerName;
   browser?: string;
+  /** The path of a content_shell. */
+  shell?: string;
+  /** Whether the run writes to the tree. If not, a runner that edits the tree is used only when it is named. */
+  inPlace?: boolean;
   targetBuild: string;
   timeoutMs: number;
   signal?: AbortSignal;
