@@ -1,23 +1,49 @@
-import fs from 'node:fs';
 import path from 'node:path';
+import { namesIn, pathsMatching } from '../project/folders.js';
+import { PROJECTS } from '../project/projects.js';
+import { isInside, withoutExtension } from './paths.js';
 
-function subfolders(folder: string): string[] {
-  try {
-    return fs
-      .readdirSync(folder, { withFileTypes: true })
-      .filter((entry) => entry.isDirectory())
-      .map((entry) => path.join(folder, entry.name))
-      .sort();
-  } catch {
-    return [];
-  }
+/** A folder below a mirror, with the names in it. */
+interface Listing {
+  folder: string;
+  names: Set<string>;
 }
 
-/** The folders that mirror a tree to hold the baselines of one platform, flag or virtual suite. */
-export function baselineMirrors(root: string): string[] {
-  const configurations = ['platform', 'flag-specific'].flatMap((name) => subfolders(path.join(root, name)));
-  return [
-    ...configurations,
-    ...[root, ...configurations].flatMap((folder) => subfolders(path.join(folder, 'virtual'))),
-  ];
+/** Chromium's mirrors include WebKit's. A copy matters wherever it lies, so the project has no say here. */
+const MIRRORS = [...new Set(Object.values(PROJECTS).flatMap((project) => project.baselineMirrors))];
+
+/**
+ * Finds the copies of a page's baselines under `platform/` and its like. A tree can have thousands of such mirrors,
+ * so each folder is looked for only in those that have its parent, and is listed once.
+ */
+export class BaselineCopies {
+  private readonly listings = new Map<string, Listing[]>();
+
+  constructor(private readonly root: string) {}
+
+  /** Absolute paths. */
+  of(page: string, suffix = '-expected.txt'): string[] {
+    const name = path.basename(withoutExtension(page)) + suffix;
+    return this.mirrorsOf(path.dirname(page))
+      .filter(({ names }) => names.has(name))
+      .map(({ folder }) => path.join(folder, name));
+  }
+
+  private mirrorsOf(folder: string): Listing[] {
+    let listings = this.listings.get(folder);
+    if (!listings) {
+      listings = this.foldersMirroring(folder).map((each) => ({ folder: each, names: new Set(namesIn(each)) }));
+      this.listings.set(folder, listings);
+    }
+    return listings;
+  }
+
+  private foldersMirroring(folder: string): string[] {
+    if (folder === this.root) return MIRRORS.flatMap((pattern) => pathsMatching(this.root, pattern));
+    const [parent, name] = [path.dirname(folder), path.basename(folder)];
+    if (parent === folder || !isInside(this.root, folder)) return [];
+    return this.mirrorsOf(parent)
+      .filter(({ names }) => names.has(name))
+      .map((listing) => path.join(listing.folder, name));
+  }
 }

@@ -1,5 +1,7 @@
+import type { LedgerRow } from './ledger.js';
 import type { Caution, Refusal, TestForm, Warning } from './migration.js';
-import type { Verification } from './verification.js';
+import type { Expectation, ProjectName } from './project.js';
+import type { Program, RunnerName, Verification } from './verification.js';
 
 export interface FileChange {
   /** `keep` is a baseline that stays although the page changed. */
@@ -17,17 +19,35 @@ export interface PageResult {
   /** Absolute path. */
   path: string;
   status: 'completed' | 'skipped' | 'failed';
-  skipReason?: 'not-js-test' | 'already-migrated';
+  skipReason?: 'not-js-test' | 'already-migrated' | 'generated' | 'imported' | 'git-ignored';
   /** Set for every failed page. */
   refusal?: Refusal;
   form?: TestForm;
   caution?: Caution;
   /** Left out where verification was off or the page did not get that far. */
-  verification?: Omit<Verification, 'baseline'>;
+  verification?: Omit<Verification, 'baseline' | 'transcript'>;
   /** The command that regenerates a baseline that was kept. */
   rebaseline?: string;
+  /** A row for each line of the old baseline. Here `heldBy` names a helper's copy, where the page loads one. */
+  ledger?: LedgerRow[];
+  /** The lines of the tree's expectation files that cover a completed page. */
+  expectations?: Expectation[];
+  /** Set where those lines skip the page on every platform. */
+  neverRun?: boolean;
+  /** What keeps a completed page from moving to web-platform-tests. */
+  wptBlockers?: string[];
   warnings: Warning[];
   changes: FileChange[];
+}
+
+/** The pages of one tree that still need a new baseline. */
+export interface RebaselineList {
+  /** Absolute path of the list, which has one test a line. */
+  file: string;
+  /** Has the tree's own runner write the baselines of the list. */
+  command: string;
+  /** Absolute paths. */
+  pages: string[];
 }
 
 /** The one result that feeds the terminal, the diff, the JSON and the HTML page. */
@@ -35,7 +55,12 @@ export interface RunResult {
   /** Paths are shown relative to this folder. */
   cwd: string;
   mode: 'in-place' | 'output-dir' | 'dry-run';
-  runner?: 'browser' | 'chromium';
+  /** Whose tree the pages are in. Where they are in several, the first. */
+  project?: ProjectName;
+  runner?: RunnerName;
+  /** What ran the pages. */
+  program?: Program;
+  rebaselineLists?: RebaselineList[];
   interrupted: boolean;
   durationMs: number;
   /** Sorted by path. */

@@ -3,6 +3,9 @@ import type { PageResult, RunResult } from '../model/result.js';
 export const SKIP_REASONS: Record<NonNullable<PageResult['skipReason']>, string> = {
   'not-js-test': 'not a js-test page',
   'already-migrated': 'already migrated',
+  generated: 'generated; name it to migrate it anyway',
+  imported: 'imported from another project; name it to migrate it anyway',
+  'git-ignored': 'ignored by git; name it to migrate it anyway',
 };
 
 export const MODE_NOTES: Record<RunResult['mode'], string> = {

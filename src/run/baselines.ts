@@ -1,7 +1,6 @@
 import fs from 'node:fs';
-import path from 'node:path';
 import { digestOf } from '../find/digest.js';
-import { baselineMirrors } from '../find/baselines.js';
+import { BaselineCopies } from '../find/baselines.js';
 import { baselineOf, PAGE_EXTENSIONS, withoutExtension } from '../find/paths.js';
 import { readForSearch } from '../find/read-file.js';
 import type { Warning } from '../model/migration.js';
@@ -17,9 +16,11 @@ export interface BaselinePlan {
 
 /** Decides what becomes of the `-expected.txt` files of one tree's migrated pages. */
 export class Baselines {
-  private mirrors: string[] | undefined;
+  private readonly copies: BaselineCopies;
 
-  constructor(private readonly root: string) {}
+  constructor(root: string) {
+    this.copies = new BaselineCopies(root);
+  }
 
   planFor({ path: page, verification }: Plan): BaselinePlan {
     const baseline = baselineOf(page);
@@ -37,19 +38,15 @@ export class Baselines {
         isStale: true,
       };
     }
-    if (verification.after?.verdict === 'pass') return this.planRemoval(baseline, exists);
+    if (verification.after?.verdict === 'pass') return this.planRemoval(page, baseline, exists);
     if (!verification.baseline) return { changes: kept, warnings: [], isStale: true };
     const change: PlannedChange = exists ? changeOf('modify', baseline) : { action: 'create', path: baseline };
     return { changes: [{ ...change, after: verification.baseline }], warnings: [], isStale: false };
   }
 
-  private planRemoval(baseline: string, exists: boolean): BaselinePlan {
+  private planRemoval(page: string, baseline: string, exists: boolean): BaselinePlan {
     const plan: BaselinePlan = { changes: exists ? [changeOf('delete', baseline)] : [], warnings: [], isStale: false };
-    const relative = path.relative(this.root, baseline);
-    this.mirrors ??= baselineMirrors(this.root);
-    for (const copy of this.mirrors
-      .map((mirror) => path.join(mirror, relative))
-      .filter((file) => fs.existsSync(file))) {
+    for (const copy of this.copies.of(page)) {
       if (exists && textOf(copy) === textOf(baseline) && !/^FAIL\b/m.test(textOf(copy))) {
         plan.changes.push(changeOf('delete', copy));
       } else {

@@ -24,6 +24,7 @@ const MISMATCH: Concern = {
 const DOUBT_TITLES: Record<DoubtCode, string> = {
   'needs-test-shell': 'Unverified: needs a test shell',
   'never-ends': 'Unverified: the old test never ends',
+  flaky: 'Unverified: the old test is flaky',
   'contradicts-baseline': 'Unverified: the old test contradicts its baseline',
   'no-results': 'Unverified: the old test prints no result',
   'not-run': 'Verification did not run',

@@ -1,0 +1,27 @@
+interface Status {
+  /** The number that testharness.js gives it, where 0 is a pass. */
+  status: number;
+  message: string | null;
+}
+
+/**
+ * Runs in a page whose tests are complete, so it may use nothing from its module. It adds the results as WebKit's
+ * testharnessreport.js does, and returns the text that the runner would then dump.
+ */
+export function dumpAsWebKit(subtests: (Status & { name: string })[], harness: Status): string {
+  const verdictOf = ({ status }: Status): string => ['PASS', 'FAIL', 'TIMEOUT'][status] ?? 'NOTRUN';
+  const spellOut = (text: string | null): string => `${text ?? ''}`.replaceAll('\0', '\\0').replaceAll('\r', '\\r');
+  let text = harness.status === 0 ? '\n' : `\nHarness Error (${verdictOf(harness)}), message = ${harness.message}\n\n`;
+  for (const subtest of subtests) {
+    text += `${verdictOf(subtest)} ${spellOut(subtest.name)} ${spellOut(subtest.message)}\n`;
+  }
+
+  const xhtml = 'http://www.w3.org/1999/xhtml';
+  const results = document.createElementNS(xhtml, 'pre');
+  results.innerText = text;
+  const root = document.documentElement;
+  const holder = document.getElementById('log') ?? document.body;
+  (holder ?? root.appendChild(document.createElementNS(xhtml, 'body'))).appendChild(results);
+  // Only HTML elements have rendered text, so an SVG document gives nothing.
+  return root.innerText === undefined ? '' : `${root.innerText}\n`;
+}
