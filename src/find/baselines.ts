@@ -1,6 +1,6 @@
 import path from 'node:path';
-import { namesIn, pathsMatching } from '../project/folders.js';
 import { PROJECTS } from '../project/projects.js';
+import { namesIn, pathsMatching } from './listing.js';
 import { isInside, withoutExtension } from './paths.js';
 
 /** A folder below a mirror, with the names in it. */

@@ -1,5 +1,3 @@
-import fs from 'node:fs';
-import path from 'node:path';
 import type { ProjectName } from '../model/project.js';
 
 /** What differs between the projects. Paths are below the tree's root, and a `*` is any one name. */
@@ -9,6 +7,8 @@ export interface Project {
   rootName: string;
   /** Files that only this project has. */
   markers: string[];
+  /** The names of the folders that hold no tests, wherever they are. */
+  helperFolders: string[];
   /** Whether a testharness.js page that passes has a baseline. */
   passNeedsBaseline: boolean;
   /** The folders that mirror the tree, to hold the baselines of one platform, flag or virtual suite. */
@@ -20,11 +20,14 @@ export interface Project {
   jscList?: string;
 }
 
+const HELPER_FOLDERS = ['resources', 'support', 'script-tests', 'reference', 'reftest'];
+
 export const PROJECTS: Record<ProjectName, Project> = {
   chromium: {
     name: 'chromium',
     rootName: 'web_tests',
     markers: ['../tools/run_web_tests.py', 'VirtualTestSuites', 'NeverFixTests'],
+    helperFolders: HELPER_FOLDERS,
     passNeedsBaseline: false,
     baselineMirrors: [
       'platform/*',
@@ -40,6 +43,7 @@ export const PROJECTS: Record<ProjectName, Project> = {
     name: 'webkit',
     rootName: 'LayoutTests',
     markers: ['../Tools/Scripts/run-webkit-tests', '../WebKitTools/Scripts/run-webkit-tests', 'jsc-layout-tests.yaml'],
+    helperFolders: [...HELPER_FOLDERS, 'tools'],
     passNeedsBaseline: true,
     baselineMirrors: ['platform/*'],
     expectationFiles: ['TestExpectations', 'platform/*/TestExpectations'],
@@ -47,15 +51,3 @@ export const PROJECTS: Record<ProjectName, Project> = {
     jscList: 'jsc-layout-tests.yaml',
   },
 };
-
-/** Whose tree `root` is, unless the user `chose`. A tree that is neither project's is treated as Chromium's. */
-export function projectOf(root: string, chosen?: ProjectName): Project {
-  if (chosen) return PROJECTS[chosen];
-  // Chromium comes first, because it once had WebKit's root name and runner too.
-  const all = [PROJECTS.chromium, PROJECTS.webkit];
-  return (
-    all.find(({ markers }) => markers.some((marker) => fs.existsSync(path.join(root, marker)))) ??
-    all.find(({ rootName }) => rootName === path.basename(root)) ??
-    PROJECTS.chromium
-  );
-}
