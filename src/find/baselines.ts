@@ -22,11 +22,11 @@ export class BaselineCopies {
   constructor(private readonly root: string) {}
 
   /** Absolute paths. */
-  of(page: string, suffix = '-expected.txt'): string[] {
-    const name = path.basename(withoutExtension(page)) + suffix;
-    return this.mirrorsOf(path.dirname(page))
-      .filter(({ names }) => names.has(name))
-      .map(({ folder }) => path.join(folder, name));
+  of(page: string, suffixes = ['-expected.txt']): string[] {
+    const stem = path.basename(withoutExtension(page));
+    return this.mirrorsOf(path.dirname(page)).flatMap(({ folder, names }) =>
+      suffixes.filter((suffix) => names.has(stem + suffix)).map((suffix) => path.join(folder, stem + suffix)),
+    );
   }
 
   private mirrorsOf(folder: string): Listing[] {

@@ -13,11 +13,10 @@ export interface Project {
   passNeedsBaseline: boolean;
   /** The folders that mirror the tree, to hold the baselines of one platform, flag or virtual suite. */
   baselineMirrors: string[];
-  expectationFiles: string[];
-  /** Whether an expectation covers a folder by its bare name. If not, it takes a `*`. */
-  expectsBareFolders: boolean;
-  /** Lists the folders whose scripts JavaScriptCore runs too. */
-  jscList?: string;
+  /** The expectation files that every run reads, and those of one platform, flag or build. */
+  expectations: { general: string[]; specific: string[] };
+  /** The folders whose scripts JavaScriptCore runs too: the file that lists them, and one that it always has. */
+  jsc?: { list: string; folder: string };
 }
 
 const HELPER_FOLDERS = ['resources', 'support', 'script-tests', 'reference', 'reftest'];
@@ -36,8 +35,10 @@ export const PROJECTS: Record<ProjectName, Project> = {
       'platform/*/virtual/*',
       'flag-specific/*/virtual/*',
     ],
-    expectationFiles: ['*Expectations', 'NeverFixTests', 'SlowTests', 'FlagExpectations/*'],
-    expectsBareFolders: false,
+    expectations: {
+      general: ['TestExpectations', 'StaleTestExpectations', 'NeverFixTests', 'SlowTests'],
+      specific: ['*Expectations', 'FlagExpectations/*'],
+    },
   },
   webkit: {
     name: 'webkit',
@@ -46,8 +47,7 @@ export const PROJECTS: Record<ProjectName, Project> = {
     helperFolders: [...HELPER_FOLDERS, 'tools'],
     passNeedsBaseline: true,
     baselineMirrors: ['platform/*'],
-    expectationFiles: ['TestExpectations', 'platform/*/TestExpectations'],
-    expectsBareFolders: true,
-    jscList: 'jsc-layout-tests.yaml',
+    expectations: { general: ['TestExpectations'], specific: ['platform/*/TestExpectations'] },
+    jsc: { list: 'jsc-layout-tests.yaml', folder: 'js/script-tests' },
   },
 };

@@ -7,6 +7,7 @@ interface Status {
 /**
  * Runs in a page whose tests are complete, so it may use nothing from its module. It adds the results as WebKit's
  * testharnessreport.js does, and returns the text that the runner would then dump.
+ * That is empty where the results do not show in it, as under a hidden body.
  */
 export function dumpAsWebKit(subtests: (Status & { name: string })[], harness: Status): string {
   const verdictOf = ({ status }: Status): string => ['PASS', 'FAIL', 'TIMEOUT'][status] ?? 'NOTRUN';
@@ -22,6 +23,7 @@ export function dumpAsWebKit(subtests: (Status & { name: string })[], harness: S
   const root = document.documentElement;
   const holder = document.getElementById('log') ?? document.body;
   (holder ?? root.appendChild(document.createElementNS(xhtml, 'body'))).appendChild(results);
-  // Only HTML elements have rendered text, so an SVG document gives nothing.
-  return root.innerText === undefined ? '' : `${root.innerText}\n`;
+  // The root of an SVG document has no `innerText`.
+  const dump = `${root.innerText ?? ''}\n`;
+  return dump.includes(text.trim()) ? dump : '';
 }

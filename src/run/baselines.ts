@@ -1,65 +1,132 @@
 import fs from 'node:fs';
-import { digestOf } from '../find/digest.js';
 import { BaselineCopies } from '../find/baselines.js';
+import { digestOf } from '../find/digest.js';
 import { baselineOf, PAGE_EXTENSIONS, withoutExtension } from '../find/paths.js';
 import { readForSearch } from '../find/read-file.js';
-import type { Warning } from '../model/migration.js';
+import { projectOf } from '../find/root.js';
+import type { Refusal, Warning } from '../model/migration.js';
+import type { Transcript, Verification as Found } from '../model/verification.js';
+import type { Project } from '../project/projects.js';
+import { decode } from '../read/encoding.js';
+import { rebaselineCommand } from '../verify/rebaseline.js';
 import type { PlannedChange } from '../write/destination.js';
-import type { Plan } from './plan.js';
+import { DEFAULT_TARGET_BUILD, type RunOptions } from './options.js';
+
+type Verification = Found & { transcript?: Transcript & { webkitText?: string } };
 
 export interface BaselinePlan {
   changes: PlannedChange[];
   warnings: Warning[];
   /** Whether the user has to regenerate the baseline. */
   isStale: boolean;
+  /** The command that does so. */
+  rebaseline?: string;
+}
+
+interface Migrated {
+  path: string;
+  verification?: Verification;
+  migration?: { needsBaseline?: Refusal };
 }
 
 /** Decides what becomes of the `-expected.txt` files of one tree's migrated pages. */
 export class Baselines {
   private readonly copies: BaselineCopies;
+  private readonly project: Project;
 
-  constructor(root: string) {
+  constructor(
+    private readonly root: string,
+    private readonly options: Pick<RunOptions, 'project' | 'targetBuild'> = {},
+  ) {
     this.copies = new BaselineCopies(root);
+    this.project = projectOf(root, options.project);
   }
 
-  planFor({ path: page, verification }: Plan): BaselinePlan {
+  planFor({ path: page, verification, migration }: Migrated): BaselinePlan {
     const baseline = baselineOf(page);
-    const exists = fs.existsSync(baseline);
-    const kept: PlannedChange[] = exists ? [{ action: 'keep', path: baseline }] : [];
-    if (verification?.status !== 'verified') return { changes: kept, warnings: [], isStale: exists };
+    const own = fs.existsSync(baseline) ? [baseline] : [];
+    const copies = this.copies.of(page);
+    const passNeedsOne = this.project.passNeedsBaseline || migration?.needsBaseline !== undefined;
+    const leaveToUser = (...warnings: Warning[]): BaselinePlan => ({
+      changes: [...own, ...copies].map((file) => ({ action: 'keep', path: file })),
+      warnings,
+      isStale: true,
+      rebaseline: rebaselineCommand(this.root, page, this.options.targetBuild ?? DEFAULT_TARGET_BUILD),
+    });
+    const nothingToDo: BaselinePlan = { changes: [], warnings: [], isStale: false };
 
-    const twin = exists ? twinOf(page) : undefined;
+    const hasAny = own.length + copies.length > 0;
+    if (verification?.status !== 'verified') return hasAny || passNeedsOne ? leaveToUser() : nothingToDo;
+    const passes = verification.after?.verdict === 'pass';
+    const after = verification.baseline ?? (passes ? this.textOfPass(verification) : undefined);
+    if (!after && !passes) return leaveToUser();
+    if (!after && passNeedsOne) return leaveToUser(...hiddenResultsWarning(verification));
+    if (!after && !hasAny) return nothingToDo;
+
+    const twin = twinOf(page);
     if (twin) {
-      return {
-        changes: kept,
-        warnings: [
-          { code: 'baseline-shared', file: baseline, message: `Kept, because it is also the baseline of ${twin}.` },
-        ],
-        isStale: true,
-      };
+      const message = `Kept as it is, because it is also the baseline of ${twin}. Give one of the two another name.`;
+      return leaveToUser({ code: 'baseline-shared', file: baseline, message });
     }
-    if (verification.after?.verdict === 'pass') return this.planRemoval(page, baseline, exists);
-    if (!verification.baseline) return { changes: kept, warnings: [], isStale: true };
-    const change: PlannedChange = exists ? changeOf('modify', baseline) : { action: 'create', path: baseline };
-    return { changes: [{ ...change, after: verification.baseline }], warnings: [], isStale: false };
+    return replace(baseline, own.length > 0, copies, after);
   }
 
-  private planRemoval(page: string, baseline: string, exists: boolean): BaselinePlan {
-    const plan: BaselinePlan = { changes: exists ? [changeOf('delete', baseline)] : [], warnings: [], isStale: false };
-    for (const copy of this.copies.of(page)) {
-      if (exists && textOf(copy) === textOf(baseline) && !/^FAIL\b/m.test(textOf(copy))) {
-        plan.changes.push(changeOf('delete', copy));
-      } else {
-        plan.changes.push({ action: 'keep', path: copy });
-        plan.warnings.push({
-          code: 'baseline-differs',
-          file: copy,
-          message: 'This baseline is not an all-PASS copy of the general one, so it was kept. Regenerate or delete it.',
-        });
-      }
-    }
-    return plan;
+  private textOfPass({ transcript }: Verification): Uint8Array | undefined {
+    if (!this.project.passNeedsBaseline || !transcript?.webkitText) return undefined;
+    return Buffer.from([...(transcript.runnerLines ?? []), transcript.webkitText].join('\n'));
   }
+}
+
+/** Gives the baseline new bytes, or deletes it where there are none. Copies that said the same go the same way. */
+function replace(baseline: string, exists: boolean, copies: string[], after: Uint8Array | undefined): BaselinePlan {
+  const changeOf = (file: string): PlannedChange => ({
+    action: after ? 'modify' : 'delete',
+    path: file,
+    source: file,
+    sourceDigest: digestOf(readForSearch(file)),
+    after,
+  });
+  const plan: BaselinePlan = { changes: [], warnings: [], isStale: false };
+  if (exists) plan.changes.push(changeOf(baseline));
+  else if (after) plan.changes.push({ action: 'create', path: baseline, after });
+
+  for (const copy of copies) {
+    const text = textOf(copy);
+    if (exists && text === textOf(baseline) && !/^FAIL\b/m.test(text)) {
+      plan.changes.push(changeOf(copy));
+    } else {
+      plan.changes.push({ action: 'keep', path: copy });
+      plan.warnings.push({
+        code: 'baseline-differs',
+        file: copy,
+        message: 'This baseline is not an all-PASS copy of the general one, so it was kept. Regenerate or delete it.',
+      });
+    }
+  }
+  return plan;
+}
+
+function hiddenResultsWarning({ transcript }: Verification): Warning[] {
+  if (transcript?.webkitText !== '') return [];
+  const message =
+    "The results did not show in the page's text. Regenerate the baseline, and see that it has a PASS line for each " +
+    'subtest: without them it checks nothing.';
+  return [{ code: 'results-not-shown', message }];
+}
+
+/** Whether js-test.js printed this text. Its closing lines tell. */
+export function isJsTestBaseline(bytes: Uint8Array): boolean {
+  return /^(?:TEST COMPLETE|(?:PASS|FAIL) successfullyParsed (?:is|should be) true.*)$/m.test(decode(bytes).text);
+}
+
+/** For a page that is already migrated. */
+export function staleBaselineWarning(page: string): Warning | undefined {
+  const file = baselineOf(page);
+  if (!fs.existsSync(file) || !isJsTestBaseline(readForSearch(file))) return undefined;
+  const message =
+    'This is still the text of js-test.js, so the migrated test fails against it. A run with verification settles ' +
+    "it, where git has the old page. Otherwise regenerate it with your runner's --reset-results.";
+  return { code: 'stale-baseline', file, message };
 }
 
 /** Another test that differs only in its extension, and so has the same baseline. */
@@ -67,10 +134,6 @@ function twinOf(page: string): string | undefined {
   return PAGE_EXTENSIONS.map((extension) => withoutExtension(page) + extension).find(
     (file) => file.toLowerCase() !== page.toLowerCase() && fs.existsSync(file),
   );
-}
-
-function changeOf(action: 'modify' | 'delete', file: string): PlannedChange {
-  return { action, path: file, source: file, sourceDigest: digestOf(readForSearch(file)) };
 }
 
 function textOf(file: string): string {

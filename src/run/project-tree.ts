@@ -1,0 +1,100 @@
+import path from 'node:path';
+import { BaselineCopies } from '../find/baselines.js';
+import { namesIn, pathsMatching } from '../find/listing.js';
+import { type Need, PageFiles } from '../find/page-files.js';
+import { isFile, isInside, nameBelow, withoutExtension } from '../find/paths.js';
+import { readForSearch } from '../find/read-file.js';
+import { projectOf } from '../find/root.js';
+import { fileRefusal } from '../model/errors.js';
+import type { Refusal } from '../model/migration.js';
+import type { ProjectName } from '../model/project.js';
+import type { PageResult } from '../model/result.js';
+import { Expectations } from '../project/expectations.js';
+import { isScript } from '../project/page-file.js';
+import { PIXEL_BASELINE_SUFFIXES, pixelRefusal, PIXELS_WOULD_CHANGE } from '../project/pixel-test.js';
+import type { Project } from '../project/projects.js';
+import { hasLongTimeout, wptBlockersOf } from '../project/wpt-blockers.js';
+
+/** What a tree's project has to say about its pages, beyond their own code. */
+export class ProjectTree {
+  readonly project: Project;
+  private readonly pageFiles: PageFiles;
+  private readonly copies: BaselineCopies;
+  private readonly jscFolders: string[];
+  private readonly expectedNames = new Map<string, Set<string>>();
+  private expectations: Expectations | undefined;
+
+  constructor(
+    private readonly root: string,
+    chosen?: ProjectName,
+  ) {
+    this.project = projectOf(root, chosen);
+    this.pageFiles = new PageFiles(root, this.project.helperFolders);
+    this.copies = new BaselineCopies(root);
+    this.jscFolders = this.readJscFolders();
+  }
+
+  /** Why a js-test page must stay as it is, however well it would migrate. */
+  refusalOf(page: string): Refusal | undefined {
+    const { files, needs } = this.pageFiles.of(page);
+    return this.jscRefusal(page, needs) ?? files.map(pixelRefusal).find(Boolean) ?? this.pixelBaselineRefusal(page);
+  }
+
+  /** `newBytes` has the migrated page and its helpers, under the paths that they will have. */
+  notesOn(
+    page: string,
+    newBytes: ReadonlyMap<string, Uint8Array>,
+  ): Pick<PageResult, 'expectations' | 'neverRun' | 'wptBlockers'> {
+    const { files, needs } = this.pageFiles.of(page, newBytes);
+    const needed = needs.map((need) => need.path);
+    this.expectations ??= this.readExpectations();
+    return {
+      ...this.expectations.of(nameBelow(this.root, page), () => files.slice(0, 1).some(hasLongTimeout)),
+      wptBlockers: wptBlockersOf(page, this.root, files, needed),
+    };
+  }
+
+  private jscRefusal(page: string, needs: Need[]): Refusal | undefined {
+    const messageOn = (script: string): string =>
+      `JavaScriptCore runs ${nameBelow(this.root, script)} too, with no DOM and against its js-test baseline.`;
+    const need = needs.find(({ path: file }) => isScript(file) && this.jscFolders.some((each) => isInside(each, file)));
+    if (need) return { code: 'runs-in-jsc', message: messageOn(need.path), ...need.by.locate(need.offset) };
+    // A script takes its baseline from the folder above, so a page of that name shares it without loading it.
+    const namesake = this.jscFolders
+      .filter((folder) => path.dirname(folder) === path.dirname(page))
+      .map((folder) => path.join(folder, `${path.basename(withoutExtension(page))}.js`))
+      .find(isFile);
+    return namesake === undefined ? undefined : fileRefusal('runs-in-jsc', page, messageOn(namesake));
+  }
+
+  private pixelBaselineRefusal(page: string): Refusal | undefined {
+    const folder = path.dirname(page);
+    const names =
+      this.expectedNames.get(folder) ?? new Set(namesIn(folder).filter((name) => name.includes('-expected')));
+    this.expectedNames.set(folder, names);
+    const stem = path.basename(withoutExtension(page));
+    const suffix = PIXEL_BASELINE_SUFFIXES.find((each) => names.has(stem + each));
+    const [baseline] = suffix ? [path.join(folder, stem + suffix)] : this.copies.of(page, PIXEL_BASELINE_SUFFIXES);
+    if (!baseline) return undefined;
+    const message = `The page's pixels are compared with ${nameBelow(this.root, baseline)}. ${PIXELS_WOULD_CHANGE}`;
+    return fileRefusal('pixel-test', page, message);
+  }
+
+  private readJscFolders(): string[] {
+    const { jsc } = this.project;
+    if (!jsc) return [];
+    const list = readForSearch(path.join(this.root, jsc.list)).toString();
+    const listed = [...list.matchAll(/^[ \t-]*path:[ \t]*["']?([^\s"'#]+)/gm)].map(([, folder = '']) => folder);
+    return [jsc.folder, ...listed].map((folder) => path.resolve(this.root, folder));
+  }
+
+  private readExpectations(): Expectations {
+    const find = (patterns: string[]): string[] => patterns.flatMap((pattern) => pathsMatching(this.root, pattern));
+    const general = find(this.project.expectations.general);
+    const files = [...new Set([...general, ...find(this.project.expectations.specific)])]
+      // These two are prose, and a list of what to import.
+      .filter((file) => !/^(README|W3CImport)/.test(path.basename(file)))
+      .map((file) => ({ path: file, text: readForSearch(file).toString(), isGeneral: general.includes(file) }));
+    return new Expectations(files);
+  }
+}
