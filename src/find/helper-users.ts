@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { isDocument, realPathOf } from './paths.js';
 import { peekAt, readForSearch } from './read-file.js';
-import { couldName, LOADABLE_EXTENSIONS, urlsIn } from './urls.js';
+import { couldName, LOADABLE_EXTENSIONS, type UrlMention, urlsIn } from './urls.js';
 import { walk } from './walk.js';
 
 /** Files that can load a script or a frame, server-side pages among them. */
@@ -19,17 +19,22 @@ const LOADER_EXTENSIONS = new Set([
   '.mhtml',
 ]);
 
-interface Mention {
+interface Mention extends Pick<UrlMention, 'url' | 'isTail'> {
   file: string;
-  url: string;
-  /** False for a script, whose URLs depend on the page that runs it, and for a page with a `<base>`. */
-  isRelativeToFile: boolean;
+  /** The URL as seen from the file's own folder. */
+  nearest?: string;
+  /** For a script, the files that the URL leads to from where the script runs. */
+  targets?: string[];
 }
 
 /** Which files of a tree could load which, from one pass over its bytes. */
 export class HelperUsers {
   private readonly mentionsByName = new Map<string, Mention[]>();
+  private readonly filesByName = new Map<string, string[]>();
   private readonly linkTargets = new Set<string>();
+  private readonly filesWithBase = new Set<string>();
+  private readonly realPaths = new Map<string, string | undefined>();
+  private readonly users = new Map<string, string[]>();
 
   constructor(root: string, outputDir?: string) {
     walk(root, {
@@ -48,31 +53,93 @@ export class HelperUsers {
   of(helper: string): string[] | undefined {
     if (this.linkTargets.has(helper) || !LOADABLE_EXTENSIONS.includes(path.extname(helper).toLowerCase()))
       return undefined;
-    const mentions = this.mentionsByName.get(path.basename(helper).toLowerCase()) ?? [];
-    return mentions
-      .filter((mention) => mention.file !== helper && couldLoad(mention, helper))
-      .map((mention) => mention.file);
+    let users = this.users.get(helper);
+    if (!users) {
+      const mentions = this.mentionsOf(helper).filter((mention) => this.couldLoad(mention, helper));
+      this.users.set(helper, (users = [...new Set(mentions.map((mention) => mention.file))]));
+    }
+    return users;
+  }
+
+  /** The files of the tree that a URL in `file` could stand for. */
+  meanings(file: string, { url, isTail }: UrlMention): string[] {
+    const mention = { file, url, isTail };
+    return (this.filesByName.get(nameIn(url)) ?? []).filter((namesake) => this.couldLoad(mention, namesake));
+  }
+
+  private mentionsOf(file: string): Mention[] {
+    return (this.mentionsByName.get(path.basename(file).toLowerCase()) ?? []).filter(
+      (mention) => mention.file !== file,
+    );
+  }
+
+  private couldLoad(mention: Mention, helper: string): boolean {
+    if (!this.mightName(mention, helper)) return false;
+    if (!isScript(mention.file) || !isRelative(mention)) return true;
+    // Many suites have a `shared.js` of their own.
+    const targets = (mention.targets ??= this.targetsOf(mention));
+    return targets.length === 0 || targets.includes(helper);
+  }
+
+  /** Judges by the file that has the URL alone. */
+  private mightName(mention: Mention, helper: string): boolean {
+    const nearest = (mention.nearest ??= path.join(path.dirname(mention.file), mention.url));
+    if (nearest === helper) return true;
+    const found = mention.url.startsWith('/') ? undefined : this.realPath(nearest);
+    if (found === helper) return true;
+    const isCertain = found && isRelative(mention) && this.isBaseOfItsUrls(mention.file);
+    return !isCertain && couldName(mention.url, helper);
+  }
+
+  /** A script's URLs are relative to itself, or to a page or worker that runs it. Empty where that is not known. */
+  private targetsOf({ file: script, url }: Mention): string[] {
+    const bases = new Set([script]);
+    for (const base of bases) {
+      if (!isScript(base)) {
+        if (this.isBaseOfItsUrls(base)) continue;
+        return [];
+      }
+      if (this.linkTargets.has(base)) return [];
+      for (const mention of this.mentionsOf(base)) if (this.mightName(mention, base)) bases.add(mention.file);
+    }
+    const folders = new Set([...bases].map((base) => path.dirname(base)));
+    return [...folders].flatMap((folder) => this.realPath(path.join(folder, url)) ?? []);
+  }
+
+  private isBaseOfItsUrls(file: string): boolean {
+    return isDocument(file) && !this.filesWithBase.has(file);
+  }
+
+  /** Undefined where there is no such file. */
+  private realPath(file: string): string | undefined {
+    if (!this.realPaths.has(file)) this.realPaths.set(file, fs.existsSync(file) ? realPathOf(file) : undefined);
+    return this.realPaths.get(file);
   }
 
   private scan(file: string): void {
     if (!LOADER_EXTENSIONS.has(path.extname(file).toLowerCase())) return;
+    addTo(this.filesByName, path.basename(file).toLowerCase(), file);
     const bytes = peekAt(file) ?? readForSearch(file);
     const urls = urlsIn(bytes);
-    const isRelativeToFile =
-      urls.length > 0 && isDocument(file) && !bytes.includes('<base') && !bytes.includes('<BASE');
-    for (const url of urls) {
-      const name = url.slice(url.lastIndexOf('/') + 1).toLowerCase();
-      const mentions = this.mentionsByName.get(name) ?? [];
-      mentions.push({ file, url, isRelativeToFile });
-      this.mentionsByName.set(name, mentions);
-    }
+    if (urls.length > 0 && (bytes.includes('<base') || bytes.includes('<BASE'))) this.filesWithBase.add(file);
+    for (const { url, isTail } of urls) addTo(this.mentionsByName, nameIn(url), { file, url, isTail });
   }
 }
 
-function couldLoad(mention: Mention, helper: string): boolean {
-  const target = path.join(path.dirname(mention.file), mention.url);
-  if (target === helper) return true;
-  const exists = !mention.url.startsWith('/') && fs.existsSync(target);
-  if (exists && realPathOf(target) === helper) return true;
-  return exists && mention.isRelativeToFile ? false : couldName(mention.url, helper);
+function isScript(file: string): boolean {
+  return /\.m?js$/i.test(file);
+}
+
+function isRelative({ url, isTail }: Mention): boolean {
+  return !isTail && !url.startsWith('/');
+}
+
+function nameIn(url: string): string {
+  return url.slice(url.lastIndexOf('/') + 1).toLowerCase();
+}
+
+function addTo<T>(lists: Map<string, T[]>, key: string, item: T): void {
+  const list = lists.get(key);
+  if (list) list.push(item);
+  else lists.set(key, [item]);
 }

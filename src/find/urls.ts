@@ -11,23 +11,36 @@ const URL_END = new RegExp(
 const DELIMITERS = new Set(Buffer.from('"\'`=;(){}<>,\r\n'));
 const PROSE_DELIMITERS = new Set(Buffer.from('\r\n>{)'));
 const MAX_URL_LENGTH = 512;
+const BEFORE_TAIL = /(\+=?\s*["'`]|\})$/;
+/** Room for a line break and an indent after a `+`. */
+const MAX_GAP = 40;
 
-/**
- * Everything in a file that may be the URL of a script or a document, found without parsing.
- * It errs towards too many: a URL in a comment or in dead code counts.
- */
-export function urlsIn(file: Buffer): string[] {
+/** Something in a file that may be the URL of a script or a document. */
+export interface UrlMention {
+  url: string;
+  /** Whether the code puts something before it, as in `folder + "a.js"`. */
+  isTail: boolean;
+  /** The bytes that spell it. */
+  start: number;
+  end: number;
+}
+
+/** Finds them without parsing, and errs towards too many: a URL in a comment or in dead code counts. */
+export function urlsIn(file: Buffer): UrlMention[] {
   const bytes = withoutUtf16(file);
-  const urls = new Set<string>();
-  for (const match of bytes.toString('latin1').matchAll(URL_END)) {
+  const text = bytes.toString('latin1');
+  const mentions: UrlMention[] = [];
+  for (const match of text.matchAll(URL_END)) {
     const limit = Math.max(0, match.index - MAX_URL_LENGTH);
+    const end = match.index + match[0].length;
     let start = match.index;
     while (start > limit && !DELIMITERS.has(bytes[start - 1] ?? 0)) start--;
-    const url = bytes.toString('utf8', start, match.index + match[0].length).trim();
-    const isProse = PROSE_DELIMITERS.has(bytes[start - 1] ?? 0x0a) && /\s/.test(url);
-    if (!isProse) urls.add(unescapeUrl(url));
+    const url = bytes.toString('utf8', start, end).trim();
+    if (PROSE_DELIMITERS.has(bytes[start - 1] ?? 0x0a) && /\s/.test(url)) continue;
+    const isTail = BEFORE_TAIL.test(text.slice(Math.max(0, start - MAX_GAP), start));
+    mentions.push({ url: unescapeUrl(url), isTail, start, end });
   }
-  return [...urls];
+  return mentions;
 }
 
 function withoutUtf16(bytes: Buffer): Buffer {

@@ -1,8 +1,11 @@
 import type { FoundPage } from '../find/pages.js';
+import type { Ledger, Span } from '../model/ledger.js';
 import type { Caution, Refusal } from '../model/migration.js';
 import type { Verification } from '../model/verification.js';
 import { connectedGroups } from './groups.js';
 import type { Edit, Migration } from './task.js';
+
+export { sameBytes } from '../write/same-text.js';
 
 export interface Page extends FoundPage {
   root: string;
@@ -21,6 +24,8 @@ export interface Plan extends Page {
   copies: ReadonlyMap<string, string>;
   /** `attempt` with `copies` applied. This is what gets written. */
   migration: Migration;
+  /** Files of earlier runs that may change along with its helpers. */
+  ties: string[];
   verification?: Verification;
   /** Set once the page has failed. */
   refusal?: Refusal;
@@ -29,29 +34,38 @@ export interface Plan extends Page {
 }
 
 export function createPlan(page: Page, migration: Migration): Plan {
-  return { ...page, attempt: { caution: 'natural', migration }, copies: new Map(), migration };
+  return { ...page, attempt: { caution: 'natural', migration }, copies: new Map(), migration, ties: [] };
 }
 
 export function willBeWritten(plan: Plan): boolean {
   return !plan.refusal || plan.isKept === true;
 }
 
-/** The groups of plans that want to change the same files. */
+/** The groups of plans that want to change the same files. The support file ties none: each unit can write it. */
 export function unitsOf(plans: Plan[]): Plan[][] {
-  return connectedGroups(plans, (plan) => plan.migration.edits.map((edit) => edit.path));
+  return connectedGroups(plans, (plan) => [...plan.migration.edits.map((edit) => edit.path), ...plan.ties]);
 }
 
 export function helperEdits(plan: Plan): Edit[] {
   return plan.migration.edits.filter((edit) => edit.path !== plan.path);
 }
 
-/** The new bytes of the page and its helpers, under the paths that they will have. */
-export function filesOf(plan: Plan): Map<string, Uint8Array> {
-  return new Map(plan.migration.edits.map((edit) => [plan.copies.get(edit.path) ?? edit.path, edit.after]));
+/** The new bytes of the page, its helpers and the support file, under the paths that they will have. */
+export function filesOf({ copies, migration: { edits, support } }: Plan): Map<string, Uint8Array> {
+  const files = new Map(edits.map((edit) => [copies.get(edit.path) ?? edit.path, edit.after]));
+  return support ? files.set(support.path, support.bytes) : files;
 }
 
-export function sameBytes(a: Uint8Array, b: Uint8Array): boolean {
-  return Buffer.compare(a, b) === 0;
+/** The ledger, where the spans in migrated files name the paths that those will have. */
+export function ledgerOf({ copies, migration: { ledger } }: Plan): Ledger | undefined {
+  if (!ledger || copies.size === 0) return ledger;
+  const moved = (span: Span): Span => ({ ...span, file: copies.get(span.file) ?? span.file });
+  return {
+    ...ledger,
+    rows: ledger.rows.map((row) => (row.heldBy ? { ...row, heldBy: moved(row.heldBy) } : row)),
+    pairs: ledger.pairs.map((pair) => ({ ...pair, counterpart: moved(pair.counterpart) })),
+    pins: ledger.pins.map(moved),
+  };
 }
 
 export function sameMaps<V>(

@@ -1,41 +1,44 @@
-import fs from 'node:fs';
 import { readForSearch } from '../find/read-file.js';
 import { FileError } from '../model/errors.js';
 import type { Refusal, Warning } from '../model/migration.js';
 import type { FileChange, PageResult } from '../model/result.js';
-import { rebaselineCommand } from '../verify/rebaseline.js';
 import type { Destination, PageChanges, PlannedChange } from '../write/destination.js';
 import type { Baselines } from './baselines.js';
 import { connectedGroups } from './groups.js';
-import { type Plan, willBeWritten } from './plan.js';
-import type { SharedHelpers } from './shared-helpers.js';
+import { refuseSupportClashes, supportChanges } from './helpers/support-file.js';
+import type { HelperTree } from './helpers/tree.js';
+import { filesOf, ledgerOf, type Plan, willBeWritten } from './plan.js';
+import type { ProjectTree } from './project-tree.js';
+import type { Aftercare, SharedHelpers } from './shared-helpers.js';
 
 export interface Writing {
   destination: Destination;
   baselines: Baselines;
   helpers: SharedHelpers;
-  targetBuild: string;
+  tree?: ProjectTree;
+  targetBuild?: string;
   keepContents: boolean;
 }
 
 interface PageWrite extends PageChanges {
   plan: Plan;
   warnings: Warning[];
-  isBaselineStale: boolean;
+  notes: Pick<PageResult, 'rebaseline' | 'expectations' | 'neverRun' | 'wptBlockers'>;
+  /** Pages that share one of these are written together. */
+  shared: string[];
 }
 
 /** Writes reconciled plans unit by unit, and gives the result of every plan. */
 export function writePlans(plans: Plan[], writing: Writing): { pages: PageResult[]; warnings: Warning[] } {
-  const writes = plans.filter(willBeWritten).map((plan) => planWrite(plan, writing));
+  // A page that changes only itself can come here without being reconciled.
+  refuseSupportClashes(plans, writing.helpers.tree);
+  const live = plans.filter(willBeWritten);
+  const aftercare = writing.helpers.handBack(live);
+  const writes = live.map((plan) => planWrite(plan, aftercare.get(plan), writing));
   // Described first, because a neighbour's write may change a helper that they share.
-  const unwritten = plans
-    .filter((plan) => !willBeWritten(plan))
-    .map((plan) => unwrittenResult(plan, writing.keepContents));
+  const unwritten = plans.filter((plan) => !willBeWritten(plan)).map((plan) => unwrittenResult(plan, writing));
   const warnings = writing.destination.prepare(writes.flatMap((write) => write.changes));
-  // Pages that share only a copy are independent: whichever comes first creates it.
-  const units = connectedGroups(writes, ({ changes }) =>
-    changes.filter(({ action }) => action === 'modify').map((change) => change.path),
-  );
+  const units = connectedGroups(writes, (write) => write.shared);
   try {
     return { pages: [...units.flatMap((unit) => writePages(unit, writing)), ...unwritten], warnings };
   } finally {
@@ -43,27 +46,37 @@ export function writePlans(plans: Plan[], writing: Writing): { pages: PageResult
   }
 }
 
-function editsOf(plan: Plan): PlannedChange[] {
-  return plan.migration.edits.flatMap(({ path: source, beforeDigest: sourceDigest, after }): PlannedChange[] => {
+function editsOf(plan: Plan, tree: HelperTree): PlannedChange[] {
+  const edits = plan.migration.edits.flatMap(({ path: source, beforeDigest: sourceDigest, after }): PlannedChange[] => {
     const copy = plan.copies.get(source);
-    // A copy that is already there holds these very bytes, or it would not have been chosen.
-    if (copy && fs.existsSync(copy)) return [];
+    // A copy that is already there has this text, or the plan would have been refused.
+    if (copy && tree.original(copy)) return [];
     return [{ action: copy ? 'create' : 'modify', path: copy ?? source, source, sourceDigest, after }];
   });
+  return [...edits, ...supportChanges(plan, tree)];
 }
 
-function planWrite(plan: Plan, { baselines, helpers }: Writing): PageWrite {
+function planWrite(plan: Plan, aftercare: Aftercare | undefined, { baselines, helpers, tree }: Writing): PageWrite {
   const baseline = baselines.planFor(plan);
+  const changes = [...editsOf(plan, helpers.tree), ...baseline.changes];
+  // Pages that share only a new file are independent: whichever comes first creates it.
+  const modified = changes.filter(({ action }) => action === 'modify').map((change) => change.path);
   return {
     plan,
     base: plan.base,
-    changes: [...editsOf(plan), ...baseline.changes],
-    warnings: [...plan.migration.warnings, ...helpers.warningsFor(plan), ...baseline.warnings],
-    isBaselineStale: baseline.isStale,
+    changes: [...changes, ...(aftercare?.changes ?? [])],
+    warnings: [
+      ...plan.migration.warnings,
+      ...helpers.warningsFor(plan),
+      ...(aftercare?.warnings ?? []),
+      ...baseline.warnings,
+    ],
+    notes: { rebaseline: baseline.rebaseline, ...tree?.notesOn(plan.path, filesOf(plan)) },
+    shared: [...modified, ...(aftercare?.helpers ?? [])],
   };
 }
 
-function writePages(unit: PageWrite[], { destination, targetBuild, keepContents }: Writing): PageResult[] {
+function writePages(unit: PageWrite[], { destination, keepContents }: Writing): PageResult[] {
   // The old contents have to be read before they are overwritten.
   const described = unit.map((write) => ({
     write,
@@ -73,7 +86,7 @@ function writePages(unit: PageWrite[], { destination, targetBuild, keepContents 
     const applied = destination.write(unit);
     return described.map(({ write, changes }) => ({
       ...resultOf(write.plan),
-      rebaseline: write.isBaselineStale ? rebaselineCommand(write.plan.root, write.plan.path, targetBuild) : undefined,
+      ...write.notes,
       warnings: [...write.warnings, ...write.changes.flatMap((change) => applied.get(change)?.warning ?? [])],
       changes: changes.map(([change, description]) => ({ ...description, appliedTo: applied.get(change)?.appliedTo })),
     }));
@@ -84,8 +97,8 @@ function writePages(unit: PageWrite[], { destination, targetBuild, keepContents 
 }
 
 /** A mismatched page carries the attempt that was rejected, for the reports to show. */
-function unwrittenResult(plan: Plan, keepContents: boolean): PageResult {
-  const attempt = plan.refusal?.code === 'verification-mismatch' ? editsOf(plan) : [];
+function unwrittenResult(plan: Plan, { helpers, keepContents }: Writing): PageResult {
+  const attempt = plan.refusal?.code === 'verification-mismatch' ? editsOf(plan, helpers.tree) : [];
   return { ...resultOf(plan, plan.refusal), changes: attempt.map((change) => describe(change, keepContents)) };
 }
 
@@ -106,9 +119,11 @@ function resultOf(plan: Plan, refusal?: Refusal): PageResult {
       status: verification.status,
       reason: verification.reason,
       doubt: verification.doubt,
+      paired: verification.paired,
       before: verification.before,
       after: verification.after,
     },
+    ledger: ledgerOf(plan)?.rows,
     warnings: [],
     changes: [],
   };

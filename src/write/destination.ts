@@ -11,6 +11,8 @@ export interface PlannedChange {
   /** The digest of `source` when it was read. */
   sourceDigest?: string;
   after?: Uint8Array;
+  /** Set for the support file, which replaces no other file even in an output folder. */
+  isSupport?: boolean;
 }
 
 export interface PageChanges {

@@ -15,3 +15,8 @@ export function asWriteError(error: unknown, file: string): FileError {
       return new FileError('write-failed', file, `The file cannot be written: ${messageOf(error)}`);
   }
 }
+
+export function supportClash(file: string): FileError {
+  const message = 'The migrated page needs the support file of this name, and the file that is there has another text.';
+  return new FileError('support-conflict', file, message);
+}

@@ -1,13 +1,15 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { digestOf } from '../find/digest.js';
+import { occupantOf } from '../find/occupant.js';
 import { isInside, realPathOf } from '../find/paths.js';
 import { FileError } from '../model/errors.js';
 import type { Warning } from '../model/migration.js';
 import { Backups } from './backups.js';
 import type { Applied, Destination, PageChanges, PlannedChange } from './destination.js';
-import { asWriteError } from './errors.js';
+import { asWriteError, supportClash } from './errors.js';
 import { Journal } from './journal.js';
+import { sameText } from './same-text.js';
 import { type FileWrite, writeUnit } from './write-unit.js';
 
 /** Rewrites the tree itself. */
@@ -38,7 +40,8 @@ export class InPlace implements Destination {
     for (const change of distinct) {
       try {
         if (!this.isStillNeeded(change)) continue;
-        if (change.action !== 'create') warnings.set(change.path, this.backups.protect(change.path));
+        if (change.action === 'create') fs.mkdirSync(path.dirname(change.path), { recursive: true });
+        else warnings.set(change.path, this.backups.protect(change.path));
         writes.push({
           path: change.path,
           existed: change.action !== 'create',
@@ -49,9 +52,10 @@ export class InPlace implements Destination {
         throw asWriteError(error, change.path);
       }
     }
-    // Baselines go last.
+    // No file is named before it is there, or deleted while it is named.
+    const turnOf = ({ existed, bytes }: FileWrite): number => Number(existed) + Number(!bytes);
     writeUnit(
-      writes.sort((a, b) => Number(!a.bytes) - Number(!b.bytes)),
+      writes.sort((a, b) => turnOf(a) - turnOf(b)),
       this.journal,
     );
     return new Map(changes.map((change) => [change, { appliedTo: change.path, warning: warnings.get(change.path) }]));
@@ -61,8 +65,8 @@ export class InPlace implements Destination {
     this.journal.discard();
   }
 
-  /** False for a copy that an earlier unit made. Throws where the disk no longer is as the plan assumed. */
-  private isStillNeeded({ action, path: file, source, sourceDigest, after }: PlannedChange): boolean {
+  /** False for a copy or support file that an earlier unit made. Throws where the disk no longer is as the plan assumed. */
+  private isStillNeeded({ action, path: file, source, sourceDigest, after, isSupport }: PlannedChange): boolean {
     if (source && (!fs.existsSync(source) || digestOf(fs.readFileSync(source)) !== sourceDigest)) {
       throw new FileError(
         'changed-since-read',
@@ -77,8 +81,10 @@ export class InPlace implements Destination {
     }
     if (!isInside(this.root, realPathOf(path.dirname(file))))
       throw new FileError('link-outside-root', file, 'The folder leads outside the root.');
-    if (!fs.lstatSync(file, { throwIfNoEntry: false })) return true;
-    if (after && fs.readFileSync(file).equals(after)) return false;
+    const occupant = occupantOf(file);
+    if (!occupant) return true;
+    if (after && sameText(occupant, after)) return false;
+    if (isSupport) throw supportClash(file);
     throw new FileError(
       'changed-since-read',
       file,

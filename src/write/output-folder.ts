@@ -1,14 +1,16 @@
 import fs from 'node:fs';
 import nodePath, { type PlatformPath } from 'node:path';
+import { occupantOf } from '../find/occupant.js';
 import { isInside, realPathOf } from '../find/paths.js';
 import { FileError } from '../model/errors.js';
 import type { Warning } from '../model/migration.js';
 import type { Applied, Destination, PageChanges, PlannedChange } from './destination.js';
-import { asWriteError } from './errors.js';
+import { asWriteError, supportClash } from './errors.js';
 import { Journal } from './journal.js';
+import { sameText } from './same-text.js';
 import { type FileWrite, writeUnit } from './write-unit.js';
 
-/** Mirrors the root, for helpers that lie outside the folder that was given. */
+/** Mirrors the root, for files that lie outside the folder that was given. */
 const OUTSIDE_FOLDER = '_outside';
 
 export function outputPathOf(
@@ -53,7 +55,7 @@ export class OutputFolder {
         if (!change.after) continue;
         const target = outputPathOf(change.path, { base, root, output: this.output });
         const owner = claimed.get(target) ?? this.written.get(target);
-        if (owner === undefined) writes.push(this.planWrite(target, change.after, change.source));
+        if (owner === undefined) writes.push(...this.planWrite(target, change.after, change));
         else if (owner !== change.path)
           throw new FileError('output-clash', change.path, `Its output, ${target}, is already that of ${owner}.`);
         claimed.set(target, change.path);
@@ -68,10 +70,15 @@ export class OutputFolder {
     return applied;
   }
 
-  private planWrite(target: string, bytes: Uint8Array, source: string | undefined): FileWrite {
+  private planWrite(target: string, bytes: Uint8Array, { source, isSupport }: PlannedChange): FileWrite[] {
     try {
       this.makeFolder(nodePath.dirname(target));
       const existed = fs.existsSync(target);
+      const support = isSupport && occupantOf(target);
+      if (support) {
+        if (sameText(support, bytes)) return [];
+        throw supportClash(target);
+      }
       const isInput = existed && (target === source || this.inputs.some((input) => isInside(input, target)));
       if (isInput && !fs.readFileSync(target).equals(bytes)) {
         throw new FileError(
@@ -80,7 +87,7 @@ export class OutputFolder {
           'The output would overwrite this file, which lies among the input.',
         );
       }
-      return { path: target, existed, bytes, modeFrom: source };
+      return [{ path: target, existed, bytes, modeFrom: source }];
     } catch (error) {
       throw asWriteError(error, target);
     }
@@ -101,7 +108,7 @@ function outsideWarning(file: string, target: string): Warning {
     code: 'helper-outside-input',
     file,
     message:
-      'This helper lies outside the folder given. ' +
+      'This file lies outside the folder given. ' +
       `Its migrated text is in ${target}: copy it here along with the page.`,
   };
 }

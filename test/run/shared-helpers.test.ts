@@ -1,7 +1,8 @@
 import fs from 'node:fs';
 import { expect, test, vi } from 'vitest';
+import type { PageRequest } from '../../src/model/migration.js';
 import { outcomes, warningCodes } from './run-tree.js';
-import { page, toyRun } from './toy-migration.js';
+import { page, toyMigration, toyRun } from './toy-migration.js';
 import { treeWith } from './tree.js';
 
 test('a helper whose users are all migrated is rewritten in place', async () => {
@@ -44,6 +45,36 @@ test('a file of the same name elsewhere, or a mention in prose, is not a user', 
   expect(tree.read('a/test.js')).toBe('assert');
 });
 
+test.each([
+  ['beside it', '"shared.js"', 'b/resources/shared.js', true],
+  ['beside its page', '"shared.js"', 'b/shared.js', true],
+  ['behind a computed folder', 'folder + "shared.js"', 'b/resources/shared.js', false],
+  ['in a template', '`${folder}shared.js`', 'b/resources/shared.js', false],
+  ['nowhere', '"shared.js"', 'c/shared.js', false],
+])('a script of another suite names a file of the same name %s', async (_, url, namesake, isRewritten) => {
+  const tree = treeWith({
+    'a/a.html': page('resources/shared.js'),
+    'a/resources/shared.js': 'shouldBe',
+    'b/b.html': page('resources/b.js'),
+    'b/resources/b.js': `importScripts(${url})`,
+    [namesake]: '',
+  });
+  await toyRun(tree, { paths: ['a'] });
+  expect(tree.read('a/resources/shared.js')).toBe(isRewritten ? 'assert' : 'shouldBe');
+});
+
+test('a script with a namesake beside it is still a user, where its page lies beside the helper', async () => {
+  const tree = treeWith({
+    'a/a.html': page('shared.js'),
+    'a/b.html': page('../lib/loader.js'),
+    'a/shared.js': 'shouldBe',
+    'lib/loader.js': 'load("shared.js")',
+    'lib/shared.js': '',
+  });
+  await toyRun(tree, { paths: ['a/a.html'] });
+  expect(tree.read('a/shared.js')).toBe('shouldBe');
+});
+
 test('one declined page does not block the others', async () => {
   const tree = treeWith({
     'a.html': page('h.js'),
@@ -57,22 +88,6 @@ test('one declined page does not block the others', async () => {
     'c.html': 'completed',
   });
   expect(tree.snapshot()).toMatchObject({ 'h.js': 'shouldBe', 'h-testharness.js': 'assert' });
-});
-
-test('each distinct text gets its own copy, and a name that is taken is passed over', async () => {
-  const tree = treeWith({
-    'a.html': `${page('h.js')}WANTS_x`,
-    'b.html': `${page('h.js')}WANTS_y`,
-    'h.js': 'shouldBe',
-    'h-testharness.js': 'mine',
-  });
-  expect((await toyRun(tree)).pages[0]!.warnings[0]!.message).toMatch(/^Its pages need different versions/);
-  expect(tree.snapshot()).toMatchObject({
-    'h-testharness.js': 'mine',
-    'h-testharness-2.js': 'x',
-    'h-testharness-3.js': 'y',
-  });
-  expect(tree.read('b.html')).toContain('"h-testharness-3.js"');
 });
 
 test('a later run reuses an identical copy', async () => {
@@ -153,4 +168,14 @@ test('a page that changes only itself does not make the run look at the tree', a
   readdir.mockRestore();
   expect(tree.read('a.html')).toContain('testharness.js');
   expect(listed).not.toContain(tree.at('other'));
+});
+
+test('in the ledger, the old site is in the helper and what holds it is in the copy', async () => {
+  const tree = treeWith({ 'a.html': page('h.js'), 'b.html': page('h.js'), 'h.js': 'shouldBe' });
+  const span = { file: tree.at('h.js'), line: 1, column: 1, endLine: 1, endColumn: 7 };
+  const row = { line: 1, text: 'PASS', guarantee: 'assertion' as const, site: span, heldBy: span };
+  const ledger = { hasBaseline: true, rows: [row], pairs: [], pins: [] };
+  const loadMigratePage = async () => (request: PageRequest) => ({ ...toyMigration(request), ledger });
+  const { pages } = await toyRun(tree, { paths: ['a.html'], steps: { loadMigratePage } });
+  expect(pages[0]!.ledger).toEqual([{ ...row, heldBy: { ...span, file: tree.at('h-testharness.js') } }]);
 });

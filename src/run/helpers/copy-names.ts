@@ -1,0 +1,43 @@
+import path from 'node:path';
+import { namesIn } from '../../find/listing.js';
+import { withoutExtension } from '../../find/paths.js';
+import { groupBy } from '../groups.js';
+
+/** Earlier releases also numbered their copies. Those are recognised, and never made. */
+const SUFFIX = String.raw`-testharness(?:-\d+)?`;
+const SUFFIX_OF_NAME = new RegExp(String.raw`(?<=[^/\\])${SUFFIX}(?=\.\w+$)`);
+const SUFFIXES_IN_TEXT = new RegExp(String.raw`${SUFFIX}(?=\.\w)`, 'g');
+
+/** The one name that a new copy of `helper` can have. */
+export function copyNameOf(helper: string): string {
+  return `${withoutExtension(helper)}-testharness${path.extname(helper)}`;
+}
+
+/** The path or URL of the helper that `name` is a copy of, going by the name alone. Otherwise `name`. */
+export function originalOf(name: string): string {
+  return name.replace(SUFFIX_OF_NAME, '');
+}
+
+export function withoutCopyNames(text: string): string {
+  return text.replace(SUFFIXES_IN_TEXT, '');
+}
+
+/** The copies that earlier runs left. Each folder is listed once. */
+export class EarlierCopies {
+  private readonly folders = new Map<string, Map<string, string[]>>();
+
+  /** The unnumbered one comes first. */
+  of(helper: string): string[] {
+    const folder = path.dirname(helper);
+    let copies = this.folders.get(folder);
+    if (!copies) this.folders.set(folder, (copies = groupBy(copiesIn(folder), originalOf)));
+    return copies.get(helper) ?? [];
+  }
+}
+
+function copiesIn(folder: string): string[] {
+  return namesIn(folder)
+    .filter((name) => SUFFIX_OF_NAME.test(name))
+    .sort((a, b) => a.length - b.length)
+    .map((name) => path.join(folder, name));
+}
