@@ -20,3 +20,7 @@ export function supportClash(file: string): FileError {
   const message = 'The migrated page needs the support file of this name, and the file that is there has another text.';
   return new FileError('support-conflict', file, message);
 }
+
+export function anotherRunError(root: string, pid: number): Error {
+  return new Error(`${root}: another run (process ${pid}) is verifying pages in this tree. Wait for it to end.`);
+}

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { digestOf } from '../find/digest.js';
 import { asWriteError } from './errors.js';
-import { type Journal, type JournalEntry, sideFiles } from './journal.js';
+import { type Journal, type PlacedEntry, sideFiles } from './journal.js';
 import { removeSideFiles, undoUnit } from './undo.js';
 
 export interface FileWrite {
@@ -13,36 +13,42 @@ export interface FileWrite {
   modeFrom?: string;
 }
 
-type PlacedWrite = FileWrite & ReturnType<typeof sideFiles>;
+type PlacedWrite = FileWrite & PlacedEntry;
 
 /** Writes all of the files, in order, or none of them. Throws a `FileError` in that case. */
 export function writeUnit(writes: FileWrite[], journal: Journal): void {
-  const entries = writes.map(({ path, existed, bytes }): JournalEntry => ({
-    path,
-    existed,
-    after: bytes ? digestOf(bytes) : null,
-  }));
-  let current = writes[0]?.path;
-  if (current === undefined) return;
   // One rename is atomic by itself.
-  const needsUndo = writes.length > 1;
-  const placed = writes.map((write) => ({ ...write, ...sideFiles(write.path, process.pid) }));
-  const forEach = (step: (write: PlacedWrite) => void): void =>
-    placed.forEach((write) => {
-      current = write.path;
-      step(write);
-    });
+  if (writes.length > 1) removeSideFiles(apply(writes, journal, [stage, saveOld, replace], () => journal.commit()));
+  else apply(writes, journal, [stage, replace]);
+}
+
+/** Like `writeUnit`, but the unit is never committed. Returns what undoes it. */
+export function writeUndoably(writes: FileWrite[], journal: Journal): PlacedEntry[] {
+  return apply(writes, journal, [stage, saveOld, replace]);
+}
+
+function apply(
+  writes: FileWrite[],
+  journal: Journal,
+  steps: ((write: PlacedWrite) => void)[],
+  finish?: () => void,
+): PlacedEntry[] {
+  const placed = writes.map((write) => ({
+    ...write,
+    ...sideFiles(write.path, process.pid),
+    after: write.bytes ? digestOf(write.bytes) : null,
+  }));
+  let current = placed[0];
+  if (!current) return [];
   try {
-    journal.begin(entries);
-    forEach(stage);
-    if (needsUndo) forEach(saveOld);
-    forEach(replace);
-    if (needsUndo) journal.commit();
+    journal.begin(placed);
+    for (const step of steps) for (current of placed) step(current);
+    finish?.();
+    return placed;
   } catch (error) {
-    rollBack(entries, journal);
-    throw asWriteError(error, current);
+    rollBack(placed, journal);
+    throw asWriteError(error, current.path);
   }
-  if (needsUndo) removeSideFiles(entries, process.pid);
 }
 
 function stage({ staged, bytes, modeFrom }: PlacedWrite): void {
@@ -66,9 +72,9 @@ function replace({ path, bytes, staged }: PlacedWrite): void {
   else fs.unlinkSync(path);
 }
 
-function rollBack(entries: JournalEntry[], journal: Journal): void {
+function rollBack(entries: PlacedEntry[], journal: Journal): void {
   try {
-    undoUnit(entries, process.pid);
+    undoUnit(entries);
     // The journal may end in a torn line, so the next unit starts a new one.
     journal.discard();
   } catch {

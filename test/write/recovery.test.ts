@@ -5,7 +5,7 @@ import { recoverWrites } from '../../src/write/recover.js';
 import { bundle } from '../run/bundle.js';
 import { BASELINE, CHECK, page } from '../run/pages.js';
 import { PASSES, runTree } from '../run/run-tree.js';
-import { type Tree, treeWith } from '../run/tree.js';
+import { folderWith, type Tree, treeWith } from '../run/tree.js';
 
 const killedRun = bundle(path.join(import.meta.dirname, 'killed-run.ts'));
 const UNIT = {
@@ -16,8 +16,8 @@ const UNIT = {
   'g.js': CHECK,
   'other.html': '"g.js"',
 };
-const wasKilled = (tree: Tree, call: number) =>
-  spawnSync(process.execPath, [killedRun, tree.root, `${call}`]).status !== 0;
+const wasKilled = (tree: Tree, call: number, ...mode: string[]) =>
+  spawnSync(process.execPath, [killedRun, tree.root, `${call}`, ...mode]).status !== 0;
 const OWN_JOURNAL = `.web-test-transformer-${process.pid}.journal`;
 
 test('after a kill at any step each file is old or new, and the next run undoes the unit and finishes', async () => {
@@ -52,13 +52,27 @@ test('a kill while a single page is written leaves nothing behind after the next
   }
 });
 
+test('after a kill at any step of an overlay, the next run restores the tree', () => {
+  const files = { 'a.html': 'old', 'hidden.txt': 'old' };
+  let overlaid = 0;
+  for (let call = 1, tree = folderWith(files); wasKilled(tree, call, 'overlay'); call++, tree = folderWith(files)) {
+    const isOverlaid = tree.read('a.html') === 'new';
+    const codes = recoverWrites(tree.root).map((warning) => warning.code);
+    expect(tree.snapshot()).toEqual(files);
+    if (!isOverlaid) continue;
+    overlaid++;
+    expect(codes).toEqual(['tree-restored']);
+  }
+  expect(overlaid).toBeGreaterThan(0);
+});
+
 test('an edit made after the kill is not undone', () => {
   let tree = treeWith(UNIT);
   for (let call = 1; wasKilled(tree, call) && tree.read('a.html') === UNIT['a.html']; call++) tree = treeWith(UNIT);
   tree.write('a.html', 'mended by hand');
   expect(recoverWrites(tree.root).map((warning) => warning.code)).toEqual(['recovery-conflict', 'recovered']);
   expect(tree.read('a.html')).toBe('mended by hand');
-  expect(Object.values(tree.snapshot())).toContain(UNIT['a.html']);
+  expect(tree.read('a.html.before-migration')).toBe(UNIT['a.html']);
 });
 
 test.each([
