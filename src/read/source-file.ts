@@ -1,6 +1,7 @@
 import { declineAt } from '../model/declined.js';
 import { MAX_FILE_BYTES } from '../model/limits.js';
-import { decode } from './encoding.js';
+import { syntaxOf } from './declared-encoding.js';
+import { decode, EncodingError } from './encoding.js';
 
 export interface SourceFile {
   path: string;
@@ -8,20 +9,23 @@ export interface SourceFile {
   /** Uniform line ends appear as `\n`. Mixed ones are left as they are. */
   text: string;
   charset?: string;
+  /** Declines the page where the bytes that were not edited cannot be kept. */
   encode: (text: string) => Uint8Array;
 }
 
 export function readSourceFile(path: string, bytes: Uint8Array, inheritedCharset?: string): SourceFile {
-  const { text, charset, encode } = decode(bytes, inheritedCharset);
-  const lineEnd = uniformLineEnd(text);
-  if (lineEnd === '\n') return { path, bytes, text, charset, encode };
-  return {
-    path,
-    bytes,
-    charset,
-    text: text.replaceAll(lineEnd, '\n'),
-    encode: (edited) => encode(edited.replaceAll('\n', lineEnd)),
+  const decoded = decode(bytes, inheritedCharset, syntaxOf(path));
+  const lineEnd = uniformLineEnd(decoded.text);
+  const text = lineEnd === '\n' ? decoded.text : decoded.text.replaceAll(lineEnd, '\n');
+  const encode = (edited: string): Uint8Array => {
+    try {
+      return decoded.encode(lineEnd === '\n' ? edited : edited.replaceAll('\n', lineEnd));
+    } catch (error) {
+      if (!(error instanceof EncodingError)) throw error;
+      return declineAt({ path, text }, Math.max(0, text.indexOf('\ufffd')), 'unsupported-encoding', error.message);
+    }
   };
+  return { path, bytes, text, charset: decoded.charset, encode };
 }
 
 /** Declines a file that is not worth parsing. */

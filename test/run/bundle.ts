@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { buildSync } from 'esbuild';
 import { afterAll } from 'vitest';
+import manifest from '../../package.json';
 
 /** A folder for built code. It lies under node_modules, so that the project's packages resolve from it. */
 export function buildFolder() {
@@ -15,6 +16,7 @@ export function buildFolder() {
 /** Makes a TypeScript entry point into a file that a thread or a process can run. */
 export function bundle(entry: string) {
   const outfile = path.join(buildFolder(), 'entry.mjs');
-  buildSync({ entryPoints: [entry], outfile, bundle: true, format: 'esm', platform: 'node', packages: 'external' });
+  const external = Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies });
+  buildSync({ entryPoints: [entry], outfile, bundle: true, format: 'esm', platform: 'node', external });
   return outfile;
 }
