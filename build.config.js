@@ -1,7 +1,7 @@
 // usage: node build.config.js [--types] [--out FOLDER]
 import fs from 'node:fs';
 import path from 'node:path';
-import { fileURLToPath, pathToFileURL } from 'node:url';
+import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { build } from 'esbuild';
 
@@ -20,25 +20,13 @@ const common = {
   metafile: true,
   outdir,
   // These find files of their own at run time, or are loaded only by the rare page that needs them.
-  external: ['@sparticuz/chromium', 'iconv-lite', 'jscodeshift', 'playwright-core', 'recast', 'tinypool'],
+  external: ['@sparticuz/chromium', 'jiti', 'jscodeshift', 'playwright-core', 'recast', 'tinypool'],
 };
-
-const CACHED_CORE = path.join(project, 'src', 'run', 'cached-core.ts');
-const useCachedCore = {
-  name: 'cached-core',
-  setup: (bundler) => bundler.onResolve({ filter: /\/migrate-page\.js$/ }, () => ({ path: CACHED_CORE })),
-};
-const asCommonJs = { format: 'cjs', outExtension: { '.js': '.cjs' }, define: { 'import.meta.url': '__filename' } };
-
-function bundleCore() {
-  return build({ ...common, ...asCommonJs, entryPoints: { core: 'src/migrate-page.ts' } });
-}
 
 function bundleCommandAndLibrary() {
   return build({
     ...common,
-    entryPoints: { cli: 'src/cli.ts', index: 'src/index.ts', worker: 'src/run/worker.ts', 'cached-core': CACHED_CORE },
-    plugins: [useCachedCore],
+    entryPoints: { cli: 'src/cli.ts', index: 'src/index.ts', worker: 'src/run/worker.ts' },
     format: 'esm',
     splitting: true,
     // Bundled CommonJS packages still require Node's own modules.
@@ -54,19 +42,14 @@ function bundleCommandAndLibrary() {
 function bundleTransform() {
   return build({
     ...common,
-    ...asCommonJs,
+    format: 'cjs',
+    outExtension: { '.js': '.cjs' },
+    define: { 'import.meta.url': '__filename' },
     entryPoints: { transform: 'transforms/js-test-to-testharness.ts' },
-    // jscodeshift puts the file through Babel, which is slow on a large one.
+    // jscodeshift puts the file through Babel, which is slow on a large one, and complains above 500 KB.
+    minify: true,
     external: [...common.external, '@babel/parser', 'parse5'],
   });
-}
-
-/** V8 compiles a function when it first runs, so the demo is migrated before the bytecode is saved. */
-async function writeCodeCache() {
-  const load = (name) => import(pathToFileURL(path.join(outdir, name)).href);
-  const [{ migratePaths }, { saveCodeCache }] = await Promise.all([load('index.js'), load('cached-core.js')]);
-  await migratePaths({ paths: [path.join(project, 'fixtures', 'demo')], dryRun: true, verify: false });
-  saveCodeCache();
 }
 
 function licenceOf(packageFolder) {
@@ -113,10 +96,9 @@ async function writeDeclarations() {
 }
 
 if (fs.existsSync(path.join(outdir, 'cli.js'))) fs.rmSync(outdir, { recursive: true });
-writeNotices(await Promise.all([bundleCore(), bundleCommandAndLibrary(), bundleTransform()]));
+writeNotices(await Promise.all([bundleCommandAndLibrary(), bundleTransform()]));
 fs.copyFileSync(
   path.join(project, 'node_modules/wpt-runner/testharness/testharness.js'),
   path.join(outdir, 'testharness.js'),
 );
-await writeCodeCache();
 if (values.types) await writeDeclarations();
