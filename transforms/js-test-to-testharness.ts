@@ -1,16 +1,54 @@
+import { isUtf8 } from 'node:buffer';
+import fs from 'node:fs';
+import nodePath from 'node:path';
 import type { API, FileInfo } from 'jscodeshift';
+import { BaselineCopies } from '../src/find/baselines.js';
+import { baselineOf, isDocument } from '../src/find/paths.js';
+import { TreeReader } from '../src/find/read-file.js';
+import { findRoots } from '../src/find/root.js';
+import { migratePage } from '../src/migrate-page.js';
 import { migrateScript } from '../src/migrate-script.js';
 import { Declined } from '../src/model/declined.js';
+import { FileError } from '../src/model/errors.js';
 import { REFUSALS } from '../src/model/refusals.js';
 
-/** Runs all the rules on one stand-alone test script, under the jscodeshift command. */
+/** Runs all the rules on one page or one stand-alone test script, under the jscodeshift command. */
 export default function transform({ path, source }: FileInfo, api: API): string | undefined {
   try {
-    return migrateScript(path, source);
+    return isDocument(path) ? migrateLonePage(nodePath.resolve(path), source, api) : migrateScript(path, source);
   } catch (error) {
-    if (!(error instanceof Declined)) throw error;
-    const { line, column, code, message } = error.refusal;
-    api.report(`${line}:${column} ${code}: ${message} ${REFUSALS[code]}`);
+    if (!(error instanceof Declined || error instanceof FileError)) throw error;
+    const { file, line, column, code, message } = error instanceof Declined ? error.refusal : error.toRefusal();
+    const place = `${nodePath.resolve(file) === nodePath.resolve(path) ? '' : `${file}:`}${line}:${column}`;
+    api.report(`${place} ${code}: ${message} ${REFUSALS[code]}`);
     return undefined;
   }
+}
+
+/** The page's helpers and baseline are read from the disk, but jscodeshift writes only the page, and only as UTF-8. */
+function migrateLonePage(path: string, source: string, api: API): string | undefined {
+  const [root = nodePath.dirname(path)] = findRoots([path]);
+  const reader = new TreeReader(root);
+  const bytes = Buffer.from(source);
+  const read = (file: string): Uint8Array | undefined => (file === path ? bytes : reader.read(file));
+  const baselineCopies = new BaselineCopies(root).of(path);
+  const migration = migratePage({ path, root, read, baselineCopies, inlinesSupport: true });
+  if (migration.status === 'skipped') return undefined;
+  if (migration.status === 'declined') throw new Declined(migration.refusal);
+  if (migration.needsBaseline) throw new Declined(migration.needsBaseline);
+
+  const [page, helper] = migration.edits;
+  const migrated = Buffer.from(page!.after);
+  if (helper) {
+    api.report(
+      `${helper.path} has to change with this page, and jscodeshift cannot do that. Use web-test-transformer.`,
+    );
+    return undefined;
+  }
+  if ((source.includes('\ufffd') && !isUtf8(reader.read(path) ?? bytes)) || !isUtf8(migrated)) {
+    api.report('jscodeshift has read this page as UTF-8, which it is not. Use web-test-transformer.');
+    return undefined;
+  }
+  if (fs.existsSync(baselineOf(path))) api.report(`${baselineOf(path)} is now stale. Remove or regenerate it.`);
+  return migrated.toString();
 }

@@ -1,6 +1,8 @@
 import path from 'node:path';
 import { Command, InvalidArgumentError, Option } from 'commander';
+import { RUNNERS } from '../model/verification.js';
 import { DEFAULT_TARGET_BUILD, DEFAULT_TIMEOUT_MS, type RunOptions } from '../run/options.js';
+import { stderr, stdout } from './output.js';
 import { normaliseSpellings } from './spellings.js';
 
 export interface Flags {
@@ -8,6 +10,9 @@ export interface Flags {
   file?: string;
   dir?: string;
   recursive?: boolean;
+  pathsFrom?: string[];
+  exclude?: string[];
+  transform?: string[];
   root?: string;
   project?: RunOptions['project'];
   outputDir?: string;
@@ -33,10 +38,12 @@ Examples:
   web-test-transformer fast --report review.html    migrate, and write a page to review
   web-test-transformer --dir=fast --recursive --output_dir=out --noverify
   web-test-transformer --check new-test.html        fail if it uses js-test.js
+  web-test-transformer 'fast/**/range-*.html' --exclude old
+  git diff --cached --name-only | web-test-transformer --check --paths-from -
 
 --output_dir, --target_build, --noverify, --verify=false and --noquiet work too.
 
-Exit codes: 0 nothing failed, 1 a page failed, 2 the run could not start, 130 interrupted.`;
+Exit codes: 0 nothing failed, 1 a page or the output failed, 2 the run could not start, 130 interrupted.`;
 
 function positiveNumber(text: string): number {
   const value = Number(text);
@@ -44,10 +51,14 @@ function positiveNumber(text: string): number {
   return value;
 }
 
-function addReport(file: string, earlier: string[] = []): string[] {
+function collect(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}
+
+function addReport(file: string, earlier?: string[]): string[] {
   if (!['.json', '.html'].includes(path.extname(file).toLowerCase()))
     throw new InvalidArgumentError('It must end in .json or .html.');
-  return [...earlier, file];
+  return collect(file, earlier);
 }
 
 function onlyOnce(value: string, earlier: string | undefined): string {
@@ -61,12 +72,19 @@ export function createCommand(version: string): Command {
     .description(
       'Migrates browser tests from js-test.js to testharness.js, and verifies each by running both versions.',
     )
-    .argument('[paths...]', 'pages, and folders to search with their subfolders')
+    .argument('[paths...]', 'pages, globs, and folders to search with their subfolders')
     .optionsGroup('Input:')
     .addOption(new Option('--file <path>', 'one page').argParser(onlyOnce).conflicts('dir'))
     .option('--dir <path>', 'the pages directly in a folder', onlyOnce)
     .option('--recursive', 'with --dir, its subfolders too')
     .addOption(new Option('--no-recursive').hideHelp())
+    .option(
+      '--paths-from <file>',
+      'read paths from a file, one a line, or from standard input for - (repeatable)',
+      collect,
+    )
+    .option('--exclude <glob>', 'leave out the pages and folders that match (repeatable)', collect)
+    .option('--transform <file>', 'first run this jscodeshift transform on each script (repeatable)', collect)
     .option('--root <path>', 'the top of the test tree (default: found from each page upward)')
     .addOption(
       new Option('--project <name>', 'whose conventions the tree follows (default: told from the tree)').choices([
@@ -99,12 +117,7 @@ export function createCommand(version: string): Command {
     .option('--no-verify', 'write without running anything')
     .option('--keep-failed', 'write a page even if its two runs disagree')
     .addOption(
-      new Option('--runner <name>', 'what runs the pages (default: the best that is at hand)').choices([
-        'shell',
-        'browser',
-        'chromium',
-        'webkit',
-      ]),
+      new Option('--runner <name>', 'what runs the pages (default: the best that is at hand)').choices(RUNNERS),
     )
     .option('--shell <path>', 'the content_shell executable to use')
     .option('--browser <path>', 'the Chrome, Chromium or Edge executable to use')
@@ -116,6 +129,7 @@ export function createCommand(version: string): Command {
     .helpOption('-h, --help', 'print this help')
     .addHelpText('after', EPILOGUE)
     .showHelpAfterError('Run web-test-transformer --help for the flags and some examples.')
+    .configureOutput({ writeOut: (text) => stdout.write(text), writeErr: (text) => stderr.write(text) })
     .exitOverride();
 }
 

@@ -6,6 +6,8 @@ import { isMismatched } from '../report/totals.js';
 import { migratePaths } from '../run/migrate-paths.js';
 import type { RunOptions } from '../run/options.js';
 import { type Flags, parseFlags } from './flags.js';
+import { stderr, stdout } from './output.js';
+import { readPathList } from './path-list.js';
 import { printResult } from './print.js';
 import { checkReportPath, writeReport } from './reports.js';
 import { runOptionsOf } from './run-options.js';
@@ -14,17 +16,26 @@ const EXIT = { success: 0, failure: 1, couldNotRun: 2, interrupted: 130 };
 
 /** Runs the command and returns its exit code. */
 export async function main(args: string[], version: string): Promise<number> {
+  const code = await attempt(args, version);
+  await stdout.flush();
+  if (stdout.failure) stderr.write(`error: The output is incomplete: ${stdout.failure}\n`);
+  await stderr.flush();
+  return code === EXIT.success && (stdout.failure || stderr.failure) ? EXIT.failure : code;
+}
+
+async function attempt(args: string[], version: string): Promise<number> {
   try {
     return await execute(parseFlags(args, version));
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.success : EXIT.couldNotRun;
-    process.stderr.write(`error: ${messageOf(error)}\n`);
+    stderr.write(`error: ${messageOf(error)}\n`);
     return EXIT.couldNotRun;
   }
 }
 
 async function execute(flags: Flags): Promise<number> {
-  const options = runOptionsOf(flags);
+  const lists = flags.pathsFrom && (await Promise.all(flags.pathsFrom.map(readPathList)));
+  const options = runOptionsOf(flags, lists?.flat());
   const reports = flags.report ?? [];
   for (const report of reports) checkReportPath(report, options.paths);
 

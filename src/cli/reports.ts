@@ -4,6 +4,7 @@ import { ancestorsOf, isFolder } from '../find/paths.js';
 import { readForSearch } from '../find/read-file.js';
 import { messageOf, UsageError } from '../model/errors.js';
 import type { RunResult } from '../model/result.js';
+import { stderr } from './output.js';
 
 export function isHtmlReport(file: string): boolean {
   return path.extname(file).toLowerCase() === '.html';
@@ -33,7 +34,7 @@ export async function writeReport(file: string, result: RunResult): Promise<bool
     fs.writeFileSync(file, text);
     return true;
   } catch (error) {
-    process.stderr.write(`error: The report ${file} could not be written: ${messageOf(error)}\n`);
+    stderr.write(`error: The report ${file} could not be written: ${messageOf(error)}\n`);
     return false;
   }
 }

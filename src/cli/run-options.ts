@@ -1,25 +1,32 @@
 import fs from 'node:fs';
+import { parseGlob } from '../find/globs.js';
 import { isFolder } from '../find/paths.js';
 import { UsageError } from '../model/errors.js';
 import type { RunOptions } from '../run/options.js';
 import type { Flags } from './flags.js';
 import { isHtmlReport } from './reports.js';
 
-/** Turns flags into the options of a run, and rejects the combinations that mean nothing. */
-export function runOptionsOf(flags: Flags): RunOptions {
+/** Turns flags into the options of a run, and rejects the combinations that mean nothing. `listed` is from `--paths-from`. */
+export function runOptionsOf(flags: Flags, listed?: string[]): RunOptions {
   const { file, dir, root, project, outputDir, keepFailed, runner, shell, browser, targetBuild, jobs } = flags;
   const named = file ?? dir;
-  const paths = named === undefined ? flags.paths : [named];
-  if (paths.length === 0)
+  // A hook passes whatever has changed, which may be nothing, and then often as one empty argument.
+  const plain = [...flags.paths.filter((given) => given !== '' || !flags.check), ...(listed ?? [])];
+  const paths = named === undefined ? plain : [named];
+  if (paths.length === 0 && !flags.check && !listed)
     throw new UsageError('Name a page or a folder to migrate. Run web-test-transformer --help for examples.');
-  if (named !== undefined && flags.paths.length > 0)
-    throw new UsageError(`Give plain paths or --file or --dir, not a mix: ${flags.paths.join(' ')}`);
+  if (named !== undefined && (plain.length > 0 || listed))
+    throw new UsageError(`Give plain paths or --file or --dir, not a mix: ${plain.join(' ')}`);
   if (file && isFolder(file)) throw new UsageError(`${file} is a folder. Use --dir.`);
   if (dir && fs.existsSync(dir) && !isFolder(dir)) throw new UsageError(`${dir} is not a folder. Use --file.`);
-  if (flags.stdout && (paths.length > 1 || paths.some(isFolder)))
+  if (flags.stdout && flags.exclude) throw new UsageError('--stdout prints its one page, so it takes no --exclude.');
+  if (flags.stdout && (paths.length !== 1 || paths.some((given) => isFolder(given) || isGlob(given))))
     throw new UsageError('--stdout takes exactly one page.');
   return {
     paths,
+    exclude: flags.exclude,
+    ignoreMissing: (flags.check && dir === undefined) || paths.length === 0,
+    transforms: flags.transform,
     recursive: flags.recursive ?? dir === undefined,
     dryRun: flags.dryRun || flags.stdout || flags.check,
     keepContents: Boolean(flags.dryRun || flags.stdout || flags.report?.some(isHtmlReport)),
@@ -35,4 +42,8 @@ export function runOptionsOf(flags: Flags): RunOptions {
     targetBuild,
     jobs,
   };
+}
+
+function isGlob(given: string): boolean {
+  return !fs.existsSync(given) && parseGlob(given) !== undefined;
 }

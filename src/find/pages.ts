@@ -1,57 +1,83 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { FileError, fileRefusal, messageOf, UsageError } from '../model/errors.js';
-import type { Refusal, Warning } from '../model/migration.js';
-import { comparePaths, isDocument, isFolder, realPathOf } from './paths.js';
-import { followLink } from './read-file.js';
-import { walk } from './walk.js';
+import { fileRefusal, UsageError } from '../model/errors.js';
+import { FolderSearch, type Findings, type FoundPage, type Search } from './folder-search.js';
+import { exclusionOf, type Glob, parseGlob } from './globs.js';
+import { comparePaths, isFolder, realPathOf } from './paths.js';
+import { isExpectedResult, isTestFile } from './test-files.js';
 
-/** Their documents are frames and templates, not tests. */
-const SUPPORT_FOLDERS = new Set(['resources', 'script-tests', 'node_modules']);
+export type { FoundPage };
 
-export interface FoundPage {
-  path: string;
-  /** The folder that was given, or the folder of the file that was given. An output folder mirrors it. */
-  base: string;
-}
-
-export interface Found {
-  /** The paths given, absolute and with their folders' links resolved. */
+/** `pages` is sorted by path. */
+export interface Found extends Findings {
+  /** The paths given, absolute and with their folders' links resolved. For a glob, the folder where it starts. */
   inputs: string[];
-  /** Sorted by path. */
-  pages: FoundPage[];
-  /** Files given by name that are not documents. */
+  /** Files given by name that are not tests. */
   otherFiles: string[];
-  /** Paths that could not be searched. */
-  refusals: Refusal[];
-  warnings: Warning[];
 }
 
-export interface Search {
+export interface PageSearch extends Search {
   cwd: string;
-  recursive: boolean;
-  /** Left out of the search, so that results never become input. */
-  outputDir?: string;
+  exclude?: string[];
+  /** A path that leads to nothing is then a warning, and there need be no path at all. */
+  ignoreMissing?: boolean;
 }
 
-export function findPages(paths: string[], search: Search): Found {
-  const inputs = [...new Set(paths.map((given) => resolveInput(path.resolve(search.cwd, given))))];
-  if (inputs.length === 0) throw new UsageError('Name a page or a folder to migrate.');
-  const missing = inputs.filter((input) => !isPresent(input));
-  if (missing.length === inputs.length) throw new UsageError(`No such file or folder: ${paths.join(', ')}`);
+/** Turns the paths that the user gave into pages. */
+export function findPages(paths: string[], options: PageSearch): Found {
+  const { cwd, ignoreMissing } = options;
+  if (paths.length === 0 && !ignoreMissing) throw new UsageError('Name a page or a folder to migrate.');
+  const found: Found = { inputs: [], pages: [], otherFiles: [], refusals: [], warnings: [] };
+  const isExcluded = exclusionOf(options.exclude ?? [], cwd);
+  const search = new FolderSearch(options, isExcluded, found);
 
-  const found: Found = { inputs, pages: [], otherFiles: [], refusals: [], warnings: [] };
-  for (const input of inputs) {
-    if (missing.includes(input))
-      found.refusals.push(fileRefusal('unreadable', input, 'There is no such file or folder.'));
-    else if (isFolder(input)) searchFolder(input, search, found);
-    else if (isDocument(input) || !fs.existsSync(input)) found.pages.push({ path: input, base: path.dirname(input) });
-    else found.otherFiles.push(input);
+  const addPath = (input: string): void => {
+    const base = path.dirname(input);
+    if (isExcluded(input, base)) return;
+    // A shell's glob takes in the baselines, which nobody meant as tests.
+    if (paths.length > 1 && isExpectedResult(input)) return;
+    if (isFolder(input)) search.add(input);
+    else if (isTestFile(input) || !fs.existsSync(input)) found.pages.push({ path: input, base, isNamed: true });
+    else return void found.otherFiles.push(input);
+    found.inputs.push(input);
+  };
+  const addGlob = (glob: Glob): boolean => {
+    const base = realPathOf(path.resolve(cwd, glob.base));
+    const hasMatched = isFolder(base) && search.add(base, glob);
+    if (hasMatched) found.inputs.push(base);
+    return hasMatched;
+  };
+
+  const given = new Map(paths.map((text) => [resolveInput(path.resolve(cwd, text)), text]));
+  const missing: { file: string; message: string }[] = [];
+  for (const [file, text] of given) {
+    // A name that exists is taken as it is, whatever characters it has.
+    if (isPresent(file)) {
+      addPath(file);
+      continue;
+    }
+    const glob = parseGlob(text);
+    if (!glob) missing.push({ file, message: 'There is no such file or folder.' });
+    else if (!addGlob(glob)) missing.push({ file, message: 'Nothing matches this pattern.' });
   }
-  // The sort is stable, so a page that was named twice keeps its first base.
-  found.pages.sort((a, b) => comparePaths(a.path, b.path));
-  found.pages = found.pages.filter((page, index, pages) => page.path !== pages[index - 1]?.path);
-  return found;
+  if (missing.length === given.size && !ignoreMissing)
+    throw new UsageError(`No such file or folder: ${paths.join(', ')}`);
+  for (const { file, message } of missing) {
+    if (ignoreMissing) found.warnings.push({ code: 'missing-path', file, message });
+    else found.refusals.push(fileRefusal('unreadable', file, message));
+  }
+  return { ...found, inputs: [...new Set(found.inputs)], pages: eachOnce(found.pages) };
+}
+
+/** A page that was reached twice keeps its first base, and counts as named if it ever was. */
+function eachOnce(pages: FoundPage[]): FoundPage[] {
+  const byPath = new Map<string, FoundPage>();
+  for (const page of pages) {
+    const first = byPath.get(page.path);
+    if (first) first.isNamed ||= page.isNamed;
+    else byPath.set(page.path, page);
+  }
+  return [...byPath.values()].sort((a, b) => comparePaths(a.path, b.path));
 }
 
 /** Unlike `existsSync`, true for a broken link. */
@@ -66,47 +92,4 @@ function isPresent(file: string): boolean {
 /** A page that is itself a link keeps its own name, because its URLs are relative to that. */
 function resolveInput(input: string): string {
   return isFolder(input) ? realPathOf(input) : path.join(realPathOf(path.dirname(input)), path.basename(input));
-}
-
-function searchFolder(base: string, { recursive, outputDir }: Search, found: Found): void {
-  walk(base, {
-    enters(folder, name) {
-      if (!recursive) return false;
-      if (folder !== outputDir) return !SUPPORT_FOLDERS.has(name);
-      found.warnings.push({
-        code: 'output-inside-input',
-        file: folder,
-        message: 'The output folder lies inside the input, so it was not searched for pages.',
-      });
-      return false;
-    },
-    file(file) {
-      if (isDocument(file)) found.pages.push({ path: file, base });
-    },
-    link(link) {
-      if (isDocument(link) && !isFolder(link)) found.pages.push({ path: link, base });
-      else found.warnings.push(...linkWarnings(link));
-    },
-    unreadable(folder, error) {
-      found.refusals.push(fileRefusal('unreadable', folder, `The folder cannot be read: ${messageOf(error)}`));
-    },
-  });
-}
-
-function linkWarnings(link: string): Warning[] {
-  try {
-    const target = followLink(link);
-    return isFolder(target)
-      ? [
-          {
-            code: 'link-not-followed',
-            file: link,
-            message: `The symbolic link to the folder ${target} was not followed.`,
-          },
-        ]
-      : [];
-  } catch (error) {
-    if (!(error instanceof FileError)) throw error;
-    return [{ code: error.code, file: link, message: error.message }];
-  }
 }

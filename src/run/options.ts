@@ -1,9 +1,16 @@
+import type { ProjectName } from '../model/project.js';
 import type { Progress } from '../model/result.js';
-import type { VerifierOptions } from '../model/verification.js';
+import type { RunnerName } from '../model/verification.js';
 
 export interface RunOptions {
-  /** Pages and folders. */
+  /** Pages, folders and globs. */
   paths: string[];
+  /** Globs of the pages and folders to leave out. */
+  exclude?: string[];
+  /** Let `paths` be empty, or name files that do not exist, as a list of changed files may. */
+  ignoreMissing?: boolean;
+  /** Files with jscodeshift transforms, to run in this order on each script before it is migrated. */
+  transforms?: string[];
   /** What relative paths start from. Default: the current folder. */
   cwd?: string;
   /** Whether folders are searched below their first level. Default: true. */
@@ -11,7 +18,7 @@ export interface RunOptions {
   /** The root of the test tree. Default: found from each page upward. */
   root?: string;
   /** Whose conventions the tree follows. Default: told from the tree. */
-  project?: 'chromium' | 'webkit';
+  project?: ProjectName;
   /** Write the results here and leave the input alone. */
   outputDir?: string;
   /** Write nothing. Implies `keepContents`, unless that is false. */
@@ -23,7 +30,7 @@ export interface RunOptions {
   /** Write a page even though its verification found a mismatch. */
   keepFailed?: boolean;
   /** What runs the pages. Default: the best that is at hand. */
-  runner?: VerifierOptions['runner'];
+  runner?: RunnerName;
   /** The path of a content_shell executable. */
   shell?: string;
   /** The path of a browser's executable. */
@@ -34,7 +41,7 @@ export interface RunOptions {
   timeoutMs?: number;
   /** The most worker threads to use. Default: one for each core, up to 8. */
   jobs?: number;
-  /** Stops the run between two units. The result then has the pages so far, and `interrupted` set. */
+  /** Stops the run, but never in the middle of writing a unit. The result then has the pages so far, and `interrupted` set. */
   signal?: AbortSignal;
   onProgress?: (progress: Progress) => void;
 }

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { isFolder, realPathOf } from '../find/paths.js';
+import { isFile, isFolder, realPathOf } from '../find/paths.js';
 import { UsageError } from '../model/errors.js';
 import type { RunOptions } from './options.js';
 
@@ -14,11 +14,19 @@ export function resolveOptions(options: RunOptions): RunOptions & { cwd: string 
   const { jobs = 1, timeoutMs = 1 } = options;
   if ([...options.paths, options.root, options.outputDir].includes(''))
     throw new UsageError('A path is empty. Write "." for the current folder.');
+  if (options.exclude?.includes('')) throw new UsageError('A pattern to exclude is empty.');
+  const transforms = options.transforms?.map((file) => path.resolve(cwd, file));
+  const absent = transforms?.find((file) => !isFile(file));
+  if (absent) throw new UsageError(`The transform is not a file: ${absent}`);
   if (root && !isFolder(root)) throw new UsageError(`The root is not a folder: ${root}`);
   if (outputDir && options.dryRun) throw new UsageError('A dry run writes nothing, so it takes no output folder.');
   if (outputDir && fs.existsSync(outputDir) && !isFolder(outputDir))
     throw new UsageError(`The output folder is a file: ${outputDir}`);
   if (!Number.isInteger(jobs) || jobs < 1) throw new UsageError('The number of jobs must be a whole number above 0.');
   if (!(timeoutMs > 0 && timeoutMs < 2 ** 31)) throw new UsageError('The timeout must be above 0 and below 24 days.');
-  return { ...options, cwd, root, outputDir };
+  // A bare name may be a program on PATH.
+  const [shell, browser] = [options.shell, options.browser].map((program) =>
+    program && program !== path.basename(program) ? path.resolve(cwd, program) : program,
+  );
+  return { ...options, cwd, root, outputDir, transforms, shell, browser };
 }

@@ -1,6 +1,8 @@
+import { ignoredFilesIn } from '../find/git-ignored.js';
 import { findPages, type Found } from '../find/pages.js';
 import { comparePaths, isInside } from '../find/paths.js';
 import { findRoots } from '../find/root.js';
+import { isImported } from '../find/test-files.js';
 import { UsageError } from '../model/errors.js';
 import type { Warning } from '../model/migration.js';
 import type { PageResult, RunResult } from '../model/result.js';
@@ -14,6 +16,7 @@ import { type Engine, Migrator } from './migrator.js';
 import type { RunOptions } from './options.js';
 import type { Page } from './plan.js';
 import { resolveOptions } from './resolve-options.js';
+import type { Task } from './task.js';
 import { type RunContext, TreeRun } from './tree-run.js';
 
 /** The heavy steps of a run, each loaded when it is first needed. */
@@ -23,19 +26,22 @@ export async function run(given: RunOptions, steps: Steps): Promise<RunResult> {
   const started = Date.now();
   const options = resolveOptions(given);
   const { cwd, outputDir, dryRun, signal } = options;
-  const found = findPages(options.paths, { cwd, outputDir, recursive: options.recursive ?? true });
-  const trees = treesOf(found, options);
+  const found = findPages(options.paths, { ...options, recursive: options.recursive ?? true });
+  // A transform that cannot be loaded is a usage error, not a failure of each page.
+  if (options.transforms?.length) await (await import('../user-transforms/load.js')).loadTransforms(options.transforms);
+  const ignored = ignoredFilesIn([...new Set(found.pages.filter((page) => !page.isNamed).map((page) => page.base))]);
+  const trees = treesOf(found, ignored.files, options);
   const result: RunResult = {
     cwd,
     mode: dryRun ? 'dry-run' : outputDir ? 'output-dir' : 'in-place',
     interrupted: false,
     durationMs: 0,
     pages: resultsOfOtherPaths(found),
-    warnings: [...found.warnings, ...recover([...trees.keys()], outputDir)],
+    warnings: [...found.warnings, ...ignored.warnings, ...recover([...trees.keys()], outputDir)],
   };
 
   const output = outputDir ? new OutputFolder(outputDir, found.inputs) : undefined;
-  const migrator = new Migrator(steps, found.pages.length, options.jobs);
+  const migrator = new Migrator(steps, found.pages.length, options);
   try {
     for (const [root, pages] of trees) {
       const destination = dryRun ? DRY_RUN : (output?.destinationFor(root) ?? new InPlace(root));
@@ -55,7 +61,11 @@ export async function run(given: RunOptions, steps: Steps): Promise<RunResult> {
 }
 
 /** The pages by root. */
-function treesOf({ inputs, pages }: Found, { root, outputDir }: RunOptions): Map<string, Page[]> {
+function treesOf(
+  { inputs, pages }: Found,
+  ignored: ReadonlySet<string>,
+  { root, outputDir }: RunOptions,
+): Map<string, Page[]> {
   const outsider = root && inputs.find((input) => !isInside(root, input));
   if (outsider) throw new UsageError(`${outsider} lies outside the root ${root}.`);
   if (pages.some((page) => page.base === outputDir)) {
@@ -64,10 +74,17 @@ function treesOf({ inputs, pages }: Found, { root, outputDir }: RunOptions): Map
     );
   }
   const roots = root ? [] : findRoots(pages.map((page) => page.path));
-  return groupBy(
-    pages.map((page, index) => ({ ...page, root: root ?? (roots[index] as string) })),
-    (page) => page.root,
-  );
+  const placed = pages.map((found, index) => {
+    const page = { ...found, root: root ?? (roots[index] as string) };
+    return { ...page, origin: originOf(page, ignored) };
+  });
+  return groupBy(placed, (page) => page.root);
+}
+
+function originOf({ path, root, isNamed }: Page, ignored: ReadonlySet<string>): Task['origin'] {
+  if (isNamed) return undefined;
+  if (ignored.has(path)) return 'git-ignored';
+  return isImported(path, root) ? 'imported' : 'own';
 }
 
 function resultsOfOtherPaths({ otherFiles, refusals }: Found): PageResult[] {

@@ -1,12 +1,26 @@
+import { BaselineCopies } from '../find/baselines.js';
 import { digestOf } from '../find/digest.js';
 import { TreeReader } from '../find/read-file.js';
+import { isGenerated, isOwnReport } from '../find/test-files.js';
 import { FileError, fileRefusal, messageOf } from '../model/errors.js';
-import type { MigratedPage, PageMigration, PageRequest } from '../model/migration.js';
+import type { MigratedPage, PageMigration, PageRequest, Refusal } from '../model/migration.js';
+import type { PageResult } from '../model/result.js';
+import type { UserTransform } from '../user-transforms/load.js';
 
 export type MigratePage = (request: PageRequest) => PageMigration;
 
 /** A request that can cross to another thread. */
-export type Task = Omit<PageRequest, 'read'>;
+export interface Task extends Pick<PageRequest, 'path' | 'root' | 'caution' | 'copies'> {
+  /** Set for a page that a search found. It is skipped if it is generated, or has one of these origins. */
+  origin?: 'own' | 'imported' | 'git-ignored';
+}
+
+/** What a thread gets at a time. */
+export interface Batch {
+  tasks: Task[];
+  /** The files of the user's transforms, which are the same for every batch of a run. */
+  transforms: string[];
+}
 
 /** The old bytes are dropped, which halves what a large run holds. */
 export interface Edit {
@@ -16,43 +30,80 @@ export interface Edit {
 }
 
 export type Migration = Omit<MigratedPage, 'edits'> & { edits: Edit[] };
-export type Outcome = Migration | Exclude<PageMigration, MigratedPage>;
+export type Outcome =
+  | Migration
+  | { status: 'skipped'; reason: NonNullable<PageResult['skipReason']> }
+  | { status: 'declined'; refusal: Refusal };
 
-/** Migrates pages from the disk. Whatever goes wrong costs one page. */
-export function runTasks(tasks: Task[], migratePage: MigratePage): Outcome[] {
-  const readers = new Map<string, TreeReader>();
-  return tasks.map((task) => {
-    const reader = readers.get(task.root) ?? new TreeReader(task.root);
-    readers.set(task.root, reader);
-    try {
-      return runTask(task, reader, migratePage);
-    } catch (error) {
-      const refusal =
-        error instanceof FileError ? error.toRefusal() : fileRefusal('internal-error', task.path, messageOf(error));
-      return { status: 'declined', refusal };
+/** Migrates pages from the disk, for one run. Whatever goes wrong costs one page. */
+export class TaskRunner {
+  private readonly baselineCopies = new Map<string, BaselineCopies>();
+  private transforms: Promise<UserTransform[]> | undefined;
+
+  constructor(private readonly migratePage: MigratePage) {}
+
+  /** One outcome for each task. It is undefined where the file turns out to be no test at all. */
+  async run({ tasks, transforms }: Batch): Promise<(Outcome | undefined)[]> {
+    // Files change between batches, so their contents are kept no longer.
+    const readers = new Map<string, TreeReader>();
+    const outcomes: (Outcome | undefined)[] = [];
+    for (const task of tasks) {
+      const reader = readers.get(task.root) ?? new TreeReader(task.root);
+      readers.set(task.root, reader);
+      try {
+        outcomes.push(await this.runTask(task, reader, transforms));
+      } catch (error) {
+        const refusal =
+          error instanceof FileError ? error.toRefusal() : fileRefusal('internal-error', task.path, messageOf(error));
+        outcomes.push({ status: 'declined', refusal });
+      }
     }
-  });
-}
+    return outcomes;
+  }
 
-function runTask(task: Task, reader: TreeReader, migratePage: MigratePage): Outcome {
-  if (!reader.read(task.path)) throw new FileError('unreadable', task.path, 'This is not a regular file.');
+  private async runTask(
+    { origin, ...task }: Task,
+    reader: TreeReader,
+    transforms: string[],
+  ): Promise<Outcome | undefined> {
+    const bytes = reader.read(task.path);
+    if (!bytes) throw new FileError('unreadable', task.path, 'This is not a regular file.');
+    if (isOwnReport(bytes)) return origin ? undefined : { status: 'skipped', reason: 'not-js-test' };
 
-  // To the migration an unreadable helper looks missing. The real cause is reported afterwards.
-  let readError: unknown;
-  const read = (file: string): Uint8Array | undefined => {
-    try {
-      return reader.read(file);
-    } catch (error) {
-      readError ??= error;
-      return undefined;
-    }
-  };
-  const migration = migratePage({ ...task, read });
-  if (migration.status === 'skipped') return migration;
-  if (readError && migration.status === 'migrated') throw readError;
-  if (migration.status === 'declined') return migration;
-  return {
-    ...migration,
-    edits: migration.edits.map(({ path, before, after }) => ({ path, beforeDigest: digestOf(before), after })),
-  };
+    // To the migration an unreadable helper looks missing. The real cause is reported afterwards.
+    let readError: unknown;
+    const read = (file: string): Uint8Array | undefined => {
+      try {
+        return reader.read(file);
+      } catch (error) {
+        readError ??= error;
+        return undefined;
+      }
+    };
+    const request = { ...task, read, baselineCopies: this.baselineCopiesOf(task) };
+    const reason = origin === 'own' ? isGenerated(bytes) && 'generated' : origin;
+    const migration =
+      transforms.length > 0 && !reason ? await this.migrateTransformed(request, transforms) : this.migratePage(request);
+    if (migration.status === 'skipped') return migration;
+    if (reason) return { status: 'skipped', reason };
+    if (migration.status === 'declined') return migration;
+    if (readError) throw readError;
+    return {
+      ...migration,
+      edits: migration.edits.map(({ path, before, after }) => ({ path, beforeDigest: digestOf(before), after })),
+    };
+  }
+
+  private baselineCopiesOf({ path, root }: Task): string[] {
+    const copies = this.baselineCopies.get(root) ?? new BaselineCopies(root);
+    this.baselineCopies.set(root, copies);
+    return copies.of(path);
+  }
+
+  /** jscodeshift takes longer to load than most runs take, so nothing imports it sooner. */
+  private async migrateTransformed(request: PageRequest, files: string[]): Promise<PageMigration> {
+    this.transforms ??= import('../user-transforms/load.js').then(({ loadTransforms }) => loadTransforms(files));
+    const { migrateTransformed } = await import('../user-transforms/migrate-transformed.js');
+    return migrateTransformed(request, await this.transforms, this.migratePage);
+  }
 }

@@ -17,8 +17,9 @@ beforeAll(() => {
   execFileSync(process.execPath, [path.join(project, 'build.config.js'), '--out', path.dirname(cli)]);
 });
 
-export function run(tree: Tree, line: string) {
-  return spawnSync(process.execPath, [cli, ...line.split(' ').filter(Boolean)], { cwd: tree.root, encoding: 'utf8' });
+export function run(tree: Tree, line: string | string[], input = '') {
+  const args = Array.isArray(line) ? line : line.split(' ').filter(Boolean);
+  return spawnSync(process.execPath, [cli, ...args], { cwd: tree.root, input, encoding: 'utf8' });
 }
 
 export function readReport(tree: Tree, name: string) {

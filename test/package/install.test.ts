@@ -1,10 +1,10 @@
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { afterAll, beforeAll, expect, test } from 'vitest';
-import { SAMPLE } from '../cli/sample.js';
-import { folderWith } from '../run/tree.js';
+import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { jsTestPage, SAMPLE } from '../cli/sample.js';
+import { folderWith, treeWith } from '../run/tree.js';
 
 const project = path.resolve(import.meta.dirname, '../..');
 const scratch = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'wtt-package-')));
@@ -17,6 +17,8 @@ const tool = (name: string) => path.join(project, 'node_modules', name);
 beforeAll(() => {
   fs.mkdirSync(installed, { recursive: true });
   fs.copyFileSync(path.join(project, 'package.json'), path.join(installed, 'package.json'));
+  for (const name of manifest.files.filter((entry: string) => entry !== 'dist'))
+    fs.cpSync(path.join(project, name), path.join(installed, name), { recursive: true });
   for (const name of Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies })) {
     const link = path.join(scratch, 'node_modules', name);
     fs.mkdirSync(path.dirname(link), { recursive: true });
@@ -64,20 +66,42 @@ test('jscodeshift runs the packaged transform on a script', () => {
   expect(fs.readFileSync(path.join(scratch, 'some.js'), 'utf8')).toContain('assert_equals(1 + 1, 2)');
 });
 
-test('the command works under another Node than the one that built it', () => {
-  const dist = path.join(installed, 'dist');
-  const caches = fs.readdirSync(dist).filter((name) => name.endsWith('.cache'));
-  expect(caches).toEqual([expect.stringContaining(process.version)]);
-  fs.renameSync(path.join(dist, caches[0]!), path.join(dist, 'core-v0.cache'));
+test('jscodeshift runs it on pages too, and leaves those that it cannot write whole', () => {
+  const left = {
+    'helped.html': jsTestPage('', 'h.js'),
+    'h.js': 'shouldBe("1", "1");',
+    'latin.html': Buffer.from(jsTestPage('shouldBe("1", "1"); // caf\xe9'), 'latin1'),
+    'plain.html': '<p>plain',
+    'syntax.html': jsTestPage('shouldBe("1", "1"));'),
+  };
+  const tree = treeWith({ ...SAMPLE, ...left });
+  const before = tree.snapshot();
+  const transform = path.join(installed, 'dist', 'transform.cjs');
   const output = node(
-    [path.join(dist, 'cli.js'), 'a.html', '--stdout', '--noverify', '--quiet'],
-    folderWith(SAMPLE).root,
+    [tool('jscodeshift/bin/jscodeshift.js'), '--fail-on-error', '--extensions=html', '-t', transform, '.'],
+    tree.root,
   );
-  expect(output).toContain('assert_equals(1 + 1, 2)');
+  expect(tree.snapshot()).toEqual({ ...before, 'a.html': expect.stringMatching(/testharness\.js.*assert_equals/s) });
+  expect(fs.readFileSync(tree.at('latin.html'))).toEqual(left['latin.html']);
+  for (const note of ['a-expected.txt is now stale', 'h.js has to change', 'as UTF-8', 'syntax-error'])
+    expect(output).toContain(note);
+});
+
+test('jscodeshift is loaded for --transform only, and the example is shipped', () => {
+  const tree = treeWith({ ...SAMPLE, 'b.html': jsTestPage('mustHold("1 < 2");') });
+  const command = [path.join(installed, 'dist', 'cli.js'), 'b.html', '--stdout', '--noverify', '--quiet'];
+  const transform = ['--transform', path.join(installed, 'examples', 'must-hold.js')];
+  expect(node([...command, ...transform], tree.root)).toContain('assert_');
+
+  const link = path.join(scratch, 'node_modules', 'jscodeshift');
+  fs.renameSync(link, `${link}-away`);
+  onTestFinished(() => fs.renameSync(`${link}-away`, link));
+  expect(node(command.with(1, 'a.html'), tree.root)).toContain('assert_');
+  expect(spawnSync(process.execPath, [...command, ...transform], { cwd: tree.root }).status).toBe(2);
 });
 
 test('the notices name what is bundled', () => {
   const notices = fs.readFileSync(path.join(installed, 'dist', 'THIRD-PARTY-NOTICES.txt'), 'utf8');
-  for (const name of ['testharness.js', 'parse5', '@babel/parser', 'commander'])
+  for (const name of ['testharness.js', 'parse5', '@babel/parser', 'commander', '@exodus/bytes'])
     expect(notices).toContain(`== ${name} ==`);
 });

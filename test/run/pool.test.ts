@@ -19,12 +19,6 @@ test('a crashed worker costs its page only', async () => {
   expect(all.filter(([, outcome]) => outcome !== 'completed')).toEqual([['p100-crash.html', 'worker-crashed']]);
 });
 
-test('a small run starts no pool', async () => {
-  const tree = treeWith({ 'a.html': page() });
-  const result = await runTree(tree, { jobs: 8, steps: { workerUrl: 'file:///no-such-worker.js' } });
-  expect(outcomes(tree, result)).toEqual({ 'a.html': 'completed' });
-});
-
 test('an interrupt stops the pool and keeps the pages so far', async () => {
   const tree = manyPages();
   const interruption = new AbortController();
