@@ -44,11 +44,10 @@ export class FolderSearch {
   /** Returns whether the folder has any file that `glob` matches, test or not. */
   add(base: string, glob?: Glob): boolean {
     const { pages, refusals, warnings } = this.findings;
-    const { recursive, root, project, outputDir } = this.search;
-    const { helperFolders } = projectOf(root ?? markedRoot(base, fs.existsSync) ?? base, project);
+    const { recursive, outputDir } = this.search;
+    const helperFolders = this.helperFoldersIn(base);
     const holdsTests = (folder: string, name: string): boolean =>
-      (glob?.names.includes(name) || (!helperFolders.includes(name) && name !== 'node_modules')) &&
-      !this.isExcluded(folder, base);
+      (glob?.names.includes(name) || !helperFolders.includes(name)) && !this.isExcluded(folder, base);
 
     let hasMatched = false;
     const isWanted = (file: string): boolean => {
@@ -82,6 +81,15 @@ export class FolderSearch {
       warnings.push({ code: 'needs-recursive', file: base, message });
     }
     return hasMatched;
+  }
+
+  isHelperFolder(folder: string): boolean {
+    return this.helperFoldersIn(path.dirname(folder)).includes(path.basename(folder));
+  }
+
+  private helperFoldersIn(folder: string): string[] {
+    const { root, project } = this.search;
+    return [...projectOf(root ?? markedRoot(folder, fs.existsSync) ?? folder, project).helperFolders, 'node_modules'];
   }
 }
 

@@ -31,11 +31,16 @@ export function findPages(paths: string[], options: PageSearch): Found {
   const isExcluded = exclusionOf(options.exclude ?? [], cwd);
   const search = new FolderSearch(options, isExcluded, found);
 
+  const given = new Map(paths.map((text) => [resolveInput(path.resolve(cwd, text)), text]));
+  const hasSiblings = (input: string): boolean =>
+    [...given.keys()].some((other) => other !== input && path.dirname(other) === path.dirname(input));
+
   const addPath = (input: string): void => {
     const base = path.dirname(input);
     if (isExcluded(input, base)) return;
-    // A shell's glob takes in the baselines, which nobody meant as tests.
+    // A shell's glob takes in baselines and helper folders, which nobody meant as tests.
     if (paths.length > 1 && isExpectedResult(input)) return;
+    if (isFolder(input) && search.isHelperFolder(input) && hasSiblings(input)) return;
     if (isFolder(input)) search.add(input);
     else if (isTestFile(input) || !fs.existsSync(input)) found.pages.push({ path: input, base, isNamed: true });
     else return void found.otherFiles.push(input);
@@ -48,7 +53,6 @@ export function findPages(paths: string[], options: PageSearch): Found {
     return hasMatched;
   };
 
-  const given = new Map(paths.map((text) => [resolveInput(path.resolve(cwd, text)), text]));
   const missing: { file: string; message: string }[] = [];
   for (const [file, text] of given) {
     // A name that exists is taken as it is, whatever characters it has.

@@ -1,17 +1,16 @@
-// usage: npm run bench -- [TREE] [--scaling] [--pages N] [--checks N] [--jobs N] [--runs N]
+// usage: npm run bench -- [TREE] [--scaling] [--pages N] [--checks N] [--size N] [--verified N] [--jobs N] [--runs N]
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { Command, InvalidArgumentError } from 'commander';
-import { generateTree } from './generate.js';
+import { generatePage, generateTree } from './generate.js';
 import { compare, measure, withUsage } from './measure.js';
+import { SHAPES } from './shapes.js';
 
 const CLI = fileURLToPath(new URL('../../dist/cli.js', import.meta.url));
 const FLOOR = fileURLToPath(new URL('floor.js', import.meta.url));
 const START_UP_RUNS = 21;
-/** Enough that start-up does not hide how the time grows. */
-const CHECKS_IN_LONG_PAGE = 5000;
 
 function count(text) {
   if (!/^[1-9]\d*$/.test(text)) throw new InvalidArgumentError('It must be a whole number above 0.');
@@ -20,24 +19,26 @@ function count(text) {
 
 const command = new Command('npm run bench --')
   .argument('[tree]', 'a test tree, which is left untouched (default: a generated one)')
-  .option('--scaling', 'measure ten times the pages and ten times the checks instead, on generated trees')
+  .option('--scaling', 'measure ten times the pages, and a page of each shape at ten times the size, instead')
   .option('--pages <count>', 'pages in the generated tree', count, 4000)
   .option('--checks <count>', 'checks in each generated page', count, 30)
+  .option('--size <count>', 'with --scaling, checks in the smaller page of each shape', count, 2000)
+  .option('--verified <count>', 'the most pages to time a verified run on', count, 200)
   .option('--jobs <count>', 'passed to the command', count)
   .option('--runs <count>', 'runs to take the median of', count, 3)
   .parse();
-const { scaling, pages, checks, jobs, runs } = command.opts();
+const { scaling, pages, checks, size, verified, jobs, runs } = command.opts();
 const [given] = command.args;
 if (scaling && given) command.error('error: --scaling generates its trees, so it takes none.');
 const scratch = fs.mkdtempSync(path.join(os.tmpdir(), 'wtt-bench-'));
 
-const print = (label, text) => console.log(`${label.padEnd(16)}${text}`);
+const print = (label, text) => console.log(`${label.padEnd(24)}${text}`);
 const timeOf = ({ seconds }) => (seconds < 1 ? `${Math.round(seconds * 1000)} ms` : `${seconds.toFixed(2)} s`);
 const ratioOf = (a, b, field = 'seconds') => (a[field] / b[field]).toFixed(1);
 
-function generated(pageCount, checkCount) {
+function generated(generate, ...settings) {
   const tree = fs.mkdtempSync(path.join(scratch, 'tree-'));
-  generateTree(tree, pageCount, checkCount);
+  generate(tree, ...settings);
   return tree;
 }
 
@@ -82,21 +83,26 @@ function benchOneFile(page) {
   print('One file', `${timeOf(tool)}, ${ratioOf(tool, empty)} times an empty node (${path.basename(page)})`);
 }
 
-function benchGrowth(noun, size, treeOf) {
-  const trees = [treeOf(size), treeOf(10 * size)];
+function benchGrowth(noun, count, treeOf) {
+  const trees = [treeOf(count), treeOf(10 * count)];
+  // A page that is declined would be quick for the wrong reason.
+  const declined = trees.flatMap(listJsTestPages).find((page) => page.refusal);
+  if (declined) throw new Error(`A page of the shape "${noun}" was declined: ${declined.refusal.message}`);
   const [small, large] = compare(runs, ...trees.map((tree) => () => withUsage(migration(tree))));
-  const times = `${size} in ${timeOf(small)}, ${10 * size} in ${timeOf(large)}`;
-  print(`Tenfold ${noun}`, `${ratioOf(large, small)} times as long (${times}), ${Math.round(large.megabytes)} MB`);
+  const time = `${ratioOf(large, small)} times as long (${count} in ${timeOf(small)}, ${10 * count} in ${timeOf(large)})`;
+  const memory = `${ratioOf(large, small, 'megabytes')} times the memory (${Math.round(large.megabytes)} MB)`;
+  print(`Tenfold ${noun}`, `${time}, ${memory}`);
 }
 
 try {
   print('Machine', `${os.availableParallelism()} cores, ${os.cpus()[0]?.model}, Node ${process.version}`);
   if (scaling) {
-    benchGrowth('pages', pages, (size) => generated(size, checks));
-    benchGrowth('checks', CHECKS_IN_LONG_PAGE, (size) => generated(1, size));
+    benchGrowth('pages', pages, (count) => generated(generateTree, count, checks));
+    for (const [name, shape] of Object.entries(SHAPES))
+      benchGrowth(name, size, (count) => generated(generatePage, shape(count)));
   } else {
     // npm runs scripts from the project's folder, not from where it was typed.
-    benchTree(given ? path.resolve(process.env.INIT_CWD ?? '.', given) : generated(pages, checks));
+    benchTree(given ? path.resolve(process.env.INIT_CWD ?? '.', given) : generated(generateTree, pages, checks));
   }
 } catch (error) {
   console.error(error.message);

@@ -43,6 +43,8 @@ describe('globs', () => {
     ['./fast/d*', [], 'fast/dom/range-2.html fast/dom/x.html'],
     ['*/{dom,old}/r*.html', [], 'fast/dom/range-2.html fast/old/range-4.html'],
     ['**/resources/*.html', [], 'fast/dom/resources/range-3.html'],
+    ['fast/dom/resources fast/dom/x.html', [], 'fast/dom/x.html'],
+    ['fast/dom/resources', [], 'fast/dom/resources/range-3.html'],
     ['svg/[1].svg', [], 'svg/[1].svg'],
     ['fast', ['old/', 'x.*'], 'fast/dom/range-2.html fast/range-1.html'],
     ['fast', ['fast/dom', './fast/old/**'], 'fast/range-1.html'],
