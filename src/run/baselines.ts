@@ -1,9 +1,11 @@
 import fs from 'node:fs';
 import { BaselineCopies } from '../find/baselines.js';
 import { digestOf } from '../find/digest.js';
-import { baselineOf, PAGE_EXTENSIONS, withoutExtension } from '../find/paths.js';
+import { Listings } from '../find/listing.js';
+import { baselineOf } from '../find/paths.js';
 import { readForSearch } from '../find/read-file.js';
 import { projectOf } from '../find/root.js';
+import { isTestFile } from '../find/test-files.js';
 import type { Refusal, Warning } from '../model/migration.js';
 import type { Transcript, Verification as Found } from '../model/verification.js';
 import type { Project } from '../project/projects.js';
@@ -17,9 +19,7 @@ type Verification = Found & { transcript?: Transcript & { webkitText?: string } 
 export interface BaselinePlan {
   changes: PlannedChange[];
   warnings: Warning[];
-  /** Whether the user has to regenerate the baseline. */
-  isStale: boolean;
-  /** The command that does so. */
+  /** Where the user has to regenerate the baseline, the command that does so. */
   rebaseline?: string;
 }
 
@@ -32,6 +32,7 @@ interface Migrated {
 /** Decides what becomes of the `-expected.txt` files of one tree's migrated pages. */
 export class Baselines {
   private readonly copies: BaselineCopies;
+  private readonly listings = new Listings();
   private readonly project: Project;
 
   constructor(
@@ -50,10 +51,9 @@ export class Baselines {
     const leaveToUser = (...warnings: Warning[]): BaselinePlan => ({
       changes: [...own, ...copies].map((file) => ({ action: 'keep', path: file })),
       warnings,
-      isStale: true,
       rebaseline: rebaselineCommand(this.root, page, this.options.targetBuild ?? DEFAULT_TARGET_BUILD),
     });
-    const nothingToDo: BaselinePlan = { changes: [], warnings: [], isStale: false };
+    const nothingToDo: BaselinePlan = { changes: [], warnings: [] };
 
     const hasAny = own.length + copies.length > 0;
     if (verification?.status !== 'verified') return hasAny || passNeedsOne ? leaveToUser() : nothingToDo;
@@ -63,7 +63,10 @@ export class Baselines {
     if (!after && passNeedsOne) return leaveToUser(...hiddenResultsWarning(verification));
     if (!after && !hasAny) return nothingToDo;
 
-    const twin = twinOf(page);
+    // Another test that differs only in its extension has the same baseline.
+    const twin = this.listings
+      .namesakesOf(page)
+      .find((file) => isTestFile(file) && file.toLowerCase() !== page.toLowerCase());
     if (twin) {
       const message = `Kept as it is, because it is also the baseline of ${twin}. Give one of the two another name.`;
       return leaveToUser({ code: 'baseline-shared', file: baseline, message });
@@ -86,7 +89,7 @@ function replace(baseline: string, exists: boolean, copies: string[], after: Uin
     sourceDigest: digestOf(readForSearch(file)),
     after,
   });
-  const plan: BaselinePlan = { changes: [], warnings: [], isStale: false };
+  const plan: BaselinePlan = { changes: [], warnings: [] };
   if (exists) plan.changes.push(changeOf(baseline));
   else if (after) plan.changes.push({ action: 'create', path: baseline, after });
 
@@ -127,13 +130,6 @@ export function staleBaselineWarning(page: string): Warning | undefined {
     'This is still the text of js-test.js, so the migrated test fails against it. A run with verification settles ' +
     "it, where git has the old page. Otherwise regenerate it with your runner's --reset-results.";
   return { code: 'stale-baseline', file, message };
-}
-
-/** Another test that differs only in its extension, and so has the same baseline. */
-function twinOf(page: string): string | undefined {
-  return PAGE_EXTENSIONS.map((extension) => withoutExtension(page) + extension).find(
-    (file) => file.toLowerCase() !== page.toLowerCase() && fs.existsSync(file),
-  );
 }
 
 function textOf(file: string): string {

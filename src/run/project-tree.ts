@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { BaselineCopies } from '../find/baselines.js';
-import { namesIn, pathsMatching } from '../find/listing.js';
+import { Listings, pathsMatching } from '../find/listing.js';
 import { type Need, PageFiles } from '../find/page-files.js';
 import { isFile, isInside, nameBelow, withoutExtension } from '../find/paths.js';
 import { readForSearch } from '../find/read-file.js';
@@ -21,7 +21,7 @@ export class ProjectTree {
   private readonly pageFiles: PageFiles;
   private readonly copies: BaselineCopies;
   private readonly jscFolders: string[];
-  private readonly expectedNames = new Map<string, Set<string>>();
+  private readonly listings = new Listings();
   private expectations: Expectations | undefined;
 
   constructor(
@@ -68,13 +68,10 @@ export class ProjectTree {
   }
 
   private pixelBaselineRefusal(page: string): Refusal | undefined {
-    const folder = path.dirname(page);
-    const names =
-      this.expectedNames.get(folder) ?? new Set(namesIn(folder).filter((name) => name.includes('-expected')));
-    this.expectedNames.set(folder, names);
-    const stem = path.basename(withoutExtension(page));
-    const suffix = PIXEL_BASELINE_SUFFIXES.find((each) => names.has(stem + each));
-    const [baseline] = suffix ? [path.join(folder, stem + suffix)] : this.copies.of(page, PIXEL_BASELINE_SUFFIXES);
+    const beside = ['-expected', '-expected-mismatch'].flatMap((suffix) => this.listings.namesakesOf(page, suffix));
+    const baseline =
+      beside.find((file) => PIXEL_BASELINE_SUFFIXES.some((suffix) => file.endsWith(suffix))) ??
+      this.copies.of(page, PIXEL_BASELINE_SUFFIXES)[0];
     if (!baseline) return undefined;
     const message = `The page's pixels are compared with ${nameBelow(this.root, baseline)}. ${PIXELS_WOULD_CHANGE}`;
     return fileRefusal('pixel-test', page, message);
