@@ -52,6 +52,23 @@ function bundleTransform() {
   });
 }
 
+/** The script and the stylesheet that each HTML report has inside it. */
+function bundleReportClient() {
+  return build({
+    absWorkingDir: project,
+    bundle: true,
+    metafile: true,
+    outdir,
+    minify: true,
+    target: 'es2023',
+    entryPoints: {
+      'report-client': 'src/report/html/client/main.ts',
+      'report-styles': 'src/report/html/styles/index.css',
+    },
+    banner: { js: '/* Includes Lezer, copyright Marijn Haverbeke and others, under the MIT licence. */' },
+  });
+}
+
 function licenceOf(packageFolder) {
   const name = fs.readdirSync(path.join(project, packageFolder)).find((file) => /^licen[cs]e/i.test(file));
   if (!name) throw new Error(`${packageFolder} is bundled but has no licence file.`);
@@ -96,7 +113,7 @@ async function writeDeclarations() {
 }
 
 if (fs.existsSync(path.join(outdir, 'cli.js'))) fs.rmSync(outdir, { recursive: true });
-writeNotices(await Promise.all([bundleCommandAndLibrary(), bundleTransform()]));
+writeNotices(await Promise.all([bundleCommandAndLibrary(), bundleTransform(), bundleReportClient()]));
 fs.copyFileSync(
   path.join(project, 'node_modules/wpt-runner/testharness/testharness.js'),
   path.join(outdir, 'testharness.js'),

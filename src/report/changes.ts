@@ -1,10 +1,10 @@
 import type { FileChange, PageResult } from '../model/result.js';
 
-/** What the completed pages change, each file once: every page of a unit lists the helper they share. */
+/** What the run changes, each file once: every page of a unit lists the helper they share. */
 export function uniqueChanges(pages: readonly PageResult[]): FileChange[] {
   const byPath = new Map<string, FileChange>();
   for (const page of pages) {
-    if (page.status !== 'completed') continue;
+    if (page.status === 'failed') continue;
     for (const change of page.changes) {
       if (!byPath.has(change.path)) byPath.set(change.path, change);
     }

@@ -1,4 +1,6 @@
+import type { Guarantee, Span } from '../model/ledger.js';
 import type { Caution, TestForm } from '../model/migration.js';
+import type { ProjectName } from '../model/project.js';
 import type { RefusalCode } from '../model/refusals.js';
 import type { FileChange, PageResult, RunResult } from '../model/result.js';
 import type { DoubtCode, PageRun, Verification } from '../model/verification.js';
@@ -9,11 +11,14 @@ export interface JsonReport {
   version: 1;
   cwd: string;
   mode: RunResult['mode'];
+  project: ProjectName | null;
   runner: NonNullable<RunResult['runner']> | null;
+  program: { name: string; version: string | null } | null;
   interrupted: boolean;
   durationMs: number;
   totals: Totals;
   warnings: JsonWarning[];
+  rebaselineLists: { file: string; command: string; pages: string[] }[];
   pages: JsonPage[];
 }
 
@@ -25,9 +30,31 @@ export interface JsonPage {
   form: TestForm | null;
   caution: Caution | null;
   verification: JsonVerification | null;
+  safeToCommit: boolean;
   rebaseline: string | null;
+  expectations: JsonExpectation[];
+  neverRun: boolean;
+  wptBlockers: string[] | null;
   warnings: JsonWarning[];
   files: JsonFile[];
+  ledger: JsonLedgerRow[] | null;
+}
+
+export interface JsonLedgerRow {
+  line: number;
+  text: string;
+  guarantee: Guarantee;
+  site: Span | null;
+  heldBy: Span | null;
+}
+
+export interface JsonExpectation {
+  file: string;
+  line: number;
+  text: string;
+  tags: string[];
+  results: string[];
+  advice: string | null;
 }
 
 export interface JsonRefusal {
@@ -56,6 +83,7 @@ export interface JsonVerification {
   status: Verification['status'];
   reason: string | null;
   doubt: DoubtCode | null;
+  paired: boolean;
   before: JsonRun | null;
   after: JsonRun | null;
 }

@@ -1,30 +1,64 @@
 import { sep } from 'node:path';
+import type { LedgerRow, Span } from '../model/ledger.js';
 import type { Refusal, Warning } from '../model/migration.js';
 import { REFUSALS } from '../model/refusals.js';
 import type { PageResult, RunResult } from '../model/result.js';
 import type { PageRun } from '../model/verification.js';
-import type { JsonPage, JsonRefusal, JsonReport, JsonRun, JsonWarning } from './json-format.js';
-import { reportPath } from './paths.js';
+import type { JsonLedgerRow, JsonPage, JsonRefusal, JsonReport, JsonRun, JsonWarning } from './json-format.js';
+import { reportPath, reportPaths } from './paths.js';
 import { countPages } from './totals.js';
+import { createTriage, type Outcome } from './triage.js';
 
 // Fields are copied one by one, so that a change to the model cannot slip into the published format.
 export function formatJsonReport(result: RunResult): string {
-  const { cwd } = result;
+  const { cwd, program, rebaselineLists = [] } = result;
+  const triage = createTriage(result.pages);
   const report: JsonReport = {
     version: 1,
     cwd: cwd.replaceAll(sep, '/'),
     mode: result.mode,
+    project: result.project ?? null,
     runner: result.runner ?? null,
+    program: program ? { name: program.name, version: program.version ?? null } : null,
     interrupted: result.interrupted,
     durationMs: Math.round(result.durationMs),
     totals: countPages(result.pages),
     warnings: result.warnings.map((warning) => toJsonWarning(warning, cwd)),
-    pages: result.pages.map((page) => toJsonPage(page, cwd)),
+    rebaselineLists: rebaselineLists.map(({ file, command, pages }) => ({
+      file: reportPath(cwd, file),
+      command,
+      pages: pages.map((page) => reportPath(cwd, page)),
+    })),
+    pages: result.pages.map((page) => ({ ...toJsonPage(page, triage(page).outcome, cwd), ledger: null })),
   };
-  return `${JSON.stringify(report, null, 2)}\n`;
+  // Ledgers are most of a report, so they go in afterwards, a row a line. Only a key can start a line with this text.
+  let index = 0;
+  const text = JSON.stringify(report, null, 2).replace(/\n( +)"ledger": null/g, (unfilled, indent: string) => {
+    const rows = result.pages[index++]?.ledger;
+    if (!rows) return unfilled;
+    const lines = toJsonLedger(rows, cwd).map((row) => `\n${indent}  ${JSON.stringify(row)}`);
+    return `\n${indent}"ledger": [${lines.join(',')}${lines.length > 0 ? `\n${indent}` : ''}]`;
+  });
+  return `${text}\n`;
 }
 
-export function toJsonPage(page: PageResult, cwd: string): JsonPage {
+function toJsonLedger(rows: LedgerRow[], cwd: string): JsonLedgerRow[] {
+  const pathOf = reportPaths(cwd);
+  const toJsonSpan = (span: Span | undefined): Span | null => {
+    if (!span) return null;
+    const { file, line, column, endLine, endColumn } = span;
+    return { file: pathOf(file), line, column, endLine, endColumn };
+  };
+  return rows.map(({ line, text, guarantee, site, heldBy }) => ({
+    line,
+    text,
+    guarantee,
+    site: toJsonSpan(site),
+    heldBy: toJsonSpan(heldBy),
+  }));
+}
+
+export function toJsonPage(page: PageResult, outcome: Outcome, cwd: string): Omit<JsonPage, 'ledger'> {
   const { refusal, verification } = page;
   return {
     path: reportPath(cwd, page.path),
@@ -38,11 +72,23 @@ export function toJsonPage(page: PageResult, cwd: string): JsonPage {
           status: verification.status,
           reason: verification.reason ?? null,
           doubt: verification.doubt ?? null,
+          paired: verification.paired ?? false,
           before: toJsonRun(verification.before),
           after: toJsonRun(verification.after),
         }
       : null,
+    safeToCommit: outcome === 'safe',
     rebaseline: page.rebaseline ?? null,
+    expectations: (page.expectations ?? []).map(({ file, line, text, tags, results, advice }) => ({
+      file: reportPath(cwd, file),
+      line,
+      text,
+      tags,
+      results,
+      advice: advice ?? null,
+    })),
+    neverRun: page.neverRun ?? false,
+    wptBlockers: page.wptBlockers ?? null,
     warnings: page.warnings.map((warning) => toJsonWarning(warning, cwd)),
     files: page.changes.map(({ path, action, appliedTo }) => ({
       path: reportPath(cwd, path),

@@ -1,11 +1,10 @@
 import type { Colors } from 'picocolors/types.js';
 import type { Warning } from '../model/migration.js';
-import type { FileChange, PageResult, RunResult } from '../model/result.js';
-import { isBaseline, uniqueChanges } from './changes.js';
+import type { PageResult, RunResult } from '../model/result.js';
 import { reportPath } from './paths.js';
 import { refusalLines } from './refusal-lines.js';
 import { printable } from './terminal-text.js';
-import { isMismatched, isUnverified, isVerified } from './totals.js';
+import { doubtOf, isMismatched, isUnverified, isVerified } from './totals.js';
 import { SKIP_REASONS } from './wording.js';
 
 export interface SummaryList {
@@ -44,9 +43,10 @@ export function verificationLists({ pages, cwd }: RunResult): SummaryList[] {
     const kept = status === 'completed' ? ['  Kept because of --keep-failed: mend it by hand.'] : [];
     return [...entry(cwd, path, verification?.reason), ...kept];
   });
-  const unverified = pages
-    .filter(isUnverified)
-    .map(({ path, verification }) => entry(cwd, path, verification?.reason ?? 'it was not run'));
+  const unverified = (isFlaky: boolean): string[][] =>
+    pages
+      .filter((page) => isUnverified(page) && (doubtOf(page) === 'flaky') === isFlaky)
+      .map(({ path, verification }) => entry(cwd, path, verification?.reason ?? 'it was not run'));
   return [
     {
       heading: 'Successful verifications',
@@ -55,47 +55,21 @@ export function verificationLists({ pages, cwd }: RunResult): SummaryList[] {
       showEmpty: true,
     },
     { heading: 'Failed verifications', tone: 'red', entries: mismatched, showEmpty: true },
-    { heading: 'Unverified', tone: 'yellow', entries: unverified },
+    { heading: 'Unverified', tone: 'yellow', entries: unverified(false) },
+    { heading: 'Unverified because the old page is flaky', tone: 'yellow', entries: unverified(true) },
   ];
 }
 
-export function fileLists({ pages, cwd }: RunResult): SummaryList[] {
-  const pagePaths = new Set(pages.map((page) => page.path));
-  const changes = uniqueChanges(pages).filter((change) => !pagePaths.has(change.path));
-  const where = (wanted: (change: FileChange) => boolean): string[][] =>
-    changes.filter(wanted).map(({ path, action }) => entry(cwd, path, action === 'create' ? 'new' : undefined));
-  const isWritten = ({ action }: FileChange): boolean => action === 'modify' || action === 'create';
-  const commands = [...new Set(pages.flatMap((page) => page.rebaseline ?? []))].map(
-    (command) => `  ${printable(command)}`,
-  );
-  return [
-    {
-      heading: 'Scripts and frames migrated',
-      tone: 'green',
-      entries: where((change) => isWritten(change) && !isBaseline(change)),
-    },
-    {
-      heading: 'Baselines regenerated',
-      tone: 'green',
-      entries: where((change) => isWritten(change) && isBaseline(change)),
-    },
-    {
-      heading: 'Baselines deleted',
-      tone: 'green',
-      entries: where(({ action, appliedTo }) => action === 'delete' && appliedTo !== undefined),
-    },
-    {
-      heading: 'Baselines that would be deleted',
-      tone: 'yellow',
-      entries: where(({ action, appliedTo }) => action === 'delete' && appliedTo === undefined),
-    },
-    {
-      heading: 'Baselines kept',
-      tone: 'yellow',
-      entries: where(({ action }) => action === 'keep'),
-      footer: commands.length > 0 ? ['Regenerate with:', ...commands] : [],
-    },
-  ];
+export function expectationList({ pages, cwd }: RunResult): SummaryList {
+  const entries = pages.flatMap(({ path, expectations = [], neverRun }) => {
+    const lines = expectations.flatMap(({ file, line, text, advice }) => [
+      printable(`${reportPath(cwd, file)}:${line} ${text}`),
+      ...(advice ? [`  Needs a look: ${advice}`] : []),
+    ]);
+    const heading = entry(cwd, path, neverRun ? 'never run: it is skipped everywhere' : undefined);
+    return lines.length > 0 ? [[...heading, ...lines.map((line) => `  ${line}`)]] : [];
+  });
+  return { heading: 'Pages with test expectations', tone: 'yellow', entries };
 }
 
 export function warningList({ pages, warnings, cwd }: RunResult): SummaryList {
@@ -110,6 +84,6 @@ export function warningList({ pages, warnings, cwd }: RunResult): SummaryList {
   return { heading: 'Warnings', tone: 'yellow', entries: [...lines].map((line) => [line]) };
 }
 
-function entry(cwd: string, file: string, note?: string): string[] {
+export function entry(cwd: string, file: string, note?: string): string[] {
   return [printable(reportPath(cwd, file) + (note ? ` (${note})` : ''))];
 }

@@ -15,9 +15,14 @@ export interface Totals {
   unverifiedByReason: Partial<Record<DoubtCode, number>>;
 }
 
+/** Migrated by this run, or by an earlier one and verified by this one. */
+function isInHand(page: PageResult): boolean {
+  return page.status === 'completed' || (page.status === 'skipped' && page.verification !== undefined);
+}
+
 /** A page whose two runs agreed can still fail with its unit, and is then no success. */
 export function isVerified(page: PageResult): boolean {
-  return page.status === 'completed' && page.verification?.status === 'verified';
+  return isInHand(page) && page.verification?.status === 'verified';
 }
 
 /** Failed, or completed under --keep-failed. */
@@ -26,7 +31,7 @@ export function isMismatched(page: PageResult): boolean {
 }
 
 export function isUnverified(page: PageResult): boolean {
-  return page.status === 'completed' && !isVerified(page) && !isMismatched(page);
+  return isInHand(page) && !isVerified(page) && !isMismatched(page);
 }
 
 export function doubtOf(page: PageResult): DoubtCode {

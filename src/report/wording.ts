@@ -16,6 +16,16 @@ export const MODE_NOTES: Record<RunResult['mode'], string> = {
 
 export const INTERRUPTED_NOTE = 'Interrupted: these are the results so far. Run the same command again to finish.';
 
+export const SHELL_ADVICE =
+  'A test shell can judge more pages. Get one with "apt-get install chromium-shell" on Debian, or build content_shell ' +
+  'and pass --shell PATH.';
+
+export function verifierNote({ runner, program }: RunResult): string | undefined {
+  if (!runner) return undefined;
+  const name = program ? `${[program.name, program.version].filter(Boolean).join(' ')}, by ` : '';
+  return `Pages ran in ${name}the ${runner} runner.`;
+}
+
 export function countOf(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? '' : 's'}`;
 }

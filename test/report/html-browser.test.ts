@@ -1,15 +1,16 @@
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
-import { fileURLToPath, pathToFileURL } from 'node:url';
-import { build } from 'esbuild';
+import { pathToFileURL } from 'node:url';
 import type { Page } from 'playwright-core';
 import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
+import { GUARANTEES } from '../../src/model/ledger.js';
 import { REFUSALS } from '../../src/model/refusals.js';
 import type { RunResult } from '../../src/model/result.js';
 import { formatHtmlReport } from '../../src/report/html/index.js';
+import { SHELL_ADVICE } from '../../src/report/wording.js';
 import { Launcher } from '../../src/verify/browser/launcher.js';
+import { cli } from '../cli/command.js';
 import { at, completed, declined, mixedRun, modified, run, verified } from './results.js';
 
 const folder = mkdtempSync(path.join(tmpdir(), 'report-html-'));
@@ -35,7 +36,10 @@ afterAll(async () => {
   rmSync(folder, { recursive: true });
 });
 
-async function open(result: RunResult, format = formatHtmlReport) {
+/** With the script and the stylesheet of a real build. */
+const report = (result: RunResult) => formatHtmlReport(result, new URL('.', pathToFileURL(cli)));
+
+async function open(result: RunResult, format = report) {
   const file = path.join(folder, `${reportCount++}.html`);
   writeFileSync(file, format(result));
   await page.goto(pathToFileURL(file).href);
@@ -100,6 +104,45 @@ test('a test shows both runs and both versions, highlighted, and survives a relo
   await shows('.file .pill', ['modified', 'deleted']);
 });
 
+test('each line of the old baseline stands beside its guarantee and the new code', async () => {
+  await open(mixedRun());
+  await page.click('.option.safe');
+  await shows('.entries .entry > *', [
+    ...['PASS range.endOffset is 0', 'assertion', 'assert_equals(range.endOffset, 0)'],
+    ...['TEST COMPLETE', 'constant', GUARANTEES.constant],
+  ]);
+  await page.click('.ledger button:has-text("1 constant")');
+  await shows('.entries code', ['TEST COMPLETE']);
+});
+
+test('a ledger of 50,000 lines is drawn in batches', async () => {
+  const ledger = Array.from({ length: 50_000 }, (_, i) => ({ line: i + 1, text: `n ${i}`, guarantee: 'pin' as const }));
+  await open(run([verified('a.html', { ledger })]));
+  await press('j');
+  await shows('.ledger .title button', ['50000 pin']);
+  await shows('.ledger .more', ['Show more (49800 left)']);
+});
+
+test('the list can be filtered by what keeps a page from WPT', async () => {
+  await open(mixedRun());
+  await page.click('.reason:has-text("Ready to move")');
+  await shows('.option .path', ['dom/good.html']);
+  await page.click('.reason:has-text("Held back by internals")');
+  await shows('.option .path', ['dom/internals.html']);
+  await page.click('.option');
+  await shows('.expectation p', [
+    'TestExpectations:12 [ Mac ] dom/* [ Failure ]',
+    'Needs a look See whether it still fails.',
+  ]);
+});
+
+test('the overview names the program that verified, and what to do next', async () => {
+  await open(mixedRun());
+  expect(await page.textContent('header > .muted')).toContain('chromium-headless-shell 143.0.1');
+  await shows('.advice pre', ['run_web_tests.py --reset-results --test-list list.txt']);
+  expect(await texts('.advice p')).toContain(SHELL_ADVICE);
+});
+
 test('everything can be reached by keyboard', async () => {
   await open(mixedRun());
   await press('j');
@@ -138,12 +181,25 @@ test('content stays text wherever it appears', async () => {
     verification,
     warnings,
     rebaseline: markup,
+    wptBlockers: [markup],
+    expectations: [{ file: at('e'), line: 1, text: markup, tags: [], results: [] }],
+    ledger: [
+      {
+        line: 1,
+        text: markup,
+        guarantee: 'value',
+        heldBy: { file: at(markup), line: 1, column: 1, endLine: 1, endColumn: 99 },
+      },
+    ],
     changes: [modified(markup, markup, `${markup}!`)],
   });
   await open(run([migrated, declined('b.html', { message: markup, lineText: markup })], { warnings }));
   await shows('.warning b', [markup]);
   await press('j');
-  await shows('.comparison code', [markup, `${markup}!`]);
+  await shows('.file code', [markup, `${markup}!`]);
+  await shows('.ledger code', [markup, `${markup}!`]);
+  await shows('.expectation', [`e:1 ${markup}`]);
+  await shows('.blockers .pill', [markup]);
   await shows('.error', [markup, markup]);
   await press('j');
   await shows('.source', [markup]);
@@ -152,7 +208,7 @@ test('content stays text wherever it appears', async () => {
 
 test('the policy blocks a script that is not the report’s own', async () => {
   await open(mixedRun(), (result) =>
-    formatHtmlReport(result).replace('</body>', '<script>document.title = "ran"</script>'),
+    report(result).replace(/<\/body>\s*<\/html>\s*$/, '<script>document.title = "ran"</script>'),
   );
   expect(await page.title()).toBe('Migration report');
   await expect.poll(() => problems.join(), { timeout: 20_000 }).toContain('Content Security Policy');
@@ -183,21 +239,4 @@ test('a long file is folded and drawn in batches', async () => {
   expect(await page.locator('.after.changed').count()).toBe(591);
   await page.click('.fold summary');
   await shows('.fold .row:last-child code', ['same(103);', 'same(103);']);
-});
-
-test.each([{ minify: true }, { keepNames: true }])('the script survives bundling with %j', async (options) => {
-  const outfile = path.join(folder, `bundle-${reportCount}.cjs`);
-  const entry = fileURLToPath(new URL('../../src/report/html/index.ts', import.meta.url));
-  await build({
-    entryPoints: [entry],
-    outfile,
-    bundle: true,
-    platform: 'node',
-    target: 'node20',
-    logLevel: 'error',
-    ...options,
-  });
-  await open(mixedRun(), createRequire(import.meta.url)(outfile).formatHtmlReport);
-  await press('j');
-  await shows('.call.edit', ['shouldBe', 'assert_equals']);
 });

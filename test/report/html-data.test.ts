@@ -1,14 +1,31 @@
 import { describe, expect, test } from 'vitest';
-import { alignRows, bestPairs } from '../../src/report/html/client/align.js';
+import { alignRows } from '../../src/report/html/client/align.js';
 import { highlight } from '../../src/report/html/client/highlight.js';
-import type { Parts } from '../../src/report/html/client/parts.js';
 import { collectReportData } from '../../src/report/html/collect.js';
 import { compare } from '../../src/report/html/comparison.js';
 import { at, completed, modified, run, verified } from './results.js';
 
+const EXPECTED = { file: at('TestExpectations'), line: 1, text: 'a [ Crash ]', tags: [], results: ['Crash'] };
+
 describe('what is safe to commit', () => {
   test.each([
     ['a verified page', verified('a'), 'safe'],
+    ['a verified page without a ledger', verified('a', { ledger: undefined }), 'look'],
+    ['a page whose checks were only counted', verified('a', { verification: { status: 'verified' } }), 'look'],
+    [
+      'a page whose helper got its name back',
+      verified('a', { warnings: [{ code: 'helper-restored', message: 'm' }] }),
+      'safe',
+    ],
+    ['a page that is expected to fail', verified('a', { expectations: [{ ...EXPECTED, advice: 'Look.' }] }), 'look'],
+    ['a page whose expectation holds as it is', verified('a', { expectations: [EXPECTED] }), 'safe'],
+    ['a page of an earlier run', completed('a', { status: 'skipped' }), 'skipped'],
+    [
+      'one whose baseline is stale',
+      completed('a', { status: 'skipped', warnings: [{ code: 'stale-baseline', message: 'm' }] }),
+      'look',
+    ],
+    ['one that is verified now', verified('a', { status: 'skipped' }), 'safe'],
     ['a page that was not run', completed('a'), 'look'],
     ['an inconclusive page', completed('a', { verification: { status: 'inconclusive' } }), 'look'],
     ['a mismatch that was kept', completed('a', { verification: { status: 'mismatch' } }), 'look'],
@@ -34,7 +51,7 @@ describe('what is safe to commit', () => {
 test('a check faces its assertion, and a line that was only indented is unchanged', () => {
   const before = 'go();\r\nshouldBe("box.width", "16");\r\n';
   const after = 'test(() => {\r\n    go();\r\n    // Laid out.\r\n    assert_equals(box.width, 16);\r\n});\r\n';
-  const rows = alignRows({ bestPairs } as Parts, compare(modified('a.js', before, after)));
+  const rows = alignRows(compare(modified('a.js', before, after)));
   expect(rows).toEqual([
     { after: 0, changed: true },
     { before: 0, after: 1, changed: false },

@@ -1,8 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { GUARANTEES } from '../../src/model/ledger.js';
 import { REFUSALS } from '../../src/model/refusals.js';
 import { formatJsonReport } from '../../src/report/json.js';
-import { mixedRun } from './results.js';
+import { completed, mixedRun, run, verified } from './results.js';
 
 const report = JSON.parse(formatJsonReport(mixedRun()));
 
@@ -10,7 +11,12 @@ test('the report has a version and totals', () => {
   expect(report).toMatchObject({
     version: 1,
     mode: 'in-place',
+    project: 'chromium',
     runner: 'browser',
+    program: { name: 'chromium-headless-shell', version: '143.0.1' },
+    rebaselineLists: [
+      { file: 'list.txt', command: expect.stringContaining('--test-list'), pages: ['dom/internals.html'] },
+    ],
     interrupted: false,
     durationMs: 1234,
   });
@@ -45,16 +51,61 @@ test('a verified page has its files and both runs, and null for what it lacks', 
       status: 'verified',
       reason: null,
       doubt: null,
+      paired: true,
       before: runOf('PASS range.endOffset is 0'),
       after: runOf('A new range'),
     },
+    safeToCommit: true,
     rebaseline: null,
+    expectations: [],
+    neverRun: false,
+    wptBlockers: [],
+    ledger: [
+      {
+        line: 1,
+        text: 'PASS range.endOffset is 0',
+        guarantee: 'assertion',
+        site: { file: 'dom/good.html', line: 6, column: 1, endLine: 6, endColumn: 33 },
+        heldBy: { file: 'dom/good.html', line: 8, column: 5, endLine: 8, endColumn: 38 },
+      },
+      { line: 3, text: 'TEST COMPLETE', guarantee: 'constant', site: null, heldBy: null },
+    ],
     warnings: [],
     files: [
       { path: 'dom/good.html', action: 'modify', appliedTo: 'dom/good.html' },
       { path: 'dom/good-expected.txt', action: 'delete', appliedTo: 'dom/good-expected.txt' },
     ],
   });
+});
+
+test('a page has the expectations that cover it, and what keeps it from WPT', () => {
+  expect(report.pages[4]).toMatchObject({
+    safeToCommit: false,
+    wptBlockers: ['internals'],
+    expectations: [
+      {
+        file: 'TestExpectations',
+        line: 12,
+        tags: ['Mac'],
+        results: ['Failure'],
+        advice: 'See whether it still fails.',
+      },
+    ],
+  });
+});
+
+test('each ledger goes to its own page, a row a line, whatever text the pages hold', () => {
+  const text = '\n      "ledger": null, $& $1';
+  const pages = [
+    completed('a.html', { warnings: [{ code: 'w', message: text }] }),
+    completed('b.html', { ledger: [] }),
+    completed('c.html', { ledger: [{ line: 2, text, guarantee: 'value' }] }),
+    verified('d.html'),
+  ];
+  const json = formatJsonReport(run(pages));
+  const ledgers = JSON.parse(json).pages.map((page) => page.ledger?.map((row) => row.text));
+  expect(ledgers).toEqual([undefined, [], [text], ['PASS range.endOffset is 0', 'TEST COMPLETE']]);
+  expect(json.split('\n').filter((line) => /^ +\{"line".*\},?$/.test(line))).toHaveLength(3);
 });
 
 test('a refusal has its place and its remedy', () => {
@@ -71,7 +122,8 @@ test('a refusal has its place and its remedy', () => {
 
 test('the manual describes every field', () => {
   const manual = readFileSync(new URL('../../docs/reports.md', import.meta.url), 'utf8');
-  const fields = [...formatJsonReport(mixedRun()).matchAll(/^ *"(\w+)":/gm)].map(([, field]) => field);
+  const fields = [...formatJsonReport(mixedRun()).matchAll(/"(\w+)":/g)].map(([, field]) => field);
   expect(fields).toContain('checkCount');
+  for (const [name, meaning] of Object.entries(GUARANTEES)) expect(manual).toContain(`| \`${name}\` | ${meaning} |`);
   expect(fields.filter((field) => !manual.includes(`\`${field}\``))).toEqual([]);
 });

@@ -59,7 +59,23 @@ export function verified(name: string, rest: Partial<PageResult> = {}): PageResu
     results: [{ name: check, passed: true }],
   });
   return completed(name, {
-    verification: { status: 'verified', before: passing('PASS range.endOffset is 0'), after: passing('A new range') },
+    verification: {
+      status: 'verified',
+      paired: true,
+      before: passing('PASS range.endOffset is 0'),
+      after: passing('A new range'),
+    },
+    ledger: [
+      {
+        line: 1,
+        text: 'PASS range.endOffset is 0',
+        guarantee: 'assertion',
+        site: { file: at(name), line: 6, column: 1, endLine: 6, endColumn: 33 },
+        heldBy: { file: at(name), line: 8, column: 5, endLine: 8, endColumn: 38 },
+      },
+      { line: 3, text: 'TEST COMPLETE', guarantee: 'constant' },
+    ],
+    wptBlockers: [],
     ...rest,
   });
 }
@@ -107,11 +123,34 @@ export function mixedRun(): RunResult {
       completed('dom/internals.html', {
         verification: { status: 'inconclusive', doubt: 'needs-test-shell', reason: 'needs window.internals' },
         rebaseline: 'run_web_tests.py --reset-results dom/internals.html',
+        expectations: [
+          {
+            file: at('TestExpectations'),
+            line: 12,
+            text: '[ Mac ] dom/* [ Failure ]',
+            tags: ['Mac'],
+            results: ['Failure'],
+            advice: 'See whether it still fails.',
+          },
+        ],
+        wptBlockers: ['internals'],
         warnings: [{ code: 'renamed', message: 'test is now testValue' }],
         changes: [modified('dom/internals.html'), { action: 'keep', path: at('dom/internals-expected.txt') }],
       }),
       { path: at('dom/plain.html'), status: 'skipped', skipReason: 'not-js-test', warnings: [], changes: [] },
     ],
-    { runner: 'browser', warnings: [{ code: 'no-testharness', message: 'Add resources/testharness.js' }] },
+    {
+      project: 'chromium',
+      runner: 'browser',
+      program: { name: 'chromium-headless-shell', version: '143.0.1' },
+      rebaselineLists: [
+        {
+          file: at('list.txt'),
+          command: 'run_web_tests.py --reset-results --test-list list.txt',
+          pages: [at('dom/internals.html')],
+        },
+      ],
+      warnings: [{ code: 'no-testharness', message: 'Add resources/testharness.js' }],
+    },
   );
 }

@@ -6,7 +6,8 @@ import type { RunResult } from '../../src/model/result.js';
 import { useColor } from '../../src/report/color.js';
 import { reportPath } from '../../src/report/paths.js';
 import { formatSummary } from '../../src/report/summary.js';
-import { at, completed, declined, mixedRun, modified, run } from './results.js';
+import { SHELL_ADVICE } from '../../src/report/wording.js';
+import { at, completed, declined, mixedRun, modified, run, verified } from './results.js';
 
 const plain = (result: RunResult) => formatSummary(result, { color: false, quiet: false });
 
@@ -45,8 +46,13 @@ Baselines deleted (1)
 
 Baselines kept (1)
   dom/internals-expected.txt
-  Regenerate with:
-    run_web_tests.py --reset-results dom/internals.html
+  Regenerate the baseline of 1 page with:
+    run_web_tests.py --reset-results --test-list list.txt
+
+Pages with test expectations (1)
+  dom/internals.html
+    TestExpectations:12 [ Mac ] dom/* [ Failure ]
+      Needs a look: See whether it still fails.
 
 Warnings (2)
   dom/internals.html [renamed] test is now testValue
@@ -56,6 +62,10 @@ Warnings (2)
   Failed: 2 syntax-error, 1 verification-mismatch.
 Verification: 1 verified, 1 mismatched, 1 unverified.
   Unverified: 1 needs-test-shell.
+  Pages ran in chromium-headless-shell 143.0.1, by the browser runner.
+Safe to commit: 1 of 2 pages.
+Ready for web-platform-tests: 1 of 2 completed pages.
+${SHELL_ADVICE}
 `);
   });
 
@@ -101,11 +111,88 @@ Verification: 1 verified, 1 mismatched, 1 unverified.
     const page = completed(`b${text}.html`, {
       verification: { status: 'inconclusive', reason: text },
       rebaseline: text,
+      expectations: [{ file: at(text), line: 1, text, tags: [], results: [] }],
       warnings: [{ code: 'w', message: text }],
     });
-    const summary = plain(run([declined(`a${text}.html`, { message: text, lineText: text }), page]));
+    const summary = plain(
+      run([declined(`a${text}.html`, { message: text, lineText: text }), page], {
+        runner: 'shell',
+        program: { name: text, version: text },
+      }),
+    );
     expect(summary.replaceAll('\n', '')).not.toMatch(/[\p{Cc}\u202e]/u);
     expect(summary).toContain('\\u001b[2J');
+  });
+});
+
+describe('what the summary advises', () => {
+  const kept = [{ action: 'keep' as const, path: at('a-expected.txt') }];
+  const earlier = {
+    path: at('a.html'),
+    status: 'skipped' as const,
+    skipReason: 'already-migrated' as const,
+    warnings: [],
+    changes: [],
+  };
+
+  test('a run with --noverify says that the baseline is stale, and how to settle it', () => {
+    const text = plain(run([completed('a.html', { changes: kept, rebaseline: 'one' }), completed('b.html')]));
+    expect(text).toMatch(/Stale baselines: 1 migrated page will fail.*run again without --noverify/);
+    expect(plain(run([completed('b.html')]))).not.toContain('Stale');
+  });
+
+  test('a later run says so again', () => {
+    const text = plain(run([{ ...earlier, warnings: [{ code: 'stale-baseline', message: 'Old text.' }] }]));
+    expect(text).toContain('a.html [stale-baseline] Old text.');
+    expect(text).toContain('Stale baselines: 1 migrated page will fail');
+  });
+
+  test('a later run that verifies the page lists it, and the baseline that it settled', () => {
+    const changes = [{ action: 'delete' as const, path: at('a-expected.txt'), appliedTo: at('a-expected.txt') }];
+    const text = plain(run([{ ...earlier, verification: { status: 'verified' }, changes }]));
+    expect(text).toContain('Successful verifications (1)\n  a.html');
+    expect(text).toContain('Baselines deleted (1)\n  a-expected.txt');
+    expect(text).not.toMatch(/Stale|Safe to commit/);
+  });
+
+  test('one command takes the list, and only a page that no list can name has its own', () => {
+    const pages = ['a', 'b', 'c#'].map((name) => completed(name, { rebaseline: `reset ${name}` }));
+    const rebaselineLists = [{ file: at('list'), command: 'reset list', pages: [at('a'), at('b')] }];
+    expect(plain(run(pages, { rebaselineLists }))).toContain('of 3 pages with:\n    reset list\n    reset c#\n\n');
+    expect(plain(run(pages, { mode: 'dry-run' }))).toContain('  3 pages would need a new baseline.\n\n');
+  });
+
+  test('a flaky page has a list of its own, and a shell is offered only where one could help', () => {
+    const doubted = (doubt) => [
+      completed('a.html', { verification: { status: 'inconclusive', doubt, reason: 'why' } }),
+    ];
+    const flaky = plain(run(doubted('flaky'), { runner: 'browser' }));
+    expect(flaky).toContain('Unverified because the old page is flaky (1)\n  a.html (why)');
+    expect(flaky).not.toContain(SHELL_ADVICE);
+    expect(plain(run(doubted('never-ends'), { runner: 'browser' }))).toContain(SHELL_ADVICE);
+    expect(plain(run(doubted('never-ends'), { runner: 'shell' }))).not.toContain(SHELL_ADVICE);
+  });
+
+  test('a WebKit baseline that Chromium laid out is to be run with the real runner', () => {
+    const pages = [verified('a.html', { changes: [modified('a-expected.txt')] })];
+    expect(plain(run(pages, { project: 'webkit', runner: 'shell' }))).toContain(
+      'with run-webkit-tests before you commit',
+    );
+    expect(plain(run(pages, { project: 'webkit', runner: 'webkit' }))).not.toContain('run-webkit-tests');
+  });
+
+  test('a page that is skipped everywhere is marked', () => {
+    const expectations = [{ file: at('NeverFixTests'), line: 3, text: 'a.html [ Skip ]', tags: [], results: ['Skip'] }];
+    expect(plain(run([completed('a.html', { expectations, neverRun: true })]))).toContain(
+      '  a.html (never run: it is skipped everywhere)\n    NeverFixTests:3 a.html [ Skip ]\n\n',
+    );
+  });
+
+  test('a deleted copy of a helper is no baseline', () => {
+    const changes = [{ action: 'delete' as const, path: at('x-testharness.js'), appliedTo: at('x-testharness.js') }];
+    const text = plain(run([completed('a.html', { changes })]));
+    expect(text).toContain('Copies of helpers deleted (1)\n  x-testharness.js');
+    expect(text).not.toContain('Baselines');
   });
 });
 

@@ -1,12 +1,16 @@
 import { posix } from 'node:path';
 import { deflateSync } from 'node:zlib';
+import type { LedgerRow } from '../../model/ledger.js';
 import type { FileChange, PageResult, RunResult } from '../../model/result.js';
+import { otherEngineAdvice, rebaselineAdvice, shellAdvice, staleBaselineAdvice } from '../advice.js';
 import { excerptOf } from '../excerpt.js';
 import { toJsonPage, toJsonWarning } from '../json.js';
-import { countOf, formatDuration, INTERRUPTED_NOTE, MODE_NOTES } from '../wording.js';
+import { reportPaths } from '../paths.js';
+import { createTriage } from '../triage.js';
+import { countOf, formatDuration, INTERRUPTED_NOTE, MODE_NOTES, verifierNote } from '../wording.js';
 import { compare } from './comparison.js';
-import type { Packed, PageDetail, ReportData } from './data.js';
-import { createTriage } from './triage.js';
+import type { LedgerLine, Packed, PageDetail, ReportData } from './data.js';
+import { marksOf } from './marks.js';
 
 const LONGEST_NOTE = 300;
 
@@ -27,9 +31,11 @@ export function collectReportData(result: RunResult): ReportData {
 
   const pages = result.pages.map((page) => {
     const judged = triage(page);
-    Object.assign(reasons, judged.reasons);
+    const marks = marksOf(page);
+    Object.assign(reasons, judged.reasons, marks);
     const detail: PageDetail = {
-      page: toJsonPage(page, cwd),
+      page: toJsonPage(page, judged.outcome, cwd),
+      ledger: page.ledger ? ledgerLines(page.ledger, cwd) : null,
       excerpt: page.refusal ? excerptOf(page.refusal) : null,
       comparisons: page.changes.map((change) => placeOf(change, page)),
     };
@@ -38,20 +44,35 @@ export function collectReportData(result: RunResult): ReportData {
       directory: posix.dirname(detail.page.path),
       outcome: judged.outcome,
       reasons: Object.keys(judged.reasons),
+      marks: Object.keys(marks),
       note: judged.note.slice(0, LONGEST_NOTE),
       files: detail.page.files.flatMap(({ action, appliedTo }) => (action !== 'keep' && appliedTo ? [appliedTo] : [])),
       detail: pack(detail),
     };
   });
 
+  const extent = `${countOf(pages.length, 'page')} in ${formatDuration(result.durationMs)}.`;
+  const remarks = [staleBaselineAdvice(result), otherEngineAdvice(result), shellAdvice(result)];
   return {
-    note: `${countOf(pages.length, 'page')} in ${formatDuration(result.durationMs)}. ${MODE_NOTES[result.mode]}`,
+    note: [extent, MODE_NOTES[result.mode], verifierNote(result)].filter(Boolean).join(' '),
+    advice: [rebaselineAdvice(result) ?? [], remarks.flatMap((text) => (text ? { text, commands: [] } : []))].flat(),
     interruptedNote: result.interrupted ? INTERRUPTED_NOTE : null,
     warnings: result.warnings.map((warning) => toJsonWarning(warning, cwd)),
     reasons,
     pages,
     comparisons,
   };
+}
+
+function ledgerLines(rows: LedgerRow[], cwd: string): LedgerLine[] {
+  const pathOf = reportPaths(cwd);
+  return rows.map(({ line, text, guarantee, site, heldBy }) => ({
+    line,
+    text,
+    guarantee,
+    site: site && `${pathOf(site.file)}:${site.line}`,
+    heldBy: heldBy && [pathOf(heldBy.file), heldBy.line, heldBy.column, heldBy.endLine, heldBy.endColumn],
+  }));
 }
 
 function pack<T>(value: T): Packed<T> {

@@ -1,8 +1,9 @@
+import type { Guarantee } from '../../model/ledger.js';
 import type { Excerpt } from '../excerpt.js';
 import type { JsonPage, JsonWarning } from '../json-format.js';
+import type { Outcome, Reason } from '../triage.js';
 
-/** What a reviewer has to do about a page. */
-export type Outcome = 'safe' | 'look' | 'declined' | 'skipped';
+export type { Outcome };
 
 /** JSON that is deflated and in base64. The browser unpacks it only for the page that is opened. */
 export type Packed<T> = string & { readonly content?: T };
@@ -11,16 +12,13 @@ export type Packed<T> = string & { readonly content?: T };
 export interface ReportData {
   note: string;
   interruptedNote: string | null;
+  /** What to do next, each with its commands. */
+  advice: { text: string; commands: string[] }[];
   warnings: JsonWarning[];
   reasons: Record<string, Reason>;
   pages: PageEntry[];
   /** Each changed file once, however many pages load it. */
   comparisons: Packed<Comparison>[];
-}
-
-export interface Reason {
-  title: string;
-  advice: string;
 }
 
 /** What the list, the search and the overview need. */
@@ -30,6 +28,8 @@ export interface PageEntry {
   outcome: Outcome;
   /** Keys of `ReportData.reasons`. */
   reasons: string[];
+  /** More such keys, for facts that have no say in the outcome. */
+  marks: string[];
   /** One line on why the page has its outcome. */
   note: string;
   /** The files that were written or deleted. */
@@ -38,10 +38,21 @@ export interface PageEntry {
 }
 
 export interface PageDetail {
-  page: JsonPage;
+  page: Omit<JsonPage, 'ledger'>;
+  ledger: LedgerLine[] | null;
   excerpt: Excerpt | null;
   /** For each of `page.files`, its place in `ReportData.comparisons`. */
   comparisons: (number | null)[];
+}
+
+export interface LedgerLine {
+  line: number;
+  text: string;
+  guarantee: Guarantee;
+  /** What printed it, as `file:line`. */
+  site?: string;
+  /** The code that guarantees it. */
+  heldBy?: [file: string, line: number, column: number, endLine: number, endColumn: number];
 }
 
 export interface Comparison {

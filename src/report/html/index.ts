@@ -1,17 +1,20 @@
 import { createHash } from 'node:crypto';
+import { readFileSync } from 'node:fs';
 import type { RunResult } from '../../model/result.js';
 import { collectReportData } from './collect.js';
-import { clientScript } from './script.js';
-import { STYLES } from './styles.js';
 
-/** One self-contained page. Text from the run enters it only as JSON, and leaves that only as text nodes. */
-export function formatHtmlReport(result: RunResult): string {
-  const script = clientScript();
+/**
+ * One self-contained page. Text from the run enters it only as JSON, and leaves that only as text nodes.
+ * `build` is the folder where the build put the bundles of `client/` and `styles/`.
+ */
+export function formatHtmlReport(result: RunResult, build = new URL('.', import.meta.url)): string {
+  const script = readFileSync(new URL('report-client.js', build), 'utf8');
+  const styles = readFileSync(new URL('report-styles.css', build), 'utf8');
   const data = JSON.stringify(collectReportData(result)).replaceAll('<', '\\u003c');
   const policy = [
     "default-src 'none'",
     `script-src ${hashSource(script)}`,
-    `style-src ${hashSource(STYLES)}`,
+    `style-src ${hashSource(styles)}`,
     "base-uri 'none'",
     "form-action 'none'",
     "require-trusted-types-for 'script'",
@@ -23,7 +26,7 @@ export function formatHtmlReport(result: RunResult): string {
 <meta http-equiv="Content-Security-Policy" content="${policy.join('; ')}">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <title>Migration report</title>
-<style>${STYLES}</style>
+<style>${styles}</style>
 </head>
 <body>
 <noscript>This report needs JavaScript.</noscript>
@@ -34,7 +37,6 @@ export function formatHtmlReport(result: RunResult): string {
 `;
 }
 
-// Browsers hash the text after turning CRLF into LF, and a checkout on Windows may have CRLF.
 function hashSource(text: string): string {
-  return `'sha256-${createHash('sha256').update(text.replaceAll('\r\n', '\n')).digest('base64')}'`;
+  return `'sha256-${createHash('sha256').update(text).digest('base64')}'`;
 }

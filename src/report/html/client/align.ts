@@ -1,5 +1,4 @@
 import type { Comparison } from '../data.js';
-import type { Parts } from './parts.js';
 
 /** One row of the side-by-side view: an old line index, a new one, or both. */
 export interface Row {
@@ -35,7 +34,7 @@ export function bestPairs<Item>(
 }
 
 /** Between unchanged lines, lines that share words face each other: a check stands beside its assertion. */
-export function alignRows({ bestPairs }: Parts, { before, after, matches }: Comparison): Row[] {
+export function alignRows({ before, after, matches }: Comparison): Row[] {
   const leastLikeness = 0.2;
   const rows: Row[] = [];
   let [oldAt, newAt] = [0, 0];

@@ -1,8 +1,8 @@
 import type { PageEntry } from '../data.js';
-import type { Parts } from './parts.js';
+import { button } from './dom.js';
 
 /** A button that copies the paths that the pages wrote or deleted, one a line, ready for `git add`. */
-export function renderCopyFiles(parts: Parts, pages: PageEntry[]): HTMLElement {
+export function renderCopyFiles(pages: PageEntry[]): HTMLElement {
   const files = new Set(pages.flatMap((page) => page.files));
 
   async function copy(): Promise<void> {
@@ -14,7 +14,7 @@ export function renderCopyFiles(parts: Parts, pages: PageEntry[]): HTMLElement {
     }
   }
 
-  const control = parts.button(parts, 'copy', copy, 'Copy file list');
+  const control = button('copy', copy, 'Copy file list');
   control.title = 'The files that the listed tests wrote or deleted, one a line';
   control.hidden = files.size === 0;
   return control;

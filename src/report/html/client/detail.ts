@@ -1,13 +1,21 @@
 import type { JsonFile, JsonRefusal } from '../../json-format.js';
 import type { PageEntry, ReportData } from '../data.js';
-import type { Child } from './dom.js';
-import type { Parts } from './parts.js';
+import { type Child, element } from './dom.js';
+import { LABELS } from './labels.js';
+import { renderLedger } from './ledger.js';
+import { renderExpectations, renderWptBlockers } from './project-notes.js';
+import { renderRuns } from './runs.js';
+import { renderSideBySide } from './side-by-side.js';
+import { unpack } from './unpack.js';
 
 /** One test: why it has its outcome, the two runs, and each file old beside new. */
-export async function renderDetail(parts: Parts, data: ReportData, entry: PageEntry): Promise<HTMLElement> {
-  const { element } = parts;
-  const { page, excerpt, comparisons } = await parts.unpack(entry.detail);
+export async function renderDetail(data: ReportData, entry: PageEntry): Promise<HTMLElement> {
+  const { page, ledger, excerpt, comparisons } = await unpack(entry.detail);
   const { verification } = page;
+  const contents = await Promise.all(
+    comparisons.map((place) => (place === null ? undefined : unpack(data.comparisons[place]!))),
+  );
+  const newLines = new Map(page.files.map((file, index) => [file.path, contents[index]?.after]));
 
   function notice(title: string, ...body: Child[]): HTMLElement {
     return element('section', `notice ${entry.outcome}`, element('h3', '', title), ...body);
@@ -29,34 +37,41 @@ export async function renderDetail(parts: Parts, data: ReportData, entry: PageEn
   }
 
   function renderConcerns(): Child[] {
-    const concerns = entry.reasons.filter((key) => !key.startsWith('warning:')).map((key) => data.reasons[key]!);
-    return concerns.map(({ title, advice }, index) =>
+    const concerns = entry.reasons
+      .filter((key) => !key.startsWith('warning:'))
+      .map((key) => ({ key, ...data.reasons[key]! }));
+    return concerns.map(({ key, title, advice }, index) =>
       notice(
         title,
         index === 0 && verification?.reason && element('p', '', verification.reason),
         element('p', 'muted', advice),
-        index === concerns.length - 1 && page.rebaseline && element('pre', 'source', page.rebaseline),
+        key === 'stale-baseline' && page.rebaseline && element('pre', 'source', page.rebaseline),
       ),
     );
   }
 
-  async function renderFile(file: JsonFile, index: number): Promise<HTMLElement> {
+  function renderFile(file: JsonFile, index: number): HTMLElement {
     const done = { modify: 'modified', create: 'created', delete: 'deleted', keep: 'kept' }[file.action];
     const state =
       file.action === 'keep' || file.appliedTo ? done : page.status === 'failed' ? 'not written' : `would be ${done}`;
     const target =
       file.appliedTo !== null && file.appliedTo !== file.path && element('span', 'muted', `→ ${file.appliedTo}`);
     const title = [element('span', 'place', file.path), element('span', 'pill skipped', state), target];
-    const packed = data.comparisons[comparisons[index] ?? -1];
-    if (!packed || file.action === 'keep') return element('div', 'panel file', element('div', 'title', ...title));
+    const comparison = contents[index];
+    if (!comparison || file.action === 'keep') return element('div', 'panel file', element('div', 'title', ...title));
 
     const panel = element('details', 'panel file', element('summary', 'title', ...title));
     panel.open = file.action !== 'delete';
-    panel.append(parts.renderSideBySide(parts, await parts.unpack(packed), file.path));
+    panel.append(renderSideBySide(comparison, file.path));
     return panel;
   }
 
-  const facts = [page.form, page.caution && page.caution !== 'natural' && `${page.caution} plan`, verification?.status];
+  const facts = [
+    page.form,
+    page.caution && page.caution !== 'natural' && `${page.caution} plan`,
+    verification?.status,
+    page.neverRun && 'never run',
+  ];
   return element(
     'article',
     'detail',
@@ -64,7 +79,7 @@ export async function renderDetail(parts: Parts, data: ReportData, entry: PageEn
     element(
       'p',
       'facts',
-      element('span', `pill ${entry.outcome}`, parts.labels[entry.outcome]),
+      element('span', `pill ${entry.outcome}`, LABELS[entry.outcome]),
       ...facts.map((fact) => fact && element('span', 'pill skipped', fact)),
     ),
     entry.outcome === 'skipped' && notice(`Left as it was: ${entry.note}`),
@@ -72,7 +87,10 @@ export async function renderDetail(parts: Parts, data: ReportData, entry: PageEn
     ...page.warnings.map(({ code, message, file }) =>
       notice(`Warning: ${code}`, element('p', '', message), file && element('p', 'place', file)),
     ),
-    verification && parts.renderRuns(parts, verification),
-    ...(await Promise.all(page.files.map(renderFile))),
+    renderExpectations(page.expectations),
+    ledger && renderLedger(ledger, entry.path, newLines),
+    verification && renderRuns(verification),
+    ...page.files.map(renderFile),
+    page.wptBlockers && renderWptBlockers(page.wptBlockers),
   );
 }

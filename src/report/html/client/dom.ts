@@ -1,5 +1,3 @@
-import type { Parts } from './parts.js';
-
 export type Child = Node | string | false | null | undefined;
 
 /** A string child becomes a text node, never markup. */
@@ -14,12 +12,7 @@ export function element<Tag extends keyof HTMLElementTagNameMap>(
   return created;
 }
 
-export function button(
-  { element }: Parts,
-  className: string,
-  onPress: () => void,
-  ...children: Child[]
-): HTMLButtonElement {
+export function button(className: string, onPress: () => void, ...children: Child[]): HTMLButtonElement {
   const created = element('button', className, ...children);
   created.addEventListener('click', onPress);
   return created;
@@ -27,14 +20,13 @@ export function button(
 
 /** Renders one batch, then a button for the next, so that a huge test opens as quickly as a small one. */
 export function appendInBatches<Item>(
-  parts: Parts,
   parent: HTMLElement,
   items: Item[],
   render: (item: Item) => Node,
   batchSize: number,
 ): void {
-  const holder = parts.element('div', 'batches');
-  const more = parts.button(parts, 'more', showBatch);
+  const holder = element('div', 'batches');
+  const more = button('more', showBatch);
   let shown = 0;
 
   function showBatch(): void {

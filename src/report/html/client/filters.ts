@@ -1,5 +1,7 @@
 import type { Outcome, PageEntry, ReportData } from '../data.js';
-import type { Parts } from './parts.js';
+import { renderCopyFiles } from './copy-files.js';
+import { button, element } from './dom.js';
+import { LABELS } from './labels.js';
 
 export interface Filter {
   outcome?: Outcome;
@@ -16,10 +18,9 @@ export interface Filters {
   set(filter: Filter): void;
 }
 
-export function createFilters(parts: Parts, data: ReportData, onChange: (pages: PageEntry[]) => void): Filters {
-  const { element, labels } = parts;
+export function createFilters(data: ReportData, onChange: (pages: PageEntry[]) => void): Filters {
   const meanings: Record<Outcome, string> = {
-    safe: 'Migrated, and both runs agree',
+    safe: 'Verified, with a complete ledger',
     look: 'Migrated, with something to check',
     declined: 'Left untouched, with a reason',
     skipped: 'Nothing to migrate',
@@ -29,7 +30,9 @@ export function createFilters(parts: Parts, data: ReportData, onChange: (pages: 
     .toSorted((a, b) => urgency[a.outcome] - urgency[b.outcome])
     .map((page) => ({
       page,
-      text: [page.path, page.note, ...page.reasons.map((key) => data.reasons[key]?.title)].join(' ').toLowerCase(),
+      text: [page.path, page.note, ...[...page.reasons, ...page.marks].map((key) => data.reasons[key]?.title)]
+        .join(' ')
+        .toLowerCase(),
     }));
   let filter: Filter = {};
 
@@ -43,20 +46,20 @@ export function createFilters(parts: Parts, data: ReportData, onChange: (pages: 
   });
   const count = element('span', 'muted');
   count.role = 'status';
-  const chip = parts.button(parts, 'chip', () => {
+  const chip = button('chip', () => {
     refine({ reason: undefined, directory: undefined });
     search.focus();
   });
   chip.title = 'Remove this filter';
   const actions = element('span', 'actions');
 
-  const cards = (Object.keys(labels) as Outcome[]).map((outcome) => {
+  const cards = (Object.keys(LABELS) as Outcome[]).map((outcome) => {
     const total = data.pages.filter((page) => page.outcome === outcome).length;
     const toggle = (): void => refine({ outcome: filter.outcome === outcome ? undefined : outcome, reason: undefined });
-    const text = element('span', '', element('b', '', labels[outcome]), element('span', 'muted', meanings[outcome]));
+    const text = element('span', '', element('b', '', LABELS[outcome]), element('span', 'muted', meanings[outcome]));
     return {
       outcome,
-      card: parts.button(parts, `card ${outcome}`, toggle, element('span', 'count', String(total)), text),
+      card: button(`card ${outcome}`, toggle, element('span', 'count', String(total)), text),
     };
   });
 
@@ -67,7 +70,7 @@ export function createFilters(parts: Parts, data: ReportData, onChange: (pages: 
 
   function passesFilter(page: PageEntry): boolean {
     const { outcome, reason, directory } = filter;
-    if (reason && !page.reasons.includes(reason)) return false;
+    if (reason && !page.reasons.includes(reason) && !page.marks.includes(reason)) return false;
     if (directory && page.directory !== directory) return false;
     // A directory's bar leaves skipped pages out, so its list does too.
     return outcome ? page.outcome === outcome : !directory || page.outcome !== 'skipped';
@@ -84,7 +87,7 @@ export function createFilters(parts: Parts, data: ReportData, onChange: (pages: 
     chip.hidden = !reason && !directory;
     chip.textContent = `✕ ${reason ? data.reasons[reason]?.title : directory}`;
     count.textContent = `${pages.length} of ${data.pages.length}`;
-    actions.replaceChildren(parts.renderCopyFiles(parts, pages));
+    actions.replaceChildren(renderCopyFiles(pages));
     onChange(pages);
   }
 

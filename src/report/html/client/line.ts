@@ -1,12 +1,8 @@
-import type { Parts } from './parts.js';
+import { bestPairs } from './align.js';
+import { element } from './dom.js';
 
 /** A line in its syntax colours, with the words marked that the line it faces does not have. */
-export function renderLine(
-  { bestPairs, element }: Parts,
-  text: string,
-  syntax: string[],
-  facing: string | undefined,
-): HTMLElement {
+export function renderLine(text: string, syntax: string[], facing: string | undefined): HTMLElement {
   const longestColoured = 5000;
   if (text.length > longestColoured) return element('code', '', text);
 
@@ -31,4 +27,11 @@ export function renderLine(
     from = to;
   }
   return code;
+}
+
+/** Drawn by the style sheet, so that copied text has no numbers in it. */
+export function renderNumber(line: number): HTMLElement {
+  const number = element('span', 'number');
+  number.dataset.line = String(line);
+  return number;
 }

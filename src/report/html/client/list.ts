@@ -1,5 +1,6 @@
 import type { PageEntry } from '../data.js';
-import type { Parts } from './parts.js';
+import { element } from './dom.js';
+import { LABELS } from './labels.js';
 
 export interface PageList {
   element: HTMLElement;
@@ -10,7 +11,7 @@ export interface PageList {
 }
 
 /** A list box that holds only the rows in view, so its cost does not grow with the run. */
-export function createList({ element, labels }: Parts, open: (page: PageEntry) => void): PageList {
+export function createList(open: (page: PageEntry) => void): PageList {
   const [rowHeight, spareRows] = [48, 10];
   const canvas = element('div', 'canvas');
   const list = element('div', 'list', canvas);
@@ -31,7 +32,7 @@ export function createList({ element, labels }: Parts, open: (page: PageEntry) =
       id: `option-${index}`,
       role: 'option',
       title: page.path,
-      ariaLabel: `${page.path}. ${labels[page.outcome]}. ${page.note}`,
+      ariaLabel: `${page.path}. ${LABELS[page.outcome]}. ${page.note}`,
       ariaSelected: String(page === selected),
       ariaPosInSet: index + 1,
       ariaSetSize: pages.length,

@@ -1,12 +1,12 @@
 import type { Outcome, PageEntry, ReportData } from '../data.js';
+import { appendInBatches, button, element } from './dom.js';
 import type { Filter } from './filters.js';
-import type { Parts } from './parts.js';
+import { LABELS } from './labels.js';
 
 /** The reasons, largest first, and a bar for each directory. Pressing one lists its pages. */
-export function renderOverview(parts: Parts, data: ReportData, show: (filter: Filter) => void): HTMLElement {
-  const { element, labels } = parts;
-  const outcomes = Object.keys(labels) as Outcome[];
-  const batchSize = 100;
+export function renderOverview(data: ReportData, show: (filter: Filter) => void): HTMLElement {
+  const outcomes = Object.keys(LABELS) as Outcome[];
+  const [batchSize, groupBatchSize] = [100, 15];
 
   function groupBy(pages: PageEntry[], keysOf: (page: PageEntry) => string[]): [string, PageEntry[]][] {
     const groups = new Map<string, PageEntry[]>();
@@ -23,19 +23,41 @@ export function renderOverview(parts: Parts, data: ReportData, show: (filter: Fi
     return pages.filter((page) => page.outcome === outcome);
   }
 
-  function renderReasons(outcome: Outcome, heading: string): HTMLElement | false {
-    const rows = groupBy(having(outcome, data.pages), (page) => page.reasons).map(([key, pages]) => {
+  function renderGroups(heading: string, tone: Outcome, groups: [string, PageEntry[]][]): HTMLElement | false {
+    if (groups.length === 0) return false;
+    const panel = element('section', 'panel', element('h2', 'title', heading));
+    const renderGroup = ([key, pages]: [string, PageEntry[]]): HTMLElement => {
       const { title, advice } = data.reasons[key]!;
       const text = element('span', '', element('b', '', title), element('span', 'muted', advice));
-      return parts.button(
-        parts,
-        `reason ${outcome}`,
+      return button(
+        `reason ${tone}`,
         () => show({ reason: key }),
         element('span', 'count', String(pages.length)),
         text,
       );
-    });
-    return rows.length > 0 && element('section', 'panel', element('h2', 'title', heading), ...rows);
+    };
+    appendInBatches(panel, groups, renderGroup, groupBatchSize);
+    return panel;
+  }
+
+  function renderReasons(outcome: Outcome, heading: string): HTMLElement | false {
+    return renderGroups(
+      heading,
+      outcome,
+      groupBy(having(outcome, data.pages), (page) => page.reasons),
+    );
+  }
+
+  function renderAdvice(): HTMLElement | false {
+    const rows = data.advice.map(({ text, commands }) =>
+      element(
+        'div',
+        'advice',
+        element('p', '', text),
+        commands.length > 0 && element('pre', 'source', commands.join('\n')),
+      ),
+    );
+    return rows.length > 0 && element('section', 'panel', element('h2', 'title', 'What to do next'), ...rows);
   }
 
   function renderDirectory([directory, pages]: [string, PageEntry[]]): HTMLElement {
@@ -52,9 +74,9 @@ export function renderOverview(parts: Parts, data: ReportData, show: (filter: Fi
       element('span', 'bar', ...segments),
       element('span', 'muted', String(pages.length)),
     ];
-    const row = parts.button(parts, 'directory', () => show({ directory }), ...cells);
+    const row = button('directory', () => show({ directory }), ...cells);
     row.title =
-      row.ariaLabel = `${directory}. ${counts.map(({ outcome, count }) => `${labels[outcome]}: ${count}`).join(', ')}`;
+      row.ariaLabel = `${directory}. ${counts.map(({ outcome, count }) => `${LABELS[outcome]}: ${count}`).join(', ')}`;
     return row;
   }
 
@@ -69,15 +91,14 @@ export function renderOverview(parts: Parts, data: ReportData, show: (filter: Fi
       'panel',
       element('h2', 'title', 'Directories', element('span', 'muted', 'most work left first')),
     );
-    parts.appendInBatches(parts, panel, groups, renderDirectory, batchSize);
+    appendInBatches(panel, groups, renderDirectory, batchSize);
     return panel;
   }
 
   function renderWarnings(): HTMLElement | false {
     if (data.warnings.length === 0) return false;
     const panel = element('section', 'panel', element('h2', 'title', 'Warnings about the run'));
-    parts.appendInBatches(
-      parts,
+    appendInBatches(
       panel,
       data.warnings,
       ({ code, message, file }) =>
@@ -88,14 +109,22 @@ export function renderOverview(parts: Parts, data: ReportData, show: (filter: Fi
   }
 
   const reasons = [
+    renderAdvice(),
     renderWarnings(),
     renderReasons('look', 'Why tests need a look'),
     renderReasons('declined', 'Why tests were declined'),
+  ];
+  const marks = groupBy(data.pages, (page) => page.marks);
+  const marked = (key: string): [string, PageEntry[]][] => marks.filter(([each]) => each.split(':')[0] === key);
+  const facts = [
+    renderDirectories(),
+    renderGroups('Test expectations', 'skipped', [...marked('expected'), ...marked('never-run')]),
+    renderGroups('Moving to web-platform-tests', 'skipped', [...marked('wpt-ready'), ...marked('wpt-blocker')]),
   ];
   return element(
     'div',
     'overview',
     reasons.some(Boolean) && element('div', '', ...reasons),
-    element('div', '', renderDirectories()),
+    element('div', '', ...facts),
   );
 }

@@ -1,9 +1,8 @@
 import type { JsonRun, JsonVerification } from '../../json-format.js';
-import type { Parts } from './parts.js';
+import { appendInBatches, element } from './dom.js';
 
 /** The results of the old and the new test, side by side. */
-export function renderRuns(parts: Parts, verification: JsonVerification): HTMLElement {
-  const { element } = parts;
+export function renderRuns(verification: JsonVerification): HTMLElement {
   const batchSize = 200;
 
   function renderResult({ name, passed, message }: JsonRun['results'][number]): HTMLElement {
@@ -27,13 +26,7 @@ export function renderRuns(parts: Parts, verification: JsonVerification): HTMLEl
     const verdict = element('span', `pill ${run.verdict === 'pass' ? 'safe' : 'declined'}`, run.verdict);
     const results = element('div', 'results', run.error && element('p', 'error', run.error));
     // Failures come first: in a long list they are what the reader is after.
-    parts.appendInBatches(
-      parts,
-      results,
-      [...failures, ...run.results.filter((result) => result.passed)],
-      renderResult,
-      batchSize,
-    );
+    appendInBatches(results, [...failures, ...run.results.filter((result) => result.passed)], renderResult, batchSize);
     return element('div', 'run', element('h4', '', title, verdict, element('span', 'muted', counts + checks)), results);
   }
 

@@ -1,11 +1,12 @@
 import type { Comparison } from '../data.js';
-import type { Row } from './align.js';
-import type { Parts } from './parts.js';
+import { alignRows, type Row } from './align.js';
+import { appendInBatches, element } from './dom.js';
+import { highlight } from './highlight.js';
+import { renderLine, renderNumber } from './line.js';
 
-export function renderSideBySide(parts: Parts, comparison: Comparison, path: string): HTMLElement {
-  const { element } = parts;
+export function renderSideBySide(comparison: Comparison, path: string): HTMLElement {
   const [context, shortestFold, batchSize] = [4, 8, 300];
-  const syntax = { before: parts.highlight(comparison.before, path), after: parts.highlight(comparison.after, path) };
+  const syntax = { before: highlight(comparison.before, path), after: highlight(comparison.after, path) };
   // A created or deleted file has one side, which gets the whole width.
   const sides = (['before', 'after'] as const).filter((side) => comparison[side].length > 0);
 
@@ -14,11 +15,8 @@ export function renderSideBySide(parts: Parts, comparison: Comparison, path: str
     if (index === undefined) return element('div', `side ${side} absent`);
     const other = side === 'before' ? 'after' : 'before';
     const facing = row.changed ? comparison[other][row[other] ?? -1] : undefined;
-    const code = parts.renderLine(parts, comparison[side][index]!, syntax[side][index]!, facing);
-    const number = element('span', 'number');
-    // Drawn by the style sheet, so that copied code has no numbers in it.
-    number.dataset.line = String(index + 1);
-    return element('div', `side ${side}${row.changed ? ' changed' : ''}`, number, code);
+    const code = renderLine(comparison[side][index]!, syntax[side][index]!, facing);
+    return element('div', `side ${side}${row.changed ? ' changed' : ''}`, renderNumber(index + 1), code);
   }
 
   function renderRow(row: Row): HTMLElement {
@@ -27,7 +25,7 @@ export function renderSideBySide(parts: Parts, comparison: Comparison, path: str
 
   function renderFold(rows: Row[]): HTMLElement {
     const fold = element('details', 'fold', element('summary', '', `${rows.length} unchanged lines`));
-    fold.addEventListener('toggle', () => parts.appendInBatches(parts, fold, rows, renderRow, batchSize), {
+    fold.addEventListener('toggle', () => appendInBatches(fold, rows, renderRow, batchSize), {
       once: true,
     });
     return fold;
@@ -52,13 +50,7 @@ export function renderSideBySide(parts: Parts, comparison: Comparison, path: str
     'comparison',
     sides.length === 2 && element('div', 'row captions', element('div', '', 'Old'), element('div', '', 'New')),
   );
-  const items = foldUnchanged(parts.alignRows(parts, comparison));
-  parts.appendInBatches(
-    parts,
-    view,
-    items,
-    (item) => (Array.isArray(item) ? renderFold(item) : renderRow(item)),
-    batchSize,
-  );
+  const items = foldUnchanged(alignRows(comparison));
+  appendInBatches(view, items, (item) => (Array.isArray(item) ? renderFold(item) : renderRow(item)), batchSize);
   return view;
 }

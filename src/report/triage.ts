@@ -1,9 +1,16 @@
-import { REFUSALS } from '../../model/refusals.js';
-import type { PageResult } from '../../model/result.js';
-import type { DoubtCode } from '../../model/verification.js';
-import { doubtOf, isMismatched, isUnverified } from '../totals.js';
-import { countOf, SKIP_REASONS } from '../wording.js';
-import type { Outcome, Reason } from './data.js';
+import { REFUSALS } from '../model/refusals.js';
+import type { PageResult } from '../model/result.js';
+import type { DoubtCode } from '../model/verification.js';
+import { doubtOf, isMismatched, isUnverified, isVerified } from './totals.js';
+import { countOf, SHELL_ADVICE, SKIP_REASONS } from './wording.js';
+
+/** What a reviewer has to do about a page. */
+export type Outcome = 'safe' | 'look' | 'declined' | 'skipped';
+
+export interface Reason {
+  title: string;
+  advice: string;
+}
 
 export interface Triage {
   outcome: Outcome;
@@ -30,10 +37,24 @@ const DOUBT_TITLES: Record<DoubtCode, string> = {
   'not-run': 'Verification did not run',
 };
 const UNVERIFIED_ADVICE = 'Read the diff, or run the new test with your own test runner.';
+const DOUBT_ADVICE: Partial<Record<DoubtCode, string>> = {
+  'needs-test-shell': SHELL_ADVICE,
+  flaky: 'Two runs of the old test differed. Find out why before you trust either version.',
+};
+const NO_LEDGER: Concern = {
+  key: 'no-ledger',
+  title: 'Verified without a ledger',
+  advice: 'The runs agree, but their checks were counted and not paired. Read the diff against the old baseline.',
+};
+const EXPECTATION: Concern = {
+  key: 'expectation',
+  title: 'Has an expectation that needs a look',
+  advice: 'The line was written for the old test. The tool does not edit expectation files.',
+};
 const STALE_BASELINE: Concern = {
   key: 'stale-baseline',
   title: 'Needs a new baseline',
-  advice: 'Regenerate it, and commit it with the test.',
+  advice: 'The test fails against a stale baseline. Regenerate it, and commit it with the test.',
 };
 const SHARES_FILE: Concern = {
   key: 'shares-file',
@@ -44,7 +65,11 @@ const SHARES_FILE: Concern = {
 const WARNINGS: Partial<Record<string, Reason>> = {
   'helper-copied': {
     title: 'Loads a migrated copy of a shared script',
-    advice: 'Commit the copy with the test. Delete the original once no page loads it.',
+    advice: 'Commit the copy with the test. It goes when the last page that loads the original is migrated.',
+  },
+  'stale-baseline': {
+    title: 'Migrated earlier, and its baseline is stale',
+    advice: 'The test fails until a verified run settles the baseline, or you regenerate it.',
   },
   'no-baseline': {
     title: 'Has no baseline',
@@ -52,13 +77,16 @@ const WARNINGS: Partial<Record<string, Reason>> = {
   },
 };
 
+/** These only tell what was done. */
+const HARMLESS_WARNINGS = new Set(['helper-restored', 'helper-copy-kept']);
+
 /** Returns the judge of this run's pages. A page is safe only if it can be committed as it is, on its own. */
 export function createTriage(pages: readonly PageResult[]): (page: PageResult) => Triage {
   const doubtful = pages.filter((page) => page.status === 'completed' && concernsOf(page).length > 0);
   const doubtfulFiles = new Set(doubtful.flatMap(modifiedFiles));
 
   return (page) => {
-    if (page.status === 'skipped')
+    if (page.status === 'skipped' && !page.verification && concernsOf(page).length === 0)
       return { outcome: 'skipped', reasons: {}, note: page.skipReason ? SKIP_REASONS[page.skipReason] : '' };
     if (page.status === 'failed') {
       const { refusal } = page;
@@ -83,13 +111,16 @@ function concernsOf(page: PageResult): Concern[] {
   if (isMismatched(page)) concerns.push({ ...MISMATCH, note });
   if (isUnverified(page)) {
     const key = doubtOf(page);
-    concerns.push({ key, title: DOUBT_TITLES[key], advice: UNVERIFIED_ADVICE, note });
+    concerns.push({ key, title: DOUBT_TITLES[key], advice: DOUBT_ADVICE[key] ?? UNVERIFIED_ADVICE, note });
   }
+  if (isVerified(page) && !(page.ledger && page.verification?.paired)) concerns.push(NO_LEDGER);
   if (page.rebaseline || page.changes.some((change) => change.action === 'keep')) {
     const stillFails = page.verification?.after?.verdict === 'fail';
     concerns.push({ ...STALE_BASELINE, note: stillFails ? 'Fails before and after: needs a new baseline' : undefined });
   }
+  if (page.expectations?.some(({ advice }) => advice)) concerns.push(EXPECTATION);
   for (const { code, message } of page.warnings) {
+    if (HARMLESS_WARNINGS.has(code)) continue;
     const reason = WARNINGS[code] ?? { title: `Warning: ${code}`, advice: 'Open the test to read the warning.' };
     concerns.push({ key: `warning:${code}`, ...reason, note: message });
   }
@@ -100,7 +131,9 @@ function modifiedFiles(page: PageResult): string[] {
   return page.changes.filter((change) => change.action === 'modify').map((change) => change.path);
 }
 
-function verifiedNote({ form, verification }: PageResult): string {
+function verifiedNote({ form, verification, neverRun }: PageResult): string {
   const checks = verification?.after?.checkCount;
-  return ['Verified', form, checks !== undefined && countOf(checks, 'check')].filter(Boolean).join(' · ');
+  return ['Verified', form, checks !== undefined && countOf(checks, 'check'), neverRun && 'never run']
+    .filter(Boolean)
+    .join(' · ');
 }

@@ -1,19 +1,22 @@
 import type { PageEntry, ReportData } from '../data.js';
-import type { Parts } from './parts.js';
+import { renderDetail } from './detail.js';
+import { button, element } from './dom.js';
+import { createFilters } from './filters.js';
+import { createList } from './list.js';
+import { renderOverview } from './overview.js';
 
-/** Builds the page and connects its parts. The address's fragment names the open test. */
-export function start(parts: Parts): void {
-  const { element } = parts;
+/** Builds the page and connects its  The address's fragment names the open test. */
+function start(): void {
   const data: ReportData = JSON.parse(document.getElementById('data')?.textContent ?? '');
   let current: PageEntry | undefined;
 
-  const list = parts.createList(parts, go);
-  const filters = parts.createFilters(parts, data, list.setPages);
-  const overview = parts.renderOverview(parts, data, (filter) => {
+  const list = createList(go);
+  const filters = createFilters(data, list.setPages);
+  const overview = renderOverview(data, (filter) => {
     filters.set(filter);
     list.element.focus();
   });
-  const back = parts.button(parts, 'back', () => go(undefined), '← Overview');
+  const back = button('back', () => go(undefined), '← Overview');
   const main = element('main', '', overview);
   main.tabIndex = 0;
 
@@ -36,7 +39,7 @@ export function start(parts: Parts): void {
   async function show(page: PageEntry | undefined): Promise<void> {
     current = page;
     list.select(page);
-    const content = page ? [back, await parts.renderDetail(parts, data, page)] : [overview];
+    const content = page ? [back, await renderDetail(data, page)] : [overview];
     // The reader may have moved on while this one was unpacked.
     if (page !== current) return;
     if (main.contains(document.activeElement)) main.focus();
@@ -95,3 +98,5 @@ export function start(parts: Parts): void {
   filters.set({});
   followAddress();
 }
+
+start();

@@ -1,0 +1,17 @@
+import type { PageResult } from '../../model/result.js';
+import type { Reason } from '../triage.js';
+
+/** Facts about a page that the list can be filtered by, although they have no say in its outcome. */
+export function marksOf({ expectations = [], neverRun, wptBlockers }: PageResult): Record<string, Reason> {
+  const marks: Record<string, Reason> = {};
+  if (expectations.length > 0) marks.expected = { title: 'Covered by an expectation', advice: '' };
+  if (neverRun) marks['never-run'] = { title: 'Never run', advice: 'Skipped on every platform.' };
+  if (wptBlockers?.length === 0)
+    marks['wpt-ready'] = {
+      title: 'Ready to move',
+      advice: 'No test shell, no helper outside its folder, no lint error.',
+    };
+  for (const blocker of wptBlockers ?? [])
+    marks[`wpt-blocker:${blocker}`] = { title: `Held back by ${blocker}`, advice: '' };
+  return marks;
+}

@@ -1,0 +1,55 @@
+import type { Colors } from 'picocolors/types.js';
+import type { RunResult } from '../model/result.js';
+import { shellAdvice, staleBaselineAdvice } from './advice.js';
+import type { SummaryList } from './summary-lists.js';
+import { printable } from './terminal-text.js';
+import { countPages } from './totals.js';
+import { createTriage } from './triage.js';
+import { countOf, formatDuration, INTERRUPTED_NOTE, MODE_NOTES, verifierNote } from './wording.js';
+
+/** The totals, and what to do next. */
+export function closingLines(result: RunResult, colors: Colors): string[] {
+  const totals = countPages(result.pages);
+  const tally = (count: number, label: string, tone: SummaryList['tone']): string =>
+    count > 0 ? colors[tone](`${count} ${label}`) : `${count} ${label}`;
+  const transformations = [
+    tally(totals.completed, 'completed', 'green'),
+    `${totals.skipped} skipped`,
+    tally(totals.failed, 'failed', 'red'),
+  ];
+  const pages = colors.bold(countOf(totals.pages, 'page'));
+  const lines = [
+    `${pages} in ${formatDuration(result.durationMs)}: ${transformations.join(', ')}.`,
+    ...reasonLine('Failed', totals.failedByReason),
+  ];
+
+  if (result.pages.some((page) => page.verification)) {
+    const verifications = [
+      tally(totals.verified, 'verified', 'green'),
+      tally(totals.mismatched, 'mismatched', 'red'),
+      tally(totals.unverified, 'unverified', 'yellow'),
+    ];
+    lines.push(`Verification: ${verifications.join(', ')}.`, ...reasonLine('Unverified', totals.unverifiedByReason));
+    const verifier = verifierNote(result);
+    if (verifier) lines.push(`  ${printable(verifier)}`);
+    const outcomes = result.pages.map(createTriage(result.pages)).map(({ outcome }) => outcome);
+    const count = (wanted: string): number => outcomes.filter((outcome) => outcome === wanted).length;
+    if (count('safe') > 0)
+      lines.push(`Safe to commit: ${count('safe')} of ${countOf(count('safe') + count('look'), 'page')}.`);
+  } else if (totals.completed > 0) {
+    lines.push(colors.yellow('No page was verified.'));
+  }
+  const wptReady = result.pages.filter((page) => page.wptBlockers?.length === 0).length;
+  if (result.pages.some((page) => page.wptBlockers))
+    lines.push(`Ready for web-platform-tests: ${wptReady} of ${countOf(totals.completed, 'completed page')}.`);
+  for (const advice of [staleBaselineAdvice(result), shellAdvice(result)])
+    if (advice) lines.push(colors.yellow(advice));
+  if (result.mode !== 'in-place' && totals.completed > 0) lines.push(MODE_NOTES[result.mode]);
+  if (result.interrupted) lines.push(colors.bold(colors.yellow(INTERRUPTED_NOTE)));
+  return lines;
+}
+
+function reasonLine(label: string, counts: Record<string, number>): string[] {
+  const reasons = Object.entries(counts).map(([code, count]) => `${count} ${code}`);
+  return reasons.length > 0 ? [`  ${label}: ${reasons.join(', ')}.`] : [];
+}
