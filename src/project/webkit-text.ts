@@ -27,3 +27,17 @@ export function dumpAsWebKit(subtests: (Status & { name: string })[], harness: S
   const dump = `${root.innerText ?? ''}\n`;
   return dump.includes(text.trim()) ? dump : '';
 }
+
+/**
+ * Runs in the page before `dumpAsWebKit`. Whether it shows more than plain blocks and runs of text: WebKit and Chromium
+ * put different white space around the rest, and only Chromium has the options of a `<select>`.
+ */
+export function textDependsOnEngine(): boolean {
+  const special = /^(br|h[1-6]|img|iframe|frameset|canvas|video|audio|object|embed|svg|math|input|select|details)$/;
+  return [...document.querySelectorAll('body *, frameset')].some((element) => {
+    if (element.getClientRects().length === 0) return false;
+    const { display, float, position } = getComputedStyle(element);
+    const isInFlow = /^(block|inline)$/.test(display) && float === 'none' && !/absolute|fixed/.test(position);
+    return !isInFlow || special.test(element.localName);
+  });
+}
