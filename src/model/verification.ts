@@ -1,5 +1,6 @@
 import type { Ledger } from './ledger.js';
 import type { Warning } from './migration.js';
+import type { ProjectName } from './project.js';
 
 export const RUNNERS = ['browser', 'chromium', 'shell', 'webkit'] as const;
 export type RunnerName = (typeof RUNNERS)[number];
@@ -24,11 +25,12 @@ export interface PageRun {
 /** Why an old page cannot be judged. */
 export type DoubtCode = 'needs-test-shell' | 'never-ends' | 'flaky' | 'contradicts-baseline' | 'no-results' | 'not-run';
 
-/** What a baseline of the new page is made from. The statuses are the numbers of testharness.js, where 0 is a pass. */
+/** What a WebKit baseline of the new page is made from. */
 export interface Transcript {
-  /** In the order of the harness. */
-  subtests: { name: string; status: number; message: string }[];
-  harness: { status: number; message: string };
+  /** The page's text with its results, as WebKit's runner would dump it. Set in a WebKit tree. */
+  webkitText?: string;
+  /** Whether the page shows something whose text WebKit may dump otherwise. */
+  dependsOnEngine?: boolean;
   /** What the runner prints above the page's text, such as console messages and dialogs. Only a test shell has them. */
   runnerLines?: string[];
 }
@@ -37,7 +39,7 @@ export interface Verification {
   status: 'verified' | 'mismatch' | 'inconclusive';
   /** For a mismatch the first check that differs, for an inconclusive page why it cannot be judged. */
   reason?: string;
-  /** Set for an inconclusive page. */
+  /** Set for an inconclusive page. On a mismatch, `flaky` says that the new page does not always do the same. */
   doubt?: DoubtCode;
   before?: PageRun;
   after?: PageRun;
@@ -57,9 +59,8 @@ export interface Candidate {
   files: ReadonlyMap<string, Uint8Array>;
   /** The files of the old version that are no longer on disk, as for a page that is already migrated. */
   oldFiles?: ReadonlyMap<string, Uint8Array>;
+  /** Its spans in the new version name the paths of `files`. */
   ledger?: Ledger;
-  /** The helpers that the new page loads under another name: old path to new path. */
-  copies?: ReadonlyMap<string, string>;
 }
 
 /** What ran the pages. */
@@ -89,6 +90,8 @@ export interface VerifierOptions {
   shell?: string;
   /** Whether the run writes to the tree. If not, a runner that edits the tree is used only when it is named. */
   inPlace?: boolean;
+  /** Left out: told from the tree. */
+  project?: ProjectName;
   targetBuild: string;
   timeoutMs: number;
   signal?: AbortSignal;

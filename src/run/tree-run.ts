@@ -2,17 +2,22 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { HelperUsers } from '../find/helper-users.js';
+import type { Warning } from '../model/migration.js';
 import type { PageResult, RunResult } from '../model/result.js';
 import type { Verifier, VerifierOptions } from '../model/verification.js';
+import { sweepScratch } from '../verify/scratch.js';
 import type { Destination } from '../write/destination.js';
-import { Baselines } from './baselines.js';
+import { Baselines, staleBaselineWarning } from './baselines.js';
+import { findInGit } from './earlier-pages.js';
 import { batchesOf } from './groups.js';
 import type { Migrator } from './migrator.js';
 import { DEFAULT_TARGET_BUILD, DEFAULT_TIMEOUT_MS, type RunOptions } from './options.js';
 import { createPlan, helperEdits, type Page, type Plan, unitsOf } from './plan.js';
+import { ProjectTree } from './project-tree.js';
 import { SharedHelpers } from './shared-helpers.js';
 import type { Outcome } from './task.js';
-import { PlanVerifier } from './verify-plans.js';
+import { verifyLater } from './verify-later.js';
+import { baselineRefusal, PlanVerifier } from './verify-plans.js';
 import { writePlans } from './write-plans.js';
 
 /** Pages are written in batches of about this many, so that an interrupt loses little finished work. */
@@ -32,6 +37,9 @@ export class TreeRun {
   private readonly tests = new Set<string>();
   private readonly helpers: SharedHelpers;
   private readonly baselines: Baselines;
+  private readonly tree: ProjectTree;
+  /** Pages that an earlier run migrated, and left with their js-test baselines. */
+  private readonly stale: Page[] = [];
 
   constructor(
     private readonly root: string,
@@ -40,29 +48,60 @@ export class TreeRun {
   ) {
     const findUsers = (): HelperUsers => new HelperUsers(root, context.options.outputDir);
     this.helpers = new SharedHelpers({ migrator: context.migrator, destination, findUsers, tests: this.tests });
-    this.baselines = new Baselines(root);
+    this.baselines = new Baselines(root, context.options);
+    this.tree = new ProjectTree(root, context.options.project);
   }
 
   async run(pages: Page[]): Promise<void> {
-    const plans = await this.migrate(pages);
-    if (plans.length === 0) return;
-    const {
-      verify = true,
-      runner,
-      browser,
-      targetBuild = DEFAULT_TARGET_BUILD,
-      timeoutMs = DEFAULT_TIMEOUT_MS,
-      signal,
-    } = this.context.options;
-    const verifier = verify
-      ? await this.context.createVerifier({ root: this.root, runner, browser, targetBuild, timeoutMs, signal })
-      : undefined;
+    const { options, result } = this.context;
+    sweepScratch();
+    result.project ??= this.tree.project.name;
+    // A killed verification may have left copies of frames, which were found before they were taken away again.
+    const wasRestored = result.warnings.some((warning) => warning.code === 'tree-restored');
+    const plans = await this.migrate(wasRestored ? pages.filter((page) => fs.existsSync(page.path)) : pages);
+    const earlier = options.verify === false ? [] : await findInGit(this.stale, options.signal);
+    if (plans.length + earlier.length === 0) return;
+    const verifier = options.verify === false ? undefined : await this.startVerifier();
     try {
-      this.context.result.runner ??= verifier?.runner;
+      if (verifier && earlier.length > 0) {
+        const { destination, baselines, keepContents } = this;
+        const settled = await verifyLater(earlier, { verifier, destination, baselines, keepContents });
+        const replaced = new Set(settled.pages.map((page) => page.path));
+        result.pages = [...result.pages.filter((page) => !replaced.has(page.path)), ...settled.pages];
+        result.warnings.push(...settled.warnings);
+      }
       await this.finish(plans, verifier);
     } finally {
       await verifier?.close();
     }
+  }
+
+  private get keepContents(): boolean {
+    const { keepContents, dryRun = false } = this.context.options;
+    return keepContents ?? dryRun;
+  }
+
+  private async startVerifier(): Promise<Verifier> {
+    const { options, result, createVerifier } = this.context;
+    const { runner, browser, shell, project, signal } = options;
+    const { targetBuild = DEFAULT_TARGET_BUILD, timeoutMs = DEFAULT_TIMEOUT_MS } = options;
+    const inPlace = result.mode === 'in-place';
+    const verifier = await createVerifier({
+      root: this.root,
+      runner,
+      browser,
+      shell,
+      project,
+      inPlace,
+      targetBuild,
+      timeoutMs,
+      signal,
+    });
+    result.runner ??= verifier.runner;
+    result.program ??= verifier.program;
+    const isNew = ({ code }: Warning): boolean => result.warnings.every((known) => known.code !== code);
+    result.warnings.push(...(verifier.warnings ?? []).filter(isNew));
+    return verifier;
   }
 
   /** Returns the plans that are not written yet. */
@@ -76,6 +115,7 @@ export class TreeRun {
       options.signal?.throwIfAborted();
       const ready: Plan[] = [];
       for (const plan of chunk.flatMap(([page, outcome]) => this.accept(page, outcome))) {
+        if (options.verify === false) plan.refusal = baselineRefusal(plan);
         (canWriteEarly && helperEdits(plan).length === 0 ? ready : waiting).push(plan);
       }
       this.write(ready);
@@ -85,13 +125,19 @@ export class TreeRun {
   }
 
   private accept(page: Page, outcome: Outcome): Plan[] {
-    const settle = (fields: Pick<PageResult, 'status' | 'skipReason' | 'refusal'>): Plan[] => {
-      this.context.result.pages.push({ path: page.path, ...fields, warnings: [], changes: [] });
+    const settle = (fields: Pick<PageResult, 'status'> & Partial<PageResult>): Plan[] => {
+      this.context.result.pages.push({ path: page.path, warnings: [], changes: [], ...fields });
       return [];
     };
-    if (outcome.status === 'skipped') return settle({ status: 'skipped', skipReason: outcome.reason });
+    if (outcome.status === 'skipped') {
+      const stale = outcome.reason === 'already-migrated' ? staleBaselineWarning(page.path) : undefined;
+      if (stale) this.stale.push(page);
+      return settle({ status: 'skipped', skipReason: outcome.reason, warnings: stale ? [stale] : [] });
+    }
     this.tests.add(page.path);
-    if (outcome.status === 'declined') return settle({ status: 'failed', refusal: outcome.refusal });
+    const refusal = this.tree.refusalOf(page.path);
+    if (outcome.status === 'declined') return settle({ status: 'failed', refusal: refusal ?? outcome.refusal });
+    if (refusal) return settle({ status: 'failed', refusal });
     // Known now, it costs only this page. Met while writing, it would cost the whole unit.
     const obstacle = this.destination.obstacle(page.path);
     return obstacle ? settle({ status: 'failed', refusal: obstacle.toRefusal() }) : [createPlan(page, outcome)];
@@ -106,9 +152,14 @@ export class TreeRun {
       onProgress?.({ phase: verifier ? 'verify' : 'write', done: done.size, total: plans.length });
     };
     const onPageDone = (page: string): void => advance([page]);
-    const rounds = verifier && new PlanVerifier({ verifier, migrator, keepFailed, signal, onPageDone });
-    // Chromium's runner is slow to start, so it gets everything at once.
-    const batches = batchesOf(unitsOf(plans), verifier?.runner === 'chromium' ? Infinity : BATCH_SIZE);
+    const rounds =
+      verifier && new PlanVerifier({ verifier, migrator, baselines: this.baselines, keepFailed, signal, onPageDone });
+    // A browser prints no console message or dialog.
+    if (verifier?.runner === 'browser') for (const plan of plans) plan.refusal = baselineRefusal(plan);
+    // A project's own runner is slow to start, so it gets everything at once.
+    const isSlowToStart = verifier?.runner === 'chromium' || verifier?.runner === 'webkit';
+    this.helpers.tie(plans);
+    const batches = batchesOf(unitsOf(plans), isSlowToStart ? Infinity : BATCH_SIZE);
     let unsettled = new Set<Plan>();
     while (batches.length > 0 || unsettled.size > 0) {
       // Retries are few and often slow. Run beside the next batch, they leave no tab idle.
@@ -126,13 +177,13 @@ export class TreeRun {
   }
 
   private write(plans: Plan[]): void {
-    const { options, result } = this.context;
+    const { result } = this.context;
     const { pages, warnings } = writePlans(plans, {
       destination: this.destination,
       baselines: this.baselines,
       helpers: this.helpers,
-      targetBuild: options.targetBuild ?? DEFAULT_TARGET_BUILD,
-      keepContents: options.keepContents ?? options.dryRun ?? false,
+      tree: this.tree,
+      keepContents: this.keepContents,
     });
     pages.forEach((page) => result.pages.push(page));
     result.warnings.push(...warnings);

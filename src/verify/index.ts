@@ -1,21 +1,81 @@
-import type { Verifier, VerifierOptions } from '../model/verification.js';
-import { missingFromCheckout } from './chromium/checkout.js';
-import { ChromiumVerifier } from './chromium/verifier.js';
+import { existsSync } from 'node:fs';
+import path from 'node:path';
+import { isFile } from '../find/paths.js';
+import { messageOf } from '../model/errors.js';
+import type { Warning } from '../model/migration.js';
+import type { RunnerName, Verifier, VerifierOptions } from '../model/verification.js';
+import { buildFolder, builtShell, chromiumScript, webkitScript } from './checkout.js';
 import { VerifierUnavailableError } from './errors.js';
+import { PooledVerifier } from './pool.js';
+import { RUN_WEB_TESTS } from './project/run-web-tests.js';
+import { RUN_WEBKIT_TESTS } from './project/run-webkit-tests.js';
+import { ProjectVerifier } from './project/verifier.js';
+import { placesOnPath } from './search-path.js';
+import { startShell } from './shell/engine.js';
 
 /** Picks the runner and gets it ready. Throws `VerifierUnavailableError` where it cannot run. */
 export async function createVerifier(options: VerifierOptions): Promise<Verifier> {
+  const { root, targetBuild } = options;
   options.signal?.throwIfAborted();
-  const missing = missingFromCheckout(options.root, options.targetBuild);
-  if ((options.runner ?? (missing ? 'browser' : 'chromium')) === 'browser') {
-    const { BrowserVerifier } = await import('./browser/verifier.js');
-    return BrowserVerifier.start(options);
+  switch (options.runner ?? defaultRunner(options)) {
+    case 'browser':
+      return inBrowser(options, []);
+    case 'shell':
+      return inShell(options);
+    case 'chromium':
+      demand('Chromium', [chromiumScript(root), buildFolder(root, targetBuild)], 'Name a build with --target_build');
+      return new ProjectVerifier(RUN_WEB_TESTS, options);
+    case 'webkit':
+      demand('WebKit', [webkitScript(root)], 'Run in a WebKit checkout');
+      return new ProjectVerifier(RUN_WEBKIT_TESTS, options);
   }
-  if (missing) {
+}
+
+function defaultRunner(options: VerifierOptions): RunnerName {
+  const { root, targetBuild, inPlace, shell, browser } = options;
+  if (shell !== undefined) return 'shell';
+  // Only that script has the PHP and HTTPS servers. It edits the tree while it runs.
+  if (inPlace && isFile(chromiumScript(root)) && builtShell(root, targetBuild)) return 'chromium';
+  return browser === undefined && findShell(options) ? 'shell' : 'browser';
+}
+
+function findShell({ root, targetBuild, shell }: VerifierOptions): string | undefined {
+  if (shell === undefined) {
+    const onPath = placesOnPath(['content_shell', 'chromium-shell'], process.platform, process.env);
+    return builtShell(root, targetBuild) ?? onPath.find(isFile);
+  }
+  if (isFile(shell)) return path.resolve(shell);
+  throw new VerifierUnavailableError(`--shell ${shell}: no such file. Give the path of a content_shell program.`);
+}
+
+async function inShell(options: VerifierOptions): Promise<Verifier> {
+  const shell = findShell(options);
+  if (!shell) {
     throw new VerifierUnavailableError(
-      `The Chromium runner needs ${missing}, which does not exist. ` +
-        'Name a build with --target_build, or pass --runner browser or --noverify.',
+      'Found no content_shell to verify with. Build one, install the Debian package chromium-shell, ' +
+        'or name one with --shell PATH. Or pass --runner browser or --noverify.',
     );
   }
-  return new ChromiumVerifier(options);
+  try {
+    return new PooledVerifier(await startShell(shell, options), options);
+  } catch (error) {
+    options.signal?.throwIfAborted();
+    const cause = `${shell} did not start: ${messageOf(error)}`;
+    if (options.runner) throw new VerifierUnavailableError(`${cause}\nPass --runner browser or --noverify.`);
+    return inBrowser(options, [{ code: 'shell-did-not-start', message: `Pages ran in a browser, because ${cause}` }]);
+  }
+}
+
+async function inBrowser(options: VerifierOptions, warnings: Warning[]): Promise<Verifier> {
+  const { startBrowser } = await import('./browser/engine.js');
+  const engine = await startBrowser(options);
+  return new PooledVerifier({ ...engine, warnings: [...warnings, ...engine.warnings] }, options);
+}
+
+function demand(project: string, files: string[], remedy: string): void {
+  const missing = files.find((file) => !existsSync(file));
+  if (!missing) return;
+  throw new VerifierUnavailableError(
+    `The ${project} runner needs ${missing}, which does not exist. ${remedy}, or pass --runner browser or --noverify.`,
+  );
 }

@@ -1,24 +1,42 @@
-import { existsSync } from 'node:fs';
 import path from 'node:path';
-import { nameBelow } from '../find/paths.js';
-import { runnerScript } from './chromium/checkout.js';
+import { isFile, nameBelow } from '../find/paths.js';
+import { projectOf } from '../find/root.js';
+import type { ProjectName } from '../model/project.js';
+import { chromiumScript, configurationFlags, webkitScript } from './checkout.js';
 
 /** The command, for a person to paste, with which the tree's own runner rewrites a page's baseline. */
-export function rebaselineCommand(root: string, page: string, targetBuild: string): string {
+export function rebaselineCommand(root: string, page: string, targetBuild: string, project?: ProjectName): string {
   const name = nameBelow(root, page);
   // A name that starts with a dash would be read as a flag.
-  const test = name.startsWith('-') ? ['--', name] : [name];
-  return [...runnerWords(root, targetBuild), '--reset-results', ...test].map((word) => quoteForShell(word)).join(' ');
+  return commandFor(name.startsWith('-') ? ['--', name] : [name], root, targetBuild, project);
 }
 
-function runnerWords(root: string, targetBuild: string): string[] {
-  if (existsSync(runnerScript(root))) return [runnerScript(root), '-t', targetBuild];
-  const webkitRunner = ['Tools', 'WebKitTools']
-    .map((tools) => path.resolve(root, '..', tools, 'Scripts', 'run-webkit-tests'))
-    .find(existsSync);
-  if (webkitRunner) return [webkitRunner];
-  // Tests copied out of their checkout: the folder's name is the only hint at whose they are.
-  return path.basename(root) === 'LayoutTests' ? ['run-webkit-tests'] : ['run_web_tests.py', '-t', targetBuild];
+/** The same for all the pages in a list file, which has one name a line. */
+export function rebaselineListCommand(root: string, list: string, targetBuild: string, project?: ProjectName): string {
+  return commandFor(['--test-list', list], root, targetBuild, project);
+}
+
+/** A test list has comments and wildcards, but no quoting. */
+export function isListable(name: string): boolean {
+  return !/[#*?[\n\r]|^[\s-]/.test(name);
+}
+
+function commandFor(tests: string[], root: string, targetBuild: string, project?: ProjectName): string {
+  const key = `${project} ${targetBuild} ${root}`;
+  if (lastRunner?.key !== key) lastRunner = { key, words: runnerWords(root, targetBuild, project) };
+  return [...lastRunner.words, '--reset-results', ...tests].map((word) => quoteForShell(word)).join(' ');
+}
+
+/** Every page of a tree asks for the same one. */
+let lastRunner: { key: string; words: string[] } | undefined;
+
+function runnerWords(root: string, targetBuild: string, project?: ProjectName): string[] {
+  const [script, ...flags] =
+    projectOf(root, project).name === 'webkit'
+      ? [webkitScript(root), ...configurationFlags(targetBuild)]
+      : [chromiumScript(root), '-t', targetBuild];
+  // Tests may have been copied out of their checkout.
+  return [isFile(script) ? script : path.basename(script), ...flags];
 }
 
 /** Quotes for a POSIX shell, or for PowerShell on Windows. Neither expands anything in single quotes. */

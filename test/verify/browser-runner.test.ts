@@ -7,8 +7,18 @@ import { afterAll, afterEach, beforeAll, describe, expect, it, vi } from 'vitest
 import type { Verifier } from '../../src/model/verification.js';
 import { VerifierUnavailableError } from '../../src/verify/errors.js';
 import { createVerifier } from '../../src/verify/index.js';
-import { candidateOf, makeFolder, makeTree, newPage, oldPage, optionsFor, pairOf, writeFiles } from './helpers.js';
+import {
+  candidateOf,
+  makeFolder,
+  makeTree,
+  newPage,
+  oldPage,
+  optionsFor as anyOptionsFor,
+  pairOf,
+  writeFiles,
+} from './helpers.js';
 
+const optionsFor: typeof anyOptionsFor = (tree, more) => anyOptionsFor(tree, { runner: 'browser', ...more });
 const outside = makeFolder();
 const root = makeTree(path.join(outside, 'tree'));
 const passing = () => pairOf(root, 'shouldBe("1", "1");', 'test(() => assert_equals(1, 1), "a");');
@@ -107,7 +117,7 @@ it('rejects when aborted, and leaves no temporary file', async () => {
 
 describe('finding a browser', () => {
   it.runIf(process.platform === 'linux' && process.arch === 'x64')(
-    'falls back to the embedded one, and removes it afterwards',
+    'falls back to the embedded one, says so, and removes it afterwards',
     async () => {
       const temporary = makeFolder();
       vi.stubEnv('TMPDIR', temporary);
@@ -119,7 +129,9 @@ describe('finding a browser', () => {
       const results = await verifier.verify([
         pairOf(root, `shouldBeTrue('${hasWidth}');`, `test(() => assert_true(${hasWidth}), "a");`),
       ]);
-      expect(fs.readdirSync(temporary).join()).toContain('web-test-transformer-browser-');
+      expect(fs.readdirSync(temporary)).toEqual([expect.stringMatching(/^web-test-transformer-/)]);
+      expect(verifier.program).toEqual({ name: '@sparticuz/chromium', version: expect.stringMatching(/^\d+\./) });
+      expect(verifier.warnings).toMatchObject([{ code: 'npm-browser' }]);
       await verifier.close();
       expect(results).toMatchObject([{ status: 'verified', after: { verdict: 'pass' } }]);
       expect(fs.readdirSync(temporary)).toEqual([]);

@@ -3,11 +3,11 @@ import type { Candidate, Verifier } from '../../src/model/verification.js';
 import { compare } from '../../src/verify/compare/compare.js';
 import { observe } from '../../src/verify/compare/observation.js';
 import { createVerifier } from '../../src/verify/index.js';
-import { candidateOf, makeTree, newPage, oldPage, optionsFor, pairOf } from './helpers.js';
+import { baselineWith, candidateOf, makeTree, newPage, oldPage, optionsFor, pairOf } from './helpers.js';
 
 const root = makeTree();
 let verifier: Verifier;
-beforeAll(async () => (verifier = await createVerifier(optionsFor(root))));
+beforeAll(async () => (verifier = await createVerifier(optionsFor(root, { runner: 'browser' }))));
 afterAll(() => verifier.close());
 
 const verify = async (candidate: Candidate) => (await verifier.verify([candidate]))[0]!;
@@ -20,6 +20,7 @@ describe('verified', () => {
       await verifyPair('shouldBe("1 + 1", "2");', 'test(() => assert_equals(1 + 1, 2), "sum");', baseline),
     ).toEqual({
       status: 'verified',
+      paired: false,
       before: {
         verdict: 'pass',
         checkCount: 1,
@@ -92,10 +93,10 @@ describe('verified', () => {
 describe('mismatch', () => {
   it.each([
     [
-      'a dropped check, and names it',
+      'a dropped check',
       'shouldBe("1 + 1", "2");\nshouldBe("2 + 2", "4");\nshouldBe("3 + 3", "6");',
       'test(() => {\nassert_equals(1 + 1, 2);\nassert_equals(3 + 3, 6);\n}, "a");',
-      /Only 2 of 3 checks still run.*: 2 \+ 2$/,
+      /Only 2 of 3 checks still run/,
     ],
     [
       'a swallowed assertion',
@@ -113,7 +114,7 @@ describe('mismatch', () => {
       'an early done()',
       'jsTestIsAsync = true; setTimeout(() => { shouldBeTrue("1 < 2"); finishJSTest(); }, 50);',
       'async_test(t => { setTimeout(t.step_func(() => assert_true(1 < 2)), 50); t.done(); }, "a");',
-      /Only 0 of 1 checks.*1 < 2/,
+      /Only 0 of 1 checks/,
     ],
     [
       'a false pass',
@@ -188,12 +189,6 @@ describe('mismatch', () => {
       'document.write("<script src=../resources/js-test.js><\\/script>"); test(() => {}, "a");',
       /still loads js-test/,
     ],
-    [
-      'a disagreement in a page that needs internals',
-      'window.internals; shouldBe("1", "2");',
-      'test(() => assert_equals(1, 1), "a");',
-      /old one fails/,
-    ],
   ])('rejects %s', async (_name, before, after, reason) => {
     expect(await verifyPair(before, after)).toMatchObject({
       status: 'mismatch',
@@ -201,19 +196,11 @@ describe('mismatch', () => {
     });
   });
 
-  it('rejects a page where only one version ends', () => {
-    const endless = observe([]);
-    const [dumped, passed] = [
-      observe([['dump', 'PASS a']]),
-      observe([
-        ['subtest', 'a', '0', ''],
-        ['harness', '0', ''],
-      ]),
-    ];
-    expect([compare(dumped, endless, undefined), compare(endless, passed, undefined)]).toMatchObject([
-      { status: 'mismatch', reason: 'The new page never ends.' },
-      { status: 'mismatch', reason: expect.stringContaining('never gets to its end') },
-    ]);
+  it('rejects a new page that never ends', () => {
+    expect(compare(observe([['dump', 'PASS a']]), observe([]), { standard: 'verdicts', keptLines: [] })).toMatchObject({
+      status: 'mismatch',
+      reason: 'The new page never ends.',
+    });
   });
 
   it('rejects a wrong path to testharness.js', async () => {
@@ -247,10 +234,31 @@ describe('inconclusive', () => {
     expect(result).toMatchObject({ status: 'inconclusive', reason: expect.stringContaining('needs eventSender') });
   });
 
-  it('is not a page that only mentions it', async () => {
-    expect((await verifyPair('// Unlike eventSender.keyDown.\ntestPassed("a");', 'test(() => {}, "a");')).status).toBe(
-      'verified',
+  it('is not a page that names it in a function that it never calls', async () => {
+    const unused = 'function press() { eventSender.keyDown("a"); }';
+    expect((await verifyPair(`${unused} testPassed("a");`, `${unused} test(() => {}, "a");`)).status).toBe('verified');
+  });
+
+  it('is not a page that prints its baseline without it', async () => {
+    const guarded = 'if (window.internals) internals.settings.setEditingBehavior("mac");';
+    const result = await verifyPair(
+      `${guarded} testPassed("a");`,
+      `${guarded} test(() => {}, "a");`,
+      baselineWith('PASS a'),
     );
+    expect(result.status).toBe('verified');
+  });
+
+  it.each([
+    ['needs-test-shell', 'shouldBeNonNull("window.internals");', baselineWith('PASS window.internals is non-null.')],
+    ['contradicts-baseline', 'shouldBe("1", "2");', baselineWith('PASS 1 is 2')],
+    [
+      'contradicts-baseline',
+      'debug("width 7"); shouldBe("1", "2");',
+      baselineWith('width 8', 'FAIL 1 should be 2. Was 1.'),
+    ],
+  ])('comes before a mismatch, as %s', async (doubt, before, baseline) => {
+    expect(await verifyPair(before, 'test(() => {}, "a");', baseline)).toMatchObject({ status: 'inconclusive', doubt });
   });
 
   it('is a page that contradicts its baseline', async () => {

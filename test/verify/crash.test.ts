@@ -1,23 +1,33 @@
+import path from 'node:path';
 import type { Browser, Page } from 'playwright-core';
 import { afterAll, beforeAll, expect, it, vi } from 'vitest';
 import { Launcher } from '../../src/verify/browser/launcher.js';
-import { Site } from '../../src/verify/browser/site.js';
 import { Tab } from '../../src/verify/browser/tab.js';
+import { CHANNELS } from '../../src/verify/probes/channels.js';
 import { makeTree, pairOf } from './helpers.js';
 
 const AMPLE_MS = 100_000;
 const root = makeTree();
-const siteOf = (script: string) => new Site(root, pairOf(root, script, '').page);
+const requestFor = (script: string) => ({
+  ...pairOf(root, script, ''),
+  files: new Map(),
+  side: 'old' as const,
+  isFresh: false,
+});
+const probes = { channel: CHANNELS.browser, reporter: (own: Buffer) => own };
 let launcher: Launcher;
 let tab: Tab;
 beforeAll(async () => {
   launcher = await Launcher.start(undefined);
-  tab = await Tab.open(launcher);
+  tab = await Tab.open(launcher, probes);
 });
 afterAll(() => Promise.all([launcher.close(), tab.close()]));
 
 async function expectNextPageToRun() {
-  expect(await tab.run(siteOf('shouldBe("1", "1");'), AMPLE_MS)).toMatchObject({ ending: 'dump', checks: ['1'] });
+  expect(await tab.run(requestFor('shouldBe("1", "1");'), AMPLE_MS)).toMatchObject({
+    ending: 'dump',
+    checks: [{ code: '1' }],
+  });
 }
 
 it.each([
@@ -25,7 +35,7 @@ it.each([
   ['waits for ever', 'jsTestIsAsync = true;'],
   ['navigates away', 'jsTestIsAsync = true; location = "about:blank";'],
 ])('goes on after a page that %s', async (_what, script) => {
-  expect((await tab.run(siteOf(script), 1000)).ending).toBe('timeout');
+  expect((await tab.run(requestFor(script), 1000)).ending).toBe('timeout');
   await expectNextPageToRun();
 });
 
@@ -34,13 +44,13 @@ it.each<[string, (browser: Browser, page: Page) => Promise<void>]>([
   ['browser', (browser) => browser.close()],
 ])('goes on after the %s has died', async (_what, kill) => {
   const browser = await launcher.browser();
-  const site = siteOf('jsTestIsAsync = true;');
-  const running = tab.run(site, AMPLE_MS);
+  const request = requestFor('jsTestIsAsync = true;');
+  const running = tab.run(request, AMPLE_MS);
   const findPage = () =>
     browser
       .contexts()
       .flatMap((context) => context.pages())
-      .find((open) => open.url() === site.pageUrl);
+      .find((open) => open.url().endsWith(path.basename(request.page)));
   await kill(browser, await vi.waitUntil(findPage, AMPLE_MS));
   expect((await running).ending).toBe('crash');
   await expectNextPageToRun();

@@ -2,8 +2,9 @@ import { execFileSync } from 'node:child_process';
 import path from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { usualBrowserPaths } from '../../src/verify/browser/installed.js';
-import { urlLayout } from '../../src/verify/browser/url-layout.js';
-import { quoteForShell, rebaselineCommand } from '../../src/verify/rebaseline.js';
+import { urlLayout } from '../../src/verify/site/url-layout.js';
+import { windowsCall } from '../../src/verify/project/call.js';
+import { quoteForShell, rebaselineCommand, rebaselineListCommand } from '../../src/verify/rebaseline.js';
 import { makeFolder, writeFiles } from './helpers.js';
 
 describe('on Windows', () => {
@@ -23,6 +24,13 @@ describe('on Windows', () => {
     expect(places).not.toContain('chrome.exe');
   });
 
+  it('starts a batch file through cmd.exe, with no word on the line that it parses', () => {
+    const [, args, { env }] = windowsCall('vpython3.bat', ['C:\\a & %b%\\run_web_tests.py', '-t']);
+    expect(args.at(-1)).toBe('"vpython3.bat "%WEB_TEST_WORD_0%" "%WEB_TEST_WORD_1%""');
+    expect(env).toMatchObject({ WEB_TEST_WORD_0: 'C:\\a & %b%\\run_web_tests.py', WEB_TEST_WORD_1: '-t' });
+    expect(() => windowsCall('vpython3.bat', ['a"b'])).toThrow(/cannot be passed/);
+  });
+
   it('quotes for PowerShell', () => {
     expect(quoteForShell("it's $x", 'win32')).toBe("'it''s $x'");
   });
@@ -31,13 +39,19 @@ describe('on Windows', () => {
 describe.skipIf(process.platform === 'win32')('rebaselineCommand', () => {
   it.each([
     ['blink/tools/run_web_tests.py', 'blink/web_tests', '-t Release --reset-results fast/a.html'],
-    ['Tools/Scripts/run-webkit-tests', 'LayoutTests', '--reset-results fast/a.html'],
+    ['Tools/Scripts/run-webkit-tests', 'LayoutTests', '--release --reset-results fast/a.html'],
   ])('uses %s', (script, tests, flags) => {
     const checkout = makeFolder();
     writeFiles(checkout, { [script]: '' });
     const root = path.join(checkout, tests);
     expect(rebaselineCommand(root, path.join(root, 'fast/a.html'), 'Release')).toBe(
       `${quoteForShell(path.join(checkout, script))} ${flags}`,
+    );
+  });
+
+  it('takes a list, for the project that was named', () => {
+    expect(rebaselineListCommand('/no/tests', '/my list.txt', 'Default', 'webkit')).toBe(
+      "run-webkit-tests --reset-results --test-list '/my list.txt'",
     );
   });
 

@@ -6,7 +6,10 @@ import type { Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { createBrotliDecompress } from 'node:zlib';
 
+export const EMBEDDED_PACKAGE = '@sparticuz/chromium';
+
 export interface Executable {
+  name: string;
   path: string;
   env?: Record<string, string>;
 }
@@ -43,13 +46,17 @@ export async function unpackEmbeddedBrowser(folder: string, signal?: AbortSignal
   await unpack('chromium.br', createWriteStream(executable, { mode: 0o700 }));
   await writeFile(fontConfig, FONT_CONFIG);
   const libraries = [path.join(folder, 'lib'), process.env.LD_LIBRARY_PATH].filter(Boolean).join(path.delimiter);
-  return { path: executable, env: { LD_LIBRARY_PATH: libraries, FONTCONFIG_FILE: fontConfig, XDG_CACHE_HOME: folder } };
+  return {
+    name: EMBEDDED_PACKAGE,
+    path: executable,
+    env: { LD_LIBRARY_PATH: libraries, FONTCONFIG_FILE: fontConfig, XDG_CACHE_HOME: folder },
+  };
 }
 
 function embeddedPackageEntry(): string | undefined {
   if (process.platform !== 'linux' || process.arch !== 'x64') return undefined;
   try {
-    return createRequire(import.meta.url).resolve('@sparticuz/chromium');
+    return createRequire(import.meta.url).resolve(EMBEDDED_PACKAGE);
   } catch {
     return undefined; // An optional dependency.
   }

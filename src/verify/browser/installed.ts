@@ -1,5 +1,6 @@
 import path from 'node:path';
 import { isFile } from '../../find/paths.js';
+import { placesOnPath } from '../search-path.js';
 
 // The headless shells come first because they load pages much faster.
 const COMMANDS = [
@@ -24,10 +25,7 @@ const WINDOWS_APPS = [
 /** Where a browser may be, best first. */
 export function usualBrowserPaths(platform: NodeJS.Platform, env: NodeJS.ProcessEnv): string[] {
   const paths = platform === 'win32' ? path.win32 : path.posix;
-  // A relative entry would run a program from whatever folder the user is in.
-  const folders = (env.PATH ?? '').split(paths.delimiter).filter((folder) => paths.isAbsolute(folder));
-  const suffix = platform === 'win32' ? '.exe' : '';
-  const onPath = COMMANDS.flatMap((command) => folders.map((folder) => paths.join(folder, command + suffix)));
+  const onPath = placesOnPath(COMMANDS, platform, env);
   if (platform === 'darwin')
     return [...onPath, ...MAC_APPS.map((app) => `/Applications/${app}.app/Contents/MacOS/${app}`)];
   if (platform !== 'win32') return onPath;

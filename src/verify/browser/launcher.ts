@@ -1,13 +1,14 @@
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { tmpdir } from 'node:os';
 import path from 'node:path';
 import type { Browser, BrowserType } from 'playwright-core';
 import { isFile } from '../../find/paths.js';
+import type { Program } from '../../model/verification.js';
 import { VerifierUnavailableError } from '../errors.js';
+import { Scratch } from '../scratch.js';
+import { SiteServer } from '../site/server.js';
 import { unpackEmbeddedBrowser, type Executable } from './embedded.js';
 import { installedBrowsers } from './installed.js';
-import { SiteServer } from './server.js';
 
 // An import would first search megabytes of CommonJS for the names that it exports.
 const { chromium } = createRequire(import.meta.url)('playwright-core') as { chromium: BrowserType };
@@ -25,10 +26,7 @@ const FLAGS = [
 export class Launcher {
   private running?: Promise<Browser>;
   private executable?: Executable;
-  private scratch?: string;
-  private readonly removeScratch = (): void => {
-    if (this.scratch) rmSync(this.scratch, { recursive: true, force: true });
-  };
+  private readonly scratch = new Scratch();
 
   /** `deadEnd` serves nothing. It is the proxy for the requests that the browser makes by itself. */
   private constructor(private readonly deadEnd: SiteServer) {}
@@ -52,6 +50,10 @@ export class Launcher {
     return (this.running = running.then((browser) => (browser.isConnected() ? browser : this.launch(executable))));
   }
 
+  async program(): Promise<Program> {
+    return { name: this.executable?.name ?? '', version: (await this.browser()).version() };
+  }
+
   async close(): Promise<void> {
     const { running } = this;
     this.running = undefined;
@@ -60,8 +62,7 @@ export class Launcher {
       () => {},
     );
     await this.deadEnd.close();
-    process.off('exit', this.removeScratch);
-    this.removeScratch();
+    this.scratch.remove();
   }
 
   private async launchFirstThatWorks(chosen: string | undefined, signal?: AbortSignal): Promise<void> {
@@ -77,7 +78,7 @@ export class Launcher {
       }
     }
     const advice =
-      'Install Chrome, Chromium or Edge, or name one with --browser PATH, ' +
+      'Install Chrome, Chromium or Edge (on Debian, chromium-headless-shell), or name one with --browser PATH, ' +
       'or pass --noverify to migrate without verifying.';
     throw new VerifierUnavailableError(['Found no browser to verify with.', ...failures, advice].join('\n'));
   }
@@ -88,21 +89,23 @@ export class Launcher {
         throw new VerifierUnavailableError(
           `--browser ${chosen}: no such file. Give the path of a Chrome, Chromium or Edge program, or pass --noverify.`,
         );
-      yield { path: path.resolve(chosen) };
+      yield { name: path.basename(chosen), path: path.resolve(chosen) };
       return;
     }
-    yield* installedBrowsers().map((file) => ({ path: file }));
-    this.scratch = mkdtempSync(path.join(tmpdir(), 'web-test-transformer-browser-'));
-    // A second Ctrl-C exits without waiting for `close`.
-    process.once('exit', this.removeScratch);
-    const embedded = await unpackEmbeddedBrowser(this.scratch, signal);
+    yield* installedBrowsers().map((file) => ({ name: path.basename(file), path: file }));
+    const embedded = await unpackEmbeddedBrowser(this.scratch.folder, signal);
     if (embedded) yield embedded;
   }
 
-  private launch(executable: Executable): Promise<Browser> {
-    return chromium.launch({
+  /** A persistent context is the only way to choose where the profile goes. Its own tab is not used. */
+  private async launch(executable: Executable): Promise<Browser> {
+    const folder = mkdtempSync(path.join(this.scratch.folder, 'browser-'));
+    // Chrome puts a socket into its temporary folder, and the path of a socket has about 100 bytes at most.
+    const isShort = this.scratch.folder.length < 60;
+    const context = await chromium.launchPersistentContext(path.join(folder, 'profile'), {
+      artifactsDir: folder,
       executablePath: executable.path,
-      env: { ...process.env, ...executable.env },
+      env: { ...process.env, ...(isShort && { TMPDIR: this.scratch.folder }), ...executable.env },
       args: FLAGS,
       proxy: this.deadEnd.proxy,
       timeout: 60_000,
@@ -111,6 +114,7 @@ export class Launcher {
       handleSIGTERM: false,
       handleSIGHUP: false,
     });
+    return context.browser() as Browser;
   }
 }
 

@@ -1,9 +1,13 @@
 import type { Page } from 'playwright-core';
 import { observe, type Observation } from '../compare/observation.js';
+import type { RunRequest } from '../judge.js';
+import type { Lane } from '../pool.js';
+import type { Probes } from '../probes/instrument.js';
 import { TEST_RUNNER_SCRIPT } from '../probes/test-runner.js';
+import { SiteServer } from '../site/server.js';
+import { Site } from '../site/site.js';
+import { fileAt } from '../site/version.js';
 import type { Launcher } from './launcher.js';
-import { SiteServer } from './server.js';
-import type { Site } from './site.js';
 import { watchPage } from './watch-page.js';
 
 /** What a page can leave behind for the next one in its tab. */
@@ -15,40 +19,40 @@ const LASTING_STATE = [
 const UNLOAD_TIMEOUT_MS = 2000;
 
 /** Runs one page at a time. It has a profile and a server of its own, so tabs can show different versions of a file. */
-export class Tab {
+export class Tab implements Lane {
   private page?: Page;
 
   private constructor(
     private readonly launcher: Launcher,
     private readonly server: SiteServer,
+    private readonly probes: Probes,
   ) {}
 
-  static async open(launcher: Launcher): Promise<Tab> {
-    return new Tab(launcher, await SiteServer.start());
+  static async open(launcher: Launcher, probes: Probes): Promise<Tab> {
+    return new Tab(launcher, await SiteServer.start(), probes);
   }
 
-  async run(site: Site, timeoutMs: number): Promise<Observation> {
+  async run(request: RunRequest, timeoutMs: number): Promise<Observation> {
+    if (request.isFresh) await this.reset();
     // A second try covers a browser that another tab's page brought down just now.
     if (!this.page || this.page.isClosed()) this.page = await this.newPage().catch(() => this.newPage());
     const { page } = this;
-    this.server.site = site;
+    const site = (this.server.site = new Site(request, this.probes));
     const visit = await watchPage(page, site.pageUrl, timeoutMs);
     this.server.site = undefined;
 
-    const seen = observe([...site.events, ...visit.events]);
-    if (visit.crashed) seen.ending = 'crash';
+    const seen = observe([...site.events, ...visit.events], (url) => fileAt(request, url));
+    if (visit.end === 'crash') seen.ending = 'crash';
     seen.uncaughtErrors = visit.uncaughtErrors;
-    seen.sources = site.sources;
 
     const leftTraces =
-      page.context().pages().length > 1 ||
-      [...site.sources.values()].some((text) => LASTING_STATE.some((use) => use.test(text)));
-    if (visit.events.length === 0 || leftTraces || !(await unload(page))) await this.reset();
+      page.context().pages().length > 1 || site.sources.some((text) => LASTING_STATE.some((use) => use.test(text)));
+    if (visit.end !== 'ended' || leftTraces || !(await unload(page))) await this.reset();
     return seen;
   }
 
   /** Makes the next run start in a new profile. Reusing one is several times faster. */
-  async reset(): Promise<void> {
+  private async reset(): Promise<void> {
     const { page } = this;
     this.page = undefined;
     await page
@@ -57,7 +61,7 @@ export class Tab {
       .catch(() => {});
   }
 
-  /** The profile goes when the browser does. */
+  /** The profile goes when the browser does, and that ends the run too. */
   close(): Promise<void> {
     return this.server.close();
   }

@@ -1,24 +1,19 @@
 import type { CheckResult } from '../../model/verification.js';
-import { firstMissingCheck } from './missing-check.js';
-import { failuresOf, verdictOf, type Observation } from './observation.js';
+import { failuresOf, reportedFailures, verdictOf, type Observation } from './observation.js';
 
 type Rule = (before: Observation, after: Observation) => string | undefined;
 
-/** The first way in which the new page does not do what the old one did. */
-export function findDisagreement(before: Observation, after: Observation): string | undefined {
-  if (after.loadsLegacyHarness) return 'The new page still loads js-test.js.';
-  if (before.ending !== 'dump') {
-    // There are no results to compare with, but a pass can only come from ending too soon.
-    return verdictOf(after) === 'pass' ? 'The new page passes, although the old one never gets to its end.' : undefined;
-  }
+/** The first way in which the new page does not do what the old one did. `lostCheck` is the pairing's finding. */
+export function findDisagreement(before: Observation, after: Observation, lostCheck?: string): string | undefined {
   for (const rule of [
+    legacyHarness,
     unfinished,
     changedVerdict,
     harnessError,
     changedError,
     undefinedName,
     swallowedAssertion,
-    droppedCheck,
+    (): string | undefined => lostCheck,
     lostFailure,
     addedFailure,
   ]) {
@@ -27,6 +22,9 @@ export function findDisagreement(before: Observation, after: Observation): strin
   }
   return undefined;
 }
+
+const legacyHarness: Rule = (_before, after) =>
+  after.loadsLegacyHarness ? 'The new page still loads js-test.js.' : undefined;
 
 const UNFINISHED = {
   timeout: 'The new page never ends.',
@@ -83,18 +81,6 @@ const swallowedAssertion: Rule = (_before, after) => {
   return `An assertion failed without failing a subtest: ${hidden}`;
 };
 
-const droppedCheck: Rule = (before, after) => {
-  // Where a check's own expression throws, its subtest fails before the assertion is called.
-  const oldThrows = failedChecks(before).filter(({ name }) =>
-    / should (?!not throw|throw).*Threw exception/.test(name),
-  );
-  const newThrows = Math.max(0, failuresOf(after).length - after.failedAssertions.length);
-  const ran = after.assertions.length + Math.min(oldThrows.length + before.abortedChecks, newThrows);
-  if (ran >= before.checks.length) return undefined;
-  const missing = firstMissingCheck(before, after);
-  return `Only ${ran} of ${before.checks.length} checks still run. The first without a counterpart: ${missing}`;
-};
-
 /** One failure that remains would otherwise hide another that is gone. */
 const lostFailure: Rule = (before, after) => {
   const failed = failedChecks(before);
@@ -115,10 +101,6 @@ const addedFailure: Rule = (before, after) => {
 /** The FAIL lines of `should…` checks, without the closing one that any uncaught error fails. */
 function failedChecks(seen: Observation): CheckResult[] {
   return failuresOf(seen).filter(({ name }) => name.includes(' should ') && !name.includes('successfullyParsed'));
-}
-
-function reportedFailures(seen: Observation): number {
-  return failuresOf(seen).length + (seen.harnessError ? 1 : 0);
 }
 
 function describe({ name, message }: CheckResult): string {

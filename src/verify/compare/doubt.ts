@@ -1,45 +1,54 @@
 import type { DoubtCode } from '../../model/verification.js';
-import { verdictLines, type Observation } from './observation.js';
+import { comparable, verdictLines, type Observation } from './observation.js';
+import { isRunnerLine } from './runner-lines.js';
 
-/** Objects that only a test shell has. They stay undefined here, so the checks behind them do not run. */
-const SHELL_API = 'internals|eventSender|textInputController|accessibilityController';
-const SHELL_API_USE = new RegExp(`\\b(?:window|self)\\.(${SHELL_API})\\b|(?<![\\w.$])(${SHELL_API})\\.\\w`);
-const COMMENT_LINE = /^[ \t]*(\/\/|\/?\*).*$/gm;
+export type Doubt = [code: DoubtCode, reason: string];
 
-type Doubt = [code: DoubtCode, reason: string];
+/** Which lines of a baseline the old page must print. */
+export type Standard = 'verdicts' | 'whole-text';
+
+/** They race with a notifyDone() that the page calls while it is still being parsed. */
+const CLOSING_LINES = new Set(['PASS successfullyParsed is true', 'TEST COMPLETE']);
 
 /** Why the old page's run is no standard to hold the new page to. */
-export function findDoubt(before: Observation, baseline: string | undefined): Doubt | undefined {
-  const api = shellApiUsed(before);
-  if (api) return ['needs-test-shell', `The old page needs ${api}, which only a test shell has.`];
+export function findDoubt(before: Observation, baseline: string | undefined, standard: Standard): Doubt | undefined {
+  const failure = failureToReproduce(before, baseline, standard);
+  // A page that prints its baseline without the shell does not need it. With no baseline there is no telling.
+  if (before.missingApi && (failure || baseline === undefined))
+    return ['needs-test-shell', `The old page needs ${before.missingApi}, which only a test shell has.`];
+  return failure;
+}
+
+function failureToReproduce(before: Observation, baseline: string | undefined, standard: Standard): Doubt | undefined {
   if (before.ending === 'timeout') return ['never-ends', 'The old page never ends in this browser.'];
   if (before.ending === 'crash') return ['never-ends', 'The old page crashes this browser.'];
   if (before.ending !== 'dump') return ['no-results', 'The old page already loads testharness.js.'];
-  const contradiction = baseline === undefined ? undefined : firstContradiction(before, baseline);
-  if (contradiction) {
-    return ['contradicts-baseline', `The old page contradicts its baseline in this browser: ${contradiction}`];
-  }
-  if (before.results.length === 0) return ['no-results', 'The old page prints no PASS or FAIL line in this browser.'];
-  return undefined;
-}
-
-export function shellApiUsed({ sources }: Observation): string | undefined {
-  for (const text of sources.values()) {
-    const match = SHELL_API_USE.exec(text.replace(COMMENT_LINE, ''));
-    if (match) return match[1] ?? match[2];
-  }
-  return undefined;
-}
-
-function firstContradiction({ results }: Observation, baseline: string): string | undefined {
-  // The closing line races with a notifyDone() that the page calls while it is still being parsed.
-  const [printed = [], expected = []] = [results, verdictLines(baseline)].map((lines) =>
-    lines.map(({ name }) => name).filter((line) => line !== 'PASS successfullyParsed is true'),
-  );
+  if (baseline === undefined) return undefined;
+  const [printed = [], expected = []] = [before.text, baseline].map((text) => linesOf(text, before, standard));
+  const index = (printed.length > expected.length ? printed : expected).findIndex((_, i) => printed[i] !== expected[i]);
+  if (index < 0) return undefined;
   const quote = (line: string | undefined): string => (line === undefined ? 'nothing' : `"${line}"`);
-  for (let index = 0; index < Math.max(printed.length, expected.length); index++) {
-    const [got, wanted] = [printed[index], expected[index]];
-    if (got !== wanted) return `it prints ${quote(got)} where the baseline has ${quote(wanted)}.`;
-  }
-  return undefined;
+  return [
+    'contradicts-baseline',
+    'The old page contradicts its baseline in this browser: ' +
+      `it prints ${quote(printed[index])} where the baseline has ${quote(expected[index])}.`,
+  ];
+}
+
+function linesOf(text: string, { runnerLines }: Observation, standard: Standard): string[] {
+  const lines = standard === 'verdicts' ? verdictLines(text).map(({ name }) => name) : text.split('\n').map(comparable);
+  return lines.filter((line) => line && !CLOSING_LINES.has(line) && (runnerLines || !isRunnerLine(line)));
+}
+
+/** Whether two runs of one page did the same. Without a baseline, a page is free to print what varies. */
+export function isSameRun(a: Observation, b: Observation, baseline: string | undefined, standard: Standard): boolean {
+  const [first, second] = [a, b].map((seen) =>
+    JSON.stringify([
+      seen.ending,
+      seen.checks.length,
+      seen.results.map(({ passed }) => passed),
+      baseline !== undefined && linesOf(seen.text, seen, standard),
+    ]),
+  );
+  return first === second;
 }

@@ -1,5 +1,22 @@
-import type { CheckResult, PageRun } from '../../model/verification.js';
-import type { ProbeEvent } from '../probes/events.js';
+import type { CheckResult, PageRun, Transcript } from '../../model/verification.js';
+import type { CheckOutcome, ProbeEvent } from '../probes/events.js';
+
+/** A place on a stack, as the engine reports it. Lines and columns count from 1. */
+export interface Frame {
+  file: string;
+  line: number;
+  column: number;
+}
+
+/** One call of a `should…` function or of an assertion. */
+export interface Call {
+  name: string;
+  /** Innermost first, without the harnesses. */
+  stack: Frame[];
+  outcome: CheckOutcome;
+  /** What a check evaluates. */
+  code?: string;
+}
 
 /** Everything that was seen in one run of one page, whichever runner made it. */
 export interface Observation {
@@ -7,53 +24,72 @@ export interface Observation {
   ending: 'dump' | 'harness' | 'cut-short' | 'timeout' | 'crash';
   /** The PASS and FAIL lines of a dump, or the subtests. */
   results: CheckResult[];
+  /** The dump. In a test shell it starts with `runnerLines`. */
+  text: string;
+  /** Console messages, dialogs and the like. Left out by a runner that does not print them. */
+  runnerLines?: string[];
   harnessError?: string;
   uncaughtErrors: string[];
   loadsLegacyHarness: boolean;
-  /** The code of each js-test check that ran. */
-  checks: string[];
-  /** How many of them threw instead of printing a verdict, as one does whose expected value throws. */
-  abortedChecks: number;
-  /** The stack frame that called each assertion that ran, or '' where it is not known. */
-  assertions: string[];
+  /** The first part of a test shell that the page asked for in vain. */
+  missingApi?: string;
+  checks: Call[];
+  assertions: Call[];
+  /** The message of each assertion that threw. */
   failedAssertions: string[];
-  /** The text of the documents and scripts that were loaded, harnesses aside, by URL. */
-  sources: Map<string, string>;
+  transcript?: Transcript;
+  /** The baseline of this run, where the runner made one, and the pages that should get it besides those with kept lines. */
+  baseline?: { bytes: Uint8Array; isFor: 'all' | 'failing' | 'no-others' };
 }
 
-/** What the events say. Where none of them ends the run, it timed out. */
-export function observe(events: ProbeEvent[]): Observation {
+/** What the events say. Where none of them ends the run, it timed out. `fileOf` gives the file behind a URL. */
+export function observe(
+  events: ProbeEvent[],
+  fileOf: (url: string) => string | undefined = () => undefined,
+): Observation {
   const seen: Observation = {
     ending: 'timeout',
     results: [],
+    text: '',
     uncaughtErrors: [],
     loadsLegacyHarness: false,
     checks: [],
-    abortedChecks: 0,
     assertions: [],
     failedAssertions: [],
-    sources: new Map(),
   };
-  for (const event of events) absorb(seen, event);
+  const framesOf = frameReader(fileOf);
+  let hasReporter = false;
+  for (const event of events) {
+    if (event[0] === 'reporter') hasReporter = true;
+    else if (event[0] !== 'dump') absorb(seen, event, framesOf);
+    else {
+      seen.text = event[1];
+      if (seen.ending === 'harness') continue;
+      seen.ending = hasReporter ? 'cut-short' : 'dump';
+      if (!hasReporter) seen.results = verdictLines(seen.text);
+    }
+  }
   return seen;
 }
 
-function absorb(seen: Observation, event: ProbeEvent): void {
+function absorb(seen: Observation, event: ProbeEvent, framesOf: (stack: string) => Frame[]): void {
   switch (event[0]) {
     case 'legacy-harness':
       seen.loadsLegacyHarness = true;
       break;
     case 'check':
-      seen.checks.push(event[1]);
-      break;
-    case 'aborted-check':
-      seen.abortedChecks++;
+      // The closing check is the harness's own.
+      if (event[4].includes('successfullyParsed')) break;
+      seen.checks.push({ name: event[1], stack: framesOf(event[2]), outcome: event[3], code: event[4] });
       break;
     case 'assertion':
-      seen.assertions.push(event[1]);
+      seen.assertions.push({ name: event[1], stack: framesOf(event[2]), outcome: event[3] });
       break;
     case 'failed-assertion':
       seen.failedAssertions.push(event[1]);
+      break;
+    case 'missing-api':
+      seen.missingApi ??= event[1];
       break;
     case 'subtest':
       seen.results.push({ name: event[1], passed: event[2] === '0', ...(event[3] && { message: event[3] }) });
@@ -62,25 +98,47 @@ function absorb(seen: Observation, event: ProbeEvent): void {
       seen.ending = 'harness';
       if (event[1] !== '0') seen.harnessError = event[2] || `status ${event[1]}`;
       break;
-    case 'dump':
-      seen.ending = 'dump';
-      seen.results = verdictLines(event[1]);
-      break;
-    case 'cut-short':
-      seen.ending = 'cut-short';
+    case 'webkit-text':
+      seen.transcript = { webkitText: event[1], dependsOnEngine: event[2] === 'true' };
   }
 }
 
-/** The PASS and FAIL lines of a js-test page's text. Runners differ in how they dump white space. */
+function frameReader(fileOf: (url: string) => string | undefined): (stack: string) => Frame[] {
+  const files = new Map<string, string>();
+  return (stack) =>
+    Array.from(stack.matchAll(/(\S+):(\d+):(\d+) /g), ([, url = '', line, column]) => {
+      if (!files.has(url)) files.set(url, fileOf(url) ?? url);
+      return { file: files.get(url) ?? url, line: Number(line), column: Number(column) };
+    });
+}
+
+/** The PASS and FAIL lines of a js-test page's text. */
 export function verdictLines(text: string): CheckResult[] {
   return text
     .split('\n')
     .filter((line) => /^(PASS|FAIL)\b/.test(line))
-    .map((line) => ({ name: line.replace(/\s+/g, ' ').trim(), passed: line.startsWith('PASS') }));
+    .map((line) => ({ name: comparable(line), passed: line.startsWith('PASS') }));
+}
+
+/** Runners differ in how they dump white space, and in whether a console message has a line number. */
+export function comparable(line: string): string {
+  return line
+    .replace(/^(CONSOLE \w+: )line \d+: /, '$1')
+    .replace(/\s+/g, ' ')
+    .trim();
 }
 
 export function failuresOf(seen: Observation): CheckResult[] {
   return seen.results.filter((result) => !result.passed);
+}
+
+export function reportedFailures(seen: Observation): number {
+  return failuresOf(seen).length + (seen.harnessError ? 1 : 0);
+}
+
+/** False for the checks that can be migrated faithfully without any assertion. */
+export function needsAssertion(check: Call): boolean {
+  return !/^should(NotThrow|Become|HaveHadError)/.test(check.name);
 }
 
 export function verdictOf(seen: Observation): PageRun['verdict'] {
@@ -97,7 +155,7 @@ export function toPageRun(seen: Observation): PageRun {
   return {
     verdict,
     results: seen.results,
-    ...(ended && { checkCount: seen.checks.length + seen.assertions.length }),
+    ...(ended && { checkCount: seen.checks.filter(needsAssertion).length + seen.assertions.length }),
     ...(error && { error }),
   };
 }

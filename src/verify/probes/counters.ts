@@ -1,26 +1,38 @@
-import { MARKER, type OpenChannel } from './events.js';
-import { callInPage } from './serialize.js';
+import type { Channel } from './channels.js';
+import type { CheckOutcome, Emit } from './events.js';
+import { callInPage, resultInPage } from './serialize.js';
 
-type Harness = 'js-test' | 'testharness';
+type Check = (...args: unknown[]) => unknown;
+type Intercept = (name: string, call: () => unknown, first: unknown) => unknown;
 
-/** The harness with a counter after it, which reports each check or assertion that runs. */
-export function withCounter(source: Uint8Array, harness: Harness, openChannel: OpenChannel): Buffer {
-  return Buffer.concat([source, Buffer.from(callInPage(countCalls, harness, openChannel, MARKER))]);
+/** What the probes of both harnesses need. Tests overwrite builtins, so each is taken before the test's code runs. */
+interface Tools {
+  /** The innermost `most` frames outside the harnesses. */
+  callers(most: number): string;
+  /** The text that `read` gives, or '' where that throws. */
+  textOf(read: () => unknown): string;
+  /** Routes the calls of the global functions whose names match. */
+  wrap(names: RegExp, intercept: Intercept): void;
 }
 
-/** Runs in the page. Tests overwrite builtins, so it keeps its own reference to those it needs later. */
-function countCalls(harness: Harness, openChannel: OpenChannel, marker: string): void {
-  const emit = openChannel(marker);
-  const { apply } = Reflect;
-  const OwnError = Error;
-  const isLegacy = harness === 'js-test';
-  // The three that are left out can be migrated faithfully without any assertion.
-  const counted = isLegacy ? /^should(?!NotThrow|Become|HaveHadError)/ : /^(assert|promise_rejects)_/;
-  let depth = 0;
-  let callSitesLeft = 2000;
-  let lastFailure: unknown;
+/** Goes after js-test.js, and reports each check that the page runs. */
+export function checkCounter(channel: Channel): string {
+  return callInPage(reportChecks, channel, resultInPage(takeTools));
+}
 
-  function describe(read: () => string | undefined): string {
+/** Goes after testharness.js, and reports each assertion that the page runs. */
+export function assertionCounter(channel: Channel): string {
+  return callInPage(reportAssertions, channel, resultInPage(takeTools));
+}
+
+function takeTools(): Tools {
+  const { apply } = Reflect;
+  const { exec } = RegExp.prototype;
+  const OwnError = Error;
+  const frame = /(?:file|https?):\/\/\S*?:\d+:\d+(?=[),\s]|$)/g;
+  const harness = /\/(?:js-test(?:-pre|-post[\w-]*)?|testharness)\.js[:?#]/;
+
+  function textOf(read: () => unknown): string {
     try {
       return `${read() ?? ''}`;
     } catch {
@@ -28,42 +40,86 @@ function countCalls(harness: Harness, openChannel: OpenChannel, marker: string):
     }
   }
 
-  function count(first: unknown): void {
-    if (!isLegacy) return emit('assertion', callSitesLeft-- > 0 ? describe(() => callerOfHarness(new OwnError())) : '');
-    const code = typeof first === 'string' || typeof first === 'function' ? describe(() => `${first}`) : '';
-    if (!describe(() => /successfullyParsed/.exec(code)?.[0])) emit('check', code);
+  function deepStack(): string | undefined {
+    const { stackTraceLimit } = OwnError;
+    OwnError.stackTraceLimit = 64;
+    const { stack } = new OwnError();
+    OwnError.stackTraceLimit = stackTraceLimit;
+    return stack;
   }
 
-  function reportThrow(error: Error): void {
-    if (isLegacy) return emit('aborted-check');
-    const message = describe(() => error.message);
-    emit('failed-assertion', message);
+  function callers(most: number): string {
+    const stack = textOf(deepStack);
+    let found = '';
+    frame.lastIndex = 0;
+    for (let left = most, match; left > 0 && (match = apply(exec, frame, [stack]));) {
+      if (apply(exec, harness, [match[0]])) continue;
+      found += `${match[0]} `;
+      left--;
+    }
+    return found;
   }
 
-  function callerOfHarness(error: Error): string | undefined {
-    return error.stack?.split('\n').find((frame) => /:\d+:\d+/.test(frame) && !frame.includes('/testharness.js'));
+  function wrap(names: RegExp, intercept: Intercept): void {
+    const globals = globalThis as Record<string, unknown>;
+    for (const name of Object.getOwnPropertyNames(globals)) {
+      const value = names.test(name) ? globals[name] : undefined;
+      const handler = {
+        __proto__: null,
+        apply: (check: Check, receiver: unknown, args: unknown[]): unknown =>
+          intercept(name, () => apply(check, receiver, args), args[0]),
+      };
+      if (typeof value === 'function') globals[name] = new Proxy(value as Check, handler);
+    }
   }
+  return { callers, textOf, wrap };
+}
 
-  function intercept(check: (...args: unknown[]) => unknown, receiver: unknown, args: unknown[]): unknown {
-    // Checks call one another, and only the outermost is the page's.
-    if (depth === 0) count(args[0]);
-    depth++;
+function reportChecks(emit: Emit, { callers, textOf, wrap }: Tools): void {
+  let running: { caller: string; outcome: CheckOutcome } | undefined;
+  emit('legacy-harness');
+  wrap(/^testFailed$/, (_name, call) => {
+    if (running) running.outcome = 'fail';
+    return call();
+  });
+  wrap(/^should/, (name, call, first) => {
+    const outer = running;
+    const caller = callers(1);
+    // Checks call one another. Only a call from another place in the page is a check of its own.
+    if (outer?.caller === caller) return call();
+    const check: typeof running = (running = { caller, outcome: 'pass' });
     try {
-      return apply(check, receiver, args);
+      return call();
     } catch (error) {
-      if (error !== lastFailure) reportThrow(error as Error);
+      check.outcome = 'aborted';
+      throw error;
+    } finally {
+      running = outer;
+      const code = typeof first === 'string' || typeof first === 'function' ? textOf(() => first) : '';
+      emit('check', name, caller, check.outcome, code);
+    }
+  });
+}
+
+function reportAssertions(emit: Emit, { callers, textOf, wrap }: Tools): void {
+  let lastFailure: unknown;
+  wrap(/^(assert|promise_rejects)_/, (name, call) => {
+    const stack = callers(16);
+    let outcome: 'pass' | 'fail' = 'pass';
+    try {
+      return call();
+    } catch (error) {
+      outcome = 'fail';
+      // `assert_throws_js` passes on the failure of an assertion inside it.
+      if (error !== lastFailure)
+        emit(
+          'failed-assertion',
+          textOf(() => (error as Error).message),
+        );
       lastFailure = error;
       throw error;
     } finally {
-      depth--;
+      emit('assertion', name, stack, outcome);
     }
-  }
-
-  if (isLegacy) emit('legacy-harness');
-  const globals = globalThis as Record<string, unknown>;
-  const handler = { __proto__: null, apply: intercept };
-  for (const name of Object.getOwnPropertyNames(globals)) {
-    const value = counted.test(name) ? globals[name] : undefined;
-    if (typeof value === 'function') globals[name] = new Proxy(value as () => unknown, handler);
-  }
+  });
 }

@@ -1,10 +1,11 @@
-import { MARKER, type Emit } from './events.js';
+import { MARKER } from './events.js';
 import { callInPage } from './serialize.js';
 
 /** Shared by the test's window with the frames and pop-ups that can reach it. */
 export interface RunnerHook {
   window: Window;
-  emit: Emit;
+  /** Adds a line to the events. */
+  send: (line: string) => void;
   /** Ends the run with the events so far, once the current task is over, so that Node still sees what that throws. */
   finish: () => void;
   testRunner: object;
@@ -12,8 +13,28 @@ export interface RunnerHook {
   harnessOwnsEnd: boolean;
 }
 
-/** Runs before any script of any window, and supplies the part of `testRunner` that ends a test. */
-export const TEST_RUNNER_SCRIPT = callInPage(installTestRunner, MARKER);
+/** Objects that only a test shell has. */
+const SHELL_API = ['internals', 'eventSender', 'textInputController', 'accessibilityController', 'gamepadController'];
+
+/** Runs before any script of any window. It supplies the part of `testRunner` that ends a test. */
+export const TEST_RUNNER_SCRIPT = callInPage(installTestRunner, MARKER) + callInPage(watchMissing, MARKER, SHELL_API);
+
+/** Leaves each name undefined, and reports at once that the page asked for it: such a page may never end. */
+function watchMissing(marker: string, names: string[]): void {
+  const tell = console.debug.bind(console);
+  const { defineProperty } = Object;
+  for (const name of names) {
+    let isTold = false;
+    defineProperty(window, name, {
+      configurable: true,
+      get() {
+        if (!isTold) tell(`${marker}["missing-api","${name}"]`);
+        isTold = true;
+      },
+      set: (value: unknown) => defineProperty(window, name, { value, writable: true, enumerable: true }),
+    });
+  }
+}
 
 function installTestRunner(marker: string): void {
   const key = Symbol.for(marker);
@@ -36,28 +57,22 @@ function installTestRunner(marker: string): void {
   function createHook(): RunnerHook {
     // Tests overwrite builtins, so these are taken now.
     const { stringify } = JSON;
-    const send = console.debug.bind(console);
+    const tell = console.debug.bind(console);
     const later = setTimeout.bind(window);
     let log = '';
     let waiting = false;
 
     const dump = (): void => {
       const top = document.documentElement as HTMLElement | null;
-      if (created.harnessOwnsEnd) created.emit('cut-short');
-      else created.emit('dump', top?.innerText ?? top?.textContent ?? '');
-      send(marker + log);
+      tell(`${marker}${log}["dump",${stringify(top?.innerText ?? top?.textContent ?? '')}]`);
     };
     const created: RunnerHook = {
       window,
       harnessOwnsEnd: false,
-      emit(...event) {
-        let fields = stringify(event[0]);
-        for (let i = 1; i < event.length; i++) fields += `,${stringify(event[i])}`;
-        log += `[${fields}]\n`;
-      },
+      send: (line) => void (log += `${line}\n`),
       finish() {
         const events = log;
-        later(() => send(marker + events));
+        later(() => tell(marker + events));
       },
       testRunner: testRunnerWith({ waitUntilDone: () => (waiting = true), notifyDone: () => later(dump) }),
     };

@@ -8,8 +8,8 @@ import type { Site } from './site.js';
 import { isServedOrigin } from './url-layout.js';
 
 /**
- * A loopback server that the browser takes for its proxy. It forwards nothing and opens no tunnel,
- * so a page gets the current site's files or a refusal.
+ * A loopback server that the browser takes for its proxy, and the shell for every host. It forwards nothing and opens
+ * no tunnel, so a page gets the current site's files or a refusal.
  */
 export class SiteServer {
   site?: Site;
@@ -23,9 +23,13 @@ export class SiteServer {
     return started;
   }
 
+  get port(): number {
+    return (this.server.address() as AddressInfo).port;
+  }
+
   /** Without the bypass rule, Chromium would connect to loopback addresses directly. */
   get proxy(): { server: string; bypass: string } {
-    return { server: `http://127.0.0.1:${(this.server.address() as AddressInfo).port}`, bypass: '<-loopback>' };
+    return { server: `http://127.0.0.1:${this.port}`, bypass: '<-loopback>' };
   }
 
   close(): Promise<void> {
@@ -34,11 +38,13 @@ export class SiteServer {
 
   private async answer(request: IncomingMessage, response: ServerResponse): Promise<void> {
     const { site } = this;
-    const url = URL.canParse(request.url ?? '') ? new URL(request.url ?? '') : undefined;
+    // Only a proxy is sent the whole URL.
+    const target = request.url?.startsWith('/') ? `http://${request.headers.host}${request.url}` : (request.url ?? '');
+    const url = URL.canParse(target) ? new URL(target) : undefined;
     if (!site || !url || !isServedOrigin(url)) return void response.writeHead(403).end();
     if (url.pathname === `/${MARKER}`) {
       site.events.push(...parseEvents(await text(request)));
-      return void response.writeHead(204).end();
+      return void response.writeHead(204, { 'access-control-allow-origin': '*' }).end();
     }
     const resource = site.fetch(url);
     // The two versions share their URLs. Style sheets and images are the same in both, and tests count on their reuse.

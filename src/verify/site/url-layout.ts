@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { isInside, nameBelow } from '../../find/paths.js';
 
-/** The origins of Chromium's and WebKit's test servers. Here they are only names that the proxy answers to. */
+/** The origins of Chromium's and WebKit's test servers. Here they are only names that our server answers to. */
 const ORIGINS = /^http:\/\/(localhost|127\.0\.0\.1):(8000|8080)$/;
 
 export interface UrlLayout {
@@ -14,11 +14,15 @@ export function isServedOrigin(url: URL): boolean {
   return ORIGINS.test(url.origin);
 }
 
+/** The folder that a web server gives out for this page, unless the page runs from disk. */
+export function httpRootOf(root: string, page: string, paths: path.PlatformPath = path): string | undefined {
+  if (isInside(paths.join(root, 'http', 'tests', 'local'), page, paths)) return undefined;
+  return [paths.join(root, 'http', 'tests'), paths.join(root, 'http')].find((folder) => isInside(folder, page, paths));
+}
+
 /** Maps URLs to files as the tree's own runner does for this page. */
 export function urlLayout(root: string, page: string, paths: path.PlatformPath = path): UrlLayout {
-  const httpRoot = [paths.join(root, 'http', 'tests'), paths.join(root, 'http')].find((folder) =>
-    isInside(folder, page, paths),
-  );
+  const httpRoot = httpRootOf(root, page, paths);
   const resources = paths.join(root, 'resources');
   const mounts: [prefix: string, folder: string][] = httpRoot
     ? [

@@ -1,47 +1,72 @@
-import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { describe, expect, it, vi } from 'vitest';
 import { packagedTestharness } from '../../src/verify/browser/packaged-harness.js';
-import { splitIntoBatches } from '../../src/verify/chromium/batches.js';
-import { observeResult } from '../../src/verify/chromium/read-output.js';
+import { splitIntoBatches } from '../../src/verify/project/batches.js';
+import { observeResult } from '../../src/verify/project/read-output.js';
 import { VerifierUnavailableError } from '../../src/verify/errors.js';
 import { createVerifier } from '../../src/verify/index.js';
-import { recoverTree } from '../../src/verify/recover.js';
-import { candidateOf, makeFolder, makeTree, optionsFor, pairOf, snapshot, writeFiles } from './helpers.js';
+import {
+  baselineWith,
+  candidateOf,
+  CHROMIUM_REPORTER,
+  makeFolder,
+  makeTree,
+  newPage,
+  oldPage,
+  optionsFor as anyOptionsFor,
+  pairOf,
+  SHELL,
+  snapshot,
+  withLedger,
+  writeFiles,
+} from './helpers.js';
 
 const tsx = pathToFileURL(createRequire(import.meta.url).resolve('tsx')).href;
 const urlOf = (relative: string) => JSON.stringify(new URL(relative, import.meta.url).href);
 
-const REPORTER = `setup({ output: false });
+const optionsFor: typeof anyOptionsFor = (root, more) => anyOptionsFor(root, { inPlace: true, ...more });
+const STAND_IN = `import(${urlOf('fake-project-runner.ts')});`;
+
+const WEBKIT_REPORTER = `setup({ output: false }); testRunner.dumpAsText(); testRunner.waitUntilDone();
 add_completion_callback(tests => {
-  const failures = tests.filter(t => t.status).map(t => "[FAIL] " + t.name + "\\n  " + t.message + "\\n");
-  window.report = "This is a testharness.js-based test.\\n" + failures.join("") +
-    "Harness: the test ran to completion.\\n";
+  const lines = tests.map(t => (t.status ? "FAIL " : "PASS ") + t.name + " " + (t.message ?? ""));
+  document.body.appendChild(document.createElement("pre")).textContent = lines.join("\\n");
+  testRunner.notifyDone();
 });`;
 
-/** A checkout whose run_web_tests.py is the given JavaScript. */
-function makeCheckout(script = `import(${urlOf('fake-run-web-tests.ts')});`) {
-  const src = path.join(makeFolder(), 'my src');
-  const root = makeTree(path.join(src, 'third_party', 'blink', 'web_tests'));
-  writeFiles(root, {
+/** Gives the tree a test runner at `script` that is the given JavaScript. */
+function addRunner(root: string, script: string, code: string, reporter: string) {
+  writeFiles(makeTree(root), {
     'resources/testharness.js': packagedTestharness(),
-    'resources/testharnessreport.js': REPORTER,
-    '../tools/main.cjs': script,
-    '../tools/run_web_tests.py': `#!/bin/sh
-exec "${process.execPath}" --import "${tsx}" "$(dirname "$0")/main.cjs" "$@"
+    'resources/testharnessreport.js': reporter,
+    [`${script}.cjs`]: code,
+    [script]: `#!/bin/sh
+STAND_IN_SHELL="${SHELL ?? ''}" exec "${process.execPath}" --import "${tsx}" "$0.cjs" "$@"
 `,
-    '../../../out/Default/args.gn': '',
   });
-  fs.chmodSync(path.join(root, '../tools/run_web_tests.py'), 0o755);
+  fs.chmodSync(path.join(root, script), 0o755);
   return root;
 }
+
+function makeCheckout(code = STAND_IN) {
+  const root = path.join(makeFolder(), 'my src', 'third_party', 'blink', 'web_tests');
+  writeFiles(root, { '../../../out/Default/content_shell': '' });
+  return addRunner(root, '../tools/run_web_tests.py', code, CHROMIUM_REPORTER);
+}
+
+const callsIn = (root: string) =>
+  fs
+    .readFileSync(path.join(root, '../calls.log'), 'utf8')
+    .trim()
+    .split('\n')
+    .map((line) => JSON.parse(line));
 const passing = (root: string) => pairOf(root, 'shouldBe("1", "1");', 'test(() => assert_equals(1, 1), "a");');
 
 describe.skipIf(process.platform === 'win32')('the Chromium runner', () => {
-  it('verifies in two batches, runs disagreements again, and leaves the tree as it was', async () => {
+  it('verifies in batches, runs disagreements again, and leaves the tree as it was', async () => {
     const root = makeCheckout();
     const candidates = [
       passing(root),
@@ -68,19 +93,50 @@ describe.skipIf(process.platform === 'win32')('the Chromium runner', () => {
     expect(results).toMatchObject([
       { status: 'verified', after: { verdict: 'pass', checkCount: 1 } },
       { status: 'verified', after: { verdict: 'fail' } },
-      { status: 'mismatch', reason: expect.stringMatching(/Only 1 of 2 checks.*: 2$/) },
+      { status: 'mismatch', reason: expect.stringMatching(/Only 1 of 2 checks/) },
       { status: 'inconclusive', reason: expect.stringContaining('contradicts its baseline') },
       { status: 'inconclusive', reason: 'run_web_tests.py does not run this page.' },
     ]);
     expect(results[0]!.baseline).toBeUndefined();
-    expect(String(results[1]!.baseline)).toBe(
+    expect(`${String(results[1]!.baseline).trimEnd()}\n`).toBe(
       'This is a testharness.js-based test.\n[FAIL] a\n  assert_equals: expected 2 but got 1\n' +
         'Harness: the test ran to completion.\n',
     );
-    expect(fs.readFileSync(path.join(root, '../calls.log'), 'utf8')).toBe(
-      'Default 4\nDefault 4\nDefault 1\nDefault 1\n',
-    );
+    // The old pages, the new ones, and the second runs of those in doubt.
+    expect(callsIn(root).map(({ names }) => names.length)).toEqual([4, 3, 1, 1, 1, 1]);
     expect(snapshot(root)).toEqual(before);
+  });
+
+  it('pairs checks, and tells the runner that the copy of a frame is no test', async () => {
+    const root = makeCheckout();
+    const frame = (name: string) => `<iframe src="${name}"></iframe>`;
+    const candidate = candidateOf(
+      root,
+      { 'fast/a.html': oldPage('shouldBeTrue("true");') + frame('f.html'), 'fast/f.html': '' },
+      {
+        'fast/a.html': newPage('test(() => assert_true(true), "a");') + frame('f-testharness.html'),
+        'fast/f-testharness.html': '',
+      },
+    );
+    const paired = withLedger(candidate, [['shouldBeTrue("true")', 'assert_true(true)', 'assert_true']]);
+    const results = await (await createVerifier(optionsFor(root))).verify([paired]);
+    expect(results).toMatchObject([{ status: 'verified', paired: true }]);
+    expect(callsIn(root).map(({ flags }) => flags['ignore-tests'])).toEqual([undefined, ['fast/f-testharness.html']]);
+  });
+
+  it.each([
+    ['in place, in a build', {}, true, 'chromium'],
+    ['not in place, when it is named', { inPlace: false, runner: 'chromium' as const }, true, 'chromium'],
+    ['not in place', { inPlace: false }, true, 'browser'],
+    ['where the build folder has no shell', {}, false, 'browser'],
+  ])('is chosen or not: %s', async (_name, more, isBuilt, runner) => {
+    const root = makeCheckout();
+    if (!isBuilt) fs.rmSync(path.join(root, '../../../out/Default/content_shell'));
+    // The empty file that stands for the shell cannot start.
+    vi.stubEnv('PATH', isBuilt ? process.env.PATH : makeFolder());
+    const verifier = await createVerifier(optionsFor(root, more)).finally(vi.unstubAllEnvs);
+    await verifier.close();
+    expect(verifier.runner).toBe(runner);
   });
 
   it.each([252, 130, 0])('reports exit code %i with no results, and restores the tree', async (code) => {
@@ -128,63 +184,50 @@ describe.skipIf(process.platform === 'win32')('the Chromium runner', () => {
   });
 });
 
-describe('recoverTree', () => {
-  function killedTree() {
-    const root = makeFolder();
-    writeFiles(root, { 'a.html': 'old a', 'b.html': 'old b' });
+describe.skipIf(process.platform === 'win32')('the WebKit runner', () => {
+  const makeWebKit = () =>
+    addRunner(path.join(makeFolder(), 'LayoutTests'), '../Tools/Scripts/run-webkit-tests', STAND_IN, WEBKIT_REPORTER);
+
+  it('verifies, gives a passing page its baseline, and leaves the tree as it was', async () => {
+    const root = makeWebKit();
+    const candidates = [
+      pairOf(root, 'shouldBe("1", "1");', 'test(() => assert_equals(1, 1), "a");', baselineWith('PASS 1 is 1')),
+      pairOf(root, 'shouldBe("1", "2");', 'test(() => assert_equals(1, 1), "a");'),
+    ];
     const before = snapshot(root);
-    const script = `const { withOverlay } = await import(${urlOf('../../src/verify/chromium/overlay.ts')});
-      const files = ["a.html", "b.html", "added.js"].map(name => [process.cwd() + "/" + name, Buffer.from("new")]);
-      await withOverlay(process.cwd(), new Map(files), () => process.kill(process.pid, "SIGKILL"));`;
-    spawnSync(process.execPath, ['--import', tsx, '--input-type=module', '-e', script], { cwd: root });
-    expect(fs.readFileSync(path.join(root, 'a.html'), 'utf8')).toBe('new');
-    return { root, before };
-  }
-  const writeJournal = (root: string, journal: object) =>
-    writeFiles(root, { '.web-test-transformer-verifying/journal.json': JSON.stringify(journal) });
-
-  it('restores the tree after a kill', () => {
-    const { root, before } = killedTree();
-    expect(recoverTree(root)).toMatchObject([{ code: 'tree-restored' }]);
+    const verifier = await createVerifier(optionsFor(root, { runner: 'webkit', targetBuild: 'Debug' }));
+    const results = await verifier.verify(candidates);
+    expect(results).toMatchObject([{ status: 'verified' }, { status: 'mismatch' }]);
+    expect(String(results[0]!.baseline)).toBe('PASS a \n');
+    expect(callsIn(root)[0].flags).toMatchObject({ debug: true, 'no-new-test-results': true });
     expect(snapshot(root)).toEqual(before);
-    expect(recoverTree(root)).toEqual([]);
   });
 
-  it('keeps both versions of a file that was edited since', () => {
-    const { root } = killedTree();
-    writeFiles(root, { 'b.html': 'edited' });
-    expect(recoverTree(root)).toContainEqual(expect.objectContaining({ code: 'edited-while-verifying' }));
-    expect(snapshot(root).map(([name, , text]) => [name, text])).toEqual([
-      ['a.html', 'old a'],
-      ['b.html', 'edited'],
-      ['b.html.before-verification', 'old b'],
-    ]);
+  it('knows when no page is a test', async () => {
+    const root = makeWebKit();
+    const candidate = candidateOf(root, { 'resources/a.html': 'old' }, { 'resources/a.html': 'new' });
+    const results = await (await createVerifier(optionsFor(root, { runner: 'webkit' }))).verify([candidate]);
+    expect(results).toMatchObject([{ doubt: 'not-run', reason: 'run-webkit-tests does not run this page.' }]);
   });
 
-  it('leaves a run that is still going alone', () => {
-    const root = makeFolder();
-    writeJournal(root, { pid: process.ppid, files: [] });
-    expect(() => recoverTree(root)).toThrow(/another run/);
-  });
-
-  it('refuses a journal that points outside the tree', () => {
-    const root = makeFolder();
-    writeJournal(root, { pid: process.pid, files: [{ name: '../elsewhere', hash: '' }] });
-    expect(() => recoverTree(root)).toThrow(/journal\.json.*outside the tree/);
+  it('names the script that is missing', async () => {
+    await expect(createVerifier(optionsFor(makeTree(), { runner: 'webkit' }))).rejects.toThrow(
+      /needs .*run-webkit-tests/,
+    );
   });
 });
 
 it('splits a batch only where two candidates want different bytes at one path', () => {
   const wanting = (page: string, helper: string) => ({
     page,
-    root: '/',
+    side: 'new' as const,
     files: new Map([
       [page, Buffer.from(page)],
       ['/helper.js', Buffer.from(helper)],
     ]),
   });
   const batches = splitIntoBatches([wanting('/a', 'x'), wanting('/b', 'y'), wanting('/c', 'x')]);
-  expect(batches.map(({ candidates }) => candidates.map(({ page }) => page))).toEqual([['/a', '/c'], ['/b']]);
+  expect(batches.map(({ requests }) => requests.map(({ page }) => page))).toEqual([['/a', '/c'], ['/b']]);
 });
 
 it.each([

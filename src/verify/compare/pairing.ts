@@ -1,0 +1,116 @@
+import path from 'node:path';
+import type { CheckPair, Ledger, Span } from '../../model/ledger.js';
+import { type Call, needsAssertion, type Observation, reportedFailures, verdictOf } from './observation.js';
+import { Places } from './places.js';
+
+/** A ledger, and the text of the files that its spans are in. */
+export interface Claims {
+  ledger: Pick<Ledger, 'pairs' | 'pins'>;
+  oldText: (file: string) => string;
+  newText: (file: string) => string;
+}
+
+export interface Pairing {
+  /** The first check or pin that the new page does not honour. */
+  fault?: string;
+  /** False where some checks had no pair, and could only be counted. */
+  isComplete: boolean;
+}
+
+interface Tally {
+  checks: Call[];
+  assertions: Call[];
+}
+
+/** Holds each check that the old page ran to the assertions that ran at its counterpart. */
+export function pairChecks(before: Observation, after: Observation, claims: Claims): Pairing {
+  const { tallies, unpaired } = tallyChecks(before, claims);
+  const { pinsThatRan, unpinned } = tallyAssertions(after, tallies, claims);
+  const isComplete = unpaired.length === 0;
+
+  // Where a check's own expression throws, its subtest fails before the assertion is called.
+  let throwsLeft = Math.max(0, reportedFailures(after) - after.failedAssertions.length);
+  let owed = 0;
+  for (const [pair, tally] of tallies) {
+    if (pair.assertions.length === 0) continue;
+    const failed = failures(tally.checks).length;
+    const missing = tally.checks.length - tally.assertions.length;
+    const thrown = Math.max(0, missing, failed - failures(tally.assertions).length);
+    if (thrown > Math.min(failed, throwsLeft)) return { isComplete, fault: describeLoss(pair, tally) };
+    throwsLeft -= thrown;
+    owed += tally.checks.length - Math.max(0, missing);
+  }
+
+  const ran = Math.max(0, unpinned - owed) + Math.min(failures(unpaired).length, throwsLeft);
+  if (ran < unpaired.length) return { isComplete, fault: `Only ${ran} of ${unpaired.length} checks still run.` };
+  const idle = verdictOf(after) === 'pass' && claims.ledger.pins.find((pin) => !pinsThatRan.has(pin));
+  return idle
+    ? { isComplete, fault: `The assertion at ${placeOf(idle)} of the new page, which holds the baseline, never runs.` }
+    : { isComplete };
+}
+
+function tallyChecks(before: Observation, claims: Claims): { tallies: Map<CheckPair, Tally>; unpaired: Call[] } {
+  const sites = new Places(
+    claims.ledger.pairs.map((pair) => [pair.site, pair]),
+    claims.oldText,
+  );
+  const tallies = new Map<CheckPair, Tally>();
+  const unpaired: Call[] = [];
+  for (const check of before.checks) {
+    const pair = check.stack[0] && innermost(sites.at(check.stack[0]));
+    if (pair && !tallies.has(pair)) tallies.set(pair, { checks: [], assertions: [] });
+    if (pair) tallies.get(pair)?.checks.push(check);
+    else if (needsAssertion(check)) unpaired.push(check);
+  }
+  return { tallies, unpaired };
+}
+
+/** A check may have another among its arguments. */
+function innermost(pairs: CheckPair[]): CheckPair | undefined {
+  return pairs.sort(({ site: a }, { site: b }) => b.line - a.line || b.column - a.column)[0];
+}
+
+function tallyAssertions(
+  after: Observation,
+  tallies: Map<CheckPair, Tally>,
+  { ledger, newText }: Claims,
+): { pinsThatRan: Set<Span>; unpinned: number } {
+  const counterparts = new Places(
+    [...tallies.keys()].map((pair) => [pair.counterpart, pair]),
+    newText,
+  );
+  const pins = new Places(
+    ledger.pins.map((pin) => [pin, pin]),
+    newText,
+  );
+  const pinsThatRan = new Set<Span>();
+  let unpinned = 0;
+  for (const assertion of after.assertions) {
+    const heldPins = assertion.stack.flatMap((frame) => pins.at(frame));
+    heldPins.forEach((pin) => pinsThatRan.add(pin));
+    const pairs = assertion.stack
+      .map((frame) => counterparts.at(frame).filter((pair) => pair.assertions.includes(assertion.name)))
+      .find((found) => found.length > 0);
+    pairs?.forEach((pair) => tallies.get(pair)?.assertions.push(assertion));
+    if (pairs || heldPins.length === 0) unpinned++;
+  }
+  return { pinsThatRan, unpinned };
+}
+
+function failures(calls: Call[]): Call[] {
+  return calls.filter(({ outcome }) => outcome !== 'pass');
+}
+
+function describeLoss({ site, counterpart, assertions: names }: CheckPair, { checks, assertions }: Tally): string {
+  const isMissing = assertions.length < checks.length;
+  const { name, code } = (isMissing ? checks[assertions.length] : failures(checks).at(-1)) as Call;
+  const check = `${name}(${code ? JSON.stringify(code) : '…'}) at ${placeOf(site)}`;
+  const assertion = `${names.join(' or ')} at ${placeOf(counterpart)} of the new page`;
+  const times = ({ length }: Call[]): string => (length === 1 ? 'once' : `${length} times`);
+  if (!isMissing) return `${check} fails ${times(failures(checks))}, but ${assertion} does not fail as often.`;
+  return `${check} runs ${times(checks)}, but ${assertion} ${assertions.length ? `runs ${times(assertions)}` : 'never runs'}.`;
+}
+
+function placeOf({ file, line, column }: Span): string {
+  return `${path.basename(file)}:${line}:${column}`;
+}

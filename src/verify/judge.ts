@@ -1,0 +1,127 @@
+import type { Candidate, Verification } from '../model/verification.js';
+import { decode } from '../read/encoding.js';
+import { compare, inconclusive, type Terms } from './compare/compare.js';
+import { type Doubt, findDoubt, isSameRun, type Standard } from './compare/doubt.js';
+import type { Observation } from './compare/observation.js';
+import { linesToKeep } from './compare/runner-lines.js';
+import { readBaseline } from './read-baseline.js';
+import { readFrom, type Version } from './site/version.js';
+
+export interface RunRequest extends Version {
+  side: 'old' | 'new';
+  /** Asks for a browser that no earlier page has left anything in. */
+  isFresh: boolean;
+}
+
+/** Runs one version of a page. Rejects with `NotRunError` for a page that the runner does not take. */
+export type RunPage = (request: RunRequest) => Promise<Observation>;
+
+export class NotRunError extends Error {}
+
+export interface RunnerTraits {
+  standard: Standard;
+  /** Finds the pages with workers that this runner cannot hear. Their checks are counted, not paired. */
+  unheard: RegExp;
+}
+
+const FLAKY_OLD: Doubt = ['flaky', 'The old page is flaky: two runs of it gave different results.'];
+
+/** Decides how often each version of a page runs, whichever runner runs it. */
+export class Judge {
+  /** Pages that mismatched, and so may come back with a more cautious plan. */
+  private readonly disputed = new Set<string>();
+
+  constructor(private readonly traits: RunnerTraits) {}
+
+  async verify(candidate: Candidate, run: RunPage): Promise<Verification> {
+    const trial = new Trial(candidate, this.termsFor(candidate), run);
+    try {
+      const verification = await (this.disputed.has(candidate.page) ? trial.underNewPlan() : trial.first());
+      if (verification.status === 'mismatch') this.disputed.add(candidate.page);
+      else this.disputed.delete(candidate.page);
+      return verification;
+    } catch (error) {
+      if (error instanceof NotRunError) return inconclusive(['not-run', error.message]);
+      throw error;
+    }
+  }
+
+  private termsFor(candidate: Candidate): Terms {
+    const { page, ledger, files } = candidate;
+    const { standard, unheard } = this.traits;
+    const baseline = readBaseline(page);
+    const isHeard = ![...files.values()].some((bytes) => unheard.test(Buffer.from(bytes).toString('latin1')));
+    const textIn = (side: RunRequest['side']) => (file: string) =>
+      decode(readFrom(versionOf(candidate, side), file) ?? new Uint8Array()).text;
+    const claims = ledger && isHeard ? { ledger, oldText: textIn('old'), newText: textIn('new') } : undefined;
+    return { baseline, standard, claims, keptLines: linesToKeep(baseline, ledger) };
+  }
+}
+
+function versionOf({ root, page, files, oldFiles = new Map() }: Candidate, side: RunRequest['side']): Version {
+  return { root, page, files: side === 'old' ? oldFiles : files };
+}
+
+/** The runs of one candidate. A page whose versions agree at once costs one run of each. */
+class Trial {
+  constructor(
+    private readonly candidate: Candidate,
+    private readonly terms: Terms,
+    private readonly runPage: RunPage,
+  ) {}
+
+  async first(): Promise<Verification> {
+    let before = await this.run('old');
+    if (this.mayBeChance(before)) {
+      const again = await this.run('old');
+      // On a busy machine a sound page can run out of time.
+      const wasOnlySlow = before.ending === 'timeout' && !this.doubtAbout(again);
+      if (!wasOnlySlow && !this.isSame(before, again)) return inconclusive(FLAKY_OLD, before);
+      before = again;
+    }
+    const doubt = this.doubtAbout(before);
+    // The new page of one that cannot run here would most likely only wait for the time limit.
+    if (doubt && doubt[0] !== 'contradicts-baseline') return inconclusive(doubt, before);
+    const verification = compare(before, await this.run('new'), this.terms);
+    // An earlier page or a busy machine may be to blame.
+    return verification.status === 'mismatch' ? this.settle(before) : verification;
+  }
+
+  async underNewPlan(): Promise<Verification> {
+    const before = await this.run('old', true);
+    return this.doubtAbout(before) ? inconclusive(FLAKY_OLD, before) : this.confirm(before);
+  }
+
+  private async settle(earlier: Observation): Promise<Verification> {
+    const before = await this.run('old', true);
+    return this.isSame(earlier, before) ? this.confirm(before) : inconclusive(FLAKY_OLD, earlier);
+  }
+
+  /** One agreement after a disagreement could be a race that went the other way, so it takes two in a row. */
+  private async confirm(earlier: Observation): Promise<Verification> {
+    const first = compare(earlier, await this.run('new', true), this.terms);
+    if (first.status !== 'verified') return first;
+    const before = await this.run('old', true);
+    if (!this.isSame(earlier, before)) return inconclusive(FLAKY_OLD, earlier);
+    const second = compare(before, await this.run('new', true), this.terms);
+    if (second.status !== 'mismatch') return second;
+    return { ...second, doubt: 'flaky', reason: `The new page is flaky. ${second.reason}` };
+  }
+
+  private run(side: RunRequest['side'], isFresh = false): Promise<Observation> {
+    return this.runPage({ ...versionOf(this.candidate, side), side, isFresh });
+  }
+
+  private mayBeChance(before: Observation): boolean {
+    const [code] = this.doubtAbout(before) ?? [];
+    return code === 'never-ends' || code === 'contradicts-baseline';
+  }
+
+  private doubtAbout(before: Observation): Doubt | undefined {
+    return findDoubt(before, this.terms.baseline, this.terms.standard);
+  }
+
+  private isSame(a: Observation, b: Observation): boolean {
+    return isSameRun(a, b, this.terms.baseline, this.terms.standard);
+  }
+}

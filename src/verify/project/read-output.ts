@@ -1,0 +1,53 @@
+import { observe, type Observation } from '../compare/observation.js';
+import type { ProbeEvent } from '../probes/events.js';
+import { separateProbes, uncaughtErrorsIn } from '../shell-output.js';
+import type { RunnerResult } from './run-batch.js';
+
+const TESTHARNESS_HEADER = /^This is a testharness\.js-based test\.\r?$/m;
+// Both `FAIL name message` and `[FAIL] name` with the message indented below it.
+const SUBTEST = /^\[?(PASS|FAIL|TIMEOUT|NOTRUN|PRECONDITION_FAILED)\]? (.*)(?:\r?\n {2}(.*))?/gm;
+const HARNESS_ERROR = /^Harness Error\. harness_status\.status = (\d+) , harness_status\.message = (.*)/m;
+
+/** `baseline` is what the test printed where the runner says that it passed and kept no output. */
+export function observeResult(
+  { status, output }: RunnerResult,
+  baseline: string | undefined,
+  fileOf?: (url: string) => string | undefined,
+): Observation {
+  if (status === 'TIMEOUT') return observe([]);
+  if (status === 'CRASH') return { ...observe([]), ending: 'crash' };
+  // Only a testharness.js test whose subtests all pass can pass without a baseline.
+  if (!output && status === 'PASS' && baseline === undefined) return observe(passingHarness());
+  const { events, rest } = separateProbes(output ?? Buffer.from(status === 'PASS' ? (baseline ?? '') : ''));
+  const text = rest.toString();
+  const unheard = events.some(([kind]) => kind === 'reporter') ? [] : resultsIn(text);
+  return {
+    ...observe([...events, ...unheard, ['dump', text]], fileOf),
+    // Its output does not say where they end.
+    runnerLines: text.split('\n'),
+    uncaughtErrors: uncaughtErrorsIn(text),
+    ...(output && { baseline: { bytes: rest, isFor: 'failing' } }),
+  };
+}
+
+/** What the text of Chromium's reporter says, for a page whose console messages do not reach the output. */
+function resultsIn(text: string): ProbeEvent[] {
+  if (!TESTHARNESS_HEADER.test(text)) return [];
+  if (!text.includes('Harness: the test ran to completion.')) return [['reporter']];
+  const subtests = [...text.matchAll(SUBTEST)].map(([, word, name = '', message = '']): ProbeEvent => [
+    'subtest',
+    name,
+    word === 'PASS' ? '0' : '1',
+    message,
+  ]);
+  const [, status = '0', message = ''] = HARNESS_ERROR.exec(text) ?? [];
+  // Newer reporters list only the subtests that do not pass.
+  return subtests.length === 0 && status === '0' ? passingHarness() : [...subtests, ['harness', status, message]];
+}
+
+function passingHarness(): ProbeEvent[] {
+  return [
+    ['subtest', 'All subtests', '0', ''],
+    ['harness', '0', ''],
+  ];
+}

@@ -1,0 +1,77 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import path from 'node:path';
+import { isFile } from '../../find/paths.js';
+import type { VerifierOptions } from '../../model/verification.js';
+import { isListable } from '../rebaseline.js';
+import { Scratch } from '../scratch.js';
+import { callScript, cannotRun } from './call.js';
+import type { ResultLeaf, RunnerScript } from './script.js';
+
+export interface RunnerResult {
+  status: string;
+  /** What the test printed. The runner keeps it only where it differs from the baseline. */
+  output?: Buffer;
+}
+
+/**
+ * Runs the named tests in one call of the script. A test that it did not run has no entry.
+ * `notTests` are documents that are in the tree only for this call, and that it would take for tests by their place.
+ */
+export async function runBatch(
+  script: RunnerScript,
+  names: string[],
+  notTests: string[],
+  options: VerifierOptions,
+): Promise<Map<string, RunnerResult>> {
+  const found = new Map<string, RunnerResult>();
+  const listable = names.filter(isListable);
+  // An empty list means every test.
+  if (listable.length === 0) return found;
+
+  const scratch = new Scratch();
+  try {
+    const results = path.join(scratch.folder, 'results');
+    const files = { list: path.join(scratch.folder, 'tests.txt'), results, json: script.jsonIn(results) };
+    writeFileSync(files.list, `${listable.join('\n')}\n`);
+    const flags = [
+      ...script.flags(files, options),
+      ...['--test-list', files.list, '--results-directory', results, '--no-retry-failures', '--no-show-results'],
+      ...notTests.map((name) => `--ignore-tests=${name}`),
+    ];
+    const { code, log } = await callScript(script, flags, options);
+    // The exit code may be a number of failures or an error, so the JSON decides.
+    const { tests, interrupted } = readSummary(files.json);
+    if (!tests && script.foundNoTests(code, log)) return found;
+    if (!tests || interrupted) {
+      const end = code === null ? 'was killed' : `exited with ${code}`;
+      throw cannotRun(
+        script.pathIn(options.root),
+        `${end} and ${tests ? 'ran only some tests' : 'gave no results'}.\n${log}`,
+      );
+    }
+
+    for (const name of listable) {
+      const leaf = leafOf(tests, name);
+      const status = leaf?.actual?.split(' ').at(-1);
+      if (!leaf || !status || status === 'SKIP') continue;
+      const text = path.resolve(results, script.textOf(name, leaf) ?? '');
+      found.set(name, { status, output: isFile(text) ? readFileSync(text) : undefined });
+    }
+    return found;
+  } finally {
+    scratch.remove();
+  }
+}
+
+function leafOf(tests: object, name: string): ResultLeaf | undefined {
+  return name.split('/').reduce<object | undefined>((node, part) => (node as Record<string, object>)?.[part], tests);
+}
+
+function readSummary(json: string): { tests?: object; interrupted?: boolean } {
+  try {
+    // WebKit wraps it in a call.
+    return JSON.parse(/\{.*\}/s.exec(readFileSync(json, 'utf8'))?.[0] ?? '{}') as object;
+  } catch {
+    return {};
+  }
+}

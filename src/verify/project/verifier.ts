@@ -1,0 +1,101 @@
+import { existsSync } from 'node:fs';
+import path from 'node:path';
+import { setImmediate } from 'node:timers/promises';
+import { baselineOf, isDocument, nameBelow, realPathOf } from '../../find/paths.js';
+import type {
+  Candidate,
+  Program,
+  RunnerName,
+  Verification,
+  Verifier,
+  VerifierOptions,
+} from '../../model/verification.js';
+import { withOverlay } from '../../write/overlay.js';
+import type { Observation } from '../compare/observation.js';
+import { Judge, NotRunError, type RunPage, type RunRequest } from '../judge.js';
+import { CHANNELS } from '../probes/channels.js';
+import { instrument, isHarness, prepend, type Probes } from '../probes/instrument.js';
+import { resultsProbe } from '../probes/reporter.js';
+import { readBaseline } from '../read-baseline.js';
+import { withHarnesses } from '../site/loaded-files.js';
+import { fileAt } from '../site/version.js';
+import { type Batch, splitIntoBatches } from './batches.js';
+import { observeResult } from './read-output.js';
+import { runBatch } from './run-batch.js';
+import type { RunnerScript } from './script.js';
+
+const PLACEHOLDER_BASELINE = Buffer.from('Placed by web-test-transformer while it verifies.\n');
+const PROBES: Probes = { channel: CHANNELS.project, reporter: (own) => prepend(resultsProbe(CHANNELS.project), own) };
+
+interface Waiting extends RunRequest {
+  resolve: (seen: Observation) => void;
+  reject: (error: Error) => void;
+}
+
+/** Runs both versions with a project's own runner, which is slow to start and can only run what is in the tree. */
+export class ProjectVerifier implements Verifier {
+  readonly runner: RunnerName;
+  readonly program: Program;
+  private readonly judge = new Judge({ standard: 'verdicts', unheard: /serviceWorker|service_worker|SharedWorker/ });
+
+  constructor(
+    private readonly script: RunnerScript,
+    private readonly options: VerifierOptions,
+  ) {
+    this.runner = script.runner;
+    this.program = { name: path.basename(script.pathIn(options.root)) };
+  }
+
+  /** Each page is judged by itself. Whenever all of them are waiting for a run, those runs are made together. */
+  async verify(candidates: Candidate[], onPageDone?: (page: string) => void): Promise<Verification[]> {
+    const waiting: Waiting[] = [];
+    const run: RunPage = (request) => new Promise((resolve, reject) => waiting.push({ ...request, resolve, reject }));
+    const verifications = Promise.all(
+      candidates.map(async (candidate) => {
+        const verification = await this.judge.verify(candidate, run);
+        onPageDone?.(candidate.page);
+        return verification;
+      }),
+    );
+    const serve = async (): Promise<void> => {
+      for (await setImmediate(); waiting.length > 0; await setImmediate())
+        for (const batch of splitIntoBatches(waiting.splice(0))) await this.run(batch);
+    };
+    // The tree is whole again only when the last batch has ended.
+    await Promise.all([serve(), verifications.catch(() => {})]);
+    return verifications;
+  }
+
+  /** Each batch cleans up after itself. */
+  async close(): Promise<void> {}
+
+  private async run({ requests, files }: Batch<Waiting>): Promise<void> {
+    const { script, options } = this;
+    const { root } = options;
+    const overlay = new Map(files);
+    for (const request of requests) {
+      for (const [file, bytes] of withHarnesses(request))
+        if (isHarness(file) && !overlay.has(file) && existsSync(file))
+          overlay.set(file, instrument(file, bytes, PROBES));
+      // The runner keeps a test's output only where it differs from a baseline, so every page needs one.
+      if (!existsSync(baselineOf(request.page))) overlay.set(baselineOf(request.page), PLACEHOLDER_BASELINE);
+    }
+    const names = requests.map(({ page }) => nameBelow(root, page));
+    const frameCopies = [...files.keys()].filter((file) => isDocument(file) && !existsSync(file));
+    const notTests = frameCopies.map((file) => nameBelow(root, file));
+    const results = await withOverlay(root, overlay, () => runBatch(script, names, notTests, options));
+
+    for (const request of requests) {
+      const result = results.get(nameBelow(root, request.page));
+      if (!result) {
+        request.reject(new NotRunError(`${this.program.name} does not run this page.`));
+        continue;
+      }
+      const seen = observeResult(result, readBaseline(request.page), (url) =>
+        fileAt(request, url, [root, realPathOf(root)]),
+      );
+      if (seen.baseline) seen.baseline.isFor = script.baselineIsFor;
+      request.resolve(seen);
+    }
+  }
+}
