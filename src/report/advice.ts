@@ -1,5 +1,4 @@
 import type { RunResult } from '../model/result.js';
-import { isBaseline, uniqueChanges } from './changes.js';
 import { doubtOf, isUnverified } from './totals.js';
 import { countOf, SHELL_ADVICE } from './wording.js';
 
@@ -46,14 +45,4 @@ export function shellAdvice({ pages, runner }: RunResult): string | undefined {
       page.refusal?.code === 'runner-output' || (page.verification && isUnverified(page) && doubtOf(page) !== 'flaky'),
   );
   return runner === 'browser' && couldHelp ? SHELL_ADVICE : undefined;
-}
-
-export function otherEngineAdvice({ pages, project, runner }: RunResult): string | undefined {
-  if (project !== 'webkit' || runner === 'webkit') return undefined;
-  const wrote = uniqueChanges(pages).some(
-    (change) => isBaseline(change) && ['modify', 'create'].includes(change.action),
-  );
-  return wrote
-    ? "The new baselines hold each page's text as Chromium lays it out. Run the tests with run-webkit-tests before you commit."
-    : undefined;
 }

@@ -1,5 +1,5 @@
 import type { FileChange, RunResult } from '../model/result.js';
-import { otherEngineAdvice, rebaselineAdvice } from './advice.js';
+import { rebaselineAdvice } from './advice.js';
 import { isBaseline, uniqueChanges } from './changes.js';
 import { entry, type SummaryList } from './summary-lists.js';
 import { printable } from './terminal-text.js';
@@ -21,16 +21,11 @@ export function fileLists(result: RunResult): SummaryList[] {
       { heading: `${noun} that would be deleted`, tone: 'yellow', entries: entriesOf(planned, 'delete') },
     ];
   };
-  const [engineNote, rebaseline] = [otherEngineAdvice(result), rebaselineAdvice(result)];
+  const rebaseline = rebaselineAdvice(result);
   return [
     { heading: 'Scripts and frames migrated', tone: 'green', entries: entriesOf(others, 'modify', 'create') },
     ...deletions('Copies of helpers', others),
-    {
-      heading: 'Baselines regenerated',
-      tone: 'green',
-      entries: entriesOf(baselines, 'modify', 'create'),
-      footer: engineNote ? [engineNote] : [],
-    },
+    { heading: 'Baselines regenerated', tone: 'green', entries: entriesOf(baselines, 'modify', 'create') },
     ...deletions('Baselines', baselines),
     {
       heading: 'Baselines kept',

@@ -63,6 +63,10 @@ const SHARES_FILE: Concern = {
 };
 /** The warnings that a large run has many of. */
 const WARNINGS: Partial<Record<string, Reason>> = {
+  'baseline-unconfirmed': {
+    title: "Its new baseline may differ from WebKit's text",
+    advice: 'Have run-webkit-tests confirm or rewrite it.',
+  },
   'helper-copied': {
     title: 'Loads a migrated copy of a shared script',
     advice: 'Commit the copy with the test. It goes when the last page that loads the original is migrated.',

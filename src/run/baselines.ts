@@ -14,7 +14,7 @@ import { rebaselineCommand } from '../verify/rebaseline.js';
 import type { PlannedChange } from '../write/destination.js';
 import { DEFAULT_TARGET_BUILD, type RunOptions } from './options.js';
 
-type Verification = Found & { transcript?: Transcript & { webkitText?: string } };
+type Verification = Found & { transcript?: Transcript & { webkitText?: string; dependsOnEngine?: boolean } };
 
 export interface BaselinePlan {
   changes: PlannedChange[];
@@ -71,7 +71,16 @@ export class Baselines {
       const message = `Kept as it is, because it is also the baseline of ${twin}. Give one of the two another name.`;
       return leaveToUser({ code: 'baseline-shared', file: baseline, message });
     }
-    return replace(baseline, own.length > 0, copies, after);
+    const plan = replace(baseline, own.length > 0, copies, after);
+    if (verification.baseline || !verification.transcript?.dependsOnEngine) return plan;
+    const message =
+      "It has the page's text as Chromium lays it out. Around controls, frames, headings and line breaks WebKit's " +
+      'may differ, so have its runner confirm or rewrite it.';
+    return {
+      ...plan,
+      warnings: [...plan.warnings, { code: 'baseline-unconfirmed', file: baseline, message }],
+      rebaseline: leaveToUser().rebaseline,
+    };
   }
 
   private textOfPass({ transcript }: Verification): Uint8Array | undefined {

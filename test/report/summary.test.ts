@@ -7,7 +7,7 @@ import { useColor } from '../../src/report/color.js';
 import { reportPath } from '../../src/report/paths.js';
 import { formatSummary } from '../../src/report/summary.js';
 import { SHELL_ADVICE } from '../../src/report/wording.js';
-import { at, completed, declined, mixedRun, modified, run, verified } from './results.js';
+import { at, completed, declined, mixedRun, modified, run } from './results.js';
 
 const plain = (result: RunResult) => formatSummary(result, { color: false, quiet: false });
 
@@ -171,14 +171,6 @@ describe('what the summary advises', () => {
     expect(flaky).not.toContain(SHELL_ADVICE);
     expect(plain(run(doubted('never-ends'), { runner: 'browser' }))).toContain(SHELL_ADVICE);
     expect(plain(run(doubted('never-ends'), { runner: 'shell' }))).not.toContain(SHELL_ADVICE);
-  });
-
-  test('a WebKit baseline that Chromium laid out is to be run with the real runner', () => {
-    const pages = [verified('a.html', { changes: [modified('a-expected.txt')] })];
-    expect(plain(run(pages, { project: 'webkit', runner: 'shell' }))).toContain(
-      'with run-webkit-tests before you commit',
-    );
-    expect(plain(run(pages, { project: 'webkit', runner: 'webkit' }))).not.toContain('run-webkit-tests');
   });
 
   test('a page that is skipped everywhere is marked', () => {

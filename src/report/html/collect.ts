@@ -2,7 +2,7 @@ import { posix } from 'node:path';
 import { deflateSync } from 'node:zlib';
 import type { LedgerRow } from '../../model/ledger.js';
 import type { FileChange, PageResult, RunResult } from '../../model/result.js';
-import { otherEngineAdvice, rebaselineAdvice, shellAdvice, staleBaselineAdvice } from '../advice.js';
+import { rebaselineAdvice, shellAdvice, staleBaselineAdvice } from '../advice.js';
 import { excerptOf } from '../excerpt.js';
 import { toJsonPage, toJsonWarning } from '../json.js';
 import { reportPaths } from '../paths.js';
@@ -52,7 +52,7 @@ export function collectReportData(result: RunResult): ReportData {
   });
 
   const extent = `${countOf(pages.length, 'page')} in ${formatDuration(result.durationMs)}.`;
-  const remarks = [staleBaselineAdvice(result), otherEngineAdvice(result), shellAdvice(result)];
+  const remarks = [staleBaselineAdvice(result), shellAdvice(result)];
   return {
     note: [extent, MODE_NOTES[result.mode], verifierNote(result)].filter(Boolean).join(' '),
     advice: [rebaselineAdvice(result) ?? [], remarks.flatMap((text) => (text ? { text, commands: [] } : []))].flat(),
