@@ -7,14 +7,12 @@ import { readForSearch } from '../find/read-file.js';
 import { projectOf } from '../find/root.js';
 import { isTestFile } from '../find/test-files.js';
 import type { Refusal, Warning } from '../model/migration.js';
-import type { Transcript, Verification as Found } from '../model/verification.js';
+import type { Verification } from '../model/verification.js';
 import type { Project } from '../project/projects.js';
 import { decode } from '../read/encoding.js';
 import { rebaselineCommand } from '../verify/rebaseline.js';
 import type { PlannedChange } from '../write/destination.js';
 import { DEFAULT_TARGET_BUILD, type RunOptions } from './options.js';
-
-type Verification = Found & { transcript?: Transcript & { webkitText?: string; dependsOnEngine?: boolean } };
 
 export interface BaselinePlan {
   changes: PlannedChange[];
@@ -51,7 +49,12 @@ export class Baselines {
     const leaveToUser = (...warnings: Warning[]): BaselinePlan => ({
       changes: [...own, ...copies].map((file) => ({ action: 'keep', path: file })),
       warnings,
-      rebaseline: rebaselineCommand(this.root, page, this.options.targetBuild ?? DEFAULT_TARGET_BUILD),
+      rebaseline: rebaselineCommand(
+        this.root,
+        page,
+        this.options.targetBuild ?? DEFAULT_TARGET_BUILD,
+        this.project.name,
+      ),
     });
     const nothingToDo: BaselinePlan = { changes: [], warnings: [] };
 
