@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { setImmediate } from 'node:timers/promises';
 import { isDocument, realPathOf } from './paths.js';
 import { peekAt, readForSearch } from './read-file.js';
 import { couldName, LOADABLE_EXTENSIONS, type UrlMention, urlsIn } from './urls.js';
@@ -19,6 +20,8 @@ const LOADER_EXTENSIONS = new Set([
   '.mhtml',
 ]);
 
+const FILES_PER_TURN = 200;
+
 interface Mention extends Pick<UrlMention, 'url' | 'isTail'> {
   file: string;
   /** The URL as seen from the file's own folder. */
@@ -36,17 +39,35 @@ export class HelperUsers {
   private readonly realPaths = new Map<string, string | undefined>();
   private readonly users = new Map<string, string[]>();
 
-  constructor(root: string, outputDir?: string) {
-    walk(root, {
-      enters: (folder, name) => folder !== outputDir && name !== 'node_modules',
-      file: (file) => this.scan(file),
-      link: (link) => {
-        this.linkTargets.add(realPathOf(link));
-        this.scan(link);
-      },
-      // A test runner cannot run what lies in there either.
-      unreadable: () => undefined,
-    });
+  constructor(
+    private readonly root: string,
+    private readonly outputDir?: string,
+  ) {}
+
+  /** Call once, before asking anything. It takes seconds on a large tree, so it lets a Ctrl-C through. */
+  async scanTree(signal?: AbortSignal): Promise<void> {
+    const folders = [this.root];
+    let count = 0;
+    for (const folder of folders) {
+      const files: string[] = [];
+      walk(folder, {
+        enters: (child, name) => {
+          if (child !== this.outputDir && name !== 'node_modules') folders.push(child);
+          return false;
+        },
+        file: (file) => files.push(file),
+        link: (link) => {
+          this.linkTargets.add(realPathOf(link));
+          files.push(link);
+        },
+        // A test runner cannot run what lies in there either.
+        unreadable: () => undefined,
+      });
+      for (const file of files) {
+        if (++count % FILES_PER_TURN === 0) await setImmediate(undefined, { signal });
+        this.scan(file);
+      }
+    }
   }
 
   /** The other files that could load `helper` directly, or undefined where that cannot be told. */

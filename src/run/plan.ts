@@ -5,8 +5,6 @@ import type { Verification } from '../model/verification.js';
 import { connectedGroups } from './groups.js';
 import type { Edit, Migration } from './task.js';
 
-export { sameBytes } from '../write/same-text.js';
-
 export interface Page extends FoundPage {
   root: string;
 }
@@ -57,7 +55,10 @@ export function filesOf({ copies, migration: { edits, support } }: Plan): Map<st
 }
 
 /** The ledger, where the spans in migrated files name the paths that those will have. */
-export function ledgerOf({ copies, migration: { ledger } }: Plan): Ledger | undefined {
+export function ledgerOf({
+  copies,
+  migration: { ledger },
+}: Pick<Plan, 'copies'> & { migration: Pick<Migration, 'ledger'> }): Ledger | undefined {
   if (!ledger || copies.size === 0) return ledger;
   const moved = (span: Span): Span => ({ ...span, file: copies.get(span.file) ?? span.file });
   return {

@@ -47,7 +47,8 @@ export class SharedHelpers {
   }
 
   /** Sets `ties`, so that `unitsOf` keeps together the plans that may point the same file back at its helpers. */
-  tie(plans: Plan[]): void {
+  async tie(plans: Plan[]): Promise<void> {
+    await this.findUsersFor(plans);
     for (const [helper, [first]] of wishesOf(plans)) first?.plan.ties.push(...filesBehind(helper, this.tree));
   }
 
@@ -58,6 +59,7 @@ export class SharedHelpers {
       this.losers.delete(plan);
     }
     refuseSupportClashes(plans, this.tree);
+    await this.findUsersFor(plans);
     const copied = new Set<string>();
     // A loser keeps loading the originals, so more helpers may need a copy.
     do await this.pointAtCopies(plans, copied);
@@ -96,6 +98,10 @@ export class SharedHelpers {
       file: helper,
       message: `${this.reasons.get(helper)}, so the page now loads a migrated copy, ${path.basename(copy)}.`,
     }));
+  }
+
+  private async findUsersFor(plans: Plan[]): Promise<void> {
+    if (plans.some((plan) => helperEdits(plan).length > 0)) await this.tree.findUsers();
   }
 
   private async pointAtCopies(plans: Plan[], copied: Set<string>): Promise<void> {

@@ -15,8 +15,7 @@ export interface Writing {
   destination: Destination;
   baselines: Baselines;
   helpers: SharedHelpers;
-  tree?: ProjectTree;
-  targetBuild?: string;
+  tree: ProjectTree;
   keepContents: boolean;
 }
 
@@ -71,7 +70,7 @@ function planWrite(plan: Plan, aftercare: Aftercare | undefined, { baselines, he
       ...(aftercare?.warnings ?? []),
       ...baseline.warnings,
     ],
-    notes: { rebaseline: baseline.rebaseline, ...tree?.notesOn(plan.path, filesOf(plan)) },
+    notes: { rebaseline: baseline.rebaseline, ...tree.notesOn(plan.path, filesOf(plan)) },
     shared: [...modified, ...(aftercare?.helpers ?? [])],
   };
 }

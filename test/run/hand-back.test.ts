@@ -80,7 +80,10 @@ test('after any series of runs the tree is as if their pages had been migrated a
     fc.pre(runs.length > 1);
     expect((await migrated(files, ...runs)).snapshot()).toEqual((await migrated(files, runs.flat())).snapshot());
   });
-  await fc.assert(property, { numRuns: Number(process.env.PROPERTY_RUNS ?? 100), seed: 1 });
+  await fc.assert(property, {
+    numRuns: Number(process.env.PROPERTY_RUNS ?? 100),
+    seed: Number(process.env.PROPERTY_SEED ?? 1),
+  });
 }, 600_000);
 
 test('only URLs of this copy are pointed back, where another suite has one of the same name', async () => {
@@ -95,6 +98,14 @@ test('only URLs of this copy are pointed back, where another suite has one of th
   expect([tree.has('a/h-testharness.js'), tree.has('b/h-testharness.js')]).toEqual([false, true]);
 });
 
+test('bytes that are invalid in the declared encoding survive being pointed back', async () => {
+  const tree = await migrated(PAIR, ['x.html']);
+  const head = Buffer.from('<meta charset="shift_jis">\x81 \xff', 'latin1');
+  tree.write('x.html', Buffer.concat([head, Buffer.from(tree.read('x.html'))]));
+  await toyRun(tree, { paths: ['y.html'] });
+  expect(fs.readFileSync(tree.at('x.html'))).toEqual(Buffer.concat([head, Buffer.from(tree.read('y.html'))]));
+});
+
 test('a baseline that quotes the URL is pointed back with its page', async () => {
   const tree = await migrated(PAIR, ['x.html']);
   tree.write('x-expected.txt', 'PASS run("h-testharness.js") \n');
@@ -104,7 +115,7 @@ test('a baseline that quotes the URL is pointed back with its page', async () =>
 
 /** Two suites far enough apart to be written in two batches, and a page that was migrated to copies of both. */
 async function twoBatches() {
-  const fillers = Array.from({ length: 2 }, (_, index) => [`new/m${index}.html`, page('../g.js')]);
+  const fillers = Array.from({ length: 120 }, (_, index) => [`new/m${index}.html`, page('../g.js')]);
   const files = {
     'x.html': page('g.js', 'h.js'),
     'new/z.html': page('../h.js'),

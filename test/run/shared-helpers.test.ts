@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import { expect, test, vi } from 'vitest';
+import { HelperUsers } from '../../src/find/helper-users.js';
 import type { PageRequest } from '../../src/model/migration.js';
 import { outcomes, warningCodes } from './run-tree.js';
 import { page, toyMigration, toyRun } from './toy-migration.js';
@@ -178,4 +179,12 @@ test('in the ledger, the old site is in the helper and what holds it is in the c
   const loadMigratePage = async () => (request: PageRequest) => ({ ...toyMigration(request), ledger });
   const { pages } = await toyRun(tree, { paths: ['a.html'], steps: { loadMigratePage } });
   expect(pages[0]!.ledger).toEqual([{ ...row, heldBy: { ...span, file: tree.at('h-testharness.js') } }]);
+});
+
+test('the search for users can be stopped half way', async () => {
+  const tree = treeWith(Object.fromEntries(Array.from({ length: 300 }, (_, index) => [`${index}.html`, page('h.js')])));
+  const controller = new AbortController();
+  const scan = new HelperUsers(tree.root).scanTree(controller.signal);
+  controller.abort();
+  await expect(scan).rejects.toThrow('aborted');
 });

@@ -4,9 +4,8 @@ import { baselineOf, comparePaths, isDocument, isFile, nameBelow } from '../../f
 import { readForSearch } from '../../find/read-file.js';
 import { urlsIn } from '../../find/urls.js';
 import type { Warning } from '../../model/migration.js';
-import { decode } from '../../read/encoding.js';
 import type { PlannedChange } from '../../write/destination.js';
-import { sameBytes, sameText } from '../../write/same-text.js';
+import { byCodeUnit, sameBytes, sameText } from '../../write/same-text.js';
 import { originalOf } from './copy-names.js';
 import type { HelperTree } from './tree.js';
 
@@ -88,17 +87,16 @@ export class HandBack {
 
   /** The bytes of `file`, where each URL that can only mean one of `copies` names its helper. */
   private pointedBack(file: string, copies: ReadonlySet<string>, before = readForSearch(file)): Uint8Array {
-    const { text, encode } = decode(before);
-    const bytes = Buffer.from(text);
+    const { text, encode } = byCodeUnit(before);
     let result = '';
     let done = 0;
-    for (const mention of urlsIn(bytes).filter(({ url }) => originalOf(url) !== url)) {
+    for (const mention of urlsIn(Buffer.from(text, 'latin1')).filter(({ url }) => originalOf(url) !== url)) {
       const [meaning, another] = this.tree.users.meanings(file, mention);
       if (!meaning || another || !copies.has(meaning)) continue;
-      result += originalOf(bytes.toString('utf8', done, mention.end));
+      result += originalOf(text.slice(done, mention.end));
       done = mention.end;
     }
-    return done === 0 ? before : encode(result + bytes.toString('utf8', done));
+    return done === 0 ? before : encode(result + text.slice(done));
   }
 
   private planChanges(): PlannedChange[] {

@@ -1,8 +1,7 @@
 import path from 'node:path';
 import { isDocument, nameBelow } from '../../find/paths.js';
 import { readForSearch } from '../../find/read-file.js';
-import { decode } from '../../read/encoding.js';
-import { sameBytes } from '../../write/same-text.js';
+import { byCodeUnit, sameBytes } from '../../write/same-text.js';
 import type { HelperTree } from './tree.js';
 
 /** A page that changes a helper, and the bytes that it wants the helper to have. */
@@ -50,7 +49,7 @@ function pagesOnCopies(helper: string, tree: HelperTree): string[] {
 
 function isMigratedPage(file: string): boolean {
   if (!isDocument(file)) return false;
-  const { text } = decode(readForSearch(file));
+  const { text } = byCodeUnit(readForSearch(file));
   return /[/"'=]testharness\.js/.test(text) && !/js-test(-pre)?\.js/.test(text);
 }
 

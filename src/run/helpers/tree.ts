@@ -7,8 +7,8 @@ import { EarlierCopies } from './copy-names.js';
 
 export interface TreeAccess {
   destination: Destination;
-  /** Scans the whole root, so it is called only once a helper has to change. */
   findUsers: () => HelperUsers;
+  signal?: AbortSignal;
   /** The pages of this run that are js-test tests in their own right. */
   tests: ReadonlySet<string>;
 }
@@ -21,8 +21,17 @@ export class HelperTree {
 
   constructor(private readonly access: TreeAccess) {}
 
+  /** Reads the whole root, so it is put off until a helper has to change. */
+  async findUsers(): Promise<void> {
+    if (this.scanned) return;
+    const users = this.access.findUsers();
+    await users.scanTree(this.access.signal);
+    this.scanned = users;
+  }
+
   get users(): HelperUsers {
-    return (this.scanned ??= this.access.findUsers());
+    if (!this.scanned) throw new Error('The users of a helper were asked for before the tree was scanned.');
+    return this.scanned;
   }
 
   /** The bytes at a name that the run may want to create, from before it did. */
