@@ -23,6 +23,8 @@ export interface RunOptions {
   outputDir?: string;
   /** Write nothing. Implies `keepContents`, unless that is false. */
   dryRun?: boolean;
+  /** First undo what a killed run left half done, even in a dry run. Default: true. */
+  recover?: boolean;
   /** Fill `before` and `after` of each change. */
   keepContents?: boolean;
   /** Run the old and the new page before writing. Default: true. */

@@ -4,9 +4,7 @@ import { comparePaths, isInside } from '../find/paths.js';
 import { findRoots } from '../find/root.js';
 import { isImported } from '../find/test-files.js';
 import { UsageError } from '../model/errors.js';
-import type { Warning } from '../model/migration.js';
 import type { PageResult, RunResult } from '../model/result.js';
-import { recoverTree } from '../verify/recover.js';
 import { DRY_RUN } from '../write/dry-run.js';
 import { InPlace } from '../write/in-place.js';
 import { OutputFolder } from '../write/output-folder.js';
@@ -31,13 +29,15 @@ export async function run(given: RunOptions, steps: Steps): Promise<RunResult> {
   if (options.transforms?.length) await (await import('../user-transforms/load.js')).loadTransforms(options.transforms);
   const ignored = ignoredFilesIn([...new Set(found.pages.filter((page) => !page.isNamed).map((page) => page.base))]);
   const trees = treesOf(found, ignored.files, options);
+  const folders = [...trees.keys(), ...(outputDir ? [outputDir] : [])];
+  const recovered = options.recover === false ? [] : folders.flatMap((folder) => recoverWrites(folder));
   const result: RunResult = {
     cwd,
     mode: dryRun ? 'dry-run' : outputDir ? 'output-dir' : 'in-place',
     interrupted: false,
     durationMs: 0,
     pages: resultsOfOtherPaths(found),
-    warnings: [...found.warnings, ...ignored.warnings, ...recover([...trees.keys()], outputDir)],
+    warnings: [...found.warnings, ...ignored.warnings, ...recovered],
   };
 
   const output = outputDir ? new OutputFolder(outputDir, found.inputs) : undefined;
@@ -104,8 +104,4 @@ function resultsOfOtherPaths({ otherFiles, refusals }: Found): PageResult[] {
       changes: [],
     })),
   ];
-}
-
-function recover(roots: string[], outputDir: string | undefined): Warning[] {
-  return [...roots.flatMap(recoverTree), ...[...roots, ...(outputDir ? [outputDir] : [])].flatMap(recoverWrites)];
 }

@@ -1,7 +1,8 @@
+import { spawnSync } from 'node:child_process';
 import { expect, test } from 'vitest';
 import { parsePathList } from '../../src/cli/path-list.js';
 import { treeWith } from '../run/tree.js';
-import { run } from './command.js';
+import { cli, run } from './command.js';
 import { jsTestPage, SAMPLE } from './sample.js';
 
 const FILES = { ...SAMPLE, 'café.html': SAMPLE['a.html'], 'plain.html': '<p>plain' };
@@ -69,4 +70,15 @@ test.each([
   ['. --exclude=', 'is empty'],
 ])('"%s" is a usage error', (line, message) => {
   expect(run(treeWith(FILES), line)).toMatchObject({ status: 2, stderr: expect.stringContaining(message) });
+});
+
+test('--check leaves the journal of a killed run to the next run that writes', () => {
+  const tree = treeWith(SAMPLE);
+  const killAtFirstRename = `import fs from 'node:fs'; fs.renameSync = () => process.kill(process.pid, 'SIGKILL');`;
+  const preload = `data:text/javascript,${encodeURIComponent(killAtFirstRename)}`;
+  spawnSync(process.execPath, ['--import', preload, cli, 'a.html', '--noverify'], { cwd: tree.root });
+  const left = tree.snapshot();
+  expect(Object.keys(left).join()).toContain('.journal');
+  expect(run(tree, '--check a.html').status).toBe(1);
+  expect(tree.snapshot()).toEqual(left);
 });
