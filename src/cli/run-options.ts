@@ -46,5 +46,5 @@ export function runOptionsOf(flags: Flags, listed?: string[]): RunOptions {
 }
 
 function isGlob(given: string): boolean {
-  return !fs.existsSync(given) && parseGlob(given) !== undefined;
+  return !fs.existsSync(given) && parseGlob(given, '.') !== undefined;
 }

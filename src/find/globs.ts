@@ -1,10 +1,11 @@
 import path from 'node:path';
 import picomatch from 'picomatch';
+import { isFolder, realPathOf } from './paths.js';
 
 type Matcher = (name: string) => boolean;
 
 export interface Glob {
-  /** The folder before the first wildcard, as it was written. */
+  /** The absolute path of the folder before the first wildcard. */
   base: string;
   /** Takes a name below `base`, with `/`. What lies in a folder that matches counts too, as it would in a shell. */
   matches: Matcher;
@@ -12,10 +13,15 @@ export interface Glob {
   names: string[];
 }
 
-/** Undefined for text that has no wildcard. */
-export function parseGlob(text: string): Glob | undefined {
-  const { isGlob, base, glob } = picomatch.scan(withSlashes(text), { nonegate: true, unescape: true });
-  return isGlob ? { base: base || '.', matches: matcherOf([glob]), names: glob.split('/') } : undefined;
+/** Undefined for text that has no wildcard. The folders at its start that exist are taken as they are spelt. */
+export function parseGlob(text: string, cwd: string): Glob | undefined {
+  const names = withSlashes(text).split('/');
+  const folderOf = (count: number): string => path.resolve(cwd, [...names.slice(0, count), ''].join('/'));
+  let count = 0;
+  while (count < names.length - 1 && isFolder(folderOf(count + 1))) count++;
+  const rest = names.slice(count);
+  if (!picomatch.scan(rest.join('/'), { nonegate: true }).isGlob) return undefined;
+  return { base: realPathOf(folderOf(count)), matches: matcherOf([rest.join('/')]), names: rest };
 }
 
 /** Whether a path that was reached from the folder `base` is left out. */

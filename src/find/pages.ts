@@ -47,9 +47,8 @@ export function findPages(paths: string[], options: PageSearch): Found {
     found.inputs.push(input);
   };
   const addGlob = (glob: Glob): boolean => {
-    const base = realPathOf(path.resolve(cwd, glob.base));
-    const hasMatched = isFolder(base) && search.add(base, glob);
-    if (hasMatched) found.inputs.push(base);
+    const hasMatched = search.add(glob.base, glob);
+    if (hasMatched) found.inputs.push(glob.base);
     return hasMatched;
   };
 
@@ -60,7 +59,7 @@ export function findPages(paths: string[], options: PageSearch): Found {
       addPath(file);
       continue;
     }
-    const glob = parseGlob(text);
+    const glob = parseGlob(text, cwd);
     if (!glob) missing.push({ file, message: 'There is no such file or folder.' });
     else if (!addGlob(glob)) missing.push({ file, message: 'Nothing matches this pattern.' });
   }

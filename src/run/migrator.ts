@@ -26,6 +26,7 @@ export class Migrator {
   private runner: TaskRunner | undefined;
   private isClosed = false;
   private readonly threads: number;
+  private readonly failure = new AbortController();
 
   constructor(
     private readonly engine: Engine,
@@ -43,7 +44,7 @@ export class Migrator {
     for (let next = 0; next < tasks.length || running.length > 0;) {
       for (; next < tasks.length && running.length < ahead; next += CHUNK_SIZE)
         running.push(this.runChunk(tasks.slice(next, next + CHUNK_SIZE)));
-      yield await unlessAborted(running.shift()!, this.options.signal);
+      yield await unlessAborted(running.shift()!, [this.options.signal, this.failure.signal]);
     }
   }
 
@@ -59,7 +60,7 @@ export class Migrator {
   }
 
   private async runChunk<T extends Task>(chunk: T[]): Promise<[T, Outcome][]> {
-    const tasks = chunk.map(({ path, root, caution, copies, origin }) => ({ path, root, caution, copies, origin }));
+    const tasks = chunk.map(({ path, root, caution, copies, origin, overlay }) => ({ path, root, caution, copies, origin, overlay }));
     const outcomes = await (this.engine.workerUrl ? this.runInPool(tasks) : this.runHere(tasks));
     return outcomes.flatMap((outcome, index): [T, Outcome][] => (outcome ? [[chunk[index] as T, outcome]] : []));
   }
@@ -90,21 +91,28 @@ export class Migrator {
 
   private async startPool(): Promise<Tinypool> {
     const { Tinypool } = await import('tinypool');
-    return new Tinypool({
+    const pool = new Tinypool({
       filename: this.engine.workerUrl,
       minThreads: this.threads,
       maxThreads: this.threads,
       // A page that exhausts memory then ends its thread, not the process.
       resourceLimits: { maxOldGenerationSizeMb: 2048 },
+      // A thread inherits Node's flags, and cannot start with this one.
+      execArgv: process.execArgv.some((flag) => flag.startsWith('--input-type')) ? [] : undefined,
     });
+    // No page is to blame for this one, as where a thread cannot start.
+    pool.on('error', (error) => this.failure.abort(new Error(`A migrating thread failed: ${messageOf(error)}`)));
+    return pool;
   }
 }
 
-function unlessAborted<T>(work: Promise<T>, signal: AbortSignal | undefined): Promise<T> {
+function unlessAborted<T>(work: Promise<T>, signals: (AbortSignal | undefined)[]): Promise<T> {
   return new Promise((resolve, reject) => {
-    const stop = (): void => reject(signal?.reason);
-    if (signal?.aborted) stop();
-    signal?.addEventListener('abort', stop);
-    work.then(resolve, reject).finally(() => signal?.removeEventListener('abort', stop));
+    for (const signal of signals) {
+      const stop = (): void => reject(signal?.reason);
+      if (signal?.aborted) stop();
+      signal?.addEventListener('abort', stop);
+      work.then(resolve, reject).finally(() => signal?.removeEventListener('abort', stop));
+    }
   });
 }

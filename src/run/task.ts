@@ -13,6 +13,8 @@ export type MigratePage = (request: PageRequest) => PageMigration;
 export interface Task extends Pick<PageRequest, 'path' | 'root' | 'caution' | 'copies'> {
   /** Set for a page that a search found. It is skipped if it is generated, or has one of these origins. */
   origin?: 'own' | 'imported' | 'git-ignored';
+  /** Bytes to read in place of the files on disk, by absolute path. */
+  overlay?: ReadonlyMap<string, Uint8Array>;
 }
 
 /** What a thread gets at a time. */
@@ -62,11 +64,12 @@ export class TaskRunner {
   }
 
   private async runTask(
-    { origin, ...task }: Task,
+    { origin, overlay, ...task }: Task,
     reader: TreeReader,
     transforms: string[],
   ): Promise<Outcome | undefined> {
-    const bytes = reader.read(task.path);
+    const given = overlay?.get(task.path);
+    const bytes = given ? Buffer.from(given) : reader.read(task.path);
     if (!bytes) throw new FileError('unreadable', task.path, 'This is not a regular file.');
     if (isOwnReport(bytes)) return origin ? undefined : { status: 'skipped', reason: 'not-js-test' };
 
@@ -74,7 +77,7 @@ export class TaskRunner {
     let readError: unknown;
     const read = (file: string): Uint8Array | undefined => {
       try {
-        return reader.read(file);
+        return overlay?.get(file) ?? reader.read(file);
       } catch (error) {
         readError ??= error;
         return undefined;

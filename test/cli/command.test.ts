@@ -1,7 +1,7 @@
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import { expect, test } from 'vitest';
 import { folderWith, treeWith } from '../run/tree.js';
-import { readReport, run } from './command.js';
+import { cli, readReport, run } from './command.js';
 import { jsTestPage, SAMPLE } from './sample.js';
 
 /** It looks for a global of testharness.js by a name that only running it reveals, so no migration can pass. */
@@ -132,4 +132,14 @@ test.each([
   const before = tree.snapshot();
   expect(run(tree, line)).toMatchObject({ status: 2, stderr: expect.stringContaining(message) });
   expect(tree.snapshot()).toEqual(before);
+});
+
+test('a thread that cannot start fails the run with the cause, and no stack trace', () => {
+  const failInThreads = `import { isMainThread } from 'node:worker_threads'; if (!isMainThread) throw new Error('No.');`;
+  const args = ['--import', `data:text/javascript,${encodeURIComponent(failInThreads)}`, cli, '.', '--noverify'];
+  const tree = treeWith({ ...SAMPLE, 'b.html': '', 'c.html': '' });
+  const { status, stdout, stderr } = spawnSync(process.execPath, args, { cwd: tree.root, encoding: 'utf8' });
+  expect(status).not.toBe(0);
+  expect(stdout + stderr).toMatch(/thread.*: No\./);
+  expect(stderr).not.toMatch(/^\s+at /m);
 });

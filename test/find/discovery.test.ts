@@ -35,7 +35,7 @@ test('only in WebKit is tools a helper folder', () => {
 
 describe('globs', () => {
   const names = `fast/range-1.html fast/range-1-expected.txt fast/dom/range-2.html fast/dom/x.html
-    fast/dom/resources/range-3.html fast/old/range-4.html svg/[1].svg svg/1.svg`;
+    fast/dom/resources/range-3.html fast/old/range-4.html svg/[1].svg svg/1.svg (x)/a.svg`;
 
   test.each([
     ['fast/**/range-*.html', [], 'fast/dom/range-2.html fast/old/range-4.html fast/range-1.html'],
@@ -45,6 +45,7 @@ describe('globs', () => {
     ['**/resources/*.html', [], 'fast/dom/resources/range-3.html'],
     ['fast/dom/resources fast/dom/x.html', [], 'fast/dom/x.html'],
     ['fast/dom/resources', [], 'fast/dom/resources/range-3.html'],
+    ['(x)/*.svg', [], '(x)/a.svg'],
     ['svg/[1].svg', [], 'svg/[1].svg'],
     ['fast', ['old/', 'x.*'], 'fast/dom/range-2.html fast/range-1.html'],
     ['fast', ['fast/dom', './fast/old/**'], 'fast/range-1.html'],

@@ -54,6 +54,13 @@ test('the library is typed, and both of its functions work', () => {
   expect(node(['user.mjs'])).toMatch(/^1 completed .*assert_equals\(1 \+ 1, 2\)/s);
 });
 
+test('the library works in a one-line script', () => {
+  const script = `import { migratePaths } from 'web-test-transformer';
+    const { pages } = await migratePaths({ paths: [process.argv[1]], verify: false });
+    console.log(pages[0].status);`;
+  expect(node(['--input-type=module', '-e', script, folderWith(SAMPLE).root])).toBe('completed\n');
+});
+
 test('jscodeshift runs the packaged transform on a script', () => {
   fs.writeFileSync(path.join(scratch, 'some.js'), 'description("Sums.");\nshouldBe("1 + 1", "2");\n');
   node([

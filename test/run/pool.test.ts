@@ -1,8 +1,9 @@
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
+import { Migrator } from '../../src/run/migrator.js';
 import { bundle } from './bundle.js';
-import { page } from './pages.js';
+import { CHECK, page } from './pages.js';
 import { outcomes, runTree } from './run-tree.js';
 import { treeWith } from './tree.js';
 
@@ -17,6 +18,16 @@ test('a crashed worker costs its page only', async () => {
   const all = Object.entries(outcomes(tree, await runTree(tree, { jobs: 2, steps })));
   expect(all).toHaveLength(421);
   expect(all.filter(([, outcome]) => outcome !== 'completed')).toEqual([['p100-crash.html', 'worker-crashed']]);
+});
+
+test('a task may bring its own bytes for the page and a helper', async () => {
+  const tree = treeWith({ 'a.html': 'on disk' });
+  const files = { 'a.html': page('h.js'), 'h.js': CHECK };
+  const overlay = new Map(Object.entries(files).map(([name, text]) => [tree.at(name), Buffer.from(text)]));
+  const migrator = new Migrator({ ...steps, loadMigratePage: () => expect.fail() }, 1);
+  const [[, outcome]] = await migrator.all([{ path: tree.at('a.html'), root: tree.root, overlay }]);
+  await migrator.close();
+  expect(outcome).toMatchObject({ edits: [{ path: tree.at('a.html') }, { path: tree.at('h.js') }] });
 });
 
 test('an interrupt stops the pool and keeps the pages so far', async () => {
