@@ -60,7 +60,14 @@ export class Migrator {
   }
 
   private async runChunk<T extends Task>(chunk: T[]): Promise<[T, Outcome][]> {
-    const tasks = chunk.map(({ path, root, caution, copies, origin, overlay }) => ({ path, root, caution, copies, origin, overlay }));
+    const tasks = chunk.map(({ path, root, caution, copies, origin, overlay }) => ({
+      path,
+      root,
+      caution,
+      copies,
+      origin,
+      overlay,
+    }));
     const outcomes = await (this.engine.workerUrl ? this.runInPool(tasks) : this.runHere(tasks));
     return outcomes.flatMap((outcome, index): [T, Outcome][] => (outcome ? [[chunk[index] as T, outcome]] : []));
   }
