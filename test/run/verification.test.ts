@@ -1,11 +1,19 @@
-import { expect, test } from 'vitest';
-import type { Candidate, Verification } from '../../src/model/verification.js';
-import { outcomes, PASSES, warningCodes } from './run-tree.js';
+import path from 'node:path';
+import { describe, expect, test, vi } from 'vitest';
+import { fileRefusal } from '../../src/model/errors.js';
+import type { PageMigration, PageRequest } from '../../src/model/migration.js';
+import type { Candidate, RunnerName, Verification } from '../../src/model/verification.js';
+import { outcomes, PASSES, runTree, warningCodes } from './run-tree.js';
 import { page, toyRun } from './toy-migration.js';
 import { treeWith } from './tree.js';
 
 const MISMATCH: Verification = { status: 'mismatch', reason: 'a check differs' };
 const FAILS: Verification = { status: 'verified', after: { verdict: 'fail', results: [] } };
+const stubVerifier = (runner: RunnerName, judge: (candidate: Candidate) => Verification) => ({
+  runner,
+  verify: async (candidates: Candidate[]) => candidates.map(judge),
+  close: async () => {},
+});
 const textOf = ({ page: file, files }: Candidate) => Buffer.from(files.get(file)!).toString();
 
 test('a mismatch is retried with more caution, and only that page is run again', async () => {
@@ -149,4 +157,75 @@ test('a baseline that another test shares is kept', async () => {
   const tree = treeWith({ 'a.html': page(), 'a.svg': '<svg/>', 'a-expected.txt': 'PASS' });
   expect(warningCodes(await toyRun(tree, { judge: () => PASSES }))).toEqual(['baseline-shared']);
   expect(tree.has('a-expected.txt')).toBe(true);
+});
+
+test('a flaky page gets no more cautious plan', async () => {
+  const tree = treeWith({ 'a.html': page() });
+  const judge = vi.fn((): Verification => ({ ...MISMATCH, doubt: 'flaky' }));
+  expect(outcomes(tree, await toyRun(tree, { judge }))).toEqual({ 'a.html': 'verification-mismatch' });
+  expect(judge).toHaveBeenCalledOnce();
+});
+
+test("the result names the program, and has the verifier's warnings", async () => {
+  const tree = treeWith({ 'a.html': page() });
+  const [program, warning] = [
+    { name: 'a-browser', version: '1.2' },
+    { code: 'npm-browser', message: 'A copy.' },
+  ];
+  const createVerifier = vi.fn(async () => ({
+    ...stubVerifier('browser', () => PASSES),
+    program,
+    warnings: [warning],
+  }));
+  const result = await toyRun(tree, { verify: true, dryRun: true, steps: { createVerifier } });
+  expect(result).toMatchObject({ runner: 'browser', program, warnings: [warning] });
+  expect(createVerifier).toHaveBeenCalledWith(expect.objectContaining({ inPlace: false }));
+});
+
+describe('a page whose baseline has lines of the runner', () => {
+  const needsBaseline = fileRefusal('runner-output', 'a.html', 'It shows a dialog.');
+  const migratePage = ({ path: file, root, read, copies }: PageRequest): PageMigration => ({
+    status: 'migrated',
+    form: 'test',
+    edits: [file, path.join(root, 'h.js')].map((each) => ({
+      path: each,
+      before: read(each)!,
+      after: Buffer.from(each === file ? `"${copies?.size ? 'h-testharness' : 'h'}.js"` : 'new'),
+    })),
+    warnings: [],
+    ...(file.endsWith('a.html') && { needsBaseline }),
+  });
+  async function runWith(runner: RunnerName | undefined, found: Verification) {
+    const tree = treeWith({
+      'a.html': page('h.js'),
+      'a-expected.txt': 'ALERT: hi',
+      'b.html': page('h.js'),
+      'h.js': 'old',
+    });
+    const judge = ({ page: file }: Candidate) => (file.endsWith('a.html') ? found : PASSES);
+    const steps = {
+      loadMigratePage: async () => migratePage,
+      createVerifier: async () => stubVerifier(runner!, judge),
+    };
+    return { tree, result: await runTree(tree, { verify: runner !== undefined, keepFailed: true, steps }) };
+  }
+  const WITH_BASELINE = { ...PASSES, baseline: Buffer.from('ALERT: hi\nnew') };
+
+  test('is written with the baseline that a shell made', async () => {
+    const { tree, result } = await runWith('shell', WITH_BASELINE);
+    expect(outcomes(tree, result)).toEqual({ 'a.html': 'completed', 'b.html': 'completed' });
+    expect(tree.snapshot()).toMatchObject({ 'a-expected.txt': 'ALERT: hi\nnew', 'h.js': 'new' });
+  });
+
+  test.each<[string, RunnerName | undefined, Verification]>([
+    ['without verification', undefined, WITH_BASELINE],
+    ['in a browser', 'browser', WITH_BASELINE],
+    ['where the runner gives no baseline', 'shell', PASSES],
+    ['where it cannot be judged', 'shell', { status: 'inconclusive' }],
+    ['on a mismatch, even with keepFailed', 'shell', MISMATCH],
+  ])('stays as it is %s, and so does its helper', async (_name, runner, found) => {
+    const { tree, result } = await runWith(runner, found);
+    expect(outcomes(tree, result)).toEqual({ 'a.html': 'runner-output', 'b.html': 'completed' });
+    expect(tree.snapshot()).toMatchObject({ 'a.html': page('h.js'), 'a-expected.txt': 'ALERT: hi', 'h.js': 'old' });
+  });
 });
