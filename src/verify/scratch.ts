@@ -42,7 +42,7 @@ function namesIn(folder: string): string[] {
 }
 
 /** Follows no link, so the tree behind a mirror is safe. */
-export function removeFolder(folder: string): void {
+function removeFolder(folder: string): void {
   try {
     fs.rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
   } catch {

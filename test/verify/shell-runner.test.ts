@@ -235,7 +235,7 @@ it.skipIf(process.platform === 'win32')(
   () => {
     const tree = makeFolder();
     const others = Object.fromEntries(Array.from({ length: 2001 }, (_, index) => [`big/${index}.html`, '']));
-    writeFiles(tree, { ...others, 'big/a.html': 'old', 'big/sub/h.js': 'old', 'far/x.js': '' });
+    writeFiles(tree, { ...others, 'big/a.html': 'old', 'big/sub/h.js': 'old', 'far/x.js': '', 'other.html': '', 'other-expected.txt': '', 'frame.html': '' });
     const mirror = new Mirror(tree, path.join(makeFolder(), 'tests'));
     const show = (name: string) =>
       mirror.show(new Map([[path.join(tree, name), Buffer.from('new')]]), [Buffer.from('"7.html"')]);
@@ -243,6 +243,7 @@ it.skipIf(process.platform === 'win32')(
       ['big/a.html', 'big/sub/h.js'].map((name) => fs.readFileSync(path.join(folder, name), 'utf8'));
     show('big/a.html');
     expect(fs.readdirSync(path.join(mirror.home, 'big'))).toEqual(['7.html', 'a.html', 'sub']);
+    expect(fs.readdirSync(mirror.home)).toEqual(['big', 'far', 'frame.html']);
     expect(textsIn(mirror.home)).toEqual(['new', 'old']);
     show('big/sub/h.js');
     expect([textsIn(mirror.home), textsIn(tree)]).toEqual([

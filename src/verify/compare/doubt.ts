@@ -23,7 +23,7 @@ function failureToReproduce(before: Observation, baseline: string | undefined, s
   if (before.ending === 'timeout') return ['never-ends', 'The old page never ends in this browser.'];
   if (before.ending === 'crash') return ['never-ends', 'The old page crashes this browser.'];
   if (before.ending !== 'dump') return ['no-results', 'The old page already loads testharness.js.'];
-  if (baseline === undefined) return undefined;
+  if (baseline === undefined || baseline.trim() === before.text.trim()) return undefined;
   const [printed = [], expected = []] = [before.text, baseline].map((text) => linesOf(text, before, standard));
   const index = (printed.length > expected.length ? printed : expected).findIndex((_, i) => printed[i] !== expected[i]);
   if (index < 0) return undefined;

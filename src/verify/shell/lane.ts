@@ -8,7 +8,6 @@ import type { Lane } from '../pool.js';
 import { CHANNELS } from '../probes/channels.js';
 import { instrument, isHarness, type Probes, prepend } from '../probes/instrument.js';
 import { resultsProbe, shellReporter } from '../probes/reporter.js';
-import { removeFolder } from '../scratch.js';
 import { separateProbes, uncaughtErrorsIn } from '../shell-output.js';
 import { loadedFiles, withHarnesses } from '../site/loaded-files.js';
 import { SiteServer } from '../site/server.js';
@@ -91,6 +90,7 @@ export class ShellLane implements Lane {
   async close(): Promise<void> {
     this.isClosed = true;
     await Promise.all([this.stopShell(), this.server.close()]);
+    await remove(this.folder);
   }
 
   private async shell(): Promise<ShellProcess> {
@@ -112,7 +112,7 @@ export class ShellLane implements Lane {
     const { running } = this;
     this.running = undefined;
     await running?.shell.stop();
-    if (running) removeFolder(running.folder);
+    if (running) await remove(running.folder);
   }
 
   /** Puts the version into the mirror, and returns the root as the page is to see it. */
@@ -132,6 +132,11 @@ export class ShellLane implements Lane {
     );
     return mirror.home;
   }
+}
+
+/** Holds up no other lane. What it cannot remove goes with the run's scratch folder. */
+function remove(folder: string): Promise<void> {
+  return fs.promises.rm(folder, { recursive: true, force: true }).catch(() => {});
 }
 
 function observeReply(reply: Reply, site: Site, fileOf: (url: string) => string | undefined): Observation {

@@ -1,9 +1,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { isInside } from '../../find/paths.js';
+import { isDocument, isInside, withoutExtension } from '../../find/paths.js';
 
-/** A folder with more entries gets links only to its subfolders, and to the files that a page names. */
+/** Other tests and their baselines get a link only when a page names them. In a larger folder, so does every file. */
 const MOST_LINKS = 2000;
+const BASELINE = /^(.*)-expected(-mismatch)?\.\w+$/;
 const FILE_NAME = /[^\s"'`/\\=()<>,;?#]{1,255}\.\w+/g;
 
 interface Folder {
@@ -78,10 +79,13 @@ export class Mirror {
     if (changed === undefined || changed === state.changed) return;
     state.changed = changed;
     const entries = fs.readdirSync(folder, { withFileTypes: true });
+    const tests = new Set(entries.map(({ name }) => BASELINE.exec(name)?.[1]));
+    const isOfATest = (name: string): boolean =>
+      BASELINE.test(name) || (isDocument(name) && tests.has(withoutExtension(name)));
+    const isLarge = entries.filter(({ name }) => !isOfATest(name)).length > MOST_LINKS;
     for (const entry of entries.filter(({ name }) => !state.seen.has(name))) {
       state.seen.add(entry.name);
-      const isDeferred = entry.name.endsWith('-expected.txt') || (entries.length > MOST_LINKS && entry.isFile());
-      if (isDeferred) state.deferred.add(entry.name);
+      if (entry.isFile() && (isLarge || isOfATest(entry.name))) state.deferred.add(entry.name);
       else this.link(path.join(folder, entry.name), entry.isDirectory());
     }
   }
