@@ -9,7 +9,7 @@ import { loadedFiles } from '../verify/site/loaded-files.js';
 import { readFrom, type Version } from '../verify/site/version.js';
 import { sameText } from '../write/same-text.js';
 import { copyNameOf } from './helpers/copy-names.js';
-import { ledgerOf, type Page, type Plan } from './plan.js';
+import { ledgerOf, type Page } from './plan.js';
 import type { MigratePage } from './task.js';
 
 /** How many of a page's commits may lie between now and its js-test version. */
@@ -74,12 +74,12 @@ function recoverLedger(
   for (const caution of CAUTIONS) {
     const plain = attempt({ caution });
     const helpers = plain?.edits.map((edit) => [edit.path, copyNameOf(edit.path)] as const) ?? [];
-    const copies: Plan['copies'] = new Map(helpers.filter(([, copy]) => files.has(copy)));
+    const copies = new Map(helpers.filter(([, copy]) => files.has(copy)));
     const migration = copies.size > 0 ? attempt({ caution, copies }) : plain;
     const isOnDisk = migration?.edits.every(({ path, after }) =>
       sameText(after, files.get(copies.get(path) ?? path) ?? new Uint8Array()),
     );
-    if (migration && isOnDisk) return ledgerOf({ copies, migration: { ledger: migration.ledger } } as Plan);
+    if (migration && isOnDisk) return ledgerOf({ copies, migration });
   }
   return undefined;
 }

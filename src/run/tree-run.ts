@@ -14,6 +14,7 @@ import type { Migrator } from './migrator.js';
 import { DEFAULT_TARGET_BUILD, DEFAULT_TIMEOUT_MS, type RunOptions } from './options.js';
 import { createPlan, helperEdits, type Page, type Plan, unitsOf } from './plan.js';
 import { ProjectTree } from './project-tree.js';
+import { addRebaselineList } from './rebaseline-list.js';
 import { SharedHelpers } from './shared-helpers.js';
 import type { Outcome } from './task.js';
 import { verifyLater } from './verify-later.js';
@@ -47,7 +48,13 @@ export class TreeRun {
     private readonly context: RunContext,
   ) {
     const findUsers = (): HelperUsers => new HelperUsers(root, context.options.outputDir);
-    this.helpers = new SharedHelpers({ migrator: context.migrator, destination, findUsers, tests: this.tests });
+    this.helpers = new SharedHelpers({
+      migrator: context.migrator,
+      destination,
+      findUsers,
+      tests: this.tests,
+      signal: context.options.signal,
+    });
     this.baselines = new Baselines(root, context.options);
     this.tree = new ProjectTree(root, context.options.project);
   }
@@ -56,6 +63,15 @@ export class TreeRun {
     const { options, result } = this.context;
     sweepScratch();
     result.project ??= this.tree.project.name;
+    try {
+      await this.runPages(pages);
+    } finally {
+      addRebaselineList(result, this.root, options);
+    }
+  }
+
+  private async runPages(pages: Page[]): Promise<void> {
+    const { options, result } = this.context;
     // A killed verification may have left copies of frames, which were found before they were taken away again.
     const wasRestored = result.warnings.some((warning) => warning.code === 'tree-restored');
     const plans = await this.migrate(wasRestored ? pages.filter((page) => fs.existsSync(page.path)) : pages);
@@ -158,7 +174,7 @@ export class TreeRun {
     if (verifier?.runner === 'browser') for (const plan of plans) plan.refusal = baselineRefusal(plan);
     // A project's own runner is slow to start, so it gets everything at once.
     const isSlowToStart = verifier?.runner === 'chromium' || verifier?.runner === 'webkit';
-    this.helpers.tie(plans);
+    await this.helpers.tie(plans);
     const batches = batchesOf(unitsOf(plans), isSlowToStart ? Infinity : BATCH_SIZE);
     let unsettled = new Set<Plan>();
     while (batches.length > 0 || unsettled.size > 0) {

@@ -36,6 +36,7 @@ function settle(earlier: EarlierPage, found: Verification, settling: Settling, w
   const result = {
     path: page,
     verification: { status, reason, doubt, paired, before, after },
+    ledger: ledger?.rows,
     warnings: [],
     changes: [],
   };

@@ -235,7 +235,15 @@ it.skipIf(process.platform === 'win32')(
   () => {
     const tree = makeFolder();
     const others = Object.fromEntries(Array.from({ length: 2001 }, (_, index) => [`big/${index}.html`, '']));
-    writeFiles(tree, { ...others, 'big/a.html': 'old', 'big/sub/h.js': 'old', 'far/x.js': '', 'other.html': '', 'other-expected.txt': '', 'frame.html': '' });
+    writeFiles(tree, {
+      ...others,
+      'big/a.html': 'old',
+      'big/sub/h.js': 'old',
+      'far/x.js': '',
+      'other.html': '',
+      'other-expected.txt': '',
+      'frame.html': '',
+    });
     const mirror = new Mirror(tree, path.join(makeFolder(), 'tests'));
     const show = (name: string) =>
       mirror.show(new Map([[path.join(tree, name), Buffer.from('new')]]), [Buffer.from('"7.html"')]);
