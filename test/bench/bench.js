@@ -6,6 +6,7 @@ import { fileURLToPath } from 'node:url';
 import { Command, InvalidArgumentError } from 'commander';
 import { generatePage, generateTree } from './generate.js';
 import { compare, measure, withUsage } from './measure.js';
+import { plainRun, SHELL } from './plain-run.js';
 import { SHAPES } from './shapes.js';
 
 const CLI = fileURLToPath(new URL('../../dist/cli.js', import.meta.url));
@@ -56,7 +57,7 @@ function listJsTestPages(tree) {
   return found;
 }
 
-function benchTree(tree) {
+async function benchTree(tree) {
   const found = listJsTestPages(tree);
   const migrated = found.filter((page) => page.status === 'completed');
   print('Pages', `${found.length} js-test pages, ${migrated.length} migrated`);
@@ -72,6 +73,28 @@ function benchTree(tree) {
   // A page with helpers would time the scan of the tree as well.
   const standsAlone = (page) => page.files.every((file) => file.path === page.path || file.action === 'keep');
   benchOneFile((migrated.find(standsAlone) ?? found[0]).path);
+  await benchVerification(migrated.map((page) => path.resolve(page.path)));
+}
+
+async function benchVerification(migrated) {
+  // A plain run has no server for the pages that need one.
+  const fromDisk = migrated.filter((page) => !page.includes(path.join(path.sep, 'http', 'tests', path.sep)));
+  const stride = Math.ceil(fromDisk.length / verified);
+  const sample = fromDisk.filter((_, index) => index % stride === 0);
+  if (sample.length === 0) return;
+  const [list, report] = ['pages.txt', 'verified.json'].map((name) => path.join(scratch, name));
+  fs.writeFileSync(list, sample.map((page) => `${page}\0`).join(''));
+  const runner = SHELL ? ['--runner', 'shell', '--shell', SHELL] : ['--runner', 'browser'];
+  const args = [CLI, '--paths-from', list, '--dry-run', '--quiet', '--report', report, ...runner];
+
+  const rounds = [];
+  while (rounds.length < runs) rounds.push({ tool: measure(args), plain: await plainRun(sample) });
+  const ratio = ({ tool, plain }) => tool.seconds / plain.seconds;
+  const { tool, plain } = rounds.sort((a, b) => ratio(a) - ratio(b))[runs >> 1];
+  const { totals } = JSON.parse(fs.readFileSync(report, 'utf8'));
+  print('Verified run', `${timeOf(tool)} in the ${runner[1]}, ${totals.verified} of ${sample.length} pages verified`);
+  print('Plain run', `${timeOf(plain)}, ${plain.ended} of the old pages ran to their end`);
+  print('Ratio', ratioOf(tool, plain));
 }
 
 function benchOneFile(page) {
@@ -102,7 +125,7 @@ try {
       benchGrowth(name, size, (count) => generated(generatePage, shape(count)));
   } else {
     // npm runs scripts from the project's folder, not from where it was typed.
-    benchTree(given ? path.resolve(process.env.INIT_CWD ?? '.', given) : generated(generateTree, pages, checks));
+    await benchTree(given ? path.resolve(process.env.INIT_CWD ?? '.', given) : generated(generateTree, pages, checks));
   }
 } catch (error) {
   console.error(error.message);

@@ -10,7 +10,7 @@ export function measure(args) {
   const { status, output } = spawnSync(process.execPath, args, { env, stdio: ['ignore', 'ignore', 'inherit', 'pipe'] });
   const seconds = (performance.now() - started) / 1000;
   // From the command, exit code 1 only says that some page was declined.
-  const hasDeclined = status === 1 && args.includes('--noverify');
+  const hasDeclined = status === 1 && args.includes('--quiet');
   if (status !== 0 && !hasDeclined) throw new Error(`node ${args.join(' ')} ended with ${status}`);
   const { maxRSS, userCPUTime, systemCPUTime } = JSON.parse(String(output[3]) || '{}');
   return { seconds, cpuSeconds: (userCPUTime + systemCPUTime) / 1e6, megabytes: maxRSS / 1024 };
