@@ -3,6 +3,9 @@ import type { Readable, Writable } from 'node:stream';
 import type { Command } from './command.js';
 
 const START_TIMEOUT_MS = 30_000;
+/** The probes slow down a page with thousands of checks, so while it prints it gets this many times the limit. */
+const GRACE_FOR_BUSY_PAGES = 5;
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
 const READY = /#READY\r?\n$/;
 /** The end of the text, an image block that is empty for a text test, and the end of that. */
 const END_OF_TEST = /#EOF\r?\n(?:\s*(?:ActualHash:|Content-Type: image)[^]*)?#EOF\r?\n$/;
@@ -90,12 +93,15 @@ export class ShellProcess {
   private readUntil(end: RegExp, timeoutMs: number): Promise<Reply> {
     return new Promise((resolve) => {
       const finish = (reply: Reply): void => {
-        clearTimeout(timer);
+        timers.forEach(clearTimeout);
         [this.onChange, this.chunks, this.size] = [undefined, [], 0];
         resolve(reply);
       };
-      const timer = setTimeout(finish, timeoutMs, 'timeout');
+      const timers = [1, GRACE_FOR_BUSY_PAGES].map((times) =>
+        setTimeout(finish, Math.min(times * timeoutMs, LONGEST_TIMER_MS), 'timeout'),
+      );
       this.onChange = (): void => {
+        timers[0]?.refresh();
         const tail = Buffer.concat(this.chunks.slice(-8).map((chunk) => chunk.subarray(-8))).toString('latin1');
         const output = /#[A-Z]+\r?\n$/.test(tail) ? Buffer.concat(this.chunks) : undefined;
         const match = output && end.exec(output.toString('latin1'));
