@@ -1,7 +1,8 @@
 import type { Location } from '../model/migration.js';
 
+// The escapes of a string are counted, because millions of them would overflow the matcher's stack.
 const STRING_OR_COMMENT =
-  /"[^"\\\n]*(?:\\.[^"\\\n]*)*"|'[^'\\\n]*(?:\\.[^'\\\n]*)*'|`[^`]*`|\\.|(\/\/.*|\/\*[^]*?(?:\*\/|$))/g;
+  /"[^"\\\n]*(?:\\.[^"\\\n]*){0,9999}"|'[^'\\\n]*(?:\\.[^'\\\n]*){0,9999}'|`[^`]*`|\\.|(\/\/.*|\/\*[^]*?(?:\*\/|$))/g;
 const COMMENT_OR_SCRIPT = /<!--[^]*?(?:-->|$)|(<script\b[^<>]*>)([^]*?)(?=<\/script|$)/gi;
 
 export function isScript(file: string): boolean {

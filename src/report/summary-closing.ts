@@ -3,7 +3,7 @@ import type { RunResult } from '../model/result.js';
 import { shellAdvice, staleBaselineAdvice } from './advice.js';
 import type { SummaryList } from './summary-lists.js';
 import { printable } from './terminal-text.js';
-import { countPages } from './totals.js';
+import { countCodes, countPages } from './totals.js';
 import { createTriage } from './triage.js';
 import { countOf, formatDuration, INTERRUPTED_NOTE, MODE_NOTES, verifierNote } from './wording.js';
 
@@ -32,10 +32,7 @@ export function closingLines(result: RunResult, colors: Colors): string[] {
     lines.push(`Verification: ${verifications.join(', ')}.`, ...reasonLine('Unverified', totals.unverifiedByReason));
     const verifier = verifierNote(result);
     if (verifier) lines.push(`  ${printable(verifier)}`);
-    const outcomes = result.pages.map(createTriage(result.pages)).map(({ outcome }) => outcome);
-    const count = (wanted: string): number => outcomes.filter((outcome) => outcome === wanted).length;
-    if (count('safe') > 0)
-      lines.push(`Safe to commit: ${count('safe')} of ${countOf(count('safe') + count('look'), 'page')}.`);
+    lines.push(...triageLines(result));
   } else if (totals.completed > 0) {
     lines.push(colors.yellow('No page was verified.'));
   }
@@ -47,6 +44,18 @@ export function closingLines(result: RunResult, colors: Colors): string[] {
   if (result.mode !== 'in-place' && totals.completed > 0) lines.push(MODE_NOTES[result.mode]);
   if (result.interrupted) lines.push(colors.bold(colors.yellow(INTERRUPTED_NOTE)));
   return lines;
+}
+
+function triageLines({ pages }: RunResult): string[] {
+  const judged = pages.map(createTriage(pages));
+  const safe = judged.filter(({ outcome }) => outcome === 'safe');
+  const open = judged.filter(({ outcome }) => outcome === 'look');
+  if (safe.length === 0) return [];
+  const codes = open.flatMap(({ reasons }) => Object.keys(reasons).map((key) => key.replace(/^warning:/, '')));
+  return [
+    `Safe to commit: ${safe.length} of ${countOf(safe.length + open.length, 'page')}.`,
+    ...reasonLine('Needs a look', countCodes(codes)).map(printable),
+  ];
 }
 
 function reasonLine(label: string, counts: Record<string, number>): string[] {

@@ -53,7 +53,8 @@ export function countPages(pages: readonly PageResult[]): Totals {
   };
 }
 
-function countCodes(codes: string[]): Record<string, number> {
+/** Largest first. */
+export function countCodes(codes: string[]): Record<string, number> {
   const counts = new Map<string, number>();
   for (const code of codes.toSorted()) counts.set(code, (counts.get(code) ?? 0) + 1);
   return Object.fromEntries([...counts].sort(([, a], [, b]) => b - a));

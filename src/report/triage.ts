@@ -2,7 +2,7 @@ import { REFUSALS } from '../model/refusals.js';
 import type { PageResult } from '../model/result.js';
 import type { DoubtCode } from '../model/verification.js';
 import { doubtOf, isMismatched, isUnverified, isVerified } from './totals.js';
-import { countOf, SHELL_ADVICE, SKIP_REASONS } from './wording.js';
+import { countOf, SKIP_REASONS } from './wording.js';
 
 /** What a reviewer has to do about a page. */
 export type Outcome = 'safe' | 'look' | 'declined' | 'skipped';
@@ -38,7 +38,7 @@ const DOUBT_TITLES: Record<DoubtCode, string> = {
 };
 const UNVERIFIED_ADVICE = 'Read the diff, or run the new test with your own test runner.';
 const DOUBT_ADVICE: Partial<Record<DoubtCode, string>> = {
-  'needs-test-shell': SHELL_ADVICE,
+  'needs-test-shell': 'Verify it in a test shell, or run the new test with your own test runner.',
   flaky: 'Two runs of the old test differed. Find out why before you trust either version.',
 };
 const NO_LEDGER: Concern = {

@@ -62,3 +62,7 @@ test('helpers count for their APIs, and for their place or else their lint', () 
     'SET TIMEOUT',
   ]);
 });
+
+test('a string of four million escapes is searched like any other', () => {
+  expect(blockersOf({ 'dom/a.html': script(`"${'\\n'.repeat(4e6)}";\nwindow.internals;`) })).toEqual(['internals']);
+});

@@ -64,6 +64,7 @@ Verification: 1 verified, 1 mismatched, 1 unverified.
   Unverified: 1 needs-test-shell.
   Pages ran in chromium-headless-shell 143.0.1, by the browser runner.
 Safe to commit: 1 of 2 pages.
+  Needs a look: 1 expectation, 1 needs-test-shell, 1 renamed, 1 stale-baseline.
 Ready for web-platform-tests: 1 of 2 completed pages.
 ${SHELL_ADVICE}
 `);
