@@ -1,6 +1,5 @@
 import { setImmediate } from 'node:timers/promises';
-import { baselineOf } from '../find/paths.js';
-import { CAUTIONS, type MigratedPage, type PageRequest } from '../model/migration.js';
+import { CAUTIONS, type Caution } from '../model/migration.js';
 import type { Candidate } from '../model/verification.js';
 import { decode } from '../read/encoding.js';
 import { History } from '../verify/git.js';
@@ -9,8 +8,8 @@ import { loadedFiles } from '../verify/site/loaded-files.js';
 import { readFrom, type Version } from '../verify/site/version.js';
 import { sameText } from '../write/same-text.js';
 import { copyNameOf } from './helpers/copy-names.js';
+import type { Migrator } from './migrator.js';
 import { ledgerOf, type Page } from './plan.js';
-import type { MigratePage } from './task.js';
 
 /** How many of a page's commits may lie between now and its js-test version. */
 const MOST_COMMITS = 10;
@@ -19,10 +18,9 @@ const MOST_COMMITS = 10;
 export type EarlierPage = Candidate & Pick<Page, 'base'>;
 
 /** Those of the pages, all of one root, whose js-test version git has. */
-export async function findInGit(pages: Page[], signal?: AbortSignal): Promise<EarlierPage[]> {
+export async function findInGit(pages: Page[], migrator: Migrator, signal?: AbortSignal): Promise<EarlierPage[]> {
   if (!pages[0]) return [];
   const history = new History(pages[0].root);
-  const { migratePage } = await import('../migrate-page.js');
   const found: EarlierPage[] = [];
   for (const { path: page, root, base } of pages) {
     // Gives a Ctrl-C its turn.
@@ -33,20 +31,25 @@ export async function findInGit(pages: Page[], signal?: AbortSignal): Promise<Ea
     if (!readOld) continue;
     const oldFiles = withoutHarnesses(loadedFiles(now, readOld));
     const files = withoutHarnesses(loadedFiles(now));
-    const ledger = recoverLedger({ path: page, root, read: readOld }, files, migratePage);
-    found.push({ page, root, base, files, oldFiles, ledger });
+    found.push({ page, root, base, files, oldFiles });
   }
+  for (const caution of CAUTIONS)
+    await recoverLedgers(
+      found.filter(({ ledger }) => !ledger),
+      caution,
+      migrator,
+    );
   return found;
 }
 
-function readerOfOldVersion(now: Version, history: History): PageRequest['read'] | undefined {
+function readerOfOldVersion(now: Version, history: History): ((file: string) => Uint8Array | undefined) | undefined {
   let revision: string | undefined = 'HEAD';
   for (let left = MOST_COMMITS; revision && left > 0; left--) {
     const at: string = revision;
     if (!history.read(at, now.page)) return undefined;
-    // Both versions are held to the baseline on disk, and run on the harnesses there.
+    // Both versions run on the harnesses that are on disk.
     const read = (file: string): Uint8Array | undefined =>
-      (isHarness(file) || file === baselineOf(now.page) ? undefined : history.read(at, file)) ?? readFrom(now, file);
+      (isHarness(file) ? undefined : history.read(at, file)) ?? readFrom(now, file);
     if (/\bsrc\s*=\s*["']?[^"'\s>]*js-test(-pre)?\.js/i.test(decode(read(now.page) as Uint8Array).text)) return read;
     revision = history.before(at, now.page);
   }
@@ -57,29 +60,24 @@ function withoutHarnesses(files: Map<string, Buffer>): Map<string, Buffer> {
   return new Map([...files].filter(([file]) => !isHarness(file)));
 }
 
-/** Migrates the old version again. Its ledger holds only if that gives the very files that are on disk. */
-function recoverLedger(
-  request: PageRequest,
-  files: Map<string, Buffer>,
-  migratePage: MigratePage,
-): Candidate['ledger'] {
-  const attempt = (more: Partial<PageRequest>): MigratedPage | undefined => {
-    try {
-      const migration = migratePage({ ...request, ...more });
-      return migration.status === 'migrated' ? migration : undefined;
-    } catch {
-      return undefined; // The checks are then counted.
-    }
-  };
-  for (const caution of CAUTIONS) {
-    const plain = attempt({ caution });
-    const helpers = plain?.edits.map((edit) => [edit.path, copyNameOf(edit.path)] as const) ?? [];
-    const copies = new Map(helpers.filter(([, copy]) => files.has(copy)));
-    const migration = copies.size > 0 ? attempt({ caution, copies }) : plain;
-    const isOnDisk = migration?.edits.every(({ path, after }) =>
-      sameText(after, files.get(copies.get(path) ?? path) ?? new Uint8Array()),
-    );
-    if (migration && isOnDisk) return ledgerOf({ copies, migration });
+/** Migrates the old versions again. A ledger holds only if that gives the very files that are on disk. */
+async function recoverLedgers(pages: EarlierPage[], caution: Caution, migrator: Migrator): Promise<void> {
+  const tasks = pages.map((earlier) => ({
+    earlier,
+    path: earlier.page,
+    root: earlier.root,
+    overlay: earlier.oldFiles,
+    caution,
+  }));
+  for (const [task, plain] of await migrator.all(tasks)) {
+    if (plain.status !== 'migrated') continue;
+    const { files } = task.earlier;
+    const renamed = plain.edits.map(({ path }) => [path, copyNameOf(path)] as const);
+    const copies = new Map(renamed.filter(([, copy]) => files.has(copy)));
+    const migration = copies.size > 0 ? (await migrator.all([{ ...task, copies }]))[0]?.[1] : plain;
+    if (migration?.status !== 'migrated') continue;
+    const onDisk = (path: string): Uint8Array => files.get(copies.get(path) ?? path) ?? new Uint8Array();
+    if (migration.edits.every(({ path, after }) => sameText(after, onDisk(path))))
+      task.earlier.ledger = ledgerOf({ copies, migration });
   }
-  return undefined;
 }

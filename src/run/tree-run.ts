@@ -71,11 +71,11 @@ export class TreeRun {
   }
 
   private async runPages(pages: Page[]): Promise<void> {
-    const { options, result } = this.context;
+    const { options, migrator, result } = this.context;
     // A killed verification may have left copies of frames, which were found before they were taken away again.
     const wasRestored = result.warnings.some((warning) => warning.code === 'tree-restored');
     const plans = await this.migrate(wasRestored ? pages.filter((page) => fs.existsSync(page.path)) : pages);
-    const earlier = options.verify === false ? [] : await findInGit(this.stale, options.signal);
+    const earlier = options.verify === false ? [] : await findInGit(this.stale, migrator, options.signal);
     if (plans.length + earlier.length === 0) return;
     const verifier = options.verify === false ? undefined : await this.startVerifier();
     try {

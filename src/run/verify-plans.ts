@@ -39,7 +39,7 @@ export class PlanVerifier {
     }
     const mismatched = live.filter((plan) => plan.verification?.status === 'mismatch');
     const withoutBaseline = live.filter((plan) => plan.verification?.status !== 'mismatch' && this.lacksBaseline(plan));
-    const inConflict = plans.filter((plan) => this.hasRetriedIntoConflict(plan));
+    const inConflict = this.verifying.keepFailed ? plans.filter((plan) => this.hasRetriedIntoConflict(plan)) : [];
     const changed = new Set([...mismatched, ...withoutBaseline, ...inConflict]);
     const unsettled = unitsOf(plans).filter((unit) => unit.some((plan) => changed.has(plan)));
     for (const plan of mismatched) await this.retryOrFail(plan);
@@ -57,6 +57,7 @@ export class PlanVerifier {
     );
   }
 
+  /** Such a plan has nothing to keep, unless it goes back to its first attempt. */
   private hasRetriedIntoConflict(plan: Plan): boolean {
     const first = this.firstMismatches.get(plan);
     return plan.refusal?.code === 'helper-conflict' && first !== undefined && first.attempt !== plan.attempt;

@@ -1,3 +1,4 @@
+import { spawnSync } from 'node:child_process';
 import path from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
 import { fileRefusal } from '../../src/model/errors.js';
@@ -228,4 +229,32 @@ describe('a page whose baseline has lines of the runner', () => {
     expect(outcomes(tree, result)).toEqual({ 'a.html': 'runner-output', 'b.html': 'completed' });
     expect(tree.snapshot()).toMatchObject({ 'a.html': page('h.js'), 'a-expected.txt': 'ALERT: hi', 'h.js': 'old' });
   });
+});
+
+test('keepFailed goes back to the first attempt where a more cautious one wants another helper', async () => {
+  const tree = treeWith({ 'a.html': page('h.js'), 'b.html': page('h.js'), 'h.js': 'old' });
+  const migratePage = ({ path: file, root, read, caution = 'natural' }: PageRequest): PageMigration => ({
+    status: 'migrated',
+    form: 'test',
+    edits: [file, path.join(root, 'h.js')].map((each) => ({
+      path: each,
+      before: read(each)!,
+      after: Buffer.from(caution),
+    })),
+    warnings: [],
+  });
+  const judge = ({ page: file }: Candidate) => (file.endsWith('a.html') ? MISMATCH : PASSES);
+  const result = await runTree(tree, { judge, keepFailed: true, steps: { loadMigratePage: async () => migratePage } });
+  expect(outcomes(tree, result)).toEqual({ 'a.html': 'completed', 'b.html': 'completed' });
+  expect(tree.snapshot()).toMatchObject({ 'a.html': 'natural', 'b.html': 'natural', 'h.js': 'natural' });
+});
+
+test('the copy of a frame that a killed verification left is not taken for a page', async () => {
+  const tree = treeWith({ 'a.html': page() });
+  const script = `const { withOverlay } = await import(${JSON.stringify(new URL('../../src/write/overlay.ts', import.meta.url))});
+    const files = new Map([[${JSON.stringify(tree.at('f-testharness.html'))}, Buffer.from("copy")]]);
+    await withOverlay(${JSON.stringify(tree.root)}, files, () => process.kill(process.pid, "SIGKILL"));`;
+  spawnSync(process.execPath, ['--import', 'tsx', '--input-type=module', '-e', script]);
+  expect(tree.has('f-testharness.html')).toBe(true);
+  expect(outcomes(tree, await toyRun(tree))).toEqual({ 'a.html': 'completed' });
 });
