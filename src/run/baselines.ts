@@ -1,5 +1,5 @@
 import fs from 'node:fs';
-import { BaselineCopies } from '../find/baselines.js';
+import { BaselineCopies, stripsTrailingSpaces } from '../find/baselines.js';
 import { digestOf } from '../find/digest.js';
 import { Listings } from '../find/listing.js';
 import { baselineOf } from '../find/paths.js';
@@ -32,6 +32,7 @@ export class Baselines {
   private readonly copies: BaselineCopies;
   private readonly listings = new Listings();
   private readonly project: Project;
+  private stripsSpaces: boolean | undefined;
 
   constructor(
     private readonly root: string,
@@ -88,7 +89,9 @@ export class Baselines {
 
   private textOfPass({ transcript }: Verification): Uint8Array | undefined {
     if (!this.project.passNeedsBaseline || !transcript?.webkitText) return undefined;
-    return Buffer.from([...(transcript.runnerLines ?? []), transcript.webkitText].join('\n'));
+    const text = [...(transcript.runnerLines ?? []), transcript.webkitText].join('\n');
+    this.stripsSpaces ??= stripsTrailingSpaces(this.root);
+    return Buffer.from(this.stripsSpaces ? text.replace(/(?<! ) +(?=\n)/g, '') : text);
   }
 }
 

@@ -42,6 +42,18 @@ describe('in a WebKit tree', () => {
     expect(warningCodes(result)).toEqual(['baseline-differs']);
   });
 
+  test.each([
+    ['today', 'void dumpFrameText() { stripTrailingSpaces(); }', 'a  b\n\nPASS a\n\n'],
+    ['earlier', 'void dumpFrameText() {}', 'a  b  \n\nPASS a \n\n'],
+  ])('lines end as the driver of %s ends them', async (_, driver, wanted) => {
+    const tree = folderWith({
+      'Tools/WebKitTestRunner/InjectedBundle/InjectedBundlePage.cpp': driver,
+      'LayoutTests/d/a.html': page(),
+    });
+    await toyRun(tree, { paths: ['LayoutTests'], judge: dumps(`a  b  \n${NEW}`) });
+    expect(tree.read('LayoutTests/d/a-expected.txt')).toBe(wanted);
+  });
+
   test("the runner's own lines come first", async () => {
     const tree = treeWith(files);
     await toyRun(tree, { judge: dumps(NEW, ['ALERT: one', 'ALERT: two']) });
