@@ -27,7 +27,10 @@ test('a verified run into an output folder gives the totals in the summary and b
     'plain.html': '',
   });
   const before = tree.snapshot();
-  const { status, stdout } = run(tree, '--dir . --output_dir out --timeout 60 --report r/r.json --report r/r.html');
+  const { status, stdout } = run(
+    tree,
+    '--dir . --output_dir out --runner browser --timeout 60 --report r/r.json --report r/r.html',
+  );
   expect(status).toBe(1);
   expect(stdout).toContain(
     ': 2 completed, 1 skipped, 1 failed.\n  Failed: 1 verification-mismatch.\n' +
@@ -49,6 +52,14 @@ test('a verified run into an output folder gives the totals in the summary and b
   expect(tree.snapshot()).toMatchObject(before);
   // A report may replace an earlier one.
   expect(run(tree, 'a.html --dry-run --noverify --report r/r.html').status).toBe(0);
+});
+
+test('our own report is not a page', () => {
+  const tree = treeWith(SAMPLE);
+  run(tree, '. --dry-run --noverify --report r.html');
+  expect(tree.has('r.html')).toBe(true);
+  run(tree, '. --check --report r.json');
+  expect(readReport(tree, 'r.json').pages.map((page) => page.path)).toEqual(['a.html']);
 });
 
 test('a mismatch is printed only with --keep-failed, and exits 1 either way', () => {
