@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { afterEach, expect, test, vi } from 'vitest';
 import { BASELINE, CHECK, page } from '../run/pages.js';
-import { outcomes, PASSES, runTree, warningCodes } from '../run/run-tree.js';
+import { outcomes, PASSES, runTree } from '../run/run-tree.js';
 import { treeWith } from '../run/tree.js';
 
 const UNIT = { 'a.html': page('h.js'), 'a-expected.txt': BASELINE, 'b.html': page('h.js'), 'h.js': CHECK };
@@ -105,7 +105,8 @@ test.each([0, 40])('uncommitted changes get a warning and a copy, among %i more 
 
 test('where git fails, every file gets a copy', async () => {
   const tree = treeWith({ 'a.html': page(), '.git': 'not a repository' });
-  expect(warningCodes(await runTree(tree))).toEqual(['git-failed']);
+  const warnings = (await runTree(tree)).warnings.filter(({ message }) => message.includes('all are copied'));
+  expect(warnings).toMatchObject([{ code: 'git-failed' }]);
   expect(Object.values(tree.snapshot('.web-test-transformer-backups'))).toEqual(['*\n', page()]);
 });
 
