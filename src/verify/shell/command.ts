@@ -1,4 +1,3 @@
-import fs from 'node:fs';
 import path from 'node:path';
 
 export interface Command {
@@ -30,8 +29,12 @@ export function shellCommand(executable: string, folder: string, port: number): 
     return { file: executable, args: [...flags, ...ports, '-'], cwd: folder, env };
   }
   // The shell ignores a proxy, and overwrites resolver rules with its own. So ours go to the process that has the
-  // network, as the last word on its command line. The prefix is split at spaces, hence the relative path.
-  fs.writeFileSync(path.join(folder, 'confine'), `exec "$@" '--host-resolver-rules=MAP * 127.0.0.1:${port}'\n`);
-  const confine = '--utility-cmd-prefix=/bin/sh ./confine';
-  return { file: '/bin/sh', args: ['-c', WATCHDOG, 'sh', executable, ...flags, confine, '-'], cwd: folder, env };
+  // network, as the last word on its command line. The prefix is split at spaces, so its script is in a variable.
+  const confine = '--utility-cmd-prefix=/bin/sh -c eval${IFS}"$CONFINE" sh';
+  return {
+    file: '/bin/sh',
+    args: ['-c', WATCHDOG, 'sh', executable, ...flags, confine, '-'],
+    cwd: folder,
+    env: { ...env, CONFINE: `exec "$@" '--host-resolver-rules=MAP * 127.0.0.1:${port}'` },
+  };
 }
