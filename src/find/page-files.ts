@@ -11,7 +11,7 @@ const URL_END = new RegExp(`\\.(?:${TYPES})(?=[?#"'\`)\\s>])`, 'gi');
 const URL_START = /(?<=["'`(=])[^"'`(=<>\n]*$/;
 const LONGEST_URL = 256;
 /** Each runner brings its own. */
-const HARNESS = /^(?:js-test(?:-pre|-post)?|testharness(?:report)?|testdriver(?:-vendor|-actions)?)\.js$/i;
+const HARNESS = /(?:^|[/\\])(?:js-test(?:-pre|-post)?|testharness(?:report)?|testdriver(?:-vendor|-actions)?)\.js$/i;
 
 export interface Need {
   /** Absolute path. */
@@ -46,7 +46,7 @@ export class PageFiles {
         const file = [page, by.path]
           .map((from) => this.urls.resolve(url, from))
           .find((each) => each !== undefined && (newBytes?.has(each) || this.exists(each)));
-        if (!file || file === page || needs.has(file)) continue;
+        if (!file || file === page || HARNESS.test(file) || needs.has(file)) continue;
         needs.set(file, { path: file, by, offset });
         if (this.holdsHelperCode(file)) files.push(this.helper(file, newBytes?.get(file)));
       }
@@ -94,7 +94,7 @@ function open(file: string, bytes: Uint8Array | undefined): PageFile {
 function urlsIn(text: string): { url: string; offset: number }[] {
   return [...text.matchAll(URL_END)].flatMap(({ 0: extension, index }) => {
     const name = URL_START.exec(text.slice(Math.max(0, index - LONGEST_URL), index))?.[0].trimStart();
-    if (!name || HARNESS.test(name.slice(name.lastIndexOf('/') + 1) + extension)) return [];
+    if (!name || HARNESS.test(name + extension)) return [];
     return { url: name + extension, offset: index - name.length };
   });
 }

@@ -55,6 +55,7 @@ test('a page whose pixels are checked is declined', async () => {
   const withCode = (code: string) => `${page()}<script>${code}</script>`;
   const tree = treeWith({
     'd/js-test.js': '// enablePixelTesting=true\ntestRunner.dumpAsTextWithPixelResults();',
+    'd/spelt.html': page('..\\d\\js-test.js', 'js%2Dtest.js'),
     'd/flag.html': withCode('\n  window.enablePixelTesting = true;'),
     'd/call.html': withCode('testRunner.dumpAsText(true);'),
     'd/helper.html': page('resources/svg.js'),
