@@ -20,7 +20,7 @@ const common = {
   metafile: true,
   outdir,
   // These find files of their own at run time, or are loaded only by the rare page that needs them.
-  external: ['@sparticuz/chromium', 'jiti', 'jscodeshift', 'playwright-core', 'recast', 'tinypool'],
+  external: ['@sparticuz/chromium', 'jiti', 'jscodeshift', 'playwright-core', 'recast'],
 };
 
 function bundleCommandAndLibrary() {

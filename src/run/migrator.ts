@@ -1,9 +1,9 @@
 import os from 'node:os';
 import { setImmediate } from 'node:timers/promises';
-import type { Tinypool } from 'tinypool';
 import { fileRefusal, messageOf } from '../model/errors.js';
 import type { RunOptions } from './options.js';
 import { type Batch, type MigratePage, type Outcome, type Task, TaskRunner } from './task.js';
+import { ThreadPool } from './thread-pool.js';
 
 const CHUNK_SIZE = 50;
 /** Below this a thread costs more to start and warm up than it saves. */
@@ -11,9 +11,11 @@ const MIN_PAGES_PER_THREAD = 200;
 const MAX_DEFAULT_JOBS = 8;
 const CHUNKS_AHEAD_PER_THREAD = 4;
 
+type Pool = ThreadPool<Batch, (Outcome | undefined)[]>;
+
 export interface Engine {
   loadMigratePage: () => Promise<MigratePage>;
-  /** The URL of a module whose default export migrates a batch. Without one, all work stays on this thread. */
+  /** The URL of the module that a thread runs. Without one, all work stays on this thread. */
   workerUrl?: string;
 }
 
@@ -22,11 +24,9 @@ export interface Engine {
  * of a page. Outcomes come in the order of the tasks.
  */
 export class Migrator {
-  private pool: Promise<Tinypool> | undefined;
+  private readonly pool: Pool | undefined;
   private runner: TaskRunner | undefined;
-  private isClosed = false;
   private readonly threads: number;
-  private readonly failure = new AbortController();
 
   constructor(
     private readonly engine: Engine,
@@ -35,16 +35,17 @@ export class Migrator {
   ) {
     const { jobs = Math.min(os.availableParallelism(), MAX_DEFAULT_JOBS) } = options;
     this.threads = Math.max(1, Math.min(jobs, Math.floor(pageCount / MIN_PAGES_PER_THREAD)));
+    this.pool = engine.workerUrl ? new ThreadPool(new URL(engine.workerUrl), this.threads) : undefined;
   }
 
   /** Yields a chunk at a time, and works only a little ahead of the consumer. Throws as soon as the run is stopped. */
   async *stream<T extends Task>(tasks: T[]): AsyncGenerator<[T, Outcome][]> {
-    const ahead = this.engine.workerUrl ? this.threads * CHUNKS_AHEAD_PER_THREAD : 1;
+    const ahead = this.pool ? this.threads * CHUNKS_AHEAD_PER_THREAD : 1;
     const running: Promise<[T, Outcome][]>[] = [];
     for (let next = 0; next < tasks.length || running.length > 0;) {
       for (; next < tasks.length && running.length < ahead; next += CHUNK_SIZE)
         running.push(this.runChunk(tasks.slice(next, next + CHUNK_SIZE)));
-      yield await unlessAborted(running.shift()!, [this.options.signal, this.failure.signal]);
+      yield await unlessAborted(running.shift()!, this.options.signal);
     }
   }
 
@@ -55,8 +56,7 @@ export class Migrator {
   }
 
   async close(): Promise<void> {
-    this.isClosed = true;
-    await (await this.pool)?.destroy();
+    await this.pool?.close();
   }
 
   private async runChunk<T extends Task>(chunk: T[]): Promise<[T, Outcome][]> {
@@ -68,7 +68,7 @@ export class Migrator {
       origin,
       overlay,
     }));
-    const outcomes = await (this.engine.workerUrl ? this.runInPool(tasks) : this.runHere(tasks));
+    const outcomes = await (this.pool ? this.runIn(this.pool, tasks) : this.runHere(tasks));
     return outcomes.flatMap((outcome, index): [T, Outcome][] => (outcome ? [[chunk[index] as T, outcome]] : []));
   }
 
@@ -83,43 +83,23 @@ export class Migrator {
     return this.runner.run(this.batchOf(tasks));
   }
 
-  private async runInPool(tasks: Task[]): Promise<(Outcome | undefined)[]> {
-    if (this.isClosed) return [];
-    const pool = await (this.pool ??= this.startPool());
+  private async runIn(pool: Pool, tasks: Task[]): Promise<(Outcome | undefined)[]> {
     try {
-      return (await pool.run(this.batchOf(tasks))) as Outcome[];
+      return await pool.run(this.batchOf(tasks));
     } catch (error) {
       // One page at a time finds the one to blame.
-      if (tasks.length > 1) return (await Promise.all(tasks.map((task) => this.runInPool([task])))).flat();
+      if (tasks.length > 1) return (await Promise.all(tasks.map((task) => this.runIn(pool, [task])))).flat();
       const message = `The thread that migrated this page crashed: ${messageOf(error)}`;
       return tasks.map((task) => ({ status: 'declined', refusal: fileRefusal('worker-crashed', task.path, message) }));
     }
   }
-
-  private async startPool(): Promise<Tinypool> {
-    const { Tinypool } = await import('tinypool');
-    const pool = new Tinypool({
-      filename: this.engine.workerUrl,
-      minThreads: this.threads,
-      maxThreads: this.threads,
-      // A page that exhausts memory then ends its thread, not the process.
-      resourceLimits: { maxOldGenerationSizeMb: 2048 },
-      // A thread inherits Node's flags, and cannot start with this one.
-      execArgv: process.execArgv.some((flag) => flag.startsWith('--input-type')) ? [] : undefined,
-    });
-    // No page is to blame for this one, as where a thread cannot start.
-    pool.on('error', (error) => this.failure.abort(new Error(`A migrating thread failed: ${messageOf(error)}`)));
-    return pool;
-  }
 }
 
-function unlessAborted<T>(work: Promise<T>, signals: (AbortSignal | undefined)[]): Promise<T> {
+function unlessAborted<T>(work: Promise<T>, signal: AbortSignal | undefined): Promise<T> {
   return new Promise((resolve, reject) => {
-    for (const signal of signals) {
-      const stop = (): void => reject(signal?.reason);
-      if (signal?.aborted) stop();
-      signal?.addEventListener('abort', stop);
-      work.then(resolve, reject).finally(() => signal?.removeEventListener('abort', stop));
-    }
+    const stop = (): void => reject(signal?.reason);
+    if (signal?.aborted) stop();
+    signal?.addEventListener('abort', stop);
+    work.then(resolve, reject).finally(() => signal?.removeEventListener('abort', stop));
   });
 }

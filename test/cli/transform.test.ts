@@ -58,8 +58,8 @@ test.each([
   ['returns what does not parse', 'return "("'],
   ['returns no string', 'return {}'],
   ['ends the script element', 'return "`</script>`"'],
-  ['exits', 'process.exit(0)'],
-])('a transform that %s costs that page only', (_, fault) => {
+  ['exits', 'process.exit(0)', 'worker-crashed'],
+])('a transform that %s costs that page only', (_, fault, code = 'transform-error') => {
   const tree = treeWith({
     ...SAMPLE,
     'b.html': jsTestPage('shouldBeTrue("true"); // fault'),
@@ -68,7 +68,7 @@ test.each([
   expect(run(tree, '. --transform t.js --noverify --report r.json').status).toBe(1);
   expect(readReport(tree, 'r.json').pages.map((page) => page.refusal?.code ?? page.status)).toEqual([
     'completed',
-    'transform-error',
+    code,
   ]);
 });
 

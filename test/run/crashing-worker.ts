@@ -1,12 +1,11 @@
-import type { Batch } from '../../src/run/task.js';
-import migrateBatch from '../../src/run/worker.js';
+import { migratePage } from '../../src/migrate-page.js';
+import { type Batch, TaskRunner } from '../../src/run/task.js';
+import { serve } from '../../src/run/thread-pool.js';
 
-export default function migrateOrCrash(batch: Batch) {
-  if (!batch.tasks.some((task) => task.path.endsWith('-crash.html'))) return migrateBatch(batch);
+const runner = new TaskRunner(migratePage);
+
+serve((batch: Batch) => {
   // An uncaught error ends the thread, as running out of memory does.
-  return new Promise(() =>
-    setImmediate(() => {
-      throw new Error('crash');
-    }),
-  );
-}
+  if (batch.tasks.some((task) => task.path.endsWith('-crash.html'))) throw new Error('crash');
+  return runner.run(batch);
+});
