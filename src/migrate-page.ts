@@ -1,12 +1,19 @@
 import { join } from 'node:path';
-import { analyse } from './analyse/analyse.js';
-import { readBaseline, rejectRunnerOutput, splitFrames } from './analyse/baseline.js';
-import { dialectOf } from './analyse/harness.js';
+import { SUPPORT_FILE, SUPPORT_TEXT } from '../transforms/support-file.js';
+import { analyse, type Subject } from './analyse/analyse.js';
 import { loadFrames, loadWorker, rejectUnseenScripts } from './analyse/load-linked.js';
 import { PageLoader, type Document } from './analyse/load-page.js';
-import { decline } from './analyse/script.js';
+import { decline, type Script } from './analyse/script.js';
+import { rejectOtherLoaders, rejectOtherPages } from './analyse/other-loaders.js';
+import { dialectOf } from './harness/dialect.js';
+import { IMPORTS_HARNESS } from './harness/patterns.js';
+import { lineRefusal, readBaseline, splitFrames, type Baseline, type Section } from './ledger/baseline.js';
+import { rejectDisagreeingCopies } from './ledger/platform-copies.js';
+import { migrateHelper, type MigratedHelper } from './migrate-helper.js';
+import type { Ledger } from './model/ledger.js';
+import { ledgerOf, type Part } from './rewrite/ledger.js';
 import { Declined, declineAt } from './model/declined.js';
-import type { FileEdit, PageMigration, PageRequest, TestForm, Warning } from './model/migration.js';
+import type { FileEdit, PageMigration, PageRequest, Refusal, TestForm, Warning } from './model/migration.js';
 import type { Form } from './plan/lifecycle.js';
 import { planTest, type Plan } from './plan/plan.js';
 import { hasText } from './read/encoding.js';
@@ -14,7 +21,7 @@ import { urlAttributeOf, type Element } from './read/markup.js';
 import type { SourceFile } from './read/source-file.js';
 import { pointAtCopies } from './rewrite/copies.js';
 import { rewriteFiles } from './rewrite/rewrite-page.js';
-import { rewriteScripts } from './rewrite/rewrite-scripts.js';
+import { rewriteScripts, type RewrittenScripts } from './rewrite/rewrite-scripts.js';
 
 const FORMS: Record<Form, TestForm> = {
   sync: 'test',
@@ -22,8 +29,11 @@ const FORMS: Record<Form, TestForm> = {
   async: 'async_test',
   promise: 'promise_test',
   done: 'test',
+  single: 'async_test',
+  helper: 'test',
 };
-const IMPORTS_HARNESS = /importScripts\([^)]*js-test(-pre)?\.js/;
+const SUPPORT_BYTES = Buffer.from(SUPPORT_TEXT);
+const LISTENS_FOR_MESSAGES = /\bonmessage\b|["']message["']/;
 
 /** Migrates one page, with its scripts, frames and workers. It reads only through the request, and writes nothing. */
 export function migratePage(request: PageRequest): PageMigration {
@@ -47,6 +57,7 @@ class PageMigrator {
   /** The files whose scripts were analysed, each with the documents or workers that load it. */
   private readonly loadedBy = new Map<SourceFile, SourceFile[]>();
   private readonly warnings: Warning[] = [];
+  private readonly parts: Part[] = [];
 
   constructor(private readonly request: PageRequest) {
     this.loader = new PageLoader(request);
@@ -56,35 +67,71 @@ class PageMigrator {
     const { path, copies } = this.request;
     const bytes =
       this.request.read(path) ?? declineAt({ path, text: '' }, 0, 'missing-file', 'The page cannot be read.');
+    rejectOtherPages(path, bytes);
     const page = hasText(bytes, 'js-test') ? this.loader.open(this.loader.file(path)!) : undefined;
+    if (page?.harness.length === 0) rejectOtherLoaders(page);
     if (!page || page.harness.length === 0)
       return { status: 'skipped', reason: hasText(bytes, 'testharness.js') ? 'already-migrated' : 'not-js-test' };
     const { file } = page.markup;
-    const baseline = this.loader.file(path.replace(/\.\w+$/, '-expected.txt'));
+    const baseline = this.loader.file(path.replace(/\.\w+$/, '-expected.txt'), 'utf-8');
     if (!baseline)
       this.warnings.push({
         code: 'no-baseline',
         message: 'There is no -expected.txt, so every check is taken to pass and printed values are not pinned.',
       });
     this.loadedBy.set(file, [file]);
-    const plan = this.migrateDocument(page, baseline, true);
+    const plan = this.migrateDocument(page, baseline);
 
     const edits: FileEdit[] = [];
     for (const [source, bases] of this.loadedBy) {
       const migrated = this.texts.get(source) ?? source.text;
       const text = copies?.size ? pointAtCopies(migrated, [...bases, source], copies, this.loader.urls) : migrated;
+      this.texts.set(source, text);
       if (text !== source.text) edits.push({ path: source.path, before: source.bytes, after: source.encode(text) });
     }
     const form = plan.analysis.sites.some(({ kind }) => kind === 'worker') ? 'worker' : FORMS[plan.lifecycle.form];
-    return { status: 'migrated', form, edits, warnings: this.warnings };
+    const ledger = ledgerOf(this.parts, (source) => this.texts.get(source) ?? source.text, baseline !== undefined);
+    const hasPins = ledger.pins.length > 0 || plan.account.unreached.size > 0;
+    rejectDisagreeingCopies(
+      ledger.rows,
+      hasPins,
+      this.request.baselineCopies?.flatMap((copy) => this.loader.file(copy, 'utf-8') ?? []) ?? [],
+    );
+    const needsSupport = !this.request.inlinesSupport && this.parts.some(({ draft }) => draft.supports.size > 0);
+    const support = needsSupport
+      ? { path: join(this.request.root, 'resources', SUPPORT_FILE), bytes: SUPPORT_BYTES }
+      : undefined;
+    return {
+      status: 'migrated',
+      form,
+      edits,
+      warnings: this.warnings,
+      ledger,
+      support,
+      needsBaseline: baseline && runnerOutputIn(ledger, baseline),
+    };
   }
 
-  private migrateDocument(document: Document, baselineFile: SourceFile | undefined, isTop: boolean): Plan {
+  /** @param frame where the document is a frame with a harness of its own: its part of the baseline, and whether it may report */
+  private migrateDocument(
+    document: Document,
+    baselineFile: SourceFile | undefined,
+    frame?: { section?: Section; isMute: boolean },
+  ): Plan {
+    const isTop = !frame;
     const { loader } = this;
     const { file } = document.markup;
     const harnessUrl = urlAttributeOf(document.harness[0]!)!;
     if (document.loadsTestharness)
       declineAt(file, harnessUrl.start, 'both-harnesses', 'The page loads both js-test.js and testharness.js.');
+    const dialect = dialectOf(loader.linkedBytes(harnessUrl.value, file));
+    if (dialect.isWebGl)
+      declineAt(
+        file,
+        harnessUrl.start,
+        'webgl-suite',
+        'The page belongs to the WebGL conformance suite, which has a harness of its own.',
+      );
     if (isTop) loader.parseScripts(document, false);
     const frames = isTop ? loadFrames(loader, document) : [];
     const harnessFrames = frames
@@ -93,39 +140,97 @@ class PageMigrator {
     const scripts = [document, ...frames.filter(({ harness }) => harness.length === 0)].flatMap((loaded) =>
       this.noteScripts(loaded),
     );
-    const [ownBaseline, ...frameBaselines] = baselineFile ? splitFrames(baselineFile, harnessFrames.length) : [];
-    for (const [index, { frame }] of harnessFrames.entries()) this.migrateDocument(frame, frameBaselines[index], false);
+    const [section, ...frameSections] = baselineFile
+      ? splitFrames(baselineFile, harnessFrames.length)
+      : [frame?.section];
+    // The harness in a frame posts messages to its parent. Where the frame's text was not checked, it need not.
+    const isMute = harnessFrames.length > 0 && scripts.some(({ text }) => LISTENS_FOR_MESSAGES.test(text));
+    if (isMute && (frameSections.length > 0 || !baselineFile))
+      declineAt(
+        file,
+        harnessFrames[0]!.element.start,
+        'unsupported-frame',
+        "The page would take the messages of this frame's harness for its own.",
+      );
+    harnessFrames.forEach((shown, index) =>
+      this.migrateDocument(shown.frame, undefined, { section: frameSections[index], isMute }),
+    );
+    const reporting = isMute ? [] : harnessFrames.map(({ element }) => element);
 
-    const analysis = analyse({
+    const subject = {
       scripts,
       document,
-      dialect: dialectOf(loader.linkedBytes(harnessUrl.value, file)),
-      baseline: ownBaseline && readBaseline(ownBaseline, 'window'),
-      servesWorker: scripts.some(({ text }) => IMPORTS_HARNESS.test(text)),
-      hasHarnessFrames: harnessFrames.length > 0,
-      gcScript: scripts.some(({ text }) => /gc\(/i.test(text))
-        ? loader.file(join(this.request.root, 'resources', 'gc.js'))?.text
-        : undefined,
-      harnessUrlFor: (from, oldUrl) => loader.urls.resourceUrl('testharness.js', from, oldUrl),
-    });
-    const plan = planTest(analysis, this.request.caution ?? 'natural');
-    if (ownBaseline) rejectRunnerOutput(ownBaseline, plan.uncaughtErrors !== 'fail' || analysis.baseline!.threw);
-    const runsTwice = this.migrateWorkers(plan, file, ownBaseline);
+      dialect,
+      servesWorker: scripts.some(({ text, helper }) => !helper && IMPORTS_HARNESS.test(text)),
+      hasHarnessFrames: reporting.length > 0,
+      isMuteFrame: frame?.isMute,
+    };
+    const { plan, helpers } = this.plan(subject, section && readBaseline(section, 'window'));
+    const runsTwice = this.migrateWorkers(plan, file, section);
     rejectUnseenScripts(loader, file, scripts, new Set(this.loadedBy.keys()));
 
-    const rewritten = rewriteScripts(plan, runsTwice);
+    const rewritten = this.rewrite(plan, helpers, file, runsTwice);
+    const loadsSupport = rewritten.draft.supports.size > 0 && !this.request.inlinesSupport;
     const names = [
       'testharness.js',
       ...(isTop ? ['testharnessreport.js'] : []),
-      ...(rewritten.draft.loadsGcScript ? ['gc.js'] : []),
+      ...(loadsSupport ? [SUPPORT_FILE] : []),
     ];
     const urls = names.map((name) => loader.urls.resourceUrl(name, file.path, harnessUrl.value));
-    this.keep(rewriteFiles(rewritten, { document, urls, harnessFrames: harnessFrames.map(({ element }) => element) }));
+    this.keep(rewriteFiles(rewritten, { document, urls, harnessFrames: reporting }));
     return plan;
   }
 
+  /** Migrates the shared helpers, and plans the rest around them. */
+  private plan(
+    given: Omit<Subject, 'resourceUrl' | 'isHelperAlone'>,
+    baseline: Baseline | undefined,
+  ): { plan: Plan; helpers: Map<Script, MigratedHelper> } {
+    const { caution = 'natural', inlinesSupport = false } = this.request;
+    const { urls } = this.loader;
+    const subject: Subject = {
+      ...given,
+      isHelperAlone: false,
+      resourceUrl: (name, from, oldUrl) => urls.resourceUrl(name, from, oldUrl),
+    };
+    const isShared = ({ helper, frame, goal }: Script): boolean => helper === true && !frame && goal === 'classic';
+    const migrated = subject.scripts.map((script) =>
+      isShared(script) ? migrateHelper(script, subject, inlinesSupport) : undefined,
+    );
+    const analysis = analyse(subject);
+    const helpers = new Map(
+      analysis.scripts.flatMap((script, index) => (migrated[index] ? [[script, migrated[index]]] : [])),
+    );
+    for (const [{ file }, { text }] of helpers) if (text !== undefined) this.keep(new Map([[file, text]]));
+    return { plan: planTest({ analysis, baseline, caution, helpers }), helpers };
+  }
+
+  private rewrite(
+    plan: Plan,
+    helpers: Map<Script, MigratedHelper>,
+    file: SourceFile,
+    runsTwice: boolean,
+  ): RewrittenScripts {
+    const helpersNeed = [...helpers.values()].flatMap(({ supports }) => supports);
+    const rewritten = rewriteScripts(plan, {
+      runsTwice,
+      inlinesSupport: this.request.inlinesSupport ?? false,
+      helpersNeed,
+    });
+    const helperCode = new Map([...helpers].map(([script, { code }]) => [script, code]));
+    const home = plan.analysis.servesWorker
+      ? (plan.analysis.scripts.findLast(({ helper }) => !helper)?.file ?? file)
+      : file;
+    this.parts.push({
+      draft: rewritten.draft,
+      files: [home, ...plan.analysis.scripts.map((script) => script.file)],
+      helperCode,
+    });
+    return rewritten;
+  }
+
   /** Returns whether one of the workers runs a script that the page runs too. */
-  private migrateWorkers({ analysis }: Plan, page: SourceFile, baselineFile: SourceFile | undefined): boolean {
+  private migrateWorkers({ analysis }: Plan, page: SourceFile, section: Section | undefined): boolean {
     const starts = analysis.sites.filter(({ kind, fn }) => kind === 'worker' && analysis.calls.isReachable(fn));
     if (starts.length > 1)
       decline(
@@ -142,15 +247,12 @@ class PageMigrator {
       const { scripts, harnessUrl } = loadWorker(this.loader, file);
       const runsTwice = this.loadedBy.has(file);
       for (const script of scripts) this.noteFile(script.file, file);
-      const worker = analyse({
-        scripts,
-        dialect: dialectOf(this.loader.linkedBytes(harnessUrl, file)),
-        baseline: baselineFile && readBaseline(baselineFile, 'worker'),
-        servesWorker: true,
-        hasHarnessFrames: false,
-        harnessUrlFor: analysis.harnessUrlFor,
-      });
-      this.keep(rewriteFiles(rewriteScripts(planTest(worker, this.request.caution ?? 'natural'), runsTwice)));
+      const dialect = dialectOf(this.loader.linkedBytes(harnessUrl, file));
+      const { plan, helpers } = this.plan(
+        { scripts, dialect, servesWorker: true, hasHarnessFrames: false },
+        section && readBaseline(section, 'worker'),
+      );
+      this.keep(rewriteFiles(this.rewrite(plan, helpers, file, runsTwice)));
       return runsTwice;
     });
   }
@@ -192,4 +294,13 @@ class PageMigrator {
       this.texts.set(file, text);
     }
   }
+}
+
+/** Why the page cannot do without a baseline, where the old one has lines that only the runner sees. */
+function runnerOutputIn({ rows }: Ledger, baseline: SourceFile): Refusal | undefined {
+  const row = rows.find(({ guarantee }) => guarantee === 'runner');
+  return (
+    row &&
+    lineRefusal(baseline, row.line, 'runner-output', 'The baseline checks output that only the test runner can see.')
+  );
 }

@@ -1,5 +1,6 @@
 import { analyse } from './analyse/analyse.js';
-import { dialectOf } from './analyse/harness.js';
+import { dialectOf } from './harness/dialect.js';
+import { IMPORTS_HARNESS } from './harness/patterns.js';
 import { parseSource } from './analyse/script.js';
 import { planTest } from './plan/plan.js';
 import { wholeFile } from './read/embedded-code.js';
@@ -14,11 +15,16 @@ export function migrateScript(path: string, source: string): string | undefined 
   const analysis = analyse({
     scripts: [script],
     dialect: dialectOf(undefined),
-    servesWorker: /importScripts\([^)]*js-test/.test(source),
+    servesWorker: IMPORTS_HARNESS.test(source),
     hasHarnessFrames: false,
-    harnessUrlFor: (_from, oldUrl) => withFileName(oldUrl, 'testharness.js'),
+    isHelperAlone: false,
+    resourceUrl: (name, _from, oldUrl) => withFileName(oldUrl, name),
   });
   if (analysis.sites.length === 0) return undefined;
-  const code = rewriteScripts(planTest(analysis, 'natural'), false).code.get(script);
+  const code = rewriteScripts(planTest({ analysis, caution: 'natural', helpers: new Map() }), {
+    runsTwice: false,
+    inlinesSupport: true,
+    helpersNeed: [],
+  }).code.get(analysis.scripts[0]!);
   return code === undefined ? undefined : Buffer.from(file.encode(code)).toString();
 }

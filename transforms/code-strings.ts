@@ -1,7 +1,8 @@
 import type * as t from '@babel/types';
 import { parentOf } from '../src/analyse/ast.js';
-import type { Site } from '../src/analyse/sites.js';
-import { literalAround, type Inlining } from '../src/plan/inlining.js';
+import type { Site } from '../src/analyse/site.js';
+import { literalAround, type Gap } from '../src/plan/gaps.js';
+import type { Inline } from '../src/plan/inlining.js';
 import type { Draft, ScriptDraft } from '../src/edit/draft.js';
 import { Editor, FIXED_NEWLINE } from '../src/edit/editor.js';
 import { escapeCharacter } from '../src/edit/style.js';
@@ -12,6 +13,8 @@ export interface Expression {
   text: string;
   /** What its type can be read from. Undefined where it is evaluated at run time. */
   node?: t.Node;
+  /** An operator next to it needs no brackets. */
+  isTight?: boolean;
 }
 
 export interface Code {
@@ -25,8 +28,8 @@ export interface Code {
 const BINDS_TIGHTLY = /^(Identifier|.*Literal|(Member|Call|Array|This)Expression)$/;
 
 /** The expression in a form that any operator can take. */
-export function operand({ text, node }: Expression): string {
-  return !node || (BINDS_TIGHTLY.test(node.type) && node.type !== 'NumericLiteral') || /^\d+$/.test(text)
+export function operand({ text, node, isTight }: Expression): string {
+  return !node || isTight || (BINDS_TIGHTLY.test(node.type) && node.type !== 'NumericLiteral') || /^\d+$/.test(text)
     ? text
     : `(${text})`;
 }
@@ -57,9 +60,9 @@ export function asExpression(code: Code): Expression {
 /** Turns an argument that js-test.js would have evaluated into code. */
 export function codeOf(draft: Draft, site: Site, argument: t.Node): Code {
   const script = draft.of(site.fn.script);
-  const inlining = draft.plan.inlinings.get(argument)!;
+  const inlining = draft.plan.inlinings.byArgument.get(argument)!;
   const only = (value: Expression): Code => ({ statements: [], value, scoped: false });
-  if (inlining.how === 'inline') return asWritten(draft, inlining) ?? inline(draft, site, inlining);
+  if (inlining.how === 'inline') return asWritten(draft, inlining) ?? inline(draft, script, inlining, site.host);
   const given = expressionAt(script, argument);
   switch (inlining.how) {
     case 'as-is':
@@ -69,7 +72,7 @@ export function codeOf(draft: Draft, site: Site, argument: t.Node): Code {
     case 'eval':
       return only({ text: site.host ? `${site.host}eval(${given.text})` : `(0, eval)(${given.text})` });
     case 'eval-in-function':
-      return only({ text: `${site.host}${draft.need('evalInFunction')}(${given.text})` });
+      return only({ text: `(code => eval(code))(${given.text})` });
   }
 }
 
@@ -80,7 +83,7 @@ function calledFunction(script: ScriptDraft, fn: t.Node): Expression | undefined
 }
 
 /** The usual string: one expression on one line, with nothing in it to change. */
-function asWritten(draft: Draft, { code, gaps, hidden }: Inlining & { how: 'inline' }): Code | undefined {
+function asWritten(draft: Draft, { code, gaps, hidden }: Inline): Code | undefined {
   const { text, value, statements } = code;
   const changes = gaps.length + hidden.size + code.unsafeOffsets.length + draft.plan.renames.globals.size;
   if (changes > 0 || !value || statements.length > 1 || value.type === 'SequenceExpression' || text.includes('\n'))
@@ -88,19 +91,33 @@ function asWritten(draft: Draft, { code, gaps, hidden }: Inlining & { how: 'inli
   return { statements: [], value: { text: text.slice(value.start!, value.end!), node: value }, scoped: code.strict };
 }
 
-function inline(draft: Draft, site: Site, { code, gaps, hidden }: Inlining & { how: 'inline' }): Code {
-  const script = draft.of(site.fn.script);
+/** What stands in the place of a gap that is a value. */
+function fillingOf(draft: Draft, script: ScriptDraft, { node, role }: Gap): Expression {
+  const given = expressionAt(script, node);
+  if (role === 'json') return expressionAt(script, (node as t.CallExpression).arguments[0]!);
+  if (role === 'number') return { text: `Number(${given.text})`, node, isTight: true };
+  if (role === 'spread')
+    return { text: node.type === 'ArrayExpression' ? given.text.slice(1, -1) : `...${operand(given)}`, isTight: true };
+  return draft.plan.inlinings.forms.get(node) === 'function' ? { text: `${operand(given)}()`, isTight: true } : given;
+}
+
+/** @param host how a frame reaches the test page */
+export function inline(draft: Draft, script: ScriptDraft, { code, gaps, hidden }: Inline, host = ''): Code {
   const editor = new Editor(code.text);
   const { globals } = draft.plan.renames;
   for (const { node, name } of code.free) {
     if (!globals.has(name) && !hidden.has(name)) continue;
     const renamed = globals.get(name) ?? name;
-    const needsWindow = hidden.has(name) && (site.host !== '' || renamed === name);
+    const needsWindow = hidden.has(name) && (host !== '' || renamed === name);
     const parent = parentOf(node)!;
     const key = parent.type === 'ObjectProperty' && parent.shorthand ? `${name}: ` : '';
     editor.replace(
       node,
-      key + (needsWindow ? site.host || (draft.plan.analysis.servesWorker ? 'self.' : 'window.') : '') + renamed,
+      key +
+        (needsWindow
+          ? host || (draft.plan.analysis.document && !draft.plan.analysis.servesWorker ? 'window.' : 'self.')
+          : '') +
+        renamed,
     );
   }
   for (const { 0: name, index } of globals.size > 0 ? code.text.matchAll(WINDOW_MEMBER) : []) {
@@ -110,14 +127,18 @@ function inline(draft: Draft, site: Site, { code, gaps, hidden }: Inlining & { h
   }
 
   const literals = new Set<t.Node>();
-  let valueNode = code.value;
-  for (const { node, marker, role } of gaps) {
+  let whole: Expression | undefined;
+  for (const gap of gaps) {
+    const { marker, role, standsAlone } = gap;
     const start = code.text.indexOf(marker);
     const end = start + marker.length;
-    const filling = expressionAt(script, node);
-    const isWhole = role === 'value' && code.value?.start === start && code.value.end === end;
-    if (isWhole) valueNode = node;
-    const standsAlone = isWhole || (/[([,] ?$/.test(code.text.slice(0, start)) && /^[)\],]/.test(code.text.slice(end)));
+    const filling = fillingOf(draft, script, gap);
+    // The type of a value that was code is not that of the string that it was.
+    if (role !== 'text' && code.value?.start === start && code.value.end === end)
+      whole =
+        role === 'value' || role === 'json'
+          ? filling
+          : { text: filling.text, isTight: filling.isTight || operand(filling) === filling.text };
     if (role === 'text') literals.add(literalAround(code, start)!);
     else if (role === 'property') editor.replace({ start: start - 1, end }, `[${filling.text}]`);
     else editor.replace({ start, end }, standsAlone ? filling.text : operand(filling));
@@ -125,7 +146,7 @@ function inline(draft: Draft, site: Site, { code, gaps, hidden }: Inlining & { h
   for (const literal of literals) {
     const filled = gaps.filter(({ marker }) => literalAround(code, code.text.indexOf(marker)) === literal);
     const raw = code.text.slice(literal.start! + 1, literal.end! - 1);
-    const isOneString = raw === filled[0]!.marker && draft.plan.analysis.values.isAlways(filled[0]!.node, 'string');
+    const isOneString = raw === filled[0]!.marker && filled[0]!.isString;
     const quoted = raw.replace(/\\[^]|`|\$(?=\{)/g, (found) => (found.length === 1 ? `\\${found}` : found));
     const template = filled.reduce(
       (text, { marker, node }) => text.replace(marker, () => `\${${script.text(node)}}`),
@@ -153,9 +174,11 @@ function inline(draft: Draft, site: Site, { code, gaps, hidden }: Inlining & { h
       text.endsWith('}') && !/^(Expression|Throw)Statement$|^VariableDeclaration$/.test(statement.type);
     return text.endsWith(';') || endsInBlock ? text : `${text};`;
   });
+  const isBracketed = code.value?.type === 'SequenceExpression' || (whole && !whole.node && !whole.isTight);
   const value = code.value && {
-    text: code.value.type === 'SequenceExpression' ? `(${textOf(code.value)})` : textOf(code.value),
-    node: valueNode,
+    node: code.value,
+    ...(whole && { node: undefined, ...whole }),
+    text: isBracketed ? `(${textOf(code.value)})` : textOf(code.value),
   };
   return { statements, value, scoped: code.declared.size > 0 || code.strict };
 }

@@ -1,11 +1,11 @@
 import { statementOf } from '../src/analyse/ast.js';
-import type { Site } from '../src/analyse/sites.js';
+import type { Site } from '../src/analyse/site.js';
 import { fixedText, templateOf } from '../src/analyse/template.js';
 import { mentions } from '../src/plan/reach.js';
 import { collapseSpaces, renderedText, splitByIds } from '../src/read/html-text.js';
 import type { Draft, Rule } from '../src/edit/draft.js';
 import { expressionAt } from './code-strings.js';
-import { dropCall, shownText } from './messages.js';
+import { dropCall, firstSentence, shownText } from './messages.js';
 
 const MAX_TITLE_LENGTH = 160;
 const READS_TITLE =
@@ -14,7 +14,7 @@ const READS_TITLE =
 /** Makes the description the page's title. What does not fit stays as a comment, and elements that have an id stay in the page. */
 export const description: Rule = (draft) => {
   const { analysis } = draft.plan;
-  const descriptions = analysis.sites.filter(({ kind }) => kind === 'description');
+  const descriptions = draft.plan.sites.filter(({ kind }) => kind === 'description');
   const hasTitle = analysis.document?.markup.elements.some(({ tag }) => tag === 'title');
   const canHaveTitle =
     descriptions.length > 0 &&
@@ -38,7 +38,7 @@ function describe(draft: Draft, site: Site, isTitle: boolean): void {
   }
   const { withIds, rest: prose } = splitByIds(fixedText(templateOf(site.args[0]))!);
   if (withIds && statement) {
-    if (isTitle) draft.title = shorten(collapseSpaces(renderedText(prose)) || text);
+    if (isTitle) draft.title = firstSentence(collapseSpaces(renderedText(prose)) || text, MAX_TITLE_LENGTH);
     return script.replaceStatement(statement, () => [
       `document.body.insertAdjacentHTML(${script.style.quote('afterbegin')}, ${script.style.quote(withIds)});`,
     ]);
@@ -46,17 +46,7 @@ function describe(draft: Draft, site: Site, isTitle: boolean): void {
   const links = [...fixedText(templateOf(site.args[0]))!.matchAll(/href=["']?([^"'\s>]+)/g)]
     .map(([, url]) => url!)
     .filter((url) => !text.includes(url));
-  if (isTitle && text !== '') draft.title = shorten(text);
+  if (isTitle && text !== '') draft.title = firstSentence(text, MAX_TITLE_LENGTH);
   const rest = isTitle && draft.title && text.startsWith(draft.title) ? text.slice(draft.title.length).trim() : text;
   dropCall(script, site, [rest, ...links.map((url) => `See ${url}`)].filter(Boolean).join(' '));
-}
-
-/** The first sentence of a long text, or else as many words as fit. */
-export function shorten(text: string, limit = MAX_TITLE_LENGTH): string {
-  if (text.length <= limit) return text;
-  const head = text.slice(0, limit);
-  return (
-    /^.{20,}?(?<!\b(?:e\.g|i\.e|etc|vs))[.!?](?= )/.exec(head)?.[0] ??
-    `${head.replace(/ \S{0,20}$|[\ud800-\udbff]$/, '')}...`
-  );
 }

@@ -1,32 +1,35 @@
-import type { BaselineLine } from '../src/analyse/baseline.js';
+import { stringValue } from '../src/analyse/ast.js';
 import { decline } from '../src/analyse/script.js';
+import { textOf } from '../src/ledger/evidence.js';
+import type { Claim } from '../src/ledger/match.js';
 import { mentions } from '../src/plan/reach.js';
+import { unusedName } from '../src/plan/renames.js';
 import type { CheckCall } from './check-call.js';
-import { asFunction } from './code-strings.js';
+import { asFunction, operand } from './code-strings.js';
 
 const JS_ERRORS = /^(Type|Range|Reference|Syntax|URI|Eval)Error$/;
 const DOM_ERRORS =
   /^(IndexSize|HierarchyRequest|WrongDocument|InvalidCharacter|NoModificationAllowed|NotFound|NotSupported|InUseAttribute|InvalidState|Syntax|InvalidModification|Namespace|InvalidAccess|TypeMismatch|Security|Network|Abort|Timeout|InvalidNodeType|DataClone|Encoding|NotReadable|Unknown|Constraint|Data|TransactionInactive|ReadOnly|Version|Operation|NotAllowed)Error$/;
 const DOM_SYNTAX_MESSAGE = /^SyntaxError(: (Failed to|The string did not match|.* is not a valid selector)| \(DOM)/;
 // The assertions of testharness.js also compare constructors, and another window has its own.
-const USES_OTHER_WINDOWS = /content(Window|Document)|\bframes\b|\bopen\(|iframe/i;
+const USES_OTHER_WINDOWS = /content(Window|Document)|\bframes\b|\b(window\.|= )open\(|iframe/i;
 
 export function assertThrows(check: CheckCall): string {
-  const { site, script } = check;
+  const { site, script, draft } = check;
+  const expected = site.args[1] && check.argument(1);
   const run = asFunction(check.code, false);
-  const expected = site.args[1] && check.evaluated(1);
   if (expected && expected.text !== 'undefined') {
     if (check.isAlways(expected, 'string')) return check.call('assert_throws_message', expected, run);
-    return check.call('assert_throws_like', expected, run);
+    return check.assert('assert_true', `${check.call('thrown_by', run)} == ${operand(expected)}`, check.description);
   }
-  const thrown = check.lines.flatMap((line) => exceptionIn(line) ?? []);
-  if (thrown.length === 0) return check.call('assert_throws_anything', run);
+  const thrown = check.claims.flatMap((claim) => exceptionIn(claim) ?? []);
+  // A shared helper has no baseline of its own, so its pages list what it threw.
+  if (draft.plan.analysis.isHelperAlone || thrown.length === 0) return check.call('thrown_by', run);
   const names = new Set(thrown.map(nameOf));
   const [name] = names;
   if (names.size === 1 && name) return assertThrowsNamed(check, name, run, thrown[0]);
   if (new Set(thrown).size === 1) return check.call('assert_throws_message', script.style.quoteAscii(thrown[0]!), run);
-  const { ownLines } = check.draft.plan.analysis.outcomes.of(site);
-  if (ownLines.length < check.lines.length)
+  if (check.claims.some(({ rivals }) => rivals.some((rival) => rival.site !== site)))
     decline(
       site.fn.script,
       site.node,
@@ -34,34 +37,56 @@ export function assertThrows(check: CheckCall): string {
       'The baseline does not show which exception this check expects.',
     );
   // Each call expects the next exception of the baseline. One that failed there expects any.
-  const queue = check.draft.need(`expectedErrors${site.node.loc!.start.line}`);
-  const expectedInTurn = ownLines
-    .map((line) => exceptionIn(line))
-    .map((text) => (text === undefined ? '' : (nameOf(text) ?? text)));
-  check.draft.prelude.push((style) => `var ${queue} = ${style.list(expectedInTurn)};`);
-  return check.call('assert_throws_starting', `${site.host}${queue}.shift()`, run);
+  const queue = unusedName(
+    draft.plan.analysis,
+    ...[`expectedErrors`, `expectedErrors${site.node.loc!.start.line}`].slice(draft.written.has('errors') ? 1 : 0),
+  );
+  const inTurn = check.claims.map(exceptionIn).map((text) => (text === undefined ? '' : (nameOf(text) ?? text)));
+  draft.note('errors', undefined, queue);
+  draft.prelude.push((style) => `var ${queue} = ${style.list(inTurn)};`);
+  return check.assert(
+    'assert_true',
+    `String(${check.call('thrown_by', run)}).startsWith(${site.host}${queue}.shift())`,
+    check.description,
+  );
 }
 
-/** @param shown how the baseline shows the exception, which tells the two kinds of SyntaxError apart */
-export function assertThrowsNamed(check: CheckCall, name: string, run: string, shown: string | undefined): string {
-  const { analysis, caution } = check.draft.plan;
-  const quoted = check.script.style.quote(name);
+export function assertThrowsByName(check: CheckCall): string {
+  const [name, given, run] = [stringValue(check.site.args[1]), check.argument(1), asFunction(check.code, false)];
+  const [shown] = check.claims.flatMap((claim) => exceptionIn(claim) ?? []);
+  return name
+    ? assertThrowsNamed(check, name, run, shown)
+    : check.assert('assert_equals', `${check.call('thrown_by', run)}.name`, given);
+}
+
+/** Which assertion of testharness.js takes an exception of this name, where one surely does. */
+export function kindOfError({ draft }: CheckCall, name: string, shown: string | undefined): 'js' | 'dom' | undefined {
+  const { analysis, caution } = draft.plan;
   const hasFrames =
     analysis.document?.markup.elements.some(({ tag }) => tag.endsWith('frame')) ||
     mentions(analysis, USES_OTHER_WINDOWS);
-  const isCertain = !hasFrames && caution === 'natural' && !(name === 'SyntaxError' && shown === undefined);
-  if (isCertain && JS_ERRORS.test(name) && !DOM_SYNTAX_MESSAGE.test(shown ?? ''))
-    return check.assert('assert_throws_js', name, run);
-  if (isCertain && DOM_ERRORS.test(name)) return check.assert('assert_throws_dom', quoted, run);
-  return check.call('assert_throws_named', quoted, run);
+  if (hasFrames || caution !== 'natural' || (name === 'SyntaxError' && shown === undefined)) return undefined;
+  return JS_ERRORS.test(name) && !DOM_SYNTAX_MESSAGE.test(shown ?? '')
+    ? 'js'
+    : DOM_ERRORS.test(name)
+      ? 'dom'
+      : undefined;
 }
 
-export function exceptionIn({ verdict, text, message }: BaselineLine): string | undefined {
-  if (verdict !== 'PASS') return undefined;
-  const marker = / (?:threw exception|rejected promise with) (?!.* threw exception )(.*?)\.?$/;
-  return marker.exec(text)?.[1] ?? / threw exception (\w+Error:)/.exec(message)?.[1];
+/** @param shown how the baseline shows the exception, which tells the two kinds of SyntaxError apart */
+function assertThrowsNamed(check: CheckCall, name: string, run: string, shown: string | undefined): string {
+  const quoted = check.script.style.quote(name);
+  const kind = kindOfError(check, name, shown);
+  return kind
+    ? check.assert(`assert_throws_${kind}`, kind === 'js' ? name : quoted, run)
+    : check.assert('assert_equals', `${check.call('thrown_by', run)}.name`, quoted);
+}
+
+export function exceptionIn(claim: Claim): string | undefined {
+  const marker = / (?:threw exception|rejected promise +with) (?![^]* threw exception )([^]*?)\.?\s*$/;
+  return claim.failed ? undefined : marker.exec(textOf(claim))?.[1];
 }
 
 export function nameOf(exception: string): string | undefined {
-  return /^(\w+Error)(?::| \(DOM|$)/.exec(exception)?.[1];
+  return /^(\w*Error)(?::| \(DOM|$)/.exec(exception)?.[1]?.replace(/^Error$/, '') || undefined;
 }

@@ -1,31 +1,29 @@
 import type { Rule } from '../src/edit/draft.js';
-import { assertions } from './assertions.js';
 import { asyncTests } from './async.js';
 import { description } from './description.js';
 import { errors } from './errors.js';
 import { finalChecks } from './final-checks.js';
 import { leftovers, tidy } from './leftovers.js';
-import { polling } from './polling.js';
-import { printedText } from './printed-text.js';
+import { callMarks } from './pins.js';
 import { promiseTests } from './promises.js';
 import { renames } from './renames.js';
+import { settings } from './settings.js';
+import { sites } from './sites.js';
 import { subtests } from './subtests.js';
-import { utilities } from './utilities.js';
 import { workers } from './workers.js';
 
 /** From the inside out: where two rules edit the same range, the later one wraps the earlier. */
 export const RULES: Rule[] = [
   renames,
-  utilities,
+  settings,
   description,
-  assertions,
-  polling,
-  printedText,
+  sites,
+  callMarks,
   workers,
   errors,
   leftovers,
-  finalChecks,
   asyncTests,
+  finalChecks,
   tidy,
   subtests,
   promiseTests,

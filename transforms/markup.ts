@@ -1,5 +1,5 @@
 import type { Document } from '../src/analyse/load-page.js';
-import { USES_CONSOLE_ELEMENT } from '../src/plan/expectations.js';
+import { READS_BODY } from '../src/plan/output-hazards.js';
 import { mentions } from '../src/plan/reach.js';
 import { attributeValue, escapeText } from '../src/read/embedded-code.js';
 import { attributeOf, urlAttributeOf, type Element } from '../src/read/markup.js';
@@ -36,6 +36,7 @@ export function rewriteMarkup(page: Editor, document: Document, draft: Draft, ta
     harness,
     [
       ...(draft.title ? [`<title>${titleText(draft.title, file.text)}</title>`] : []),
+      ...(draft.plan.lifecycle.isLong ? [`<meta name="timeout" content="long"${document.markup.xml ? '/' : ''}>`] : []),
       ...tags.urls.map(tagFor),
       ...(keepsSheet && analysis.dialect.createsElements && document.styles.length === 0 && countsPastFirstSheet(draft)
         ? [emptySheet]
@@ -87,33 +88,26 @@ function titleText(title: string, pageText: string): string {
 }
 
 function keepOrDropOutputElements(page: Editor, { markup, harness }: Document, draft: Draft): void {
-  const { analysis, expectations, caution } = draft.plan;
+  const { analysis, account, caution } = draft.plan;
   const { elements, file } = markup;
   const countsBlocks = caution !== 'natural' || mentions(analysis, COUNTS_BLOCKS);
   const missing: string[] = [];
-  for (const [id, tag, pattern] of [
-    ['description', 'p', USES_DESCRIPTION_ELEMENT],
-    ['console', 'div', USES_CONSOLE_ELEMENT],
+  for (const [id, tag, isUsed] of [
+    ['description', 'p', mentions(analysis, USES_DESCRIPTION_ELEMENT)],
+    ['console', 'div', analysis.usesConsoleElement],
   ] as const) {
     const element = elements.find((candidate) => attributeOf(candidate, 'id')?.value === id);
-    const isUsed = mentions(analysis, pattern);
     const isEmpty =
       element?.closed &&
       element.attributes.length === 1 &&
       file.text.slice(element.content.start, element.content.end).trim() === '';
-    if (
-      element &&
-      isEmpty &&
-      !isUsed &&
-      !countsBlocks &&
-      expectations.pageLines.length === 0 &&
-      !file.text.includes(`#${id}`)
-    )
+    if (element && isEmpty && !isUsed && !countsBlocks && !account.pageText.lines && !file.text.includes(`#${id}`))
       page.remove(element);
     const wasCreated =
       analysis.dialect.createsElements &&
       (id === 'console' || analysis.sites.some(({ kind }) => kind === 'description'));
-    if (!element && wasCreated && (isUsed || caution === 'literal')) missing.push(`<${tag} id="${id}"></${tag}>`);
+    if (!element && wasCreated && (isUsed || caution === 'literal' || mentions(analysis, READS_BODY)))
+      missing.push(`<${tag} id="${id}"></${tag}>`);
   }
   if (missing.length === 0 || elements[0]?.tag === 'svg') return;
   const body = elements.find(({ tag }) => tag === 'body');

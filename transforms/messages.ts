@@ -1,6 +1,6 @@
 import type * as t from '@babel/types';
-import { hasSideEffects, parentOf, statementOf, statementsIn } from '../src/analyse/ast.js';
-import type { Site } from '../src/analyse/sites.js';
+import { lastName, parentOf, runsAny, statementOf, statementsIn } from '../src/analyse/ast.js';
+import type { Site } from '../src/analyse/site.js';
 import { fixedText, gapsOf, templateOf, type Template } from '../src/analyse/template.js';
 import { collapseSpaces, renderedText } from '../src/read/html-text.js';
 import type { ScriptDraft } from '../src/edit/draft.js';
@@ -31,7 +31,7 @@ export function messageOf(script: ScriptDraft, site: Site): string | undefined {
 
 /** Removes a call that only printed, but keeps the side effects of its arguments. */
 export function dropCall(script: ScriptDraft, { node, args }: Site, comment?: string): void {
-  const effects = gapsOf(templateOf(args[0])).filter((gap) => hasSideEffects(gap) && !isFormatting(gap));
+  const effects = args.flatMap(effectsOf);
   const statement = statementOf(node);
   if (!statement)
     return script.replace(node, () =>
@@ -44,13 +44,24 @@ export function dropCall(script: ScriptDraft, { node, args }: Site, comment?: st
   else script.dropped.add(statement);
 }
 
-function isFormatting(gap: t.Node): boolean {
-  return (
-    gap.type === 'CallExpression' &&
-    gap.callee.type === 'Identifier' &&
-    /^(escapeHTML|stringify)$/.test(gap.callee.name) &&
-    !gap.arguments.some(hasSideEffects)
-  );
+const FORMATS =
+  /^(escapeHTML|stringify|String|join|toString|toFixed|toUpperCase|toLowerCase|substring|substr|slice|trim)$/;
+
+/** The parts of an argument that have to run even where the argument is dropped. */
+export function effectsOf(argument: t.Node): t.Node[] {
+  const hasEffects = (node: t.Node): boolean =>
+    runsAny(node, (inner) =>
+      inner.type !== 'CallExpression'
+        ? /^(New|Assignment|Update|Await|Yield|OptionalCall)Expression$/.test(inner.type) ||
+          (inner.type === 'UnaryExpression' && inner.operator === 'delete')
+        : !FORMATS.test(lastName(inner.callee) ?? ''),
+    );
+  return gapsOf(templateOf(argument)).filter(hasEffects);
+}
+
+/** A text that is too long for a name or a title gives its first sentence. It is never cut off. */
+export function firstSentence(text: string, limit: number): string {
+  return text.length <= limit ? text : (/^.{20,}?(?<!\b(?:e\.g|i\.e|etc|vs))[.!?](?= )/.exec(text)?.[0] ?? text);
 }
 
 function canBecomeComment({ source, script }: ScriptDraft, statement: t.Node): boolean {

@@ -12,8 +12,10 @@ export const renames: Rule = (draft) => {
     analysis: { program, calls },
     renames: { globals, locals },
     inlinings,
+    helpers,
   } = draft.plan;
   const rename = ({ node, name, scope }: Ref, newName: string): void => {
+    if (helpers.has(scope.fn.script)) return;
     const script = draft.of(scope.fn.script);
     const parent = parentOf(node)!;
     if (node.type === 'Identifier')
@@ -27,11 +29,18 @@ export const renames: Rule = (draft) => {
   for (const [{ refs }, newName] of locals) for (const ref of refs) rename(ref, newName);
   if (globals.size === 0) return;
 
-  const evaluated = [...inlinings].filter(([, { how }]) => how.startsWith('eval')).map(([argument]) => argument);
+  const evaluated = [...inlinings.byArgument]
+    .filter(([, { how }]) => how.startsWith('eval'))
+    .map(([argument]) => argument);
   for (const [script, { strings }] of program.scans) {
     for (const string of strings.filter((candidate) => !calls.timerStrings.has(candidate))) {
       const taker = callTaking(string);
-      if (script.frame || (taker && /^(description|debug|testPassed|testFailed)$/.test(lastName(taker.callee) ?? '')))
+      if (
+        script.frame ||
+        helpers.has(script) ||
+        inlinings.literals.has(string as t.StringLiteral) ||
+        (taker && /^(description|debug|testPassed|testFailed)$/.test(lastName(taker.callee) ?? ''))
+      )
         continue;
       const source = script.text.slice(string.start!, string.end!);
       const isCode = evaluated.some((argument) => isPieceOf(string, argument));

@@ -1,237 +1,312 @@
 import type * as t from '@babel/types';
-import { hasSideEffects, statementOf, stringValue } from '../src/analyse/ast.js';
-import { writesTo } from '../src/analyse/program.js';
+import { hasSideEffects, isFunction, lastName, runsAny, statementOf, stringValue } from '../src/analyse/ast.js';
+import { siblingOf } from '../src/analyse/control-flow.js';
 import { sourceOf } from '../src/analyse/script.js';
-import type { Site } from '../src/analyse/sites.js';
-import { templateOf, type Template } from '../src/analyse/template.js';
+import type { Site } from '../src/analyse/site.js';
+import { fixedText, templateOf, type Template } from '../src/analyse/template.js';
+import type { Draft } from '../src/edit/draft.js';
+import { checkNamed } from '../src/harness/functions.js';
+import { placesOf } from '../src/ledger/marks.js';
+import { groupBy } from '../src/model/collections.js';
 import type { Assertion } from '../src/plan/assertions.js';
 import { commentText } from '../src/plan/comments.js';
+import type { Run } from '../src/plan/runs.js';
 import type { Label, Subtest } from '../src/plan/subtests.js';
-import type { Draft } from '../src/edit/draft.js';
-import { shorten } from './description.js';
-import { shownText } from './messages.js';
-import { newMemberName } from './renames.js';
-
-type Name = (string | { code: string })[];
+import type { Value } from '../src/trace/model.js';
+import { firstSentence, shownText } from './messages.js';
+import { isKnownBefore, tidy, variablesOf, type Name, type Variable } from './name-parts.js';
 
 const MAX_NAME_LENGTH = 120;
-const MAX_PREFIX_LENGTH = 60;
-const MAX_LIST_LENGTH = 70;
+const MAX_CONTEXT_LENGTH = 70;
 
-/** How the name of a check goes on after its subject. Those that are missing derive from the function's name. */
-const VERBS: Record<string, string> = {
-  shouldBe: 'is',
-  shouldBeEqualToString: 'is',
-  shouldBeEqualToNumber: 'is',
-  shouldEvaluateTo: 'is',
-  shouldNotBe: 'is not',
-  shouldThrow: 'throws',
-  shouldThrowErrorName: 'throws',
-  shouldNotThrow: 'does not throw',
-  shouldBeNaN: 'is NaN',
-  evalAndLog: 'does not throw',
-};
-
-/** Gives each subtest a name that is unique in its page, and the same on every run. */
+/** Gives each subtest a name that is unique in its page, the same on every run, and made of the page's own words. */
 export class SubtestNames {
-  private readonly counts = new Map<string, number>();
-  private readonly byLabel = new Map<Label, Subtest[]>();
+  private readonly taken = new Set<string>();
+  private readonly numbers = new Map<string, number>();
+  private readonly byLabel: Map<Label | undefined, Subtest[]>;
+  private readonly names = new Map<Subtest, Name | undefined>();
+  private readonly sitesByStatement: Map<t.Node | undefined, Site>;
 
   constructor(private readonly draft: Draft) {
-    if (draft.title) this.counts.set(draft.title, 1);
-    for (const subtest of draft.plan.subtests) {
-      if (subtest.label)
-        void (this.byLabel.get(subtest.label)?.push(subtest) ?? this.byLabel.set(subtest.label, [subtest]));
-    }
+    const { subtests, lifecycle, sites } = draft.plan;
+    const named = subtests.filter(({ wrapper }) => wrapper === 'test');
+    this.byLabel = groupBy(named, ({ label }) => label);
+    this.sitesByStatement = new Map(sites.map((site) => [statementOf(site.node), site]));
+    if (draft.title) this.taken.add(draft.title);
+    // One subtest can go without a name, and so take the page's title.
+    const isWhole = ({ label, assertions, runs }: Subtest): boolean =>
+      !label &&
+      runs.length <= 1 &&
+      !runs[0]?.repeats &&
+      (named.length === 1 ? assertions[0]!.site?.kind !== 'pass' : assertions.length > 1 && draft.title !== undefined);
+    const untitled =
+      lifecycle.form === 'sync' && !sites.some(({ kind }) => kind === 'worker') ? named.find(isWhole) : undefined;
+    for (const subtest of named) this.names.set(subtest, subtest === untitled ? [] : this.choose(subtest));
   }
 
   /** Whether the label becomes the subtest's whole name, word for word. */
-  takesOver({ label }: Subtest): boolean {
+  takesOver(subtest: Subtest): boolean {
+    const { label } = subtest;
     return (
-      label !== undefined &&
-      this.byLabel.get(label)!.length === 1 &&
-      (!('comments' in label) || commentText(label.comments).length <= MAX_NAME_LENGTH)
+      label !== undefined && 'comments' in label && this.names.get(subtest)?.join('') === commentText(label.comments)
     );
   }
 
-  /** The code of the name. Undefined leaves it to testharness.js, which takes the title. */
+  /** Whether the subtest takes the page's title. */
+  isUntitled(subtest: Subtest): boolean {
+    return this.names.get(subtest)?.length === 0;
+  }
+
+  /** The code of the name. Undefined leaves it to testharness.js, which tells apart subtests that have none. */
   codeFor(subtest: Subtest): string | undefined {
-    const { draft } = this;
-    const { analysis, subtests, lifecycle, hasFinalChecks } = draft.plan;
-    const { fn, nodes, assertions } = subtest;
-    const once = analysis.calls.runsOnce(nodes[0]!, fn) && !(fn.parent && !analysis.calls.isReachable(fn));
-    const isWholePage =
-      subtests.length === 1 &&
-      lifecycle.form === 'sync' &&
-      !hasFinalChecks &&
-      draft.title &&
-      !analysis.sites.some(({ kind }) => kind === 'worker');
-    if (isWholePage && once && !subtest.label && !fn.script.helper && assertions[0]!.site?.kind !== 'pass')
-      return undefined;
+    const name = this.names.get(subtest);
+    if (!name?.length) return undefined;
+    const script = this.draft.of(subtest.fn.script);
+    const parts = name.map((part) => (typeof part === 'string' ? part : { code: script.text(part.node) }));
+    if (this.draft.runsTwice) return script.style.template([{ code: 'self.constructor.name' }, ': ', ...parts]);
+    return parts.every((part) => typeof part === 'string')
+      ? script.style.quote(parts.join(''))
+      : script.style.template(parts);
+  }
 
-    const name = this.nameOf(subtest);
-    const { style } = draft.of(fn.script);
-    const realm = draft.runsTwice ? [{ code: 'self.constructor.name' }, ': '] : [];
-    if (!once || name.some((part) => typeof part !== 'string')) {
-      const host = assertions[0]!.site?.host ?? '';
-      return style.template([...realm, { code: `++${host}${draft.need('subtestCount')}` }, ': ', ...name]);
+  private choose(subtest: Subtest): Name | undefined {
+    const isOnce = subtest.runs.length <= 1 && !subtest.runs[0]?.repeats;
+    const candidates = this.candidatesFor(subtest, isOnce);
+    for (const name of candidates) if (this.claim(name, subtest.runs)) return name;
+    const [plainest] = candidates.slice(-1);
+    const variables = isOnce ? [] : variablesOf(subtest, this.draft.plan.analysis.program);
+    for (let count = 1; count <= variables.length; count++) {
+      const suffixes = count === 1 ? variables.map((variable) => [variable]) : [variables.slice(0, count)];
+      for (const suffix of suffixes) {
+        const name = tidy([
+          ...candidates[0]!,
+          ' for ',
+          ...suffix.flatMap((variable, index) => [index > 0 ? ', ' : '', `${variable.label} = `, variable]),
+        ]);
+        if (this.claim(name, subtest.runs)) return name;
+      }
     }
-    const text = this.unique(name.join(''));
-    return draft.runsTwice ? style.template([...realm, text]) : style.quote(text);
-  }
-
-  unique(text: string): string {
-    const count = (this.counts.get(text) ?? 0) + 1;
-    this.counts.set(text, count);
-    return count === 1 ? text : this.unique(`${text} (${count})`);
-  }
-
-  private nameOf(subtest: Subtest): Name {
-    const { label, assertions } = subtest;
-    const labelled = label
-      ? tidy('heading' in label ? this.printed(label.heading) : [commentText(label.comments)], MAX_NAME_LENGTH)
-      : [];
-    const siblings = label ? this.byLabel.get(label)! : [];
-    if (labelled.length > 0 && (siblings.length === 1 || (siblings[0] === subtest && assertions.length > 1)))
-      return labelled;
-    const own = tidy(
-      assertions.length === 1 ? this.describe(assertions[0]!, subtest) : this.listSubjects(subtest),
-      MAX_NAME_LENGTH,
-    );
-    const prefix =
-      label && ('heading' in label || labelled.join('').length <= MAX_PREFIX_LENGTH)
-        ? tidy(labelled, label && 'heading' in label ? MAX_NAME_LENGTH : MAX_PREFIX_LENGTH)
-        : [];
-    const last = prefix.at(-1);
-    if (typeof last === 'string') prefix[prefix.length - 1] = last.replace(/(?<!\.)[.!]$/, '');
-    const name = prefix.length > 0 && own.length > 0 ? [...prefix, ': ', ...own] : [...prefix, ...own];
-    return name.length > 0 ? name : [this.draft.title ? shorten(this.draft.title, MAX_PREFIX_LENGTH) : 'Check'];
-  }
-
-  private listSubjects(subtest: Subtest): Name {
-    const seen = new Set<string>();
-    let listed = '';
-    for (const assertion of subtest.assertions.slice(0, 20)) {
-      const name = tidy(this.subjectOf(assertion, subtest), MAX_NAME_LENGTH);
-      if (listed === '' && name.some((part) => typeof part !== 'string')) return [...name, ', ...'];
-      const text = name.map((part) => (typeof part === 'string' ? part : `{${part.code}}`)).join('');
-      if (text === '' || seen.size === seen.add(text).size) continue;
-      if (listed !== '' && listed.length + text.length >= MAX_LIST_LENGTH) return [`${listed}, ...`];
-      listed = listed === '' ? shorten(text, MAX_LIST_LENGTH) : `${listed}, ${text}`;
+    if (!isOnce) return undefined;
+    const text = plainest!.join('');
+    for (;;) {
+      this.numbers.set(text, (this.numbers.get(text) ?? 1) + 1);
+      const name = [`${text} (${this.numbers.get(text)})`];
+      if (this.claim(name, subtest.runs)) return name;
     }
-    return [listed];
   }
 
-  private describe(assertion: Assertion, subtest: Subtest): Name {
-    const subject = this.subjectOf(assertion, subtest);
-    const { site } = assertion;
-    if (!site || (site.kind !== 'check' && site.kind !== 'run') || site.name.startsWith('expect')) return subject;
-    if (site.name === 'shouldHaveHadError') return ['An error was reported'];
-    const verb =
-      VERBS[site.name] ??
-      site.name.replace(/^should(Not)?Be/, 'is$1').replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`);
-    const expected =
-      site.name.startsWith('shouldThrow') || /^shouldBe(True|False|NaN|Null|Zero)/.test(site.name)
+  /** Takes the names that the runs would get, if each is new. */
+  private claim(name: Name, runs: Run[]): boolean {
+    const counts = name.some((part) => typeof part !== 'string' && part.isCounter);
+    const texts = (runs.length > 0 ? runs : [undefined]).map((run) =>
+      run?.repeats && (!counts || run.place?.guard.parent?.repeats || run.place?.thread.repeats)
         ? undefined
-        : site.args[1];
-    const text = expected?.type === 'NumericLiteral' ? String(expected.value) : stringValue(expected);
-    if (expected && (text === undefined || text.length > 50)) return subject;
-    return [...subject, ` ${verb}`, text === undefined ? '' : site.name.endsWith('String') ? ` "${text}"` : ` ${text}`];
-  }
-
-  private subjectOf({ site, node, fn }: Assertion, subtest: Subtest): Name {
-    const script = this.draft.of(fn.script);
-    if (!site) {
-      const { callee, arguments: args } = node as t.CallExpression;
-      const isInline = (part: t.Node): boolean => part.type.includes('Function');
-      return [isInline(callee) ? '' : args.some(isInline) ? script.text(callee) : script.text(node)];
-    }
-    if (site.kind === 'check' || site.kind === 'run') {
-      const [first] = site.args;
-      if (site.name.startsWith('expect')) return this.fill(site, templateOf(site.args[1] ?? first), subtest);
-      const isString = first && /^(inline|eval)/.test(this.draft.plan.inlinings.get(first)?.how ?? '');
-      return isString ? this.fill(site, templateOf(first), subtest) : [first ? sourceOf(fn.script, first) : ''];
-    }
-    const shown = this.fill(site, shownText(site.verdict?.pass ?? site), subtest);
-    const name = shown.map((part, index) =>
-      index === 0 && typeof part === 'string' ? part.replace(/^(PASS|FAIL)\w*\W*/, '') : part,
+        : name.reduce<string | undefined>((text, part) => {
+            const piece = typeof part === 'string' ? part : run && part.textIn(run);
+            return text === undefined || piece === undefined ? undefined : text + piece;
+          }, ''),
     );
-    const saysLittle = name.every((part) => typeof part === 'string' && !/[A-Za-z]{3}/.test(part));
-    return saysLittle && site.verdict
-      ? [
-          [site.verdict.test]
-            .flat()
-            .map((test) => script.text(test))
-            .join(' '),
-        ]
-      : name;
+    if (name.length === 0 || new Set(texts).size < texts.length || texts.some((text) => !text || this.taken.has(text)))
+      return false;
+    for (const text of texts) this.taken.add(text!);
+    return true;
   }
 
-  private printed(heading: Site): Name {
-    const { values } = this.draft.plan.analysis;
+  /** From the best to the most specific. */
+  private candidatesFor(subtest: Subtest, isOnce: boolean): Name[] {
+    const { label, assertions, fn } = subtest;
+    const labelled = label
+      ? tidy(
+          'heading' in label
+            ? this.printed(label.heading, subtest, isOnce)
+            : [firstSentence(commentText(label.comments), MAX_NAME_LENGTH)],
+        )
+      : [];
+    const siblings = this.byLabel.get(label)!;
+    const checked = tidy(this.describe(assertions.find(({ pin }) => !pin) ?? assertions[0]!, subtest, isOnce));
+    const setUp = this.setUpOf(subtest);
+    const isGroup = assertions.length > 1;
+    const topic =
+      isGroup && isOnce
+        ? setUp && setUp.start >= subtest.nodes[0]!.start!
+          ? setUp.text
+          : this.commonSubject(subtest)
+        : undefined;
+    const owner = fn.parent && 'id' in fn.node && fn.node.id ? (fn.node.id as t.Identifier).name : undefined;
+    const prefix =
+      labelled.join('').length <= MAX_CONTEXT_LENGTH
+        ? labelled.map((part, index) =>
+            index === labelled.length - 1 && typeof part === 'string' ? part.replace(/(?<!\.)[.!]$/, '') : part,
+          )
+        : [];
+    const under = (name: Name): Name =>
+      prefix.length > 0 && name.length > 0 ? tidy([...prefix, ': ', ...name]) : name;
+    const candidates = [
+      siblings.length === 1 || (siblings[0] === subtest && isGroup) ? labelled : [],
+      under(topic ? [topic] : []),
+      under(checked),
+      under(owner && checked.length > 0 ? tidy([`${owner}: `, ...checked]) : []),
+      under(setUp && checked.length > 0 ? tidy([...checked, ` after ${setUp.text}`]) : []),
+    ].filter((name) => name.length > 0);
+    return candidates.length > 0 ? candidates : [[owner ?? 'The page gets this far']];
+  }
+
+  /** The last thing that is done before the subtest's first check. */
+  private setUpOf({ assertions, fn }: Subtest): { text: string; start: number } | undefined {
+    let statement: t.Node | undefined = statementOf(assertions[0]!.node);
+    for (let steps = 0; statement && steps < 12; steps++) {
+      statement = siblingOf(statement, -1);
+      const site = this.sitesByStatement.get(statement);
+      if (statement?.type !== 'ExpressionStatement' || (site && site.kind !== 'run')) continue;
+      const text = (site ? fixedText(templateOf(site.args[0])) : sourceOf(fn.script, statement.expression))?.replace(
+        /;\s*$/,
+        '',
+      );
+      return text && text.length <= MAX_CONTEXT_LENGTH && !text.includes('\n')
+        ? { text, start: statement.start! }
+        : undefined;
+    }
+    return undefined;
+  }
+
+  /** What all the checks of a subtest are about, such as `range` for `range.collapsed` and `range.endOffset`. */
+  private commonSubject({ assertions }: Subtest): string | undefined {
+    const paths = assertions
+      .filter(({ pin }) => !pin)
+      .map(
+        ({ site }) =>
+          (site?.kind === 'check'
+            ? /^(typeof |new )?([\w$]+(\.[\w$]+)*)/.exec(stringValue(site.args[0]) ?? '')?.[2]?.split('.')
+            : undefined) ?? [],
+      );
+    const shared = paths[0]?.findIndex((word, index) => paths.some((path) => path[index] !== word));
+    const text = paths[0]?.slice(0, shared === -1 ? undefined : shared).join('.');
+    return text && text.length > 2 && !/^(window|document)$/.test(text) ? text : undefined;
+  }
+
+  private describe(assertion: Assertion, subtest: Subtest, isOnce: boolean): Name {
+    const { site, pin, fn, node } = assertion;
+    if (pin)
+      return [
+        `${sourceOf(fn.script, node)}${pin.kind === 'length' ? `.length is ${pin.length}` : pin.kind === 'passed' ? ' does not hold' : ''}`,
+      ];
+    if (!site) return this.describeCall(assertion, subtest, isOnce);
+    const row = checkNamed(site.name);
+    if (!row) {
+      const shown = this.fill(site.verdict?.pass ?? site, shownText(site.verdict?.pass ?? site), subtest, isOnce);
+      const name = shown.map((part, index) =>
+        index === 0 && typeof part === 'string'
+          ? firstSentence(part.replace(/^(PASS|FAIL)\w*\W*/, ''), MAX_NAME_LENGTH)
+          : part,
+      );
+      const saysLittle = name.every((part) => typeof part === 'string' && !/[A-Za-z]{3}/.test(part));
+      return saysLittle && site.verdict
+        ? [
+            [site.verdict.test]
+              .flat()
+              .map((test) => sourceOf(fn.script, test))
+              .join(' '),
+          ]
+        : name;
+    }
+    if (!site.args[0]) return ['An error was reported'];
+    const subjectOf = (argument: t.Node): Name =>
+      isFunction(argument)
+        ? [sourceOf(fn.script, argument.body).replace(/^\{\s*(return )?|;?\s*\}$/g, '')]
+        : this.fill(site, templateOf(argument), subtest, isOnce);
+    const subject = subjectOf(site.name.startsWith('expect') ? (site.args[1] ?? site.args[0]) : site.args[0]);
+    if (site.kind === 'run') return subject;
+    if (/^should(Not)?Throw/.test(site.name))
+      return [...subject, site.name.includes('Not') ? ' does not throw' : ' throws'];
+    // The expected value says what is claimed, but the subject alone is the better name where that is long.
+    const expected = site.args[1]?.type === 'NumericLiteral' ? String(site.args[1].value) : stringValue(site.args[1]);
+    const claim = row.prints
+      .replace(/^\$0|\.$/g, '')
+      .replace(/([$#])1/, (_, mark: string) =>
+        expected === undefined || expected.length > 30 ? '*' : mark === '#' ? `"${expected}"` : expected,
+      );
+    return /[*]|\$\d/.test(claim) || claim === ' is true' ? subject : [...subject, claim];
+  }
+
+  private describeCall({ node, fn }: Assertion, subtest: Subtest, isOnce: boolean): Name {
+    const { callee, arguments: args } = node as t.CallExpression;
+    const source = (part: t.Node): string => sourceOf(fn.script, part);
+    if (isFunction(callee)) return [];
+    const holdsCode = (argument: t.Node): boolean =>
+      isFunction(argument) && argument.loc!.start.line < argument.loc!.end.line;
+    const shown = args.filter((argument) => !holdsCode(argument));
+    if (shown.length === 0 && args.length > 0)
+      return [
+        callee.type === 'MemberExpression' && callee.object.type !== 'Identifier'
+          ? (lastName(callee) ?? '')
+          : source(callee),
+      ];
+    const parts = shown.map((argument): string | Variable => {
+      const parameter = (run: Run): Value | undefined => {
+        const place = placesOf(run.print).find((outer) => outer.node === node);
+        const name = place?.callee?.params[args.indexOf(argument)];
+        return name?.type === 'Identifier' && lastName(callee) !== 'apply' && lastName(callee) !== 'call'
+          ? place!.values.get(name.name)
+          : undefined;
+      };
+      return (
+        (!isOnce && !argument.type.endsWith('Literal') && this.variable(argument, subtest, parameter)) ||
+        source(argument)
+      );
+    });
+    return [`${source(callee)}(`, ...parts.flatMap((part, index) => [index > 0 ? ', ' : '', part]), ')'];
+  }
+
+  private printed(heading: Site, subtest: Subtest, isOnce: boolean): Name {
+    const prints = this.draft.plan.account.evidence.printsOf(heading);
     const name = shownText(heading).flatMap((part): Name => {
       if (typeof part === 'string') return [part];
-      return hasSideEffects(part) || !values.isConstant(part)
-        ? []
-        : [{ code: this.draft.of(heading.fn.script).text(part) }];
+      const valueIn = ({ print }: Run): Value | undefined =>
+        prints.findLast(({ at }) => at < print.at)?.fills.get(part);
+      const variable = prints.length <= 1000 ? this.variable(part, subtest, valueIn) : undefined;
+      return variable ? [isOnce ? variable.textIn(subtest.runs[0]!)! : variable] : [];
     });
     return name.map((part, index) =>
-      index === 0 && typeof part === 'string' ? part.replace(/^[\s)=*#-]+/, '') : part,
+      index === 0 && typeof part === 'string' ? firstSentence(part.replace(/^[\s)=*#-]+/, ''), MAX_NAME_LENGTH) : part,
     );
   }
 
-  /** Fills the gaps of a message or of checked code: with their text, their value at run time, or a placeholder. */
-  private fill(site: Site, template: Template, subtest: Subtest): Name {
-    const {
-      analysis: { calls, values },
-      renames,
-    } = this.draft.plan;
-    const isCode = site.kind === 'check' || site.kind === 'run';
-    const repeats = !calls.runsOnce(subtest.nodes[0]!, site.fn);
+  /** Fills the gaps of a message or of checked code: with their text, their value at run time, or their source. */
+  private fill(site: Site, template: Template, subtest: Subtest, isOnce: boolean): Name {
+    const prints = this.draft.plan.account.evidence.printsOf(site);
+    let byPlace: Map<unknown, Value[]> | undefined;
     return template.map((part, index) => {
-      if (typeof part === 'string')
-        return isCode && renames.globals.size > 0
-          ? part.replace(/(?<![\w$.'"])[\w$]+/g, (name) => newMemberName(this.draft, name) ?? name)
-          : part;
-      const [only, another] = values.textsOf(part) ?? [];
-      if (only !== undefined && another === undefined) return only;
-      if (repeats && this.isKnownBefore(part, site, subtest)) return { code: this.draft.of(site.fn.script).text(part) };
+      if (typeof part === 'string') return part;
+      const valueIn = (run: Run): Value | undefined => {
+        if (run.print.site === site) return run.print.fills.get(part);
+        byPlace ??= new Map(prints.toReversed().map(({ place, fills }) => [place, [...fills.values()]]));
+        return byPlace.get(run.place)?.[[...(prints[0]?.fills.keys() ?? [])].indexOf(part)];
+      };
+      const texts = isOnce && prints.length === 1 && prints[0]!.fills.get(part);
+      if (texts && texts.kind === 'known') return String(texts.value);
+      const variable = isOnce ? undefined : this.variable(part, subtest, valueIn);
       const source = sourceOf(site.fn.script, part);
-      return isCode && template.length === 1 ? source : !isCode && index === template.length - 1 ? '' : `{${source}}`;
+      return variable ?? (checkNamed(site.name) ? source : index === template.length - 1 ? '' : `{${source}}`);
     });
   }
 
-  // A name is built before its subtest runs, and building it must not throw where the old test did not.
-  private isKnownBefore(gap: t.Node, site: Site, { nodes }: Subtest): boolean {
-    const isAlone = nodes.length === 1 && (nodes[0] === site.node || nodes[0] === statementOf(site.node));
-    if (isAlone && !site.verdict) return !hasSideEffects(gap);
-    const binding = gap.type === 'Identifier' ? this.draft.plan.analysis.program.refAt(gap)?.binding : undefined;
-    const writes = binding ? writesTo(binding) : [];
-    return (
-      writes.length > 0 &&
-      !writes.some(
-        ({ node, scope }) =>
-          scope.fn.script === site.fn.script && node.start! >= nodes[0]!.start! && node.end! <= nodes.at(-1)!.end!,
-      )
+  /** An expression that can go into the name: its value is the page's own, and known before the subtest starts. */
+  private variable(node: t.Node, subtest: Subtest, valueIn: (run: Run) => Value | undefined): Variable | undefined {
+    const { analysis, inlinings } = this.draft.plan;
+    const isCounter = variablesOf(subtest, analysis.program).some(
+      (variable) => variable.isCounter && variable.label === (node as t.Identifier).name,
     );
+    const textIn = (run: Run): string | undefined => {
+      const value = valueIn(run);
+      if (value?.kind !== 'known') return isCounter ? '#' : undefined;
+      const literal = value.literal && inlinings.literals.get(value.literal);
+      // A value is shown without its quotes, and a function with its arrow.
+      return literal?.form === 'value' ? String(value.value).replace(/^(["'])(.*)\1$/, '$2') : String(value.value);
+    };
+    const isUsable =
+      !hasSideEffects(node) && !runsAny(node, isFunction) && isKnownBefore(node, subtest, analysis.program);
+    return isUsable && subtest.runs.length > 0 && subtest.runs.every((run) => textIn(run) !== undefined)
+      ? { node, label: '', isCounter, textIn }
+      : undefined;
   }
-}
-
-function tidy(name: Name, limit: number): Name {
-  const merged: Name = [];
-  for (const part of name) {
-    if (typeof part === 'string' && typeof merged.at(-1) === 'string') merged[merged.length - 1] += part;
-    else merged.push(part);
-  }
-  return merged
-    .map((part, index) => {
-      if (typeof part !== 'string') return part;
-      const text = /[^ -~]| {2}/.test(part) ? part.replace(/[\s\ufdea-\ufdec]+/g, ' ') : part;
-      const trimmed =
-        index === merged.length - 1 && /[\s:=*-]/.test(text.slice(-1))
-          ? text.replace(/[\s:]+$| [=*-]{2,}\s*$/, '')
-          : text;
-      return shorten(index === 0 ? trimmed.trimStart() : trimmed, limit);
-    })
-    .filter((part) => part !== '');
 }

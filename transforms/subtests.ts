@@ -7,6 +7,7 @@ import type { Subtest } from '../src/plan/subtests.js';
 import type { Draft, Rule, ScriptDraft } from '../src/edit/draft.js';
 import { REMOVED } from '../src/edit/editor.js';
 import { indentRest } from '../src/edit/style.js';
+import { writeFlowPins } from './pins.js';
 import { SubtestNames } from './subtest-names.js';
 
 const LINE_WIDTH = 120;
@@ -16,13 +17,20 @@ const ONE_ASSERTION = /^(?:[\w.() |]+\.)?assert_\w+\([^\n]*\);$/;
 export const subtests: Rule = (draft) => {
   const names = new SubtestNames(draft);
   const declaredIn = new Map<Binding, Script>();
-  for (const subtest of draft.plan.subtests) {
+  const isPin = ({ assertions, nodes }: Subtest): boolean =>
+    assertions[0]!.pin !== undefined && nodes[0] === assertions[0]!.node;
+  const pinned = new Map(draft.plan.subtests.filter(isPin).map((subtest) => [subtest.assertions[0]!.pin, subtest]));
+  writeFlowPins(draft, (pin, assertion) => {
+    const subtest = pinned.get(pin);
+    return subtest ? wrap(draft, draft.of(pin.script), subtest, assertion, names) : assertion;
+  });
+  for (const subtest of draft.plan.subtests.filter((candidate) => !isPin(candidate))) {
     const { nodes, fn, label, hoisted } = subtest;
     const script = draft.of(fn.script);
     const [first, last] = [nodes[0]!, nodes.at(-1)!];
     const isStatement = statementOf(first) === first;
     const range = { start: first.start!, end: nodes.length > 1 ? endWithComment(fn.script, last) : last.end! };
-    const comments = label && 'comments' in label && names.takesOver(subtest) && !subtest.isStep ? label.comments : [];
+    const comments = label && 'comments' in label && names.takesOver(subtest) ? label.comments : [];
     if (comments.length > 0 && script.source.slice(comments.at(-1)!.end!, first.start!).trim() === '')
       script.remove({ start: comments[0]!.start, end: comments.at(-1)!.end });
     for (const declaration of hoisted) stripVar(script, declaration);
@@ -34,13 +42,7 @@ export const subtests: Rule = (draft) => {
       });
 
     script.replace(range, () => {
-      const call = wrap(
-        draft,
-        script,
-        subtest,
-        script.text(range),
-        subtest.isStep ? undefined : names.codeFor(subtest),
-      );
+      const call = wrap(draft, script, subtest, script.text(range), names);
       if (!isStatement) return call;
       const variables = undeclared.map((name) => script.text(name));
       return script.asStatement(first, [...(variables.length > 0 ? [`var ${variables.join(', ')};`] : []), `${call};`]);
@@ -48,11 +50,15 @@ export const subtests: Rule = (draft) => {
   }
 };
 
-function wrap(draft: Draft, script: ScriptDraft, subtest: Subtest, body: string, name: string | undefined): string {
-  const { nodes, assertions, isStep, fn } = subtest;
+function wrap(draft: Draft, script: ScriptDraft, subtest: Subtest, body: string, names: SubtestNames): string {
+  const { nodes, assertions, wrapper, fn } = subtest;
   const [first] = nodes as [t.Node];
-  const { site, helper } = assertions[0]!;
-  const opener = isStep ? `${draft.plan.lifecycle.test}.step` : `${site?.host ?? ''}test`;
+  const { site, call } = assertions[0]!;
+  const host = site?.host ?? (fn.script.frame ? 'parent.' : '');
+  const opener =
+    host +
+    (wrapper === 'step' ? `${draft.plan.lifecycle.test}.step` : wrapper === 'test' ? wrapper : draft.need(wrapper));
+  const name = names.codeFor(subtest);
   const tail = name === undefined ? ')' : `, ${name})`;
   const indent = script.indentAt(first.start!);
   const isOneCall =
@@ -66,14 +72,17 @@ function wrap(draft: Draft, script: ScriptDraft, subtest: Subtest, body: string,
   if (code === '' || code === 'undefined;') return `${opener}(() => { /* Getting this far is the test. */ }${tail}`;
 
   // testharness.js rejects a test function that returns a value.
-  const returnsNothing = helper
-    ? !helper.returnsValue && !/\.map\(/.test(code)
-    : ONE_ASSERTION.test(code) && !/; /.test(code.replace(/"[^"]*"|'[^']*'|\{.*\}/g, ''));
+  const isOneStatement = !/; /.test(code.replace(/"[^"]*"|'[^']*'|\{.*\}/g, '')) && !code.includes('\n');
+  const returnsNothing =
+    isOneStatement &&
+    (wrapper !== 'test'
+      ? /^[\w$]/.test(code) && !/^(var|const|let|if|for|throw)\b/.test(code)
+      : call
+        ? !call.returnsValue && !/\.map\(/.test(code)
+        : ONE_ASSERTION.test(code));
   const expression = code.replace(/;$/, '');
-  if (isOneCall && isStep && /^[\w$]+\(\)$/.test(expression) && !helper!.usesThis)
-    return `${opener}(${expression.slice(0, -2)})`;
   const short = `${opener}(() => ${expression}${tail}`;
-  const isShort = indent.length + short.length < LINE_WIDTH && !short.includes('\n') && (name !== undefined || isStep);
+  const isShort = !names.isUntitled(subtest) && (name === undefined || indent.length + short.length < LINE_WIDTH);
   if (isOneCall && returnsNothing && (isShort || fn.script.goal === 'handler')) return short;
   if (fn.script.goal === 'handler') return `${opener}(() => { ${code} }${tail}`;
   const { indent: step } = script.style;

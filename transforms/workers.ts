@@ -1,11 +1,12 @@
 import { assigningStatement, lastName, parentOf, statementOf, stringValue, targetOf } from '../src/analyse/ast.js';
-import { HARNESS_SCRIPT } from '../src/analyse/harness.js';
+import { HARNESS_SCRIPT } from '../src/harness/patterns.js';
 import { decline } from '../src/analyse/script.js';
 import type { Rule } from '../src/edit/draft.js';
 
 /** Turns `startWorker` into `fetch_tests_from_worker`, and has a worker import testharness.js. */
 export const workers: Rule = (draft) => {
-  const { sites, program, harnessUrlFor } = draft.plan.analysis;
+  const { sites, helpers } = draft.plan;
+  const { program, resourceUrl } = draft.plan.analysis;
   for (const { node, args, fn } of sites.filter(({ kind }) => kind === 'worker')) {
     const script = draft.of(fn.script);
     const type = args[1] ? stringValue(args[1]) : 'dedicated';
@@ -27,7 +28,7 @@ export const workers: Rule = (draft) => {
     ]);
   }
   for (const [script, { strings }] of program.scans) {
-    for (const string of script.text.includes('importScripts') ? strings : []) {
+    for (const string of script.text.includes('importScripts') && !helpers.has(script) ? strings : []) {
       const call = parentOf(string)!;
       if (
         string.type !== 'StringLiteral' ||
@@ -36,7 +37,7 @@ export const workers: Rule = (draft) => {
         !HARNESS_SCRIPT.test(string.value)
       )
         continue;
-      draft.of(script).replace(string, draft.of(script).style.quote(harnessUrlFor(script.file.path, string.value)));
+      draft.imports.push({ script, string, urlOf: (name) => resourceUrl(name, script.file.path, string.value) });
     }
   }
 };

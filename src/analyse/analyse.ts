@@ -1,32 +1,35 @@
 import type * as t from '@babel/types';
 import { assignedValue, callOf, callTaking, isWritten, lastName, memberOn, stringValue } from './ast.js';
-import type { Baseline } from './baseline.js';
 import { CallGraph } from './call-graph.js';
 import { CodeStrings, type CodeString } from './code-string.js';
 import { findInjectedEpilogues, type InjectedEpilogue } from './epilogue.js';
-import { isCodeArgument, type Dialect } from './harness.js';
+import type { Dialect } from '../harness/dialect.js';
+import { isCodeArgument } from '../harness/functions.js';
+import { expandShorthands } from './shorthands.js';
+import { withArms, type Site } from './site.js';
+import type { Fn } from './scan.js';
 import type { Document } from './load-page.js';
-import { Outcomes } from './outcomes.js';
 import { Program } from './program.js';
 import type { Script } from './script.js';
-import { findSites, rejectHarnessInStrings, type Site } from './sites.js';
+import { findSites, rejectHarnessInStrings } from './sites.js';
 import { fixedText, templateOf } from './template.js';
 import { Values } from './values.js';
 
 export interface Subject {
   scripts: Script[];
   dialect: Dialect;
-  baseline?: Baseline;
+  /** The one script is a shared helper, taken without any of its pages. */
+  isHelperAlone: boolean;
   /** Undefined for a worker or a script on its own. */
   document?: Document;
   /** One of the scripts imports js-test.js when it runs as a worker. */
   servesWorker: boolean;
   /** Frames with a harness of their own report to this page. */
   hasHarnessFrames: boolean;
-  /** The text of the tree's resources/gc.js, where the page can load it. */
-  gcScript?: string;
-  /** The URL of testharness.js for a file that reached js-test.js by `oldUrl`. */
-  harnessUrlFor: (from: string, oldUrl: string) => string;
+  /** It is such a frame, and its parent must get no message from the harness. */
+  isMuteFrame?: boolean;
+  /** The URL of a file of the tree's `resources/`, for a file that reached js-test.js by `oldUrl`. */
+  resourceUrl: (name: string, from: string, oldUrl: string) => string;
 }
 
 /** All that is known about one test before anything is decided. */
@@ -36,7 +39,14 @@ export interface Analysis extends Subject {
   values: Values;
   /** In source order. */
   sites: Site[];
-  outcomes: Outcomes;
+  /** The calls that are the arms of a verdict. */
+  verdictArms: Set<Site>;
+  /** Where the page asks the runner to wait for its finish. */
+  waitsAt?: { node: t.Node; fn: Fn };
+  /** The page's own code uses the element that js-test.js prints into. */
+  usesConsoleElement: boolean;
+  /** The answers of `mentions`, which is asked once for each site. */
+  mentioned: Map<RegExp, boolean>;
   epilogues: InjectedEpilogue[];
   codeStrings: CodeStrings;
   /** The globals that the fixed strings of checks use, each with a site that does. */
@@ -45,8 +55,13 @@ export interface Analysis extends Subject {
   assignedInChecks: Set<string>;
 }
 
-export function analyse(subject: Subject): Analysis {
-  const program = new Program(subject.scripts);
+const USES_CONSOLE_ELEMENT = /["'#]console["'\s]|\bconsole\.(appendChild|innerHTML|textContent|insertBefore)/;
+
+export function analyse(given: Subject): Analysis {
+  let program = new Program(given.scripts);
+  const expanded = expandShorthands(program, given.dialect);
+  if (expanded) program = new Program(expanded);
+  const subject = { ...given, scripts: program.scripts };
   const calls = new CallGraph(program);
   const epilogues = findInjectedEpilogues(program);
   const sites = [...findSites(program, calls, subject.dialect), ...epilogues.flatMap(({ finish }) => finish ?? [])];
@@ -73,19 +88,31 @@ export function analyse(subject: Subject): Analysis {
     }
   }
   const values = new Values(program, calls, changedInChecks, arraysInChecks);
-  const outcomes = new Outcomes(sites, subject.baseline);
   return {
     ...subject,
     program,
     calls,
     values,
     sites,
-    outcomes,
+    verdictArms: new Set(sites.filter(({ verdict }) => verdict).flatMap(withArms)),
+    waitsAt: findWait(program, calls, sites),
+    usesConsoleElement: subject.scripts.some(({ text }) => USES_CONSOLE_ELEMENT.test(text)),
+    mentioned: new Map(),
     epilogues,
     codeStrings,
     namesInChecks,
     assignedInChecks,
   };
+}
+
+function findWait(program: Program, calls: CallGraph, sites: Site[]): Analysis['waitsAt'] {
+  const flag = program.globalRefs('jsTestIsAsync').find(({ node, scope }) => {
+    const value = assignedValue(node);
+    return value && !(value.type === 'BooleanLiteral' && !value.value) && calls.isReachable(scope.fn);
+  });
+  return flag
+    ? { node: flag.node, fn: flag.scope.fn }
+    : sites.find(({ kind, fn }) => kind === 'wait' && calls.isReachable(fn));
 }
 
 function globalsInStrings({ name, args, fn }: Site, codeStrings: CodeStrings): CodeString['free'] {

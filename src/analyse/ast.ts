@@ -8,7 +8,7 @@ const FUNCTION_TYPES = new Set([
   'ClassMethod',
   'ClassPrivateMethod',
 ]);
-const NOT_CHILDREN = new Set(['loc', 'extra', 'parent', 'errors', 'comments']);
+const NOT_CHILDREN = new Set(['loc', 'extra', 'parent', 'ref', 'errors', 'comments']);
 
 /** Set for every node by the one walk over its script. */
 export function parentOf(node: t.Node): t.Node | undefined {

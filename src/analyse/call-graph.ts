@@ -176,6 +176,9 @@ export class CallGraph {
       return { kind: 'callback', node, from, via: event ? this.eventName(event, taker.callee) : method };
     }
     const parent = parentOf(node);
+    const made =
+      parent?.type === 'NewExpression' && parent.callee !== node ? this.program.builtinName(parent.callee) : undefined;
+    if (made?.endsWith('Observer')) return { kind: 'callback', node, from, via: made };
     const property =
       parent?.type === 'AssignmentExpression' && parent.right === node ? lastName(parent.left) : undefined;
     if (property && isHandlerName(property))

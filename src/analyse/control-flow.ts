@@ -1,4 +1,5 @@
 import type * as t from '@babel/types';
+import { partitionPoint } from '../model/collections.js';
 import { isFunction, isLoop, parentOf, statementsIn } from './ast.js';
 
 /** Whether `test` holds for a step on the way from the node up to its function or script. */
@@ -58,13 +59,7 @@ export function siblingOf(statement: t.Node, step: 1 | -1): t.Statement | undefi
 
 // A binary search, since a page can have tens of thousands of statements in one list.
 function indexIn(siblings: t.Node[], node: t.Node): number {
-  let [low, high] = [0, siblings.length - 1];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (siblings[middle]!.start! < node.start!) low = middle + 1;
-    else high = middle;
-  }
-  return low;
+  return partitionPoint(siblings, ({ start }) => start! < node.start!);
 }
 
 /** The nodes themselves and all that hold them, up to their functions. */

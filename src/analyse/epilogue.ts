@@ -11,10 +11,10 @@ import {
   statementOf,
   stringValue,
 } from './ast.js';
-import { HARNESS_EPILOGUE } from './harness.js';
+import { HARNESS_EPILOGUE } from '../harness/patterns.js';
 import type { Program } from './program.js';
 import { decline, type Script } from './script.js';
-import type { Site } from './sites.js';
+import type { Site } from './site.js';
 import { isProse } from './template.js';
 
 /** The statements with which a page adds js-test-post.js when its checks are over. */

@@ -3,7 +3,7 @@ import { declineAt } from '../model/declined.js';
 import { wholeFile } from '../read/embedded-code.js';
 import { requireOrdinaryText, type SourceFile } from '../read/source-file.js';
 import { lastName, runsAny, stringValue } from './ast.js';
-import { HARNESS_CALL, HARNESS_SCRIPT } from './harness.js';
+import { HARNESS_CALL, HARNESS_SCRIPT } from '../harness/patterns.js';
 import type { Document, PageLoader } from './load-page.js';
 import { decline, parseSource, type Script } from './script.js';
 
@@ -77,7 +77,7 @@ export function loadWorker(loader: PageLoader, file: SourceFile): WorkerScripts 
     for (const url of importedUrls(script.program)) {
       const imported = HARNESS_SCRIPT.test(url) ? undefined : loader.linkedFile(url, file);
       if (imported) add(imported);
-      else if (HARNESS_SCRIPT.test(url) && source === file) harnessUrl = url;
+      else if (HARNESS_SCRIPT.test(url)) harnessUrl = url;
     }
     scripts.push(script);
   };

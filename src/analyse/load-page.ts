@@ -5,7 +5,7 @@ import { attributeValue, scriptContent, wholeFile } from '../read/embedded-code.
 import { attributeOf, parseMarkup, urlAttributeOf, type Attribute, type Element, type Markup } from '../read/markup.js';
 import { readSourceFile, requireOrdinaryText, type SourceFile } from '../read/source-file.js';
 import { TreeUrls } from '../read/urls.js';
-import { HARNESS_CALL, HARNESS_EPILOGUE, HARNESS_SCRIPT, HARNESS_STYLE } from './harness.js';
+import { HARNESS_CALL, HARNESS_EPILOGUE, HARNESS_SCRIPT, HARNESS_STYLE } from '../harness/patterns.js';
 import { parseSource, type Script, type ScriptSource } from './script.js';
 
 /** A page or one of its frames. */
@@ -107,7 +107,9 @@ export class PageLoader {
     if (path && !this.urls.contains(path))
       declineAt(page, url.start, 'outside-root', `${url.value} lies outside the test tree.`);
     // A script that is missing did not run for the old test either.
-    const file = path ? this.file(path, attributeOf(element, 'charset')?.value ?? page.charset) : undefined;
+    const file = path
+      ? this.file(path, goal === 'module' ? 'utf-8' : (attributeOf(element, 'charset')?.value ?? page.charset))
+      : undefined;
     if (!file) return undefined;
     requireOrdinaryText(file);
     return {

@@ -1,6 +1,6 @@
 import type * as t from '@babel/types';
 import { assignedValue, isFunction, isWritten, memberOn, parentOf, propertyName } from './ast.js';
-import { scan, type Binding, type Fn, type Ref, type Scan } from './scan.js';
+import { refOf, scan, type Binding, type Fn, type Ref, type Scan } from './scan.js';
 import type { Script } from './script.js';
 
 const OWN_WINDOW = new Set(['window', 'self', 'globalThis', 'this']);
@@ -38,7 +38,9 @@ export class Program {
   }
 
   refAt(node: t.Node): Ref | undefined {
-    return this.refsByNode.get(node);
+    const ref = node.type === 'Identifier' ? refOf(node) : this.refsByNode.get(node);
+    // A name in a string of code has no binding of the page's.
+    return ref?.binding ? ref : undefined;
   }
 
   fnAt(node: t.Node): Fn | undefined {
@@ -71,7 +73,7 @@ export class Program {
   }
 
   private add(ref: Ref, globals: Map<string, Binding>): void {
-    this.refsByNode.set(ref.node, ref);
+    if (ref.node.type !== 'Identifier') this.refsByNode.set(ref.node, ref);
     if (ref.binding) return;
     ref.binding = globals.get(ref.name) ?? { name: ref.name, refs: [] };
     globals.set(ref.name, ref.binding);

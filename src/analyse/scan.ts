@@ -1,5 +1,5 @@
 import type * as t from '@babel/types';
-import { MAX_NESTING } from '../model/limits.js';
+import { MAX_BRACKETS, MAX_NESTING } from '../model/limits.js';
 import { forEachChild, isFunction, isWritten } from './ast.js';
 import { decline, type Script } from './script.js';
 
@@ -12,6 +12,8 @@ export interface Fn {
   usesThis: boolean;
   returnsValue: boolean;
   throws: boolean;
+  /** It has a `with` statement, or lies in a function that has one. */
+  hasWith: boolean;
 }
 
 export interface Scope {
@@ -84,6 +86,7 @@ export function scan(program: t.Program, script: Script, ownScope: boolean): Sca
       usesThis: false,
       returnsValue: body.type !== 'Program' && body.type !== 'BlockStatement',
       throws: false,
+      hasWith: parent?.hasWith ?? false,
     };
     result.fns.push(fn);
     return fn;
@@ -112,13 +115,14 @@ export function scan(program: t.Program, script: Script, ownScope: boolean): Sca
       case 'Identifier':
         if (namesVariable(node, parent)) {
           const [declares, home] = declared.get(node) ?? [undefined, scope];
-          result.refs.push({
+          const ref = {
             node,
             name: node.name,
             scope: declares === 'function' ? home : scope,
             declares,
             writes: declares !== undefined || isWritten(node),
-          });
+          };
+          result.refs.push(((node as { ref?: Ref }).ref = ref));
         }
         break;
       case 'StringLiteral':
@@ -152,34 +156,41 @@ export function scan(program: t.Program, script: Script, ownScope: boolean): Sca
       case 'ReturnStatement':
         scope.fn.returnsValue ||= Boolean(node.argument);
         break;
+      case 'WithStatement':
+        scope.fn.hasWith = true;
+        break;
       case 'ThrowStatement':
         scope.fn.throws = true;
     }
     return inner;
   };
 
-  const visitChildren = (parent: t.Node, scope: Scope, depth: number): void => {
-    if (depth > MAX_NESTING)
-      decline(
-        script,
-        program === script.program ? parent : 0,
-        'too-deep',
-        `The code nests more than ${MAX_NESTING} deep.`,
-      );
+  const visitChildren = (parent: t.Node, scope: Scope, depth: number, brackets: number): void => {
+    if (depth > MAX_NESTING || brackets > MAX_BRACKETS) {
+      const limit =
+        depth > MAX_NESTING ? `The code nests more than ${MAX_NESTING}` : `Brackets nest more than ${MAX_BRACKETS}`;
+      decline(script, program === script.program ? parent : 0, 'too-deep', `${limit} deep.`);
+    }
     forEachChild(parent, (node) => {
       (node as { parent?: t.Node }).parent = parent;
       const inner = enter(node, parent, scope);
-      if (node.type !== 'Identifier' && node.type !== 'StringLiteral') visitChildren(node, inner, depth + 1);
+      if (node.type !== 'Identifier' && node.type !== 'StringLiteral')
+        visitChildren(node, inner, depth + 1, brackets + Number(isBracketed(node, parent)));
     });
   };
 
   const top = openFn(program);
-  visitChildren(program, { node: program, fn: top, bindings: ownScope ? new Map() : undefined }, 0);
+  visitChildren(program, { node: program, fn: top, bindings: ownScope ? new Map() : undefined }, 0, 0);
   for (const ref of result.refs) {
     ref.binding = lookUp(ref.scope, ref.name);
     ref.binding?.refs.push(ref);
   }
   return { top, ...result };
+}
+
+/** Set for each identifier that names a variable, by the latest walk over its script. */
+export function refOf(node: t.Node): Ref | undefined {
+  return (node as { ref?: Ref }).ref;
 }
 
 /** The local binding that a name has in a scope. Undefined means global. */
@@ -214,6 +225,14 @@ export function patternNames(pattern: t.Node | null | undefined): t.Identifier[]
     default:
       return [];
   }
+}
+
+/** The parser needs several times more stack for these than for a link of a chain such as `a + b + c`. */
+function isBracketed(node: t.Node, parent: t.Node): boolean {
+  const { type, extra } = node;
+  if (type === 'ArrayExpression' || type === 'ObjectExpression' || type === 'BlockStatement' || extra?.parenthesized)
+    return true;
+  return parent.type === 'CallExpression' && parent.callee !== node;
 }
 
 function varScope(scope: Scope): Scope {

@@ -25,11 +25,18 @@ export interface Script extends ScriptSource {
   text: string;
   program: t.Program;
   comments: t.Comment[];
+  /** Where shorthands were expanded: how far `text` has moved from `code`, from each of these offsets on. */
+  shifts?: { from: number; by: number }[];
+}
+
+/** The offset in the file of a place in a script. */
+export function fileOffset({ code, shifts }: ScriptSource & Pick<Script, 'shifts'>, offset: number): number {
+  const moved = shifts?.findLast(({ from }) => from <= offset)?.by ?? 0;
+  return Math.min(code.start + offset - moved, code.end);
 }
 
 export function decline(script: ScriptSource, at: t.Node | number, code: RefusalCode, message: string): never {
-  const offset = typeof at === 'number' ? at : at.start!;
-  return declineAt(script.file, Math.min(script.code.start + offset, script.code.end), code, message);
+  return declineAt(script.file, fileOffset(script, typeof at === 'number' ? at : at.start!), code, message);
 }
 
 export function sourceOf(script: Script, node: t.Node): string {

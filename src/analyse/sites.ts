@@ -1,28 +1,15 @@
 import type * as t from '@babel/types';
 import { assignedValue, callOf, isFunction, memberOn, parentOf, propertyName, textOf } from './ast.js';
 import type { CallGraph } from './call-graph.js';
-import { HARNESS_CALL, HARNESS_FUNCTIONS, type Dialect, type HarnessRole } from './harness.js';
+import type { Dialect } from '../harness/dialect.js';
+import { HARNESS_FUNCTIONS } from '../harness/functions.js';
+import { HARNESS_CALL, RUNNER_NAMES } from '../harness/patterns.js';
+import { withArms, type Site, type SiteKind } from './site.js';
 import { writesTo, type Program } from './program.js';
-import type { Fn, Ref, Scope } from './scan.js';
+import type { Ref } from './scan.js';
 import { decline, sourceOf } from './script.js';
 import { templateOf } from './template.js';
-import { pairVerdicts, type Verdict } from './verdicts.js';
-
-export type SiteKind = Exclude<HarnessRole['kind'], 'utility'> | 'wait' | 'verdict' | 'presence-test';
-
-/** One use of js-test.js, or of the part of `testRunner` that testharnessreport.js takes over. */
-export interface Site {
-  kind: SiteKind;
-  name: string;
-  /** The call, the bare reference that is passed as a callback, or the whole statement of a verdict or a presence test. */
-  node: t.Node;
-  args: t.Node[];
-  fn: Fn;
-  scope: Scope;
-  /** How a frame reaches the test page, such as `parent.`. Empty in the page itself. */
-  host: string;
-  verdict?: Verdict;
-}
+import { pairVerdicts } from './verdicts.js';
 
 const RUNNER_METHODS: Record<string, SiteKind> = {
   waitUntilDone: 'wait',
@@ -30,7 +17,6 @@ const RUNNER_METHODS: Record<string, SiteKind> = {
   dumpAsText: 'no-op',
   dumpChildFramesAsText: 'no-op',
 };
-export const RUNNER_NAMES = ['testRunner', 'layoutTestController'];
 
 /** Whether the page's uses of this global reach js-test.js. A page's own definition wins. */
 export function isHarnessFunction(name: string, program: Program, dialect: Dialect): boolean {
@@ -78,6 +64,7 @@ function harnessSite(ref: Ref, dialect: Dialect): Site | undefined {
     decline(script, node, 'unknown-harness-function', `${name} comes from js-test.js and has no equivalent here.`);
   const { kind } = HARNESS_FUNCTIONS[name]!;
   if (kind === 'utility') return undefined;
+  if (kind === 'shorthand') decline(script, node, 'harness-as-value', `${name} is used without being called.`);
   const call = callOf(node);
   const parent = parentOf(node)!;
   if (parent.type === 'IfStatement' && !script.frame)
@@ -162,7 +149,7 @@ export function rejectHarnessInStrings(
 ): void {
   const messages = new Set(
     sites
-      .flatMap((site) => (site.verdict ? [site.verdict.pass, site.verdict.fail] : [site]))
+      .flatMap(withArms)
       .filter(({ kind }) => kind !== 'check' && kind !== 'run' && kind !== 'wait-for' && kind !== 'presence-test')
       .map(({ node }) => node),
   );

@@ -4,17 +4,7 @@ import type { CallGraph } from './call-graph.js';
 import { anyAncestor } from './control-flow.js';
 import type { Program } from './program.js';
 import { patternNames, type Fn } from './scan.js';
-import type { Site } from './sites.js';
-
-/** A choice between a `testPassed` and a `testFailed`, written by hand. */
-export interface Verdict {
-  /** A condition, or statements that either throw or do not. */
-  test: t.Node | t.Statement[];
-  /** The test passes if the condition holds, or if the statements throw. */
-  passesIf: boolean;
-  pass: Site;
-  fail: Site;
-}
+import type { Site } from './site.js';
 
 /** Joins the two arms of `if (c) testPassed(…); else testFailed(…);`, or of the same as a `try`, into one site. */
 export function pairVerdicts(sites: Site[], program: Program, calls: CallGraph): Site[] {

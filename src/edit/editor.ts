@@ -1,3 +1,5 @@
+import { partitionPoint } from '../model/collections.js';
+import { declineAt } from '../model/declined.js';
 import type { Span } from '../read/markup.js';
 
 // Unicode sets these code points aside for a program's internal use.
@@ -6,7 +8,17 @@ export const REMOVED = '\ufdea';
 /** A line break that is part of a value, and must not be indented. */
 export const FIXED_NEWLINE = '\ufdeb';
 export const PRELUDE = '\ufdec';
-export const MARKERS = /[\ufdea-\ufdec]/;
+/** Pulls what follows up to the end of the line before. */
+export const JOINED = '\ufded';
+export const IMPORTS = '\ufdee';
+const MARKERS = /[\ufdea-\ufdee]/;
+
+/** Declines a file in which a marker could not be told from its own text. */
+export function rejectMarkers(file: { path: string; text: string }): void {
+  const found = file.text.search(MARKERS);
+  if (found >= 0)
+    declineAt(file, found, 'not-text', 'The file holds a Unicode noncharacter that this tool uses as a marker.');
+}
 
 type Range = { start?: number | null; end?: number | null };
 
@@ -50,14 +62,15 @@ export class Editor {
   }
 
   indentAt(offset: number): string {
-    const lineStart = offset === 0 ? 0 : this.source.lastIndexOf('\n', offset - 1) + 1;
+    const lineStart = lineStartOf(this.source, offset);
     let end = lineStart;
     while (this.source[end] === ' ' || this.source[end] === '\t') end++;
     return this.source.slice(lineStart, Math.min(end, offset));
   }
 
   finish(): string {
-    return dropEmptiedLines(this.render(0, this.source.length, true)).replaceAll(FIXED_NEWLINE, '\n');
+    const text = dropEmptiedLines(this.render(0, this.source.length, true)).replaceAll(FIXED_NEWLINE, '\n');
+    return text.includes(JOINED) ? text.replace(/(?:\r?\n[ \t]*)?\ufded/g, ' ') : text;
   }
 
   private render(start: number, end: number, withEdges: boolean): string {
@@ -66,7 +79,11 @@ export class Editor {
     this.sorted = true;
     let output = '';
     let offset = start;
-    for (let index = this.firstFrom(start); index < edits.length && edits[index]!.start <= end; index++) {
+    for (
+      let index = partitionPoint(edits, (edit) => edit.start < start);
+      index < edits.length && edits[index]!.start <= end;
+      index++
+    ) {
       const edit = edits[index]!;
       const isOnEdge = edit.start === edit.end ? edit.start === start || edit.start === end : edit.start === end;
       if (edit.rendering || (isOnEdge && !withEdges) || (edit.start === start && edit.end > end)) continue;
@@ -83,16 +100,15 @@ export class Editor {
     }
     return output + source.slice(offset, end);
   }
+}
 
-  private firstFrom(offset: number): number {
-    let [low, high] = [0, this.edits.length];
-    while (low < high) {
-      const middle = (low + high) >> 1;
-      if (this.edits[middle]!.start < offset) low = middle + 1;
-      else high = middle;
-    }
-    return low;
-  }
+const MAX_LINE_LOOKBACK = 2000;
+
+/** Far into a long line there is no indentation worth matching, and no time to look for it. */
+export function lineStartOf(text: string, offset: number): number {
+  const from = Math.max(0, offset - MAX_LINE_LOOKBACK);
+  const found = text.slice(from, offset).lastIndexOf('\n');
+  return found < 0 && from > 0 ? offset : from + found + 1;
 }
 
 function compareEdits(a: Edit, b: Edit): number {

@@ -1,8 +1,7 @@
-import { createRequire } from 'node:module';
-import type * as recast from 'recast';
 import { NEEDS_ESCAPE } from '../analyse/code-string.js';
 import { isWrittenRaw } from '../plan/inlining.js';
 
+const MAX_LIST_WIDTH = 70;
 const SHORT_ESCAPES: Record<string, string> = { '\n': '\\n', '\r': '\\r', '\t': '\\t' };
 
 /** How one script is written, so that new code can match it. */
@@ -11,7 +10,7 @@ export class Style {
   private readonly mark: '"' | "'";
 
   constructor(private readonly source: string) {
-    const sample = source.slice(0, 20_000);
+    const sample = source.slice(0, 6000);
     const [, outer = '', inner = ''] = /^([ \t]*)\S.*\{\r?\n+(\1[ \t]+)\S/m.exec(sample) ?? [];
     const step = inner.slice(outer.length);
     this.indent = step.startsWith('\t') ? '\t' : step === '  ' ? step : '    ';
@@ -64,15 +63,9 @@ export class Style {
 
   /** An array of strings from a baseline, on as many lines as it needs. */
   list(texts: string[]): string {
-    // Loading recast takes longer than migrating a page, and most pages print no list.
-    const { print, types } = createRequire(import.meta.url)('recast') as typeof recast;
-    const items = texts.map((text) => types.builders.identifier(this.quoteAscii(text)));
-    return print(types.builders.arrayExpression(items), {
-      wrapColumn: 80,
-      tabWidth: 4,
-      trailingComma: true,
-      lineTerminator: '\n',
-    }).code;
+    const items = texts.map((text) => this.quoteAscii(text));
+    const short = `[${items.join(', ')}]`;
+    return short.length <= MAX_LIST_WIDTH ? short : `[\n${items.map((item) => `    ${item},\n`).join('')}]`;
   }
 
   /** Adapts code that this project wrote, with four spaces and double quotes, to the script. */

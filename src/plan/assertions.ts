@@ -1,199 +1,283 @@
 import type * as t from '@babel/types';
-import type { Analysis } from '../analyse/analyse.js';
-import { callTaking, parentOf, statementOf } from '../analyse/ast.js';
+import { parentOf, runsAny, statementOf } from '../analyse/ast.js';
 import type { Use } from '../analyse/call-graph.js';
 import { anyAncestor, isFollowedBy, isInTry } from '../analyse/control-flow.js';
 import type { Fn } from '../analyse/scan.js';
-import type { Site } from '../analyse/sites.js';
-import type { Caution } from '../model/migration.js';
-import type { Expectations } from './expectations.js';
+import { decline, sourceOf } from '../analyse/script.js';
+import { withArms, type Site } from '../analyse/site.js';
+import type { FlowPin } from '../ledger/flow-pins.js';
+import { placesOf } from '../ledger/marks.js';
+import { append } from '../model/collections.js';
+import type { Print } from '../trace/model.js';
+import { isCleanUp, MAY_CLEAN_UP } from './clean-up.js';
+import type { Facts } from './facts.js';
 import type { Lifecycle } from './lifecycle.js';
-import { laterLinks, rejectionHandlerOf } from './promise-driver.js';
+import type { Purpose } from './purposes.js';
 import { mentions } from './reach.js';
+import type { Runs } from './runs.js';
 
-/** Code that throws when a check fails: a site, or a call of a helper that asserts. */
+/** Code that throws when a check fails: a site, a call of a function that asserts, or a pin. */
 export interface Assertion {
   node: t.Node;
   fn: Fn;
   site?: Site;
-  helper?: Fn;
-  /** The baseline shows it failing, so nothing that matters may follow it in its subtest. */
+  /** It is a call, whose function may return a value. */
+  call?: { returnsValue: boolean };
+  pin?: FlowPin;
+  /** What it printed in the old page. */
+  prints: Print[];
+  /** It fails in the baseline, or clean-up follows it, so nothing that matters may follow it in its subtest. */
   mayFail: boolean;
-  /** A `catch` of the page would swallow its failure. */
+  /** The page would swallow its failure. */
   guarded: boolean;
 }
 
 /**
  * How a failure in a function reaches a subtest. A `helper` throws to its caller, a `step` is wrapped where it is
- * handed over, and a `promise` rejects the promise_test. A function with no mode opens subtests of its own.
+ * handed over, and an `open` one leaves it to the harness, as a rejection or an uncaught error. A function with no mode
+ * opens subtests or steps of its own.
  */
-export type Mode = 'helper' | 'step' | 'promise';
+export type Mode = 'helper' | 'step' | 'open';
 
 export interface Assertions {
   byFn: Map<Fn, Assertion[]>;
   modes: Map<Fn, Mode>;
 }
 
-interface Facts {
-  analysis: Analysis;
-  expectations: Expectations;
+export interface AssertionFacts extends Facts {
+  purposes: Map<Site, Purpose>;
+  runs: Runs;
   lifecycle: Lifecycle;
-  caution: Caution;
 }
 
 const RELOADS_ITSELF = /location\.(search|reload|hash)|\blocation(\.href)?\s*=[^=]|history\.(back|go|forward)/;
 
-function mayFail({ analysis, expectations, caution }: Omit<Facts, 'lifecycle'>, site: Site): boolean {
-  if (site.kind === 'pass' || site.kind === 'print') return caution !== 'natural';
-  // Pages that share a script must agree on its new form, whichever of them fail.
-  if (site.kind !== 'run' && site.fn.script.helper && !site.fn.parent) return true;
-  if (site.kind !== 'run' && (caution !== 'natural' || expectations.hasUnexplainedFailure)) return true;
-  return analysis.outcomes.of(site).lines.some(({ verdict }) => verdict === 'FAIL');
-}
-
-export function planAssertions(facts: Facts): Assertions {
-  const { analysis } = facts;
-  const failSites = new Set(analysis.sites.filter(({ kind }) => kind === 'fail').map(({ node }) => node));
-  const isGuarded = (node: t.Node): boolean =>
-    anyAncestor(
-      node,
-      (parent, child) => parent.type === 'TryStatement' && parent.block === child && swallows(parent, failSites),
-    );
-  const own = analysis.sites
-    .filter((site) => asserts(facts, site))
-    .map((site): Assertion => ({
-      node: site.node,
-      fn: site.fn,
-      site,
-      mayFail: mayFail(facts, site),
-      guarded: isGuarded(site.node),
-    }));
-
+export function planAssertions(facts: AssertionFacts): Assertions {
+  const { analysis, runs, account } = facts;
+  const own = [...ofSites(facts), ...ofHelperCalls(facts), ...ofPins(facts)];
   const candidates = new Map<Fn, Mode | undefined>();
   const reloads = own.some(({ fn }) => fn.parent) && mentions(analysis, RELOADS_ITSELF);
-  const headed = new Set(
-    [...facts.expectations.purposes].filter(([, purpose]) => purpose === 'heading').map(([{ fn }]) => fn),
-  );
+  const headed = new Set([...facts.purposes].filter(([, purpose]) => purpose === 'heading').map(([{ fn }]) => fn));
   // A function that loses its mode stops its callers from asserting, so this repeats until nothing changes.
   for (;;) {
     const byFn = new Map<Fn, Assertion[]>();
     const modes = new Map<Fn, Mode>();
     const called = new Map<Fn, Assertion[]>();
+    const seen = new Set<t.Node>();
     const add = (assertion: Assertion): void =>
-      void (byFn.get(assertion.fn)?.push(assertion) ?? byFn.set(assertion.fn, [assertion]));
+      void (seen.size < seen.add(assertion.node).size && append(byFn, assertion.fn, assertion));
     own.forEach(add);
     for (const fn of byFn.keys()) {
-      if (!candidates.has(fn)) candidates.set(fn, candidateMode(facts, fn, failSites, reloads, headed.has(fn)));
+      if (!candidates.has(fn)) candidates.set(fn, candidateMode(facts, fn, reloads, headed.has(fn)));
       const mode = candidates.get(fn);
       if (!mode) continue;
       modes.set(fn, mode);
-      const uses = analysis.calls.usesOf(fn).filter(({ kind }) => kind === 'call' && mode !== 'promise');
+      const uses = analysis.calls
+        .usesOf(fn)
+        .filter(({ kind, from }) => kind === 'call' && mode !== 'open' && !facts.helpers.has(from.script));
+      const call = { returnsValue: fn.returnsValue };
       called.set(
         fn,
-        uses.map(({ node, from }) => ({ node, fn: from, helper: fn, mayFail: false, guarded: isGuarded(node) })),
+        uses.map(({ node, from }) => ({
+          node,
+          fn: from,
+          call,
+          prints: runs.printsUnder(node),
+          mayFail: precedesCleanUp(facts, node),
+          guarded: false,
+        })),
       );
       called.get(fn)!.forEach(add);
     }
-    const failing = new Set([...modes.keys()].filter((fn) => byFn.get(fn)!.some((assertion) => assertion.mayFail)));
-    // A subtest around a call would also catch the helper's own exceptions, which the page may be waiting for.
-    const isAwaited = (call: Assertion): boolean =>
-      call.guarded || (!modes.has(call.fn) && analysis.calls.mayBeCaught(call.fn));
-    const wrong = [...modes.keys()].filter(
-      (fn) => byFn.get(fn)!.some(({ guarded }) => guarded) || called.get(fn)!.some(isAwaited),
-    );
+    const isCaught = (fn: Fn, { guarded, node }: Assertion): boolean =>
+      guarded && (modes.get(fn) !== 'step' || isInTry(node) || called.get(fn)!.length > 0);
+    const wrong = [...modes.keys()].filter((fn) => byFn.get(fn)!.some((assertion) => isCaught(fn, assertion)));
+    const failing = new Set([...modes.keys()].filter((fn) => byFn.get(fn)!.some(({ mayFail }) => mayFail)));
     for (const fn of failing) {
       if (!stopsNothing(facts, fn, modes.get(fn)!, byFn.get(fn)!)) wrong.push(fn);
-      else
-        for (const call of called.get(fn)!) {
-          call.mayFail = true;
-          if (modes.has(call.fn)) failing.add(call.fn);
-        }
+      for (const call of called.get(fn)!) {
+        call.mayFail ||=
+          account.hasUnexplainedFailure ||
+          call.prints.length === 0 ||
+          call.prints.some((print) => account.evidence.mayHaveFailed(print));
+        if (call.mayFail && modes.has(call.fn)) failing.add(call.fn);
+      }
     }
     if (wrong.length === 0) return { byFn, modes };
     for (const fn of wrong) candidates.set(fn, undefined);
   }
 }
 
-function asserts(facts: Facts, site: Site): boolean {
-  const { purposes, inline } = facts.expectations;
-  switch (site.kind) {
-    case 'check':
-    case 'verdict':
-      return true;
-    case 'fail':
-      return site.node.type === 'CallExpression';
-    case 'pass':
-      return purposes.get(site) === 'milestone' || inline.has(site);
-    case 'print':
-      return purposes.get(site) === 'unreached' || inline.has(site);
+function ofSites(facts: AssertionFacts): Assertion[] {
+  const { account, caution, analysis, uncaughtErrors } = facts;
+  return facts.sites.flatMap((site) => {
+    const prints = withArms(site).flatMap((arm) => account.evidence.printsOf(arm));
+    const guarded = isGuarded(facts, site, prints);
+    const isMessage = site.kind === 'pass' || site.kind === 'print';
+    // Pages that share a script must agree on its new form, whichever of them fail.
+    const isShared = analysis.isHelperAlone && !site.fn.parent;
+    const isSuspect = caution !== 'natural' || isShared || (account.hasUnexplainedFailure && !isMessage);
+    const mayFail = account.mayFail(site) || (site.kind !== 'run' && (isSuspect || precedesCleanUp(facts, site.node)));
     // evalAndLog is plain code, unless its exception would be lost or is known to happen.
-    case 'run':
-      return (
-        statementOf(site.node) !== undefined &&
-        (mayFail(facts, site) || isInTry(site.node) || facts.analysis.calls.mayBeCaught(site.fn))
-      );
-    default:
-      return false;
-  }
+    const isAtRisk =
+      site.kind === 'run' &&
+      statementOf(site.node) !== undefined &&
+      (mayFail || guarded || uncaughtErrors === 'tolerated');
+    return isAtRisk || asserts(facts, site) ? [{ node: site.node, fn: site.fn, site, prints, mayFail, guarded }] : [];
+  });
 }
 
-function swallows({ handler, finalizer }: t.TryStatement, failSites: Set<t.Node>): boolean {
-  const overrides = finalizer?.body.some(
-    ({ type }) => type === 'ReturnStatement' || type === 'BreakStatement' || type === 'ContinueStatement',
-  );
-  return overrides === true || (handler != null && !alwaysFails(handler.body, failSites));
-}
-
-function alwaysFails(body: t.Node, failSites: Set<t.Node>): boolean {
-  const [first] = body.type === 'BlockStatement' ? body.body : [];
-  return failSites.has(first?.type === 'ExpressionStatement' ? first.expression : body);
-}
-
-function candidateMode(
-  { analysis, lifecycle, caution }: Facts,
-  fn: Fn,
-  failSites: Set<t.Node>,
-  reloads: boolean,
-  hasHeadings: boolean,
-): Mode | undefined {
-  const { calls, program } = analysis;
-  const { node } = fn;
-  const swallowedLater = (handler: t.Node): boolean =>
-    laterLinks(callTaking(handler) ?? handler)
-      .map(rejectionHandlerOf)
-      .some((later) => {
-        const body = later && (program.fnAt(later)?.node as t.Function | undefined)?.body;
-        return later !== undefined && !alwaysFails(body ?? later, failSites);
-      });
-  if (caution !== 'natural' || fn.script.frame) return undefined;
-  if (lifecycle.driver?.fns.has(fn)) return swallowedLater(node) ? undefined : 'promise';
-  if (node.type === 'Program' || node.async || node.generator) return undefined;
-  // The body of a test that lives in one function reads better as a subtest for each heading.
+function asserts({ account, purposes, lifecycle }: AssertionFacts, site: Site): boolean {
+  if (site.kind === 'check' || site.kind === 'verdict') return true;
   if (
-    hasHeadings &&
-    lifecycle.form !== 'async' &&
-    calls.isReachable(fn) &&
-    calls.runsOnce(node.body, fn) &&
-    calls.usesOf(fn).every((use) => !use.from.parent)
+    site.node.type !== 'CallExpression' ||
+    site.kind === 'wait-for' ||
+    (site.kind === 'run' && !statementOf(site.node))
   )
-    return undefined;
+    return false;
+  // Where the page is a test already, getting to a line needs no subtest.
+  const isMilestone =
+    purposes.get(site) === 'milestone' &&
+    (lifecycle.form === 'sync' || lifecycle.form === 'done' || (lifecycle.form === 'helper' && !site.fn.parent));
+  return (
+    site.kind === 'fail' ||
+    isMilestone ||
+    account.unreached.has(site) ||
+    account.screened.has(site) ||
+    account.pinned.has(site)
+  );
+}
+
+function isGuarded({ account }: Facts, site: Site, prints: Print[]): boolean {
+  // A verdict's own `try` is gone in the new page.
+  const routes = prints
+    .filter((print) => site.node.type !== 'TryStatement' || print.guard.kind === 'catch')
+    .map(({ route }) => route);
+  return prints.length > 0 ? routes.some((route) => account.control.isSwallowed(route)) : isInTry(site.node);
+}
+
+/** The page's calls that lead to an assertion in a shared helper. */
+function ofHelperCalls(facts: AssertionFacts): Assertion[] {
+  const { account, helpers, analysis, caution } = facts;
+  const calls = new Map<t.Node, Assertion>();
+  for (const print of helpers.size > 0 ? account.evidence.prints : []) {
+    const { site, route, thread } = print;
+    if (!helpers.has(site.fn.script) || !/^(check|fail|run)$/.test(site.kind)) continue;
+    const place = placesOf(print).find((outer) => outer.callee && !helpers.has(outer.script));
+    if (
+      place?.thread !== thread ||
+      place.node === thread.node ||
+      place.node.type !== 'CallExpression' ||
+      place.callee!.async
+    )
+      continue;
+    const fn = analysis.program.fnAround(place.node) as Fn | undefined;
+    const [fails, guarded] = [
+      account.evidence.mayHaveFailed(print),
+      account.control.isSwallowed(place.route) && account.control.isSwallowed(route),
+    ];
+    if (!fn || (site.kind === 'run' && !fails && !guarded)) continue;
+    if (guarded && account.evidence.claims.some((claim) => claim.print.guard === place.route.handler))
+      decline(
+        place.script,
+        place.node,
+        'unsupported-check',
+        'The page expects an exception from a shared helper, and would take its failures for that.',
+      );
+    const call = { returnsValue: analysis.program.fnAt(place.callee!)!.returnsValue };
+    const mayFail = caution !== 'natural' || account.hasUnexplainedFailure || precedesCleanUp(facts, place.node);
+    const assertion = calls.get(place.node) ?? {
+      node: place.node,
+      fn,
+      call,
+      prints: facts.runs.printsUnder(place.node),
+      mayFail,
+      guarded,
+    };
+    calls.set(
+      place.node,
+      Object.assign(assertion, { mayFail: assertion.mayFail || fails, guarded: assertion.guarded || guarded }),
+    );
+  }
+  return [...calls.values()];
+}
+
+function ofPins({ account, analysis }: AssertionFacts): Assertion[] {
+  const prints = new Map<FlowPin, Print[]>();
+  for (const print of account.flowPins.size > 0 ? account.evidence.prints : []) {
+    for (let guard = print.guard; guard.parent; guard = guard.parent)
+      if (account.flowPins.has(guard)) append(prints, account.flowPins.get(guard)!, print);
+  }
+  return [...prints].map(([pin, under]) => ({
+    node: pin.subject,
+    fn: analysis.program.fnAround(pin.statement),
+    pin,
+    prints: under,
+    mayFail: false,
+    guarded: false,
+  }));
+}
+
+/** The old page went on after a failure, and so undid what would outlive it. */
+function precedesCleanUp({ analysis }: Facts, node: t.Node): boolean {
+  return (
+    mentions(analysis, MAY_CLEAN_UP) &&
+    isFollowedBy(node, (later) => isCleanUp(later) || callsCleanUp(analysis.program, later))
+  );
+}
+
+function callsCleanUp(program: Facts['analysis']['program'], statement: t.Node): boolean {
+  return runsAny(statement, (node) => {
+    const callee = node.type === 'CallExpression' ? program.functionOf(node.callee)?.node : undefined;
+    return callee !== undefined && isCleanUp((callee as t.Function).body);
+  });
+}
+
+function candidateMode(facts: AssertionFacts, fn: Fn, reloads: boolean, hasHeadings: boolean): Mode | undefined {
+  const { analysis, lifecycle, caution, uncaughtErrors, runs } = facts;
+  const { calls } = analysis;
+  const { node } = fn;
+  const { form, driver } = lifecycle;
+  if (caution !== 'natural' || fn.script.frame) return undefined;
+  if (form === 'single' || (driver?.shape === 'module' && fn.script === driver.script)) return 'open';
+  if (node.type === 'Program') return undefined;
   const uses = calls.usesOf(fn);
   const isPlainCall = ({ kind, node: call }: Use): boolean =>
     kind === 'call' && (statementOf(call) !== undefined || parentOf(call)!.type === 'ArrowFunctionExpression');
-  if (uses.every(isPlainCall)) return reloads && lifecycle.form === 'async' ? undefined : 'helper';
-  const hasTest = lifecycle.form === 'async' || lifecycle.form === 'load';
-  const canWrap = (use: Use): boolean => use.kind === 'callback' && !use.from.script.frame && !swallowedLater(use.node);
+  const isHelper = !node.async && !node.generator && uses.every(isPlainCall);
+  if (form === 'helper' || form === 'promise') return isHelper ? 'helper' : 'open';
+  if (node.async || node.generator) return undefined;
+  // The body of a test that lives in one function reads better as a subtest for each heading, and a table as one a row.
+  const isWholeTest =
+    hasHeadings &&
+    form !== 'async' &&
+    calls.isReachable(fn) &&
+    calls.runsOnce(node.body, fn) &&
+    uses.every((use) => !use.from.parent);
+  const isRow =
+    form === 'sync' &&
+    uses.length === 1 &&
+    uses[0]!.via === 'forEach' &&
+    calls.runsOnce(uses[0]!.node, uses[0]!.from) &&
+    runs.isTable(uses[0]!.node);
+  if (isWholeTest || isRow) return undefined;
+  if (isHelper) return reloads && form === 'async' ? undefined : 'helper';
   const isWrappable =
-    hasTest &&
+    (form === 'async' || form === 'load') &&
     !reloads &&
     !fn.usesThis &&
     !fn.throws &&
-    !/\barguments\.callee\b/.test(fn.script.text.slice(node.start!, node.end!));
+    uncaughtErrors !== 'tolerated' &&
+    !/\barguments\.callee\b/.test(sourceOf(fn.script, node));
+  const canWrap = (use: Use): boolean =>
+    use.kind === 'callback' && !use.from.script.frame && !facts.helpers.has(use.from.script);
   return isWrappable && uses.every((use) => isPlainCall(use) || canWrap(use)) ? 'step' : undefined;
 }
 
 // A helper that fails today can still throw, if each of its assertions is the last thing that it does.
-function stopsNothing({ lifecycle, analysis }: Facts, fn: Fn, mode: Mode, assertions: Assertion[]): boolean {
+function stopsNothing({ lifecycle, analysis }: AssertionFacts, fn: Fn, mode: Mode, assertions: Assertion[]): boolean {
   if (mode !== 'helper' || lifecycle.form === 'async' || analysis.calls.usesOf(fn).some(({ via }) => via)) return false;
-  return assertions.every(({ node, mayFail: fails }) => !fails || !isFollowedBy(node, () => true));
+  const hasMore = (node: t.Node): boolean =>
+    isFollowedBy(node, () => true) || anyAncestor(node, ({ type }) => type === 'SequenceExpression');
+  return assertions.every(({ node, mayFail }) => !mayFail || !hasMore(node));
 }

@@ -1,5 +1,6 @@
 import type * as t from '@babel/types';
 import type { Script } from '../analyse/script.js';
+import { partitionPoint } from '../model/collections.js';
 
 /** The comments that stand on lines of their own right above a statement, where they read as a label. */
 export function commentsAbove(script: Script, statement: t.Node): t.Comment[] {
@@ -41,6 +42,12 @@ export function endWithComment({ comments, text }: Script, statement: t.Node): n
     : statement.end!;
 }
 
+export function commentsIn({ comments }: Script, node: t.Node): t.Comment[] {
+  return comments.length === 0
+    ? comments
+    : comments.slice(firstFrom(comments, node.start!), firstFrom(comments, node.end!));
+}
+
 export function hasCommentIn({ comments }: Script, node: t.Node): boolean {
   return (comments[firstFrom(comments, node.start!)]?.end ?? Infinity) <= node.end!;
 }
@@ -50,11 +57,5 @@ function startsLine(text: string, offset: number): boolean {
 }
 
 function firstFrom(comments: t.Comment[], offset: number): number {
-  let [low, high] = [0, comments.length];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (comments[middle]!.start! < offset) low = middle + 1;
-    else high = middle;
-  }
-  return low;
+  return partitionPoint(comments, ({ start }) => start! < offset);
 }

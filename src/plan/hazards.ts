@@ -1,11 +1,22 @@
 import type * as t from '@babel/types';
 import type { Analysis } from '../analyse/analyse.js';
-import { callTaking, isWithin, lastName, parentOf, runsAny } from '../analyse/ast.js';
+import {
+  assignedValue,
+  callTaking,
+  isFunction,
+  isWithin,
+  lastName,
+  memberOn,
+  parentOf,
+  propertyName,
+  runsAny,
+} from '../analyse/ast.js';
 import { anyAncestor, isConditional, isInTry } from '../analyse/control-flow.js';
-import { HARNESS_FUNCTIONS } from '../analyse/harness.js';
+import { HARNESS_FUNCTIONS } from '../harness/functions.js';
+import type { Baseline } from '../ledger/baseline.js';
 import { decline, sourceOf } from '../analyse/script.js';
 import { isHarnessFunction } from '../analyse/sites.js';
-import { rejectCountedScripts, rejectErrorsFromPrinting, rejectFailuresFromOutput } from './output-hazards.js';
+import { rejectErrorsFromPrinting, rejectFailuresFromOutput, rejectSelfInspection } from './output-hazards.js';
 import { isCheck, mentions } from './reach.js';
 
 const HARNESS_INTERNALS = [
@@ -14,18 +25,21 @@ const HARNESS_INTERNALS = [
   'unexpectedErrorMessage',
   'expectedErrorMessage',
   'didFailSomeTests',
+  'errorMessage',
 ];
 
 /** Declines what no plan can carry over. */
-export function rejectHazards(analysis: Analysis): void {
+export function rejectHazards(analysis: Analysis, baseline: Baseline | undefined): void {
   rejectHarnessNames(analysis);
-  rejectListedGlobals(analysis);
+  if (analysis.isHelperAlone) return;
+  rejectListedGlobals(analysis, baseline);
+  rejectPatchedBuiltins(analysis);
   rejectPrintedOddities(analysis);
   rejectNullishThrows(analysis);
   rejectChecksAtStackLimit(analysis);
-  rejectFailuresFromOutput(analysis);
-  rejectErrorsFromPrinting(analysis);
-  rejectCountedScripts(analysis);
+  rejectFailuresFromOutput(analysis, baseline);
+  rejectErrorsFromPrinting(analysis, baseline);
+  rejectSelfInspection(analysis);
 }
 
 function rejectHarnessNames({ program, dialect, namesInChecks }: Analysis): void {
@@ -38,7 +52,8 @@ function rejectHarnessNames({ program, dialect, namesInChecks }: Analysis): void
   }
   for (const name of HARNESS_INTERNALS) {
     const read = program.globalRefs(name).find(({ writes }) => !writes);
-    if (read && dialect.provides(name))
+    const isPages = name === 'errorMessage' && program.globalRefs(name).some(({ writes }) => writes);
+    if (read && dialect.provides(name) && !isPages)
       decline(
         read.scope.fn.script,
         read.node,
@@ -49,8 +64,8 @@ function rejectHarnessNames({ program, dialect, namesInChecks }: Analysis): void
 }
 
 // A page that only looks for one name is safe. One that goes through them all prints the harness's, or skips them by name.
-function rejectListedGlobals(analysis: Analysis): void {
-  const { program, calls, baseline } = analysis;
+function rejectListedGlobals(analysis: Analysis, baseline: Baseline | undefined): void {
+  const { program, calls } = analysis;
   if (
     baseline &&
     !baseline.lines.some(({ text }) => text.includes('shouldBe')) &&
@@ -72,6 +87,25 @@ function rejectListedGlobals(analysis: Analysis): void {
         node,
         'sees-harness',
         'The page lists the globals, and those of js-test.js are among them.',
+      );
+  }
+}
+
+const NEEDED_METHODS = /^(push|forEach|slice|indexOf|filter|some|map|join|call|apply|hasOwnProperty)$/;
+
+// js-test.js needs few built-ins. testharness.js calls these for each subtest.
+function rejectPatchedBuiltins({ program, sites }: Analysis): void {
+  for (const { node, scope } of ['Array', 'Function', 'Object'].flatMap((name) => program.globalRefs(name))) {
+    const prototype = memberOn(node);
+    const method = propertyName(prototype) === 'prototype' ? memberOn(prototype!) : undefined;
+    const patch = method && NEEDED_METHODS.test(propertyName(method) ?? '') ? assignedValue(method) : undefined;
+    if (!patch || !isFunction(patch) || isConditional(patch)) continue;
+    if (sites.some((site) => site.fn === scope.fn && isCheck(site) && site.node.start! > patch.end!))
+      decline(
+        scope.fn.script,
+        method!,
+        'breaks-testharness',
+        `The page replaces ${sourceOf(scope.fn.script, method!)}, which testharness.js needs.`,
       );
   }
 }

@@ -1,70 +1,96 @@
 import type * as t from '@babel/types';
-import type { Analysis } from '../analyse/analyse.js';
-import { hasSideEffects, isWritten, parentOf, stringValue } from '../analyse/ast.js';
+import { hasSideEffects, parentOf } from '../analyse/ast.js';
 import type { CodeString } from '../analyse/code-string.js';
-import { HARNESS_FUNCTIONS, isCodeArgument } from '../analyse/harness.js';
 import { writesTo } from '../analyse/program.js';
 import { isUnderWith, lookUp } from '../analyse/scan.js';
 import { decline } from '../analyse/script.js';
-import type { Site } from '../analyse/sites.js';
+import type { Site } from '../analyse/site.js';
 import { buildsString, gapsOf, templateOf, type Template } from '../analyse/template.js';
-import type { Caution } from '../model/migration.js';
+import { argumentRole, checkNamed, isCodeArgument } from '../harness/functions.js';
+import { isCallable } from '../trace/values.js';
+import { planCodeLiterals, type CodeLiterals, type CodeUse } from './code-literals.js';
+import type { Facts } from './facts.js';
+import { fillsOf, gapAt, isNeverString, literalAround, type Gap } from './gaps.js';
+import type { Assumption } from './helper-facts.js';
 
-/** A place in a string of code that an expression fills at run time. */
-export interface Gap {
-  node: t.Node;
-  /** The placeholder that stands for it in the parsed code. */
-  marker: string;
-  /** Inside a string literal, in the place of an expression, or after a dot. */
-  role: 'text' | 'value' | 'property';
+export interface Inline {
+  how: 'inline';
+  code: CodeString;
+  gaps: Gap[];
+  /** Globals that a local name or a frame hides. */
+  hidden: Set<string>;
 }
 
 /** How an argument that js-test.js would evaluate is written in the new test. */
-export type Inlining =
-  | {
-      how: 'inline';
-      code: CodeString;
-      gaps: Gap[];
-      /** Globals that a local name or a frame hides. */ hidden: Set<string>;
-    }
-  | { how: 'as-is' | 'call' | 'eval' | 'eval-in-function' };
+export type Inlining = Inline | { how: 'as-is' | 'call' | 'eval' | 'eval-in-function' };
+
+export interface Inlinings extends CodeLiterals {
+  byArgument: Map<t.Node, Inlining>;
+  /** The new page evaluates strings, which can name any global. */
+  evaluates: boolean;
+  assumptions: Assumption[];
+}
 
 const HARNESS_LOCALS = /^(_a|_b|_av|_bv|_e|_exception)$/;
 const DIFFERS_IN_STRICT_MODE =
   /[^=!<>]=[^=>]|\+\+|--|\b(delete|with|function|eval|0\d+|let|static|yield|interface|package|private|protected|public|implements)\b|\\\d/;
 
-export function planInlinings(analysis: Analysis, caution: Caution): Map<t.Node, Inlining> {
-  const inlinings = new Map<t.Node, Inlining>();
-  for (const site of analysis.sites) {
-    const role = HARNESS_FUNCTIONS[site.name];
-    if (!role || !('args' in role) || site.kind === 'no-op') continue;
-    if (site.args.length < role.args.length && site.name !== 'shouldBe')
+export function planInlinings(facts: Facts): Inlinings {
+  const byArgument = new Map<t.Node, Inlining>();
+  const uses: CodeUse[] = [];
+  const assumptions: Assumption[] = [];
+  for (const site of facts.sites) {
+    const check = site.kind === 'no-op' ? undefined : checkNamed(site.name);
+    if (!check) continue;
+    if (site.args.length < check.args.split('?')[0]!.length)
       decline(site.fn.script, site.node, 'unsupported-check', `${site.name} has too few arguments.`);
     site.args.forEach((argument, index) => {
-      if (isCodeArgument(site.name, index)) inlinings.set(argument, inliningOf(analysis, site, argument, caution));
+      if (!isCodeArgument(site.name, index)) return;
+      const inlining = inliningOf(facts, site, argument, index, false);
+      byArgument.set(argument, inlining);
+      for (const gap of inlining.how === 'inline' ? inlining.gaps : []) {
+        if (gap.role === 'code') uses.push({ site, argument, gap });
+        if (gap.assumes) assumptions.push({ site: site.node.start!, gap: gap.node.start!, holds: gap.assumes });
+      }
     });
   }
-  return inlinings;
+  const literals = planCodeLiterals(facts, uses, byArgument);
+  for (const { site, argument, gap } of uses) {
+    if (!literals.forms.has(gap.node))
+      byArgument.set(argument, inliningOf(facts, site, argument, site.args.indexOf(argument), true));
+  }
+  return {
+    ...literals,
+    byArgument,
+    assumptions,
+    evaluates: [...byArgument.values()].some(({ how }) => how.startsWith('eval')),
+  };
 }
 
 export function isWrittenRaw(character: string, scriptText: string): boolean {
   return character > '\x7f' && !/[\u2028\u2029]/.test(character) && scriptText.includes(character);
 }
 
-function inliningOf(analysis: Analysis, site: Site, argument: t.Node, caution: Caution): Inlining {
+/** @param isLastTry the literals of code that fill its gaps cannot be rewritten */
+function inliningOf(facts: Facts, site: Site, argument: t.Node, index: number, isLastTry: boolean): Inlining {
+  const { analysis, caution } = facts;
   const { values, codeStrings } = analysis;
-  let template = templateOf(argument);
   if (!buildsString(argument)) {
-    if (values.isAlways(argument, 'function')) return { how: analysis.dialect.callsFunctions ? 'call' : 'as-is' };
-    if (
-      values.isAlways(argument, 'number', 'boolean', 'array') ||
-      /^(Null|RegExp)Literal$|^(Object|New)Expression$/.test(argument.type)
-    )
-      return { how: 'as-is' };
-    if (analysis.program.builtinName(argument) === 'undefined') return { how: 'as-is' };
-    const [only, another] = argument.type === 'Identifier' ? values.sourcesOf(argument) : [];
-    if (!another && stringValue(only) !== undefined) template = templateOf(only);
+    const fills = fillsOf(facts, site, argument);
+    if (values.isAlways(argument, 'function') || (fills.length > 0 && fills.every(isCallable)))
+      return { how: analysis.dialect.callsFunctions && argumentRole(site.name, index) === 'f' ? 'call' : 'as-is' };
+    const isLiteral =
+      /^(Null|RegExp)Literal$|^(Object|New)Expression$/.test(argument.type) ||
+      analysis.program.builtinName(argument) === 'undefined';
+    // A target is nearly always a number, which eval would only pass through.
+    const isTarget =
+      site.name === 'shouldBeCloseTo' &&
+      index === 1 &&
+      caution !== 'literal' &&
+      !values.typesOf(argument).has('string');
+    if (isLiteral || isTarget || isNeverString(facts, site, argument)) return { how: 'as-is' };
   }
+  const template = withKnownText(facts, site, templateOf(argument), isLastTry);
   const nodes = gapsOf(template);
   const code = codeStrings.parse(withMarkers(template), site.fn.script);
   const local = code?.free.find(
@@ -81,14 +107,16 @@ function inliningOf(analysis: Analysis, site: Site, argument: t.Node, caution: C
   const declares = code
     ? code.declared.size > 0
     : template.some((part) => typeof part === 'string' && /\b(var|function)\s+\w/.test(part));
-  const fallback: Inlining = { how: declares ? 'eval-in-function' : 'eval' };
-  if (!code || !keepsMeaning(code, site, caution)) return fallback;
-  const gaps = nodes.map((node, index) => gapAt(analysis, code, node, markerOf(index)));
-  if (
-    !gaps.every((gap) => gap !== undefined) ||
-    (gaps.length > 0 && (caution === 'literal' || code.hasFunctions || declares))
-  )
-    return fallback;
+  const giveUp = (): Inlining =>
+    isLastTry || nodes.length === 0
+      ? { how: declares ? 'eval-in-function' : 'eval' }
+      : inliningOf(facts, site, argument, index, true);
+  if (!code || !keepsMeaning(code, site, facts)) return giveUp();
+  const gaps = nodes.map((node, place) => gapAt(facts, site, code, node, markerOf(place)));
+  if (!gaps.every((gap) => gap !== undefined) || gaps.some(({ role }) => role === 'code' && isLastTry)) return giveUp();
+  // A gap is evaluated once, before the code. In a function or after a statement it no longer would be.
+  const isMoved = code.hasFunctions || declares || (code.statements.length > 1 && nodes.some(hasSideEffects));
+  if (gaps.length > 0 && (caution === 'literal' || isMoved)) return giveUp();
   const hidden = new Set<string>();
   for (const { name } of code.free) {
     if (
@@ -96,10 +124,28 @@ function inliningOf(analysis: Analysis, site: Site, argument: t.Node, caution: C
       !(lookUp(site.scope, name) || (site.host && !/^(undefined|NaN|Infinity)$/.test(name)))
     )
       continue;
-    if (!isWindowProperty(analysis, name)) return fallback;
+    if (!isWindowProperty(facts, site, name)) return giveUp();
     hidden.add(name);
   }
   return { how: 'inline', code, gaps, hidden };
+}
+
+/** Writes in the text of each gap that is pinned and, as a last try, of each that is the same on every run. */
+function withKnownText(facts: Facts, site: Site, template: Template, isLastTry: boolean): Template {
+  const pinned = facts.account.pinned.get(site);
+  if (!pinned && !isLastTry) return template;
+  return template.map((part) => {
+    if (typeof part === 'string') return part;
+    const text = pinned && 'gaps' in pinned ? pinned.gaps.get(part) : undefined;
+    const isKnown =
+      isLastTry &&
+      !facts.analysis.isHelperAlone &&
+      !hasSideEffects(part) &&
+      fillsOf(facts, site, part).every(({ kind }) => kind === 'known');
+    const [only, another] =
+      (isKnown && (facts.account.evidence.textsOf(site, part) ?? facts.analysis.values.textsOf(part))) || [];
+    return text ?? (only !== undefined && another === undefined ? only : part);
+  });
 }
 
 function markerOf(index: number): string {
@@ -112,25 +158,19 @@ function withMarkers(template: Template): string {
   return template.map((part) => (typeof part === 'string' ? part : markerOf(count++))).join('');
 }
 
-function keepsMeaning(code: CodeString, site: Site, caution: Caution): boolean {
+function keepsMeaning(code: CodeString, site: Site, { caution }: Facts): boolean {
   const { fn } = site;
   const needsValue =
-    site.name !== 'shouldThrow' &&
-    site.name !== 'shouldNotThrow' &&
+    !/^should(Not)?Throw/.test(site.name) &&
     !(site.kind === 'run' && parentOf(site.node)!.type === 'ExpressionStatement');
   if (code.statements.length === 0 || (needsValue && !code.value) || isUnderWith(site.scope)) return false;
   if (fn.strict && !code.strict && DIFFERS_IN_STRICT_MODE.test(code.text)) return false;
   if (code.usesThis && (fn.parent || fn.script.goal !== 'classic' || site.host)) return false;
-  if (
-    code.free.some(
-      ({ name }) =>
-        name === 'await' ||
-        name === 'yield' ||
-        (name === 'eval' && (caution === 'literal' || (fn.parent !== undefined && fn.strict))),
-    )
-  )
-    return false;
-  if (code.comments.length > 0 && /<!--|-->/.test(code.text)) return false;
+  const isSpecial = ({ name }: { name: string }): boolean =>
+    name === 'await' ||
+    name === 'yield' ||
+    (name === 'eval' && (caution === 'literal' || (fn.parent !== undefined && fn.strict)));
+  if (code.free.some(isSpecial) || (code.comments.length > 0 && /<!--|-->/.test(code.text))) return false;
   return code.unsafeOffsets.every(
     (index) =>
       isWrittenRaw(code.text[index]!, fn.script.text) ||
@@ -138,42 +178,13 @@ function keepsMeaning(code: CodeString, site: Site, caution: Caution): boolean {
   );
 }
 
-/** The string literal of the code that holds this offset. */
-export function literalAround(code: CodeString, offset: number): t.Node | undefined {
-  const directives = code.statements.flatMap((statement) => (statement.type === 'Directive' ? [statement.value] : []));
-  return [...code.strings, ...directives].find(
-    ({ type, start, end }) => type !== 'TemplateElement' && start! < offset && offset < end!,
-  );
-}
-
-// A gap is lowered only where every value that it can have reads the same as code and as data.
-function gapAt({ values }: Analysis, code: CodeString, node: t.Node, marker: string): Gap | undefined {
-  if (hasSideEffects(node) && !(node.type === 'CallExpression' && values.isAlways(node, 'number'))) return undefined;
-  const offset = code.text.indexOf(marker);
-  const isPlainValue = values.isAlways(node, 'number', 'boolean');
-  const literal = literalAround(code, offset);
-  if (literal) {
-    const raw = code.text.slice(literal.start!, literal.end!);
-    const holder = parentOf(literal);
-    if (/\\\d|\\(u\w{0,3}|x\w?)?\$gap/.test(raw) || (holder?.type === 'ObjectProperty' && holder.key === literal))
-      return undefined;
-    const isSafe = (text: string): boolean => !text.includes(raw[0]!) && !/[\\\r\n]/.test(text);
-    return isPlainValue || values.textsOf(node)?.every(isSafe) ? { node, marker, role: 'text' } : undefined;
-  }
-  const ref = code.free.find(({ name }) => name === marker);
-  if (ref) return isPlainValue && !isWritten(ref.node) ? { node, marker, role: 'value' } : undefined;
-  const isProperty =
-    /[\w$)\]]\.$/.test(code.text.slice(0, offset)) &&
-    !/[\w$]/.test(code.text[offset + marker.length] ?? '') &&
-    !/[`/]/.test(code.text);
-  return isProperty && values.textsOf(node)?.every((text) => /^[A-Za-z_$][\w$]*$/.test(text))
-    ? { node, marker, role: 'property' }
-    : undefined;
-}
-
 // `window.x` is undefined where `x` would throw, and does not see `let x`.
-function isWindowProperty({ program }: Analysis, name: string): boolean {
-  const binding = program.globals.get(name);
+function isWindowProperty({ analysis }: Facts, site: Site, name: string): boolean {
+  const binding = analysis.program.globals.get(name);
   const writes = binding ? writesTo(binding) : [];
-  return name === 'document' || (writes.length > 0 && writes.every(({ declares }) => declares !== 'let'));
+  const acceptsUndefined =
+    /Undefined|Not|Throw|NonZero/.test(site.name) ||
+    site.args.some((argument) => argument.type === 'StringLiteral' && argument.value === 'undefined');
+  const exists = writes.length > 0 || analysis.assignedInChecks.has(name) || name === 'document' || name === 'event';
+  return writes.every(({ declares }) => declares !== 'let') && (exists || !acceptsUndefined);
 }

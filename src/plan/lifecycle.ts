@@ -1,19 +1,20 @@
-import type { Analysis } from '../analyse/analyse.js';
-import { assignedValue, runsAny } from '../analyse/ast.js';
-import { isConditional, isFollowedBy } from '../analyse/control-flow.js';
+import { runsAny } from '../analyse/ast.js';
+import { isConditional } from '../analyse/control-flow.js';
 import type { Fn } from '../analyse/scan.js';
 import { decline } from '../analyse/script.js';
-import type { Site } from '../analyse/sites.js';
+import type { Site } from '../analyse/site.js';
+import type { Print, Thread } from '../trace/model.js';
+import type { Facts } from './facts.js';
 import { findPromiseDriver, type PromiseDriver } from './promise-driver.js';
-import { isCheck, mentions, nodesReaching } from './reach.js';
 import { unusedName } from './renames.js';
 
 /**
  * What keeps the harness open.
  * `sync`: nothing. `load`: an async_test that ends after the load event. `async`: one that the page ends.
- * `promise`: a promise_test. `done`: the global done(), for a script that also runs in a worker.
+ * `promise`: a promise_test. `single`: the page is one test, which the global done() ends. `done`: the page has
+ * subtests, and the global done() ends it. `helper`: a shared helper, which leaves all that to its pages.
  */
-export type Form = 'sync' | 'load' | 'async' | 'promise' | 'done';
+export type Form = 'sync' | 'load' | 'async' | 'promise' | 'single' | 'done' | 'helper';
 
 export interface Lifecycle {
   form: Form;
@@ -21,37 +22,52 @@ export interface Lifecycle {
   test: string;
   /** The sites that end the test. Any other `finish` is dead code. */
   finishes: Set<Site>;
-  /** Checks can still run after a finish, in the same task. */
-  finishesEarly: boolean;
+  /** What the old page could still print after its finish, or after load: nothing, the rest of the task, or its load handlers. */
+  linger: 'none' | 'task' | 'load';
+  /** It may take longer than the harness allows by default. */
+  isLong: boolean;
   driver?: PromiseDriver;
 }
 
-const LATE_CODE =
-  /\bon(load|pageshow)\b|["'](load|pageshow)["']|\bset(Timeout|Interval)\b|\brequestAnimationFrame\b|\bpostMessage\b/;
+/** Chromium's runner allows 6 seconds, and testharness.js 10. */
+const LONG_WAIT_MS = 4000;
 
-export function planLifecycle(analysis: Analysis, hasFinalChecks: boolean): Lifecycle {
-  const { sites, calls, program } = analysis;
-  const live = sites.filter(({ fn }) => calls.isReachable(fn));
+export function planLifecycle(facts: Facts): Lifecycle {
+  const { analysis, account, helpers, uncaughtErrors } = facts;
+  const { calls, program, waitsAt } = analysis;
+  const live = analysis.sites.filter(({ fn }) => calls.isReachable(fn));
+  const allFinishes = analysis.sites.filter(({ kind }) => kind === 'finish');
   const finishes = live.filter(({ kind }) => kind === 'finish');
-  const flag = program.globalRefs('jsTestIsAsync').find(({ node, scope }) => {
-    const value = assignedValue(node);
-    return value && !(value.type === 'BooleanLiteral' && !value.value) && calls.isReachable(scope.fn);
-  });
-  const wait = live.find(({ kind }) => kind === 'wait');
-  const asksToWait = flag ? { node: flag.node, fn: flag.scope.fn } : wait;
   const hasT =
-    [...program.scans.values()].some(({ refs }) => refs.some(({ name }) => name === 't')) ||
-    analysis.namesInChecks.has('t');
+    [...program.scans].some(([script, { refs }]) =>
+      refs.some(({ name, binding }) => name === 't' && !(helpers.has(script) && binding?.scope)),
+    ) || analysis.namesInChecks.has('t');
   const lifecycle = (form: Form, driver?: PromiseDriver): Lifecycle => ({
     form,
     driver,
     test: hasT ? unusedName(analysis, 'asyncTest') : 't',
-    finishes: new Set(form === 'async' || form === 'done' ? finishes : []),
-    finishesEarly: (form === 'async' || form === 'done') && finishesEarly(analysis, finishes),
+    finishes: new Set(form === 'sync' || form === 'load' || form === 'promise' ? [] : allFinishes),
+    linger: form === 'helper' ? 'none' : lingerOf(facts, form),
+    isLong:
+      form !== 'sync' &&
+      form !== 'load' &&
+      account.finishes.length > 0 &&
+      account.finishes.every(({ thread }) => thread.delay >= LONG_WAIT_MS),
   });
+  if (analysis.isHelperAlone) return lifecycle('helper');
 
+  const endsInHelper = (prints: Print[]): boolean =>
+    prints.some(({ site }) => site.kind === 'finish' && helpers.has(site.fn.script));
+  const needsSubtests =
+    account.hasFailure ||
+    facts.baseline?.threw ||
+    uncaughtErrors !== 'fail' ||
+    facts.caution !== 'natural' ||
+    [...helpers.values()].some(({ opensSubtests }) => opensSubtests);
+  const endsElsewhere = live.some(({ kind }) => kind === 'worker') || analysis.hasHarnessFrames;
+  const globalForm = needsSubtests || endsElsewhere ? 'done' : 'single';
   if (analysis.servesWorker) {
-    if (finishes.length > 0) return lifecycle('done');
+    if (finishes.length > 0) return lifecycle(helpers.size > 0 ? globalForm : 'done');
     decline(analysis.scripts.at(-1)!, 0, 'never-finishes', 'The worker never calls finishJSTest().');
   }
   const endsAtOnce = finishes.some(
@@ -61,67 +77,89 @@ export function planLifecycle(analysis: Analysis, hasFinalChecks: boolean): Life
       !isConditional(node) &&
       !runsAny(fn.node, ({ type }) => type === 'AwaitExpression'),
   );
-  const waits = asksToWait !== undefined && finishes.length > 0 && !endsAtOnce;
-  const endsElsewhere = live.some(({ kind }) => kind === 'worker') || analysis.hasHarnessFrames;
-  if (
-    asksToWait &&
-    finishes.length === 0 &&
-    !endsElsewhere &&
-    (!asksToWait.fn.parent || calls.isLoadHandler(asksToWait.fn))
-  ) {
+  const waits = waitsAt !== undefined && finishes.length > 0 && !endsAtOnce;
+  if (waitsAt && finishes.length === 0 && !endsElsewhere && (!waitsAt.fn.parent || calls.isLoadHandler(waitsAt.fn)))
     decline(
-      asksToWait.fn.script,
-      asksToWait.node,
+      waitsAt.fn.script,
+      waitsAt.node,
       'never-finishes',
       'The page waits, but nothing that it loads ends the test.',
     );
-  }
   const driver =
-    hasFinalChecks || analysis.scripts.some(({ frame }) => frame)
+    uncaughtErrors !== 'fail' || analysis.scripts.some(({ frame }) => frame) || endsInHelper(account.finishes)
       ? undefined
-      : findPromiseDriver(analysis, waits ? finishes : []);
+      : findPromiseDriver(facts, waits);
   if (driver) return lifecycle('promise', driver);
+  // Only the global done() can be called from a helper. It also ends the page at once on an uncaught error.
+  if (
+    waits &&
+    (endsInHelper(account.evidence.trace.prints) ||
+      facts.baseline?.threw ||
+      uncaughtErrors === 'noted' ||
+      uncaughtErrors === 'expected')
+  )
+    return lifecycle(globalForm);
   if (waits) return lifecycle('async');
-  return lifecycle(checksAfterParsing(analysis, live, hasFinalChecks) ? 'load' : 'sync');
+  return lifecycle(printsLate(facts) ? 'load' : 'sync');
 }
 
 function isTopLevel({ parent, script }: Fn): boolean {
   return !parent && script.goal !== 'handler' && !script.frame;
 }
 
-// The old runner read the page only after load, so what ran until then counted.
-function checksAfterParsing(analysis: Analysis, live: Site[], hasFinalChecks: boolean): boolean {
-  const { calls, scripts } = analysis;
-  if (live.some(({ kind }) => kind === 'wait-for')) return true;
-  const active = live.filter(
-    (site) => isCheck(site) || site.kind === 'print' || site.kind === 'run' || site.kind === 'worker',
+/** The prints that the new page still acts on. */
+function activePrints({ account: { evidence, marks, pinned, unreached, screened } }: Facts): Print[] {
+  return evidence.trace.prints.filter(({ site }) =>
+    site.kind === 'print'
+      ? marks.of(site) || pinned.has(site) || unreached.has(site) || screened.has(site)
+      : /^(check|run|wait-for|pass|fail|worker)$/.test(site.kind),
   );
-  const running = [
-    ...calls.withCallers(
-      active.map(({ fn }) => fn),
-      ({ kind }) => kind === 'call',
-    ),
-  ];
-  if (running.some(({ script }) => script.frame)) return true;
-  const isLate =
-    mentions(analysis, LATE_CODE) || scripts.some(({ event }) => event === 'onload' || event === 'onpageshow');
-  if (hasFinalChecks)
-    return (
-      isLate ||
-      scripts.some(({ goal }) => goal !== 'classic') ||
-      mentions(analysis, /DOMContentLoaded|\.on[a-z]+\s*=|\.then\(/)
-    );
-  return isLate && running.some((fn) => calls.isCallback(fn));
 }
 
-function finishesEarly(analysis: Analysis, finishes: Site[]): boolean {
-  const checking = nodesReaching(analysis, analysis.sites.filter(isCheck));
-  const finishing = analysis.calls.withCallers(
-    finishes.map(({ fn }) => fn),
-    ({ kind }) => kind === 'call',
+// The old runner read the page only after load, so what ran until then counted.
+function printsLate(facts: Facts): boolean {
+  const { pageText, marks } = facts.account;
+  return (
+    Boolean(pageText.lines) ||
+    pageText.isScreened ||
+    [...activePrints(facts), ...marks.standIns.keys()].some(({ thread }) => thread.parent)
   );
-  const calls = [...finishing].flatMap((fn) => analysis.calls.usesOf(fn).filter(({ kind }) => kind === 'call'));
-  return [...finishes.filter(({ node }) => node.type === 'CallExpression'), ...calls].some(({ node }) =>
-    isFollowedBy(node, (later) => checking.has(later)),
+}
+
+function follows(thread: Thread | undefined, isStart: (thread: Thread) => boolean): boolean {
+  while (thread && !isStart(thread)) thread = thread.parent;
+  return thread !== undefined;
+}
+
+function lingerOf(facts: Facts, form: Form): Lifecycle['linger'] {
+  const { account, hasFinalChecks } = facts;
+  const active = activePrints(facts);
+  if (form === 'load') {
+    // A load handler that is added late, or a timer that it starts, comes after the listener that ends the test.
+    const isLate = (thread: Thread): boolean =>
+      thread.via === 'setTimeout' || (thread.via === 'window load' && thread.parent!.parent !== undefined);
+    const threads = account.pageText.lines ? account.evidence.trace.threads : active.map(({ thread }) => thread);
+    return threads.some((thread) => follows(thread, isLate)) ? 'task' : 'none';
+  }
+  const isOnLoad = (thread: Thread): boolean => thread.via === 'window load';
+  const isBeforeLoad = account.finishes.some(({ thread }) => !follows(thread, isOnLoad));
+  if (isBeforeLoad && active.some(({ thread }) => follows(thread, isOnLoad))) return 'load';
+  const lastAt = new Map(
+    active
+      .filter((print) => !account.control.isDoomed(print) && print.site.kind !== 'fail')
+      .map(({ thread, at }) => [thread, at]),
   );
+  const goesOn = ({ thread, at }: Print): boolean =>
+    (lastAt.get(thread) ?? 0) > at ||
+    (!thread.isAsync && (lastAt.get(thread.parent!) ?? 0) > thread.startedAt) ||
+    (thread.repeats && lastAt.has(thread));
+  // A timer that does nothing but finish is a task of its own already.
+  const isOwnTask = ({ thread }: Print): boolean => thread.via === 'setTimeout' && !lastAt.has(thread);
+  const lastLine = facts.baseline?.lines.findLast(({ key }) => key === 'TESTCOMPLETE')?.number ?? 0;
+  if (account.finishes.every(isOwnTask) && account.evidence.claims.every(({ lines }) => lines[0]!.number < lastLine))
+    return 'none';
+  return (hasFinalChecks && (account.list !== undefined || account.finishes.some(({ thread }) => !thread.parent))) ||
+    account.finishes.some(goesOn)
+    ? 'task'
+    : 'none';
 }

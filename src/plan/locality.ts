@@ -38,7 +38,7 @@ export class Locality {
   }
 
   private isHiddenFromAnalysis({ scope, name, refs }: Binding): boolean {
-    const { program, document } = this.analysis;
+    const { program } = this.analysis;
     if (program.globals.has('eval') || this.analysis.namesInChecks.has('eval')) return true;
     if (scope) return false;
     return (
@@ -46,7 +46,6 @@ export class Locality {
       program.computesGlobalNames ||
       program.globals.has('Function') ||
       WINDOW_PROPERTIES.test(name) ||
-      (!document && refs[0]!.scope.fn.script.helper === true) ||
       refs.some(({ node, scope: { fn } }) => node.type !== 'Identifier' || fn.script.helper)
     );
   }

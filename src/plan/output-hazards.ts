@@ -1,5 +1,5 @@
 import type { Analysis } from '../analyse/analyse.js';
-import { isBoilerplate } from '../analyse/baseline.js';
+import type { Baseline } from '../ledger/baseline.js';
 import { decline, sourceOf } from '../analyse/script.js';
 import { attributeOf } from '../read/markup.js';
 
@@ -7,7 +7,7 @@ const READS_POSITION =
   /\b(getBoundingClientRect|getClientRects|offsetTop|getScreenCTM|(page|client|scroll)Y|pageYOffset|scrollTop|scrollHeight)\b/;
 const IS_VERTICAL = /top|bottom|height|\by\b|[a-z]Y(Offset)?\b/i;
 const HIT_TESTS = /\b(elements?|caretRange|caretPosition)FromPoint\(\s*[^)\s]+\s*,/;
-const READS_BODY =
+export const READS_BODY =
   /(?<!, ?)\bdocument\.(body|documentElement|head)\.(child(Nodes|ren|ElementCount)|(first|last)(Element)?Child|(inner(Text|HTML)|textContent)\b(?!\s*\+?=[^=]))/;
 const FINDS_OUTPUT_TAGS =
   /\bdocument\.(all[.[(]|(getElementsByTagName|querySelector(All)?)\(\\?["'](div|p|span|br|\*)\\?["'])/;
@@ -16,8 +16,11 @@ const FINDS_OUTPUT_TAGS =
  * Declines a page that may fail only because js-test.js prints into it, which moves its content down and adds
  * elements. Without that output it would pass, and nobody would have decided that it should.
  */
-export function rejectFailuresFromOutput({ baseline, scripts, document, dialect }: Analysis): void {
-  const failures = baseline?.lines.filter((line) => line.verdict === 'FAIL' && !isBoilerplate(line)) ?? [];
+export function rejectFailuresFromOutput(
+  { scripts, document, dialect }: Analysis,
+  baseline: Baseline | undefined,
+): void {
+  const failures = baseline?.lines.filter((line) => line.verdict === 'FAIL' && !line.author) ?? [];
   if (!document || failures.length === 0 || baseline!.threw) return;
   const printsFirst =
     dialect.createsElements &&
@@ -40,7 +43,7 @@ export function rejectFailuresFromOutput({ baseline, scripts, document, dialect 
 }
 
 /** Declines a page whose uncaught error may be thrown by js-test.js itself, as it prints. */
-export function rejectErrorsFromPrinting({ baseline, sites, document, dialect }: Analysis): void {
+export function rejectErrorsFromPrinting({ sites, document, dialect }: Analysis, baseline: Baseline | undefined): void {
   if (!baseline?.threw || !document) return;
   const { lines } = baseline;
   const isInvalidXml = sites.find(
@@ -63,19 +66,30 @@ export function rejectErrorsFromPrinting({ baseline, sites, document, dialect }:
     );
 }
 
-export function rejectCountedScripts({ sites }: Analysis): void {
-  const counting = sites.find(
-    ({ kind, fn, node }) =>
-      kind === 'check' &&
-      /\bdocument\.(scripts|getElementsByTagName\(\\?["']script\\?["']\))(\.length|\[[1-9])/.test(
-        sourceOf(fn.script, node),
-      ),
-  );
-  if (counting)
-    decline(
-      counting.fn.script,
-      counting.node,
-      'sees-harness',
-      'This counts the scripts of the page, and testharness.js takes one more.',
-    );
+const COUNTS_SCRIPTS = /\bdocument\.(scripts|getElementsByTagName\(\\?["']script\\?["']\))(\.length(?! *- *1)|\[[1-9])/;
+const READS_LINE_NUMBER = /\b(lineno|lineNumber|lineNo)\b|\.line\b/;
+
+/** Declines a page that depends on where its own scripts and lines are, since the migration moves them. */
+export function rejectSelfInspection({ sites, scripts, calls }: Analysis): void {
+  for (const script of scripts.filter(({ frame, helper }) => !frame && !helper)) {
+    const found = COUNTS_SCRIPTS.exec(script.text);
+    if (found)
+      decline(
+        script,
+        found.index,
+        'sees-harness',
+        'This counts the scripts of the page, and testharness.js takes one more.',
+      );
+  }
+  if (!scripts.some(({ text }) => READS_LINE_NUMBER.test(text) && /error|throw/i.test(text))) return;
+  for (const { kind, fn, node } of sites) {
+    const source = kind !== 'fail' && kind !== 'description' && calls.isReachable(fn) ? sourceOf(fn.script, node) : '';
+    // A made-up event has whatever number the page gave it.
+    if (
+      READS_LINE_NUMBER.test(source) &&
+      !/new ErrorEvent|typeof|Undefined/.test(source) &&
+      (kind !== 'check' || /[1-9]/.test(source))
+    )
+      decline(fn.script, node, 'sees-harness', 'This checks a line number, and the migration moves the lines.');
+  }
 }

@@ -3,7 +3,8 @@ import type { Analysis } from '../analyse/analyse.js';
 import { assignedValue, assigningStatement, parentOf, stringValue } from '../analyse/ast.js';
 import { isBareDeclaration } from '../analyse/program.js';
 import type { Script } from '../analyse/script.js';
-import type { Site } from '../analyse/sites.js';
+import type { Site } from '../analyse/site.js';
+import type { Baseline } from '../ledger/baseline.js';
 import { urlAttributeOf } from '../read/markup.js';
 
 /** What becomes of `successfullyParsed`, with which old pages showed that their script ran to its end. */
@@ -15,8 +16,12 @@ export interface ParsedFlag {
   expected?: 'true' | 'undefined';
 }
 
-export function planParsedFlag(analysis: Analysis, toleratesErrors: boolean): ParsedFlag {
-  const { program, sites, dialect, baseline, document } = analysis;
+export function planParsedFlag(
+  analysis: Analysis,
+  baseline: Baseline | undefined,
+  toleratesErrors: boolean,
+): ParsedFlag {
+  const { program, sites, dialect, document } = analysis;
   const refs = program.globalRefs('successfullyParsed');
   const reading = sites.filter(
     ({ kind, args }) => kind === 'check' && /^(window\.)?successfullyParsed$/.test(stringValue(args[0]) ?? ''),

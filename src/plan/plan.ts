@@ -1,82 +1,65 @@
 import type * as t from '@babel/types';
-import type { Analysis } from '../analyse/analyse.js';
-import type { Fn } from '../analyse/scan.js';
-import type { Caution } from '../model/migration.js';
+import type { Site } from '../analyse/site.js';
+import { Account } from '../ledger/account.js';
+import type { Brief, Facts } from './facts.js';
 import { planAssertions, type Assertions } from './assertions.js';
-import { callbacksThatMustRun } from './callbacks.js';
-import { planExpectations, type Expectations } from './expectations.js';
 import { rejectHazards } from './hazards.js';
-import { planInlinings, type Inlining } from './inlining.js';
+import { checkAgainstHelpers } from './helper-facts.js';
+import { planInlinings, type Inlinings } from './inlining.js';
 import { planLifecycle, type Lifecycle } from './lifecycle.js';
 import { Locality } from './locality.js';
 import { planParsedFlag, type ParsedFlag } from './parsed-flag.js';
+import { planPurposes, type Purpose } from './purposes.js';
 import { planRenames, type Renames } from './renames.js';
+import { Runs } from './runs.js';
 import { planSubtests, type Subtest } from './subtests.js';
-import { planUncaughtErrors, type UncaughtErrors } from './uncaught-errors.js';
+import { planUncaughtErrors } from './uncaught-errors.js';
 
 /** Every decision about one test. The transforms only write it down. */
-export interface Plan {
-  analysis: Analysis;
-  caution: Caution;
-  expectations: Expectations;
-  mustRun: Map<Fn, string>;
+export interface Plan extends Facts {
+  purposes: Map<Site, Purpose>;
+  runs: Runs;
   parsedFlag: ParsedFlag;
-  /** Something is asserted when all else is over. */
-  hasFinalChecks: boolean;
-  uncaughtErrors: UncaughtErrors;
   lifecycle: Lifecycle;
-  inlinings: Map<t.Node, Inlining>;
+  inlinings: Inlinings;
   renames: Renames;
   assertions: Assertions;
   subtests: Subtest[];
+  /** The statements that are in a subtest's function. */
+  wrapped: Set<t.Node>;
 }
 
-export function planTest(analysed: Analysis, caution: Caution): Plan {
-  rejectHazards(analysed);
-  const uncaughtErrors = planUncaughtErrors(analysed, caution);
-  const parsedFlag = planParsedFlag(analysed, uncaughtErrors === 'tolerated');
-  const analysis = {
-    ...analysed,
-    sites: analysed.sites.map((site) =>
-      parsedFlag.needlessChecks.has(site) ? { ...site, kind: 'no-op' as const, args: [] } : site,
-    ),
-  };
+export function planTest(given: Brief): Plan {
+  const { baseline, caution, helpers } = given;
+  rejectHazards(given.analysis, baseline);
+  const uncaughtErrors = planUncaughtErrors(given.analysis, baseline, caution);
+  const parsedFlag = planParsedFlag(given.analysis, baseline, uncaughtErrors === 'tolerated');
+  const allSites = given.analysis.sites.map((site) =>
+    parsedFlag.needlessChecks.has(site) ? { ...site, kind: 'no-op' as const, args: [] } : site,
+  );
+  const analysis = { ...given.analysis, sites: allSites };
+  const sites = allSites.filter(({ fn }) => !helpers.has(fn.script));
 
-  const expectations = planExpectations(analysis, caution);
-  const mustRun = callbacksThatMustRun(analysis);
-  const hasFinalChecks =
-    expectations.recorded !== undefined ||
-    expectations.pageLines.length > 0 ||
-    expectations.showsVerdicts ||
-    mustRun.size > 0 ||
-    parsedFlag.expected !== undefined;
-  const lifecycle = planLifecycle(analysis, hasFinalChecks);
-  const inlinings = planInlinings(analysis, caution);
-  const assertions = planAssertions({ analysis, expectations, lifecycle, caution });
+  const account = new Account(analysis, {
+    baseline,
+    toleratesErrors: uncaughtErrors === 'tolerated',
+    isWary: caution === 'literal',
+    marksOfHelper: (script) => helpers.get(script)?.marks,
+  });
+  checkAgainstHelpers(analysis, account, helpers);
+  const { list, pageText, screensList } = account;
+  const hasFinalChecks = Boolean(list ?? pageText.lines ?? parsedFlag.expected) || pageText.isScreened || screensList;
+  const known = { ...given, analysis, sites, account, uncaughtErrors, hasFinalChecks };
+  const purposes = planPurposes(sites, account);
+  const runs = new Runs(account.evidence.prints);
+  const lifecycle = planLifecycle(known);
+  const inlinings = planInlinings(known);
+  const assertions = planAssertions({ ...known, purposes, runs, lifecycle });
   const locality = new Locality(
     analysis,
-    caution !== 'natural' || [...inlinings.values()].some(({ how }) => how.startsWith('eval')),
+    caution !== 'natural' || inlinings.evaluates || [...helpers.values()].some(({ evaluates }) => evaluates),
   );
-  const subtests = planSubtests({
-    analysis,
-    assertions,
-    expectations,
-    lifecycle,
-    locality,
-    needsUncaughtErrors: uncaughtErrors !== 'fail' || caution !== 'natural',
-  });
-  return {
-    analysis,
-    caution,
-    expectations,
-    mustRun,
-    parsedFlag,
-    hasFinalChecks,
-    uncaughtErrors,
-    lifecycle,
-    inlinings,
-    renames: planRenames(analysis),
-    assertions,
-    subtests,
-  };
+  const { subtests, wrapped } = planSubtests({ ...known, purposes, runs, lifecycle, assertions, locality });
+  const renames = planRenames(analysis, helpers);
+  return { ...known, purposes, runs, parsedFlag, lifecycle, inlinings, renames, assertions, subtests, wrapped };
 }

@@ -1,48 +1,63 @@
 import type * as t from '@babel/types';
-import type { Analysis } from '../analyse/analyse.js';
-import { callOf, isWithin, memberOn, parentOf, propertyName, runsAny, statementOf, suspends } from '../analyse/ast.js';
-import { isFollowedBy, siblingOf } from '../analyse/control-flow.js';
+import {
+  callOf,
+  callTaking,
+  isWithin,
+  lastName,
+  memberOn,
+  parentOf,
+  propertyName,
+  runsAny,
+  statementOf,
+  statementsIn,
+  suspends,
+} from '../analyse/ast.js';
+import { anyAncestor, isConditional, isFollowedBy, isInLoop, isInTry, siblingOf } from '../analyse/control-flow.js';
 import type { Fn } from '../analyse/scan.js';
 import type { Script } from '../analyse/script.js';
-import type { Site } from '../analyse/sites.js';
+import type { Site } from '../analyse/site.js';
+import type { Facts } from './facts.js';
 
 /** The one promise that settles when the test is over, and so can be a `promise_test`. */
 export interface PromiseDriver {
-  shape: 'chain' | 'call' | 'load' | 'module';
+  /** A chain of `then`, the top of a module, or an async function that is called, or run on load or by a timer. */
+  shape: 'chain' | 'module' | 'call' | 'load' | 'timer';
   script: Script;
   /** The statement that starts it, or the whole module. */
   node: t.Node;
-  /** The functions whose exceptions reject it. */
-  fns: Set<Fn>;
+  /** The async function, and the expression that stands for it there. */
+  fn?: Fn;
+  reference?: t.Node;
+  /** The handlers that only ended the test, or failed it, which the promise now does. */
+  spentHandlers: t.Node[];
 }
 
-export function findPromiseDriver(analysis: Analysis, finishes: Site[]): PromiseDriver | undefined {
+/** @param waits whether the page waits for a finish */
+export function findPromiseDriver(facts: Facts, waits: boolean): PromiseDriver | undefined {
+  const finishes = waits ? [...new Set(facts.account.finishes.map(({ site }) => site))] : [];
   const driver =
-    moduleDriver(analysis, finishes) ??
-    (finishes.length > 0 ? (functionDriver(analysis, finishes) ?? chainDriver(analysis, finishes)) : undefined);
-  const scopes = driver && (driver.shape === 'chain' ? [driver.node] : [...driver.fns].map(({ node }) => node));
+    moduleDriver(facts, finishes) ??
+    (finishes.length > 0 ? (functionDriver(facts, finishes) ?? chainDriver(facts, finishes)) : undefined);
+  if (!driver) return undefined;
+  // Under an `if`, only a page without any other subtest notices that it never started.
+  const isOptional =
+    isConditional(driver.node) &&
+    (facts.hasFinalChecks || facts.sites.some(({ kind, fn }) => !fn.parent && kind === 'check'));
+  const scope = driver.fn?.node ?? driver.node;
   // The test object is a parameter of the promise_test, so polling needs to be inside it.
   const seesTest = ({ kind, node, fn }: Site): boolean =>
-    kind !== 'wait-for' || (fn.script === driver!.script && scopes!.some((scope) => isWithin(node, scope)));
-  return driver && analysis.sites.every(seesTest) ? driver : undefined;
+    kind !== 'wait-for' || (fn.script === driver.script && isWithin(node, scope));
+  const endsThere = ({ site }: { site: Site }): boolean =>
+    finishes.includes(site) ||
+    facts.account.unreached.has(site) ||
+    site.kind !== 'finish' ||
+    site.node.type === 'CallExpression';
+  return !isOptional && facts.sites.every(seesTest) && facts.account.evidence.trace.prints.every(endsThere)
+    ? driver
+    : undefined;
 }
 
-/** The `.then`, `.catch` and `.finally` calls that follow this one. */
-export function laterLinks(link: t.Node): t.CallExpression[] {
-  const member = memberOn(link);
-  const next = member && isLinkName(propertyName(member)) ? callOf(member) : undefined;
-  return next ? [next, ...laterLinks(next)] : [];
-}
-
-export function rejectionHandlerOf(link: t.CallExpression): t.Node | undefined {
-  return link.arguments[{ then: 1, catch: 0 }[propertyName(link.callee)!] ?? -1];
-}
-
-function isLinkName(name: string | undefined): boolean {
-  return name === 'then' || name === 'catch' || name === 'finally';
-}
-
-function moduleDriver({ program, sites }: Analysis, finishes: Site[]): PromiseDriver | undefined {
+function moduleDriver({ analysis: { program }, sites }: Facts, finishes: Site[]): PromiseDriver | undefined {
   const [script, another] = program.scripts.filter(
     ({ goal, program: body }) => goal === 'module' && runsAny(body, suspends),
   );
@@ -52,62 +67,128 @@ function moduleDriver({ program, sites }: Analysis, finishes: Site[]): PromiseDr
   const importsLead = script.program.body.slice(0, imports + 1).every(({ type }) => type === 'ImportDeclaration');
   const ends = finishes.every((site) => site.fn === top && endsItsFunction(site));
   return importsLead && ends && sites.some(({ fn }) => fn.script === script)
-    ? { shape: 'module', script, node: script.program, fns: new Set([top]) }
+    ? { shape: 'module', script, node: script.program, spentHandlers: [] }
     : undefined;
 }
 
-function functionDriver(analysis: Analysis, finishes: Site[]): PromiseDriver | undefined {
+function functionDriver({ analysis, account, helpers }: Facts, finishes: Site[]): PromiseDriver | undefined {
   const { fn } = finishes[0]!;
   const { node } = fn;
-  if (node.type === 'Program' || !node.async || node.generator || node.params.length > 0 || fn.usesThis)
-    return undefined;
+  if (node.type === 'Program' || !node.async || node.generator || node.body.type !== 'BlockStatement') return undefined;
   const [use, another] = analysis.calls.usesOf(fn);
-  if (
-    !use ||
-    another ||
-    use.from.parent ||
-    use.from.script !== fn.script ||
-    !finishes.every((site) => site.fn === fn && endsItsFunction(site))
-  )
+  if (!use || another || use.from.parent || node.params.length > 0 || fn.usesThis || helpers.has(fn.script))
     return undefined;
-  const isLoad = use.via === 'window load' && use.node === node && node.body.type === 'BlockStatement';
-  const statement = statementOf(isLoad ? parentOf(node)! : use.node);
-  if (!statement || parentOf(statement)!.type !== 'Program') return undefined;
-  const isCall =
-    use.kind === 'call' &&
-    !use.via &&
-    analysis.program.functionOf((use.node as t.CallExpression).callee) === fn &&
-    endsItsScript(statement);
-  return isLoad || isCall
-    ? { shape: isLoad ? 'load' : 'call', script: fn.script, node: statement, fns: new Set([fn]) }
-    : undefined;
+  // An early return never ended the old test, and would end the new one as a pass.
+  const leavesEarly = runsAny(
+    node.body,
+    (inner) => inner.type === 'ReturnStatement' && !isPinnedExit(inner, fn, account, finishes),
+  );
+  const isLast = (site: Site): boolean =>
+    site.fn === fn &&
+    endsItsFunction(site) &&
+    (!isConditional(site.node) || finishes.length > 1 || isUnderRunnerGuard(site.node));
+  if (leavesEarly || !finishes.every(isLast)) return undefined;
+  const callee = use.kind === 'call' && !use.via ? (use.node as t.CallExpression).callee : undefined;
+  const isAttribute =
+    callee !== undefined && analysis.calls.isLoadHandler(use.from) && use.from.script.program.body.length === 1;
+  const timer = use.via === 'setTimeout' && use.node.type !== 'StringLiteral' ? callTaking(use.node) : undefined;
+  const shape = use.via === 'window load' || isAttribute ? 'load' : timer ? 'timer' : 'call';
+  const statement = statementOf(callee ? use.node : parentOf(use.node)!);
+  if (!statement || (shape === 'call' && !callee) || isInLoop(statement) || isInTry(statement)) return undefined;
+  if (!isAttribute && (use.from.script !== fn.script || (shape === 'call' && !endsItsScript(statement))))
+    return undefined;
+  // The promise_test adds its listener only once the script is over, which would change the order of several.
+  if (shape === 'load' && account.evidence.trace.threads.filter(({ via }) => via === 'window load').length > 1)
+    return undefined;
+  if (isAttribute && (fn.parent!.parent || fn.script.goal !== 'classic')) return undefined;
+  return { shape, script: use.from.script, node: statement, fn, reference: callee ?? use.node, spentHandlers: [] };
 }
 
-function chainDriver({ program }: Analysis, finishes: Site[]): PromiseDriver | undefined {
+function isUnderRunnerGuard(node: t.Node): boolean {
+  return !anyAncestor(
+    node,
+    (parent) =>
+      parent.type === 'IfStatement' && !/^(testRunner|layoutTestController)$/.test(lastName(parent.test) ?? ''),
+  );
+}
+
+/** Whether a `return` comes right after a finish, or where the new test has failed already. */
+function isPinnedExit(
+  exit: t.Node,
+  fn: Fn,
+  { evidence, control, flowPins }: Facts['account'],
+  finishes: Site[],
+): boolean {
+  const block = parentOf(exit)!;
+  const isBefore = ({ node, fn: home }: Site): boolean => home === fn && parentOf(statementOf(node) ?? node) === block;
+  return (
+    finishes.some(isBefore) ||
+    evidence.prints.some((print) => isBefore(print.site) && control.isDoomed(print)) ||
+    [...flowPins.values()].some(
+      ({ kind, statement, script }) => kind === 'passed' && script === fn.script && isWithin(exit, statement),
+    )
+  );
+}
+
+function isLinkName(name: string | undefined): boolean {
+  return name === 'then' || name === 'catch' || name === 'finally';
+}
+
+function chainDriver({ account, analysis, helpers }: Facts, finishes: Site[]): PromiseDriver | undefined {
   const handlerOf = (site: Site): t.Node | undefined =>
     site.node.type !== 'CallExpression' ? site.node : endsItsFunction(site) ? site.fn.node : undefined;
-  const linkOf = (site: Site): t.CallExpression | undefined => {
-    const link = parentOf(handlerOf(site) ?? site.fn.script.program);
-    return link?.type === 'CallExpression' && isLinkName(propertyName(link.callee)) ? link : undefined;
-  };
-  const firstLink = linkOf(finishes[0]!);
-  const statement = firstLink && statementOf(laterLinks(firstLink).at(-1) ?? firstLink);
-  if (statement?.type !== 'ExpressionStatement' || parentOf(statement)!.type !== 'Program' || !endsItsScript(statement))
+  const first = handlerOf(finishes[0]!);
+  let last = first && callTaking(first);
+  if (!last || !isLinkName(propertyName(last.callee)) || helpers.has(finishes[0]!.fn.script)) return undefined;
+  for (let member; (member = memberOn(last)) && isLinkName(propertyName(member)) && callOf(member);)
+    last = callOf(member)!;
+  const statement = statementOf(last);
+  if (!statement || finishes[0]!.fn.script.goal === 'handler' || analysis.program.fnAround(statement).parent)
     return undefined;
+  if (isInLoop(statement) || isInTry(statement) || !endsItsScript(statement)) return undefined;
   const links: t.CallExpression[] = [];
   for (
-    let link: t.Node = statement.expression;
+    let link: t.Node = last;
     link.type === 'CallExpression' && isLinkName(propertyName(link.callee));
     link = (link.callee as t.MemberExpression).object
   )
     links.push(link);
-  const lastStep = links.find((link) => propertyName(link.callee) !== 'catch')?.arguments[0];
+  const lastStep = links.findIndex((link) => propertyName(link.callee) !== 'catch');
+  const onValue = links[lastStep]?.arguments[0];
+  const onErrors = links
+    .slice(0, lastStep + 1)
+    .flatMap((link) => link.arguments[propertyName(link.callee) === 'catch' ? 0 : 1] ?? []);
   const handlers = finishes.map(handlerOf);
-  const ending = new Set([lastStep, ...links.map(rejectionHandlerOf)]);
-  if (!lastStep || !handlers.includes(lastStep) || !handlers.every((handler) => handler && ending.has(handler)))
+  if (
+    !onValue ||
+    !handlers.includes(onValue) ||
+    !handlers.every((handler) => handler === onValue || onErrors.includes(handler as t.Expression))
+  )
     return undefined;
-  const fns = new Set(links.flatMap((link) => link.arguments.flatMap((handler) => program.fnAt(handler) ?? [])));
-  return { shape: 'chain', script: finishes[0]!.fn.script, node: statement, fns };
+  const { prints } = account.evidence.trace;
+  const onlyFails = (handler: t.Node): boolean => {
+    const fn = analysis.program.functionOf(handler)?.node;
+    const own = prints.filter(
+      ({ site, thread }) => site.node === handler || (fn && thread.fn === fn && thread.via === 'catch'),
+    );
+    return (
+      own.length > 0 &&
+      own.every((print) => account.control.isDoomed(print) && !account.evidence.mayHaveRun(print)) &&
+      !(
+        fn &&
+        runsAny(
+          (fn as t.Function).body,
+          (node) => node.type === 'CallExpression' && !own.some(({ site }) => site.node === node),
+        )
+      )
+    );
+  };
+  const isBareFinish = (handler: t.Node): boolean => finishes.some(({ node }) => node === handler);
+  // A handler that finishes on an error keeps the test passing, and so has to stay.
+  const spentHandlers = [onValue, ...onErrors].filter((handler) =>
+    handler === onValue ? isBareFinish(handler) : onlyFails(handler),
+  );
+  return { shape: 'chain', script: finishes[0]!.fn.script, node: statement, spentHandlers };
 }
 
 function endsItsFunction({ node, fn }: Site): boolean {
@@ -119,9 +200,10 @@ function endsItsFunction({ node, fn }: Site): boolean {
 }
 
 // A promise_test starts only after its script has ended, so nothing may count on it having begun.
-function endsItsScript(statement: t.Statement): boolean {
-  const next = siblingOf(statement, 1);
-  if (!next) return true;
+function endsItsScript(statement: t.Node): boolean {
+  const parent = parentOf(statement)!;
+  const next = statementsIn(parent) ? siblingOf(statement, 1) : undefined;
+  if (!next) return parent.type === 'Program' || endsItsScript(parent);
   const isFlag = runsAny(
     next,
     (node) => node.type === 'Identifier' && /^(jsTestIsAsync|successfullyParsed|waitUntilDone)$/.test(node.name),

@@ -1,7 +1,11 @@
 import type { Analysis } from '../analyse/analyse.js';
 import { assignedValue, isFunction, isWithin } from '../analyse/ast.js';
 import { writesTo } from '../analyse/program.js';
-import type { Binding } from '../analyse/scan.js';
+import { isUnderWith, type Binding } from '../analyse/scan.js';
+import { decline, type Script } from '../analyse/script.js';
+import { isHarnessFunction } from '../analyse/sites.js';
+import { HARNESS_FUNCTIONS } from '../harness/functions.js';
+import type { HelperFacts } from './helper-facts.js';
 import { attributeOf } from '../read/markup.js';
 import { mentions } from './reach.js';
 
@@ -9,10 +13,12 @@ export interface Renames {
   /** The new name of a global, or the expression that finds the element which the name stood for. */
   globals: Map<string, string>;
   locals: Map<Binding, string>;
+  /** The utilities of js-test.js that the page uses, each with what takes its place. */
+  utilities: Map<string, string>;
 }
 
 const TESTHARNESS_NAMES =
-  /^(test|async_test|promise_test|generate_tests|setup|promise_setup|done|timeout|step_timeout|on_event|format_value|EventWatcher|AssertionError|assert_(true|false|equals|not_equals|in_array|object_equals|array_equals|approx_equals|less_than|greater_than|regexp_match|own_property|unreached|throws_\w+)|add_(start|result|completion)_callback|fetch_tests_from_\w+)$/;
+  /^(test|async_test|promise_test|generate_tests|setup|promise_setup|done|timeout|step_timeout|on_event|format_value|EventWatcher|AssertionError|assert_(true|false|equals|not_equals|in_array|object_equals|array_equals|approx_equals|less_than|greater_than|regexp_match|own_property|unreached|implements|throws_\w+)|add_(start|result|completion)_callback|fetch_tests_from_\w+)$/;
 /** testharness.js reads these to find the windows that it reports to. */
 const WINDOW_NAMES = /^(parent|opener|self)$/;
 const FUNCTION_NAMES: Record<string, string[]> = {
@@ -37,10 +43,15 @@ export function unusedName(analysis: Analysis, ...candidates: string[]): string 
   return name;
 }
 
-export function planRenames(analysis: Analysis): Renames {
-  const { program, namesInChecks, assignedInChecks, sites } = analysis;
-  const renames: Renames = { globals: new Map(), locals: new Map() };
+export function planRenames(analysis: Analysis, helpers: Map<Script, HelperFacts>): Renames {
+  const { program, namesInChecks, assignedInChecks, sites, dialect } = analysis;
+  const renames: Renames = { globals: new Map(), locals: new Map(), utilities: new Map() };
   for (const name of new Set([...program.globals.keys(), ...namesInChecks.keys()])) {
+    const row = Object.hasOwn(HARNESS_FUNCTIONS, name) ? HARNESS_FUNCTIONS[name] : undefined;
+    if (row?.kind === 'utility' && isHarnessFunction(name, program, dialect)) {
+      renames.utilities.set(name, row.becomes);
+      if (row.becomes !== name) renames.globals.set(name, row.becomes);
+    }
     const isTaken = TESTHARNESS_NAMES.test(name);
     if (!isTaken && !WINDOW_NAMES.test(name)) continue;
     const binding = program.globals.get(name);
@@ -52,9 +63,16 @@ export function planRenames(analysis: Analysis): Renames {
       renames.globals.set(name, elementLookup(analysis, name) ?? newName(analysis, name, binding));
     }
   }
+  for (const [script, facts] of helpers) {
+    for (const [name, newName] of facts.renames) {
+      if (program.globals.has(newName) && !renames.utilities.has(name))
+        decline(script, 0, 'unsupported-check', `This helper renames ${name} to ${newName}, which the page uses too.`);
+      if (renames.globals.has(name) || !Object.hasOwn(HARNESS_FUNCTIONS, name)) renames.globals.set(name, newName);
+    }
+  }
   // A local of that name would hide the function from the code written around a check.
   for (const [script, { refs }] of program.scans) {
-    for (const { binding, name } of refs.filter((ref) => ref.declares && ref.binding?.scope)) {
+    for (const { binding, name } of refs.filter((ref) => ref.declares && ref.binding?.scope && !helpers.has(script))) {
       if (
         !binding?.scope ||
         !(name === 'test' || name === 'done' || name.startsWith('assert_')) ||
@@ -63,11 +81,32 @@ export function planRenames(analysis: Analysis): Renames {
         continue;
       const { node } = binding.scope;
       const hasCode = sites.some(
-        (site) => site.fn.script === script && isWithin(site.node, node) && (name !== 'done' || !analysis.document),
+        (site) => site.fn.script === script && isWithin(site.node, node) && (name !== 'done' || site.kind === 'finish'),
       );
-      if (hasCode || (name === 'test' && sites.length > 0 && node.type !== 'FunctionExpression'))
+      const opensSubtests = !analysis.isHelperAlone;
+      if (
+        name === 'test'
+          ? opensSubtests && (hasCode || (sites.length > 0 && node.type !== 'FunctionExpression'))
+          : hasCode
+      )
         renames.locals.set(binding, newName(analysis, name, binding, renames));
     }
+  }
+  for (const { name, node, scope } of [
+    ...[...renames.globals.keys()].flatMap((name) => program.globalRefs(name)),
+    ...[...renames.locals.keys()].flatMap(({ refs }) => refs),
+  ]) {
+    if (
+      node.type === 'Identifier' &&
+      isUnderWith(scope) &&
+      mentions(analysis, new RegExp(`\\b${name}["']?\\s*:|\\.${name}\\b`))
+    )
+      decline(
+        scope.fn.script,
+        node,
+        'unsupported-check',
+        `${name} has to be renamed, and under \`with\` it may be a property.`,
+      );
   }
   return renames;
 }
@@ -76,7 +115,10 @@ function newName(analysis: Analysis, name: string, binding: Binding | undefined,
   const isCallable = binding && writesTo(binding).some(({ node }) => isFunction(assignedValue(node) ?? node));
   const capitalised = name[0]!.toUpperCase() + name.slice(1);
   const candidates = [
-    ...((isCallable ? FUNCTION_NAMES : VARIABLE_NAMES)[name] ?? []),
+    // A shared helper cannot see which names its pages use, so it takes the least likely.
+    ...((analysis.isHelperAlone && !binding?.scope
+      ? undefined
+      : (isCallable ? FUNCTION_NAMES : VARIABLE_NAMES)[name]) ?? []),
     `${binding?.scope ? 'local' : 'page'}${capitalised}`,
   ];
   return unusedName(analysis, ...candidates.filter((candidate) => candidate !== renames?.globals.get(name)));

@@ -1,14 +1,23 @@
 import type * as t from '@babel/types';
-import type { Analysis } from '../analyse/analyse.js';
-import { bodyOf, forEachChild, isWithin, runsAny, statementOf, statementsIn, suspends } from '../analyse/ast.js';
+import {
+  bodyOf,
+  forEachChild,
+  isLoop,
+  isWithin,
+  parentOf,
+  runsAny,
+  statementOf,
+  statementsIn,
+  suspends,
+} from '../analyse/ast.js';
 import { isInTry, withAncestors } from '../analyse/control-flow.js';
 import type { Fn } from '../analyse/scan.js';
 import { decline } from '../analyse/script.js';
-import type { Site } from '../analyse/sites.js';
-import type { Assertion, Assertions } from './assertions.js';
+import type { Site } from '../analyse/site.js';
+import type { FlowPin } from '../ledger/flow-pins.js';
+import type { Assertion, AssertionFacts, Assertions } from './assertions.js';
 import { commentsAbove } from './comments.js';
-import type { Expectations } from './expectations.js';
-import type { Lifecycle } from './lifecycle.js';
+import type { Run } from './runs.js';
 import type { Locality } from './locality.js';
 import { canMove, isHoistable } from './movable.js';
 
@@ -20,21 +29,20 @@ export interface Subtest {
   /** Consecutive statements, or one expression. */
   nodes: t.Node[];
   assertions: Assertion[];
-  /** It is a step of the page's async_test, so that a failure ends the test and does not leave it waiting. */
-  isStep: boolean;
+  /**
+   * `test` opens a subtest. `step` is a step of the page's async_test, so that a failure ends the test and does not
+   * leave it waiting. `uncatchable` is for where there can be neither, and the page would swallow a failure.
+   */
+  wrapper: 'test' | 'step' | 'uncatchable';
+  runs: Run[];
   label?: Label;
   /** Nested `var` declarations whose names other code needs. */
   hoisted: t.VariableDeclaration[];
 }
 
-export interface SubtestFacts {
-  analysis: Analysis;
+export interface SubtestFacts extends AssertionFacts {
   assertions: Assertions;
-  expectations: Expectations;
-  lifecycle: Lifecycle;
   locality: Locality;
-  /** Uncaught errors are part of the test, so a subtest must not catch them. */
-  needsUncaughtErrors: boolean;
 }
 
 type Kind = 'plain' | 'declaration' | 'passing' | 'failing' | 'removed' | 'heading' | 'spacer' | 'nested' | 'barrier';
@@ -44,11 +52,11 @@ interface Item {
   kind: Kind;
 }
 
-export function planSubtests(facts: SubtestFacts): Subtest[] {
+export function planSubtests(facts: SubtestFacts): { subtests: Subtest[]; wrapped: Set<t.Node> } {
   const { analysis, assertions, lifecycle } = facts;
   const opening = [...assertions.byFn.keys()].filter((fn) => !assertions.modes.has(fn));
   const callers = analysis.calls.withCallers(opening, ({ kind }) => kind === 'call');
-  const flow = analysis.sites.filter(
+  const flow = facts.sites.filter(
     (site) =>
       lifecycle.finishes.has(site) ||
       site.kind === 'worker' ||
@@ -63,8 +71,12 @@ export function planSubtests(facts: SubtestFacts): Subtest[] {
       ({ node }) => node,
     ),
   );
-  const sitesByStatement = new Map(analysis.sites.map((site) => [statementOf(site.node), site]));
-  return opening.flatMap((fn) => new Grouping(facts, fn, outside, sitesByStatement).subtests);
+  const sitesByStatement = new Map(facts.sites.map((site) => [statementOf(site.node), site]));
+  const order = new Map(analysis.scripts.map((script, index) => [script, index]));
+  const subtests = opening
+    .flatMap((fn) => new Grouping(facts, fn, outside, sitesByStatement).subtests)
+    .sort((a, b) => order.get(a.fn.script)! - order.get(b.fn.script)! || a.nodes[0]!.start! - b.nodes[0]!.start!);
+  return { subtests, wrapped: new Set(subtests.flatMap(({ nodes }) => nodes)) };
 }
 
 /** Splits the body of one function into subtests. */
@@ -72,6 +84,8 @@ class Grouping {
   readonly subtests: Subtest[] = [];
   private readonly assertions: Map<t.Node, Assertion>;
   private readonly asserting: Set<t.Node>;
+  private readonly pins: Map<t.Node, FlowPin>;
+  private readonly isGuarded: boolean;
   /** Nodes that hold an assertion which cannot share a subtest with what is around it. */
   private readonly delicate: Set<t.Node>;
 
@@ -83,6 +97,8 @@ class Grouping {
   ) {
     const assertions = facts.assertions.byFn.get(fn)!;
     this.assertions = new Map(assertions.map((assertion) => [assertion.node, assertion]));
+    this.pins = new Map(assertions.flatMap(({ pin }) => (pin ? [[pin.statement, pin]] : [])));
+    this.isGuarded = assertions.some(({ guarded, node }) => guarded && !isInTry(node));
     this.asserting = withAncestors(this.assertions.keys());
     this.delicate = withAncestors(
       assertions.filter(({ mayFail, guarded }) => mayFail || guarded).map(({ node }) => node),
@@ -95,6 +111,11 @@ class Grouping {
     const statements = statementsIn(node);
     if (statements) return this.group(statements, label);
     if (this.assertions.has(node)) return this.add([node], label, []);
+    const pinned = this.pins.get(node);
+    if (pinned && pinned.kind !== 'length') {
+      this.add([pinned.subject], undefined, []);
+      return pinned.kind === 'taken' ? this.group(bodyOf((node as t.IfStatement).consequent), label) : undefined;
+    }
     forEachChild(node, (child) => {
       // A `catch` belongs with the last thing that was tried.
       const last = this.subtests.at(-1);
@@ -160,20 +181,27 @@ class Grouping {
 
   // Inside a subtest an exception goes no further, and a failed check skips the rest. Both must be harmless.
   private takesPlainCode(statement: t.Statement): boolean {
-    const {
-      analysis: { calls },
-      lifecycle: { form },
-      needsUncaughtErrors,
-    } = this.facts;
-    if (needsUncaughtErrors || (form !== 'sync' && form !== 'load') || this.fn.script.frame) return false;
-    return !isInTry(statement) && !calls.mayBeCaught(this.fn) && calls.runsOnce(statement, this.fn);
+    const { analysis, lifecycle, uncaughtErrors, caution, runs } = this.facts;
+    const { fn } = this;
+    if (uncaughtErrors !== 'fail' || caution !== 'natural' || fn.script.frame || this.isGuarded || isInTry(statement))
+      return false;
+    if (lifecycle.form !== 'sync' && lifecycle.form !== 'load') return false;
+    const block = parentOf(statement)!;
+    const holder = block.type === 'BlockStatement' ? parentOf(block)! : block;
+    const table = isLoop(holder)
+      ? holder
+      : holder === fn.node
+        ? analysis.calls.usesOf(fn).find(({ via }) => via === 'forEach')?.node
+        : undefined;
+    if (table && runs.isTable(table)) return analysis.calls.runsOnce(table, isLoop(holder) ? fn : fn.parent!);
+    return analysis.calls.runsOnce(statement, fn);
   }
 
   private kindOf(statement: t.Statement, takesCode: boolean): Kind {
     const assertion = this.assertions.get(statement.type === 'ExpressionStatement' ? statement.expression : statement);
     if (assertion) return assertion.mayFail ? 'failing' : 'passing';
     const site = this.sites.get(statement);
-    const purpose = site && this.facts.expectations.purposes.get(site);
+    const purpose = site && this.facts.purposes.get(site);
     if (purpose === 'heading' || purpose === 'spacer') return purpose;
     if (statement.type === 'EmptyStatement' || site?.kind === 'no-op') return 'removed';
     const movable =
@@ -181,8 +209,19 @@ class Grouping {
       site?.kind !== 'description' &&
       !this.outside.has(statement) &&
       canMove(statement, (fn) => this.asserting.has(statement) || this.asserts(fn));
-    if (this.asserting.has(statement)) return movable && !this.delicate.has(statement) ? 'passing' : 'nested';
+    if (this.asserting.has(statement))
+      return movable && !this.delicate.has(statement) && !this.hasParts(statement) ? 'passing' : 'nested';
     return !movable ? 'barrier' : statement.type === 'VariableDeclaration' ? 'declaration' : 'plain';
+  }
+
+  /** Whether the statement reads better as several subtests: a table, or the body of a test under a pinned `if`. */
+  private hasParts(statement: t.Statement): boolean {
+    const { analysis, runs, purposes } = this.facts;
+    if (isLoop(statement)) return analysis.calls.runsOnce(statement, this.fn) && runs.isTable(statement);
+    const isHeading = (inner: t.Node): boolean => purposes.get(this.sites.get(inner)!) === 'heading';
+    return (
+      this.pins.get(statement)?.kind === 'taken' && bodyOf((statement as t.IfStatement).consequent).some(isHeading)
+    );
   }
 
   /** Makes subtests of a run, leaving out the code before and after that does not belong in one. */
@@ -193,9 +232,11 @@ class Grouping {
     const lastCheck = run.findLastIndex(isCheck);
     const tail = run.slice(lastCheck + 1);
     const end = keepsTail && tail.every(({ kind }) => kind === 'plain') ? run.length : lastCheck + 1;
+    // The name of a row is made of its variables.
+    const isRow = !this.facts.analysis.calls.runsOnce(run[0]!.statement, this.fn);
     const isSetUp = (item: Item, index: number): boolean =>
       index < firstCheck &&
-      (item.kind === 'removed' || (item.kind === 'declaration' && !label && this.subtests.length === 0));
+      (item.kind === 'removed' || (item.kind === 'declaration' && (isRow || (!label && this.subtests.length === 0))));
     const items = run.slice(run.findLastIndex(isSetUp) + 1, end);
     const range = { start: items[0]!.statement.start!, end: items.at(-1)!.statement.end! };
     const isShared = (declaration: t.VariableDeclaration): boolean =>
@@ -214,8 +255,11 @@ class Grouping {
 
     const statements = items.map(({ statement }) => statement);
     const callsHelper = (statement: t.Statement): boolean =>
-      statement.type === 'ExpressionStatement' && this.assertions.get(statement.expression)?.helper !== undefined;
-    if (statements.every(callsHelper) || (this.facts.lifecycle.form === 'async' && statements.some(callsHelper))) {
+      statement.type === 'ExpressionStatement' && this.assertions.get(statement.expression)?.call !== undefined;
+    if (
+      (statements.every(callsHelper) && !isRow) ||
+      (this.facts.lifecycle.form === 'async' && statements.some(callsHelper))
+    ) {
       return statements.forEach((statement) => this.asserting.has(statement) && this.add([statement], label, []));
     }
     const hoisted: t.VariableDeclaration[] = [];
@@ -230,12 +274,7 @@ class Grouping {
   }
 
   private add(nodes: t.Node[], label: Label | undefined, hoisted: t.VariableDeclaration[]): void {
-    const {
-      fn,
-      facts: {
-        lifecycle: { form },
-      },
-    } = this;
+    const { fn } = this;
     const assertions: Assertion[] = [];
     const collect = (node: t.Node): void => {
       const assertion = this.assertions.get(node);
@@ -243,8 +282,22 @@ class Grouping {
       else if (this.asserting.has(node)) forEachChild(node, collect);
     };
     nodes.forEach(collect);
+    const runs = this.facts.runs.of(
+      nodes[0]!,
+      fn,
+      assertions.flatMap(({ prints }) => prints).sort((a, b) => a.at - b.at),
+    );
+    const wrapper = this.wrapperFor(assertions, runs);
+    if (!wrapper) return;
     const maySuspend = fn.node.type === 'Program' ? fn.script.goal === 'module' : fn.node.async || fn.node.generator;
     const waiting = maySuspend ? nodes.find((node) => runsAny(node, suspends)) : undefined;
+    if (
+      waiting &&
+      wrapper === 'step' &&
+      !assertions.some(({ guarded }) => guarded) &&
+      this.facts.uncaughtErrors === 'fail'
+    )
+      return;
     if (waiting)
       decline(
         fn.script,
@@ -252,11 +305,19 @@ class Grouping {
         'unsupported-check',
         'A check that needs a subtest of its own cannot await in its arguments.',
       );
-    const callsHelper = assertions.some(({ helper }) => helper);
-    const isStep =
-      callsHelper &&
-      assertions.every(({ mayFail }) => !mayFail) &&
-      (form === 'async' || (form === 'load' && fn.script.goal === 'handler'));
-    this.subtests.push({ fn, nodes, assertions, label, hoisted, isStep });
+    this.subtests.push({ fn, nodes, assertions, label, hoisted, wrapper, runs });
+  }
+
+  /** Undefined where the harness gets the failure as it is. */
+  private wrapperFor(assertions: Assertion[], runs: Run[]): Subtest['wrapper'] | undefined {
+    const { form } = this.facts.lifecycle;
+    const isTop = !this.fn.parent && this.fn.script.goal !== 'handler' && !this.fn.script.frame;
+    const [mayFail, guarded] = [assertions.some((one) => one.mayFail), assertions.some((one) => one.guarded)];
+    if (form === 'single' || (form === 'helper' && !isTop) || (form === 'promise' && !isTop && !mayFail))
+      return guarded ? 'uncatchable' : undefined;
+    if (mayFail || (form !== 'async' && form !== 'load')) return 'test';
+    const isOnce = runs.length <= 1 && !runs[0]?.repeats;
+    const mayStopPage = assertions.some(({ call }) => call) && (form === 'async' || !isTop);
+    return mayStopPage || !isOnce || (form === 'async' && !isTop) ? 'step' : 'test';
   }
 }

@@ -1,10 +1,11 @@
 import type * as t from '@babel/types';
 import type { Analysis } from '../analyse/analyse.js';
-import { runsAny } from '../analyse/ast.js';
+import { callOf, memberOn, parentOf, propertyName, runsAny, statementOf, targetOf } from '../analyse/ast.js';
 import { isConditional, isInTry } from '../analyse/control-flow.js';
-import type { Fn } from '../analyse/scan.js';
+import type { Fn, Ref } from '../analyse/scan.js';
+import type { Baseline } from '../ledger/baseline.js';
 import type { Caution } from '../model/migration.js';
-import { mentions } from './reach.js';
+import { isCheck, mentions } from './reach.js';
 
 /**
  * What an uncaught error does to the new test.
@@ -14,27 +15,29 @@ import { mentions } from './reach.js';
  */
 export type UncaughtErrors = 'fail' | 'noted' | 'expected' | 'tolerated';
 
-const LEAVES_REJECTIONS =
-  /unhandledrejection|rejectionhandled|(^|[;{])\s*Promise\.reject\((?:[^()\n]|\([^()\n]*\))*\);/m;
-
-export function planUncaughtErrors(analysis: Analysis, caution: Caution): UncaughtErrors {
-  const { sites, document, servesWorker } = analysis;
-  if (sites.some(({ kind, name }) => kind === 'expect-error' || name === 'shouldHaveHadError')) return 'expected';
-  if (toleratesErrors(analysis)) return 'tolerated';
+export function planUncaughtErrors(
+  analysis: Analysis,
+  baseline: Baseline | undefined,
+  caution: Caution,
+): UncaughtErrors {
+  const { sites, document, servesWorker, calls } = analysis;
+  if (analysis.isHelperAlone) return 'fail';
+  if (
+    sites.some(
+      ({ kind, name, fn }) => (kind === 'expect-error' || name === 'shouldHaveHadError') && calls.isReachable(fn),
+    )
+  )
+    return 'expected';
+  if (toleratesErrors(analysis, baseline)) return 'tolerated';
   if (!document || servesWorker) return 'fail';
-  const outlivesError = document.hasBrokenScript || mayThrowBeforeChecks(analysis);
-  return outlivesError ||
-    caution === 'literal' ||
-    (mentions(analysis, /reject/) && mentions(analysis, LEAVES_REJECTIONS))
-    ? 'noted'
-    : 'fail';
+  const outlivesError = document.hasBrokenScript || mayThrowBeforeChecks(analysis, baseline);
+  return outlivesError || caution === 'literal' || leavesRejections(analysis) ? 'noted' : 'fail';
 }
 
 // testharness.js ends a page that throws before its first subtest, and the scripts after that would not count.
-function mayThrowBeforeChecks({ baseline, scripts, sites, outcomes }: Analysis): boolean {
-  const first = baseline?.threw
-    ? sites.find((site) => !site.fn.parent && outcomes.of(site).lines.length > 0)
-    : undefined;
+function mayThrowBeforeChecks({ scripts, sites }: Analysis, baseline: Baseline | undefined): boolean {
+  const hasResults = baseline?.threw && baseline.lines.some(({ verdict, author }) => verdict && !author);
+  const first = hasResults ? sites.find((site) => !site.fn.parent && isCheck(site)) : undefined;
   const earlier = first ? scripts.slice(0, scripts.indexOf(first.fn.script)) : [];
   return earlier.some(
     ({ goal, program }) => goal === 'classic' && program.body.some(({ type }) => type === 'ExpressionStatement'),
@@ -42,8 +45,8 @@ function mayThrowBeforeChecks({ baseline, scripts, sites, outcomes }: Analysis):
 }
 
 /** Whether an uncaught error left the old test passing. */
-function toleratesErrors(analysis: Analysis): boolean {
-  const { program, dialect, document, baseline, scripts, calls } = analysis;
+function toleratesErrors(analysis: Analysis, baseline: Baseline | undefined): boolean {
+  const { program, dialect, document, scripts, calls } = analysis;
   const setsHandler =
     ['onerror', 'isOnErrorTest'].some((name) => program.globalRefs(name).some(({ writes }) => writes)) ||
     scripts.some(({ event, element, frame }) => event === 'onerror' && element?.tag === 'body' && !frame);
@@ -56,4 +59,21 @@ function toleratesErrors(analysis: Analysis): boolean {
       (node: t.Node) => node.type === 'ThrowStatement' && !isInTry(node) && !isConditional(node),
     );
   return document?.hasBrokenScript === true || program.fns.some(throwsOut);
+}
+
+/** Whether the page makes a rejected promise that it does not handle at once. */
+function leavesRejections(analysis: Analysis): boolean {
+  if (!mentions(analysis, /reject/)) return false;
+  if (mentions(analysis, /unhandledrejection|rejectionhandled/)) return true;
+  return analysis.program.globalRefs('Promise').some(({ node }) => {
+    const member = memberOn(node);
+    const call = propertyName(member) === 'reject' ? callOf(member!) : undefined;
+    const target = call && targetOf(call);
+    const isHandled = ({ node: use }: Ref): boolean =>
+      memberOn(use) !== undefined || /^(Await|Return)/.test(parentOf(use)!.type);
+    return (
+      call !== undefined &&
+      (target ? !analysis.program.refAt(target)?.binding?.refs.some(isHandled) : statementOf(call) !== undefined)
+    );
+  });
 }

@@ -31,10 +31,12 @@ export interface Markup {
   /** Those that have a tag in the source, in source order. */
   elements: Element[];
   /** The text nodes outside scripts and style sheets. */
-  texts: string[];
+  texts: { text: string; isShown: boolean }[];
 }
 
 const HTML_NAMESPACE = 'http://www.w3.org/1999/xhtml';
+const HIDES_TEXT =
+  /^(head|title|textarea|select|option|datalist|noscript|noframes|noembed|iframe|template|object|applet|video|audio|canvas|details|dialog|rp|svg|math|meter|progress|map)$/;
 const HOLDS_CODE = new Set(['script', 'style']);
 
 export function parseMarkup(file: SourceFile): Markup {
@@ -54,12 +56,14 @@ function collectAroundScripts(markup: Markup): boolean {
   if (cuts.length === 0 || text.split('<').length > MAX_NESTING / 2) return false;
   const short: Markup = { file: { ...markup.file, text }, xml: false, elements: [], texts: [] };
   collectHtml(short);
-  const isScriptAt = (at: number): boolean =>
-    short.elements.some(
-      ({ tag, foreign, closed, content }) =>
-        tag === 'script' && !foreign && closed && content.start === at && content.end === at,
-    );
-  if (!cuts.every(({ at }) => isScriptAt(at))) return false;
+  const emptyScripts = new Set(
+    short.elements
+      .filter(
+        ({ tag, foreign, closed, content }) => tag === 'script' && !foreign && closed && content.start === content.end,
+      )
+      .map(({ content }) => content.start),
+  );
+  if (!cuts.every(({ at }) => emptyScripts.has(at))) return false;
   for (const element of short.elements) {
     for (const span of [element, ...element.attributes]) {
       span.start = restoreOffset(span.start, cuts);
@@ -96,8 +100,8 @@ function collectHtml(markup: Markup): void {
       void ('tagName' in node && Object.assign(node.sourceCodeLocation!, end)),
     adoptAttributes: () => void (hasLateBody = true),
   };
-  const visit = (node: Tree.ChildNode): void => {
-    if ('value' in node) markup.texts.push(node.value);
+  const visit = (node: Tree.ChildNode, isShown: boolean): void => {
+    if ('value' in node) markup.texts.push({ text: node.value, isShown });
     if (!('tagName' in node)) return;
     const location = node.sourceCodeLocation;
     if (location?.startTag) {
@@ -111,9 +115,14 @@ function collectHtml(markup: Markup): void {
       else element.closed = element.foreign && markup.file.text[element.end - 2] === '/';
       markup.elements.push(element);
     }
-    if (!HOLDS_CODE.has(node.tagName)) node.childNodes.forEach(visit);
+    const hides =
+      HIDES_TEXT.test(node.tagName) ||
+      node.attrs.some(({ name, value }) => name === 'hidden' || (name === 'style' && /none|hidden/.test(value)));
+    if (!HOLDS_CODE.has(node.tagName)) for (const child of node.childNodes) visit(child, isShown && !hides);
   };
-  parse(markup.file.text, { sourceCodeLocationInfo: true, treeAdapter }).childNodes.forEach(visit);
+  parse(markup.file.text, { sourceCodeLocationInfo: true, treeAdapter }).childNodes.forEach((node) =>
+    visit(node, true),
+  );
   if (hasLateBody) markup.elements.push(...lateBodies(markup));
   markup.elements.sort((a, b) => a.start - b.start);
 }
@@ -143,7 +152,7 @@ function collectXml(markup: Markup): void {
   const open: Element[] = [];
   const ignore = (): void => {};
   const onText = ({ chars }: Token.CharacterToken): void => {
-    if (!HOLDS_CODE.has(open.at(-1)?.tag ?? '')) markup.texts.push(chars);
+    if (!HOLDS_CODE.has(open.at(-1)?.tag ?? '')) markup.texts.push({ text: chars, isShown: false });
   };
   const tokenizer = new Tokenizer(
     { sourceCodeLocationInfo: true },

@@ -26,7 +26,9 @@ export class TreeUrls {
 
   /** The URL by which `from` reaches a file of the tree's `resources/`, where it reached js-test.js by `oldUrl`. */
   resourceUrl(name: string, from: string, oldUrl: string): string {
-    if (this.isServed(from) || /^(\/|https?:)/.test(oldUrl)) return `/resources/${name}`;
+    // The servers give out testharness.js under /resources/, and all else of that folder under another name.
+    const folder = this.isServed(from) && !/^testharness(report)?\.js$/.test(name) ? 'js-test-resources' : 'resources';
+    if (this.isServed(from) || /^(\/|https?:)/.test(oldUrl)) return `/${folder}/${name}`;
     const { join, dirname, relative, sep } = this.paths;
     return relative(dirname(from), join(this.root, 'resources', name))
       .split(sep)
@@ -34,7 +36,8 @@ export class TreeUrls {
   }
 
   private isServed(file: string): boolean {
-    return this.paths.relative(this.root, file).startsWith(`http${this.paths.sep}`);
+    const [top, , folder] = this.paths.relative(this.root, file).split(this.paths.sep);
+    return top === 'http' && folder !== 'local';
   }
 }
 

@@ -1,12 +1,11 @@
 import { rewriteMarkup } from '../../transforms/markup.js';
 import type { Document } from '../analyse/load-page.js';
 import { escapeText } from '../read/embedded-code.js';
-import type { Element } from '../read/markup.js';
+import { attributeOf, type Element } from '../read/markup.js';
 import type { SourceFile } from '../read/source-file.js';
-import { Editor, MARKERS } from '../edit/editor.js';
+import { Editor, rejectMarkers } from '../edit/editor.js';
 import type { RewrittenScripts } from './rewrite-scripts.js';
 import { indentRest } from '../edit/style.js';
-import { declineAt } from '../model/declined.js';
 
 export interface PageSetting {
   document: Document;
@@ -24,21 +23,18 @@ export function rewriteFiles(
   const files = new Map<SourceFile, string>();
   const editors = new Map<SourceFile, Editor>();
   const editorOf = (file: SourceFile): Editor => {
-    if (MARKERS.test(file.text))
-      declineAt(
-        file,
-        file.text.search(MARKERS),
-        'not-text',
-        'The file holds a Unicode noncharacter that this tool uses as a marker.',
-      );
+    if (!editors.has(file)) rejectMarkers(file);
     return editors.get(file) ?? editors.set(file, new Editor(file.text)).get(file)!;
   };
-  for (const [{ file, code: embedded, element, goal }, text] of code) {
+  for (const [{ file, code: embedded, element, goal, event }, text] of code) {
     const isWholeFile = embedded.start === 0 && embedded.end === file.text.length;
     if (isWholeFile) files.set(file, text);
     else if (text.trim() === '' && goal !== 'handler' && !element!.attributes.some(({ name }) => name === 'id'))
       editorOf(file).remove(element!);
-    else editorOf(file).replace(embedded, embedded.embed(text));
+    else if (text.trim() === '' && event === 'onload') {
+      const { start, end } = attributeOf(element!, event)!;
+      editorOf(file).replace({ start: start - 1, end }, '');
+    } else editorOf(file).replace(embedded, embedded.embed(text));
   }
   if (page) {
     const { markup, harness, epilogues } = page.document;
@@ -54,7 +50,11 @@ export function rewriteFiles(
     for (const frame of page.harnessFrames)
       addAfter(frame, 'fetch_tests_from_window(document.currentScript.previousElementSibling.contentWindow);');
     const last = markup.elements.findLast(({ tag }) => tag === 'script')!;
-    if (epilogue && epilogues.includes(last)) editor.replace(last, scriptAt(last, epilogue));
+    const body = markup.elements.find(
+      ({ tag, start, attributes }) => tag === 'body' && start > last.start && attributes.length > 0,
+    );
+    if (epilogue && body) editor.insert(body.content.start, `\n${scriptAt(body, epilogue)}`);
+    else if (epilogue && epilogues.includes(last)) editor.replace(last, scriptAt(last, epilogue));
     else if (epilogue) addAfter(last, epilogue);
   }
   for (const [file, editor] of editors) files.set(file, editor.finish());

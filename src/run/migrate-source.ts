@@ -23,5 +23,15 @@ export function migrateSource(source: string | Uint8Array, options: SourceOption
       typeof content === 'string' ? Buffer.from(content) : content,
     ]),
   );
-  return migratePage({ path: page, root, caution: options.caution, read: (file) => files.get(file) });
+  const migration = migratePage({
+    path: page,
+    root,
+    caution: options.caution,
+    inlinesSupport: true,
+    read: (file) => files.get(file),
+  });
+  // Only a run can write the baseline that such a page needs.
+  return migration.status === 'migrated' && migration.needsBaseline
+    ? { status: 'declined', refusal: migration.needsBaseline }
+    : migration;
 }

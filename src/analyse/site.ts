@@ -1,0 +1,34 @@
+import type * as t from '@babel/types';
+import type { HarnessFunction } from '../harness/functions.js';
+import type { Fn, Scope } from './scan.js';
+
+export type SiteKind = Exclude<HarnessFunction['kind'], 'utility' | 'shorthand'> | 'verdict' | 'presence-test';
+
+/** One use of js-test.js, or of the part of `testRunner` that testharnessreport.js takes over. */
+export interface Site {
+  kind: SiteKind;
+  name: string;
+  /** The call, the bare reference that is passed as a callback, or the whole statement of a verdict or a presence test. */
+  node: t.Node;
+  args: t.Node[];
+  fn: Fn;
+  scope: Scope;
+  /** How a frame reaches the test page, such as `parent.`. Empty in the page itself. */
+  host: string;
+  verdict?: Verdict;
+}
+
+/** A choice between a `testPassed` and a `testFailed`, written by hand. */
+export interface Verdict {
+  /** A condition, or statements that either throw or do not. */
+  test: t.Node | t.Statement[];
+  /** The test passes if the condition holds, or if the statements throw. */
+  passesIf: boolean;
+  pass: Site;
+  fail: Site;
+}
+
+/** The calls that a site stands for. */
+export function withArms(site: Site): Site[] {
+  return site.verdict ? [site.verdict.pass, site.verdict.fail] : [site];
+}

@@ -1,0 +1,189 @@
+import type { Guard, Print, Promised, Route, Thread } from '../trace/model.js';
+import { printsFailure } from './shapes.js';
+
+/** Code whose runs the browser decides on, as a whole. */
+export interface Region {
+  guard?: Guard;
+  thread?: Thread;
+  /** An exception can end it early, and the test goes on. */
+  isInterruptible: boolean;
+  prints: Print[];
+}
+
+const ERROR_PATH = /^(catch|error|abort|blocked|timeout|messageerror)$/;
+
+/** Works out which of the browser's decisions the test would notice by itself: by failing, or by never ending. */
+export class Control {
+  /** Code that makes the new test fail as soon as it runs. */
+  private readonly failing = new Set<Guard | Thread>();
+  private required = new Set<Guard | Thread>();
+  private readonly openGuards = new Map<Guard, Guard | undefined>();
+  private readonly openThreads = new Map<Thread, Thread | undefined>();
+  private readonly swallowing = new Map<Route, boolean>();
+
+  /**
+   * @param toleratesErrors an uncaught error ends its script, but not the test
+   * @param trustsCallbacks a callback that comes once is taken to be waited for, which each page then checks
+   */
+  constructor(
+    private readonly prints: Print[],
+    private readonly toleratesErrors: boolean,
+    private readonly trustsCallbacks: boolean,
+  ) {
+    for (const print of prints) if (printsFailure(print)) this.failAt(print);
+  }
+
+  /** Notes that the new test fails where this print would run. */
+  failAt({ guard, thread }: Pick<Print, 'guard' | 'thread'>): void {
+    if (guard !== thread.guard && (thread.via !== 'await' || !isInside(thread.guard, guard))) return this.fail(guard);
+    if (thread.parent && thread.via !== 'await') this.fail(thread);
+    else if (guard.parent) this.fail(guard);
+  }
+
+  fail(stretch: Guard | Thread): void {
+    this.failing.add(stretch);
+    // What follows an early exit is the rest of each arm that did not take it.
+    if ('kind' in stretch && stretch.kind === 'rest') {
+      for (const exit of stretch.others.filter(({ parent, kind }) => parent === stretch.parent && kind !== 'loop'))
+        for (const arm of exit.others) if (!stretch.others.includes(arm)) this.failing.add(arm);
+    }
+    this.settle();
+  }
+
+  /** Whether the new test has failed by the time that this print runs, or does so right after. */
+  isDoomed({ guard, thread }: Print): boolean {
+    if (this.failing.size === 0) return false;
+    for (let outer: Guard | undefined = guard; outer; outer = outer.parent)
+      if (this.failing.has(outer) && outer.kind !== 'attempt' && outer.kind !== 'loop') return true;
+    for (let outer: Thread | undefined = thread; outer; outer = outer.parent) if (this.failing.has(outer)) return true;
+    return false;
+  }
+
+  /** Notes what the test cannot end without, given the finishes that it can end by. */
+  requireFinishes(finishes: Print[]): void {
+    const [first = new Set<Guard | Thread>(), ...others] = finishes.map((finish) => this.neededFor(finish));
+    this.required = new Set([...first].filter((needed) => others.every((other) => other.has(needed))));
+    this.settle();
+  }
+
+  /** Whether only an error leads here. */
+  isErrorPath({ thread, guard }: Print): boolean {
+    return guard.kind === 'catch' || (ERROR_PATH.test(thread.via) && guard === thread.guard);
+  }
+
+  isWaitedFor({ thread, guard }: Print): boolean {
+    return (!thread.isCertain && this.required.has(thread)) || (guard.fromBrowser && this.required.has(guard));
+  }
+
+  /** Whether the print runs whenever its thread does, unless the test fails. */
+  isSure({ guard, thread }: Print): boolean {
+    for (let outer = guard; outer !== thread.guard && outer.parent; outer = outer.parent) {
+      const isTaken = outer.kind === 'attempt' ? this.failing.has(outer.others[0]!) : this.isOnlyWay(outer);
+      if (!isTaken) return thread.via === 'await' && isInside(thread.guard, outer);
+    }
+    return true;
+  }
+
+  /** Whether an exception from here can end in a handler that reports no failure. */
+  isSwallowed(route: Route): boolean {
+    let isSwallowed = this.swallowing.get(route);
+    if (isSwallowed === undefined) {
+      this.swallowing.set(route, false);
+      const { handler, next } = route;
+      const passesOn =
+        !handler || (handler !== 'swallowed' && 'kind' in handler && handler.throws && !handler.isSilent);
+      isSwallowed = passesOn
+        ? next.some((outer) => this.isSwallowed(outer))
+        : handler === 'swallowed' || !this.failing.has(handler);
+      this.swallowing.set(route, isSwallowed);
+    }
+    return isSwallowed;
+  }
+
+  /** Groups the prints that the browser could skip, repeat or move without the test noticing. */
+  regions(prints: Print[] = this.prints): Region[] {
+    const found = new Map<unknown, Map<unknown, Map<unknown, Region>>>();
+    const regions: Region[] = [];
+    for (const print of prints) {
+      const isInterruptible = this.toleratesErrors || this.isSwallowed(print.route);
+      const [guard, thread] = [this.openGuard(print.guard), this.openThread(print.thread)];
+      if ((!guard && !thread && !isInterruptible) || this.isDoomed(print)) continue;
+      const stretch = !isInterruptible ? undefined : this.toleratesErrors ? scriptRunOf(print) : print.route;
+      const byThread = found.get(guard) ?? found.set(guard, new Map()).get(guard)!;
+      const byStretch = byThread.get(thread) ?? byThread.set(thread, new Map()).get(thread)!;
+      if (!byStretch.has(stretch))
+        regions.push(byStretch.set(stretch, { guard, thread, isInterruptible, prints: [] }).get(stretch)!);
+      byStretch.get(stretch)!.prints.push(print);
+    }
+    return regions;
+  }
+
+  /** The innermost thread on the way here whose runs nothing holds. */
+  openThread(thread: Thread | undefined): Thread | undefined {
+    const passed: Thread[] = [];
+    let open = thread;
+    for (; open && !this.openThreads.has(open); open = open.parent) {
+      const isWaited = (this.required.has(open) && (!open.repeats || open.via === 'await')) || this.trustsCallbacks;
+      if (!(open.isOneShot && (open.isCertain || isWaited))) break;
+      passed.push(open);
+    }
+    const found = open && this.openThreads.has(open) ? this.openThreads.get(open) : open;
+    for (const settled of passed) this.openThreads.set(settled, found);
+    return found;
+  }
+
+  private openGuard(guard: Guard | undefined): Guard | undefined {
+    if (!guard) return undefined;
+    if (!this.openGuards.has(guard)) {
+      const isHeld = this.required.has(guard) && !guard.repeats && guard.kind !== 'loop';
+      const isSettled = !guard.fromBrowser || guard.kind === 'attempt' || isHeld || this.isOnlyWay(guard);
+      this.openGuards.set(guard, isSettled ? this.openGuard(guard.parent) : guard);
+    }
+    return this.openGuards.get(guard);
+  }
+
+  private isOnlyWay({ others }: Guard): boolean {
+    return (
+      others.length > 0 && others.every((other) => this.failing.has(other) || (other.throws && !this.toleratesErrors))
+    );
+  }
+
+  private neededFor(finish: Print): Set<Guard | Thread> {
+    const needed = new Set<Guard | Thread>();
+    // A guard in a callback that repeats has to hold only once.
+    for (let guard: Guard | undefined = finish.guard; guard && !finish.thread.repeats; guard = guard.parent)
+      needed.add(guard);
+    const pending = new Set<Thread | Promised>([finish.thread]);
+    const isRescued = (promise?: Promised): boolean =>
+      promise?.rescuers.some((rescuer) => !this.failing.has(rescuer)) === true;
+    for (const item of pending) {
+      if ('via' in item) {
+        needed.add(item);
+        const parent =
+          isRescued(item.awaits) && item.awaits!.needs.includes(item.parent!) ? item.parent!.parent : item.parent;
+        for (const next of [parent, item.awaits]) if (next) pending.add(next);
+      } else if (!isRescued(item)) {
+        for (const next of [...item.needs, ...(item.resolvers.length === 1 ? item.resolvers : [])]) pending.add(next);
+      }
+    }
+    return needed;
+  }
+
+  /** Takes note that more has been pinned. */
+  settle(): void {
+    for (const cache of [this.openGuards, this.openThreads, this.swallowing]) if (cache.size > 0) cache.clear();
+  }
+}
+
+function isInside(inner: Guard, outer: Guard): boolean {
+  let guard: Guard | undefined = inner;
+  while (guard && guard !== outer) guard = guard.parent;
+  return guard !== undefined;
+}
+
+/** What an uncaught error cuts short: one callback, or one of the page's scripts. */
+function scriptRunOf({ thread, place, site }: Print): unknown {
+  let outermost = place;
+  while (outermost?.parent) outermost = outermost.parent;
+  return thread.parent ? thread : (outermost?.script ?? site.fn.script);
+}

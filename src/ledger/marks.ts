@@ -1,0 +1,295 @@
+import type * as t from '@babel/types';
+import { lastName, statementOf } from '../analyse/ast.js';
+import { decline, sourceOf, type Script } from '../analyse/script.js';
+import type { Site } from '../analyse/site.js';
+import { append } from '../model/collections.js';
+import { collapseSpaces } from '../read/html-text.js';
+import { precedes } from '../trace/memory.js';
+import type { Place, Print, Thread } from '../trace/model.js';
+import type { Control, Region } from './control.js';
+import type { Evidence } from './evidence.js';
+import { repeats } from './match.js';
+import { isAnchored, shownPieces } from './shapes.js';
+
+/** A place that adds to the page's list each time that it runs. */
+export type Mark = { node: t.Node; script: Script; site?: Site } & (
+  | { kind: 'label'; label: string }
+  /** What the site printed. */
+  | { kind: 'text' }
+  /** The values of these expressions. */
+  | { kind: 'values'; gaps: t.Node[] }
+  /** The argument of a shared helper. */
+  | { kind: 'argument' }
+);
+
+/** Chooses the places that add to the list. */
+export class Marks {
+  readonly byNode = new Map<t.Node, Mark>();
+  /** For a mark on a call or an argument: the prints whose lines stand for its runs. */
+  readonly standIns = new Map<Print, Mark[]>();
+  /** What vouches for each print that needs it. */
+  readonly vouched = new Map<Print, Mark>();
+  private readonly labels = new Set<string>();
+  private firstPrints: Map<t.Node, Map<Place, Print>> | undefined;
+
+  /** @param isFixed whether a script's new form is settled already, as a shared helper's is */
+  constructor(
+    private readonly evidence: Evidence,
+    private readonly isFixed: (script: Script) => boolean,
+    /** A page can tell the runs of its own calls from the baseline, but not those inside a helper. */
+    private readonly marksCalls: boolean,
+  ) {}
+
+  of(site: Site): Mark | undefined {
+    return this.byNode.get(site.node);
+  }
+
+  add(mark: Mark): Mark {
+    this.byNode.set(mark.node, mark);
+    if (mark.kind === 'label') this.labels.add(mark.label);
+    return mark;
+  }
+
+  /** Has a site list what it prints, or the given values of that. */
+  addValues(site: Site, gaps: t.Node[]): Mark {
+    const at = { node: site.node, script: site.fn.script, site };
+    return this.add(
+      site.kind === 'print' || site.kind === 'pass' ? { ...at, kind: 'text' } : { ...at, kind: 'values', gaps },
+    );
+  }
+
+  /** Lists a value of the browser's where the page hands it to a shared helper. */
+  addArguments(print: Print): void {
+    for (const { hole } of print.parts.filter((part) => part.hole?.fromBrowser)) {
+      const { node, script } =
+        hole!.argument ?? declineInPage(print, 'A shared helper prints a value of the browser that it does not keep.');
+      const mark = this.byNode.get(node) ?? this.add({ kind: 'argument', node, script });
+      const call = placesOf(print).find(
+        (place) =>
+          place.script === script && (place.node as t.CallExpression).arguments?.includes(node as t.Expression),
+      );
+      this.vouched.set(print, mark);
+      const seen = this.listedCalls.get(mark) ?? this.listedCalls.set(mark, new Set()).get(mark)!;
+      if (seen.size < seen.add(call).size) append(this.standIns, print, mark);
+    }
+  }
+
+  private readonly listedCalls = new Map<Mark, Set<Place | undefined>>();
+
+  /** Makes sure that the list shows each run of the region. */
+  witness(region: Region): void {
+    const { evidence } = this;
+    const visible = region.prints.filter(
+      (print) => print.isQuiet !== true && shownPieces(print).join('?').trim() !== '',
+    );
+    const ran = visible.filter((print) => evidence.mayHaveRun(print));
+    const isTelling = (print: Print): boolean =>
+      print.isQuiet === false && isAnchored(shownPieces(print)) && isUnconditional(print, region);
+    const telling = visible.filter(isTelling);
+    const needed = region.isInterruptible
+      ? [ran.at(-1) ?? visible.at(-1), visible.find((print) => !evidence.mayHaveRun(print) && evidence.baseline)]
+      : telling.length === 0
+        ? visible
+        : [
+            telling.find((print) => this.of(print.site)) ??
+              telling.find((print) => !evidence.isContested(print) && this.canMark(print, region)) ??
+              telling[0],
+          ];
+    const marks = needed.flatMap((print) =>
+      print
+        ? [
+            this.mark(print, region) ??
+              declineInPage(
+                print,
+                'The browser decides whether a shared helper prints this, and the page cannot tell.',
+              ),
+          ]
+        : [],
+    );
+    for (const print of marks[0] ? region.prints : []) if (!this.vouched.has(print)) this.vouched.set(print, marks[0]!);
+  }
+
+  /** Lists the lines on either side of a callback's, which it could otherwise move past. */
+  anchorOrder(control: Control): void {
+    const { claims } = this.evidence;
+    for (let index = 1; index < claims.length; index++) {
+      const [before, after] = [claims[index - 1]!.print, claims[index]!.print];
+      if (before.thread === after.thread || precedes(before.thread, before.at, after.thread)) continue;
+      const [first, second] = [control.openThread(before.thread), control.openThread(after.thread)];
+      // A callback that the other starts, or sets off, runs in the midst of it.
+      if (second && (!first || isAncestor(first, second))) this.mark(before);
+      if (first && (!second || isAncestor(second, first))) this.mark(after);
+    }
+  }
+
+  /** Lists the lines around one that another region could print in its stead, at another place in the text. */
+  anchorLookAlikes(regions: Region[]): void {
+    const { evidence } = this;
+    const open = new Map<string, Set<Region>>();
+    const regionOf = new Map<Print, Region>();
+    const textOf = (print: Print): string => shownPieces(print).join('?');
+    for (const region of regions.length > 1 ? regions : []) {
+      for (const print of region.prints.filter(({ site }) => this.of(site))) {
+        regionOf.set(print, region);
+        if (repeats(print) || evidence.claimsOf(print).length === 0)
+          open.set(textOf(print), (open.get(textOf(print)) ?? new Set<Region>()).add(region));
+      }
+    }
+    evidence.claims.forEach(({ print }, index) => {
+      const others = regionOf.has(print) ? open.get(textOf(print)) : undefined;
+      if (!others || (others.size === 1 && others.has(regionOf.get(print)!))) return;
+      for (const neighbour of [evidence.claims[index - 1], evidence.claims[index + 1]]) {
+        if (neighbour && regionOf.get(neighbour.print) !== regionOf.get(print)) this.mark(neighbour.print);
+      }
+    });
+  }
+
+  /** Where two sites may have printed a line, both list it, and list it alike. */
+  mergeRivals(): void {
+    const merged = new Set<string>();
+    for (let isChanged = true; isChanged;) {
+      isChanged = false;
+      for (const { print, rivals } of this.evidence.claims) {
+        const prints = [print, ...rivals].filter(({ site }) => !this.isFixed(site.fn.script));
+        const sites = [...new Set(prints.map(({ site }) => site))];
+        const marks = sites.flatMap((site) => this.of(site) ?? []);
+        if (sites.length < 2 || !marks[0] || marks.some(({ kind }) => kind === 'values')) continue;
+        const labels = marks.flatMap((mark) => (mark.kind === 'label' ? [mark.label] : []));
+        // The name of one callback would not do for the other.
+        const shared = collapseSpaces(print.subject.map(({ text }) => text ?? '').join('')) || 'check';
+        const [label] = labels.length > 0 ? [...labels.filter((other) => merged.has(other)), shared].sort() : [];
+        if (label !== undefined) merged.add(label);
+        const isText = sites.every(({ kind }) => kind === 'print' || kind === 'pass');
+        for (const site of isText || label !== undefined ? sites : []) {
+          const mark = this.of(site);
+          if (mark?.kind === 'text' || (!isText && mark?.kind === 'label' && mark.label === label)) continue;
+          if (isText) this.addValues(site, []);
+          else this.add({ kind: 'label', label: label!, node: site.node, script: site.fn.script, site });
+          isChanged = true;
+        }
+      }
+    }
+  }
+
+  private canMark(print: Print, region: Region): boolean {
+    return !this.isFixed(print.site.fn.script) || this.callOf(print, region) !== undefined;
+  }
+
+  private mark(print: Print, region?: Region): Mark | undefined {
+    const { site } = print;
+    const existing = this.of(site) ?? this.standIns.get(print)?.[0];
+    const texts = new Set(this.evidence.printsOf(site).map((other) => shownPieces(other).join('?')));
+    const call = existing && (existing.kind !== 'label' || texts.size === 1) ? undefined : this.callOf(print, region);
+    if (call) return this.byNode.get(call.node) ?? this.markCall(call, region);
+    if (existing || this.isFixed(site.fn.script)) return existing;
+    if (site.kind === 'print' || site.kind === 'pass') return this.addValues(site, []);
+    const gaps = [...print.fills.keys()].filter((gap) => print.parts.some((part) => part.gap === gap));
+    if (texts.size > 1 && gaps.length > 0) return this.addValues(site, gaps);
+    const subject = print.subject.every(({ text }) => text !== undefined)
+      ? print.subject.map(({ text }) => text).join('')
+      : '';
+    const label = this.labelFor(region, [subject, sourceOf(site.fn.script, site.args[0] ?? site.node)]);
+    return this.add({ kind: 'label', label, node: site.node, script: site.fn.script, site });
+  }
+
+  /** The outermost call of the page's that leads to this print and to nothing before it. */
+  private callOf(print: Print, region: Region | undefined): Place | undefined {
+    return placesOf(print).findLast(
+      (place) =>
+        this.marksCalls &&
+        place.callee !== undefined &&
+        place.thread === print.thread &&
+        place.node !== place.thread.node &&
+        place.node.type === 'CallExpression' &&
+        !/^(forEach|map)$/.test(lastName(place.node.callee) ?? '') &&
+        statementOf(place.node) !== undefined &&
+        !this.isFixed(place.script) &&
+        !region?.isInterruptible &&
+        this.runsOf(place.node).get(place) === print &&
+        [...this.runsOf(place.node)].every(
+          ([run, first]) =>
+            first.guard === run.guard && first.thread === run.thread && !this.evidence.isContested(first),
+        ) &&
+        this.runsOf(place.node).size === this.evidence.trace.decisions.get(place.node),
+    );
+  }
+
+  /** The first print of each run of a call. */
+  private runsOf(call: t.Node): Map<Place, Print> {
+    if (!this.firstPrints) {
+      this.firstPrints = new Map();
+      for (const print of this.evidence.prints) {
+        if (print.isQuiet !== false || shownPieces(print).join('').trim() === '') continue;
+        for (const place of placesOf(print)) {
+          const runs = this.firstPrints.get(place.node) ?? this.firstPrints.set(place.node, new Map()).get(place.node)!;
+          if (runs.has(place)) break;
+          runs.set(place, print);
+        }
+      }
+    }
+    return this.firstPrints.get(call) ?? new Map();
+  }
+
+  private markCall({ node, script }: Place, region: Region | undefined): Mark {
+    const name = lastName((node as t.CallExpression).callee) ?? '';
+    const mark = this.add({
+      kind: 'label',
+      label: this.labelFor(region, [name, sourceOf(script, node)]),
+      node,
+      script,
+    });
+    for (const print of this.runsOf(node).values()) append(this.standIns, print, mark);
+    return mark;
+  }
+
+  private labelFor(region: Region | undefined, fallbacks: string[]): string {
+    const thread = region?.guard && region.guard !== region.thread?.guard ? undefined : region?.thread;
+    const names = [...(thread ? namesOf(thread) : []), ...fallbacks]
+      .map((name) => collapseSpaces(name))
+      .filter((name) => name !== '');
+    const short = names.filter((name) => name.length <= 80);
+    let label = short.find((name) => !this.labels.has(name));
+    for (let count = 2; label === undefined; count++) {
+      const numbered = `${short[0] ?? 'check'} ${count}`;
+      if (!this.labels.has(numbered)) label = numbered;
+    }
+    return label;
+  }
+}
+
+function namesOf({ fn, via }: Thread): string[] {
+  const own = fn && 'id' in fn && fn.id?.type === 'Identifier' ? [fn.id.name] : [];
+  return [...own, ...(/^(callback|then|await|setTimeout|event|script|frame|poll)$/.test(via) ? [] : [via])];
+}
+
+/** From the innermost. */
+export function placesOf({ place }: Print): Place[] {
+  const places: Place[] = [];
+  for (let outer = place; outer; outer = outer.parent) places.push(outer);
+  return places;
+}
+
+/** Whether no choice of the page's own, which the source does not tell, lies between the region and the print. */
+function isUnconditional(print: Print, region: Region): boolean {
+  for (
+    let guard = print.guard;
+    guard !== region.guard && guard !== region.thread?.guard && guard.parent;
+    guard = guard.parent
+  )
+    if (!guard.fromBrowser) return false;
+  return true;
+}
+
+function isAncestor(outer: Thread, inner: Thread): boolean {
+  let thread = inner.parent;
+  while (thread && thread !== outer) thread = thread.parent;
+  return thread !== undefined;
+}
+
+function declineInPage(print: Print, message: string): never {
+  const { node, script } = placesOf(print).find((place) => !place.script.helper) ?? {
+    node: print.site.node,
+    script: print.site.fn.script,
+  };
+  return decline(script, node, 'unmatched-baseline', message);
+}

@@ -1,0 +1,267 @@
+import type { Dialect } from '../harness/dialect.js';
+import type { Guard, Print, Thread } from '../trace/model.js';
+import type { Line } from './baseline.js';
+import { failureShapeOf, isAnchored, shapeOf, weightOf, type Shape } from './shapes.js';
+
+/** One run of a print, and the lines that it left. */
+export interface Claim {
+  print: Print;
+  lines: Line[];
+  /** A check printed its FAIL line. */
+  failed: boolean;
+  /** Other prints that could have left them just as well. */
+  rivals: Print[];
+}
+
+export interface Matching {
+  dialect: Dialect;
+  /** Whether the print runs whenever its thread does, unless the test fails. */
+  isSure: (print: Print) => boolean;
+  /** Whether a line may be text of the markup. */
+  isStatic: (line: Line) => boolean;
+}
+
+/** The prints that have one shape. */
+interface Bucket {
+  shape: Shape;
+  weight: number;
+  isFailure: boolean;
+  /** Those that run at most once, in order, from `next` on. */
+  single: Print[];
+  next: number;
+  repeating: Print[];
+  sureLeft: number;
+}
+
+interface Candidate {
+  print: Print;
+  bucket: Bucket;
+  /** The index of the last line that it takes. */
+  last: number;
+  /** Taking it means that something which had to come first did not. */
+  isOutOfTurn: boolean;
+}
+
+const PREFIX_LENGTH = 40;
+const LOOKAHEAD = 12;
+const MAX_SPANNED_LINES = 2000;
+
+export function repeats({ guard, thread, site }: Print): boolean {
+  return guard.repeats || thread.repeats || site.name === 'shouldEvaluateTo';
+}
+
+/** Ties each line to the print that left it, going by the text first and the order second. */
+export class Matcher {
+  readonly claims: Claim[] = [];
+  readonly unclaimed: Line[] = [];
+  private readonly exact = new Map<string, Bucket[]>();
+  private readonly byPrefix = new Map<string, Bucket[]>();
+  private readonly prefixLengths = new Set<number>();
+  private readonly buckets = new Map<string, Bucket>();
+  /** The keys of all lines, joined, and where each ends. */
+  private readonly stream: string;
+  private readonly lineEndingAt = new Map<number, number>();
+  private readonly starts: number[] = [0];
+  private readonly linesLeft = new Map<string, number>();
+  /** The prints that each thread has yet to make, last first. */
+  private readonly due = new Map<Thread, Print[]>();
+  private readonly reached = new Map<Thread, number>();
+  private readonly entered = new Set<Guard>();
+  private readonly passShapes = new Map<Print, Bucket>();
+
+  constructor(
+    prints: Print[],
+    private readonly lines: Line[],
+    private readonly matching: Matching,
+  ) {
+    this.stream = lines.map(({ key }) => key).join('');
+    lines.forEach(({ key }, index) => {
+      this.starts.push(this.starts[index]! + key.length);
+      this.lineEndingAt.set(this.starts[index + 1]!, index);
+      this.linesLeft.set(key, (this.linesLeft.get(key) ?? 0) + 1);
+    });
+    const hasFailures = lines.some(({ verdict, author }) => verdict === 'FAIL' && !author);
+    for (const print of prints) this.index(print, hasFailures);
+    for (const due of this.due.values()) due.reverse();
+    this.run();
+  }
+
+  private index(print: Print, hasFailures: boolean): void {
+    const { kind } = print.site;
+    if (hasFailures && (kind === 'check' || kind === 'run' || kind === 'wait-for'))
+      this.add(print, failureShapeOf(print), true);
+    const shape = print.isQuiet ? [''] : shapeOf(print, this.matching.dialect);
+    if (shape.length === 1 && shape[0] === '') return;
+    const bucket = this.add(print, shape, false);
+    this.passShapes.set(print, bucket);
+    if (!this.isDue(print)) return;
+    bucket.sureLeft++;
+    void (this.due.get(print.thread)?.push(print) ?? this.due.set(print.thread, [print]));
+  }
+
+  private isDue(print: Print): boolean {
+    return !repeats(print) && print.isQuiet === false && this.matching.isSure(print);
+  }
+
+  private add(print: Print, shape: Shape, isFailure: boolean): Bucket {
+    const id = isFailure || shape.length > 1 ? `${isFailure} ${shape.join(' ')}` : shape[0]!;
+    let bucket = this.buckets.get(id);
+    if (!bucket) {
+      bucket = { shape, weight: weightOf(shape), isFailure, single: [], next: 0, repeating: [], sureLeft: 0 };
+      this.buckets.set(id, bucket);
+      const isWhole = shape.length === 1 && this.linesLeft.has(id);
+      const key = isWhole ? id : shape[0]!.slice(0, PREFIX_LENGTH);
+      const index = isWhole ? this.exact : this.byPrefix;
+      if (!isWhole) this.prefixLengths.add(key.length);
+      void (index.get(key)?.push(bucket) ?? index.set(key, [bucket]));
+    }
+    // An evalAndLog that throws prints its FAIL line after its own, and after what its code printed.
+    (repeats(print) || (isFailure && print.site.kind === 'run') ? bucket.repeating : bucket.single).push(print);
+    return bucket;
+  }
+
+  private run(): void {
+    const { lines } = this;
+    const describedTo = lines.findIndex(({ text }) => text.startsWith('On success'));
+    let isOver = false;
+    let open: Claim | undefined;
+    for (let index = 0; index < lines.length; index++) {
+      const line = lines[index]!;
+      isOver ||= line.key === 'TESTCOMPLETE';
+      const isOutside = (): boolean =>
+        index < describedTo || ((isOver || this.claims.length === 0) && this.matching.isStatic(line));
+      const chosen = line.author ? undefined : this.choose(index, isOutside, open);
+      if (chosen) {
+        const { print, bucket, last } = chosen.best;
+        const claim = { print, lines: lines.slice(index, last + 1), failed: bucket.isFailure, rivals: chosen.rivals };
+        this.take(claim);
+        open = bucket.shape.length > 1 ? claim : undefined;
+        index = last;
+      } else if (open && !line.author && !(line.verdict && open.print.site.kind !== 'print') && !isOutside()) {
+        // A value can span lines, and only its first has text of the page's before it.
+        open.lines.push(line);
+      } else {
+        open = undefined;
+        if (!line.author) this.unclaimed.push(line);
+      }
+    }
+  }
+
+  private choose(
+    index: number,
+    isOutside: () => boolean,
+    open: Claim | undefined,
+  ): { best: Candidate; rivals: Print[] } | undefined {
+    const line = this.lines[index]!;
+    const candidates: Candidate[] = [];
+    const consider = (bucket: Bucket): void => {
+      while (bucket.single[bucket.next] && this.isPassed(bucket.single[bucket.next]!)) bucket.next++;
+      if (bucket.next === bucket.single.length && bucket.repeating.length === 0) return;
+      const last = this.lastLineOf(bucket.shape, index);
+      if (last === undefined || (!isAnchored(bucket.shape) && isOutside())) return;
+      const waiting = bucket.single
+        .slice(bucket.next, bucket.next + LOOKAHEAD)
+        .filter((print) => !this.isPassed(print));
+      for (const print of [...waiting, ...bucket.repeating.slice(0, 5 * LOOKAHEAD)])
+        candidates.push({ print, bucket, last, isOutOfTurn: this.isOutOfTurn(print) });
+    };
+    this.exact.get(line.key)?.forEach(consider);
+    for (const length of this.prefixLengths) {
+      const start = this.starts[index]!;
+      for (const bucket of this.byPrefix.get(this.stream.slice(start, start + length))?.slice(0, MAX_SPANNED_LINES) ??
+        []) {
+        consider(bucket);
+        if (candidates.length > 10 * LOOKAHEAD) break;
+      }
+    }
+    const spans = ({ last, bucket }: Candidate): boolean =>
+      last > index && bucket.shape.length > 1 && bucket.shape[0]!.length < line.key.length;
+    const rank = (a: Candidate, b: Candidate): number =>
+      Number(a.isOutOfTurn) - Number(b.isOutOfTurn) ||
+      Number(spans(a)) - Number(spans(b)) ||
+      b.bucket.weight - a.bucket.weight;
+    candidates.sort((a, b) => rank(a, b) || a.print.at - b.print.at);
+    let [best] = candidates;
+    // What has to be printed later keeps its line, if there is only one.
+    const owed = candidates.find(
+      ({ bucket }) =>
+        bucket.shape.length === 1 && bucket.sureLeft >= this.linesLeft.get(line.key)! && bucket.sureLeft > 0,
+    );
+    if (owed && best && (best.bucket !== owed.bucket || !this.isDue(best.print)))
+      best = candidates.find(({ bucket, print }) => bucket === owed.bucket && this.isDue(print)) ?? best;
+    if (best?.isOutOfTurn) best = candidates.reduce((a, b) => (b.bucket.weight > a.bucket.weight ? b : a));
+    if (!best || (open && best.isOutOfTurn && !isAnchored(best.bucket.shape))) return undefined;
+    const { print } = best;
+    const isOrdered = (other: Print): boolean =>
+      other.thread === print.thread && this.isDue(print) && (owed !== undefined || other.at > print.at);
+    const rivals = candidates.filter(
+      (other) => other.print !== print && rank(other, best) === 0 && !isOrdered(other.print),
+    );
+    return { best, rivals: rivals.map((other) => other.print) };
+  }
+
+  /** The last line of a text of this shape that starts at the line, if there is one. */
+  private lastLineOf(shape: Shape, index: number): number | undefined {
+    const { stream, starts } = this;
+    if (!stream.startsWith(shape[0]!, starts[index])) return undefined;
+    let offset = starts[index]! + shape[0]!.length;
+    if (shape.length === 1) return this.lineEndingAt.get(offset);
+    // A verdict with an open subject could otherwise run on into the verdicts after it.
+    const isVague = shape[0] === 'PASS' || shape[0] === 'FAIL';
+    const limit = starts[Math.min(starts.length - 1, index + (isVague ? LOOKAHEAD : MAX_SPANNED_LINES))]!;
+    for (const piece of shape.slice(1, -1)) {
+      const found = stream.slice(offset, limit).indexOf(piece);
+      if (found < 0) return undefined;
+      offset += found + piece.length;
+    }
+    const end = shape.at(-1)!;
+    for (let last = index; starts[last]! < limit; last++) {
+      const { author, verdict } = this.lines[last]!;
+      if (last > index && (author || (isVague && verdict))) return undefined;
+      if (starts[last + 1]! - end.length >= offset && stream.endsWith(end, starts[last + 1])) return last;
+    }
+    return undefined;
+  }
+
+  /** Whether the print has run already, or can no longer. */
+  private isPassed(print: Print): boolean {
+    if (print.at <= (this.reached.get(print.thread) ?? 0)) return true;
+    for (let guard = print.guard; guard.parent && !this.entered.has(guard); guard = guard.parent) {
+      if (guard.kind === 'arm' && guard.others.some((other) => this.entered.has(other))) return true;
+    }
+    return false;
+  }
+
+  private isOutOfTurn(print: Print): boolean {
+    if (!print.thread.repeats && print.guard.repeats && print.at < (this.reached.get(print.thread) ?? 0)) return true;
+    let before = print.at;
+    for (
+      let thread: Thread | undefined = print.thread, depth = 0;
+      thread && depth < 4;
+      thread = thread.parent, depth++
+    ) {
+      const due = this.due.get(thread) ?? [];
+      while (due.length > 0 && this.isPassed(due.at(-1)!)) due.pop();
+      const first = due.findLast((other, index) => index < due.length - LOOKAHEAD || !this.mayBeSilent(other, print));
+      if (first && first.at < before) return true;
+      before = thread.startedAt;
+    }
+    return false;
+  }
+
+  private mayBeSilent(print: Print, instead: Print): boolean {
+    const isAlternative = print.guard.others.includes(instead.guard) || instead.guard.others.includes(print.guard);
+    return isAlternative || this.passShapes.get(print)!.weight === 0;
+  }
+
+  private take(claim: Claim): void {
+    const { print, lines } = claim;
+    this.claims.push(claim);
+    for (const { key } of lines) this.linesLeft.set(key, this.linesLeft.get(key)! - 1);
+    if (repeats(print) || (claim.failed && print.site.kind === 'run')) return;
+    if (this.isDue(print) && this.passShapes.has(print)) this.passShapes.get(print)!.sureLeft--;
+    this.reached.set(print.thread, print.at);
+    for (let guard = print.guard; guard.parent && !this.entered.has(guard); guard = guard.parent)
+      this.entered.add(guard);
+  }
+}

@@ -1,0 +1,59 @@
+import { analyse, type Subject } from './analyse/analyse.js';
+import type { Script } from './analyse/script.js';
+import type { Written } from './edit/draft.js';
+import type { Dialect } from './harness/dialect.js';
+import { IMPORTS_HARNESS } from './harness/patterns.js';
+import type { HelperFacts } from './plan/helper-facts.js';
+import { planTest } from './plan/plan.js';
+import { rewriteScripts } from './rewrite/rewrite-scripts.js';
+
+export interface MigratedHelper extends HelperFacts {
+  /** Undefined where it stays as it is. */
+  text: string | undefined;
+  /** The functions of the support file that it calls. */
+  supports: string[];
+  /** What was written for each site, by the site's offset. */
+  code: Map<number, Written>;
+}
+
+const MAX_KEPT = 32;
+const kept = new Map<string, { text: string; dialect: Dialect; inlinesSupport: boolean; helper: MigratedHelper }>();
+
+/** Migrates a shared helper by itself, so that its new form is the same whichever page asks. Throws `Declined`. */
+export function migrateHelper(
+  script: Script,
+  { dialect, resourceUrl }: Pick<Subject, 'dialect' | 'resourceUrl'>,
+  inlinesSupport: boolean,
+): MigratedHelper {
+  const { path } = script.file;
+  const known = kept.get(path);
+  if (known?.text === script.text && known.dialect === dialect && known.inlinesSupport === inlinesSupport)
+    return known.helper;
+  const alone = { ...script, loadedTwice: false };
+  const analysis = analyse({
+    scripts: [alone],
+    dialect,
+    resourceUrl,
+    isHelperAlone: true,
+    servesWorker: IMPORTS_HARNESS.test(script.text),
+    hasHarnessFrames: false,
+  });
+  const plan = planTest({ analysis, caution: 'natural', helpers: new Map() });
+  const { draft, code } = rewriteScripts(plan, { runsTwice: false, inlinesSupport, helpersNeed: [] });
+  const helper: MigratedHelper = {
+    text: code.get(analysis.scripts[0]!),
+    supports: [...draft.supports],
+    code: new Map(
+      analysis.sites.flatMap((site) => (draft.written.has(site) ? [[site.node.start!, draft.written.get(site)!]] : [])),
+    ),
+    marks: [...plan.account.marks.byNode.values()].filter(({ site }) => site),
+    assumptions: plan.inlinings.assumptions,
+    renames: plan.renames.globals,
+    opensSubtests: plan.subtests.some(({ wrapper }) => wrapper === 'test'),
+    evaluates: plan.inlinings.evaluates,
+  };
+  kept.delete(path);
+  kept.set(path, { text: script.text, dialect, inlinesSupport, helper });
+  if (kept.size > MAX_KEPT) kept.delete(kept.keys().next().value!);
+  return helper;
+}

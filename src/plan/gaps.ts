@@ -1,0 +1,142 @@
+import type * as t from '@babel/types';
+import { callOf, hasSideEffects, isWritten, lastName, parentOf, stringValue } from '../analyse/ast.js';
+import type { CodeString } from '../analyse/code-string.js';
+import type { Site } from '../analyse/site.js';
+import type { Value } from '../trace/model.js';
+import { isString } from '../trace/values.js';
+import type { Facts } from './facts.js';
+
+/** A place in a string of code that an expression fills at run time. */
+export interface Gap {
+  node: t.Node;
+  /** The placeholder that stands for it in the parsed code. */
+  marker: string;
+  /**
+   * How it is written as code. `text`: inside a string literal. `property`: after a dot. `value`: as it is. `number`: it
+   * is the text of one. `json`: what it stringifies. `spread`: it lists numbers. `code`: it is a literal of code, which
+   * is now written as a value or a function where it stands.
+   */
+  role: 'text' | 'property' | 'value' | 'number' | 'json' | 'spread' | 'code';
+  /** What has to be true of its text, where that could not be seen. */
+  assumes?: (text: string) => boolean;
+  /** It has a place to itself in the code, so no operator around it matters. */
+  standsAlone: boolean;
+  isString?: boolean;
+}
+
+const NUMBER = /^-?(0|[1-9]\d*)(\.\d+)?(e[+-]?\d+)?$|^NaN$|^-?Infinity$/;
+
+/** The string literal of the code that holds this offset. */
+export function literalAround(code: CodeString, offset: number): t.Node | undefined {
+  const directives = code.statements.flatMap((statement) => (statement.type === 'Directive' ? [statement.value] : []));
+  return [...code.strings, ...directives].find(
+    ({ type, start, end }) => type !== 'TemplateElement' && start! < offset && offset < end!,
+  );
+}
+
+/** Each value that the expression has when the site runs. */
+export function fillsOf({ account }: Facts, site: Site, gap: t.Node): Value[] {
+  return account.evidence.printsOf(site).flatMap(({ fills }) => fills.get(gap) ?? []);
+}
+
+/** Whether the expression is always something else than a string, which `eval` then passes through. */
+export function isNeverString(facts: Facts, site: Site, node: t.Node): boolean {
+  const fills = fillsOf(facts, site, node);
+  const isSeen =
+    fills.length > 0 &&
+    fills.every(
+      (fill) => (fill.kind === 'known' && typeof fill.value !== 'string') || (fill.kind === 'thing' && !fill.closure),
+    );
+  return isSeen || facts.analysis.values.isAlways(node, 'number', 'boolean', 'array');
+}
+
+/** A gap is lowered only where every value that it has reads the same as code and as data. */
+export function gapAt(facts: Facts, site: Site, code: CodeString, node: t.Node, marker: string): Gap | undefined {
+  const { values, isHelperAlone } = facts.analysis;
+  const offset = code.text.indexOf(marker);
+  const fills = fillsOf(facts, site, node);
+  const texts = facts.account.evidence.textsOf(site, node) ?? (isHelperAlone ? undefined : values.textsOf(node));
+  const isPlainValue =
+    values.isAlways(node, 'number', 'boolean') ||
+    (fills.length > 0 &&
+      fills.every((fill) => fill.kind === 'known' && typeof fill.value !== 'string' && !Object.is(fill.value, -0)));
+  const [before, after] = [code.text.slice(0, offset), code.text.slice(offset + marker.length)];
+  const standsAlone = /(^|[([,;]|[^=!<>]=) *$/.test(before) && /^ *([)\],;]|$)/.test(after);
+  const where = (role: Gap['role'], holds: (text: string) => boolean): Gap | undefined => {
+    if (texts) return texts.every(holds) ? { node, marker, role, standsAlone } : undefined;
+    // Code that the baseline does not show running has no values to go wrong on.
+    const isUnseen = isHelperAlone || (fills.length === 0 && facts.baseline !== undefined);
+    return isUnseen ? { node, marker, role, standsAlone, assumes: holds } : undefined;
+  };
+
+  const literal = literalAround(code, offset);
+  if (literal) {
+    const raw = code.text.slice(literal.start!, literal.end!);
+    const holder = parentOf(literal);
+    if (/\\\d|\\(u\w{0,3}|x\w?)?\$gap/.test(raw) || (holder?.type === 'ObjectProperty' && holder.key === literal))
+      return undefined;
+    if (isPlainValue) return { node, marker, role: 'text', standsAlone };
+    // What a function of the page's makes of a text is likely to be its escaped form.
+    if (isHelperAlone && hasSideEffects(node)) return undefined;
+    const text = where('text', (given) => !given.includes(raw[0]!) && !/[\\\r\n\u2028\u2029]/.test(given));
+    return (
+      text && { ...text, isString: values.isAlways(node, 'string') || (fills.length > 0 && fills.every(isString)) }
+    );
+  }
+  const ref = code.free.find(({ name }) => name === marker);
+  if (!ref) {
+    const isProperty = /[\w$)\]]\.$/.test(before) && !/^[\w$]/.test(after) && !/[`/]/.test(code.text);
+    return isProperty ? where('property', (text) => /^[A-Za-z_$][\w$]*$/.test(text)) : undefined;
+  }
+  const holder = parentOf(ref.node)!;
+  if (
+    isWritten(ref.node) ||
+    callOf(ref.node) ||
+    (holder.type === 'UnaryExpression' && /^(typeof|delete)$/.test(holder.operator))
+  )
+    return undefined;
+  const gap = (role: Gap['role']): Gap => ({ node, marker, role, standsAlone });
+  if (isPlainValue) return gap('value');
+  if (isJson(node) && (texts?.every((text) => !text.includes('{')) ?? isHelperAlone)) return gap('json');
+  if (
+    texts?.every((text) => NUMBER.test(text) && text !== '-0') &&
+    !fills.some((fill) => fill.kind === 'known' && fill.literal)
+  )
+    return gap('number');
+  const isList = holder.type === 'ArrayExpression' || holder.type === 'CallExpression';
+  const listsNumbers = texts?.every((text) => text.split(',').every((item) => NUMBER.test(item)));
+  if (
+    isList &&
+    listsNumbers &&
+    (node.type === 'ArrayExpression' || fills.every((fill) => fill.kind === 'thing' && fill.isArray))
+  )
+    return gap('spread');
+  return gap('code');
+}
+
+function isJson(node: t.Node): node is t.CallExpression {
+  return (
+    node.type === 'CallExpression' &&
+    node.arguments.length === 1 &&
+    node.callee.type === 'MemberExpression' &&
+    lastName(node.callee.object) === 'JSON' &&
+    lastName(node.callee) === 'stringify'
+  );
+}
+
+/** The string literals that the expression can evaluate to. Undefined where it can be any other string. */
+export function literalsOf(facts: Facts, site: Site, node: t.Node): t.StringLiteral[] | undefined {
+  const arms = (inner: t.Node): t.Node[] =>
+    inner.type === 'ConditionalExpression' ? [inner.consequent, inner.alternate].flatMap(arms) : [inner];
+  const written = arms(node);
+  if (written.every((arm) => stringValue(arm) !== undefined && arm.type === 'StringLiteral'))
+    return written as t.StringLiteral[];
+  const { readLiterals } = facts.account.evidence.trace;
+  const fills = fillsOf(facts, site, node).filter((fill) => fill.kind !== 'known' || typeof fill.value === 'string');
+  const literals = fills.flatMap((fill) =>
+    fill.kind === 'known' && fill.literal && !readLiterals.has(fill.literal) ? [fill.literal] : [],
+  );
+  return fills.length > 0 && literals.length === fills.length && !facts.analysis.isHelperAlone
+    ? [...new Set(literals)]
+    : undefined;
+}

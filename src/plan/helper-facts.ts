@@ -1,0 +1,73 @@
+import type { Analysis } from '../analyse/analyse.js';
+import { decline, type Script } from '../analyse/script.js';
+import { withArms } from '../analyse/site.js';
+import type { Account } from '../ledger/account.js';
+import { showsFailure } from '../ledger/evidence.js';
+import { placesOf, type Mark } from '../ledger/marks.js';
+import type { Print } from '../trace/model.js';
+
+/** What a shared helper's new form takes for granted of a value that its pages pass. */
+export interface Assumption {
+  /** The offsets of the check and of the expression. */
+  site: number;
+  gap: number;
+  holds: (text: string) => boolean;
+}
+
+/** What a page has to know of a shared helper, which was migrated without it. */
+export interface HelperFacts {
+  marks: Mark[];
+  assumptions: Assumption[];
+  /** The globals that it knows by new names. */
+  renames: Map<string, string>;
+  opensSubtests: boolean;
+  /** It evaluates strings, which can name any global. */
+  evaluates: boolean;
+}
+
+/** Declines a page that the one form of a shared helper does not serve. */
+export function checkAgainstHelpers(
+  { sites }: Analysis,
+  { evidence }: Account,
+  helpers: Map<Script, HelperFacts>,
+): void {
+  if (helpers.size === 0) return;
+  const declineAt = (print: Print, code: 'unsupported-check' | 'stops-at-failure', message: string): never => {
+    const { script, node } = placesOf(print).find((place) => !helpers.has(place.script)) ?? {
+      script: print.site.fn.script,
+      node: print.site.node,
+    };
+    return decline(script, node, code, message);
+  };
+  for (const site of sites.flatMap(withArms)) {
+    const [print] = evidence.printsOf(site);
+    for (const { gap, holds } of (print &&
+      helpers.get(site.fn.script)?.assumptions.filter((one) => one.site === site.node.start)) ??
+      []) {
+      const node = [...print!.fills.keys()].find(({ start }) => start === gap);
+      const odd = node && evidence.textsOf(site, node)?.find((text) => !holds(text));
+      if (odd !== undefined)
+        declineAt(
+          print!,
+          'unsupported-check',
+          `A shared helper pastes ${JSON.stringify(odd)} into code, where it is not plain text.`,
+        );
+    }
+  }
+  const callOf = (print: Print): unknown =>
+    placesOf(print).find((place) => place.callee && (!helpers.has(place.script) || place.node === print.thread.node));
+  const isCheck = ({ site }: Print): boolean => site.kind === 'check' || site.kind === 'fail' || site.kind === 'pass';
+  const checks = evidence.claims.filter(({ print }) => isCheck(print));
+  checks.forEach((claim, index) => {
+    const { print } = claim;
+    const next = checks[index + 1]?.print;
+    if (!next || !showsFailure(claim) || !helpers.has(print.site.fn.script) || !print.site.fn.parent) return;
+    const isSameRun = callOf(next) === callOf(print) && next.thread === print.thread && next.at > print.at;
+    if (isSameRun && next.site.kind === 'check')
+      declineAt(
+        print,
+        'stops-at-failure',
+        'A check of a shared helper fails in the baseline, and the checks after it in that call would no longer run.',
+      );
+  });
+}

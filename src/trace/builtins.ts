@@ -1,0 +1,232 @@
+import type * as t from '@babel/types';
+import { hasSideEffects, lastName } from '../analyse/ast.js';
+import { refOf } from '../analyse/scan.js';
+import { caught } from './flow.js';
+import { anyTime, type Machine } from './machine.js';
+import { noteMutation, readMember, timingOfEvent } from './members.js';
+import type { Primitive, Thing, Value } from './model.js';
+import { callPromiseBuiltin } from './promises.js';
+import { keysOf } from './statements.js';
+import { derivedFrom, isCallable, isFromBrowser, known, opaque, stringOf, textFrom, UNDEFINED } from './values.js';
+
+/** A call of something that is no function of the page's. */
+export interface ForeignCall {
+  node: t.Node;
+  fn: Value;
+  self?: Value;
+  name: string;
+  args: Value[];
+}
+
+const STRING_METHODS =
+  /^(toString|toUpperCase|toLowerCase|substring|substr|slice|charAt|charCodeAt|indexOf|lastIndexOf|includes|startsWith|endsWith|trim|replace|replaceAll|split|concat|toFixed)$/;
+const ITERATES = /^(forEach|map)$/;
+const TIMERS = /^(setTimeout|requestAnimationFrame|requestIdleCallback|queueMicrotask|asyncGC|asyncMinorGC)$/;
+const IGNORES_FUNCTIONS = /^(removeEventListener|removeListener|neverInlineFunction|toString|hasOwnProperty|is)$/;
+const WRITES_TEXT =
+  /^(createTextNode|append|prepend|before|after|insertAdjacent(HTML|Text)|write|writeln|appendData|Text)$/;
+const REMOVES_TEXT = /^(remove|removeChild|replaceChild|replaceChildren|replaceWith)$/;
+const EDITS_TEXT =
+  /^(execCommand|(delete|extract)Contents|deleteFromDocument|deleteData|keyDown|insertText|setComposition)$/;
+const LISTS_NODES = /^(querySelectorAll|getElementsBy\w+|childNodes|children)$/;
+
+export function callBuiltin(machine: Machine, foreign: ForeignCall): Value {
+  const modelled =
+    callFunctionMethod(machine, foreign) ??
+    callPromiseBuiltin(machine, foreign.node, foreign.self ?? foreign.fn, foreign.name, foreign.args) ??
+    callScheduler(machine, foreign) ??
+    callArrayMethod(machine, foreign) ??
+    callStringMethod(machine, foreign) ??
+    callGlobal(machine, foreign);
+  if (modelled) return modelled;
+  const { self, name, args } = foreign;
+  if (WRITES_TEXT.test(name)) noteMutation(machine, 'writes');
+  else if (REMOVES_TEXT.test(name)) noteMutation(machine, 'removes');
+  else if (EDITS_TEXT.test(name)) noteMutation(machine, 'edits');
+  for (const value of [...args, self ?? foreign.fn])
+    if (!(isCallable(value) && IGNORES_FUNCTIONS.test(name))) machine.lose(value, name || 'callback');
+  return opaque(true, `${name}()`);
+}
+
+function callFunctionMethod(machine: Machine, { node, self, name, args }: ForeignCall): Value | undefined {
+  if (!self || (name !== 'call' && name !== 'apply' && name !== 'bind')) return undefined;
+  const [receiver = UNDEFINED, ...rest] = args;
+  const method = self.kind === 'opaque' ? /^Array\.prototype\.(\w+)$/.exec(self.path ?? '')?.[1] : undefined;
+  if (method && name === 'call')
+    return callBuiltin(machine, { node, fn: self, self: receiver, name: method, args: rest });
+  const given = name === 'apply' && rest[0] ? machine.itemsOf(rest[0]) : rest;
+  if (!isCallable(self) || !given) return undefined;
+  machine.visited.push(node);
+  const own = receiver.kind === 'known' ? undefined : receiver;
+  const run = (more: Value[]): Value => machine.language.call(machine, self, [...given, ...more], node, own);
+  return name === 'bind' ? machine.createThing(node, { native: run }) : run([]);
+}
+
+function callScheduler(machine: Machine, { node, self, name, args }: ForeignCall): Value | undefined {
+  const [first = UNDEFINED, second, ...rest] = args;
+  if (name === 'addEventListener' && isCallable(second)) {
+    const type = stringOf(machine.noteRead(first));
+    machine.start(second, type ? timingOfEvent(type, self ?? machine.environment.realm) : anyTime('event'), node);
+    return UNDEFINED;
+  }
+  if (!TIMERS.test(name) && name !== 'setInterval') return undefined;
+  const delay = second?.kind === 'known' ? Number(second.value) || 0 : 0;
+  const timing = { via: name, isAsync: true, isOneShot: name !== 'setInterval', isCertain: false, delay };
+  const site = machine.setting.sites.get((node as t.CallExpression).arguments?.[0] ?? node);
+  const callback = site?.node.type === 'StringLiteral' ? machine.language.siteAsValue(machine, site.node)! : first;
+  machine.start(machine.noteRead(callback), timing, node, rest);
+  return opaque();
+}
+
+function callArrayMethod(machine: Machine, foreign: ForeignCall): Value | undefined {
+  const { node, self, name, args } = foreign;
+  if (self && ITERATES.test(name) && isCallable(args[0])) return iterate(machine, foreign, self, args[0]);
+  if (self?.kind !== 'thing' || !self.isArray || self.isOpen) return undefined;
+  const length = machine.read(machine.cellOf(self, 'length'));
+  if (name === 'push' && length?.kind === 'known') {
+    args.forEach((item, index) => machine.put(self, String(Number(length.value) + index), item));
+    machine.put(self, 'length', known(Number(length.value) + args.length));
+    return opaque(false);
+  }
+  const items = machine.itemsOf(self);
+  const given = primitivesOf(machine, args);
+  if (!items || !given) return undefined;
+  switch (name) {
+    case 'shift':
+    case 'pop': {
+      const taken = items[name]() ?? UNDEFINED;
+      if (name === 'shift') items.forEach((item, index) => machine.put(self, String(index), item));
+      machine.put(self, 'length', known(items.length));
+      machine.put(self, String(items.length), UNDEFINED);
+      return taken;
+    }
+    case 'join':
+    case 'toString':
+      return textFrom(machine.piecesOf(self, String(given[0] ?? ',')), true);
+    case 'slice':
+      return machine.createArray(node, items.slice(...(given as number[])));
+    case 'indexOf':
+    case 'includes': {
+      const values = primitivesOf(machine, items);
+      return values && known(values[name](given[0]), true);
+    }
+    default:
+      return undefined;
+  }
+}
+
+function iterate(machine: Machine, { node, name, args }: ForeignCall, list: Value, callback: Thing): Value {
+  const visit = (item: Value, index: Value): Value =>
+    machine.language.call(machine, callback, [item, index, list], node, args[1]);
+  machine.visited.push(node);
+  const items = machine.itemsOf(list);
+  if (items) {
+    const results = items.map((item, index) => visit(item, known(index)));
+    return name === 'map' ? machine.createArray(node, results) : UNDEFINED;
+  }
+  machine.lose(list);
+  const fromBrowser = isFromBrowser(list);
+  const round = (): undefined => void machine.lose(visit(opaque(fromBrowser), opaque(false)));
+  machine.flow.repeat(machine.at(node), () => fromBrowser, round, [], listWithLength(node as t.CallExpression));
+  return derivedFrom(list);
+}
+
+function listWithLength({ callee, arguments: [first] }: t.CallExpression): t.Node | undefined {
+  if (callee?.type !== 'MemberExpression') return undefined;
+  if (lastName(callee) === 'call') return first && !hasSideEffects(first) ? first : undefined;
+  const { object } = callee;
+  return LISTS_NODES.test(lastName(object.type === 'CallExpression' ? object.callee : object) ?? '')
+    ? object
+    : undefined;
+}
+
+function primitivesOf(machine: Machine, values: Value[]): Primitive[] | undefined {
+  return values.every((value) => machine.noteRead(value).kind === 'known')
+    ? values.map((value) => (value as { value: Primitive }).value)
+    : undefined;
+}
+
+function callStringMethod(machine: Machine, { node, self, name, args }: ForeignCall): Value | undefined {
+  if (!self || self.kind === 'thing' || self.kind === 'realm' || args.some(isCallable)) return undefined;
+  const plain = args.filter((value) => value.kind !== 'thing');
+  const isPages = self.kind === 'opaque' && !self.fromBrowser;
+  if (!STRING_METHODS.test(name) && !(isPages && /^(pop|at|join|match)$/.test(name))) return undefined;
+  const given = args.map((value) => (value.kind === 'thing' ? value.pattern : primitivesOf(machine, [value])));
+  if (self.kind !== 'known' || self.value == null || given.includes(undefined))
+    return plain.length === args.length || isPages ? derivedFrom(self, ...plain) : opaque();
+  const method = (Object(self.value) as Record<string, ((...given: unknown[]) => Primitive | string[]) | undefined>)[
+    name
+  ];
+  try {
+    const result = method!.apply(self.value, given.flat());
+    return Array.isArray(result)
+      ? machine.createArray(
+          node,
+          result.map((item) => known(item, true)),
+        )
+      : known(result, true);
+  } catch {
+    return opaque();
+  }
+}
+
+function callGlobal(machine: Machine, { node, fn, args }: ForeignCall): Value | undefined {
+  const [first = UNDEFINED] = args;
+  const path = fn.kind === 'opaque' ? fn.path : undefined;
+  switch (path) {
+    case 'eval': {
+      if (node.type === 'CallExpression') forgetLocals(machine, node.callee, first);
+      caught(() => void machine.lose(machine.language.runCode(machine, machine.noteRead(first))));
+      return opaque();
+    }
+    case 'String':
+    case 'stringify':
+      if (node.type === 'NewExpression') return undefined;
+      return first.kind === 'known' && first.value === 0
+        ? known('0', true)
+        : machine.concatenate([machine.noteRead(first)]);
+    case 'escapeHTML': {
+      const escape = (text: string): string => text.replaceAll('&', '&amp;').replaceAll('<', '&lt;');
+      const pieces = machine.piecesOf(machine.noteRead(first));
+      return textFrom(
+        pieces.map((piece) => (typeof piece === 'string' ? escape(piece) : piece)),
+        false,
+      );
+    }
+    case 'JSON.stringify': {
+      const items = machine.itemsOf(first);
+      const plain = args.length === 1 ? primitivesOf(machine, items ?? [first]) : undefined;
+      if (plain) return known(JSON.stringify(items ? plain : plain[0]), true);
+      return first.kind === 'thing' ? undefined : derivedFrom(first);
+    }
+    case 'Array':
+      return args.length === 1 ? undefined : machine.createArray(node, args);
+    case 'Object':
+      return args.length === 0 ? machine.createThing(node) : undefined;
+    case 'Object.keys':
+    case 'Object.values':
+    case 'Object.entries': {
+      const entries = keysOf(machine, first)?.map((key) => [key, readMember(machine, first, key, node)]);
+      const pick = (entry: Value[]): Value =>
+        path === 'Object.entries' ? machine.createArray(node, entry) : entry[path === 'Object.keys' ? 0 : 1]!;
+      if (entries) return machine.createArray(node, entries.map(pick));
+      return first.kind === 'thing' ? undefined : derivedFrom(first);
+    }
+    default:
+      return undefined;
+  }
+}
+
+/** A direct `eval` can change any local variable that its string names. */
+function forgetLocals(machine: Machine, callee: t.Node, code: Value): void {
+  const words = new Set(
+    machine.piecesOf(code).flatMap((part) => (typeof part === 'string' ? part.split(/[^\w$]+/) : [])),
+  );
+  for (let scope = refOf(callee)?.scope; scope; scope = scope.parent) {
+    for (const { name, refs } of scope.bindings?.values() ?? []) {
+      const cell = words.has(name) && refs[0] ? machine.localCell(refs[0].node) : undefined;
+      if (cell?.value) machine.lose(cell.value);
+      if (cell) machine.write(cell, opaque());
+    }
+  }
+}

@@ -1,0 +1,191 @@
+import type * as t from '@babel/types';
+import { parentOf } from '../analyse/ast.js';
+import { patternNames } from '../analyse/scan.js';
+import { callBuiltin } from './builtins.js';
+import { THROWN, type Exit } from './flow.js';
+import { ABANDONED, type Machine } from './machine.js';
+import { evaluateList, keyOf, readMember } from './members.js';
+import type { Closure, Place, Thing, Value } from './model.js';
+import { runAsync } from './promises.js';
+import { callSite } from './site-calls.js';
+import { isCallable, isFromBrowser, opaque, stringOf, UNDEFINED } from './values.js';
+
+const MAX_CALL_DEPTH = 60;
+const MAX_SILENT_STEPS = 250;
+/** A function that is called this often with nothing printed is no longer followed call by call. */
+const MAX_IDLE_CALLS = 100;
+
+export function evaluateCall(
+  machine: Machine,
+  node: t.CallExpression | t.OptionalCallExpression | t.NewExpression,
+): Value {
+  const site = machine.setting.sites.get(node);
+  if (site) return callSite(machine, site);
+  const { callee } = node;
+  const isMethod = callee.type === 'MemberExpression' || callee.type === 'OptionalMemberExpression';
+  const self = isMethod ? machine.inspect(callee.object) : undefined;
+  const key = isMethod ? keyOf(machine, callee) : undefined;
+  const fn = self ? readMember(machine, self, key!, callee) : machine.evaluate(callee);
+  const { values: args, isComplete } = evaluateList(machine, node.arguments);
+  if (!isCallable(fn)) {
+    const name = key ? stringOf(key) : fn.kind === 'opaque' ? fn.path : undefined;
+    return callBuiltin(machine, { node, fn, self: self?.kind === 'realm' ? undefined : self, name: name ?? '', args });
+  }
+  machine.visited.push(node);
+  if (!isComplete) args.push(...(fn.closure?.node.params ?? []).map(() => args.at(-1)!));
+  if (fn.closure?.environment.script.helper && !machine.environment.script.helper) noteArguments(machine, node, args);
+  if (node.type !== 'NewExpression') return call(machine, fn, args, node, self);
+  const prototype = readMember(machine, fn, { kind: 'known', value: 'prototype' }, node);
+  const made = machine.createThing(node, prototype.kind === 'thing' ? { prototype } : { isOpen: true });
+  const returned = call(machine, fn, args, node, made);
+  return returned.kind === 'known' ? made : returned;
+}
+
+/** A value of the browser's that a shared helper prints can only be pinned where the page hands it over. */
+function noteArguments(machine: Machine, { arguments: nodes }: { arguments: t.Node[] }, args: Value[]): void {
+  if (nodes.some(({ type }) => type === 'SpreadElement')) return;
+  args.forEach((value, index) => {
+    if (value.kind !== 'thing' && isFromBrowser(value))
+      args[index] =
+        value.kind === 'text'
+          ? wholeText(machine, value, nodes[index]!)
+          : { ...opaque(), argument: machine.at(nodes[index]!) };
+  });
+}
+
+function wholeText(machine: Machine, text: Value, node: t.Node): Value {
+  const hole = { ...opaque(), argument: machine.at(node) };
+  // The fixed start of a message tells its line from others, so only a text without one is taken whole.
+  return text.kind === 'text' && typeof text.parts[0] === 'string' && text.parts[0].length > 3 ? text : hole;
+}
+
+export function call(machine: Machine, fn: Value, args: Value[], at: t.Node, self?: Value): Value {
+  if (fn.kind === 'thing' && fn.native) return fn.native(args);
+  if (fn.kind !== 'thing' || !fn.closure) return callBuiltin(machine, { node: at, fn, name: '', args });
+  const { node } = fn.closure;
+  if (machine.deadline === Infinity && !machine.setting.summaries.mayPrint(node) && !args.some(isCallable))
+    return callBriefly(machine, fn, args, at, self);
+  const { depth, earlier } = activations(machine, node);
+  const entries = machine.entries.get(node) ?? { count: 0, prints: -1 };
+  machine.entries.set(node, entries);
+  entries.count = entries.prints === machine.prints.length ? entries.count + 1 : 1;
+  entries.prints = machine.prints.length;
+  if (depth > MAX_CALL_DEPTH && !earlier) {
+    for (const value of [fn, ...args]) machine.lose(value);
+    return opaque();
+  }
+  const isUnbounded = earlier !== undefined && (earlier.guard !== machine.flow.guard || depth > MAX_CALL_DEPTH);
+  if (!isUnbounded && !node.generator && entries.count < MAX_IDLE_CALLS) return enter(machine, fn, args, at, self);
+  // One call with unknown arguments stands for all that are left.
+  args.forEach((value) => machine.lose(value));
+  if (earlier?.guard.node === node || entries.count > MAX_IDLE_CALLS + 4) return opaque();
+  const unknown = node.params.map(() => opaque());
+  machine.flow.repeat(
+    machine.at(node),
+    () => true,
+    () => void machine.lose(enter(machine, fn, unknown, at, opaque())),
+  );
+  return opaque();
+}
+
+/** Follows a function that prints nothing only so far. After that, all that it can change is taken for the browser's. */
+function callBriefly(machine: Machine, fn: Thing, args: Value[], at: t.Node, self: Value | undefined): Value {
+  const { node } = fn.closure!;
+  const { flow, memory, thread, setting } = machine;
+  const printed = machine.prints.length;
+  let result: Value | undefined;
+  if (!setting.summaries.skipped.has(node)) {
+    const state = flow.save();
+    machine.deadline = machine.steps + MAX_SILENT_STEPS;
+    try {
+      result = call(machine, fn, args, at, self);
+    } catch (error) {
+      if (error !== ABANDONED) throw error;
+      flow.restore(state);
+      machine.thread = thread;
+      // One that was handed a function of the page's by some other way has to be followed after all.
+      if (machine.prints.length > printed) setting.summaries.notePrinting(node);
+      else setting.summaries.skipped.add(node);
+      memory.foundVolatile ||= machine.prints.length > printed;
+      for (const key of setting.summaries.changedBy(node)) memory.markVolatile(key);
+    } finally {
+      machine.deadline = Infinity;
+    }
+  }
+  for (const value of result ? [] : [...args, self ?? UNDEFINED]) machine.lose(value);
+  return result ?? opaque();
+}
+
+/** How deep the calls of this thread are, and the latest of them to this function. */
+function activations({ place, thread }: Machine, node: t.Function): { depth: number; earlier?: Place } {
+  let depth = 0;
+  let earlier: Place | undefined;
+  let start = thread;
+  while (start.via === 'await') start = start.parent!;
+  for (let outer = place; outer && outer.thread.startedAt >= start.startedAt; outer = outer.parent) {
+    if (outer.callee) depth++;
+    if (outer.callee === node) earlier ??= outer;
+  }
+  return { depth, earlier };
+}
+
+function enter(machine: Machine, fn: Thing, args: Value[], at: t.Node, self: Value | undefined): Value {
+  const { node, environment: outer } = fn.closure!;
+  const own = node.type === 'ArrowFunctionExpression' ? {} : { self: self ?? outer.realm, args };
+  const environment = machine.createEnvironment(outer, { owner: node, ...own });
+  const values = new Map<string, Value>();
+  const run = (): Value =>
+    machine.within(environment, () => {
+      if (node.type === 'FunctionExpression' && node.id) machine.language.assign(machine, node.id, fn);
+      node.params.forEach((param, index) => {
+        if (param.type !== 'RestElement') machine.language.assign(machine, param, args[index] ?? UNDEFINED);
+        else machine.language.assign(machine, param.argument, machine.createArray(param, args.slice(index)));
+        for (const name of patternNames(param)) values.set(name.name, machine.localCell(name)?.value ?? opaque());
+      });
+      return runBody(machine, fn.closure!);
+    });
+  return machine.inPlace(machine.at(at), values, node, () => (node.async ? runAsync(machine, node, run) : run()));
+}
+
+function runBody(machine: Machine, { node: { body } }: Closure): Value {
+  const run = (): Exit | undefined =>
+    body.type === 'BlockStatement'
+      ? (machine.language.execute(machine, body) ?? { type: 'return', value: UNDEFINED })
+      : { type: 'return', value: machine.evaluate(body) };
+  const { exit, landed, isBrowsers } = machine.flow.region(({ type }) => type === 'return', run);
+  if (exit) throw THROWN;
+  const result =
+    machine.memory.join(
+      landed.map(({ value }) => value),
+      isBrowsers,
+    ) ?? UNDEFINED;
+  return (result.kind === 'known' || result.kind === 'text') && !result.computed
+    ? { ...result, computed: true }
+    : result;
+}
+
+/** Follows a string of code in the global scope. Of one that is not known, only the functions that it names can be told. */
+export function runCode(machine: Machine, code: Value): Value {
+  const { environment, setting } = machine;
+  if (code.kind !== 'text' && stringOf(code) === undefined) return code.kind === 'opaque' ? opaque() : code;
+  const text = machine
+    .piecesOf(code)
+    .map((part) => (typeof part === 'string' ? part : '$unknown'))
+    .join('');
+  const parsed = setting.codeStrings.parse(text, environment.script);
+  if (!parsed) {
+    for (const name of code.kind === 'text' ? (text.match(/[\w$]+(?=\()/g) ?? []) : [])
+      machine.lose(machine.page.cells.get(name)?.value ?? UNDEFINED);
+    return opaque();
+  }
+  const [first] = parsed.statements;
+  if (!first) return UNDEFINED;
+  const program = parentOf(first)!;
+  const own = { owner: program, realm: machine.page, self: machine.page, args: undefined };
+  const value = machine.within(machine.createEnvironment(undefined, own), () => {
+    if (parsed.statements.length === 1 && parsed.value) return machine.evaluate(parsed.value);
+    if (machine.language.execute(machine, program)) throw THROWN;
+    return opaque();
+  });
+  return code.kind === 'text' && value.kind !== 'thing' ? opaque() : value;
+}

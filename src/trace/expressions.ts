@@ -1,0 +1,242 @@
+import type * as t from '@babel/types';
+import { forEachChild, isFunction, lastName, stringValue } from '../analyse/ast.js';
+import { isUnderWith, refOf } from '../analyse/scan.js';
+import { evaluateCall } from './calls.js';
+import { THROWN } from './flow.js';
+import type { Machine } from './machine.js';
+import { evaluateList, keyOf, readGlobal, readMember, writeMember } from './members.js';
+import type { Thing, Value } from './model.js';
+import { awaitValue } from './promises.js';
+import { siteAsValue } from './site-calls.js';
+import {
+  isCallable,
+  isFromBrowser,
+  isString,
+  known,
+  opaque,
+  operate,
+  operateOn,
+  truthOf,
+  UNDEFINED,
+} from './values.js';
+
+export function evaluate(machine: Machine, node: t.Node): Value {
+  switch (node.type) {
+    case 'StringLiteral':
+      return { kind: 'known', value: node.value, literal: node };
+    case 'NumericLiteral':
+    case 'BooleanLiteral':
+    case 'DirectiveLiteral':
+      return known(node.value);
+    case 'NullLiteral':
+      return known(null);
+    case 'Identifier':
+      return readVariable(machine, node);
+    case 'CallExpression':
+    case 'OptionalCallExpression':
+    case 'NewExpression':
+      return evaluateCall(machine, node);
+    case 'MemberExpression':
+    case 'OptionalMemberExpression':
+      return (
+        siteAsValue(machine, node) ?? readMember(machine, machine.inspect(node.object), keyOf(machine, node), node)
+      );
+    case 'BinaryExpression':
+      return combine(machine, node.operator, machine.inspect(node.left), machine.inspect(node.right));
+    case 'AssignmentExpression':
+      return evaluateAssignment(machine, node);
+    case 'UpdateExpression': {
+      const before = operateOn('+', machine.inspect(node.argument));
+      const after = operate(node.operator[0]!, before, known(1));
+      assign(machine, node.argument, after);
+      return node.prefix ? after : before;
+    }
+    case 'UnaryExpression':
+      if (node.operator !== 'delete') return operateOn(node.operator, machine.inspect(node.argument));
+      if (node.argument.type === 'MemberExpression') machine.lose(machine.evaluate(node.argument.object));
+      assign(machine, node.argument, opaque());
+      return opaque();
+    case 'LogicalExpression': {
+      const left = machine.inspect(node.left);
+      const isNullish = left.kind === 'opaque' ? left : known(left.kind === 'known' && left.value == null);
+      const goesOn = node.operator === '??' ? isNullish : node.operator === '&&' ? left : operateOn('!', left);
+      return choose(
+        machine,
+        node,
+        goesOn,
+        () => machine.evaluate(node.right),
+        () => left,
+      );
+    }
+    case 'ConditionalExpression': {
+      const [yes, no] = [node.consequent, node.alternate].map((arm) => () => machine.evaluate(arm));
+      return choose(machine, node, machine.inspect(node.test), yes!, no!);
+    }
+    case 'TemplateLiteral':
+      return machine.concatenate(
+        node.quasis.flatMap(({ value }, index) => [
+          known(value.cooked ?? ''),
+          ...node.expressions.slice(index, index + 1).map((inner) => machine.inspect(inner)),
+        ]),
+      );
+    case 'SequenceExpression':
+      return node.expressions.map((inner) => machine.evaluate(inner)).at(-1)!;
+    case 'ArrayExpression': {
+      const items = evaluateList(machine, node.elements);
+      const array = machine.createArray(node, items.values);
+      if (!items.isComplete || node.elements.includes(null)) machine.lose(array);
+      return array;
+    }
+    case 'ObjectExpression':
+      return addMembers(machine, machine.createThing(node), node.properties);
+    case 'ClassDeclaration':
+    case 'ClassExpression':
+      return evaluateClass(machine, node);
+    case 'RegExpLiteral':
+      return machine.createThing(node, { pattern: harmlessPattern(node) });
+    case 'ThisExpression':
+      return machine.environment.self ?? opaque();
+    case 'AwaitExpression':
+      return awaitValue(machine, machine.evaluate(node.argument), node);
+    default:
+      if (isFunction(node)) return machine.createThing(node, { closure: { node, environment: machine.environment } });
+      forEachChild(node, (child) => machine.lose(machine.evaluate(child)));
+      return opaque();
+  }
+}
+
+/** Only a pattern that cannot backtrack for long is ever matched. */
+function harmlessPattern({ pattern, flags }: t.RegExpLiteral): RegExp | undefined {
+  const isHarmless =
+    /^(?:[^\\[\]()*+?{|]|\\[^\dk]|\[(?:[^\\\]]|\\.)+\]){1,20}\+?$/.test(pattern) && /^[gi]*$/.test(flags);
+  try {
+    return isHarmless ? new RegExp(pattern, flags) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function readVariable(machine: Machine, node: t.Identifier): Value {
+  const { realm, args } = machine.environment;
+  const cell = machine.localCell(node);
+  if (!cell && node.name === 'arguments') return args ? machine.createArray(node, args) : opaque();
+  const value = cell
+    ? (machine.read(cell) ?? UNDEFINED)
+    : (siteAsValue(machine, node) ?? readGlobal(machine, realm, node.name, node));
+  const scope = refOf(node)?.scope;
+  if (value.kind === 'opaque' || isCallable(value) || !scope?.fn.hasWith || !isUnderWith(scope)) return value;
+  machine.lose(value);
+  return opaque();
+}
+
+function combine(machine: Machine, operator: string, left: Value, right: Value): Value {
+  if (operator === '+' && (isString(left) || isString(right))) return machine.concatenate([left, right]);
+  // Converting an object calls its methods.
+  if (!/^([=!]==|in|instanceof)$/.test(operator) && left.kind !== right.kind && ![left, right].some(isNullish))
+    for (const side of [left, right]) if (!isCallable(side)) machine.lose(side);
+  return operate(operator, left, right);
+}
+
+function isNullish(value: Value): boolean {
+  return value.kind === 'known' && value.value == null;
+}
+
+function choose(machine: Machine, node: t.Node, condition: Value, yes: () => Value, no: () => Value): Value {
+  const isDoubted = condition.kind === 'known' && machine.setting.failing.has(node);
+  const truth = isDoubted ? undefined : truthOf(condition);
+  if (truth !== undefined) return truth ? yes() : no();
+  const fromBrowser = isDoubted || isFromBrowser(condition);
+  const values: Value[] = [];
+  const arms = [yes, no].map((arm) => () => void values.push(arm()));
+  if (machine.flow.choose(machine.at(node), fromBrowser, arms)) throw THROWN;
+  return machine.memory.join(values, fromBrowser)!;
+}
+
+function addMembers(machine: Machine, thing: Thing, members: t.Node[]): Thing {
+  let isPlain = true;
+  for (const member of members) {
+    if (member.type === 'SpreadElement' || member.type === 'StaticBlock') {
+      if (member.type === 'SpreadElement') machine.lose(machine.evaluate(member.argument));
+      isPlain = false;
+      continue;
+    }
+    const { key, computed, kind, value } = member as t.ObjectMethod & { value?: t.Node };
+    const name = computed
+      ? machine.inspect(key)
+      : known(lastName(key) ?? stringValue(key) ?? (key as t.NumericLiteral).value);
+    const given = isFunction(member) ? evaluate(machine, member) : value ? machine.evaluate(value) : UNDEFINED;
+    const isAccessor = kind === 'get' || kind === 'set';
+    if (isAccessor) machine.lose(given, `${kind}ter`);
+    writeMember(machine, thing, name, isAccessor ? opaque() : given, member);
+    isPlain &&= !isAccessor;
+  }
+  if (!isPlain) machine.lose(thing);
+  return thing;
+}
+
+/** Static methods can be followed. Who calls the others is left open. */
+function evaluateClass(machine: Machine, node: t.Class): Value {
+  if (node.superClass) machine.lose(machine.evaluate(node.superClass));
+  const members = node.body.body;
+  const isStatic = (member: t.Node): boolean => 'static' in member && member.static === true;
+  const thing = machine.createThing(node);
+  if (node.type === 'ClassExpression' && node.id) assign(machine, node.id, thing, true);
+  const instance = addMembers(
+    machine,
+    machine.createThing(node.body),
+    members.filter((member) => !isStatic(member)),
+  );
+  machine.lose(instance);
+  return addMembers(machine, thing, members.filter(isStatic));
+}
+
+function evaluateAssignment(machine: Machine, { operator, left, right }: t.AssignmentExpression): Value {
+  if (operator === '=' && left.type === 'MemberExpression') {
+    const [holder, key, value] = [machine.inspect(left.object), keyOf(machine, left), machine.evaluate(right)];
+    writeMember(machine, holder, key, value, right);
+    return value;
+  }
+  const value =
+    operator === '='
+      ? machine.evaluate(right)
+      : combine(machine, operator.slice(0, -1), machine.inspect(left), machine.inspect(right));
+  assign(machine, left, value);
+  return value;
+}
+
+export function assign(machine: Machine, target: t.Node, value: Value, declares = false): void {
+  switch (target.type) {
+    case 'Identifier': {
+      const cell = machine.localCell(target, declares);
+      const { realm } = machine.environment;
+      if (cell) return machine.write(cell, value);
+      // A function declaration makes a plain property, and no handler.
+      if (refOf(target)?.declares === 'function') return machine.write(machine.cellOf(realm, target.name), value);
+      return writeMember(machine, realm, known(target.name), value, target);
+    }
+    case 'MemberExpression':
+      return writeMember(machine, machine.inspect(target.object), keyOf(machine, target), value, target);
+    case 'AssignmentPattern': {
+      const isMissing = value.kind === 'known' && value.value === undefined;
+      return assign(machine, target.left, isMissing ? machine.evaluate(target.right) : value, declares);
+    }
+    case 'RestElement':
+      machine.lose(value);
+      return assign(machine, target.argument, opaque(isFromBrowser(value)), declares);
+    case 'ArrayPattern':
+      return target.elements.forEach((element, index) => {
+        const item = element?.type === 'RestElement' ? value : readMember(machine, value, known(index), target);
+        if (element) assign(machine, element, item, declares);
+      });
+    case 'ObjectPattern':
+      return target.properties.forEach((property) => {
+        if (property.type === 'RestElement') return assign(machine, property, value, declares);
+        const key = property.computed
+          ? machine.inspect(property.key)
+          : known(lastName(property.key) ?? stringValue(property.key));
+        assign(machine, property.value, readMember(machine, value, key, target), declares);
+      });
+    default:
+      machine.lose(value);
+  }
+}

@@ -1,0 +1,215 @@
+import type * as t from '@babel/types';
+import type { Checkpoint, Memory } from './memory.js';
+import type { Guard, Located, Route, Value } from './model.js';
+import { isFromBrowser, opaque } from './values.js';
+
+export interface Exit {
+  type: 'break' | 'continue' | 'return' | 'throw';
+  label?: string;
+  value?: Value;
+}
+
+export type Step = () => Exit | undefined;
+
+/** Carries a `throw` of the page out of the expressions that it passes through. */
+export const THROWN: Exit = { type: 'throw' };
+
+/** An exit that only some runs take. */
+interface PartialExit {
+  exit: Exit;
+  guard: Guard;
+  since: Checkpoint;
+}
+
+type State = [Guard, Route, number, PartialExit[], number, number];
+
+const MAX_WIDENINGS = 3;
+
+/** Follows code whose course the source does not tell: every arm of a choice, and one round for all of a loop. */
+export class Flow {
+  route: Route = { next: [] };
+  /** How many `try` blocks the code is in. */
+  attempts = 0;
+  private partialExits: PartialExit[] = [];
+
+  /** @param rehearse runs its argument, and forgets what that printed and started unless it returns true */
+  constructor(
+    public guard: Guard,
+    private readonly memory: Memory,
+    private readonly rehearse: (run: () => boolean) => boolean,
+  ) {}
+
+  get partialExitCount(): number {
+    return this.partialExits.length;
+  }
+
+  createGuard(kind: Guard['kind'], { node, script }: Located, fromBrowser: boolean, index = 0): Guard {
+    const parent = this.guard;
+    const repeats = parent.repeats || kind === 'loop';
+    return { kind, node, script, parent, index, others: [], fromBrowser, repeats, throws: false };
+  }
+
+  save(): State {
+    return [
+      this.guard,
+      this.route,
+      this.attempts,
+      this.partialExits,
+      this.partialExits.length,
+      this.memory.rounds.length,
+    ];
+  }
+
+  restore(state: State): void {
+    [this.guard, this.route, this.attempts, this.partialExits] = state;
+    [this.partialExits.length, this.memory.rounds.length] = [state[4], state[5]];
+  }
+
+  /** Runs a callback, which no exit of other code concerns. */
+  apart(guard: Guard, route: Route, step: Step): void {
+    const saved = this.save();
+    [this.guard, this.route, this.attempts, this.partialExits] = [guard, route, 0, []];
+    caught(step);
+    this.restore(saved);
+  }
+
+  /** Follows each arm from the same state. */
+  choose(at: Located, fromBrowser: boolean, arms: Step[]): Exit | undefined {
+    const guards = arms.map((_, index) => this.createGuard('arm', at, fromBrowser, index));
+    const changes: ReturnType<Memory['rollBack']>[] = [];
+    const exit = this.alternatives(guards, (index) => {
+      const checkpoint = this.memory.checkpoint();
+      const armExit = caught(arms[index]!);
+      changes.push(this.memory.rollBack(checkpoint));
+      return armExit;
+    });
+    this.memory.merge(changes, fromBrowser);
+    return exit;
+  }
+
+  /** Follows a `try` block and then its handler. `isSilent` says that a `finally` drops the exception. */
+  attempt(at: Located, block: Step, handler: Step, isSilent: boolean): Exit | undefined {
+    const guards = [this.createGuard('attempt', at, true), { ...this.createGuard('catch', at, true, 1), isSilent }];
+    const { route } = this;
+    return this.alternatives(guards, (index) => {
+      const checkpoint = this.memory.checkpoint();
+      let exit: Exit | undefined;
+      if (index === 0) {
+        this.route = { handler: guards[1], next: [route] };
+        this.attempts++;
+        exit = this.region(({ type }) => type === 'throw', block).exit;
+        this.attempts--;
+        this.route = route;
+      } else exit = caught(handler);
+      this.memory.blur(checkpoint, true);
+      return exit;
+    });
+  }
+
+  /** Runs code up to the place where the exits that `ends` accepts land. Returns those, and any other exit. */
+  region(ends: (exit: Exit) => boolean, step: Step): { exit?: Exit; landed: Exit[]; isBrowsers: boolean } {
+    const { guard, partialExits } = this;
+    const from = partialExits.length;
+    const exit = caught(step);
+    const isOwn = exit !== undefined && ends(exit);
+    if (partialExits.length === from) {
+      this.guard = guard;
+      return { exit: isOwn ? undefined : exit, landed: isOwn ? [exit] : [], isBrowsers: false };
+    }
+    const added = partialExits.splice(from);
+    const taken = added.filter((partial) => ends(partial.exit));
+    const passing = added.filter((partial) => !ends(partial.exit));
+    const isBrowsers = taken.some((partial) => partial.guard.fromBrowser);
+    if (taken[0]) this.memory.blur(taken[0].since, isBrowsers);
+    const landed = [...taken.map((partial) => partial.exit), ...(isOwn ? [exit] : [])];
+    if (exit && !isOwn && taken.length === 0) {
+      partialExits.push(...passing);
+      return { exit, landed, isBrowsers };
+    }
+    if (exit && !isOwn) passing.push({ exit, guard: this.guard, since: this.memory.checkpoint() });
+    this.guard = guard;
+    this.goOnWithout(passing);
+    return { landed, isBrowsers };
+  }
+
+  /** Follows one round that stands for any number, with whatever the rounds change made unknown. */
+  repeat(at: Located, fromBrowser: () => boolean, round: Step, labels: string[] = [], collection?: t.Node): void {
+    const { guard: outer, memory } = this;
+    const from = this.partialExits.length;
+    const isOwn = ({ type, label }: Exit): boolean =>
+      (type === 'break' || type === 'continue') && (!label || labels.includes(label));
+    let isSettled = false;
+    for (let pass = 0; !isSettled; pass++) {
+      this.partialExits.length = from;
+      this.guard = outer;
+      isSettled = this.rehearse(() => {
+        const guard = (this.guard = { ...this.createGuard('loop', at, true), collection });
+        const checkpoint = memory.checkpoint();
+        memory.rounds.push({ since: checkpoint.at, carried: new Set() });
+        const { exit, landed, isBrowsers } = this.region(isOwn, round);
+        const { carried } = memory.rounds.pop()!;
+        if (exit) this.partialExits.push({ exit, guard, since: checkpoint });
+        guard.fromBrowser = fromBrowser() || (isBrowsers && landed.some(({ type }) => type === 'break'));
+        if (landed.some(({ type }) => type === 'break') || this.partialExits.length > from)
+          guard.collection = undefined;
+        const changes = [...memory.rollBack(checkpoint)];
+        const isCovered = changes.every(
+          ([cell, after]) =>
+            !carried.has(cell) ||
+            (cell.value?.kind === 'opaque' && (cell.value.fromBrowser || !after || !isFromBrowser(after))),
+        );
+        const isLast = isCovered || pass === MAX_WIDENINGS;
+        for (const [cell, value] of changes) {
+          // A counter is the page's own while the rounds are counted. What it ends on is the browser's.
+          const joined = memory.join([cell.value ?? opaque(false), value, opaque(false)], isLast && guard.fromBrowser);
+          memory.set(cell, joined);
+        }
+        return isLast;
+      });
+    }
+    this.guard = outer;
+    this.goOnWithout(this.partialExits.splice(from));
+  }
+
+  private alternatives(guards: Guard[], follow: (index: number) => Exit | undefined): Exit | undefined {
+    const { guard: outer, partialExits } = this;
+    const from = partialExits.length;
+    const exits = guards.map((guard, index) => {
+      guard.others = guards.filter((other) => other !== guard);
+      this.guard = guard;
+      const exit = follow(index);
+      if (exit?.type === 'throw' && (this.attempts === 0 || this.guard.kind === 'catch')) this.guard.throws = true;
+      if (exit) partialExits.push({ exit, guard: this.guard, since: this.memory.checkpoint() });
+      return exit;
+    });
+    this.guard = outer;
+    const added = partialExits.splice(from);
+    if (exits.includes(undefined)) return void this.goOnWithout(added);
+    // Where every arm exits, the one that gets furthest stands for the statement.
+    const last = exits.find((exit) => exit!.type === 'continue') ?? exits.find((exit) => exit!.type !== 'throw');
+    const others = added.filter(({ exit }) => exit !== last && (exit.type !== 'throw' || this.attempts > 0));
+    partialExits.push(...others.map((partial) => ({ ...partial, since: this.memory.checkpoint() })));
+    return last ?? THROWN;
+  }
+
+  /** What follows runs only where none of these exits was taken. */
+  private goOnWithout(partials: PartialExit[]): void {
+    // An exception that nothing catches fails the test, so it decides nothing.
+    const deciding = partials.filter(({ exit }) => exit.type !== 'throw' || this.attempts > 0);
+    const others = deciding.map(({ guard }) => guard);
+    if (!others[0]) return;
+    const fromBrowser = others.some((guard) => guard.fromBrowser || guard.parent!.fromBrowser);
+    this.guard = { ...this.createGuard('rest', others[0], fromBrowser), others };
+    const since = this.memory.checkpoint();
+    for (const partial of deciding) this.partialExits.push({ ...partial, since });
+  }
+}
+
+export function caught(step: Step): Exit | undefined {
+  try {
+    return step();
+  } catch (error) {
+    if (error !== THROWN) throw error;
+    return THROWN;
+  }
+}

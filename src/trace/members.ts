@@ -1,0 +1,122 @@
+import type * as t from '@babel/types';
+import { lastName } from '../analyse/ast.js';
+import { RUNNER_NAMES } from '../harness/patterns.js';
+import { anyTime, type Machine, type Timing } from './machine.js';
+import type { Mutation, Realm, Thing, Value } from './model.js';
+import { derivedFrom, isCallable, isFromBrowser, known, opaque, stringOf, UNDEFINED } from './values.js';
+
+const CONSTANTS = new Map<string, Value>([
+  ['undefined', UNDEFINED],
+  ['NaN', known(NaN)],
+  ['Infinity', known(Infinity)],
+]);
+/** Declaring one of these with `var` reuses a property of the window, which then converts what it is given. */
+export const WINDOW_PROPERTIES =
+  /^(name|status|length|top|location|event|origin|history|screen|frames|closed|external|document|window|on[a-z]+)$/;
+/** Events that end one operation, and so come once for each. */
+const ONE_SHOT_EVENTS = /^(load|error|loadend|abort|success|complete|blocked|upgradeneeded|DOMContentLoaded)$/;
+const TEXT_PROPERTIES = /^(innerHTML|outerHTML|innerText|outerText|textContent|nodeValue|data|text)$/;
+
+export function timingOfEvent(type: string, target: Value): Timing {
+  if (!ONE_SHOT_EVENTS.test(type)) return anyTime(type);
+  const isPage = target.kind === 'realm' || (target.kind === 'opaque' && /^document(\.body)?$/.test(target.path ?? ''));
+  if (isPage && type === 'error') return anyTime('window error');
+  const isCertain = isPage && (type === 'load' || type === 'DOMContentLoaded');
+  return { via: isCertain ? `window ${type}` : type, isAsync: true, isOneShot: true, isCertain, isEvent: !isCertain };
+}
+
+export function noteMutation(machine: Machine, kind: Mutation['kind']): void {
+  const isSure = machine.flow.guard.kind === 'start' && machine.thread.isCertain;
+  machine.mutations.push({ kind, isSure, at: machine.memory.clock });
+}
+
+export function readGlobal(machine: Machine, realm: Realm, name: string, node: t.Node): Value {
+  const own =
+    CONSTANTS.get(name) ?? (WINDOW_PROPERTIES.test(name) ? undefined : machine.read(machine.cellOf(realm, name)));
+  if (own) return own;
+  if (name === 'window' || name === 'self' || name === 'globalThis') return realm;
+  if (name === 'parent' || name === 'top' || (name === 'opener' && realm !== machine.page)) return machine.page;
+  if (RUNNER_NAMES.includes(name)) return machine.createThing(node, { isOpen: true });
+  const declared = realm.cells.get(name)?.value;
+  // A test's own address is no decision of the browser's.
+  return isCallable(declared) ? declared : opaque(name !== 'location', name);
+}
+
+export function readMember(machine: Machine, holder: Value, key: Value, node: t.Node): Value {
+  const name = key.kind === 'known' ? String(key.value) : undefined;
+  if (holder.kind === 'realm' && name !== undefined) return readGlobal(machine, holder, name, node);
+  if (holder.kind === 'thing')
+    return name === undefined ? anyMember(machine, holder, key) : memberOf(machine, holder, name);
+  const text = stringOf(holder);
+  if (text !== undefined && (name === 'length' || typeof (key as { value?: unknown }).value === 'number'))
+    return known(name === 'length' ? text.length : text[Number(name)], true);
+  if (holder.kind !== 'opaque') return opaque();
+  const isItem = name === undefined || name === 'length' || /^\d+$/.test(name);
+  const isPages = !holder.fromBrowser && (isItem || holder.path === 'location') && !isFromBrowser(key);
+  return opaque(!isPages, `${holder.path?.slice(-40) ?? ''}.${name}`);
+}
+
+function memberOf(machine: Machine, thing: Thing, name: string): Value {
+  if (thing.closure && name === 'prototype' && !thing.cells.has(name))
+    machine.put(thing, name, machine.createThing(thing.closure.node.body));
+  for (let holder: Thing | undefined = thing; holder; holder = holder.prototype) {
+    const value = machine.read(machine.cellOf(holder, name));
+    if (holder.isOpen && !holder.closure) return isCallable(value) ? value : opaque();
+    if (value) return value;
+  }
+  const isInherited = thing.closure || thing.promise || thing.pattern || name in (thing.isArray ? [] : {});
+  return isInherited ? opaque() : UNDEFINED;
+}
+
+/** An item of a table, by an index that is not known. */
+function anyMember(machine: Machine, thing: Thing, key: Value): Value {
+  const values = [...thing.cells.values()].flatMap((cell) => machine.read(cell) ?? []);
+  const isPlain = (value: Value, depth = 0): boolean =>
+    value.kind === 'thing'
+      ? depth < 4 &&
+        !value.isOpen &&
+        !isCallable(value) &&
+        [...value.cells.values()].every((cell) => !cell.value || isPlain(cell.value, depth + 1))
+      : !isFromBrowser(machine.noteRead(value));
+  if (!thing.isOpen && values.every((value) => isPlain(value))) return derivedFrom(key);
+  machine.lose(thing);
+  return opaque();
+}
+
+export function writeMember(machine: Machine, holder: Value, key: Value, value: Value, node: t.Node): void {
+  const name = key.kind === 'known' ? String(key.value) : undefined;
+  const isHandler = name !== undefined && /^on[a-z]+$/.test(name) && holder.kind !== 'thing' && isCallable(value);
+  if (isHandler) machine.start(value, timingOfEvent(name.slice(2), holder), node);
+  if (holder.kind === 'realm' && name !== undefined) return machine.write(machine.cellOf(holder, name), value);
+  if (holder.kind === 'thing' && name !== undefined && name !== '__proto__') {
+    if (holder.isArray && name === 'length') machine.lose(holder);
+    const length = holder.isArray && /^\d+$/.test(name) ? machine.read(machine.cellOf(holder, 'length')) : undefined;
+    if (length?.kind === 'known' && Number(name) >= Number(length.value))
+      machine.put(holder, 'length', known(Number(name) + 1));
+    return machine.put(holder, name, value);
+  }
+  if (TEXT_PROPERTIES.test(name ?? '')) noteMutation(machine, stringOf(value) === '' ? 'removes' : 'writes');
+  if (name === 'hidden' || name === 'display') noteMutation(machine, 'removes');
+  if (holder.kind === 'thing') machine.lose(holder);
+  if (!isHandler) machine.lose(value, name);
+}
+
+export function keyOf(
+  machine: Machine,
+  { computed, property }: t.MemberExpression | t.OptionalMemberExpression,
+): Value {
+  return computed ? machine.inspect(property) : known(lastName(property) ?? `#${(property as t.PrivateName).id.name}`);
+}
+
+export function evaluateList(machine: Machine, nodes: (t.Node | null)[]): { values: Value[]; isComplete: boolean } {
+  const values: Value[] = [];
+  let isComplete = true;
+  for (const node of nodes) {
+    const value = node ? machine.evaluate(node.type === 'SpreadElement' ? node.argument : node) : UNDEFINED;
+    const items = node?.type === 'SpreadElement' ? machine.itemsOf(value) : [value];
+    if (!items) machine.lose(value);
+    isComplete &&= items !== undefined;
+    for (const item of items ?? [opaque(isFromBrowser(value))]) values.push(item);
+  }
+  return { values, isComplete };
+}

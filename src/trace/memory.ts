@@ -1,0 +1,137 @@
+import type { Cell, Thread, Value } from './model.js';
+import { isFromBrowser, opaque, UNDEFINED } from './values.js';
+
+/** A point to which writes can be undone. */
+export interface Checkpoint {
+  length: number;
+  at: number;
+}
+
+export type Changes = Map<Cell, Value | undefined>;
+
+/**
+ * Variables and properties. It follows them through branches, and finds those whose value depends on when the browser
+ * runs a callback. Those are `volatile`: a later pass takes them for the browser's from the start.
+ */
+export class Memory {
+  clock = 0;
+  foundVolatile = false;
+  private readonly trail: [Cell, Value | undefined, number][] = [];
+  /** For each loop that is being followed as one round: the cells that it has read before writing them. */
+  readonly rounds: { since: number; carried: Set<Cell> }[] = [];
+
+  /** @param lose is told of each value that can no longer be followed */
+  constructor(
+    private readonly volatile: Set<unknown>,
+    private readonly lose: (value: Value) => void,
+  ) {}
+
+  createCell(key: unknown, { createdAt, thread }: { createdAt: number; thread: Thread }): Cell {
+    return { key, createdAt, creator: thread, setAt: 0, writtenAt: 0, readAt: 0, hasRivalReaders: false };
+  }
+
+  isVolatile(key: unknown): boolean {
+    return this.volatile.size > 0 && this.volatile.has(key);
+  }
+
+  read(cell: Cell, thread: Thread): Value | undefined {
+    if (this.isVolatile(cell.key)) return opaque();
+    const { writer, reader, value } = cell;
+    if (writer && !precedes(writer, cell.writtenAt, thread) && !isUnfollowed(value)) this.markVolatile(cell.key);
+    if (reader && !cell.hasRivalReaders && !precedes(reader, cell.readAt, thread)) cell.hasRivalReaders = true;
+    for (const { since, carried } of this.rounds) if (cell.setAt < since) carried.add(cell);
+    cell.reader = thread;
+    cell.readAt = ++this.clock;
+    return value;
+  }
+
+  write(cell: Cell, value: Value, thread: Thread): void {
+    if (this.isVolatile(cell.key)) return this.lose(value);
+    const { writer, reader } = cell;
+    const isRace =
+      cell.hasRivalReaders ||
+      (reader !== undefined && !precedes(reader, cell.readAt, thread)) ||
+      (writer !== undefined && !precedes(writer, cell.writtenAt, thread)) ||
+      (thread.repeats && !sharesRun(cell.creator, thread));
+    if (isRace && !(isUnfollowed(value) && isUnfollowed(cell.value ?? (cell.key ? UNDEFINED : value))))
+      this.markVolatile(cell.key);
+    // Code that ran before a variable had its first value would fail, so the first needs no order.
+    cell.writtenAt = cell.value === undefined ? 0 : ++this.clock;
+    cell.writer = thread;
+    this.set(cell, value);
+  }
+
+  set(cell: Cell, value: Value | undefined): void {
+    this.trail.push([cell, cell.value, cell.setAt]);
+    cell.setAt = this.clock;
+    cell.value = value;
+  }
+
+  checkpoint(): Checkpoint {
+    return { length: this.trail.length, at: ++this.clock };
+  }
+
+  /** Undoes the writes to what existed at the checkpoint, and returns the values that they had left. */
+  rollBack({ length, at }: Checkpoint): Changes {
+    const changes: Changes = new Map();
+    for (const [cell, old, setAt] of this.trail.splice(length)) {
+      if (cell.createdAt > at || changes.has(cell)) continue;
+      changes.set(cell, cell.value);
+      [cell.value, cell.setAt] = [old, setAt];
+    }
+    return changes;
+  }
+
+  /** Gives each cell what it may hold after one of several alternatives. */
+  merge(alternatives: Changes[], fromBrowser: boolean): void {
+    for (const cell of new Set(alternatives.flatMap((changes) => [...changes.keys()]))) {
+      const values = alternatives.map((changes) => (changes.has(cell) ? changes.get(cell) : cell.value));
+      this.set(cell, this.join(values, fromBrowser));
+    }
+  }
+
+  /** The writes since the checkpoint may or may not have happened. */
+  blur(checkpoint: Checkpoint, fromBrowser: boolean): void {
+    this.merge([this.rollBack(checkpoint), new Map()], fromBrowser);
+  }
+
+  join(values: (Value | undefined)[], fromBrowser: boolean): Value | undefined {
+    const given = values.filter((value) => value !== undefined);
+    const [first] = given;
+    const isSame = (value: Value): boolean =>
+      value === first || (value.kind === 'known' && first!.kind === 'known' && Object.is(value.value, first!.value));
+    // Using an object that was never made would throw.
+    if (!first || (given.every(isSame) && (given.length === values.length || first.kind === 'thing'))) {
+      if (given.some((value) => value !== first)) given.forEach(this.lose);
+      if (first?.kind === 'thing' && given.length < values.length) first.mayBeMissing = true;
+      return first;
+    }
+    given.forEach(this.lose);
+    return opaque(fromBrowser || given.some(isFromBrowser));
+  }
+
+  markVolatile(key: unknown): void {
+    this.foundVolatile ||= !this.volatile.has(key);
+    this.volatile.add(key);
+  }
+}
+
+function isUnfollowed(value: Value | undefined): boolean {
+  return value !== undefined && value.kind === 'opaque' && value.fromBrowser;
+}
+
+/** Whether what `earlier` did at this time is over before anything of `later` starts. */
+export function precedes(earlier: Thread, at: number, later: Thread): boolean {
+  if (earlier === later) return true;
+  let child = later;
+  while (child.parent && child.parent !== earlier && child.startedAt > earlier.startedAt) child = child.parent;
+  return child.parent === earlier && (child.isAsync || at < child.startedAt);
+}
+
+/** Whether each run of `thread` has a run of `creator` to itself. */
+function sharesRun(creator: Thread, thread: Thread): boolean {
+  let current: Thread | undefined = thread;
+  while (current && current !== creator && current.isOneShot && current.guard.repeats === creator.guard.repeats)
+    current = current.parent;
+  return current === creator;
+}

@@ -1,0 +1,220 @@
+import type * as t from '@babel/types';
+import type { Script } from '../analyse/script.js';
+import type { Site } from '../analyse/site.js';
+
+export type Primitive = string | number | boolean | null | undefined;
+
+/** A value that is the same in every browser. */
+export interface Known {
+  kind: 'known';
+  value: Primitive;
+  /** The literal that this very value was written as. */
+  literal?: t.StringLiteral;
+  /** It came out of a call, which a test of the language may be about. */
+  computed?: boolean;
+}
+
+/** A value that the source does not tell. */
+export interface Opaque {
+  kind: 'opaque';
+  /** If not, it is up to the page, as a counter or the argument of a shared helper is. */
+  fromBrowser: boolean;
+  /** How it was reached, such as `Object.keys` or `document.body`. */
+  path?: string;
+  /** The argument with which the page handed it to a shared helper. */
+  argument?: Located;
+}
+
+/** A string of which some parts are known. */
+export interface Text {
+  kind: 'text';
+  parts: (string | Opaque)[];
+  computed?: boolean;
+}
+
+/** An object, array or function that the page made. */
+export interface Thing {
+  kind: 'thing';
+  node: t.Node;
+  cells: Map<string, Cell>;
+  isArray: boolean;
+  createdAt: number;
+  thread: Thread;
+  /** Code that cannot be followed has it, so it may hold anything. */
+  isOpen: boolean;
+  /** Only some runs made it, so a test for it can go either way. */
+  mayBeMissing?: boolean;
+  prototype?: Thing;
+  closure?: Closure;
+  /** For a function that is no code of the page's: what a call does. */
+  native?: (args: Value[]) => Value;
+  promise?: Promised;
+  pattern?: RegExp;
+}
+
+/** The global object of the page, or of one of its frames. */
+export interface Realm {
+  kind: 'realm';
+  cells: Map<string, Cell>;
+}
+
+export type Value = Known | Opaque | Text | Thing | Realm;
+
+export interface Located {
+  node: t.Node;
+  script: Script;
+}
+
+export interface Environment {
+  cells: Map<unknown, Cell>;
+  parent?: Environment;
+  /** Set where a function or a script starts. */
+  owner?: t.Node;
+  self?: Value;
+  args?: Value[];
+  script: Script;
+  realm: Realm;
+  createdAt: number;
+  thread: Thread;
+}
+
+export interface Closure {
+  node: t.Function;
+  environment: Environment;
+}
+
+/** A variable or a property. */
+export interface Cell {
+  /** Undefined until it is first given one. */
+  value?: Value;
+  /** What stands for this cell in every pass: its binding, its name, or the node that made its object. */
+  key: unknown;
+  createdAt: number;
+  creator: Thread;
+  setAt: number;
+  writer?: Thread;
+  writtenAt: number;
+  reader?: Thread;
+  readAt: number;
+  hasRivalReaders: boolean;
+}
+
+/** Code that the browser starts: the page's scripts, a callback, or what follows an `await`. */
+export interface Thread extends Located {
+  parent?: Thread;
+  /** The event, or the function that calls it back. */
+  via: string;
+  /** It cannot start while the code that asked for it still runs. */
+  isAsync: boolean;
+  /** By itself, it runs no more than once for each time that it is asked for. */
+  isOneShot: boolean;
+  /** The runner waits for it. */
+  isCertain: boolean;
+  /** It, or something that leads to it, may run any number of times. */
+  repeats: boolean;
+  startedAt: number;
+  /** The guard under which it was asked for. */
+  guard: Guard;
+  /** The function that it runs. */
+  fn?: t.Node;
+  awaits?: Promised;
+  /** How long timers have waited until it starts, in milliseconds. */
+  delay: number;
+}
+
+/** A stretch of code that may be skipped or repeated. */
+export interface Guard extends Located {
+  /** `rest` follows an early exit. `attempt` is the block of a `try`, which can stop anywhere. */
+  kind: 'start' | 'arm' | 'rest' | 'loop' | 'attempt' | 'catch';
+  parent?: Guard;
+  /** Of those that its node chooses between, which one it is. */
+  index: number;
+  /** One of these runs whenever this one is skipped. */
+  others: Guard[];
+  fromBrowser: boolean;
+  repeats: boolean;
+  /** It ends by throwing. */
+  throws: boolean;
+  /** It holds a `finally` or the like, which takes an exception and tells nobody. */
+  isSilent?: boolean;
+  /** For a loop that counts up to a length: what has that length. */
+  collection?: t.Node;
+}
+
+/** Where an exception goes. */
+export interface Route {
+  /** What takes it here. `swallowed` is code that never reports one. */
+  handler?: Guard | Thread | 'swallowed';
+  next: Route[];
+}
+
+export interface Promised {
+  route: Route;
+  /** All of these are needed for it to be fulfilled. */
+  needs: (Thread | Promised)[];
+  /** Handlers that can fulfil it in their place. */
+  rescuers: Thread[];
+  /** The thread of each call of its `resolve`. */
+  resolvers: Thread[];
+}
+
+/** One call, or one round of a loop, on the way to some code. */
+export interface Place extends Located {
+  parent?: Place;
+  /** The parameters of the call, or the variables of the loop. */
+  values: Map<string, Value>;
+  guard: Guard;
+  thread: Thread;
+  /** Set for a call of a function. */
+  callee?: t.Function;
+  route: Route;
+}
+
+/** A piece of a printed line. */
+export interface Part {
+  /** Undefined where the source does not tell. */
+  text?: string;
+  hole?: Opaque;
+  /** The expression of the site's arguments that it comes from. */
+  gap?: t.Node;
+  /** It is printed as a JSON string. */
+  isQuoted?: boolean;
+}
+
+/** One way for a site to run. Under a guard or a thread that repeats, it stands for any number of runs. */
+export interface Print {
+  site: Site;
+  /** What it prints when all is well, after any `PASS `. */
+  parts: Part[];
+  /** The part of that which also starts its FAIL line. */
+  subject: Part[];
+  /** Whether a pass prints nothing. Undefined where the source does not tell. */
+  isQuiet: boolean | undefined;
+  /** The value of each expression that went into its arguments. */
+  fills: Map<t.Node, Value>;
+  /** What each argument of a check evaluated to. */
+  results: Value[];
+  guard: Guard;
+  thread: Thread;
+  place?: Place;
+  route: Route;
+  at: number;
+}
+
+/** A change that the page makes to the document, and that may show in its text. */
+export interface Mutation {
+  kind: 'writes' | 'removes' | 'edits';
+  isSure: boolean;
+  at: number;
+}
+
+/** What the page may do, as far as its source tells. */
+export interface Trace {
+  prints: Print[];
+  threads: Thread[];
+  mutations: Mutation[];
+  /** The string literals whose text does more than go into a site. */
+  readLiterals: Set<t.Node>;
+  /** In how many ways each `if`, loop and call of a page's function is reached. */
+  decisions: Map<t.Node, number>;
+}

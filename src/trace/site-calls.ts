@@ -1,0 +1,175 @@
+import type * as t from '@babel/types';
+import type { Site } from '../analyse/site.js';
+import { templateOf } from '../analyse/template.js';
+import { argumentRole, checkNamed, type Check } from '../harness/functions.js';
+import type { Machine } from './machine.js';
+import type { Part, Print, Thing, Value } from './model.js';
+import { later } from './promises.js';
+import { isCallable, isComputed, opaque, stringOf, textFrom, truthOf, UNDEFINED } from './values.js';
+
+/** An argument of a site, with the pieces that it is printed as. */
+interface Argument {
+  value: Value;
+  parts: Part[];
+}
+
+export function siteAsValue(machine: Machine, node: t.Node): Value | undefined {
+  const site = machine.setting.sites.get(node);
+  if (!site) return undefined;
+  const message = [{ hole: opaque() }];
+  return machine.createThing(node, {
+    native: () => (note(machine, site, message, message, false, new Map()), UNDEFINED),
+  });
+}
+
+/** Notes what a call of js-test.js prints, and follows the code that it runs. */
+export function callSite(machine: Machine, site: Site): Value {
+  const fills = new Map<t.Node, Value>();
+  const args = site.args.map((node) => readArgument(machine, site, node, fills));
+  const check = site.kind === 'no-op' ? undefined : checkNamed(site.name);
+  if (!check) {
+    const parts = args[0]?.parts ?? [{ text: 'undefined' }];
+    note(machine, site, parts, parts, false, fills);
+    return opaque();
+  }
+  const withRole = (role: string): Argument | undefined =>
+    args.find((_, index) => argumentRole(site.name, index) === role);
+  const quiet = machine.setting.dialect.takesQuiet(site.name) ? withRole('q') : undefined;
+  const isQuiet = check.prints === '' || (quiet ? truthOf(quiet.value) : false);
+  const message = withRole('m');
+  const isOwn = message && truthOf(message.value) !== false && machine.setting.dialect.callsFunctions;
+  const subject = (isOwn || check.prints === '$0' ? message : undefined)?.parts ?? args[0]?.parts ?? [];
+  const values: Value[] = [];
+  const print = (): void =>
+    note(machine, site, printedBy(check, subject, args, values), subject, isQuiet, fills, values);
+
+  if (site.kind === 'run') print();
+  args.forEach((argument, index) => values.push(runArgument(machine, site, argument.value, index)));
+  if (site.kind === 'check') print();
+  if (site.kind !== 'wait-for') return site.kind === 'run' ? values[0]! : UNDEFINED;
+  // What follows a wait runs later, whether or not the check passes.
+  const [next, limit] = args.slice(2).map(({ value }) => value);
+  const delay = limit?.kind === 'known' ? Number(limit.value) : 0;
+  const thread = machine.createThread({ ...later('poll'), delay }, site.node);
+  const result = machine.createPromise(site.node, [thread]);
+  machine.schedule(thread, next, { next: [] }, () => {
+    print();
+    if (isCallable(next)) machine.callBack(next, [], site.node);
+  });
+  return result;
+}
+
+function readArgument(machine: Machine, site: Site, node: t.Node, fills: Map<t.Node, Value>): Argument {
+  if (node.type === 'StringLiteral')
+    return { value: { kind: 'known', value: node.value }, parts: [{ text: node.value }] };
+  const template = templateOf(node);
+  const parts: Part[] = [];
+  let last: Value = UNDEFINED;
+  for (const gap of template) {
+    if (typeof gap === 'string') {
+      parts.push({ text: gap });
+      continue;
+    }
+    last = machine.evaluate(gap);
+    // A test of the language prints what a call gives in order to check it.
+    const isUnderTest =
+      isComputed(last) &&
+      (site.kind === 'print' || site.kind === 'pass') &&
+      !site.fn.script.helper &&
+      !machine.setting.verdictArms.has(site);
+    const isDoubted = machine.setting.isWary && last.kind !== 'thing' && !gap.type.endsWith('Literal');
+    fills.set(gap, isDoubted ? opaque() : last);
+    for (const piece of isDoubted ? [opaque()] : machine.piecesOf(last))
+      parts.push(
+        typeof piece === 'string'
+          ? { text: piece, gap, hole: isUnderTest ? opaque() : undefined }
+          : { hole: piece, gap },
+      );
+  }
+  if (template.length === 1 && template[0] === node) return { value: last, parts };
+  return {
+    value: textFrom(
+      parts.map(({ text, hole }) => text ?? hole!),
+      false,
+    ),
+    parts,
+  };
+}
+
+function runArgument(machine: Machine, site: Site, value: Value, index: number): Value {
+  const { flow, setting } = machine;
+  const role = argumentRole(site.name, index);
+  const isCalled = role === 'f' && isCallable(value) && setting.dialect.callsFunctions;
+  if (!isCalled && !((role === 'c' || role === 'f') && (value.kind === 'text' || stringOf(value) !== undefined)))
+    return value.kind === 'opaque' ? opaque() : value;
+  let result: Value = opaque();
+  // The harness takes the exception, and for some checks that is a pass.
+  const isExpected = index === 0 && /^should(Throw|Reject)/.test(site.name);
+  const checkpoint = isExpected ? machine.memory.checkpoint() : undefined;
+  flow.apart(flow.guard, isExpected ? { handler: 'swallowed', next: [] } : flow.route, () => {
+    result = isCalled ? machine.language.call(machine, value, [], site.node) : machine.language.runCode(machine, value);
+    return undefined;
+  });
+  if (checkpoint) machine.memory.blur(checkpoint, true);
+  return result;
+}
+
+const pieces = new Map<string, string[]>();
+
+function printedBy({ prints }: Check, subject: Part[], args: Argument[], results: Value[]): Part[] {
+  if (!pieces.has(prints)) pieces.set(prints, prints.split(/([$#]\d|\*)/).filter(Boolean));
+  const parts: Part[] = [];
+  for (const piece of pieces.get(prints)!) {
+    const argument = /^[$#]\d$/.test(piece)
+      ? (args[Number(piece[1])] ?? { value: UNDEFINED, parts: [{ text: 'undefined' }] })
+      : undefined;
+    if (piece === '$0') parts.push(...subject);
+    else if (piece === '*') parts.push({});
+    else if (isCallable(argument?.value)) parts.push(resultOf(argument.value, results[Number(piece[1])]));
+    else if (!argument) parts.push({ text: piece });
+    else if (piece[0] === '$' || (argument.value.kind === 'known' && stringOf(argument.value) === undefined))
+      parts.push(...argument.parts);
+    else parts.push({ text: '"' }, ...argument.parts.map(quoted), { text: '"' });
+  }
+  return parts;
+}
+
+/** Of a function in the place of the expected code, the harness prints what it returns. */
+function resultOf({ closure }: Thing, result: Value | undefined): Part {
+  const body = closure?.node.body;
+  return result?.kind === 'opaque' && body && body.type !== 'BlockStatement' ? { hole: result, gap: body } : {};
+}
+
+function quoted(part: Part): Part {
+  return { ...part, text: part.text && JSON.stringify(part.text).slice(1, -1), isQuoted: true };
+}
+
+function note(
+  machine: Machine,
+  site: Site,
+  parts: Part[],
+  subject: Part[],
+  isQuiet: boolean | undefined,
+  fills: Print['fills'],
+  results: Value[] = [],
+): void {
+  const { flow, thread, place, memory } = machine;
+  const silence =
+    site.kind !== 'print' && site.kind !== 'fail' && site.kind !== 'run'
+      ? machine.page.cells.get('silentTestPass')?.value
+      : undefined;
+  if (silence && machine.setting.dialect.provides('silentTestPass')) isQuiet ||= truthOf(silence);
+  machine.prints.push({
+    site,
+    parts,
+    subject,
+    isQuiet,
+    fills,
+    results,
+    guard: flow.guard,
+    thread,
+    place,
+    route: flow.route,
+    at: ++memory.clock,
+  });
+}

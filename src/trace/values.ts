@@ -1,0 +1,112 @@
+import type { Closure, Known, Opaque, Primitive, Text, Thing, Value } from './model.js';
+
+const MAX_PARTS = 400;
+const MAX_TEXT_LENGTH = 200_000;
+
+export const UNDEFINED: Known = { kind: 'known', value: undefined };
+
+export function known(value: Primitive, computed?: boolean): Known {
+  return { kind: 'known', value, computed };
+}
+
+export function opaque(fromBrowser = true, path?: string): Opaque {
+  return { kind: 'opaque', fromBrowser, path };
+}
+
+export function isFromBrowser(value: Value): boolean {
+  if (value.kind === 'opaque') return value.fromBrowser;
+  if (value.kind === 'text') return value.parts.some((part) => typeof part !== 'string' && part.fromBrowser);
+  return value.kind === 'thing' && (value.mayBeMissing === true || (value.isOpen && !isCallable(value)));
+}
+
+/** What an operation that cannot be followed makes of these values. */
+export function derivedFrom(...values: Value[]): Opaque {
+  return opaque(values.some((value) => value.kind === 'thing' || isFromBrowser(value)));
+}
+
+export function isCallable(value: Value | undefined): value is Thing & ({ closure: Closure } | { native: object }) {
+  return value?.kind === 'thing' && (value.closure !== undefined || value.native !== undefined);
+}
+
+function isUnsure(value: Value): boolean {
+  return value.kind === 'opaque' || (value.kind === 'thing' && value.mayBeMissing === true);
+}
+
+/** Undefined where the source does not tell. */
+export function truthOf(value: Value): boolean | undefined {
+  if (value.kind === 'known') return Boolean(value.value);
+  if (value.kind === 'text') return value.parts.some((part) => typeof part === 'string') || undefined;
+  return isUnsure(value) ? undefined : true;
+}
+
+export function stringOf(value: Value | undefined): string | undefined {
+  return value?.kind === 'known' && typeof value.value === 'string' ? value.value : undefined;
+}
+
+export function isString(value: Value): boolean {
+  return value.kind === 'text' || stringOf(value) !== undefined;
+}
+
+export function isComputed(value: Value): boolean {
+  return (value.kind === 'known' || value.kind === 'text') && value.computed === true;
+}
+
+export function textFrom(pieces: Text['parts'], computed: boolean): Value {
+  const parts: Text['parts'] = [];
+  for (const piece of pieces) {
+    const last = parts.at(-1);
+    if (typeof piece === 'string' && typeof last === 'string') parts[parts.length - 1] = last + piece;
+    else if (piece !== '') parts.push(piece);
+  }
+  const [first = ''] = parts;
+  if (parts.length > MAX_PARTS || (typeof first === 'string' && first.length > MAX_TEXT_LENGTH)) return opaque();
+  return parts.length <= 1 && typeof first === 'string' ? known(first, computed) : { kind: 'text', parts, computed };
+}
+
+const OPERATORS: Record<string, (a: number, b: number) => Primitive> = {
+  '+': (a, b) => a + b,
+  '-': (a, b) => a - b,
+  '*': (a, b) => a * b,
+  '/': (a, b) => a / b,
+  '%': (a, b) => a % b,
+  '**': (a, b) => a ** b,
+  '&': (a, b) => a & b,
+  '|': (a, b) => a | b,
+  '^': (a, b) => a ^ b,
+  '<<': (a, b) => a << b,
+  '>>': (a, b) => a >> b,
+  '>>>': (a, b) => a >>> b,
+  '<': (a, b) => a < b,
+  '<=': (a, b) => a <= b,
+  '>': (a, b) => a > b,
+  '>=': (a, b) => a >= b,
+  '==': (a, b) => a == b,
+  '!=': (a, b) => a != b,
+  '===': (a, b) => a === b,
+  '!==': (a, b) => a !== b,
+};
+
+/** Any binary operation but the joining of strings. */
+export function operate(operator: string, left: Value, right: Value): Value {
+  const apply = OPERATORS[operator];
+  if (apply && left.kind === 'known' && right.kind === 'known')
+    return known(apply(left.value as number, right.value as number), left.computed || right.computed);
+  const isNullish = (value: Value): boolean => value.kind === 'known' && value.value == null;
+  const isPresent = (value: Value): boolean => value.kind !== 'known' && !isUnsure(value);
+  if (/^[=!]=/.test(operator) && ((isNullish(left) && isPresent(right)) || (isPresent(left) && isNullish(right))))
+    return known(operator.startsWith('!'));
+  return derivedFrom(left, right);
+}
+
+export function operateOn(operator: string, value: Value): Value {
+  if (operator === 'void') return UNDEFINED;
+  const truth = truthOf(value);
+  if (operator === '!') return truth === undefined ? derivedFrom(value) : known(!truth, isComputed(value));
+  if (operator === 'typeof' && !isUnsure(value)) {
+    const type = value.kind === 'known' ? typeof value.value : value.kind === 'text' ? 'string' : 'object';
+    return known(isCallable(value) ? 'function' : type, true);
+  }
+  if (value.kind !== 'known') return derivedFrom(value);
+  const number = Number(value.value);
+  return known(operator === '-' ? -number : operator === '~' ? ~number : number, value.computed);
+}

@@ -1,0 +1,41 @@
+import type { Rule } from '../src/edit/draft.js';
+import { mentions } from '../src/plan/reach.js';
+import { attributeOf } from '../src/read/markup.js';
+import { isSupportFunction } from './support-file.js';
+
+const SEES_WHOLE_PAGE =
+  /\b(body|documentElement)\.((scroll|offset|client)(Height|Width)|lastChild|lastElementChild|children|childNodes|inner(Text|HTML)|textContent)\b|\bscroll(To|By)\(/;
+
+/** Tells the harness and the runner what this page needs of them, and supplies the utilities that it uses. */
+export const settings: Rule = (draft) => {
+  const { analysis, account, lifecycle, baseline, renames, helpers } = draft.plan;
+  const { document, program, dialect, namesInChecks } = analysis;
+  for (const [name, becomes] of renames.utilities) {
+    const isUsed =
+      namesInChecks.has(name) || program.globalRefs(name).some(({ scope }) => !helpers.has(scope.fn.script));
+    if (isUsed && isSupportFunction(becomes)) draft.need(becomes);
+  }
+  if (!document) return;
+  // testharness.js writes into any #log, and otherwise adds one as soon as the page is parsed.
+  const ownsLog = document.markup.elements.some((element) => attributeOf(element, 'id')?.value === 'log');
+  const readsText = account.pageText.lines !== undefined || account.pageText.isScreened;
+  if (
+    (ownsLog && mentions(analysis, /\blog\b/)) ||
+    readsText ||
+    (lifecycle.form !== 'sync' && mentions(analysis, SEES_WHOLE_PAGE))
+  )
+    draft.prelude.push(() => 'setup({ output: false });');
+  if (analysis.isMuteFrame)
+    draft.prelude.push(() => '// The parent listens for messages of its own.\nsetup({ message_events: [] });');
+  if (
+    dialect.provides('isJsTest') &&
+    mentions(analysis, /\bisJsTest\b/) &&
+    !program.globalRefs('isJsTest').some(({ writes }) => writes)
+  )
+    draft.prelude.push(
+      () =>
+        '// A helper picks its code by this flag, and the code that it picks has been migrated.\nvar isJsTest = true;',
+    );
+  if (baseline?.lines.some(({ author, text }) => author === 'runner' && /^(ALERT|CONFIRM|PROMPT)/.test(text)))
+    draft.prelude.push(() => 'window.testRunner?.setDumpJavaScriptDialogs?.(true);');
+};
