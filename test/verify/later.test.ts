@@ -29,6 +29,7 @@ async function migratedTree() {
   return { root, run, hasBaseline: () => fs.existsSync(path.join(root, 'fast/a-expected.txt')) };
 }
 
+// The second commit edits the page, so its ledger no longer holds.
 it.each([0, 2])('verifies a migrated page against git after %i commits, and settles its baseline', async (commits) => {
   const { root, run, hasBaseline } = await migratedTree();
   for (let count = 0; count < commits; count++) {
@@ -37,7 +38,11 @@ it.each([0, 2])('verifies a migrated page against git after %i commits, and sett
   }
   expect(await run({ dryRun: true })).toMatchObject({ changes: [{ action: 'delete', appliedTo: undefined }] });
   expect(hasBaseline()).toBe(true);
-  expect(await run()).toMatchObject({ status: 'skipped', verification: { status: 'verified' }, warnings: [] });
+  expect(await run()).toMatchObject({
+    status: 'skipped',
+    verification: { status: 'verified', paired: commits === 0 },
+    warnings: [],
+  });
   expect(hasBaseline()).toBe(false);
   expect((await run()).verification).toBeUndefined();
 });

@@ -87,6 +87,16 @@ describe.for(['browser', 'shell'] as const)('pairing in the %s', (runner) => {
     expect(await verify(withLedger(candidate, [[check, assertion, ...names]]))).toMatchObject(PAIRED);
   });
 
+  it('lets the two arms of one call share its runs', async () => {
+    const call = '(each ? shouldBeTrue : shouldBeFalse)("each")';
+    const after = subtests('for (each of [true, false]) if (each) assert_true(each); else assert_false(each);');
+    const paired = withLedger(pairOf(root, `for (each of [true, false]) ${call};`, after), [
+      [call, 'assert_true(each)', 'assert_true'],
+      [call, 'assert_false(each)', 'assert_false'],
+    ]);
+    expect(await verify(paired)).toMatchObject(PAIRED);
+  });
+
   it('sees a check that runs inside another', async () => {
     const before = 'function inner() { shouldBeNull("null"); } shouldNotThrow("inner()");';
     const paired = withLedger(pairOf(root, before, subtests('if (0) assert_equals(null, null);')), [

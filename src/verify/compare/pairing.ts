@@ -17,9 +17,16 @@ export interface Pairing {
   isComplete: boolean;
 }
 
+/** What ran at one site, and at its counterparts. `(a ? shouldBeTrue : shouldBeFalse)(…)` has a pair for each arm. */
 interface Tally {
+  pairs: [CheckPair, ...CheckPair[]];
   checks: Call[];
   assertions: Call[];
+}
+
+interface Counterpart {
+  pair: CheckPair;
+  tally: Tally;
 }
 
 /** Holds each check that the old page ran to the assertions that ran at its counterpart. */
@@ -31,12 +38,12 @@ export function pairChecks(before: Observation, after: Observation, claims: Clai
   // Where a check's own expression throws, its subtest fails before the assertion is called.
   let throwsLeft = Math.max(0, reportedFailures(after) - after.failedAssertions.length);
   let owed = 0;
-  for (const [pair, tally] of tallies) {
-    if (pair.assertions.length === 0) continue;
+  for (const tally of tallies) {
+    if (tally.pairs.some((pair) => pair.assertions.length === 0)) continue;
     const failed = failures(tally.checks).length;
     const missing = tally.checks.length - tally.assertions.length;
     const thrown = Math.max(0, missing, failed - failures(tally.assertions).length);
-    if (thrown > Math.min(failed, throwsLeft)) return { isComplete, fault: describeLoss(pair, tally) };
+    if (thrown > Math.min(failed, throwsLeft)) return { isComplete, fault: describeLoss(tally) };
     throwsLeft -= thrown;
     owed += tally.checks.length - Math.max(0, missing);
   }
@@ -49,7 +56,7 @@ export function pairChecks(before: Observation, after: Observation, claims: Clai
     : { isComplete };
 }
 
-function tallyChecks(before: Observation, claims: Claims): { tallies: Map<CheckPair, Tally>; unpaired: Call[] } {
+function tallyChecks(before: Observation, claims: Claims): { tallies: Tally[]; unpaired: Call[] } {
   const sites = new Places(
     claims.ledger.pairs.map((pair) => [pair.site, pair]),
     claims.oldText,
@@ -57,26 +64,27 @@ function tallyChecks(before: Observation, claims: Claims): { tallies: Map<CheckP
   const tallies = new Map<CheckPair, Tally>();
   const unpaired: Call[] = [];
   for (const check of before.checks) {
-    const pair = check.stack[0] && innermost(sites.at(check.stack[0]));
-    if (pair && !tallies.has(pair)) tallies.set(pair, { checks: [], assertions: [] });
+    const [pair, ...others] = check.stack[0] ? innermost(sites.at(check.stack[0])) : [];
+    if (pair && !tallies.has(pair)) tallies.set(pair, { pairs: [pair, ...others], checks: [], assertions: [] });
     if (pair) tallies.get(pair)?.checks.push(check);
     else if (needsAssertion(check)) unpaired.push(check);
   }
-  return { tallies, unpaired };
+  return { tallies: [...tallies.values()], unpaired };
 }
 
 /** A check may have another among its arguments. */
-function innermost(pairs: CheckPair[]): CheckPair | undefined {
-  return pairs.sort(({ site: a }, { site: b }) => b.line - a.line || b.column - a.column)[0];
+function innermost(pairs: CheckPair[]): CheckPair[] {
+  const order = ({ site: a }: CheckPair, { site: b }: CheckPair): number => b.line - a.line || b.column - a.column;
+  return pairs.sort(order).filter((pair) => order(pair, pairs[0] ?? pair) === 0);
 }
 
 function tallyAssertions(
   after: Observation,
-  tallies: Map<CheckPair, Tally>,
+  tallies: Tally[],
   { ledger, newText }: Claims,
 ): { pinsThatRan: Set<Span>; unpinned: number } {
   const counterparts = new Places(
-    [...tallies.keys()].map((pair) => [pair.counterpart, pair]),
+    tallies.flatMap((tally) => tally.pairs.map((pair): [Span, Counterpart] => [pair.counterpart, { pair, tally }])),
     newText,
   );
   const pins = new Places(
@@ -89,9 +97,9 @@ function tallyAssertions(
     const heldPins = assertion.stack.flatMap((frame) => pins.at(frame));
     heldPins.forEach((pin) => pinsThatRan.add(pin));
     const pairs = assertion.stack
-      .map((frame) => counterparts.at(frame).filter((pair) => pair.assertions.includes(assertion.name)))
+      .map((frame) => counterparts.at(frame).filter(({ pair }) => pair.assertions.includes(assertion.name)))
       .find((found) => found.length > 0);
-    pairs?.forEach((pair) => tallies.get(pair)?.assertions.push(assertion));
+    for (const tally of new Set(pairs?.map((found) => found.tally))) tally.assertions.push(assertion);
     if (pairs || heldPins.length === 0) unpinned++;
   }
   return { pinsThatRan, unpinned };
@@ -101,7 +109,9 @@ function failures(calls: Call[]): Call[] {
   return calls.filter(({ outcome }) => outcome !== 'pass');
 }
 
-function describeLoss({ site, counterpart, assertions: names }: CheckPair, { checks, assertions }: Tally): string {
+function describeLoss({ pairs, checks, assertions }: Tally): string {
+  const [{ site, counterpart }] = pairs;
+  const names = pairs.flatMap((pair) => pair.assertions);
   const isMissing = assertions.length < checks.length;
   const { name, code } = (isMissing ? checks[assertions.length] : failures(checks).at(-1)) as Call;
   const check = `${name}(${code ? JSON.stringify(code) : '…'}) at ${placeOf(site)}`;
