@@ -12,6 +12,8 @@ const URL_START = /(?<=["'`(=])[^"'`(=<>\n]*$/;
 const LONGEST_URL = 256;
 /** Each runner brings its own. */
 const HARNESS = /(?:^|[/\\])(?:js-test(?:-pre|-post)?|testharness(?:report)?|testdriver(?:-vendor|-actions)?)\.js$/i;
+/** A page uses only part of it, so what the rest needs says nothing about the page. */
+const SUPPORT_FILE = 'testharness-extras.js';
 
 export interface Need {
   /** Absolute path. */
@@ -56,7 +58,7 @@ export class PageFiles {
 
   /** Other documents may be tests that link to one another, and following those would take in a whole suite. */
   private holdsHelperCode(file: string): boolean {
-    if (isScript(file)) return true;
+    if (isScript(file)) return path.basename(file) !== SUPPORT_FILE;
     const folders = path.relative(this.root, file).split(path.sep);
     return isDocument(file) && folders.some((name) => this.helperFolders.includes(name));
   }

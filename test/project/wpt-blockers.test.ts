@@ -66,3 +66,9 @@ test('helpers count for their APIs, and for their place or else their lint', () 
 test('a string of four million escapes is searched like any other', () => {
   expect(blockersOf({ 'dom/a.html': script(`"${'\\n'.repeat(4e6)}";\nwindow.internals;`) })).toEqual(['internals']);
 });
+
+test('the support file counts for its place, and not for APIs that the page may never reach', () => {
+  const page = '<script src="../resources/testharness-extras.js"></script>';
+  const blockers = blockersOf({ 'dom/a.html': page, 'resources/testharness-extras.js': 'GCController.collect();' });
+  expect(blockers).toEqual(['resources/testharness-extras.js']);
+});
