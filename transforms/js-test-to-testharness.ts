@@ -6,6 +6,7 @@ import { BaselineCopies } from '../src/find/baselines.js';
 import { baselineOf, isDocument } from '../src/find/paths.js';
 import { TreeReader } from '../src/find/read-file.js';
 import { findRoots } from '../src/find/root.js';
+import { isTestFile } from '../src/find/test-files.js';
 import { migratePage } from '../src/migrate-page.js';
 import { migrateScript } from '../src/migrate-script.js';
 import { Declined } from '../src/model/declined.js';
@@ -15,7 +16,8 @@ import { REFUSALS } from '../src/model/refusals.js';
 /** Runs all the rules on one page or one stand-alone test script, under the jscodeshift command. */
 export default function transform({ path, source }: FileInfo, api: API): string | undefined {
   try {
-    return isDocument(path) ? migrateLonePage(nodePath.resolve(path), source, api) : migrateScript(path, source);
+    const isPage = isDocument(path) || isTestFile(path);
+    return isPage ? migrateLonePage(nodePath.resolve(path), source, api) : migrateScript(path, source);
   } catch (error) {
     if (!(error instanceof Declined || error instanceof FileError)) throw error;
     const { file, line, column, code, message } = error instanceof Declined ? error.refusal : error.toRefusal();

@@ -52,8 +52,9 @@ export async function migrateTransformed(
 
 function holdsPageCode(file: string, request: PageRequest): boolean {
   if (/\.m?js$/i.test(file)) return !HARNESS_FILE.test(path.basename(file));
+  if (file === request.path) return isDocument(file) || /\.xml$/i.test(file);
   // A document with a baseline is another test, which the page only mentions.
-  return isDocument(file) && (file === request.path || !request.read(baselineOf(file)));
+  return isDocument(file) && !request.read(baselineOf(file));
 }
 
 function isChanged({ original, text }: TransformedFile): boolean {

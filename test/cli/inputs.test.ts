@@ -27,6 +27,19 @@ test('--check takes changed files from outside the root, as long as they are no 
   expect(run(tree, '--check --root tests source.cc tests/plain.html').status).toBe(0);
 });
 
+test('--check passes no kind of js-test page', () => {
+  const tag = '<script src="resources/js-test.js"></script>';
+  const pages = {
+    'a.mht': 'Content-Transfer-Encoding: quoted-printable\n\n<script src=3D"resources/js-=\ntest.js"></script>',
+    'a.php': `<?php header('Vary: *'); ?>${tag}`,
+    'a.pl': `print <<END;\n${tag}\nEND\n`,
+    'a.xml': `<html xmlns="http://www.w3.org/1999/xhtml">${tag}</html>`,
+    'a.xsl': `<xsl:stylesheet><xsl:template match="/">${tag}</xsl:template></xsl:stylesheet>`,
+    'written.html': `<script>document.write('${tag.replace('</', '<\\/')}')</script>`,
+  };
+  expect(run(treeWith(pages), '--check .')).toMatchObject({ status: 1, stdout: `${Object.keys(pages).join('\n')}\n` });
+});
+
 test('paths come from standard input and from files', () => {
   const tree = treeWith({ ...FILES, list: 'a.html\n', empty: '' });
   expect(run(tree, '--check --paths-from - --paths-from list', '"caf\\303\\251.html"\n').stdout).toBe(

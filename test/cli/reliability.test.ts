@@ -151,7 +151,7 @@ describe.skipIf(process.platform === 'win32')('Ctrl-C', () => {
     const tree = treeWith({
       ...SAMPLE,
       'a.html': jsTestPage(
-        `jsTestIsAsync = true;\nsetTimeout(function () {\n  ${CHECK}\n  finishJSTest();\n}, 500000);`,
+        `jsTestIsAsync = true;\nsetTimeout(function () {\n  shouldBe("1 + 1", "2");\n  finishJSTest();\n}, 500000);`,
       ),
     });
     const before = tree.snapshot();

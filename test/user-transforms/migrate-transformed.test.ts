@@ -44,9 +44,9 @@ test('scripts, handlers and helpers are transformed, and every other byte stays'
   });
 });
 
-test('the script of an XML page is decoded and escaped again', async () => {
+test.each(['a.svg', 'a.xml'])('the script of %s is decoded and escaped again', async (name) => {
   const page = '<svg><script>mustHold("1 &lt; 2");</script><script><![CDATA[mustHold("1 < 2");]]></script></svg>';
-  expect(await editsOf({ 'a.svg': page })).toEqual({ 'a.svg': page.replaceAll('mustHold', 'shouldBeTrue') });
+  expect(await editsOf({ [name]: page })).toEqual({ [name]: page.replaceAll('mustHold', 'shouldBeTrue') });
 });
 
 test('the harness and other tests are left alone', async () => {
