@@ -87,19 +87,21 @@ class Trial {
     return verification.status === 'mismatch' ? this.settle(before) : verification;
   }
 
+  /** The first plan's mismatch has ruled out the browser's state, and a fresh one costs as much as several pages. */
   async underNewPlan(): Promise<Verification> {
-    const before = await this.run('old', true);
-    return this.doubtAbout(before) ? inconclusive(FLAKY_OLD, before) : this.confirm(before);
+    let before = await this.run('old');
+    if (before.ending === 'timeout') before = await this.run('old');
+    return this.doubtAbout(before) ? inconclusive(FLAKY_OLD, before) : this.confirm(before, false);
   }
 
   private async settle(earlier: Observation): Promise<Verification> {
     const before = await this.run('old', true);
-    return this.isSame(earlier, before) ? this.confirm(before) : inconclusive(FLAKY_OLD, earlier);
+    return this.isSame(earlier, before) ? this.confirm(before, true) : inconclusive(FLAKY_OLD, earlier);
   }
 
   /** One agreement after a disagreement could be a race that went the other way, so it takes two in a row. */
-  private async confirm(earlier: Observation): Promise<Verification> {
-    const first = compare(earlier, await this.run('new', true), this.terms);
+  private async confirm(earlier: Observation, isFresh: boolean): Promise<Verification> {
+    const first = compare(earlier, await this.run('new', isFresh), this.terms);
     if (first.status !== 'verified') return first;
     const before = await this.run('old', true);
     if (!this.isSame(earlier, before)) return inconclusive(FLAKY_OLD, earlier);

@@ -47,6 +47,7 @@ it.each([
 
 it.each([
   ['PPPP', 'FFPP', 'mismatch, verified'],
+  ['PPTP', 'FFF', 'mismatch, mismatch'],
   ['PPPP', 'FFPF', 'mismatch, mismatch flaky'],
   ['PPPF', 'FFP', 'mismatch, inconclusive flaky'],
 ])('does not take one lucky run of a more cautious plan: %s and %s', async (olds, news, expected) => {
