@@ -9,7 +9,8 @@ const CHUNK_SIZE = 50;
 /** Below this a thread costs more to start and warm up than it saves. */
 const MIN_PAGES_PER_THREAD = 200;
 const MAX_DEFAULT_JOBS = 8;
-const CHUNKS_AHEAD_PER_THREAD = 4;
+/** Outcomes come in order, so the other threads need this much to do while one is on a slow page. */
+const CHUNKS_AHEAD_PER_THREAD = 16;
 
 type Pool = ThreadPool<Batch, (Outcome | undefined)[]>;
 
