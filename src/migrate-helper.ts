@@ -1,5 +1,6 @@
 import { analyse, type Subject } from './analyse/analyse.js';
 import type { Script } from './analyse/script.js';
+import { withArms } from './analyse/site.js';
 import type { Written } from './edit/draft.js';
 import type { Dialect } from './harness/dialect.js';
 import { IMPORTS_HARNESS } from './harness/patterns.js';
@@ -50,6 +51,7 @@ export function migrateHelper(
     assumptions: plan.inlinings.assumptions,
     renames: plan.renames.globals,
     opensSubtests: plan.subtests.some(({ wrapper }) => wrapper === 'test'),
+    nonFatal: new Set(plan.subtests.flatMap(({ assertions }) => assertions.flatMap(({ site }) => (site ? withArms(site).map(({ node }) => node.start!) : [])))),
     evaluates: plan.inlinings.evaluates,
   };
   kept.delete(path);

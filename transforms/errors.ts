@@ -36,7 +36,7 @@ export const errors: Rule = (draft) => {
       const call = test
         ? `${test}.step(() => ${assertion})`
         : isAtRisk
-          ? `${host}${draft.need('uncatchable')}(() => ${assertion})`
+          ? `${host}${draft.need('non_fatal')}(() => ${assertion})`
           : assertion;
       if (node.type === 'CallExpression') return call;
       if (kind === 'fail') return test ? `${test}.step_func(reason => ${assertion})` : `reason => ${call}`;

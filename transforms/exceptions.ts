@@ -4,6 +4,7 @@ import { textOf } from '../src/ledger/evidence.js';
 import type { Claim } from '../src/ledger/match.js';
 import { mentions } from '../src/plan/reach.js';
 import { unusedName } from '../src/plan/renames.js';
+import { isString } from '../src/trace/values.js';
 import type { CheckCall } from './check-call.js';
 import { asFunction, operand } from './code-strings.js';
 
@@ -19,7 +20,8 @@ export function assertThrows(check: CheckCall): string {
   const expected = site.args[1] && check.argument(1);
   const run = asFunction(check.code, false);
   if (expected && expected.text !== 'undefined') {
-    if (check.isAlways(expected, 'string')) return check.call('assert_throws_message', expected, run);
+    const results = draft.plan.account.evidence.printsOf(site).map((print) => print.results[1]);
+    if (check.isAlways(expected, 'string') || (results.length > 0 && results.every((result) => result && isString(result)))) return check.call('assert_throws_message', expected, run);
     return check.assert('assert_true', `${check.call('thrown_by', run)} == ${operand(expected)}`, check.description);
   }
   const thrown = check.claims.flatMap((claim) => exceptionIn(claim) ?? []);

@@ -1,8 +1,11 @@
 import { isConditional, isInLoop } from '../src/analyse/control-flow.js';
 import type { Draft, Rule } from '../src/edit/draft.js';
 import { indentRest, type Style } from '../src/edit/style.js';
+import { checksumOf } from './support-file.js';
 
 const MAX_LISTED_REPEATS = 3;
+/** Nobody reviews a longer list. */
+const MAX_LISTED_LINES = 300;
 
 /** Asserts, when all else is over, what only the baseline used to check. */
 export const finalChecks: Rule = (draft) => {
@@ -62,7 +65,9 @@ export function finalStatements(draft: Draft, style: Style): string[] {
     const { entries } = list;
     const isCount = entries.length > MAX_LISTED_REPEATS && entries.every((entry) => entry === entries[0]);
     const expected = isCount ? `Array(${entries.length}).fill(${style.quoteAscii(entries[0]!)})` : style.list(entries);
-    statements.push(draft.note('list', undefined, `assert_array_equals(${draft.listName}, ${expected});`));
+    const isTooLong = !isCount && entries.length > MAX_LISTED_LINES;
+    const assertion = isTooLong ? `assert_equals(${draft.need('checksum_of')}(${draft.listName}), ${checksumOf(entries)});` : `assert_array_equals(${draft.listName}, ${expected});`;
+    statements.push(...(isTooLong ? [`assert_equals(${draft.listName}.length, ${entries.length});`] : []), draft.note('list', undefined, assertion));
   } else if (screensList) statements.push(draft.note('list', undefined, noFailureIn(draft.need('logged_lines'))));
   if (pageText.lines)
     statements.push(

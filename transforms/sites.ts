@@ -12,6 +12,7 @@ import { asFunction, inline, operand } from './code-strings.js';
 import { describeAssertions } from './descriptions.js';
 import { dropCall, effectsOf, messageOf, shownText } from './messages.js';
 import { pinsOf } from './pins.js';
+import { namesOf } from './subtest-names.js';
 import { assertVerdict } from './verdicts.js';
 
 /** Turns each check, verdict and message into assertions, plain code or a comment. */
@@ -24,21 +25,12 @@ export const sites: Rule = (draft) => {
       .filter(({ label, wrapper }) => !label && wrapper === 'test' && subtests.length > 1)
       .map(({ nodes }) => nodes[0]),
   );
-  const naming = new Set(
-    subtests.flatMap(({ label, assertions, wrapper }) =>
-      wrapper !== 'test'
-        ? []
-        : [
-            label && 'heading' in label ? label.heading : undefined,
-            assertions.length === 1 ? assertions[0]!.site : undefined,
-          ],
-    ),
-  );
+  const naming = new Set(subtests.flatMap(({ assertions, wrapper }) => (wrapper === 'test' && assertions.length === 1 ? [assertions[0]!.site] : [])));
   const descriptions = describeAssertions(draft);
   for (const site of draft.plan.sites) {
     const purpose = purposes.get(site);
     if (purpose) {
-      const isLabel = purpose !== 'spacer' && !naming.has(site);
+      const isLabel = purpose !== 'spacer' && !naming.has(site) && !namesOf(draft).usesHeading(site);
       dropCall(
         draft.of(site.fn.script),
         site,
@@ -94,7 +86,11 @@ function replaceSite(draft: Draft, site: Site, { namesSubtest, soleStatements, d
           : writeCheck(check);
     const shown = main ?? check.before[0];
     if (shown !== undefined) draft.note(site, { node: site.node, script: site.fn.script }, shown);
-    return { lead, main, trail: site.verdict ? pinsOf(check, site.verdict.pass) : [] };
+    // A check printed its line after its code had run, and so after any callback that this set off.
+    const { marks } = draft.plan.account;
+    const isLate = site.kind === 'check' && marks.of(site)?.kind === 'label' && !draft.plan.account.mayFail(site) && sourceOf(site.fn.script, site.args[0] ?? site.node).includes('(');
+    const late = isLate ? lead.filter((text) => text === draft.written.get(marks.of(site)!)?.text) : [];
+    return { lead: lead.filter((text) => !late.includes(text)), main, trail: site.verdict ? pinsOf(check, site.verdict.pass) : late };
   };
   if (!statement) {
     return script.replace(site.node, () => {
@@ -126,7 +122,7 @@ function valueOfRun(check: CheckCall, text: string): string {
     uncaughtErrors === 'tolerated' ||
     account.mayFail(site) ||
     account.evidence.printsOf(site).some(({ route }) => account.control.isSwallowed(route));
-  if (isAtRisk) return check.call('uncatchable', asFunction(code, true));
+  if (isAtRisk) return check.call('non_fatal', asFunction(code, true));
   const isWholeValue = /^(VariableDeclarator|AssignmentExpression|ReturnStatement)$/.test(parentOf(site.node)!.type);
   return code.value && code.statements.length === 0 && !isWholeValue ? operand(code.value) : text;
 }

@@ -19,9 +19,17 @@ import { isKnownBefore, tidy, variablesOf, type Name, type Variable } from './na
 const MAX_NAME_LENGTH = 120;
 const MAX_CONTEXT_LENGTH = 70;
 
+const namesByDraft = new WeakMap<Draft, SubtestNames>();
+
+export function namesOf(draft: Draft): SubtestNames {
+  return namesByDraft.get(draft) ?? namesByDraft.set(draft, new SubtestNames(draft)).get(draft)!;
+}
+
 /** Gives each subtest a name that is unique in its page, the same on every run, and made of the page's own words. */
 export class SubtestNames {
   private readonly taken = new Set<string>();
+  private readonly plain = new Set<Subtest>();
+  private readonly headings = new Set<Site>();
   private readonly numbers = new Map<string, number>();
   private readonly byLabel: Map<Label | undefined, Subtest[]>;
   private readonly names = new Map<Subtest, Name | undefined>();
@@ -41,7 +49,15 @@ export class SubtestNames {
       (named.length === 1 ? assertions[0]!.site?.kind !== 'pass' : assertions.length > 1 && draft.title !== undefined);
     const untitled =
       lifecycle.form === 'sync' && !sites.some(({ kind }) => kind === 'worker') ? named.find(isWhole) : undefined;
-    for (const subtest of named) this.names.set(subtest, subtest === untitled ? [] : this.choose(subtest));
+    for (const subtest of named) {
+      const name = subtest === untitled ? [] : this.choose(subtest);
+      const { label, assertions } = subtest;
+      const isLabelled = label !== undefined && (this.byLabel.get(label)!.length === 1 || assertions.length > 1);
+      this.names.set(subtest, name);
+      if (isLabelled && 'heading' in label) this.headings.add(label.heading);
+      const isCode = assertions.length === 1 && (assertions[0]!.call !== undefined || assertions[0]!.site?.kind === 'check');
+      if (isCode && !isLabelled && !draft.runsTwice && name?.length === 1 && typeof name[0] === 'string') this.plain.add(subtest);
+    }
   }
 
   /** Whether the label becomes the subtest's whole name, word for word. */
@@ -50,6 +66,16 @@ export class SubtestNames {
     return (
       label !== undefined && 'comments' in label && this.names.get(subtest)?.join('') === commentText(label.comments)
     );
+  }
+
+  /** Whether the name says no more than the one check or call that it is the name of. */
+  repeatsCode(subtest: Subtest): boolean {
+    return this.plain.has(subtest);
+  }
+
+  /** Whether a heading has become part of a name. */
+  usesHeading(heading: Site): boolean {
+    return this.headings.has(heading);
   }
 
   /** Whether the subtest takes the page's title. */
@@ -144,6 +170,7 @@ export class SubtestNames {
     const candidates = [
       siblings.length === 1 || (siblings[0] === subtest && isGroup) ? labelled : [],
       under(topic ? [topic] : []),
+      isGroup ? [] : checked,
       under(checked),
       under(owner && checked.length > 0 ? tidy([`${owner}: `, ...checked]) : []),
       under(setUp && checked.length > 0 ? tidy([...checked, ` after ${setUp.text}`]) : []),
@@ -254,7 +281,7 @@ export class SubtestNames {
         source(argument)
       );
     });
-    return [`${source(callee)}(`, ...parts.flatMap((part, index) => [index > 0 ? ', ' : '', part]), ')'];
+    return [`${this.draft.plan.renames.globals.get(source(callee)) ?? source(callee)}(`, ...parts.flatMap((part, index) => [index > 0 ? ', ' : '', part]), ')'];
   }
 
   private printed(heading: Site, subtest: Subtest, isOnce: boolean): Name {

@@ -8,14 +8,14 @@ import type { Draft, Rule, ScriptDraft } from '../src/edit/draft.js';
 import { REMOVED } from '../src/edit/editor.js';
 import { indentRest } from '../src/edit/style.js';
 import { writeFlowPins } from './pins.js';
-import { SubtestNames } from './subtest-names.js';
+import { namesOf, type SubtestNames } from './subtest-names.js';
 
 const LINE_WIDTH = 120;
 const ONE_ASSERTION = /^(?:[\w.() |]+\.)?assert_\w+\([^\n]*\);$/;
 
 /** Wraps assertions, and the code that leads up to them, in named subtests. */
 export const subtests: Rule = (draft) => {
-  const names = new SubtestNames(draft);
+  const names = namesOf(draft);
   const declaredIn = new Map<Binding, Script>();
   const isPin = ({ assertions, nodes }: Subtest): boolean =>
     assertions[0]!.pin !== undefined && nodes[0] === assertions[0]!.node;
@@ -84,6 +84,8 @@ function wrap(draft: Draft, script: ScriptDraft, subtest: Subtest, body: string,
   const short = `${opener}(() => ${expression}${tail}`;
   const isShort = !names.isUntitled(subtest) && (name === undefined || indent.length + short.length < LINE_WIDTH);
   if (isOneCall && returnsNothing && (isShort || fn.script.goal === 'handler')) return short;
+  // testharness.js names a subtest of one line by its code, so a name that would only repeat a long one is left out.
+  if (isOneCall && returnsNothing && names.repeatsCode(subtest)) return `${opener}(() => ${expression})`;
   if (fn.script.goal === 'handler') return `${opener}(() => { ${code} }${tail}`;
   const { indent: step } = script.style;
   const block = isOneCall && statementsIn(parentOf(first)) === undefined ? code.replace(/^\{ (.*) \}$/, '$1') : code;

@@ -32,9 +32,7 @@ function thrown_by(func) {
   assert_unreached(\`\${func} did not throw\`);
 }
 
-function assert_throws_message(message, func) {
-  assert_equals(String(thrown_by(func)), message);
-}
+function assert_throws_message(message, func) { assert_equals(String(thrown_by(func)), message); }
 
 // Returns what the function returns, and says which code threw if it does.
 function value_of(func) {
@@ -45,15 +43,15 @@ function value_of(func) {
   }
 }
 
-// Runs code whose failure must count, whatever the code around it catches.
-function uncatchable(func) {
+// Runs code whose failure must count, but must neither stop the page nor reach a catch.
+function non_fatal(func) {
   try {
     return func();
   } catch (error) {
+    const count = (non_fatal[func] = (non_fatal[func] ?? 0) + 1);
     try {
-      test(() => { throw error; });
-    } catch {
-      // A page that is a single test can have no subtest.
+      test(() => { throw error; }, count > 1 ? \`\${func} (\${count})\` : \`\${func}\`);
+    } catch { // A page that is a single test can have no subtest.
       reportError(error);
     }
   }
@@ -73,6 +71,11 @@ function log_html(html) {
   log_text(isPlain ? markup : new DOMParser().parseFromString(\`<body>\${markup}\`, "text/html").body.textContent);
 }
 
+// Stands for a list of lines that is too long to write out.
+function checksum_of(lines) {
+  return [...lines.join("\\n")].reduce((sum, letter) => (sum * 31 + letter.codePointAt(0)) % 4294967291, 0);
+}
+
 // The lines of text that the document shows.
 function page_lines() {
   const root = document.documentElement;
@@ -82,15 +85,14 @@ function page_lines() {
 // Calls back in a task of its own, once the page has loaded.
 function after_load(callback) {
   if (self.document && document.readyState !== "complete")
-    addEventListener("load", () => step_timeout(callback, 0));
-  else
-    step_timeout(callback, 0);
+    return addEventListener("load", () => step_timeout(callback, 0));
+  step_timeout(callback, 0);
 }
 
 // Makes done() wait for what is still under way, and run these assertions first.
 function before_done(assertions) {
   const end = done;
-  done = () => after_load(() => { uncatchable(assertions); end(); });
+  done = () => after_load(() => { non_fatal(assertions); end(); });
 }
 
 // For a page without a test object: resolves once the condition holds.
@@ -104,7 +106,7 @@ var expected_errors = { pending: 0, messages: [] };
 
 function allow_expected_errors(is_allowed = () => false) {
   setup({ allow_uncaught_exception: true });
-  const fail = error => { uncatchable(() => { throw error; }); done(); };
+  const fail = error => { non_fatal(() => { throw error; }); done(); };
   addEventListener("unhandledrejection", ({ reason }) => reason instanceof AssertionError && fail(reason));
   addEventListener("error", ({ error, message }) => {
     if (error instanceof AssertionError || !(is_allowed() || expected_errors.pending))
@@ -136,8 +138,7 @@ function escape_html(text) { return text.replaceAll("&", "&amp;").replaceAll("<"
 
 function enumerable_names(object) {
   const names = [];
-  for (const name in object)
-    names.push(name);
+  for (const name in object) names.push(name);
   return names.sort();
 }
 
@@ -151,6 +152,11 @@ function element_with_id(id, tag) {
   return document.getElementById(id) ?? parent.insertBefore(Object.assign(document.createElement(tag), { id }), parent.firstChild);
 }
 `;
+
+/** What `checksum_of` gives for these lines. */
+export function checksumOf(lines: string[]): number {
+  return [...lines.join('\n')].reduce((sum, letter) => (sum * 31 + letter.codePointAt(0)!) % 4294967291, 0);
+}
 
 const DEFINITIONS = new Map(
   SUPPORT_TEXT.split(/\n\n(?=\S)/).flatMap((code) => {

@@ -15,6 +15,7 @@ export interface CodeString {
   /** Names that the string declares, which js-test.js keeps local to the check. */
   declared: Set<string>;
   strings: (t.StringLiteral | t.TemplateElement)[];
+  regExps: t.RegExpLiteral[];
   usesThis: boolean;
   strict: boolean;
   hasFunctions: boolean;
@@ -66,6 +67,7 @@ function parseCode(text: string, script: Script): CodeString | undefined {
       .map(({ node, name, writes }) => ({ node, name, writes })),
     declared: new Set(refs.filter(({ binding }) => binding?.scope?.node === program).map(({ name }) => name)),
     strings,
+    regExps,
     usesThis: top.usesThis,
     strict: top.strict,
     hasFunctions: fns.length > 1,

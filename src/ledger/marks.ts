@@ -29,6 +29,7 @@ export class Marks {
   readonly standIns = new Map<Print, Mark[]>();
   /** What vouches for each print that needs it. */
   readonly vouched = new Map<Print, Mark>();
+  private readonly textsBySite = new Map<Site, Set<string>>();
   private readonly labels = new Set<string>();
   private firstPrints: Map<t.Node, Map<Place, Print>> | undefined;
 
@@ -178,7 +179,8 @@ export class Marks {
   private mark(print: Print, region?: Region): Mark | undefined {
     const { site } = print;
     const existing = this.of(site) ?? this.standIns.get(print)?.[0];
-    const texts = new Set(this.evidence.printsOf(site).map((other) => shownPieces(other).join('?')));
+    const texts = this.textsBySite.get(site) ?? new Set(this.evidence.printsOf(site).map((other) => shownPieces(other).join('?')));
+    this.textsBySite.set(site, texts);
     const call = existing && (existing.kind !== 'label' || texts.size === 1) ? undefined : this.callOf(print, region);
     if (call) return this.byNode.get(call.node) ?? this.markCall(call, region);
     if (existing || this.isFixed(site.fn.script)) return existing;

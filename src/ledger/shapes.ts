@@ -21,7 +21,11 @@ function joined(parts: Part[], isLoose?: (part: Part) => boolean): string {
 }
 
 /** What a print shows when all is well. Undefined stands for each unknown part. */
-export function shownPieces(print: Print, dialect?: Dialect): string[] {
+export function shownPieces(print: Print): string[] {
+  return (print.shown ??= piecesOf(print));
+}
+
+function piecesOf(print: Print, dialect?: Dialect): string[] {
   // The oldest harness quotes a string in its own way.
   const text = joined(
     print.parts,
@@ -32,7 +36,7 @@ export function shownPieces(print: Print, dialect?: Dialect): string[] {
 }
 
 export function shapeOf(print: Print, dialect: Dialect): Shape {
-  return shownPieces(print, dialect).map(keyOf);
+  return (dialect.pageSetsParsedFlag ? piecesOf(print, dialect) : shownPieces(print)).map(keyOf);
 }
 
 /** The FAIL line of a check. */

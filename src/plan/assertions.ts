@@ -1,5 +1,5 @@
 import type * as t from '@babel/types';
-import { parentOf, runsAny, statementOf } from '../analyse/ast.js';
+import { lastName, parentOf, runsAny, statementOf } from '../analyse/ast.js';
 import type { Use } from '../analyse/call-graph.js';
 import { anyAncestor, isFollowedBy, isInTry } from '../analyse/control-flow.js';
 import type { Fn } from '../analyse/scan.js';
@@ -50,13 +50,10 @@ export interface AssertionFacts extends Facts {
   lifecycle: Lifecycle;
 }
 
-const RELOADS_ITSELF = /location\.(search|reload|hash)|\blocation(\.href)?\s*=[^=]|history\.(back|go|forward)/;
-
 export function planAssertions(facts: AssertionFacts): Assertions {
   const { analysis, runs, account } = facts;
   const own = [...ofSites(facts), ...ofHelperCalls(facts), ...ofPins(facts)];
   const candidates = new Map<Fn, Mode | undefined>();
-  const reloads = own.some(({ fn }) => fn.parent) && mentions(analysis, RELOADS_ITSELF);
   const headed = new Set([...facts.purposes].filter(([, purpose]) => purpose === 'heading').map(([{ fn }]) => fn));
   // A function that loses its mode stops its callers from asserting, so this repeats until nothing changes.
   for (;;) {
@@ -68,7 +65,7 @@ export function planAssertions(facts: AssertionFacts): Assertions {
       void (seen.size < seen.add(assertion.node).size && append(byFn, assertion.fn, assertion));
     own.forEach(add);
     for (const fn of byFn.keys()) {
-      if (!candidates.has(fn)) candidates.set(fn, candidateMode(facts, fn, reloads, headed.has(fn)));
+      if (!candidates.has(fn)) candidates.set(fn, candidateMode(facts, fn, headed.has(fn)));
       const mode = candidates.get(fn);
       if (!mode) continue;
       modes.set(fn, mode);
@@ -148,7 +145,10 @@ function asserts({ account, purposes, lifecycle }: AssertionFacts, site: Site): 
   );
 }
 
-function isGuarded({ account }: Facts, site: Site, prints: Print[]): boolean {
+function isGuarded({ account, analysis }: Facts, site: Site, prints: Print[]): boolean {
+  // No page can put a subtest around a helper's own callback, and what follows the check there may drive the test.
+  const isInOwnCallback = ({ thread, place }: Print): boolean => thread.parent !== undefined && !/^(then|catch|finally|await)$/.test(thread.via) && place?.node === thread.node;
+  if (analysis.isHelperAlone && site.kind !== 'run' && prints.some(isInOwnCallback) && isFollowedBy(site.node, (later) => runsAny(later, (node) => node.type === 'CallExpression' && !/^should|^test(Pass|Fail)ed/.test(lastName(node.callee) ?? '')))) return true;
   // A verdict's own `try` is gone in the new page.
   const routes = prints
     .filter((print) => site.node.type !== 'TryStatement' || print.guard.kind === 'catch')
@@ -233,11 +233,11 @@ function callsCleanUp(program: Facts['analysis']['program'], statement: t.Node):
   });
 }
 
-function candidateMode(facts: AssertionFacts, fn: Fn, reloads: boolean, hasHeadings: boolean): Mode | undefined {
+function candidateMode(facts: AssertionFacts, fn: Fn, hasHeadings: boolean): Mode | undefined {
   const { analysis, lifecycle, caution, uncaughtErrors, runs } = facts;
   const { calls } = analysis;
   const { node } = fn;
-  const { form, driver } = lifecycle;
+  const { form, driver, reloads } = lifecycle;
   if (caution !== 'natural' || fn.script.frame) return undefined;
   if (form === 'single' || (driver?.shape === 'module' && fn.script === driver.script)) return 'open';
   if (node.type === 'Program') return undefined;
@@ -261,7 +261,7 @@ function candidateMode(facts: AssertionFacts, fn: Fn, reloads: boolean, hasHeadi
     calls.runsOnce(uses[0]!.node, uses[0]!.from) &&
     runs.isTable(uses[0]!.node);
   if (isWholeTest || isRow) return undefined;
-  if (isHelper) return reloads && form === 'async' ? undefined : 'helper';
+  if (isHelper) return reloads ? undefined : 'helper';
   const isWrappable =
     (form === 'async' || form === 'load') &&
     !reloads &&

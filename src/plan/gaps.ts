@@ -1,5 +1,5 @@
 import type * as t from '@babel/types';
-import { callOf, hasSideEffects, isWritten, lastName, parentOf, stringValue } from '../analyse/ast.js';
+import { callOf, hasSideEffects, isWritten, lastName, parentOf, propertyName, stringValue } from '../analyse/ast.js';
 import type { CodeString } from '../analyse/code-string.js';
 import type { Site } from '../analyse/site.js';
 import type { Value } from '../trace/model.js';
@@ -103,6 +103,7 @@ export function gapAt(facts: Facts, site: Site, code: CodeString, node: t.Node, 
     !fills.some((fill) => fill.kind === 'known' && fill.literal)
   )
     return gap('number');
+  if (!texts && /^(top|left|right|bottom|width|height)$/.test(propertyName(node) ?? '') && /rect/i.test(lastName((node as t.MemberExpression).object) ?? '')) return gap('value');
   const isList = holder.type === 'ArrayExpression' || holder.type === 'CallExpression';
   const listsNumbers = texts?.every((text) => text.split(',').every((item) => NUMBER.test(item)));
   if (
@@ -136,7 +137,8 @@ export function literalsOf(facts: Facts, site: Site, node: t.Node): t.StringLite
   const literals = fills.flatMap((fill) =>
     fill.kind === 'known' && fill.literal && !readLiterals.has(fill.literal) ? [fill.literal] : [],
   );
-  return fills.length > 0 && literals.length === fills.length && !facts.analysis.isHelperAlone
-    ? [...new Set(literals)]
-    : undefined;
+    // A variable that held code in some runs and a function in others would be a trap.
+  const seen = new Set<t.Node>(literals);
+  const isWhole = facts.analysis.values.sourcesOf(node).every((source) => source.type !== 'StringLiteral' || seen.has(source));
+  return fills.length > 0 && literals.length === fills.length && isWhole && !facts.analysis.isHelperAlone ? [...new Set(literals)] : undefined;
 }

@@ -21,6 +21,8 @@ export interface HelperFacts {
   /** The globals that it knows by new names. */
   renames: Map<string, string>;
   opensSubtests: boolean;
+  /** The offsets of the checks whose failure stops nothing. */
+  nonFatal: Set<number>;
   /** It evaluates strings, which can name any global. */
   evaluates: boolean;
 }
@@ -61,8 +63,8 @@ export function checkAgainstHelpers(
   checks.forEach((claim, index) => {
     const { print } = claim;
     const next = checks[index + 1]?.print;
-    if (!next || !showsFailure(claim) || !helpers.has(print.site.fn.script) || !print.site.fn.parent) return;
-    const isSameRun = callOf(next) === callOf(print) && next.thread === print.thread && next.at > print.at;
+    if (!next || !showsFailure(claim) || helpers.get(print.site.fn.script)?.nonFatal.has(print.site.node.start!) !== false) return;
+    const isSameRun = callOf(next) === callOf(print) && next.thread === print.thread;
     if (isSameRun && next.site.kind === 'check')
       declineAt(
         print,

@@ -140,12 +140,18 @@ function withKnownText(facts: Facts, site: Site, template: Template, isLastTry: 
     const isKnown =
       isLastTry &&
       !facts.analysis.isHelperAlone &&
-      !hasSideEffects(part) &&
+      isPure(facts, part) &&
       fillsOf(facts, site, part).every(({ kind }) => kind === 'known');
     const [only, another] =
       (isKnown && (facts.account.evidence.textsOf(site, part) ?? facts.analysis.values.textsOf(part))) || [];
     return text ?? (only !== undefined && another === undefined ? only : part);
   });
+}
+
+/** Whether the expression only gives a value, counting calls of the page's functions that do no more. */
+function isPure({ analysis }: Facts, node: t.Node): boolean {
+  const fn = node.type === 'CallExpression' && !node.arguments.some(hasSideEffects) ? analysis.program.functionOf(node.callee) : undefined;
+  return fn ? !hasSideEffects((fn.node as t.Function).body) : !hasSideEffects(node);
 }
 
 function markerOf(index: number): string {
@@ -171,10 +177,13 @@ function keepsMeaning(code: CodeString, site: Site, { caution }: Facts): boolean
     name === 'yield' ||
     (name === 'eval' && (caution === 'literal' || (fn.parent !== undefined && fn.strict)));
   if (code.free.some(isSpecial) || (code.comments.length > 0 && /<!--|-->/.test(code.text))) return false;
+  // An escape means the same in a regular expression, unless its source is what is checked.
+  const isInPattern = (index: number): boolean =>
+    code.text[index]! > '\x7f' && !/toString|source/.test(code.text) && code.regExps.some(({ start, end }) => start! < index && index < end!);
   return code.unsafeOffsets.every(
     (index) =>
       isWrittenRaw(code.text[index]!, fn.script.text) ||
-      (code.text[index - 1] !== '\\' && literalAround(code, index) !== undefined),
+      (code.text[index - 1] !== '\\' && (literalAround(code, index) !== undefined || isInPattern(index))),
   );
 }
 

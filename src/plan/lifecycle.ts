@@ -6,6 +6,7 @@ import type { Site } from '../analyse/site.js';
 import type { Print, Thread } from '../trace/model.js';
 import type { Facts } from './facts.js';
 import { findPromiseDriver, type PromiseDriver } from './promise-driver.js';
+import { mentions } from './reach.js';
 import { unusedName } from './renames.js';
 
 /**
@@ -26,9 +27,12 @@ export interface Lifecycle {
   linger: 'none' | 'task' | 'load';
   /** It may take longer than the harness allows by default. */
   isLong: boolean;
+  /** It may load itself again, so a failure in one load must not end the test. */
+  reloads: boolean;
   driver?: PromiseDriver;
 }
 
+const RELOADS_ITSELF = /location\.(search|reload|hash)|\blocation(\.href)?\s*=[^=]|history\.(back|go|forward)/;
 /** Chromium's runner allows 6 seconds, and testharness.js 10. */
 const LONG_WAIT_MS = 4000;
 
@@ -45,6 +49,7 @@ export function planLifecycle(facts: Facts): Lifecycle {
   const lifecycle = (form: Form, driver?: PromiseDriver): Lifecycle => ({
     form,
     driver,
+    reloads: form === 'async' && mentions(analysis, RELOADS_ITSELF),
     test: hasT ? unusedName(analysis, 'asyncTest') : 't',
     finishes: new Set(form === 'sync' || form === 'load' || form === 'promise' ? [] : allFinishes),
     linger: form === 'helper' ? 'none' : lingerOf(facts, form),

@@ -31,9 +31,9 @@ export interface Subtest {
   assertions: Assertion[];
   /**
    * `test` opens a subtest. `step` is a step of the page's async_test, so that a failure ends the test and does not
-   * leave it waiting. `uncatchable` is for where there can be neither, and the page would swallow a failure.
+   * leave it waiting. `non_fatal` is for where there can be neither, and a failure must not be swallowed or stop the page.
    */
-  wrapper: 'test' | 'step' | 'uncatchable';
+  wrapper: 'test' | 'step' | 'non_fatal';
   runs: Run[];
   label?: Label;
   /** Nested `var` declarations whose names other code needs. */
@@ -314,8 +314,8 @@ class Grouping {
     const isTop = !this.fn.parent && this.fn.script.goal !== 'handler' && !this.fn.script.frame;
     const [mayFail, guarded] = [assertions.some((one) => one.mayFail), assertions.some((one) => one.guarded)];
     if (form === 'single' || (form === 'helper' && !isTop) || (form === 'promise' && !isTop && !mayFail))
-      return guarded ? 'uncatchable' : undefined;
-    if (mayFail || (form !== 'async' && form !== 'load')) return 'test';
+      return guarded ? 'non_fatal' : undefined;
+    if (mayFail || this.facts.lifecycle.reloads || (form !== 'async' && form !== 'load')) return 'test';
     const isOnce = runs.length <= 1 && !runs[0]?.repeats;
     const mayStopPage = assertions.some(({ call }) => call) && (form === 'async' || !isTop);
     return mayStopPage || !isOnce || (form === 'async' && !isTop) ? 'step' : 'test';

@@ -52,9 +52,8 @@ function callFunctionMethod(machine: Machine, { node, self, name, args }: Foreig
   if (!self || (name !== 'call' && name !== 'apply' && name !== 'bind')) return undefined;
   const [receiver = UNDEFINED, ...rest] = args;
   const method = self.kind === 'opaque' ? /^Array\.prototype\.(\w+)$/.exec(self.path ?? '')?.[1] : undefined;
-  if (method && name === 'call')
-    return callBuiltin(machine, { node, fn: self, self: receiver, name: method, args: rest });
   const given = name === 'apply' && rest[0] ? machine.itemsOf(rest[0]) : rest;
+  if (method && given && name !== 'bind') return callBuiltin(machine, { node, fn: self, self: receiver, name: method, args: given });
   if (!isCallable(self) || !given) return undefined;
   machine.visited.push(node);
   const own = receiver.kind === 'known' ? undefined : receiver;
@@ -198,6 +197,10 @@ function callGlobal(machine: Machine, { node, fn, args }: ForeignCall): Value | 
       const plain = args.length === 1 ? primitivesOf(machine, items ?? [first]) : undefined;
       if (plain) return known(JSON.stringify(items ? plain : plain[0]), true);
       return first.kind === 'thing' ? undefined : derivedFrom(first);
+    }
+    case 'String.fromCharCode': {
+      const codes = primitivesOf(machine, args);
+      return codes && known(String.fromCharCode(...(codes as number[])), true);
     }
     case 'Array':
       return args.length === 1 ? undefined : machine.createArray(node, args);

@@ -107,7 +107,7 @@ function callBriefly(machine: Machine, fn: Thing, args: Value[], at: t.Node, sel
       if (machine.prints.length > printed) setting.summaries.notePrinting(node);
       else setting.summaries.skipped.add(node);
       memory.foundVolatile ||= machine.prints.length > printed;
-      for (const key of setting.summaries.changedBy(node)) memory.markVolatile(key);
+      for (const key of setting.summaries.changedBy(node)) memory.markVolatile(key, false);
     } finally {
       machine.deadline = Infinity;
     }

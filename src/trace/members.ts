@@ -65,7 +65,7 @@ function memberOf(machine: Machine, thing: Thing, name: string): Value {
     if (value) return value;
   }
   const isInherited = thing.closure || thing.promise || thing.pattern || name in (thing.isArray ? [] : {});
-  return isInherited ? opaque() : UNDEFINED;
+  return isInherited ? opaque(true, thing.isArray ? `Array.prototype.${name}` : undefined) : UNDEFINED;
 }
 
 /** An item of a table, by an index that is not known. */

@@ -35,7 +35,10 @@ export class Memory {
   }
 
   read(cell: Cell, thread: Thread): Value | undefined {
-    if (this.isVolatile(cell.key)) return opaque();
+    if (this.isVolatile(cell.key)) {
+      if (cell.value) this.lose(cell.value);
+      return opaque();
+    }
     const { writer, reader, value } = cell;
     if (writer && !precedes(writer, cell.writtenAt, thread) && !isUnfollowed(value)) this.markVolatile(cell.key);
     if (reader && !cell.hasRivalReaders && !precedes(reader, cell.readAt, thread)) cell.hasRivalReaders = true;
@@ -110,8 +113,9 @@ export class Memory {
     return opaque(fromBrowser || given.some(isFromBrowser));
   }
 
-  markVolatile(key: unknown): void {
-    this.foundVolatile ||= !this.volatile.has(key);
+  markVolatile(key: unknown, isPast = true): void {
+    // What changes only from here on needs no other pass.
+    this.foundVolatile ||= !this.volatile.has(key) && isPast;
     this.volatile.add(key);
   }
 }

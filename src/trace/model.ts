@@ -199,6 +199,8 @@ export interface Print {
   place?: Place;
   route: Route;
   at: number;
+  /** For `shownPieces`. */
+  shown?: string[];
 }
 
 /** A change that the page makes to the document, and that may show in its text. */

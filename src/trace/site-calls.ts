@@ -5,7 +5,7 @@ import { argumentRole, checkNamed, type Check } from '../harness/functions.js';
 import type { Machine } from './machine.js';
 import type { Part, Print, Thing, Value } from './model.js';
 import { later } from './promises.js';
-import { isCallable, isComputed, opaque, stringOf, textFrom, truthOf, UNDEFINED } from './values.js';
+import { isCallable, isComputed, known, opaque, stringOf, textFrom, truthOf, UNDEFINED } from './values.js';
 
 /** An argument of a site, with the pieces that it is printed as. */
 interface Argument {
@@ -102,6 +102,8 @@ function runArgument(machine: Machine, site: Site, value: Value, index: number):
   const isCalled = role === 'f' && isCallable(value) && setting.dialect.callsFunctions;
   if (!isCalled && !((role === 'c' || role === 'f') && (value.kind === 'text' || stringOf(value) !== undefined)))
     return value.kind === 'opaque' ? opaque() : value;
+  const glance = isCalled || site.kind === 'run' ? undefined : glanceAt(machine, value, index === 0);
+  if (glance) return glance;
   let result: Value = opaque();
   // The harness takes the exception, and for some checks that is a pass.
   const isExpected = index === 0 && /^should(Throw|Reject)/.test(site.name);
@@ -112,6 +114,29 @@ function runArgument(machine: Machine, site: Site, value: Value, index: number):
   });
   if (checkpoint) machine.memory.blur(checkpoint, true);
   return result;
+}
+
+const CHANGES_SOMETHING = /[^=!<>]=[^=]|\+\+|--|\b(delete|function|eval|exec\w+|remove\w*|append\w*)\b/;
+const SCALAR = /^(-?[\d.]+|true|false|null|undefined|NaN)$/;
+
+/**
+ * Most checked code only reads, or calls functions that print nothing, and so need not be parsed and followed.
+ * Returns what is known of its value, or undefined where it has to be followed after all.
+ */
+function glanceAt(machine: Machine, code: Value, isSubject: boolean): Value | undefined {
+  const text = stringOf(code) ?? machine.piecesOf(code).map((part) => (typeof part === 'string' ? part : '0')).join('');
+  if (!isSubject && code.kind === 'known') return SCALAR.test(text) ? UNDEFINED : /^('[^']*'|"[^"]*")$/.test(text) ? known('') : undefined;
+  if (!isSubject || CHANGES_SOMETHING.test(text)) return undefined;
+  const { summaries } = machine.setting;
+  const silent: t.Node[] = [];
+  for (const word of text.includes('(') ? (text.match(/(?<![\w$.])[A-Za-z_$][\w$]*/g) ?? []) : []) {
+    const value = machine.page.cells.get(word)?.value;
+    if (value?.kind !== 'thing' || (value.isOpen && !value.closure)) continue;
+    if (!value.closure || summaries.mayPrint(value.closure.node)) return undefined;
+    silent.push(value.closure.node);
+  }
+  for (const fn of silent) for (const key of summaries.changedBy(fn)) machine.memory.markVolatile(key, false);
+  return opaque();
 }
 
 const pieces = new Map<string, string[]>();
@@ -170,6 +195,6 @@ function note(
     thread,
     place,
     route: flow.route,
-    at: ++memory.clock,
+    at: ++memory.clock, shown: undefined,
   });
 }

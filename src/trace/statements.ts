@@ -7,7 +7,7 @@ import type { Value } from './model.js';
 import { isFromBrowser, known, opaque, operate, truthOf, UNDEFINED } from './values.js';
 
 /** A loop that prints nothing for this many steps is no longer followed round by round. */
-const MAX_IDLE_STEPS = 600;
+const MAX_IDLE_STEPS = 3000;
 const MAX_UNSURE_ROUNDS = 100;
 
 export function execute(machine: Machine, node: t.Node, labels: string[] = []): Exit | undefined {

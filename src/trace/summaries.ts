@@ -11,6 +11,7 @@ export class Summaries {
   /** The functions that proved too long to follow. */
   readonly skipped = new Set<t.Node>();
   private readonly printing: Set<t.Node>;
+  private readonly changes = new Map<t.Node, unknown[]>();
   private callees: Map<Fn, Fn[]> | undefined;
 
   constructor(private readonly analysis: Analysis) {
@@ -35,6 +36,10 @@ export class Summaries {
 
   /** The keys of the variables outside a function that it, or one that it calls, may change. */
   changedBy(node: t.Node): unknown[] {
+    return this.changes.get(node) ?? this.changes.set(node, this.findChanges(node)).get(node)!;
+  }
+
+  private findChanges(node: t.Node): unknown[] {
     const { program, calls } = this.analysis;
     if (!this.callees) {
       this.callees = new Map();

@@ -91,6 +91,8 @@ export function operate(operator: string, left: Value, right: Value): Value {
   const apply = OPERATORS[operator];
   if (apply && left.kind === 'known' && right.kind === 'known')
     return known(apply(left.value as number, right.value as number), left.computed || right.computed);
+  if (/^[=!]=/.test(operator) && left.kind === 'thing' && right.kind === 'thing' && !isUnsure(left) && !isUnsure(right))
+    return known((left === right) === operator.startsWith('='), true);
   const isNullish = (value: Value): boolean => value.kind === 'known' && value.value == null;
   const isPresent = (value: Value): boolean => value.kind !== 'known' && !isUnsure(value);
   if (/^[=!]=/.test(operator) && ((isNullish(left) && isPresent(right)) || (isPresent(left) && isNullish(right))))
