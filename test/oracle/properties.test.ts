@@ -3,10 +3,11 @@ import iconv from 'iconv-lite';
 import { expect, test } from 'vitest';
 import { migrateSource, type PageMigration } from '../../src/index.js';
 import { CAUTIONS } from '../../src/model/migration.js';
-import { program } from './programs.js';
-import { runNew, runOld } from './sandbox.js';
+import { program } from './language-programs.js';
+import { runsOf } from './runs.js';
+import { filesAfter, runNew, runOld } from './sandbox.js';
 
-const settings = { seed: Number(process.env.PROPERTY_SEED ?? 1), numRuns: Number(process.env.PROPERTY_RUNS ?? 200) };
+const settings = runsOf(200);
 const options = { timeout: 0 };
 
 const pageOf = (script: string) => `<script src="resources/js-test.js"></script>\n<script>\n${script}\n</script>\n`;
@@ -21,15 +22,19 @@ test('the old and the new page have the same verdict, and run the same code', op
       fc.constantFrom('natural', ...CAUTIONS),
       fc.boolean(),
       async (script, caution, hasBaseline) => {
-        const before = await runOld(script);
-        fc.pre(!before.hangs);
-        const files = hasBaseline ? { 'test-expected.txt': before.baseline } : undefined;
-        const page = bytesOf(migrateSource(pageOf(script), { caution, files }))?.toString();
-        seen[page ? (before.verdict as 'pass' | 'fail') : 'declined']++;
-        if (!page) return;
-        const after = await runNew(page);
-        expect(after.verdict, page).toBe(before.verdict);
-        if (before.verdict === 'pass') expect(after.calls, page).toBe(before.calls);
+        const old = { 'test.html': pageOf(script) };
+        const before = await runOld(old);
+        fc.pre(!before.hangs && !before.isRacy);
+        const files = hasBaseline ? { 'test-expected.txt': before.text } : undefined;
+        const migration = migrateSource(old['test.html'], { caution, files });
+        if (migration.status !== 'migrated') return void seen.declined++;
+        seen[before.fails ? 'fail' : 'pass']++;
+        const migrated = filesAfter(old, migration);
+        const after = await runNew(migrated);
+        const page = [migrated['test.html'], ...after.failures].join('\n');
+        expect(after.completed, page).toBe(true);
+        expect(after.failures.length > 0, page).toBe(before.fails);
+        if (!before.fails) expect(after.calls, page).toBe(before.calls);
         // Only a baseline tells which check fails, and so must not end a subtest that has more to run.
         else if (hasBaseline && !before.threw) expect(after.calls, page).toBeGreaterThanOrEqual(before.calls);
       },
