@@ -45,6 +45,8 @@ export class Asserter {
 export class CheckCall extends Asserter {
   /** Statements that must run before the assertion. */
   readonly before: string[] = [];
+  /** For a check that waits: what must run once it has passed. */
+  readonly after: string[] = [];
   /** Those statements declare something. */
   scoped = false;
   /** What tells its failure from that of the assertions around it. */

@@ -58,15 +58,21 @@ export function finalStatements(draft: Draft, style: Style): string[] {
   const { account, parsedFlag } = draft.plan;
   const { list, pageText, screensList } = account;
   const statements: string[] = [];
+  const { losesTrailingSpaces } = draft.plan.analysis.dialect;
+  const hasValues = [...account.marks.byNode.values()].some(({ kind }) => kind !== 'label');
+  const comparable = (text: string): string => (losesTrailingSpaces ? text.trimEnd() : text);
+  const trimmed = (lines: string, source: unknown[]): string =>
+    losesTrailingSpaces && source.length > 0 && (source !== list?.entries || hasValues) ? `${lines}.map(line => line.trimEnd())` : lines;
   const noFailureIn = (lines: string): string =>
     `assert_equals(${lines}.find(line => /^\\s*FAIL\\b/.test(line)), undefined);`;
   if (parsedFlag.expected) statements.push(`assert_equals(window.successfullyParsed, ${parsedFlag.expected});`);
   if (list) {
-    const { entries } = list;
+    const entries = list.entries.map(comparable);
+    const actual = trimmed(draft.listName, list.entries);
     const isCount = entries.length > MAX_LISTED_REPEATS && entries.every((entry) => entry === entries[0]);
     const expected = isCount ? `Array(${entries.length}).fill(${style.quoteAscii(entries[0]!)})` : style.list(entries);
     const isTooLong = !isCount && entries.length > MAX_LISTED_LINES;
-    const assertion = isTooLong ? `assert_equals(${draft.need('checksum_of')}(${draft.listName}), ${checksumOf(entries)});` : `assert_array_equals(${draft.listName}, ${expected});`;
+    const assertion = isTooLong ? `assert_equals(${draft.need('checksum_of')}(${actual}), ${checksumOf(entries)});` : `assert_array_equals(${actual}, ${expected});`;
     statements.push(...(isTooLong ? [`assert_equals(${draft.listName}.length, ${entries.length});`] : []), draft.note('list', undefined, assertion));
   } else if (screensList) statements.push(draft.note('list', undefined, noFailureIn(draft.need('logged_lines'))));
   if (pageText.lines)
@@ -74,7 +80,7 @@ export function finalStatements(draft: Draft, style: Style): string[] {
       draft.note(
         'page',
         undefined,
-        `assert_array_equals(${draft.need('page_lines')}(), ${style.list(pageText.lines.map(({ text }) => text.trimEnd()))});`,
+        `assert_array_equals(${trimmed(`${draft.need('page_lines')}()`, pageText.lines)}, ${style.list(pageText.lines.map(({ text }) => comparable(text)))});`,
       ),
     );
   if (pageText.isScreened) statements.push(draft.note('page', undefined, noFailureIn(`${draft.need('page_lines')}()`)));

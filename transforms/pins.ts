@@ -83,12 +83,14 @@ function assertPinned(check: CheckCall, site: Site): string[] {
   const note = (text: string): string => draft.note(pinned, { node: site.node, script: site.fn.script }, text);
   if ('whole' in pinned) {
     const message = expressionAt(script, site.args[0]!);
-    const text = check.isAlways(message, 'string') ? operand(message) : `String(${message.text})`;
-    const lines = pinned.whole.trim().split('\n');
+    const [start, end] = pinned.openEnds;
+    const trim = start && end ? 'trim' : start ? 'trimStart' : end ? 'trimEnd' : undefined;
+    const text = (check.isAlways(message, 'string') ? operand(message) : `String(${message.text})`) + (trim ? `.${trim}()` : '');
+    const lines = (trim ? pinned.whole[trim]() : pinned.whole).split('\n');
     if (lines.length === 1)
-      return [note(check.assert('assert_equals', `${text}.trim()`, script.style.quoteAscii(lines[0]!)))];
+      return [note(check.assert('assert_equals', text, script.style.quoteAscii(lines[0]!)))];
     const list = indentRest(script.style.adapt(script.style.list(lines)), script.indentAt(site.node.start!));
-    return [note(check.assert('assert_array_equals', `${text}.trim().split(${script.style.quote('\n')})`, list))];
+    return [note(check.assert('assert_array_equals', `${text}.split(${script.style.quote('\n')})`, list))];
   }
   const isMessage = site.kind === 'print' || site.kind === 'pass';
   const template = isMessage ? shownText(site) : [];

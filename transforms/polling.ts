@@ -23,7 +23,9 @@ export function becomes(check: CheckCall, wanted: boolean): string {
   const description = script.style.quote(
     `${collapseSpaces(fixedText(templateOf(site.args[0])) ?? 'the value')} changes`,
   );
-  const next = site.args[2] && check.argument(2).text;
+  const given = site.args[2] && check.argument(2);
+  const [after] = check.after;
+  const next = after ? `() => { ${after};${given ? ` ${operand(given)}();` : ''} }` : given?.text;
   const limit = pollLimit === undefined ? 'Infinity' : site.args[3] ? check.argument(3).text : String(pollLimit);
   const test = testOf(check);
   if (draft.plan.account.mayFail(site)) {
@@ -63,11 +65,11 @@ export function rejects(check: CheckCall): string {
   const test = testOf(check);
   const kind = pinned !== undefined && test ? kindOfError(check, pinned, shown[0]) : undefined;
   const isPromiseTest = draft.plan.lifecycle.form === 'promise';
-  if (kind && isPromiseTest)
-    return check.assert(`promise_rejects_${kind}`, test, kind === 'js' ? pinned : script.style.quote(pinned!), promise);
+    const then = check.after.map((text) => `.then(() => ${text})`).join('');
+  if (kind && isPromiseTest) return check.assert(`promise_rejects_${kind}`, test, kind === 'js' ? pinned : script.style.quote(pinned!), promise) + then;
   const name = pinned !== undefined ? script.style.quote(pinned) : isNamed ? check.argument(1).text : undefined;
   const step = (callback: string): string => (test ? `${test}.step_func(${callback})` : callback);
   const message = script.style.quote('should have rejected');
   const onValue = test ? `${test}.unreached_func(${message})` : `() => ${check.assert('assert_unreached', message)}`;
-  return `${operand(promise)}.then(${onValue}, ${name ? step(`error => ${check.assert('assert_equals', 'error.name', name)}`) : '() => {}'})`;
+  return `${operand(promise)}.then(${onValue}, ${name ? step(`error => ${check.assert('assert_equals', 'error.name', name)}`) : '() => {}'})${then}`;
 }

@@ -77,6 +77,7 @@ function replaceSite(draft: Draft, site: Site, { namesSubtest, soleStatements, d
     const lead = site.verdict
       ? []
       : [...droppedEffects(site).map((effect) => script.text(effect)), ...pinsOf(check, site)];
+    if (site.kind === 'wait-for' && draft.plan.account.marks.of(site)?.kind === 'label') check.after.push(...lead.splice(-1));
     const main = site.verdict
       ? assertVerdict(check, namesSubtest)
       : site.kind === 'fail'

@@ -61,7 +61,7 @@ function non_fatal(func) {
 var logged_lines = [];
 
 function log_text(text) {
-  logged_lines.push(...String(text).split("\\n").map(line => line.trimEnd()).filter(Boolean));
+  logged_lines.push(...String(text).split("\\n").filter(line => line.trim()));
   return text;
 }
 
@@ -79,7 +79,7 @@ function checksum_of(lines) {
 // The lines of text that the document shows.
 function page_lines() {
   const root = document.documentElement;
-  return (root?.innerText ?? root?.textContent ?? "").split("\\n").map(line => line.trimEnd()).filter(Boolean);
+  return (root?.innerText ?? root?.textContent ?? "").split("\\n").filter(line => line.trim());
 }
 
 // Calls back in a task of its own, once the page has loaded.

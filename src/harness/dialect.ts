@@ -22,6 +22,8 @@ export interface Dialect {
   comparesItemsExactly: boolean;
   /** `shouldBecome…` gives up after this many milliseconds, and looks at once. Without it, it first waits a task. */
   pollLimit?: number;
+  /** The runner that goes with it takes the spaces off the end of each line, or keeps them as layout has it. */
+  losesTrailingSpaces: boolean;
   /** Whether this function prints nothing when its `quiet` argument is set. */
   takesQuiet: (name: string) => boolean;
 }
@@ -37,6 +39,7 @@ const UNREAD: Dialect = {
   comparesSvgText: true,
   comparesItemsExactly: false,
   pollLimit: 500,
+  losesTrailingSpaces: false,
   takesQuiet: () => true,
 };
 
@@ -72,6 +75,7 @@ function readDialect(source: string): Dialect {
     comparesSvgText: words.has('isNewSVGTearOffType'),
     comparesItemsExactly: words.has('areNumbersEqual'),
     pollLimit: isWebKit ? undefined : 500,
+    losesTrailingSpaces: isWebKit || !words.has('onerror'),
     takesQuiet: (name) => /quiet/i.test(parameters.get(name) ?? 'quiet'),
   };
 }

@@ -10,12 +10,13 @@ import { Control } from './control.js';
 import { Evidence, showsFailure, textOf } from './evidence.js';
 import { pinFlow, type FlowPin } from './flow-pins.js';
 import { isNearFailure, mayHoldMarkup, readList, type List } from './list.js';
+import type { Claim } from './match.js';
 import { Marks, type Mark } from './marks.js';
 import { planPageText, staticTextTest, type PageText } from './page-text.js';
 import { browserGaps, captureText, isAnchored, printsFailure, shownPieces } from './shapes.js';
 
 /** What one site's only run printed: the text of each value of the browser's, or else all of it. */
-export type Pinned = { gaps: Map<t.Node, string> } | { whole: string };
+export type Pinned = { gaps: Map<t.Node, string> } | { whole: string; openEnds: [start: boolean, end: boolean] };
 
 export interface Circumstances {
   baseline?: Baseline;
@@ -217,7 +218,7 @@ export class Account {
       const claim = evidence.soleClaim(site);
       const pinned =
         claim && this.isOwn(site) && !unsure.has(claim.print)
-          ? pinnedBy(claim.print, textOf(claim), gaps, circumstances.isWary)
+          ? pinnedBy(claim, evidence, gaps, circumstances.isWary, analysis.dialect.losesTrailingSpaces)
           : undefined;
       if (pinned) {
         if (!isNearFailure(evidence, positions.get(claim!)!)) this.pinned.set(site, pinned);
@@ -258,7 +259,9 @@ export class Account {
   }
 }
 
-function pinnedBy(print: Print, printed: string, gaps: t.Node[], isWary: boolean): Pinned | undefined {
+function pinnedBy(claim: Claim, evidence: Evidence, gaps: t.Node[], isWary: boolean, losesTrailingSpaces: boolean): Pinned | undefined {
+  const { print, lines } = claim;
+  const printed = textOf(claim);
   const isMessage = print.site.kind === 'print' || print.site.kind === 'pass';
   if (print.site.kind === 'print' && (isWary || mayHoldMarkup([print]))) return undefined;
   const texts = gaps.map((gap) => captureText(print, printed, (part) => part.gap === gap));
@@ -268,7 +271,9 @@ function pinnedBy(print: Print, printed: string, gaps: t.Node[], isWary: boolean
     isMessage || !hasSideEffects(gap) || print.parts.some((part) => part.gap === gap && part.isQuoted);
   if (texts.every(isPlain) && gaps.every(canRepeat))
     return { gaps: new Map(gaps.map((gap, index) => [gap, texts[index]!])) };
-  return isMessage ? { whole: print.site.name === 'debug' ? printed : printed.slice('PASS '.length) } : undefined;
+  // A blank line next to the text may be part of it.
+  const openEnds: [boolean, boolean] = [lines[0]!.number > 1 && !evidence.isPrinted(lines[0]!.number - 1), losesTrailingSpaces || !evidence.isPrinted(lines.at(-1)!.number + 1)];
+  return isMessage ? { whole: print.site.name === 'debug' ? printed : printed.slice('PASS '.length), openEnds } : undefined;
 }
 
 /** The lines that look printed, and that nothing is seen to print. */

@@ -4,7 +4,7 @@ import type { Print } from '../trace/model.js';
 import { showsFailure, textOf, type Evidence } from './evidence.js';
 import type { Mark, Marks } from './marks.js';
 import type { Claim } from './match.js';
-import { captureText, isAnchored, isHtml, shownPieces } from './shapes.js';
+import { captureParts, captureText, isAnchored, isHtml, shownPieces } from './shapes.js';
 
 /** What the page's one list must hold at the end. */
 export interface List {
@@ -38,7 +38,7 @@ function printsAsWritten(site: Site, evidence: Evidence): boolean {
   return (
     !mayHoldMarkup(prints) &&
     prints.every((print) => isAnchored(shownPieces(print))) &&
-    evidence.claimsOf(site).every(isClosed)
+    evidence.claimsOf(site).every((claim) => isClosed(claim) && captureParts(claim.print, textOf(claim)))
   );
 }
 
@@ -61,7 +61,7 @@ export function readList(marks: Marks, evidence: Evidence, mustShare: boolean): 
       if (mark.kind !== 'label' && isNearFailure(evidence, index)) return undefined;
       for (const entry of entriesOf(mark, claim)) {
         if (!isShared) entries.push(entry);
-        else for (const line of entry.split('\n')) if (line.trim() !== '') entries.push(line.trimEnd());
+        else for (const line of entry.split('\n')) if (line.trim() !== '') entries.push(line);
       }
     }
   }

@@ -128,8 +128,10 @@ export class Matcher {
     for (let index = 0; index < lines.length; index++) {
       const line = lines[index]!;
       isOver ||= line.key === 'TESTCOMPLETE';
-      const isOutside = (): boolean =>
-        index < describedTo || ((isOver || this.claims.length === 0) && this.matching.isStatic(line));
+      // Only a callback can print after the ending, and the page's own text comes there too.
+      const isOutside = (print: Print): boolean =>
+        index < describedTo ||
+        (isOver && !print.thread.parent) || ((isOver || this.claims.length === 0) && this.matching.isStatic(line));
       const chosen = line.author ? undefined : this.choose(index, isOutside, open);
       if (chosen) {
         const { print, bucket, last } = chosen.best;
@@ -137,7 +139,7 @@ export class Matcher {
         this.take(claim);
         open = bucket.shape.length > 1 ? claim : undefined;
         index = last;
-      } else if (open && !line.author && !(line.verdict && open.print.site.kind !== 'print') && !isOutside()) {
+      } else if (open && !line.author && !(line.verdict && open.print.site.kind !== 'print') && !isOutside(open.print)) {
         // A value can span lines, and only its first has text of the page's before it.
         open.lines.push(line);
       } else {
@@ -149,7 +151,7 @@ export class Matcher {
 
   private choose(
     index: number,
-    isOutside: () => boolean,
+    isOutside: (print: Print) => boolean,
     open: Claim | undefined,
   ): { best: Candidate; rivals: Print[] } | undefined {
     const line = this.lines[index]!;
@@ -158,12 +160,12 @@ export class Matcher {
       while (bucket.single[bucket.next] && this.isPassed(bucket.single[bucket.next]!)) bucket.next++;
       if (bucket.next === bucket.single.length && bucket.repeating.length === 0) return;
       const last = this.lastLineOf(bucket.shape, index);
-      if (last === undefined || (!isAnchored(bucket.shape) && isOutside())) return;
+      if (last === undefined) return;
       const waiting = bucket.single
         .slice(bucket.next, bucket.next + LOOKAHEAD)
         .filter((print) => !this.isPassed(print));
       for (const print of [...waiting, ...bucket.repeating.slice(0, 5 * LOOKAHEAD)])
-        candidates.push({ print, bucket, last, isOutOfTurn: this.isOutOfTurn(print) });
+        if (isAnchored(bucket.shape) || !isOutside(print)) candidates.push({ print, bucket, last, isOutOfTurn: this.isOutOfTurn(print) });
     };
     this.exact.get(line.key)?.forEach(consider);
     for (const length of this.prefixLengths) {
@@ -261,7 +263,8 @@ export class Matcher {
     if (repeats(print) || (claim.failed && print.site.kind === 'run')) return;
     if (this.isDue(print) && this.passShapes.has(print)) this.passShapes.get(print)!.sureLeft--;
     this.reached.set(print.thread, print.at);
-    for (let guard = print.guard; guard.parent && !this.entered.has(guard); guard = guard.parent)
-      this.entered.add(guard);
+        // Which arm was taken stays open where another could have printed the same.
+    if (claim.rivals.some((rival) => rival.site === print.site && rival.guard.others.length > 1)) return;
+    for (let guard = print.guard; guard.parent && !this.entered.has(guard); guard = guard.parent) this.entered.add(guard);
   }
 }

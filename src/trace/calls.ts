@@ -63,7 +63,8 @@ export function call(machine: Machine, fn: Value, args: Value[], at: t.Node, sel
   if (fn.kind === 'thing' && fn.native) return fn.native(args);
   if (fn.kind !== 'thing' || !fn.closure) return callBuiltin(machine, { node: at, fn, name: '', args });
   const { node } = fn.closure;
-  if (machine.deadline === Infinity && !machine.setting.summaries.mayPrint(node) && !args.some(isCallable))
+  const mayPrint = (value: Value): boolean => isCallable(value) && (!value.closure || machine.setting.summaries.mayPrint(value.closure.node));
+  if (machine.deadline === Infinity && !machine.setting.summaries.mayPrint(node) && !args.some(mayPrint))
     return callBriefly(machine, fn, args, at, self);
   const { depth, earlier } = activations(machine, node);
   const entries = machine.entries.get(node) ?? { count: 0, prints: -1 };
@@ -94,7 +95,8 @@ function callBriefly(machine: Machine, fn: Thing, args: Value[], at: t.Node, sel
   const { flow, memory, thread, setting } = machine;
   const printed = machine.prints.length;
   let result: Value | undefined;
-  if (!setting.summaries.skipped.has(node)) {
+  if (machine.isChecking) for (const key of setting.summaries.changedBy(node)) memory.markVolatile(key, false);
+  else if (!setting.summaries.skipped.has(node)) {
     const state = flow.save();
     machine.deadline = machine.steps + MAX_SILENT_STEPS;
     try {

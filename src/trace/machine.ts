@@ -95,6 +95,8 @@ export class Machine {
   steps = 0;
   /** The step at which the call of a function that prints nothing is given up. */
   deadline = Infinity;
+  /** The code is the subject of a check, whose value is never needed. */
+  isChecking = false;
 
   constructor(
     readonly setting: Setting,

@@ -108,10 +108,13 @@ function runArgument(machine: Machine, site: Site, value: Value, index: number):
   // The harness takes the exception, and for some checks that is a pass.
   const isExpected = index === 0 && /^should(Throw|Reject)/.test(site.name);
   const checkpoint = isExpected ? machine.memory.checkpoint() : undefined;
+  const { isChecking } = machine;
+  machine.isChecking = index === 0 && site.kind === 'check';
   flow.apart(flow.guard, isExpected ? { handler: 'swallowed', next: [] } : flow.route, () => {
     result = isCalled ? machine.language.call(machine, value, [], site.node) : machine.language.runCode(machine, value);
     return undefined;
   });
+  machine.isChecking = isChecking;
   if (checkpoint) machine.memory.blur(checkpoint, true);
   return result;
 }

@@ -115,13 +115,14 @@ export function openWindow(markup: string, loadsAt: number, scriptAt: (url: stri
   }
 
   async function load() {
+    // The parser sets the handler as it meets the tag, which is before the page's own scripts.
+    const attribute = document.body.getAttribute('onload');
+    if (attribute) window.onload = vm.runInContext(`(function (event) {\n${attribute}\n})`, window);
     for (const script of [...document.scripts]) {
       const url = script.getAttribute('src');
       const code = url === null ? undefined : scriptAt(url);
       await task(() => (code ?? new vm.Script(script.text)).runInContext(window));
     }
-    const attribute = document.body.getAttribute('onload');
-    if (attribute) window.onload = vm.runInContext(`(function (event) {\n${attribute}\n})`, window);
     await enter('interactive', 'DOMContentLoaded');
     await runTimers(() => true, loadsAt - 1);
     state.now = loadsAt;
