@@ -51,7 +51,11 @@ export function migrateHelper(
     assumptions: plan.inlinings.assumptions,
     renames: plan.renames.globals,
     opensSubtests: plan.subtests.some(({ wrapper }) => wrapper === 'test'),
-    nonFatal: new Set(plan.subtests.flatMap(({ assertions }) => assertions.flatMap(({ site }) => (site ? withArms(site).map(({ node }) => node.start!) : [])))),
+    nonFatal: new Set(
+      plan.subtests.flatMap(({ assertions }) =>
+        assertions.flatMap(({ site }) => (site ? withArms(site).map(({ node }) => node.start!) : [])),
+      ),
+    ),
     evaluates: plan.inlinings.evaluates,
   };
   kept.delete(path);

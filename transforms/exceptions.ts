@@ -21,7 +21,11 @@ export function assertThrows(check: CheckCall): string {
   const run = asFunction(check.code, false);
   if (expected && expected.text !== 'undefined') {
     const results = draft.plan.account.evidence.printsOf(site).map((print) => print.results[1]);
-    if (check.isAlways(expected, 'string') || (results.length > 0 && results.every((result) => result && isString(result)))) return check.call('assert_throws_message', expected, run);
+    if (
+      check.isAlways(expected, 'string') ||
+      (results.length > 0 && results.every((result) => result && isString(result)))
+    )
+      return check.call('assert_throws_message', expected, run);
     return check.assert('assert_true', `${check.call('thrown_by', run)} == ${operand(expected)}`, check.description);
   }
   const thrown = check.claims.flatMap((claim) => exceptionIn(claim) ?? []);

@@ -62,7 +62,9 @@ export function finalStatements(draft: Draft, style: Style): string[] {
   const hasValues = [...account.marks.byNode.values()].some(({ kind }) => kind !== 'label');
   const comparable = (text: string): string => (losesTrailingSpaces ? text.trimEnd() : text);
   const trimmed = (lines: string, source: unknown[]): string =>
-    losesTrailingSpaces && source.length > 0 && (source !== list?.entries || hasValues) ? `${lines}.map(line => line.trimEnd())` : lines;
+    losesTrailingSpaces && source.length > 0 && (source !== list?.entries || hasValues)
+      ? `${lines}.map(line => line.trimEnd())`
+      : lines;
   const noFailureIn = (lines: string): string =>
     `assert_equals(${lines}.find(line => /^\\s*FAIL\\b/.test(line)), undefined);`;
   if (parsedFlag.expected) statements.push(`assert_equals(window.successfullyParsed, ${parsedFlag.expected});`);
@@ -72,8 +74,13 @@ export function finalStatements(draft: Draft, style: Style): string[] {
     const isCount = entries.length > MAX_LISTED_REPEATS && entries.every((entry) => entry === entries[0]);
     const expected = isCount ? `Array(${entries.length}).fill(${style.quoteAscii(entries[0]!)})` : style.list(entries);
     const isTooLong = !isCount && entries.length > MAX_LISTED_LINES;
-    const assertion = isTooLong ? `assert_equals(${draft.need('checksum_of')}(${actual}), ${checksumOf(entries)});` : `assert_array_equals(${actual}, ${expected});`;
-    statements.push(...(isTooLong ? [`assert_equals(${draft.listName}.length, ${entries.length});`] : []), draft.note('list', undefined, assertion));
+    const assertion = isTooLong
+      ? `assert_equals(${draft.need('checksum_of')}(${actual}), ${checksumOf(entries)});`
+      : `assert_array_equals(${actual}, ${expected});`;
+    statements.push(
+      ...(isTooLong ? [`assert_equals(${draft.listName}.length, ${entries.length});`] : []),
+      draft.note('list', undefined, assertion),
+    );
   } else if (screensList) statements.push(draft.note('list', undefined, noFailureIn(draft.need('logged_lines'))));
   if (pageText.lines)
     statements.push(

@@ -85,10 +85,10 @@ function assertPinned(check: CheckCall, site: Site): string[] {
     const message = expressionAt(script, site.args[0]!);
     const [start, end] = pinned.openEnds;
     const trim = start && end ? 'trim' : start ? 'trimStart' : end ? 'trimEnd' : undefined;
-    const text = (check.isAlways(message, 'string') ? operand(message) : `String(${message.text})`) + (trim ? `.${trim}()` : '');
+    const text =
+      (check.isAlways(message, 'string') ? operand(message) : `String(${message.text})`) + (trim ? `.${trim}()` : '');
     const lines = (trim ? pinned.whole[trim]() : pinned.whole).split('\n');
-    if (lines.length === 1)
-      return [note(check.assert('assert_equals', text, script.style.quoteAscii(lines[0]!)))];
+    if (lines.length === 1) return [note(check.assert('assert_equals', text, script.style.quoteAscii(lines[0]!)))];
     const list = indentRest(script.style.adapt(script.style.list(lines)), script.indentAt(site.node.start!));
     return [note(check.assert('assert_array_equals', `${text}.split(${script.style.quote('\n')})`, list))];
   }

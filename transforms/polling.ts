@@ -65,8 +65,12 @@ export function rejects(check: CheckCall): string {
   const test = testOf(check);
   const kind = pinned !== undefined && test ? kindOfError(check, pinned, shown[0]) : undefined;
   const isPromiseTest = draft.plan.lifecycle.form === 'promise';
-    const then = check.after.map((text) => `.then(() => ${text})`).join('');
-  if (kind && isPromiseTest) return check.assert(`promise_rejects_${kind}`, test, kind === 'js' ? pinned : script.style.quote(pinned!), promise) + then;
+  const then = check.after.map((text) => `.then(() => ${text})`).join('');
+  if (kind && isPromiseTest)
+    return (
+      check.assert(`promise_rejects_${kind}`, test, kind === 'js' ? pinned : script.style.quote(pinned!), promise) +
+      then
+    );
   const name = pinned !== undefined ? script.style.quote(pinned) : isNamed ? check.argument(1).text : undefined;
   const step = (callback: string): string => (test ? `${test}.step_func(${callback})` : callback);
   const message = script.style.quote('should have rejected');

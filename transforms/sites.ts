@@ -25,7 +25,11 @@ export const sites: Rule = (draft) => {
       .filter(({ label, wrapper }) => !label && wrapper === 'test' && subtests.length > 1)
       .map(({ nodes }) => nodes[0]),
   );
-  const naming = new Set(subtests.flatMap(({ assertions, wrapper }) => (wrapper === 'test' && assertions.length === 1 ? [assertions[0]!.site] : [])));
+  const naming = new Set(
+    subtests.flatMap(({ assertions, wrapper }) =>
+      wrapper === 'test' && assertions.length === 1 ? [assertions[0]!.site] : [],
+    ),
+  );
   const descriptions = describeAssertions(draft);
   for (const site of draft.plan.sites) {
     const purpose = purposes.get(site);
@@ -77,7 +81,8 @@ function replaceSite(draft: Draft, site: Site, { namesSubtest, soleStatements, d
     const lead = site.verdict
       ? []
       : [...droppedEffects(site).map((effect) => script.text(effect)), ...pinsOf(check, site)];
-    if (site.kind === 'wait-for' && draft.plan.account.marks.of(site)?.kind === 'label') check.after.push(...lead.splice(-1));
+    if (site.kind === 'wait-for' && draft.plan.account.marks.of(site)?.kind === 'label')
+      check.after.push(...lead.splice(-1));
     const main = site.verdict
       ? assertVerdict(check, namesSubtest)
       : site.kind === 'fail'
@@ -89,9 +94,17 @@ function replaceSite(draft: Draft, site: Site, { namesSubtest, soleStatements, d
     if (shown !== undefined) draft.note(site, { node: site.node, script: site.fn.script }, shown);
     // A check printed its line after its code had run, and so after any callback that this set off.
     const { marks } = draft.plan.account;
-    const isLate = site.kind === 'check' && marks.of(site)?.kind === 'label' && !draft.plan.account.mayFail(site) && sourceOf(site.fn.script, site.args[0] ?? site.node).includes('(');
+    const isLate =
+      site.kind === 'check' &&
+      marks.of(site)?.kind === 'label' &&
+      !draft.plan.account.mayFail(site) &&
+      sourceOf(site.fn.script, site.args[0] ?? site.node).includes('(');
     const late = isLate ? lead.filter((text) => text === draft.written.get(marks.of(site)!)?.text) : [];
-    return { lead: lead.filter((text) => !late.includes(text)), main, trail: site.verdict ? pinsOf(check, site.verdict.pass) : late };
+    return {
+      lead: lead.filter((text) => !late.includes(text)),
+      main,
+      trail: site.verdict ? pinsOf(check, site.verdict.pass) : late,
+    };
   };
   if (!statement) {
     return script.replace(site.node, () => {

@@ -55,8 +55,10 @@ export class SubtestNames {
       const isLabelled = label !== undefined && (this.byLabel.get(label)!.length === 1 || assertions.length > 1);
       this.names.set(subtest, name);
       if (isLabelled && 'heading' in label) this.headings.add(label.heading);
-      const isCode = assertions.length === 1 && (assertions[0]!.call !== undefined || assertions[0]!.site?.kind === 'check');
-      if (isCode && !isLabelled && !draft.runsTwice && name?.length === 1 && typeof name[0] === 'string') this.plain.add(subtest);
+      const isCode =
+        assertions.length === 1 && (assertions[0]!.call !== undefined || assertions[0]!.site?.kind === 'check');
+      if (isCode && !isLabelled && !draft.runsTwice && name?.length === 1 && typeof name[0] === 'string')
+        this.plain.add(subtest);
     }
   }
 
@@ -281,7 +283,11 @@ export class SubtestNames {
         source(argument)
       );
     });
-    return [`${this.draft.plan.renames.globals.get(source(callee)) ?? source(callee)}(`, ...parts.flatMap((part, index) => [index > 0 ? ', ' : '', part]), ')'];
+    return [
+      `${this.draft.plan.renames.globals.get(source(callee)) ?? source(callee)}(`,
+      ...parts.flatMap((part, index) => [index > 0 ? ', ' : '', part]),
+      ')',
+    ];
   }
 
   private printed(heading: Site, subtest: Subtest, isOnce: boolean): Name {

@@ -259,7 +259,13 @@ export class Account {
   }
 }
 
-function pinnedBy(claim: Claim, evidence: Evidence, gaps: t.Node[], isWary: boolean, losesTrailingSpaces: boolean): Pinned | undefined {
+function pinnedBy(
+  claim: Claim,
+  evidence: Evidence,
+  gaps: t.Node[],
+  isWary: boolean,
+  losesTrailingSpaces: boolean,
+): Pinned | undefined {
   const { print, lines } = claim;
   const printed = textOf(claim);
   const isMessage = print.site.kind === 'print' || print.site.kind === 'pass';
@@ -272,8 +278,13 @@ function pinnedBy(claim: Claim, evidence: Evidence, gaps: t.Node[], isWary: bool
   if (texts.every(isPlain) && gaps.every(canRepeat))
     return { gaps: new Map(gaps.map((gap, index) => [gap, texts[index]!])) };
   // A blank line next to the text may be part of it.
-  const openEnds: [boolean, boolean] = [lines[0]!.number > 1 && !evidence.isPrinted(lines[0]!.number - 1), losesTrailingSpaces || !evidence.isPrinted(lines.at(-1)!.number + 1)];
-  return isMessage ? { whole: print.site.name === 'debug' ? printed : printed.slice('PASS '.length), openEnds } : undefined;
+  const openEnds: [boolean, boolean] = [
+    lines[0]!.number > 1 && !evidence.isPrinted(lines[0]!.number - 1),
+    losesTrailingSpaces || !evidence.isPrinted(lines.at(-1)!.number + 1),
+  ];
+  return isMessage
+    ? { whole: print.site.name === 'debug' ? printed : printed.slice('PASS '.length), openEnds }
+    : undefined;
 }
 
 /** The lines that look printed, and that nothing is seen to print. */

@@ -179,7 +179,8 @@ export class Marks {
   private mark(print: Print, region?: Region): Mark | undefined {
     const { site } = print;
     const existing = this.of(site) ?? this.standIns.get(print)?.[0];
-    const texts = this.textsBySite.get(site) ?? new Set(this.evidence.printsOf(site).map((other) => shownPieces(other).join('?')));
+    const texts =
+      this.textsBySite.get(site) ?? new Set(this.evidence.printsOf(site).map((other) => shownPieces(other).join('?')));
     this.textsBySite.set(site, texts);
     const call = existing && (existing.kind !== 'label' || texts.size === 1) ? undefined : this.callOf(print, region);
     if (call) return this.byNode.get(call.node) ?? this.markCall(call, region);

@@ -131,7 +131,8 @@ export class Matcher {
       // Only a callback can print after the ending, and the page's own text comes there too.
       const isOutside = (print: Print): boolean =>
         index < describedTo ||
-        (isOver && !print.thread.parent) || ((isOver || this.claims.length === 0) && this.matching.isStatic(line));
+        (isOver && !print.thread.parent) ||
+        ((isOver || this.claims.length === 0) && this.matching.isStatic(line));
       const chosen = line.author ? undefined : this.choose(index, isOutside, open);
       if (chosen) {
         const { print, bucket, last } = chosen.best;
@@ -139,7 +140,12 @@ export class Matcher {
         this.take(claim);
         open = bucket.shape.length > 1 ? claim : undefined;
         index = last;
-      } else if (open && !line.author && !(line.verdict && open.print.site.kind !== 'print') && !isOutside(open.print)) {
+      } else if (
+        open &&
+        !line.author &&
+        !(line.verdict && open.print.site.kind !== 'print') &&
+        !isOutside(open.print)
+      ) {
         // A value can span lines, and only its first has text of the page's before it.
         open.lines.push(line);
       } else {
@@ -165,7 +171,8 @@ export class Matcher {
         .slice(bucket.next, bucket.next + LOOKAHEAD)
         .filter((print) => !this.isPassed(print));
       for (const print of [...waiting, ...bucket.repeating.slice(0, 5 * LOOKAHEAD)])
-        if (isAnchored(bucket.shape) || !isOutside(print)) candidates.push({ print, bucket, last, isOutOfTurn: this.isOutOfTurn(print) });
+        if (isAnchored(bucket.shape) || !isOutside(print))
+          candidates.push({ print, bucket, last, isOutOfTurn: this.isOutOfTurn(print) });
     };
     this.exact.get(line.key)?.forEach(consider);
     for (const length of this.prefixLengths) {
@@ -263,8 +270,9 @@ export class Matcher {
     if (repeats(print) || (claim.failed && print.site.kind === 'run')) return;
     if (this.isDue(print) && this.passShapes.has(print)) this.passShapes.get(print)!.sureLeft--;
     this.reached.set(print.thread, print.at);
-        // Which arm was taken stays open where another could have printed the same.
+    // Which arm was taken stays open where another could have printed the same.
     if (claim.rivals.some((rival) => rival.site === print.site && rival.guard.others.length > 1)) return;
-    for (let guard = print.guard; guard.parent && !this.entered.has(guard); guard = guard.parent) this.entered.add(guard);
+    for (let guard = print.guard; guard.parent && !this.entered.has(guard); guard = guard.parent)
+      this.entered.add(guard);
   }
 }

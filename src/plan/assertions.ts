@@ -147,8 +147,20 @@ function asserts({ account, purposes, lifecycle }: AssertionFacts, site: Site): 
 
 function isGuarded({ account, analysis }: Facts, site: Site, prints: Print[]): boolean {
   // No page can put a subtest around a helper's own callback, and what follows the check there may drive the test.
-  const isInOwnCallback = ({ thread, place }: Print): boolean => thread.parent !== undefined && !/^(then|catch|finally|await)$/.test(thread.via) && place?.node === thread.node;
-  if (analysis.isHelperAlone && site.kind !== 'run' && prints.some(isInOwnCallback) && isFollowedBy(site.node, (later) => runsAny(later, (node) => node.type === 'CallExpression' && !/^should|^test(Pass|Fail)ed/.test(lastName(node.callee) ?? '')))) return true;
+  const isInOwnCallback = ({ thread, place }: Print): boolean =>
+    thread.parent !== undefined && !/^(then|catch|finally|await)$/.test(thread.via) && place?.node === thread.node;
+  if (
+    analysis.isHelperAlone &&
+    site.kind !== 'run' &&
+    prints.some(isInOwnCallback) &&
+    isFollowedBy(site.node, (later) =>
+      runsAny(
+        later,
+        (node) => node.type === 'CallExpression' && !/^should|^test(Pass|Fail)ed/.test(lastName(node.callee) ?? ''),
+      ),
+    )
+  )
+    return true;
   // A verdict's own `try` is gone in the new page.
   const routes = prints
     .filter((print) => site.node.type !== 'TryStatement' || print.guard.kind === 'catch')

@@ -103,7 +103,12 @@ export function gapAt(facts: Facts, site: Site, code: CodeString, node: t.Node, 
     !fills.some((fill) => fill.kind === 'known' && fill.literal)
   )
     return gap('number');
-  if (!texts && /^(top|left|right|bottom|width|height)$/.test(propertyName(node) ?? '') && /rect/i.test(lastName((node as t.MemberExpression).object) ?? '')) return gap('value');
+  if (
+    !texts &&
+    /^(top|left|right|bottom|width|height)$/.test(propertyName(node) ?? '') &&
+    /rect/i.test(lastName((node as t.MemberExpression).object) ?? '')
+  )
+    return gap('value');
   const isList = holder.type === 'ArrayExpression' || holder.type === 'CallExpression';
   const listsNumbers = texts?.every((text) => text.split(',').every((item) => NUMBER.test(item)));
   if (
@@ -137,8 +142,12 @@ export function literalsOf(facts: Facts, site: Site, node: t.Node): t.StringLite
   const literals = fills.flatMap((fill) =>
     fill.kind === 'known' && fill.literal && !readLiterals.has(fill.literal) ? [fill.literal] : [],
   );
-    // A variable that held code in some runs and a function in others would be a trap.
+  // A variable that held code in some runs and a function in others would be a trap.
   const seen = new Set<t.Node>(literals);
-  const isWhole = facts.analysis.values.sourcesOf(node).every((source) => source.type !== 'StringLiteral' || seen.has(source));
-  return fills.length > 0 && literals.length === fills.length && isWhole && !facts.analysis.isHelperAlone ? [...new Set(literals)] : undefined;
+  const isWhole = facts.analysis.values
+    .sourcesOf(node)
+    .every((source) => source.type !== 'StringLiteral' || seen.has(source));
+  return fills.length > 0 && literals.length === fills.length && isWhole && !facts.analysis.isHelperAlone
+    ? [...new Set(literals)]
+    : undefined;
 }

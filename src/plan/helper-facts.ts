@@ -63,7 +63,12 @@ export function checkAgainstHelpers(
   checks.forEach((claim, index) => {
     const { print } = claim;
     const next = checks[index + 1]?.print;
-    if (!next || !showsFailure(claim) || helpers.get(print.site.fn.script)?.nonFatal.has(print.site.node.start!) !== false) return;
+    if (
+      !next ||
+      !showsFailure(claim) ||
+      helpers.get(print.site.fn.script)?.nonFatal.has(print.site.node.start!) !== false
+    )
+      return;
     const isSameRun = callOf(next) === callOf(print) && next.thread === print.thread;
     if (isSameRun && next.site.kind === 'check')
       declineAt(

@@ -150,7 +150,10 @@ function withKnownText(facts: Facts, site: Site, template: Template, isLastTry: 
 
 /** Whether the expression only gives a value, counting calls of the page's functions that do no more. */
 function isPure({ analysis }: Facts, node: t.Node): boolean {
-  const fn = node.type === 'CallExpression' && !node.arguments.some(hasSideEffects) ? analysis.program.functionOf(node.callee) : undefined;
+  const fn =
+    node.type === 'CallExpression' && !node.arguments.some(hasSideEffects)
+      ? analysis.program.functionOf(node.callee)
+      : undefined;
   return fn ? !hasSideEffects((fn.node as t.Function).body) : !hasSideEffects(node);
 }
 
@@ -179,7 +182,9 @@ function keepsMeaning(code: CodeString, site: Site, { caution }: Facts): boolean
   if (code.free.some(isSpecial) || (code.comments.length > 0 && /<!--|-->/.test(code.text))) return false;
   // An escape means the same in a regular expression, unless its source is what is checked.
   const isInPattern = (index: number): boolean =>
-    code.text[index]! > '\x7f' && !/toString|source/.test(code.text) && code.regExps.some(({ start, end }) => start! < index && index < end!);
+    code.text[index]! > '\x7f' &&
+    !/toString|source/.test(code.text) &&
+    code.regExps.some(({ start, end }) => start! < index && index < end!);
   return code.unsafeOffsets.every(
     (index) =>
       isWrittenRaw(code.text[index]!, fn.script.text) ||

@@ -31,7 +31,12 @@ export function planUncaughtErrors(
   if (toleratesErrors(analysis, baseline)) return 'tolerated';
   if (!document || servesWorker) return 'fail';
   const outlivesError = document.hasBrokenScript || mayThrowBeforeChecks(analysis, baseline);
-  return outlivesError || caution === 'literal' || leavesRejections(analysis) || baseline?.lines.some(({ text }) => text.includes('Uncaught (in promise)')) ? 'noted' : 'fail';
+  return outlivesError ||
+    caution === 'literal' ||
+    leavesRejections(analysis) ||
+    baseline?.lines.some(({ text }) => text.includes('Uncaught (in promise)'))
+    ? 'noted'
+    : 'fail';
 }
 
 // testharness.js ends a page that throws before its first subtest, and the scripts after that would not count.
@@ -62,7 +67,8 @@ function toleratesErrors(analysis: Analysis, baseline: Baseline | undefined): bo
 }
 
 // Methods that once returned nothing, and now reject. Scrolling does so for one argument that is no object.
-const DROPS_PROMISE = /^\s*[\w$.]+\.((play|requestFullscreen|exitFullscreen|requestPointerLock)\(\)|scroll(By|To)?\([\w"']+\));/m;
+const DROPS_PROMISE =
+  /^\s*[\w$.]+\.((play|requestFullscreen|exitFullscreen|requestPointerLock)\(\)|scroll(By|To)?\([\w"']+\));/m;
 
 /** Whether the page makes a promise that may be rejected, and does not handle it at once. */
 function leavesRejections(analysis: Analysis): boolean {

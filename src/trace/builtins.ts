@@ -53,7 +53,8 @@ function callFunctionMethod(machine: Machine, { node, self, name, args }: Foreig
   const [receiver = UNDEFINED, ...rest] = args;
   const method = self.kind === 'opaque' ? /^Array\.prototype\.(\w+)$/.exec(self.path ?? '')?.[1] : undefined;
   const given = name === 'apply' && rest[0] ? machine.itemsOf(rest[0]) : rest;
-  if (method && given && name !== 'bind') return callBuiltin(machine, { node, fn: self, self: receiver, name: method, args: given });
+  if (method && given && name !== 'bind')
+    return callBuiltin(machine, { node, fn: self, self: receiver, name: method, args: given });
   if (!isCallable(self) || !given) return undefined;
   machine.visited.push(node);
   const own = receiver.kind === 'known' ? undefined : receiver;

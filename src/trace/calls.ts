@@ -63,7 +63,8 @@ export function call(machine: Machine, fn: Value, args: Value[], at: t.Node, sel
   if (fn.kind === 'thing' && fn.native) return fn.native(args);
   if (fn.kind !== 'thing' || !fn.closure) return callBuiltin(machine, { node: at, fn, name: '', args });
   const { node } = fn.closure;
-  const mayPrint = (value: Value): boolean => isCallable(value) && (!value.closure || machine.setting.summaries.mayPrint(value.closure.node));
+  const mayPrint = (value: Value): boolean =>
+    isCallable(value) && (!value.closure || machine.setting.summaries.mayPrint(value.closure.node));
   if (machine.deadline === Infinity && !machine.setting.summaries.mayPrint(node) && !args.some(mayPrint))
     return callBriefly(machine, fn, args, at, self);
   const { depth, earlier } = activations(machine, node);

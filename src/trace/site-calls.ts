@@ -127,8 +127,14 @@ const SCALAR = /^(-?[\d.]+|true|false|null|undefined|NaN)$/;
  * Returns what is known of its value, or undefined where it has to be followed after all.
  */
 function glanceAt(machine: Machine, code: Value, isSubject: boolean): Value | undefined {
-  const text = stringOf(code) ?? machine.piecesOf(code).map((part) => (typeof part === 'string' ? part : '0')).join('');
-  if (!isSubject && code.kind === 'known') return SCALAR.test(text) ? UNDEFINED : /^('[^']*'|"[^"]*")$/.test(text) ? known('') : undefined;
+  const text =
+    stringOf(code) ??
+    machine
+      .piecesOf(code)
+      .map((part) => (typeof part === 'string' ? part : '0'))
+      .join('');
+  if (!isSubject && code.kind === 'known')
+    return SCALAR.test(text) ? UNDEFINED : /^('[^']*'|"[^"]*")$/.test(text) ? known('') : undefined;
   if (!isSubject || CHANGES_SOMETHING.test(text)) return undefined;
   const { summaries } = machine.setting;
   const silent: t.Node[] = [];
@@ -198,6 +204,7 @@ function note(
     thread,
     place,
     route: flow.route,
-    at: ++memory.clock, shown: undefined,
+    at: ++memory.clock,
+    shown: undefined,
   });
 }
