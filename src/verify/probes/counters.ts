@@ -10,7 +10,7 @@ interface Tools {
   /** The innermost `most` frames outside the harnesses. */
   callers(most: number): string;
   /** The text that `read` gives, or '' where that throws. */
-  textOf(read: () => unknown): string;
+  textOf(read: () => unknown, longest?: number): string;
   /** Routes the calls of the global functions whose names match. */
   wrap(names: RegExp, intercept: Intercept): void;
 }
@@ -28,13 +28,14 @@ export function assertionCounter(channel: Channel): string {
 function takeTools(): Tools {
   const { apply } = Reflect;
   const { exec } = RegExp.prototype;
+  const { slice } = String.prototype;
   const OwnError = Error;
   const frame = /(?:file|https?):\/\/\S*?:\d+:\d+(?=[),\s]|$)/g;
   const harness = /\/(?:js-test(?:-pre|-post[\w-]*)?|testharness)\.js[:?#]/;
 
-  function textOf(read: () => unknown): string {
+  function textOf(read: () => unknown, longest?: number): string {
     try {
-      return `${read() ?? ''}`;
+      return apply(slice, `${read() ?? ''}`, [0, longest]);
     } catch {
       return '';
     }
@@ -95,7 +96,7 @@ function reportChecks(emit: Emit, { callers, textOf, wrap }: Tools): void {
       throw error;
     } finally {
       running = outer;
-      const code = typeof first === 'string' || typeof first === 'function' ? textOf(() => first) : '';
+      const code = typeof first === 'string' || typeof first === 'function' ? textOf(() => first, 120) : '';
       emit('check', name, caller, check.outcome, code);
     }
   });

@@ -5,7 +5,7 @@ import { isDocument, isInside, withoutExtension } from '../../find/paths.js';
 /** Other tests and their baselines get a link only when a page names them. In a larger folder, so does every file. */
 const MOST_LINKS = 2000;
 const BASELINE = /^(.*)-expected(-mismatch)?\.\w+$/;
-const FILE_NAME = /[^\s"'`/\\=()<>,;?#]{1,255}\.\w+/g;
+const BETWEEN_NAMES = /[\s"'`/\\=()<>,;?#]+/;
 
 interface Folder {
   /** When the tree's folder had last changed, as of the last look. */
@@ -47,7 +47,7 @@ export class Mirror {
       fs.writeFileSync(this.pathOf(file), bytes, { flag: 'wx' });
     }
     this.placed = placed;
-    const names = new Set(sources.flatMap((source) => source.toString().match(FILE_NAME) ?? []));
+    const names = new Set(sources.flatMap((source) => source.toString().split(BETWEEN_NAMES)));
     for (const [folder, state] of this.folders) {
       this.refresh(folder, state);
       if (state.deferred.size === 0) continue;
