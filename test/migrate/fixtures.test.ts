@@ -37,11 +37,11 @@ describe('fixtures/cases', () => {
   });
 
   test('only the pages under refusals/ are declined, each for the reason in its name', () => {
-    for (const page of pages) {
-      const name = nameIn(root, page.path);
-      if (name.startsWith('refusals/')) expect(name).toContain(`refusals/${page.refusal?.code}`);
-      else expect([name, page.status]).toEqual([name, 'completed']);
-    }
+    const misfiled = pages.filter(({ path: page, status, refusal }) => {
+      const name = nameIn(root, page);
+      return name.startsWith('refusals/') ? !name.startsWith(`refusals/${refusal?.code}`) : status !== 'completed';
+    });
+    expect(misfiled.map((page) => `${nameIn(root, page.path)} ${page.refusal?.code ?? page.status}`)).toEqual([]);
   });
 
   test('a second run changes nothing', async () => {
@@ -55,7 +55,7 @@ describe.each(['cases', 'demo'] as const)('in a browser, fixtures/%s', (name) =>
   test('behaves as before, with no need for a more cautious plan', { timeout: 600_000 }, async () => {
     const tree = copyOf(name);
     fs.rmSync(path.join(tree, 'refusals'), { recursive: true, force: true });
-    const run = await migratePaths({ paths: [tree], dryRun: true, jobs: 1, timeoutMs: 60_000 });
+    const run = await migratePaths({ paths: [tree], dryRun: true, runner: 'browser', jobs: 1, timeoutMs: 60_000 });
     const outcomes = run.pages.map(
       (page) => `${nameIn(tree, page.path)} ${page.caution} ${page.verification?.reason ?? page.verification?.status}`,
     );
