@@ -140,6 +140,7 @@ export function inline(draft: Draft, script: ScriptDraft, { code, gaps, hidden }
           ? filling
           : { text: filling.text, isTight: filling.isTight || operand(filling) === filling.text };
     if (role === 'text') literals.add(literalAround(code, start)!);
+    else if (role === 'template') editor.replace({ start, end }, `\${${filling.text}}`);
     else if (role === 'property') editor.replace({ start: start - 1, end }, `[${filling.text}]`);
     else editor.replace({ start, end }, standsAlone ? filling.text : operand(filling));
   }

@@ -59,7 +59,9 @@ export function finalStatements(draft: Draft, style: Style): string[] {
   const { list, pageText, screensList } = account;
   const statements: string[] = [];
   const { losesTrailingSpaces } = draft.plan.analysis.dialect;
-  const hasValues = [...account.marks.byNode.values()].some(({ kind }) => kind !== 'label');
+  const hasValues = [...account.marks.byNode.values()].some(
+    ({ kind, site }) => kind !== 'label' && (!site || account.evidence.printsOf(site).some(({ parts }) => parts.some(({ gap }) => gap) || /\s$/.test(parts.at(-1)?.text ?? ''))),
+  );
   const comparable = (text: string): string => (losesTrailingSpaces ? text.trimEnd() : text);
   const trimmed = (lines: string, source: unknown[]): string =>
     losesTrailingSpaces && source.length > 0 && (source !== list?.entries || hasValues)

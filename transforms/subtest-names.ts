@@ -151,7 +151,7 @@ export class SubtestNames {
         )
       : [];
     const siblings = this.byLabel.get(label)!;
-    const checked = tidy(this.describe(assertions.find(({ pin }) => !pin) ?? assertions[0]!, subtest, isOnce));
+    const checked = tidy(this.describe(assertions.find(({ pin, site }) => !pin && !this.isUnreached(site)) ?? assertions[0]!, subtest, isOnce));
     const setUp = this.setUpOf(subtest);
     const isGroup = assertions.length > 1;
     const topic =
@@ -213,6 +213,10 @@ export class SubtestNames {
     return text && text.length > 2 && !/^(window|document)$/.test(text) ? text : undefined;
   }
 
+  private isUnreached(site: Site | undefined): boolean {
+    return site !== undefined && (site.kind === 'fail' || this.draft.plan.account.unreached.has(site));
+  }
+
   private describe(assertion: Assertion, subtest: Subtest, isOnce: boolean): Name {
     const { site, pin, fn, node } = assertion;
     if (pin)
@@ -228,6 +232,7 @@ export class SubtestNames {
           ? firstSentence(part.replace(/^(PASS|FAIL)\w*\W*/, ''), MAX_NAME_LENGTH)
           : part,
       );
+      if (this.isUnreached(site)) return ['Does not get to: ', ...name];
       const saysLittle = name.every((part) => typeof part === 'string' && !/[A-Za-z]{3}/.test(part));
       return saysLittle && site.verdict
         ? [

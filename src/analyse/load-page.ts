@@ -117,7 +117,8 @@ export class PageLoader {
       code: wholeFile(file),
       goal,
       element,
-      helper: basename(file.path, '.js') !== parsePath(this.request.path).name,
+      // `a.js` is the test's own script for `a.html`, and for variants of it such as `a-private.html`.
+      helper: !isScriptOf(this.request.path, file.path),
     };
   }
 }
@@ -126,4 +127,8 @@ function rejectCodeInUrl(file: SourceFile, { name, value, start }: Attribute): v
   const holdsCode = name === 'srcdoc' || /^\s*(javascript|data):/i.test(value);
   const call = holdsCode ? HARNESS_CALL.exec(value)?.[1] : undefined;
   if (call) declineAt(file, start, 'harness-in-string', `The ${name} attribute calls ${call}().`);
+}
+
+function isScriptOf(page: string, script: string): boolean {
+  return parsePath(page).name.replace(/-(private|(shared-)?worker)$/, '') === basename(script, '.js') || parsePath(page).name === basename(script, '.js');
 }

@@ -25,14 +25,15 @@ export interface Script extends ScriptSource {
   text: string;
   program: t.Program;
   comments: t.Comment[];
-  /** Where shorthands were expanded: how far `text` has moved from `code`, from each of these offsets on. */
-  shifts?: { from: number; by: number }[];
+  /** Where `text` has a shorthand expanded, and what stood there in `code`. */
+  shifts?: { start: number; end: number; original: t.Node }[];
 }
 
-/** The offset in the file of a place in a script. */
-export function fileOffset({ code, shifts }: ScriptSource & Pick<Script, 'shifts'>, offset: number): number {
-  const moved = shifts?.findLast(({ from }) => from <= offset)?.by ?? 0;
-  return Math.min(code.start + offset - moved, code.end);
+/** The offset in the file of a place in a script. Within an expansion, that is its start or its end. */
+export function fileOffset({ code, shifts }: ScriptSource & Pick<Script, 'shifts'>, offset: number, side: 'start' | 'end' = 'start'): number {
+  const shift = shifts?.findLast(({ start }) => start <= offset - Number(side === 'end'));
+  const original = !shift ? offset : offset < shift.end ? shift.original[side]! : shift.original.end! + offset - shift.end;
+  return Math.min(code.start + original, code.end);
 }
 
 export function decline(script: ScriptSource, at: t.Node | number, code: RefusalCode, message: string): never {

@@ -51,6 +51,12 @@ export function expandShorthands(program: Program, dialect: Dialect): Script[] |
     )
       append(expansions, scope.fn.script, { node: code, text: `() => { ${code.value.trim().replace(/;?$/, ';')} }` });
   }
+  // Finishing twice does no harm in testharness.js, so the guard against it can go.
+  for (const { node, scope } of program.globalRefs('wasFinishJSTestCalled')) {
+    const guard = parentOf(node)!;
+    if (guard.type === 'IfStatement' && !guard.alternate && /^\{?\s*return;?\s*\}?$/.test(sourceOf(scope.fn.script, guard.consequent)))
+      append(expansions, scope.fn.script, { node: guard, text: 'isSuccessfullyParsed();' });
+  }
   return expansions.size > 0 ? program.scripts.map((script) => apply(script, expansions.get(script))) : undefined;
 }
 
@@ -110,7 +116,7 @@ function apply(script: Script, expansions: Expansion[] | undefined): Script {
     if (node.start! < offset) continue;
     text += script.text.slice(offset, node.start!) + expanded;
     offset = node.end!;
-    shifts.push({ from: text.length, by: text.length - offset });
+    shifts.push({ start: text.length - expanded.length, end: text.length, original: node });
   }
   text += script.text.slice(offset);
   const parsed = parseScript(text, script.goal);

@@ -107,7 +107,7 @@ export class Control {
     for (const print of prints) {
       const isInterruptible = this.toleratesErrors || this.isSwallowed(print.route);
       const [guard, thread] = [this.openGuard(print.guard), this.openThread(print.thread)];
-      if ((!guard && !thread && !isInterruptible) || this.isDoomed(print)) continue;
+      if ((!guard && !thread && !isInterruptible) || this.isDoomed(print) || printsFailure(print)) continue;
       const stretch = !isInterruptible ? undefined : this.toleratesErrors ? scriptRunOf(print) : print.route;
       const byThread = found.get(guard) ?? found.set(guard, new Map()).get(guard)!;
       const byStretch = byThread.get(thread) ?? byThread.set(thread, new Map()).get(thread)!;
@@ -116,6 +116,11 @@ export class Control {
       byStretch.get(stretch)!.prints.push(print);
     }
     return regions;
+  }
+
+  /** Whether the browser decides on the runs of some code, and nothing holds it to that. */
+  isOpen({ guard, thread }: Pick<Print, 'guard' | 'thread'>): boolean {
+    return this.openGuard(guard) !== undefined || this.openThread(thread) !== undefined;
   }
 
   /** The innermost thread on the way here whose runs nothing holds. */
@@ -164,6 +169,9 @@ export class Control {
         for (const next of [parent, item.awaits]) if (next) pending.add(next);
       } else if (!isRescued(item)) {
         for (const next of [...item.needs, ...(item.resolvers.length === 1 ? item.resolvers : [])]) pending.add(next);
+      } else if (item.needs.some((need) => 'via' in need && this.failing.has(need))) {
+        // Where being fulfilled is a failure, the handler of the rejection is the only way on.
+        pending.add(item.rescuers[0]!);
       }
     }
     return needed;

@@ -154,7 +154,12 @@ export class Marks {
         const prints = [print, ...rivals].filter(({ site }) => !this.isFixed(site.fn.script));
         const sites = [...new Set(prints.map(({ site }) => site))];
         const marks = sites.flatMap((site) => this.of(site) ?? []);
-        if (sites.length < 2 || !marks[0] || marks.some(({ kind }) => kind === 'values')) continue;
+        if (sites.length < 2 || !marks[0]) continue;
+        if (marks.some(({ kind }) => kind === 'values')) {
+          const gaps = sites.map((site) => shownGaps(prints.find((other) => other.site === site)!));
+          if (gaps.every(({ length }) => length === gaps[0]!.length)) sites.forEach((site, index) => this.addValues(site, gaps[index]!));
+          continue;
+        }
         const labels = marks.flatMap((mark) => (mark.kind === 'label' ? [mark.label] : []));
         // The name of one callback would not do for the other.
         const shared = collapseSpaces(print.subject.map(({ text }) => text ?? '').join('')) || 'check';
@@ -186,12 +191,15 @@ export class Marks {
     if (call) return this.byNode.get(call.node) ?? this.markCall(call, region);
     if (existing || this.isFixed(site.fn.script)) return existing;
     if (site.kind === 'print' || site.kind === 'pass') return this.addValues(site, []);
-    const gaps = [...print.fills.keys()].filter((gap) => print.parts.some((part) => part.gap === gap));
-    if (texts.size > 1 && gaps.length > 0) return this.addValues(site, gaps);
+    const gaps = shownGaps(print);
+    // A test's own address differs between its window and its worker, and is no part of what it checks.
+    const isAddress = (gap: t.Node): boolean =>       this.evidence.printsOf(site).some(({ parts }) => parts.some((part) => part.gap === gap && part.hole?.path?.startsWith('location')));
+    const varies = (gap: t.Node): boolean => this.evidence.textsOf(site, gap)?.length !== 1 && !isAddress(gap);
+    if (texts.size > 1 && gaps.some(varies)) return this.addValues(site, gaps.filter(varies));
     const subject = print.subject.every(({ text }) => text !== undefined)
       ? print.subject.map(({ text }) => text).join('')
       : '';
-    const label = this.labelFor(region, [subject, sourceOf(site.fn.script, site.args[0] ?? site.node)]);
+    const label = this.labelFor(region, subject ? [subject, shownPieces(print).join('').replace(/^PASS /, '')] : [sourceOf(site.fn.script, site.args[0] ?? site.node)]);
     return this.add({ kind: 'label', label, node: site.node, script: site.fn.script, site });
   }
 
@@ -260,9 +268,13 @@ export class Marks {
   }
 }
 
+function shownGaps({ parts }: Print): t.Node[] {
+  return [...new Set(parts.flatMap(({ gap }) => gap ?? []))];
+}
+
 function namesOf({ fn, via }: Thread): string[] {
   const own = fn && 'id' in fn && fn.id?.type === 'Identifier' ? [fn.id.name] : [];
-  return [...own, ...(/^(callback|then|await|setTimeout|event|script|frame|poll)$/.test(via) ? [] : [via])];
+  return [...own, ...(/^(callback|then|await|setTimeout|event|script|frame|poll|catch)$/.test(via) ? [] : [via])];
 }
 
 /** From the innermost. */

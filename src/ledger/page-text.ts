@@ -3,6 +3,7 @@ import { parentOf, textOf } from '../analyse/ast.js';
 import { attributeOf } from '../read/markup.js';
 import type { Trace } from '../trace/model.js';
 import { keyOf, type Line } from './baseline.js';
+import type { Control } from './control.js';
 
 /** What is asserted of the document's own text when the test is over. */
 export interface PageText {
@@ -32,13 +33,15 @@ export function staticTextTest({ document }: Analysis): (line: Line) => boolean 
 /** @param lines those of the baseline that no site printed. Undefined where there is no baseline to go by. */
 export function planPageText(
   analysis: Analysis,
-  { mutations, prints }: Trace,
+  { mutations: changes, prints }: Trace,
+  control: Control,
   lines: Line[] | undefined,
   isWhole: boolean,
 ): PageText {
   const { document } = analysis;
   if (!document) return { isScreened: false };
   const isStatic = staticTextTest(analysis);
+  const mutations = changes.map((change) => ({ ...change, isSure: !control.isOpen(change) }));
   if (!lines || !isWhole || lines.some((line) => line.verdict === 'FAIL' && !isStatic(line))) {
     const showsFailure = lines?.some((line) => line.verdict === 'FAIL' && !isStatic(line)) === true;
     return { isScreened: showsFailure || (!lines && mutations.length > 0 && spellsFailure(analysis)) };

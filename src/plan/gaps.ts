@@ -12,11 +12,11 @@ export interface Gap {
   /** The placeholder that stands for it in the parsed code. */
   marker: string;
   /**
-   * How it is written as code. `text`: inside a string literal. `property`: after a dot. `value`: as it is. `number`: it
+   * How it is written as code. `text` and `template`: inside such a literal. `property`: after a dot. `value`: as it is. `number`: it
    * is the text of one. `json`: what it stringifies. `spread`: it lists numbers. `code`: it is a literal of code, which
    * is now written as a value or a function where it stands.
    */
-  role: 'text' | 'property' | 'value' | 'number' | 'json' | 'spread' | 'code';
+  role: 'text' | 'template' | 'property' | 'value' | 'number' | 'json' | 'spread' | 'code';
   /** What has to be true of its text, where that could not be seen. */
   assumes?: (text: string) => boolean;
   /** It has a place to itself in the code, so no operator around it matters. */
@@ -83,6 +83,8 @@ export function gapAt(facts: Facts, site: Site, code: CodeString, node: t.Node, 
       text && { ...text, isString: values.isAlways(node, 'string') || (fills.length > 0 && fills.every(isString)) }
     );
   }
+  if (code.strings.some(({ type, start, end }) => type === 'TemplateElement' && start! <= offset && offset < end!))
+    return /[\\$]$/.test(before) ? undefined : where('template', (text) => !/[`\\\r]|\$\{/.test(text));
   const ref = code.free.find(({ name }) => name === marker);
   if (!ref) {
     const isProperty = /[\w$)\]]\.$/.test(before) && !/^[\w$]/.test(after) && !/[`/]/.test(code.text);

@@ -8,7 +8,7 @@ const READS_POSITION =
 const IS_VERTICAL = /top|bottom|height|\by\b|[a-z]Y(Offset)?\b/i;
 const HIT_TESTS = /\b(elements?|caretRange|caretPosition)FromPoint\(\s*[^)\s]+\s*,/;
 export const READS_BODY =
-  /(?<!, ?)\bdocument\.(body|documentElement|head)\.(child(Nodes|ren|ElementCount)|(first|last)(Element)?Child|(inner(Text|HTML)|textContent)\b(?!\s*\+?=[^=]))/;
+  /\brootElement\.child(AtIndex|renCount)|(?<!, ?)\bdocument\.(body|documentElement|head)\.(child(Nodes|ren|ElementCount)|(first|last)(Element)?Child|(inner(Text|HTML)|textContent)\b(?!\s*\+?=[^=]))/;
 const FINDS_OUTPUT_TAGS =
   /\bdocument\.(all[.[(]|(getElementsByTagName|querySelector(All)?)\(\\?["'](div|p|span|br|\*)\\?["'])/;
 

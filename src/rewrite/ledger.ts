@@ -52,7 +52,7 @@ export function ledgerOf(parts: Part[], newTextOf: (file: SourceFile) => string,
   const oldSpan = ({ node, script }: Located): Span => {
     const { file } = script;
     const lines = oldLines.get(file) ?? oldLines.set(file, new Lines(file.path, file.text)).get(file)!;
-    return lines.spanOf(fileOffset(script, node.start!), fileOffset(script, node.end!));
+    return lines.spanOf(fileOffset(script, node.start!), fileOffset(script, node.end!, 'end'));
   };
   const paired = new Set<string>();
   for (const part of parts) {
@@ -72,7 +72,7 @@ export function ledgerOf(parts: Part[], newTextOf: (file: SourceFile) => string,
         assertions: assertionsIn(written.get(site)!.text, site),
       };
       // A script that runs in the page and in a worker has each check once.
-      const key = pair && parts.length > 1 ? `${pair.site.file}:${pair.site.line}:${pair.site.column}` : undefined;
+      const key = pair && parts.length > 1 ? `${pair.site.file}:${site.node.start}:${site.fn.script.code.start}` : undefined;
       if (pair && (key === undefined || paired.size < paired.add(key).size)) ledger.pairs.push(pair);
     }
     const { pinned, flowPins } = plan.account;

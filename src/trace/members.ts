@@ -26,8 +26,7 @@ export function timingOfEvent(type: string, target: Value): Timing {
 }
 
 export function noteMutation(machine: Machine, kind: Mutation['kind']): void {
-  const isSure = machine.flow.guard.kind === 'start' && machine.thread.isCertain;
-  machine.mutations.push({ kind, isSure, at: machine.memory.clock });
+  machine.mutations.push({ kind, guard: machine.flow.guard, thread: machine.thread, at: machine.memory.clock });
 }
 
 export function readGlobal(machine: Machine, realm: Realm, name: string, node: t.Node): Value {

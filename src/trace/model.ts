@@ -206,7 +206,8 @@ export interface Print {
 /** A change that the page makes to the document, and that may show in its text. */
 export interface Mutation {
   kind: 'writes' | 'removes' | 'edits';
-  isSure: boolean;
+  guard: Guard;
+  thread: Thread;
   at: number;
 }
 
