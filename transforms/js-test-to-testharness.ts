@@ -12,12 +12,15 @@ import { migrateScript } from '../src/migrate-script.js';
 import { Declined } from '../src/model/declined.js';
 import { FileError } from '../src/model/errors.js';
 import { REFUSALS } from '../src/model/refusals.js';
+import { PageFile } from '../src/project/page-file.js';
+import { pixelRefusal } from '../src/project/pixel-test.js';
+import { ProjectTree } from '../src/run/project-tree.js';
 
 /** Runs all the rules on one page or one stand-alone test script, under the jscodeshift command. */
 export default function transform({ path, source }: FileInfo, api: API): string | undefined {
   try {
     const isPage = isDocument(path) || isTestFile(path);
-    return isPage ? migrateLonePage(nodePath.resolve(path), source, api) : migrateScript(path, source);
+    return isPage ? migrateLonePage(nodePath.resolve(path), source, api) : migrateLoneScript(path, source);
   } catch (error) {
     if (!(error instanceof Declined || error instanceof FileError)) throw error;
     const { file, line, column, code, message } = error instanceof Declined ? error.refusal : error.toRefusal();
@@ -25,6 +28,13 @@ export default function transform({ path, source }: FileInfo, api: API): string 
     api.report(`${place} ${code}: ${message} ${REFUSALS[code]}`);
     return undefined;
   }
+}
+
+function migrateLoneScript(path: string, source: string): string | undefined {
+  const migrated = migrateScript(path, source);
+  const refusal = migrated !== undefined && pixelRefusal(new PageFile(path, source));
+  if (refusal) throw new Declined(refusal);
+  return migrated;
 }
 
 /** The page's helpers and baseline are read from the disk, but jscodeshift writes only the page, and only as UTF-8. */
@@ -36,6 +46,8 @@ function migrateLonePage(path: string, source: string, api: API): string | undef
   const baselineCopies = new BaselineCopies(root).of(path);
   const migration = migratePage({ path, root, read, baselineCopies, inlinesSupport: true });
   if (migration.status === 'skipped') return undefined;
+  const refusal = new ProjectTree(root).refusalOf(path, bytes);
+  if (refusal) throw new Declined(refusal);
   if (migration.status === 'declined') throw new Declined(migration.refusal);
   if (migration.needsBaseline) throw new Declined(migration.needsBaseline);
 

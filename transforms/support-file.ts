@@ -1,5 +1,4 @@
-/** The file, in the tree's `resources/`, that has what testharness.js has no word for. */
-export const SUPPORT_FILE = 'testharness-extras.js';
+export { SUPPORT_FILE } from '../src/model/file-names.js';
 
 /** Its text. Trees keep this file, so a change here must leave every function working as it did. */
 export const SUPPORT_TEXT = `// Additions to testharness.js, written by web-test-transformer. Load this after it.

@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { SUPPORT_FILE } from '../model/file-names.js';
 import { isScript, PageFile } from '../project/page-file.js';
 import { decode } from '../read/encoding.js';
 import { TreeUrls } from '../read/urls.js';
@@ -12,8 +13,6 @@ const URL_START = /(?<=["'`(=])[^"'`(=<>\n]*$/;
 const LONGEST_URL = 256;
 /** Each runner brings its own. */
 const HARNESS = /(?:^|[/\\])(?:js-test(?:-pre|-post)?|testharness(?:report)?|testdriver(?:-vendor|-actions)?)\.js$/i;
-/** A page uses only part of it, so what the rest needs says nothing about the page. */
-const SUPPORT_FILE = 'testharness-extras.js';
 
 export interface Need {
   /** Absolute path. */
@@ -34,6 +33,7 @@ export class PageFiles {
   constructor(
     private readonly root: string,
     private readonly helperFolders: string[],
+    private readonly isOnDisk: (file: string) => boolean = isFile,
   ) {
     this.urls = new TreeUrls(root);
   }
@@ -58,6 +58,7 @@ export class PageFiles {
 
   /** Other documents may be tests that link to one another, and following those would take in a whole suite. */
   private holdsHelperCode(file: string): boolean {
+    // A page uses only part of the support file, so what the rest needs says nothing about the page.
     if (isScript(file)) return path.basename(file) !== SUPPORT_FILE;
     const folders = path.relative(this.root, file).split(path.sep);
     return isDocument(file) && folders.some((name) => this.helperFolders.includes(name));
@@ -75,7 +76,7 @@ export class PageFiles {
   }
 
   private exists(file: string): boolean {
-    if (!this.existing.has(file)) this.existing.set(file, isInside(this.root, file) && isFile(file));
+    if (!this.existing.has(file)) this.existing.set(file, isInside(this.root, file) && this.isOnDisk(file));
     return this.existing.get(file) === true;
   }
 

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import nodePath, { type PlatformPath } from 'node:path';
+import { JS_TEST_NAME } from '../model/file-names.js';
 import type { ProjectName } from '../model/project.js';
 import { type Project, PROJECTS } from '../project/projects.js';
 import { ancestorsOf, isInside } from './paths.js';
@@ -7,7 +8,10 @@ import { readForSearch } from './read-file.js';
 
 const ROOT_NAMES = new Set(Object.values(PROJECTS).map((project) => project.rootName));
 /** testharness.js counts too, so that a page has the same root once it is migrated. */
-const HARNESS_URL = /\bsrc\s*=\s*["']?([^"'\s>]*?)(?:js-test(?:-pre)?|testharness)\.js/i;
+const HARNESS_URL = new RegExp(
+  String.raw`\bsrc\s*=\s*["']?([^"'\s>]*?)(?:${JS_TEST_NAME.source}|testharness\.js)`,
+  'i',
+);
 
 /** The root of the test tree that holds `folder`, judged by the folders above it. */
 export function markedRoot(

@@ -1,13 +1,17 @@
 import path from 'node:path';
+import { PageFiles } from '../find/page-files.js';
+import { nameBelow, withoutExtension } from '../find/paths.js';
 import { migratePage } from '../migrate-page.js';
-import type { Caution, PageMigration } from '../model/migration.js';
+import type { Caution, PageMigration, Refusal } from '../model/migration.js';
+import { PIXEL_BASELINE_SUFFIXES, pixelBaselineRefusal, pixelRefusal } from '../project/pixel-test.js';
+import { PROJECTS } from '../project/projects.js';
 
 export interface SourceOptions {
   /** Where the page lies, which decides its kind and its URLs. It need not exist. Default: `test.html` in the root. */
   path?: string;
   /** The folder that holds `resources/`, and that the other paths are relative to. Default: the current folder. */
   root?: string;
-  /** The page's scripts, frames and `-expected.txt`, by path. */
+  /** The page's scripts, frames and baselines, by path. */
   files?: Readonly<Record<string, string | Uint8Array>>;
   caution?: Caution;
 }
@@ -30,8 +34,21 @@ export function migrateSource(source: string | Uint8Array, options: SourceOption
     inlinesSupport: true,
     read: (file) => files.get(file),
   });
-  // Only a run can write the baseline that such a page needs.
-  return migration.status === 'migrated' && migration.needsBaseline
-    ? { status: 'declined', refusal: migration.needsBaseline }
-    : migration;
+  if (migration.status === 'skipped') return migration;
+  // Only a run can write the baseline that a page may need.
+  const refusal = pixelTestRefusal(page, root, files) ?? (migration.status === 'migrated' && migration.needsBaseline);
+  return refusal ? { status: 'declined', refusal } : migration;
+}
+
+function pixelTestRefusal(page: string, root: string, files: ReadonlyMap<string, Uint8Array>): Refusal | undefined {
+  // Only the disk could tell whose tree this is.
+  const helperFolders = Object.values(PROJECTS).flatMap((project) => project.helperFolders);
+  const loaded = new PageFiles(root, helperFolders, () => false).of(page, files).files;
+  const baseline = PIXEL_BASELINE_SUFFIXES.map((suffix) => withoutExtension(page) + suffix).find((file) =>
+    files.has(file),
+  );
+  return (
+    loaded.map(pixelRefusal).find(Boolean) ??
+    (baseline === undefined ? undefined : pixelBaselineRefusal(page, nameBelow(root, baseline)))
+  );
 }

@@ -11,7 +11,7 @@ import type { ProjectName } from '../model/project.js';
 import type { PageResult } from '../model/result.js';
 import { Expectations } from '../project/expectations.js';
 import { isScript } from '../project/page-file.js';
-import { PIXEL_BASELINE_SUFFIXES, pixelRefusal, PIXELS_WOULD_CHANGE } from '../project/pixel-test.js';
+import { PIXEL_BASELINE_SUFFIXES, pixelBaselineRefusal, pixelRefusal } from '../project/pixel-test.js';
 import type { Project } from '../project/projects.js';
 import { hasLongTimeout, wptBlockersOf } from '../project/wpt-blockers.js';
 
@@ -34,9 +34,9 @@ export class ProjectTree {
     this.jscFolders = this.readJscFolders();
   }
 
-  /** Why a js-test page must stay as it is, however well it would migrate. */
-  refusalOf(page: string): Refusal | undefined {
-    const { files, needs } = this.pageFiles.of(page);
+  /** Why a js-test page must stay as it is, however well it would migrate. `bytes` stands in for the file. */
+  refusalOf(page: string, bytes?: Uint8Array): Refusal | undefined {
+    const { files, needs } = this.pageFiles.of(page, bytes && new Map([[page, bytes]]));
     return this.jscRefusal(page, needs) ?? files.map(pixelRefusal).find(Boolean) ?? this.pixelBaselineRefusal(page);
   }
 
@@ -72,9 +72,7 @@ export class ProjectTree {
     const baseline =
       beside.find((file) => PIXEL_BASELINE_SUFFIXES.some((suffix) => file.endsWith(suffix))) ??
       this.copies.of(page, PIXEL_BASELINE_SUFFIXES)[0];
-    if (!baseline) return undefined;
-    const message = `The page's pixels are compared with ${nameBelow(this.root, baseline)}. ${PIXELS_WOULD_CHANGE}`;
-    return fileRefusal('pixel-test', page, message);
+    return baseline === undefined ? undefined : pixelBaselineRefusal(page, nameBelow(this.root, baseline));
   }
 
   private readJscFolders(): string[] {

@@ -1,6 +1,7 @@
 import path from 'node:path';
 import { isDocument, nameBelow } from '../../find/paths.js';
 import { readForSearch } from '../../find/read-file.js';
+import { JS_TEST_NAME } from '../../model/file-names.js';
 import { byCodeUnit, sameBytes } from '../../write/same-text.js';
 import type { HelperTree } from './tree.js';
 
@@ -50,7 +51,7 @@ function pagesOnCopies(helper: string, tree: HelperTree): string[] {
 function isMigratedPage(file: string): boolean {
   if (!isDocument(file)) return false;
   const { text } = byCodeUnit(readForSearch(file));
-  return /[/"'=]testharness\.js/.test(text) && !/js-test(-pre)?\.js/.test(text);
+  return /[/"'=]testharness\.js/.test(text) && !JS_TEST_NAME.test(text);
 }
 
 /** A file that nothing loads may be a test itself, unless it is a copy or a script whose pages went to one. */
