@@ -19,8 +19,8 @@ const common = {
   target: 'node20',
   metafile: true,
   outdir,
-  // These find files of their own at run time, or are loaded only by the rare page that needs them.
-  external: ['@sparticuz/chromium', 'jiti', 'jscodeshift', 'playwright-core', 'recast'],
+  // These find files of their own at run time, and only verification or --transform loads them.
+  external: ['@sparticuz/chromium', 'jiti', 'jscodeshift', 'playwright-core'],
 };
 
 function bundleCommandAndLibrary() {

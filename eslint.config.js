@@ -1,6 +1,30 @@
 import js from '@eslint/js';
+import { createNodeResolver, importX } from 'eslint-plugin-import-x';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
+
+const inSource = (...folders) => folders.map((folder) => `src/${folder}/**`);
+
+// Each chain runs from the bottom up. A layer may import only from those before it in a chain of its own.
+const BOTTOM = inSource('model', 'read');
+const TOP = [...inSource('run', 'report', 'cli'), 'transforms/js-test-to-testharness.ts', 'src/{cli,index}.ts'];
+const MIGRATION = [
+  ...inSource('harness', 'analyse', 'trace', 'ledger', 'plan', 'edit'),
+  'transforms/!(js-test-to-testharness).ts',
+  'src/rewrite/**',
+  'src/migrate-*.ts',
+];
+const AROUND_MIGRATION = inSource('disk', 'project', 'find', 'user-transforms', 'write', 'verify');
+const CHAINS = [MIGRATION, AROUND_MIGRATION].map((middle) => [...BOTTOM, ...middle, ...TOP]);
+
+const LAYERS = [...new Set(CHAINS.flat())];
+const mayImport = (layer, other) =>
+  CHAINS.some((chain) => chain.includes(other) && chain.indexOf(other) <= chain.indexOf(layer));
+const zones = LAYERS.map((target) => ({
+  target,
+  from: LAYERS.filter((other) => !mayImport(target, other)),
+  message: 'This import runs against the flow. The layers are listed in eslint.config.js.',
+})).filter(({ from }) => from.length > 0);
 
 export default typescript.config(
   // Fixtures are test data: legacy code, some of it invalid on purpose.
@@ -10,6 +34,15 @@ export default typescript.config(
   { languageOptions: { globals: globals.node } },
   {
     files: ['src/**/*.ts', 'transforms/**/*.ts'],
-    rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
+    plugins: { 'import-x': importX },
+    settings: {
+      'import-x/extensions': ['.ts'],
+      'import-x/resolver-next': [createNodeResolver({ extensionAlias: { '.js': ['.ts', '.js'] } })],
+    },
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      'import-x/no-cycle': ['error', { ignoreExternal: true }],
+      'import-x/no-restricted-paths': ['error', { basePath: import.meta.dirname, zones }],
+    },
   },
 );
