@@ -26,7 +26,7 @@ const common = {
 function bundleCommandAndLibrary() {
   return build({
     ...common,
-    entryPoints: { cli: 'src/cli.ts', index: 'src/index.ts', worker: 'src/run/worker.ts' },
+    entryPoints: { cli: 'src/cli.ts', index: 'src/index.ts', worker: 'src/run/threads/worker.ts' },
     format: 'esm',
     splitting: true,
     // Bundled CommonJS packages still require Node's own modules.

@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { readForSearch } from '../find/read-file.js';
+import { readForSearch } from '../disk/read-file.js';
 import type { RunResult } from '../model/result.js';
 import { useColor } from '../report/color.js';
 import { formatSummary } from '../report/summary.js';

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { ancestorsOf, isFolder } from '../find/paths.js';
-import { readForSearch } from '../find/read-file.js';
+import { ancestorsOf, isFolder } from '../disk/paths.js';
+import { readForSearch } from '../disk/read-file.js';
 import { messageOf, UsageError } from '../model/errors.js';
 import type { RunResult } from '../model/result.js';
 import { stderr } from './output.js';

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
+import { isFolder } from '../disk/paths.js';
 import { parseGlob } from '../find/globs.js';
-import { isFolder } from '../find/paths.js';
 import { UsageError } from '../model/errors.js';
 import type { RunOptions } from '../run/options.js';
 import type { Flags } from './flags.js';

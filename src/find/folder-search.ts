@@ -1,14 +1,15 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { isFolder, nameBelow } from '../disk/paths.js';
+import { followLink } from '../disk/read-file.js';
+import { walk } from '../disk/walk.js';
 import { FileError, fileRefusal, messageOf } from '../model/errors.js';
 import type { Refusal, Warning } from '../model/migration.js';
 import type { ProjectName } from '../model/project.js';
+import { projectOf } from './conventions.js';
 import type { Exclusion, Glob } from './globs.js';
-import { isFolder, nameBelow } from './paths.js';
-import { followLink } from './read-file.js';
-import { markedRoot, projectOf } from './root.js';
+import { markedRoot } from './root.js';
 import { isTestFile } from './test-files.js';
-import { walk } from './walk.js';
 
 export interface FoundPage {
   path: string;

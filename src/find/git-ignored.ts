@@ -1,8 +1,8 @@
 import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
+import { ancestorsOf, nameBelow } from '../disk/paths.js';
 import type { Warning } from '../model/migration.js';
-import { ancestorsOf, nameBelow } from './paths.js';
 
 /** More folders than this might not fit on a command line, so git is then asked about the whole checkout. */
 const MAX_PATHSPECS = 200;

@@ -1,6 +1,6 @@
 import path from 'node:path';
 import picomatch from 'picomatch';
-import { isFolder, realPathOf } from './paths.js';
+import { isFolder, realPathOf } from '../disk/paths.js';
 
 type Matcher = (name: string) => boolean;
 

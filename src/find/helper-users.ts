@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { setImmediate } from 'node:timers/promises';
-import { isDocument, realPathOf } from './paths.js';
-import { peekAt, readForSearch } from './read-file.js';
-import { couldName, LOADABLE_EXTENSIONS, type UrlMention, urlsIn } from './urls.js';
-import { walk } from './walk.js';
+import { isDocument, realPathOf } from '../disk/paths.js';
+import { peekAt, readForSearch } from '../disk/read-file.js';
+import { walk } from '../disk/walk.js';
+import { couldName, LOADABLE_EXTENSIONS, type UrlMention, urlsIn } from './url-mentions.js';
 
 /** Files that can load a script or a frame, server-side pages among them. */
 const LOADER_EXTENSIONS = new Set([

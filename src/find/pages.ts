@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { comparePaths, isFolder, realPathOf } from '../disk/paths.js';
 import { fileRefusal, UsageError } from '../model/errors.js';
-import { FolderSearch, type Findings, type FoundPage, type Search } from './folder-search.js';
+import { type Findings, FolderSearch, type FoundPage, type Search } from './folder-search.js';
 import { exclusionOf, type Glob, parseGlob } from './globs.js';
-import { comparePaths, isFolder, realPathOf } from './paths.js';
 import { isExpectedResult, isTestFile } from './test-files.js';
 
 export type { FoundPage };

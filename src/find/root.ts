@@ -1,10 +1,9 @@
 import fs from 'node:fs';
 import nodePath, { type PlatformPath } from 'node:path';
+import { ancestorsOf, isInside } from '../disk/paths.js';
+import { readForSearch } from '../disk/read-file.js';
 import { JS_TEST_NAME } from '../model/file-names.js';
-import type { ProjectName } from '../model/project.js';
-import { type Project, PROJECTS } from '../project/projects.js';
-import { ancestorsOf, isInside } from './paths.js';
-import { readForSearch } from './read-file.js';
+import { PROJECTS } from '../project/projects.js';
 
 const ROOT_NAMES = new Set(Object.values(PROJECTS).map((project) => project.rootName));
 /** testharness.js counts too, so that a page has the same root once it is migrated. */
@@ -50,18 +49,6 @@ export function findRoots(pages: string[]): string[] {
   const guesses = new Set(roots.filter((_, index) => marked[index] === undefined));
   const outermost = remember((root) => ancestorsOf(root).findLast((ancestor) => guesses.has(ancestor)) ?? root);
   return roots.map((root, index) => marked[index] ?? outermost(root));
-}
-
-/** Whose tree `root` is, unless the user chose. A tree that is neither project's is treated as Chromium's. */
-export function projectOf(root: string, chosen?: ProjectName): Project {
-  if (chosen) return PROJECTS[chosen];
-  // Chromium comes first, because it once had WebKit's root name and runner too.
-  const all = [PROJECTS.chromium, PROJECTS.webkit];
-  return (
-    all.find(({ markers }) => markers.some((marker) => fs.existsSync(nodePath.join(root, marker)))) ??
-    all.find(({ rootName }) => rootName === nodePath.basename(root)) ??
-    PROJECTS.chromium
-  );
 }
 
 function remember<T>(compute: (key: string) => T): (key: string) => T {

@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { PAGE_EXTENSIONS } from './paths.js';
+import { PAGE_EXTENSIONS } from '../disk/paths.js';
 
 /** What the projects' runners run, and the style sheets that turn an `.xml` test into a page. */
 const TEST_EXTENSIONS = new Set([...PAGE_EXTENSIONS, '.xml', '.xsl', '.mht', '.mhtml', '.php', '.pl', '.shtml']);

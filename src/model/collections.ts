@@ -44,3 +44,14 @@ export function connectedGroups<T>(items: T[], keysOf: (item: T) => unknown[]): 
   });
   return [...groupBy(items, (_, index) => leaderOf(index)).values()];
 }
+
+/** Joins groups into batches of about `size` items, and never splits a group. */
+export function batchesOf<T>(groups: T[][], size: number): T[][] {
+  const batches: T[][] = [];
+  for (const group of groups) {
+    const last = batches.at(-1);
+    if (last && last.length < size) group.forEach((item) => last.push(item));
+    else batches.push([...group]);
+  }
+  return batches;
+}

@@ -1,6 +1,6 @@
 import path from 'node:path';
-import { PageFiles } from '../find/page-files.js';
-import { nameBelow, withoutExtension } from '../find/paths.js';
+import { nameBelow, withoutExtension } from '../disk/paths.js';
+import { PageNeeds } from '../find/page-needs.js';
 import { migratePage } from '../migrate-page.js';
 import type { Caution, PageMigration, Refusal } from '../model/migration.js';
 import { PIXEL_BASELINE_SUFFIXES, pixelBaselineRefusal, pixelRefusal } from '../project/pixel-test.js';
@@ -43,7 +43,7 @@ export function migrateSource(source: string | Uint8Array, options: SourceOption
 function pixelTestRefusal(page: string, root: string, files: ReadonlyMap<string, Uint8Array>): Refusal | undefined {
   // Only the disk could tell whose tree this is.
   const helperFolders = Object.values(PROJECTS).flatMap((project) => project.helperFolders);
-  const loaded = new PageFiles(root, helperFolders, () => false).of(page, files).files;
+  const loaded = new PageNeeds(root, helperFolders, () => false).of(page, files).files;
   const baseline = PIXEL_BASELINE_SUFFIXES.map((suffix) => withoutExtension(page) + suffix).find((file) =>
     files.has(file),
   );

@@ -1,10 +1,10 @@
 import path from 'node:path';
-import { BaselineCopies } from '../find/baselines.js';
-import { Listings, pathsMatching } from '../find/listing.js';
-import { type Need, PageFiles } from '../find/page-files.js';
-import { isFile, isInside, nameBelow, withoutExtension } from '../find/paths.js';
-import { readForSearch } from '../find/read-file.js';
-import { projectOf } from '../find/root.js';
+import { Listings, pathsMatching } from '../disk/listing.js';
+import { isFile, isInside, nameBelow, withoutExtension } from '../disk/paths.js';
+import { readForSearch } from '../disk/read-file.js';
+import { BaselineCopies } from '../find/baseline-copies.js';
+import { projectOf } from '../find/conventions.js';
+import { type Need, PageNeeds } from '../find/page-needs.js';
 import { fileRefusal } from '../model/errors.js';
 import type { Refusal } from '../model/migration.js';
 import type { ProjectName } from '../model/project.js';
@@ -18,7 +18,7 @@ import { hasLongTimeout, wptBlockersOf } from '../project/wpt-blockers.js';
 /** What a tree's project has to say about its pages, beyond their own code. */
 export class ProjectTree {
   readonly project: Project;
-  private readonly pageFiles: PageFiles;
+  private readonly pageNeeds: PageNeeds;
   private readonly copies: BaselineCopies;
   private readonly jscFolders: string[];
   private readonly listings = new Listings();
@@ -29,14 +29,14 @@ export class ProjectTree {
     chosen?: ProjectName,
   ) {
     this.project = projectOf(root, chosen);
-    this.pageFiles = new PageFiles(root, this.project.helperFolders);
+    this.pageNeeds = new PageNeeds(root, this.project.helperFolders);
     this.copies = new BaselineCopies(root);
     this.jscFolders = this.readJscFolders();
   }
 
   /** Why a js-test page must stay as it is, however well it would migrate. `bytes` stands in for the file. */
   refusalOf(page: string, bytes?: Uint8Array): Refusal | undefined {
-    const { files, needs } = this.pageFiles.of(page, bytes && new Map([[page, bytes]]));
+    const { files, needs } = this.pageNeeds.of(page, bytes && new Map([[page, bytes]]));
     return this.jscRefusal(page, needs) ?? files.map(pixelRefusal).find(Boolean) ?? this.pixelBaselineRefusal(page);
   }
 
@@ -45,7 +45,7 @@ export class ProjectTree {
     page: string,
     newBytes: ReadonlyMap<string, Uint8Array>,
   ): Pick<PageResult, 'expectations' | 'neverRun' | 'wptBlockers'> {
-    const { files, needs } = this.pageFiles.of(page, newBytes);
+    const { files, needs } = this.pageNeeds.of(page, newBytes);
     const needed = needs.map((need) => need.path);
     this.expectations ??= this.readExpectations();
     return {

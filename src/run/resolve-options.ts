@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { isFile, isFolder, realPathOf } from '../find/paths.js';
+import { isFile, isFolder, realPathOf } from '../disk/paths.js';
 import { UsageError } from '../model/errors.js';
 import type { RunOptions } from './options.js';
 

@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { baselineOf, isDocument } from '../find/paths.js';
+import { baselineOf, isDocument } from '../disk/paths.js';
 import { Declined } from '../model/declined.js';
 import type { MigratedPage, PageMigration, PageRequest } from '../model/migration.js';
 import { readSourceFile } from '../read/source-file.js';

@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { isFile } from '../find/paths.js';
+import { isFile } from '../disk/paths.js';
 
 /** What a Chromium build calls its shell on Linux, Windows and macOS. */
 const BUILT_SHELLS = ['content_shell', 'content_shell.exe', 'Content Shell.app/Contents/MacOS/Content Shell'];

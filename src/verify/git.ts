@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { nameBelow } from '../find/paths.js';
+import { nameBelow } from '../disk/paths.js';
 
 const MOST_BYTES = 64 * 2 ** 20;
 

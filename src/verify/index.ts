@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import path from 'node:path';
-import { isFile } from '../find/paths.js';
+import { isFile } from '../disk/paths.js';
 import { messageOf } from '../model/errors.js';
 import type { Warning } from '../model/migration.js';
 import type { RunnerName, Verifier, VerifierOptions } from '../model/verification.js';

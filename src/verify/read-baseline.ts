@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { baselineOf, isFile } from '../find/paths.js';
+import { baselineOf, isFile } from '../disk/paths.js';
 import { decode } from '../read/encoding.js';
 
 /** The text of the baseline beside a page, where it has one. */

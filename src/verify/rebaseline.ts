@@ -1,6 +1,6 @@
 import path from 'node:path';
-import { isFile, nameBelow } from '../find/paths.js';
-import { projectOf } from '../find/root.js';
+import { isFile, nameBelow } from '../disk/paths.js';
+import { projectOf } from '../find/conventions.js';
 import type { ProjectName } from '../model/project.js';
 import { chromiumScript, configurationFlags, webkitScript } from './checkout.js';
 

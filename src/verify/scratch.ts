@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { digestOf } from '../find/digest.js';
-import { isAnotherProcess } from '../find/process.js';
+import { digestOf } from '../disk/digest.js';
+import { isAnotherProcess } from '../disk/other-runs.js';
 
 /** Containers can share a temporary folder but not their process numbers, so the name says whose number it has. */
 function prefix(): string {

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
-import { ancestorsOf } from '../find/paths.js';
+import { ancestorsOf } from '../disk/paths.js';
 import { messageOf } from '../model/errors.js';
 import type { Warning } from '../model/migration.js';
 

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { digestOf } from '../find/digest.js';
-import { occupantOf } from '../find/occupant.js';
-import { isInside, realPathOf } from '../find/paths.js';
+import { digestOf } from '../disk/digest.js';
+import { occupantOf } from '../disk/occupant.js';
+import { isInside, realPathOf } from '../disk/paths.js';
 import { FileError } from '../model/errors.js';
 import type { Warning } from '../model/migration.js';
 import { Backups } from './backups.js';

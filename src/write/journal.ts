@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { digestOf } from '../find/digest.js';
-import { namesIn } from '../find/listing.js';
-import { nameBelow } from '../find/paths.js';
+import { digestOf } from '../disk/digest.js';
+import { namesIn } from '../disk/listing.js';
+import { nameBelow } from '../disk/paths.js';
 
 export const JOURNAL_VERSION = 1;
 const JOURNAL_NAME = /^\.web-test-transformer-(\d+)\.(journal|overlay)$/;

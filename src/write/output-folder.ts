@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import nodePath, { type PlatformPath } from 'node:path';
-import { occupantOf } from '../find/occupant.js';
-import { isInside, realPathOf } from '../find/paths.js';
+import { occupantOf } from '../disk/occupant.js';
+import { isInside, realPathOf } from '../disk/paths.js';
 import { FileError } from '../model/errors.js';
 import type { Warning } from '../model/migration.js';
 import type { Applied, Destination, PageChanges, PlannedChange } from './destination.js';

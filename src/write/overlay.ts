@@ -1,5 +1,5 @@
-import { occupantOf } from '../find/occupant.js';
-import { isInside, realPathOf } from '../find/paths.js';
+import { occupantOf } from '../disk/occupant.js';
+import { isInside, realPathOf } from '../disk/paths.js';
 import { systemCodeOf } from '../model/errors.js';
 import type { Warning } from '../model/migration.js';
 import { anotherRunError, asWriteError } from './errors.js';

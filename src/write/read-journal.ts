@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { isInside, realPathOf } from '../find/paths.js';
+import { isInside, realPathOf } from '../disk/paths.js';
 import { type FoundJournal, JOURNAL_VERSION, type JournalEntry, type PlacedEntry, sideFiles } from './journal.js';
 
 /** The last unit that a journal records. Units are written one at a time, so no other can be unfinished. */

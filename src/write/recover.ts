@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { realPathOf } from '../find/paths.js';
-import { isAnotherProcess } from '../find/process.js';
+import { isAnotherProcess } from '../disk/other-runs.js';
+import { realPathOf } from '../disk/paths.js';
 import { messageOf, UsageError } from '../model/errors.js';
 import type { Warning } from '../model/migration.js';
 import { anotherRunError } from './errors.js';

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
-import { digestOf } from '../find/digest.js';
-import { occupantOf } from '../find/occupant.js';
+import { digestOf } from '../disk/digest.js';
+import { occupantOf } from '../disk/occupant.js';
 import type { Warning } from '../model/migration.js';
 import type { PlacedEntry } from './journal.js';
 

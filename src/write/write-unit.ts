@@ -1,5 +1,5 @@
 import fs from 'node:fs';
-import { digestOf } from '../find/digest.js';
+import { digestOf } from '../disk/digest.js';
 import { asWriteError } from './errors.js';
 import { type Journal, type PlacedEntry, sideFiles } from './journal.js';
 import { removeSideFiles, undoUnit } from './undo.js';

@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { isFile } from '../../src/find/paths.js';
+import { isFile } from '../../src/disk/paths.js';
 import { DEFAULT_TIMEOUT_MS } from '../../src/run/options.js';
 import { Launcher } from '../../src/verify/browser/launcher.js';
 import { Scratch } from '../../src/verify/scratch.js';

@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { describe, expect, test } from 'vitest';
 import { findPages, type PageSearch } from '../../src/find/pages.js';
 import { isGenerated } from '../../src/find/test-files.js';
-import type { MigratePage } from '../../src/run/task.js';
+import type { MigratePage } from '../../src/run/threads/disk-migration.js';
 import { page } from '../run/pages.js';
 import { runTree, type TreeOptions, warningCodes } from '../run/run-tree.js';
 import { type Tree, treeWith } from '../run/tree.js';

@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
-import { TreeReader } from '../../src/find/read-file.js';
+import { TreeReader } from '../../src/disk/read-file.js';
 import { findRoots } from '../../src/find/root.js';
 import { migratePage } from '../../src/migrate-page.js';
-import type { MigratePage } from '../../src/run/task.js';
+import type { MigratePage } from '../../src/run/threads/disk-migration.js';
 import { CHECK, page } from '../run/pages.js';
 import { outcomes, runTree, warningCodes } from '../run/run-tree.js';
 import { folderWith, treeWith } from '../run/tree.js';

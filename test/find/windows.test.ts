@@ -1,8 +1,8 @@
 import { win32 } from 'node:path';
 import { expect, test } from 'vitest';
-import { ancestorsOf, isInside } from '../../src/find/paths.js';
+import { ancestorsOf, isInside } from '../../src/disk/paths.js';
 import { markedRoot } from '../../src/find/root.js';
-import { couldName } from '../../src/find/urls.js';
+import { couldName } from '../../src/find/url-mentions.js';
 import { outputPathOf } from '../../src/write/output-folder.js';
 
 test.each([

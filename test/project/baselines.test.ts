@@ -1,8 +1,9 @@
 import fs from 'node:fs';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { BaselineCopies } from '../../src/find/baselines.js';
+import { BaselineCopies } from '../../src/find/baseline-copies.js';
 import type { Verification } from '../../src/model/verification.js';
-import { Baselines, staleBaselineWarning } from '../../src/run/baselines.js';
+import { Baselines } from '../../src/run/baselines/changes.js';
+import { staleBaselineWarning } from '../../src/run/baselines/stale.js';
 import { PASSES, warningCodes } from '../run/run-tree.js';
 import { page, toyRun } from '../run/toy-migration.js';
 import { folderWith, treeWith } from '../run/tree.js';

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { projectOf } from '../../src/find/root.js';
+import { projectOf } from '../../src/find/conventions.js';
 import { outcomes } from '../run/run-tree.js';
 import { page, toyRun } from '../run/toy-migration.js';
 import { folderWith, treeWith } from '../run/tree.js';

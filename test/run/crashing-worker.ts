@@ -1,8 +1,9 @@
 import { migratePage } from '../../src/migrate-page.js';
-import { type Batch, TaskRunner } from '../../src/run/task.js';
-import { serve } from '../../src/run/thread-pool.js';
+import { DiskMigration } from '../../src/run/threads/disk-migration.js';
+import type { Batch } from '../../src/run/threads/messages.js';
+import { serve } from '../../src/run/threads/thread-pool.js';
 
-const runner = new TaskRunner(migratePage);
+const runner = new DiskMigration(migratePage);
 
 serve((batch: Batch) => {
   // An uncaught error ends the thread, as running out of memory does.

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
-import { Migrator } from '../../src/run/migrator.js';
+import { Dispatcher } from '../../src/run/threads/dispatcher.js';
 import { bundle } from './bundle.js';
 import { CHECK, page } from './pages.js';
 import { outcomes, runTree } from './run-tree.js';
@@ -24,9 +24,9 @@ test('a task may bring its own bytes for the page and a helper', async () => {
   const tree = treeWith({ 'a.html': 'on disk' });
   const files = { 'a.html': page('h.js'), 'h.js': CHECK };
   const overlay = new Map(Object.entries(files).map(([name, text]) => [tree.at(name), Buffer.from(text)]));
-  const migrator = new Migrator({ ...steps, loadMigratePage: () => expect.fail() }, 1);
-  const [[, outcome]] = await migrator.all([{ path: tree.at('a.html'), root: tree.root, overlay }]);
-  await migrator.close();
+  const dispatcher = new Dispatcher({ ...steps, loadMigratePage: () => expect.fail() }, 1);
+  const [[, outcome]] = await dispatcher.all([{ path: tree.at('a.html'), root: tree.root, overlay }]);
+  await dispatcher.close();
   expect(outcome).toMatchObject({ edits: [{ path: tree.at('a.html') }, { path: tree.at('h.js') }] });
 });
 

@@ -1,8 +1,8 @@
 import { migratePage } from '../../src/migrate-page.js';
 import type { RunResult } from '../../src/model/result.js';
 import type { Candidate, Verification } from '../../src/model/verification.js';
+import { migratePathsWith, type Steps } from '../../src/run/migrate-paths.js';
 import type { RunOptions } from '../../src/run/options.js';
-import { run, type Steps } from '../../src/run/run.js';
 import type { Tree } from './tree.js';
 
 export type TreeOptions = Partial<RunOptions> & {
@@ -14,7 +14,7 @@ export const PASSES: Verification = { status: 'verified', after: { verdict: 'pas
 
 /** Runs over the whole tree. It verifies only where `judge` says what the verifier finds. */
 export function runTree(tree: Pick<Tree, 'root'>, { judge, steps, ...options }: TreeOptions = {}) {
-  return run(
+  return migratePathsWith(
     { cwd: tree.root, paths: ['.'], verify: Boolean(judge), ...options },
     {
       loadMigratePage: async () => migratePage,

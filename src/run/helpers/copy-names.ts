@@ -1,7 +1,7 @@
 import path from 'node:path';
-import { namesIn } from '../../find/listing.js';
-import { withoutExtension } from '../../find/paths.js';
-import { groupBy } from '../groups.js';
+import { namesIn } from '../../disk/listing.js';
+import { withoutExtension } from '../../disk/paths.js';
+import { groupBy } from '../../model/collections.js';
 
 /** Earlier releases also numbered their copies. Those are recognised, and never made. */
 const SUFFIX = String.raw`-testharness(?:-\d+)?`;

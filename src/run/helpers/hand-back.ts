@@ -1,8 +1,8 @@
 import path from 'node:path';
-import { digestOf } from '../../find/digest.js';
-import { baselineOf, comparePaths, isDocument, isFile, nameBelow } from '../../find/paths.js';
-import { readForSearch } from '../../find/read-file.js';
-import { urlsIn } from '../../find/urls.js';
+import { digestOf } from '../../disk/digest.js';
+import { baselineOf, comparePaths, isDocument, isFile, nameBelow } from '../../disk/paths.js';
+import { readForSearch } from '../../disk/read-file.js';
+import { urlsIn } from '../../find/url-mentions.js';
 import type { Warning } from '../../model/migration.js';
 import type { PlannedChange } from '../../write/destination.js';
 import { byCodeUnit, sameBytes, sameText } from '../../write/same-text.js';

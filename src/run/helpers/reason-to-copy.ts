@@ -1,6 +1,6 @@
 import path from 'node:path';
-import { isDocument, nameBelow } from '../../find/paths.js';
-import { readForSearch } from '../../find/read-file.js';
+import { isDocument, nameBelow } from '../../disk/paths.js';
+import { readForSearch } from '../../disk/read-file.js';
 import { JS_TEST_NAME } from '../../model/file-names.js';
 import { byCodeUnit, sameBytes } from '../../write/same-text.js';
 import type { HelperTree } from './tree.js';

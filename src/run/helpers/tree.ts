@@ -1,7 +1,7 @@
 import fs from 'node:fs';
+import { occupantOf } from '../../disk/occupant.js';
+import { baselineOf, isDocument, realPathOf } from '../../disk/paths.js';
 import type { HelperUsers } from '../../find/helper-users.js';
-import { occupantOf } from '../../find/occupant.js';
-import { baselineOf, isDocument, realPathOf } from '../../find/paths.js';
 import type { Destination } from '../../write/destination.js';
 import { EarlierCopies } from './copy-names.js';
 

@@ -1,7 +1,7 @@
-import { comparePaths } from '../../find/paths.js';
+import { comparePaths } from '../../disk/paths.js';
 import { CAUTIONS } from '../../model/migration.js';
 import { sameBytes, sameText } from '../../write/same-text.js';
-import { helperEdits, type Plan } from '../plan.js';
+import { helperEdits, type Proposal } from '../proposal.js';
 
 /** What a copy holds. `page` is left out for one that was in the tree before the run. */
 export interface Version {
@@ -9,9 +9,9 @@ export interface Version {
   page?: string;
 }
 
-/** A plan that needs other bytes in a copy than `winner`. */
+/** A proposal that needs other bytes in a copy than `winner`. */
 export interface Loss {
-  plan: Plan;
+  proposal: Proposal;
   helper: string;
   copy: string;
   winner: Version;
@@ -24,62 +24,65 @@ interface Claim {
 }
 
 /**
- * Gives each copy one version: the one that it has already, or else the one that most plans want.
- * A plan gets all its copies or none, so every loser has lost to a page that stays in.
+ * Gives each copy one version: the one that it has already, or else the one that most proposals want.
+ * A proposal gets all its copies or none, so every loser has lost to a page that stays in.
  */
-export function findLosers(plans: Plan[], fixedVersion: (copy: string) => Version | undefined): Loss[] {
+export function findLosers(proposals: Proposal[], fixedVersion: (copy: string) => Version | undefined): Loss[] {
   const losses: Loss[] = [];
-  const admits = (plan: Plan, versionOf: typeof fixedVersion): boolean => {
-    for (const { helper, copy, bytes } of claimsOf(plan)) {
+  const admits = (proposal: Proposal, versionOf: typeof fixedVersion): boolean => {
+    for (const { helper, copy, bytes } of claimsOf(proposal)) {
       const winner = versionOf(copy);
       if (!winner || sameText(winner.bytes, bytes)) continue;
-      losses.push({ plan, helper, copy, winner });
+      losses.push({ proposal, helper, copy, winner });
       return false;
     }
     return true;
   };
   const chosen = new Map<string, Version>();
-  for (const plan of byPrecedence(plans.filter((plan) => plan.copies.size > 0 && admits(plan, fixedVersion)))) {
-    if (!admits(plan, (copy) => chosen.get(copy))) continue;
-    for (const { copy, bytes } of claimsOf(plan)) if (!chosen.has(copy)) chosen.set(copy, { bytes, page: plan.path });
+  for (const proposal of byPrecedence(
+    proposals.filter((proposal) => proposal.copies.size > 0 && admits(proposal, fixedVersion)),
+  )) {
+    if (!admits(proposal, (copy) => chosen.get(copy))) continue;
+    for (const { copy, bytes } of claimsOf(proposal))
+      if (!chosen.has(copy)) chosen.set(copy, { bytes, page: proposal.path });
   }
   return losses;
 }
 
-export function claimsOf(plan: Plan): Claim[] {
-  return helperEdits(plan).flatMap(({ path: helper, after: bytes }) => {
-    const copy = plan.copies.get(helper);
+export function claimsOf(proposal: Proposal): Claim[] {
+  return helperEdits(proposal).flatMap(({ path: helper, after: bytes }) => {
+    const copy = proposal.copies.get(helper);
     return copy ? [{ helper, copy, bytes }] : [];
   });
 }
 
 /** Plans that side with the majority come first, and those that failed their verification last. */
-function byPrecedence(plans: Plan[]): Plan[] {
+function byPrecedence(proposals: Proposal[]): Proposal[] {
   const polls = new Map<string, { bytes: Uint8Array; votes: number }[]>();
-  const ballots = plans.map((plan) => ({
-    plan,
-    choices: claimsOf(plan).map(({ copy, bytes }) => {
+  const ballots = proposals.map((proposal) => ({
+    proposal,
+    choices: claimsOf(proposal).map(({ copy, bytes }) => {
       const poll = polls.get(copy) ?? [];
       polls.set(copy, poll);
       let choice = poll.find((version) => sameBytes(version.bytes, bytes));
       if (!choice) poll.push((choice = { bytes, votes: 0 }));
-      if (!plan.refusal) choice.votes++;
+      if (!proposal.refusal) choice.votes++;
       return { poll, choice };
     }),
   }));
   return ballots
-    .map(({ plan, choices }) => ({
-      plan,
-      hasFailed: Number(Boolean(plan.refusal)),
+    .map(({ proposal, choices }) => ({
+      proposal,
+      hasFailed: Number(Boolean(proposal.refusal)),
       votesShort: Math.max(0, ...choices.flatMap(({ poll, choice }) => poll.map(({ votes }) => votes - choice.votes))),
-      caution: CAUTIONS.indexOf(plan.attempt.caution),
+      caution: CAUTIONS.indexOf(proposal.attempt.caution),
     }))
     .sort(
       (a, b) =>
         a.hasFailed - b.hasFailed ||
         a.votesShort - b.votesShort ||
         a.caution - b.caution ||
-        comparePaths(a.plan.path, b.plan.path),
+        comparePaths(a.proposal.path, b.proposal.path),
     )
-    .map(({ plan }) => plan);
+    .map(({ proposal }) => proposal);
 }

@@ -1,4 +1,4 @@
-import { projectOf } from '../../find/root.js';
+import { projectOf } from '../../find/conventions.js';
 import type { Warning } from '../../model/migration.js';
 import type { VerifierOptions } from '../../model/verification.js';
 import type { Engine } from '../pool.js';

@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { isFile } from '../../find/paths.js';
+import { isFile } from '../../disk/paths.js';
 import { placesOnPath } from '../search-path.js';
 
 // The headless shells come first because they load pages much faster.

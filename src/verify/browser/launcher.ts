@@ -2,12 +2,12 @@ import { mkdtempSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import type { Browser, BrowserType } from 'playwright-core';
-import { isFile } from '../../find/paths.js';
+import { isFile } from '../../disk/paths.js';
 import type { Program } from '../../model/verification.js';
 import { VerifierUnavailableError } from '../errors.js';
 import { Scratch } from '../scratch.js';
 import { SiteServer } from '../site/server.js';
-import { unpackEmbeddedBrowser, type Executable } from './embedded.js';
+import { type Executable, unpackEmbeddedBrowser } from './embedded.js';
 import { installedBrowsers } from './installed.js';
 
 // An import would first search megabytes of CommonJS for the names that it exports.

@@ -1,5 +1,5 @@
 import { type DefaultTreeAdapterMap, parse } from 'parse5';
-import { isDocument } from '../../find/paths.js';
+import { isDocument } from '../../disk/paths.js';
 import type { Span } from '../../model/ledger.js';
 import type { Frame } from './observation.js';
 

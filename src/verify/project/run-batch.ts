@@ -1,6 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { isFile } from '../../find/paths.js';
+import { isFile } from '../../disk/paths.js';
 import type { VerifierOptions } from '../../model/verification.js';
 import { isListable } from '../rebaseline.js';
 import { Scratch } from '../scratch.js';

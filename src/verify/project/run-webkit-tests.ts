@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { withoutExtension } from '../../find/paths.js';
+import { withoutExtension } from '../../disk/paths.js';
 import { configurationFlags, webkitScript } from '../checkout.js';
 import type { RunnerScript } from './script.js';
 

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import path from 'node:path';
 import { setImmediate } from 'node:timers/promises';
-import { baselineOf, isDocument, nameBelow, realPathOf } from '../../find/paths.js';
+import { baselineOf, isDocument, nameBelow, realPathOf } from '../../disk/paths.js';
 import type {
   Candidate,
   Program,

@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { projectOf } from '../../find/root.js';
+import { projectOf } from '../../find/conventions.js';
 import type { VerifierOptions } from '../../model/verification.js';
 import type { Engine, Lane } from '../pool.js';
 import { Scratch } from '../scratch.js';

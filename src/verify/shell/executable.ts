@@ -2,7 +2,7 @@ import { execFile } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { promisify } from 'node:util';
-import { isFile, realPathOf } from '../../find/paths.js';
+import { isFile, realPathOf } from '../../disk/paths.js';
 
 const DEBIAN_PACKAGE = 'chromium-shell';
 const FONT_CACHE = '/var/cache/fontconfig';

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { isDocument, isInside, withoutExtension } from '../../find/paths.js';
+import { isDocument, isInside, withoutExtension } from '../../disk/paths.js';
 
 /** Other tests and their baselines get a link only when a page names them. In a larger folder, so does every file. */
 const MOST_LINKS = 2000;

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { isDocument } from '../../find/paths.js';
-import { urlsIn } from '../../find/urls.js';
+import { isDocument } from '../../disk/paths.js';
+import { urlsIn } from '../../find/url-mentions.js';
 import { HARNESS_NAMES, isHarness } from '../probes/instrument.js';
 import { httpRootOf, urlLayout } from './url-layout.js';
 import { fileAt, readFrom, type Version } from './version.js';

@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { isInside, nameBelow } from '../../find/paths.js';
+import { isInside, nameBelow } from '../../disk/paths.js';
 
 /** The origins of Chromium's and WebKit's test servers. Here they are only names that our server answers to. */
 const ORIGINS = /^http:\/\/(localhost|127\.0\.0\.1):(8000|8080)$/;

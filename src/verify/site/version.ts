@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { isFile, isInside, realPathOf } from '../../find/paths.js';
+import { isFile, isInside, realPathOf } from '../../disk/paths.js';
 import { packagedTestharness } from '../browser/packaged-harness.js';
 import { urlLayout } from './url-layout.js';
 

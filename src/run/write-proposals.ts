@@ -1,15 +1,15 @@
-import { readForSearch } from '../find/read-file.js';
+import { readForSearch } from '../disk/read-file.js';
+import { connectedGroups } from '../model/collections.js';
 import { FileError } from '../model/errors.js';
 import type { Refusal, Warning } from '../model/migration.js';
 import type { FileChange, PageResult } from '../model/result.js';
 import type { Destination, PageChanges, PlannedChange } from '../write/destination.js';
-import type { Baselines } from './baselines.js';
-import { connectedGroups } from './groups.js';
+import type { Baselines } from './baselines/changes.js';
+import type { Aftercare, SharedHelpers } from './helpers/shared-helpers.js';
 import { refuseSupportClashes, supportChanges } from './helpers/support-file.js';
 import type { HelperTree } from './helpers/tree.js';
-import { filesOf, ledgerOf, type Plan, willBeWritten } from './plan.js';
 import type { ProjectTree } from './project-tree.js';
-import type { Aftercare, SharedHelpers } from './shared-helpers.js';
+import { filesOf, ledgerOf, type Proposal, willBeWritten } from './proposal.js';
 
 export interface Writing {
   destination: Destination;
@@ -20,22 +20,24 @@ export interface Writing {
 }
 
 interface PageWrite extends PageChanges {
-  plan: Plan;
+  proposal: Proposal;
   warnings: Warning[];
   notes: Pick<PageResult, 'rebaseline' | 'expectations' | 'neverRun' | 'wptBlockers'>;
   /** Pages that share one of these are written together. */
   shared: string[];
 }
 
-/** Writes reconciled plans unit by unit, and gives the result of every plan. */
-export function writePlans(plans: Plan[], writing: Writing): { pages: PageResult[]; warnings: Warning[] } {
+/** Writes reconciled proposals unit by unit, and gives the result of every proposal. */
+export function writeProposals(proposals: Proposal[], writing: Writing): { pages: PageResult[]; warnings: Warning[] } {
   // A page that changes only itself can come here without being reconciled.
-  refuseSupportClashes(plans, writing.helpers.tree);
-  const live = plans.filter(willBeWritten);
+  refuseSupportClashes(proposals, writing.helpers.tree);
+  const live = proposals.filter(willBeWritten);
   const aftercare = writing.helpers.handBack(live);
-  const writes = live.map((plan) => planWrite(plan, aftercare.get(plan), writing));
+  const writes = live.map((proposal) => planWrite(proposal, aftercare.get(proposal), writing));
   // Described first, because a neighbour's write may change a helper that they share.
-  const unwritten = plans.filter((plan) => !willBeWritten(plan)).map((plan) => unwrittenResult(plan, writing));
+  const unwritten = proposals
+    .filter((proposal) => !willBeWritten(proposal))
+    .map((proposal) => unwrittenResult(proposal, writing));
   const warnings = writing.destination.prepare(writes.flatMap((write) => write.changes));
   const units = connectedGroups(writes, (write) => write.shared);
   try {
@@ -45,32 +47,38 @@ export function writePlans(plans: Plan[], writing: Writing): { pages: PageResult
   }
 }
 
-function editsOf(plan: Plan, tree: HelperTree): PlannedChange[] {
-  const edits = plan.migration.edits.flatMap(({ path: source, beforeDigest: sourceDigest, after }): PlannedChange[] => {
-    const copy = plan.copies.get(source);
-    // A copy that is already there has this text, or the plan would have been refused.
-    if (copy && tree.original(copy)) return [];
-    return [{ action: copy ? 'create' : 'modify', path: copy ?? source, source, sourceDigest, after }];
-  });
-  return [...edits, ...supportChanges(plan, tree)];
+function editsOf(proposal: Proposal, tree: HelperTree): PlannedChange[] {
+  const edits = proposal.migration.edits.flatMap(
+    ({ path: source, beforeDigest: sourceDigest, after }): PlannedChange[] => {
+      const copy = proposal.copies.get(source);
+      // A copy that is already there has this text, or the proposal would have been refused.
+      if (copy && tree.original(copy)) return [];
+      return [{ action: copy ? 'create' : 'modify', path: copy ?? source, source, sourceDigest, after }];
+    },
+  );
+  return [...edits, ...supportChanges(proposal, tree)];
 }
 
-function planWrite(plan: Plan, aftercare: Aftercare | undefined, { baselines, helpers, tree }: Writing): PageWrite {
-  const baseline = baselines.planFor(plan);
-  const changes = [...editsOf(plan, helpers.tree), ...baseline.changes];
+function planWrite(
+  proposal: Proposal,
+  aftercare: Aftercare | undefined,
+  { baselines, helpers, tree }: Writing,
+): PageWrite {
+  const baseline = baselines.planFor(proposal);
+  const changes = [...editsOf(proposal, helpers.tree), ...baseline.changes];
   // Pages that share only a new file are independent: whichever comes first creates it.
   const modified = changes.filter(({ action }) => action === 'modify').map((change) => change.path);
   return {
-    plan,
-    base: plan.base,
+    proposal,
+    base: proposal.base,
     changes: [...changes, ...(aftercare?.changes ?? [])],
     warnings: [
-      ...plan.migration.warnings,
-      ...helpers.warningsFor(plan),
+      ...proposal.migration.warnings,
+      ...helpers.warningsFor(proposal),
       ...(aftercare?.warnings ?? []),
       ...baseline.warnings,
     ],
-    notes: { rebaseline: baseline.rebaseline, ...tree.notesOn(plan.path, filesOf(plan)) },
+    notes: { rebaseline: baseline.rebaseline, ...tree.notesOn(proposal.path, filesOf(proposal)) },
     shared: [...modified, ...(aftercare?.helpers ?? [])],
   };
 }
@@ -84,21 +92,21 @@ function writePages(unit: PageWrite[], { destination, keepContents }: Writing): 
   try {
     const applied = destination.write(unit);
     return described.map(({ write, changes }) => ({
-      ...resultOf(write.plan),
+      ...resultOf(write.proposal),
       ...write.notes,
       warnings: [...write.warnings, ...write.changes.flatMap((change) => applied.get(change)?.warning ?? [])],
       changes: changes.map(([change, description]) => ({ ...description, appliedTo: applied.get(change)?.appliedTo })),
     }));
   } catch (error) {
     if (!(error instanceof FileError)) throw error;
-    return unit.map(({ plan }) => resultOf(plan, error.toRefusal()));
+    return unit.map(({ proposal }) => resultOf(proposal, error.toRefusal()));
   }
 }
 
 /** A mismatched page carries the attempt that was rejected, for the reports to show. */
-function unwrittenResult(plan: Plan, { helpers, keepContents }: Writing): PageResult {
-  const attempt = plan.refusal?.code === 'verification-mismatch' ? editsOf(plan, helpers.tree) : [];
-  return { ...resultOf(plan, plan.refusal), changes: attempt.map((change) => describe(change, keepContents)) };
+function unwrittenResult(proposal: Proposal, { helpers, keepContents }: Writing): PageResult {
+  const attempt = proposal.refusal?.code === 'verification-mismatch' ? editsOf(proposal, helpers.tree) : [];
+  return { ...resultOf(proposal, proposal.refusal), changes: attempt.map((change) => describe(change, keepContents)) };
 }
 
 function describe({ action, path: file, after }: PlannedChange, keepContents: boolean): FileChange {
@@ -106,14 +114,14 @@ function describe({ action, path: file, after }: PlannedChange, keepContents: bo
   return { action, path: file, before: action === 'create' ? undefined : readForSearch(file), after };
 }
 
-function resultOf(plan: Plan, refusal?: Refusal): PageResult {
-  const { verification } = plan;
+function resultOf(proposal: Proposal, refusal?: Refusal): PageResult {
+  const { verification } = proposal;
   return {
-    path: plan.path,
+    path: proposal.path,
     status: refusal ? 'failed' : 'completed',
     refusal,
-    form: plan.migration.form,
-    caution: plan.attempt.caution,
+    form: proposal.migration.form,
+    caution: proposal.attempt.caution,
     verification: verification && {
       status: verification.status,
       reason: verification.reason,
@@ -122,7 +130,7 @@ function resultOf(plan: Plan, refusal?: Refusal): PageResult {
       before: verification.before,
       after: verification.after,
     },
-    ledger: ledgerOf(plan)?.rows,
+    ledger: ledgerOf(proposal)?.rows,
     warnings: [],
     changes: [],
   };

@@ -1,8 +1,9 @@
 import os from 'node:os';
 import { setImmediate } from 'node:timers/promises';
-import { fileRefusal, messageOf } from '../model/errors.js';
-import type { RunOptions } from './options.js';
-import { type Batch, type MigratePage, type Outcome, type Task, TaskRunner } from './task.js';
+import { fileRefusal, messageOf } from '../../model/errors.js';
+import type { RunOptions } from '../options.js';
+import { DiskMigration, type MigratePage } from './disk-migration.js';
+import type { Batch, Outcome, Task } from './messages.js';
 import { ThreadPool } from './thread-pool.js';
 
 const CHUNK_SIZE = 50;
@@ -24,9 +25,9 @@ export interface Engine {
  * Migrates pages in a pool of threads. Even one page gets a thread, since only a thread can be stopped in the middle
  * of a page. Outcomes come in the order of the tasks.
  */
-export class Migrator {
+export class Dispatcher {
   private readonly pool: Pool | undefined;
-  private runner: TaskRunner | undefined;
+  private migration: DiskMigration | undefined;
   private readonly threads: number;
 
   constructor(
@@ -80,8 +81,8 @@ export class Migrator {
   private async runHere(tasks: Task[]): Promise<(Outcome | undefined)[]> {
     // Gives a Ctrl-C its turn.
     await setImmediate();
-    this.runner ??= new TaskRunner(await this.engine.loadMigratePage());
-    return this.runner.run(this.batchOf(tasks));
+    this.migration ??= new DiskMigration(await this.engine.loadMigratePage());
+    return this.migration.run(this.batchOf(tasks));
   }
 
   private async runIn(pool: Pool, tasks: Task[]): Promise<(Outcome | undefined)[]> {

@@ -1,9 +1,9 @@
 import type { FoundPage } from '../find/pages.js';
+import { connectedGroups } from '../model/collections.js';
 import type { Ledger, Span } from '../model/ledger.js';
 import type { Caution, Refusal } from '../model/migration.js';
 import type { Verification } from '../model/verification.js';
-import { connectedGroups } from './groups.js';
-import type { Edit, Migration } from './task.js';
+import type { Edit, Migration } from './threads/messages.js';
 
 export interface Page extends FoundPage {
   root: string;
@@ -15,8 +15,8 @@ export interface Attempt {
   migration: Migration;
 }
 
-/** A page on its way from migrated to written. */
-export interface Plan extends Page {
+/** A page's migration, on its way to being verified and written. */
+export interface Proposal extends Page {
   attempt: Attempt;
   /** The helpers that it loads under a new name: old path to new path. */
   copies: ReadonlyMap<string, string>;
@@ -31,25 +31,28 @@ export interface Plan extends Page {
   isKept?: boolean;
 }
 
-export function createPlan(page: Page, migration: Migration): Plan {
+export function createProposal(page: Page, migration: Migration): Proposal {
   return { ...page, attempt: { caution: 'natural', migration }, copies: new Map(), migration, ties: [] };
 }
 
-export function willBeWritten(plan: Plan): boolean {
-  return !plan.refusal || plan.isKept === true;
+export function willBeWritten(proposal: Proposal): boolean {
+  return !proposal.refusal || proposal.isKept === true;
 }
 
-/** The groups of plans that want to change the same files. The support file ties none: each unit can write it. */
-export function unitsOf(plans: Plan[]): Plan[][] {
-  return connectedGroups(plans, (plan) => [...plan.migration.edits.map((edit) => edit.path), ...plan.ties]);
+/** The groups of proposals that want to change the same files. The support file ties none: each unit can write it. */
+export function unitsOf(proposals: Proposal[]): Proposal[][] {
+  return connectedGroups(proposals, (proposal) => [
+    ...proposal.migration.edits.map((edit) => edit.path),
+    ...proposal.ties,
+  ]);
 }
 
-export function helperEdits(plan: Plan): Edit[] {
-  return plan.migration.edits.filter((edit) => edit.path !== plan.path);
+export function helperEdits(proposal: Proposal): Edit[] {
+  return proposal.migration.edits.filter((edit) => edit.path !== proposal.path);
 }
 
 /** The new bytes of the page, its helpers and the support file, under the paths that they will have. */
-export function filesOf({ copies, migration: { edits, support } }: Plan): Map<string, Uint8Array> {
+export function filesOf({ copies, migration: { edits, support } }: Proposal): Map<string, Uint8Array> {
   const files = new Map(edits.map((edit) => [copies.get(edit.path) ?? edit.path, edit.after]));
   return support ? files.set(support.path, support.bytes) : files;
 }
@@ -58,7 +61,7 @@ export function filesOf({ copies, migration: { edits, support } }: Plan): Map<st
 export function ledgerOf({
   copies,
   migration: { ledger },
-}: Pick<Plan, 'copies'> & { migration: Pick<Migration, 'ledger'> }): Ledger | undefined {
+}: Pick<Proposal, 'copies'> & { migration: Pick<Migration, 'ledger'> }): Ledger | undefined {
   if (!ledger || copies.size === 0) return ledger;
   const moved = (span: Span): Span => ({ ...span, file: copies.get(span.file) ?? span.file });
   return {

@@ -2,24 +2,25 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { HelperUsers } from '../find/helper-users.js';
+import { batchesOf } from '../model/collections.js';
 import type { Warning } from '../model/migration.js';
 import type { PageResult, RunResult } from '../model/result.js';
 import type { Verifier, VerifierOptions } from '../model/verification.js';
 import { sweepScratch } from '../verify/scratch.js';
 import type { Destination } from '../write/destination.js';
-import { Baselines, staleBaselineWarning } from './baselines.js';
-import { findInGit } from './earlier-pages.js';
-import { batchesOf } from './groups.js';
-import type { Migrator } from './migrator.js';
+import { Baselines } from './baselines/changes.js';
+import { findInGit } from './baselines/earlier-pages.js';
+import { addRebaselineList } from './baselines/rebaseline-list.js';
+import { staleBaselineWarning } from './baselines/stale.js';
+import { verifyLater } from './baselines/verify-later.js';
+import { SharedHelpers } from './helpers/shared-helpers.js';
 import { DEFAULT_TARGET_BUILD, DEFAULT_TIMEOUT_MS, type RunOptions } from './options.js';
-import { createPlan, helperEdits, type Page, type Plan, unitsOf } from './plan.js';
 import { ProjectTree } from './project-tree.js';
-import { addRebaselineList } from './rebaseline-list.js';
-import { SharedHelpers } from './shared-helpers.js';
-import type { Outcome } from './task.js';
-import { verifyLater } from './verify-later.js';
-import { baselineRefusal, PlanVerifier } from './verify-plans.js';
-import { writePlans } from './write-plans.js';
+import { createProposal, helperEdits, type Page, type Proposal, unitsOf } from './proposal.js';
+import type { Dispatcher } from './threads/dispatcher.js';
+import type { Outcome } from './threads/messages.js';
+import { baselineRefusal, ProposalVerifier } from './verify-proposals.js';
+import { writeProposals } from './write-proposals.js';
 
 /** Pages are written in batches of about this many, so that an interrupt loses little finished work. */
 const BATCH_SIZE = 100;
@@ -27,14 +28,14 @@ const BATCH_SIZE = 100;
 export interface RunContext {
   /** With absolute paths. */
   options: RunOptions;
-  migrator: Migrator;
+  dispatcher: Dispatcher;
   createVerifier: (options: VerifierOptions) => Promise<Verifier>;
   /** Filled as pages finish. */
   result: RunResult;
 }
 
 /** Migrates, verifies and writes the pages that share one root. */
-export class TreeRun {
+export class TreeMigration {
   private readonly tests = new Set<string>();
   private readonly helpers: SharedHelpers;
   private readonly baselines: Baselines;
@@ -49,7 +50,7 @@ export class TreeRun {
   ) {
     const findUsers = (): HelperUsers => new HelperUsers(root, context.options.outputDir);
     this.helpers = new SharedHelpers({
-      migrator: context.migrator,
+      dispatcher: context.dispatcher,
       destination,
       findUsers,
       tests: this.tests,
@@ -71,12 +72,12 @@ export class TreeRun {
   }
 
   private async runPages(pages: Page[]): Promise<void> {
-    const { options, migrator, result } = this.context;
+    const { options, dispatcher, result } = this.context;
     // A killed verification may have left copies of frames, which were found before they were taken away again.
     const wasRestored = result.warnings.some((warning) => warning.code === 'tree-restored');
-    const plans = await this.migrate(wasRestored ? pages.filter((page) => fs.existsSync(page.path)) : pages);
-    const earlier = options.verify === false ? [] : await findInGit(this.stale, migrator, options.signal);
-    if (plans.length + earlier.length === 0) return;
+    const proposals = await this.migrate(wasRestored ? pages.filter((page) => fs.existsSync(page.path)) : pages);
+    const earlier = options.verify === false ? [] : await findInGit(this.stale, dispatcher, options.signal);
+    if (proposals.length + earlier.length === 0) return;
     const verifier = options.verify === false ? undefined : await this.startVerifier();
     try {
       if (verifier && earlier.length > 0) {
@@ -86,7 +87,7 @@ export class TreeRun {
         result.pages = [...result.pages.filter((page) => !replaced.has(page.path)), ...settled.pages];
         result.warnings.push(...settled.warnings);
       }
-      await this.finish(plans, verifier);
+      await this.finish(proposals, verifier);
     } finally {
       await verifier?.close();
     }
@@ -120,19 +121,19 @@ export class TreeRun {
     return verifier;
   }
 
-  /** Returns the plans that are not written yet. */
-  private async migrate(pages: Page[]): Promise<Plan[]> {
-    const { options, migrator, result } = this.context;
+  /** Returns the proposals that are not written yet. */
+  private async migrate(pages: Page[]): Promise<Proposal[]> {
+    const { options, dispatcher, result } = this.context;
     // In place, an early write could change a frame under a page that another thread is reading.
     const canWriteEarly = options.verify === false && result.mode !== 'in-place';
-    const waiting: Plan[] = [];
+    const waiting: Proposal[] = [];
     let done = 0;
-    for await (const chunk of migrator.stream(pages)) {
+    for await (const chunk of dispatcher.stream(pages)) {
       options.signal?.throwIfAborted();
-      const ready: Plan[] = [];
-      for (const plan of chunk.flatMap(([page, outcome]) => this.accept(page, outcome))) {
-        if (options.verify === false) plan.refusal = baselineRefusal(plan);
-        (canWriteEarly && helperEdits(plan).length === 0 ? ready : waiting).push(plan);
+      const ready: Proposal[] = [];
+      for (const proposal of chunk.flatMap(([page, outcome]) => this.accept(page, outcome))) {
+        if (options.verify === false) proposal.refusal = baselineRefusal(proposal);
+        (canWriteEarly && helperEdits(proposal).length === 0 ? ready : waiting).push(proposal);
       }
       this.write(ready);
       options.onProgress?.({ phase: 'migrate', done: (done += chunk.length), total: pages.length });
@@ -140,8 +141,8 @@ export class TreeRun {
     return waiting;
   }
 
-  private accept(page: Page, outcome: Outcome): Plan[] {
-    const settle = (fields: Pick<PageResult, 'status'> & Partial<PageResult>): Plan[] => {
+  private accept(page: Page, outcome: Outcome): Proposal[] {
+    const settle = (fields: Pick<PageResult, 'status'> & Partial<PageResult>): Proposal[] => {
       this.context.result.pages.push({ path: page.path, warnings: [], changes: [], ...fields });
       return [];
     };
@@ -156,27 +157,28 @@ export class TreeRun {
     if (refusal) return settle({ status: 'failed', refusal });
     // Known now, it costs only this page. Met while writing, it would cost the whole unit.
     const obstacle = this.destination.obstacle(page.path);
-    return obstacle ? settle({ status: 'failed', refusal: obstacle.toRefusal() }) : [createPlan(page, outcome)];
+    return obstacle ? settle({ status: 'failed', refusal: obstacle.toRefusal() }) : [createProposal(page, outcome)];
   }
 
-  private async finish(plans: Plan[], verifier: Verifier | undefined): Promise<void> {
-    const { migrator, options } = this.context;
+  private async finish(proposals: Proposal[], verifier: Verifier | undefined): Promise<void> {
+    const { dispatcher, options } = this.context;
     const { keepFailed, signal, onProgress } = options;
     const done = new Set<string>();
     const advance = (pages: string[]): void => {
       pages.forEach((page) => done.add(page));
-      onProgress?.({ phase: verifier ? 'verify' : 'write', done: done.size, total: plans.length });
+      onProgress?.({ phase: verifier ? 'verify' : 'write', done: done.size, total: proposals.length });
     };
     const onPageDone = (page: string): void => advance([page]);
     const rounds =
-      verifier && new PlanVerifier({ verifier, migrator, baselines: this.baselines, keepFailed, signal, onPageDone });
+      verifier &&
+      new ProposalVerifier({ verifier, dispatcher, baselines: this.baselines, keepFailed, signal, onPageDone });
     // A browser prints no console message or dialog.
-    if (verifier?.runner === 'browser') for (const plan of plans) plan.refusal = baselineRefusal(plan);
+    if (verifier?.runner === 'browser') for (const proposal of proposals) proposal.refusal = baselineRefusal(proposal);
     // A project's own runner is slow to start, so it gets everything at once.
     const isSlowToStart = verifier?.runner === 'chromium' || verifier?.runner === 'webkit';
-    await this.helpers.tie(plans);
-    const batches = batchesOf(unitsOf(plans), isSlowToStart ? Infinity : BATCH_SIZE);
-    let unsettled = new Set<Plan>();
+    await this.helpers.tie(proposals);
+    const batches = batchesOf(unitsOf(proposals), isSlowToStart ? Infinity : BATCH_SIZE);
+    let unsettled = new Set<Proposal>();
     while (batches.length > 0 || unsettled.size > 0) {
       // Retries are few and often slow. Run beside the next batch, they leave no tab idle.
       const batch = [...unsettled, ...(batches.shift() ?? [])];
@@ -185,16 +187,16 @@ export class TreeRun {
       // Gives a Ctrl-C its turn.
       await setImmediate();
       signal?.throwIfAborted();
-      const settled = batch.filter((plan) => !unsettled.has(plan));
+      const settled = batch.filter((proposal) => !unsettled.has(proposal));
       this.helpers.promise(settled);
       this.write(settled);
-      advance(settled.map((plan) => plan.path));
+      advance(settled.map((proposal) => proposal.path));
     }
   }
 
-  private write(plans: Plan[]): void {
+  private write(proposals: Proposal[]): void {
     const { result } = this.context;
-    const { pages, warnings } = writePlans(plans, {
+    const { pages, warnings } = writeProposals(proposals, {
       destination: this.destination,
       baselines: this.baselines,
       helpers: this.helpers,

@@ -1,13 +1,14 @@
-import { readForSearch } from '../find/read-file.js';
-import { FileError, fileRefusal } from '../model/errors.js';
-import type { Warning } from '../model/migration.js';
-import type { PageResult } from '../model/result.js';
-import type { Verification, Verifier } from '../model/verification.js';
-import { linesToKeep } from '../verify/compare/runner-lines.js';
-import { readBaseline } from '../verify/read-baseline.js';
-import type { Destination } from '../write/destination.js';
-import { type Baselines, staleBaselineWarning } from './baselines.js';
+import { readForSearch } from '../../disk/read-file.js';
+import { FileError, fileRefusal } from '../../model/errors.js';
+import type { Warning } from '../../model/migration.js';
+import type { PageResult } from '../../model/result.js';
+import type { Verification, Verifier } from '../../model/verification.js';
+import { linesToKeep } from '../../verify/compare/runner-lines.js';
+import { readBaseline } from '../../verify/read-baseline.js';
+import type { Destination } from '../../write/destination.js';
+import type { Baselines } from './changes.js';
 import type { EarlierPage } from './earlier-pages.js';
+import { staleBaselineWarning } from './stale.js';
 
 export interface Settling {
   verifier: Verifier;

@@ -1,24 +1,26 @@
 import { setImmediate } from 'node:timers/promises';
-import { CAUTIONS, type Caution } from '../model/migration.js';
-import type { Candidate } from '../model/verification.js';
-import { decode } from '../read/encoding.js';
-import { History } from '../verify/git.js';
-import { isHarness } from '../verify/probes/instrument.js';
-import { loadedFiles } from '../verify/site/loaded-files.js';
-import { readFrom, type Version } from '../verify/site/version.js';
-import { sameText } from '../write/same-text.js';
-import { copyNameOf } from './helpers/copy-names.js';
-import type { Migrator } from './migrator.js';
-import { ledgerOf, type Page } from './plan.js';
+import { JS_TEST_NAME } from '../../model/file-names.js';
+import { type Caution, CAUTIONS } from '../../model/migration.js';
+import type { Candidate } from '../../model/verification.js';
+import { decode } from '../../read/encoding.js';
+import { History } from '../../verify/git.js';
+import { isHarness } from '../../verify/probes/instrument.js';
+import { loadedFiles } from '../../verify/site/loaded-files.js';
+import { readFrom, type Version } from '../../verify/site/version.js';
+import { sameText } from '../../write/same-text.js';
+import { copyNameOf } from '../helpers/copy-names.js';
+import { ledgerOf, type Page } from '../proposal.js';
+import type { Dispatcher } from '../threads/dispatcher.js';
 
 /** How many of a page's commits may lie between now and its js-test version. */
 const MOST_COMMITS = 10;
+const LOADS_JS_TEST = new RegExp(String.raw`\bsrc\s*=\s*["']?[^"'\s>]*${JS_TEST_NAME.source}`, 'i');
 
 /** A page that is already migrated, as a candidate against its js-test version. */
 export type EarlierPage = Candidate & Pick<Page, 'base'>;
 
 /** Those of the pages, all of one root, whose js-test version git has. */
-export async function findInGit(pages: Page[], migrator: Migrator, signal?: AbortSignal): Promise<EarlierPage[]> {
+export async function findInGit(pages: Page[], dispatcher: Dispatcher, signal?: AbortSignal): Promise<EarlierPage[]> {
   if (!pages[0]) return [];
   const history = new History(pages[0].root);
   const found: EarlierPage[] = [];
@@ -37,7 +39,7 @@ export async function findInGit(pages: Page[], migrator: Migrator, signal?: Abor
     await recoverLedgers(
       found.filter(({ ledger }) => !ledger),
       caution,
-      migrator,
+      dispatcher,
     );
   return found;
 }
@@ -50,7 +52,7 @@ function readerOfOldVersion(now: Version, history: History): ((file: string) => 
     // Both versions run on the harnesses that are on disk.
     const read = (file: string): Uint8Array | undefined =>
       (isHarness(file) ? undefined : history.read(at, file)) ?? readFrom(now, file);
-    if (/\bsrc\s*=\s*["']?[^"'\s>]*js-test(-pre)?\.js/i.test(decode(read(now.page) as Uint8Array).text)) return read;
+    if (LOADS_JS_TEST.test(decode(read(now.page) as Uint8Array).text)) return read;
     revision = history.before(at, now.page);
   }
   return undefined;
@@ -61,7 +63,7 @@ function withoutHarnesses(files: Map<string, Buffer>): Map<string, Buffer> {
 }
 
 /** Migrates the old versions again. A ledger holds only if that gives the very files that are on disk. */
-async function recoverLedgers(pages: EarlierPage[], caution: Caution, migrator: Migrator): Promise<void> {
+async function recoverLedgers(pages: EarlierPage[], caution: Caution, dispatcher: Dispatcher): Promise<void> {
   const tasks = pages.map((earlier) => ({
     earlier,
     path: earlier.page,
@@ -69,12 +71,12 @@ async function recoverLedgers(pages: EarlierPage[], caution: Caution, migrator: 
     overlay: earlier.oldFiles,
     caution,
   }));
-  for (const [task, plain] of await migrator.all(tasks)) {
+  for (const [task, plain] of await dispatcher.all(tasks)) {
     if (plain.status !== 'migrated') continue;
     const { files } = task.earlier;
     const renamed = plain.edits.map(({ path }) => [path, copyNameOf(path)] as const);
     const copies = new Map(renamed.filter(([, copy]) => files.has(copy)));
-    const migration = copies.size > 0 ? (await migrator.all([{ ...task, copies }]))[0]?.[1] : plain;
+    const migration = copies.size > 0 ? (await dispatcher.all([{ ...task, copies }]))[0]?.[1] : plain;
     if (migration?.status !== 'migrated') continue;
     const onDisk = (path: string): Uint8Array => files.get(copies.get(path) ?? path) ?? new Uint8Array();
     if (migration.edits.every(({ path, after }) => sameText(after, onDisk(path))))

@@ -1,12 +1,12 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { digestOf } from '../find/digest.js';
-import { comparePaths, isInside, nameBelow } from '../find/paths.js';
-import { messageOf } from '../model/errors.js';
-import type { RunResult } from '../model/result.js';
-import { isListable, rebaselineListCommand } from '../verify/rebaseline.js';
-import { DEFAULT_TARGET_BUILD, type RunOptions } from './options.js';
+import { digestOf } from '../../disk/digest.js';
+import { comparePaths, isInside, nameBelow } from '../../disk/paths.js';
+import { messageOf } from '../../model/errors.js';
+import type { RunResult } from '../../model/result.js';
+import { isListable, rebaselineListCommand } from '../../verify/rebaseline.js';
+import { DEFAULT_TARGET_BUILD, type RunOptions } from '../options.js';
 
 /**
  * Writes the list of one tree's pages that still need a new baseline, and adds its command to the result.

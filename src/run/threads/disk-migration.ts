@@ -1,44 +1,16 @@
-import { BaselineCopies } from '../find/baselines.js';
-import { digestOf } from '../find/digest.js';
-import { TreeReader } from '../find/read-file.js';
-import { isGenerated, isOwnReport } from '../find/test-files.js';
-import { FileError, fileRefusal, messageOf } from '../model/errors.js';
-import type { MigratedPage, PageMigration, PageRequest, Refusal } from '../model/migration.js';
-import type { PageResult } from '../model/result.js';
-import type { UserTransform } from '../user-transforms/load.js';
+import { digestOf } from '../../disk/digest.js';
+import { TreeReader } from '../../disk/read-file.js';
+import { BaselineCopies } from '../../find/baseline-copies.js';
+import { isGenerated, isOwnReport } from '../../find/test-files.js';
+import { FileError, fileRefusal, messageOf } from '../../model/errors.js';
+import type { PageMigration, PageRequest } from '../../model/migration.js';
+import type { UserTransform } from '../../user-transforms/load.js';
+import type { Batch, Outcome, Task } from './messages.js';
 
 export type MigratePage = (request: PageRequest) => PageMigration;
 
-/** A request that can cross to another thread. */
-export interface Task extends Pick<PageRequest, 'path' | 'root' | 'caution' | 'copies'> {
-  /** Set for a page that a search found. It is skipped if it is generated, or has one of these origins. */
-  origin?: 'own' | 'imported' | 'git-ignored';
-  /** Bytes to read in place of the files on disk, by absolute path. */
-  overlay?: ReadonlyMap<string, Uint8Array>;
-}
-
-/** What a thread gets at a time. */
-export interface Batch {
-  tasks: Task[];
-  /** The files of the user's transforms, which are the same for every batch of a run. */
-  transforms: string[];
-}
-
-/** The old bytes are dropped, which halves what a large run holds. */
-export interface Edit {
-  path: string;
-  beforeDigest: string;
-  after: Uint8Array;
-}
-
-export type Migration = Omit<MigratedPage, 'edits'> & { edits: Edit[] };
-export type Outcome =
-  | Migration
-  | { status: 'skipped'; reason: NonNullable<PageResult['skipReason']> }
-  | { status: 'declined'; refusal: Refusal };
-
 /** Migrates pages from the disk, for one run. Whatever goes wrong costs one page. */
-export class TaskRunner {
+export class DiskMigration {
   private readonly baselineCopies = new Map<string, BaselineCopies>();
   private transforms: Promise<UserTransform[]> | undefined;
 
@@ -105,8 +77,8 @@ export class TaskRunner {
 
   /** jscodeshift takes longer to load than most runs take, so nothing imports it sooner. */
   private async migrateTransformed(request: PageRequest, files: string[]): Promise<PageMigration> {
-    this.transforms ??= import('../user-transforms/load.js').then(({ loadTransforms }) => loadTransforms(files));
-    const { migrateTransformed } = await import('../user-transforms/migrate-transformed.js');
+    this.transforms ??= import('../../user-transforms/load.js').then(({ loadTransforms }) => loadTransforms(files));
+    const { migrateTransformed } = await import('../../user-transforms/migrate-transformed.js');
     return migrateTransformed(request, await this.transforms, this.migratePage);
   }
 }

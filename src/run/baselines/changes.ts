@@ -1,18 +1,17 @@
 import fs from 'node:fs';
-import { BaselineCopies, stripsTrailingSpaces } from '../find/baselines.js';
-import { digestOf } from '../find/digest.js';
-import { Listings } from '../find/listing.js';
-import { baselineOf } from '../find/paths.js';
-import { readForSearch } from '../find/read-file.js';
-import { projectOf } from '../find/root.js';
-import { isTestFile } from '../find/test-files.js';
-import type { Refusal, Warning } from '../model/migration.js';
-import type { Verification } from '../model/verification.js';
-import type { Project } from '../project/projects.js';
-import { decode } from '../read/encoding.js';
-import { rebaselineCommand } from '../verify/rebaseline.js';
-import type { PlannedChange } from '../write/destination.js';
-import { DEFAULT_TARGET_BUILD, type RunOptions } from './options.js';
+import { digestOf } from '../../disk/digest.js';
+import { Listings } from '../../disk/listing.js';
+import { baselineOf } from '../../disk/paths.js';
+import { readForSearch } from '../../disk/read-file.js';
+import { BaselineCopies } from '../../find/baseline-copies.js';
+import { projectOf, stripsTrailingSpaces } from '../../find/conventions.js';
+import { isTestFile } from '../../find/test-files.js';
+import type { Refusal, Warning } from '../../model/migration.js';
+import type { Verification } from '../../model/verification.js';
+import type { Project } from '../../project/projects.js';
+import { rebaselineCommand } from '../../verify/rebaseline.js';
+import type { PlannedChange } from '../../write/destination.js';
+import { DEFAULT_TARGET_BUILD, type RunOptions } from '../options.js';
 
 export interface BaselinePlan {
   changes: PlannedChange[];
@@ -130,21 +129,6 @@ function hiddenResultsWarning({ transcript }: Verification): Warning[] {
     "The results did not show in the page's text. Regenerate the baseline, and see that it has a PASS line for each " +
     'subtest: without them it checks nothing.';
   return [{ code: 'results-not-shown', message }];
-}
-
-/** Whether js-test.js printed this text. Its closing lines tell. */
-export function isJsTestBaseline(bytes: Uint8Array): boolean {
-  return /^(?:TEST COMPLETE|(?:PASS|FAIL) successfullyParsed (?:is|should be) true.*)$/m.test(decode(bytes).text);
-}
-
-/** For a page that is already migrated. */
-export function staleBaselineWarning(page: string): Warning | undefined {
-  const file = baselineOf(page);
-  if (!fs.existsSync(file) || !isJsTestBaseline(readForSearch(file))) return undefined;
-  const message =
-    'This is still the text of js-test.js, so the migrated test fails against it. A run with verification settles ' +
-    "it, where git has the old page. Otherwise regenerate it with your runner's --reset-results.";
-  return { code: 'stale-baseline', file, message };
 }
 
 function textOf(file: string): string {

@@ -1,8 +1,7 @@
 import path from 'node:path';
+import { namesIn, pathsMatching } from '../disk/listing.js';
+import { isInside, withoutExtension } from '../disk/paths.js';
 import { PROJECTS } from '../project/projects.js';
-import { namesIn, pathsMatching } from './listing.js';
-import { isFolder, isInside, withoutExtension } from './paths.js';
-import { readForSearch } from './read-file.js';
 
 /** A folder below a mirror, with the names in it. */
 interface Listing {
@@ -47,15 +46,4 @@ export class BaselineCopies {
       .filter(({ names }) => names.has(name))
       .map((listing) => path.join(listing.folder, name));
   }
-}
-
-/**
- * Whether the test driver of the WebKit checkout around `root` takes the spaces off the end of each line, as today's
- * does. Its baselines are compared byte for byte, and older drivers left the spaces on.
- */
-export function stripsTrailingSpaces(root: string): boolean {
-  const driver = path.resolve(root, '..', 'Tools', 'WebKitTestRunner');
-  const source = readForSearch(path.join(driver, 'InjectedBundle', 'InjectedBundlePage.cpp')).toString();
-  const isOlder = source.includes('dumpFrameText') && !/trailing ?spaces/i.test(source);
-  return isFolder(driver) && !isOlder;
 }

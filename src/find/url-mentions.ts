@@ -1,5 +1,5 @@
 import nodePath, { type PlatformPath } from 'node:path';
-import { PAGE_EXTENSIONS } from './paths.js';
+import { PAGE_EXTENSIONS } from '../disk/paths.js';
 
 /** The kinds of file whose users can be found. */
 export const LOADABLE_EXTENSIONS = ['.js', '.mjs', ...PAGE_EXTENSIONS];

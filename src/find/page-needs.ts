@@ -1,10 +1,10 @@
 import path from 'node:path';
+import { isDocument, isFile, isInside } from '../disk/paths.js';
+import { peekAt, readForSearch } from '../disk/read-file.js';
 import { SUPPORT_FILE } from '../model/file-names.js';
 import { isScript, PageFile } from '../project/page-file.js';
 import { decode } from '../read/encoding.js';
 import { TreeUrls } from '../read/urls.js';
-import { isDocument, isFile, isInside } from './paths.js';
-import { peekAt, readForSearch } from './read-file.js';
 
 const TYPES =
   'm?js|x?html?|xht|svg|xml|xslt?|css|json|txt|php|pl|py|cgi|png|jpe?g|gif|webp|woff2?|[ot]tf|mp[34]|webm|og[agv]|wav|vtt';
@@ -23,7 +23,7 @@ export interface Need {
 }
 
 /** Finds what a page loads without parsing it: the files of the tree that its URLs name, and theirs in turn. */
-export class PageFiles {
+export class PageNeeds {
   private readonly urls: TreeUrls;
   private readonly existing = new Map<string, boolean>();
   private readonly helpers = new Map<string, PageFile>();

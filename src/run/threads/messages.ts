@@ -1,0 +1,30 @@
+import type { MigratedPage, PageRequest, Refusal } from '../../model/migration.js';
+import type { PageResult } from '../../model/result.js';
+
+/** A request that can cross to another thread. */
+export interface Task extends Pick<PageRequest, 'path' | 'root' | 'caution' | 'copies'> {
+  /** Set for a page that a search found. It is skipped if it is generated, or has one of these origins. */
+  origin?: 'own' | 'imported' | 'git-ignored';
+  /** Bytes to read in place of the files on disk, by absolute path. */
+  overlay?: ReadonlyMap<string, Uint8Array>;
+}
+
+/** What a thread gets at a time. */
+export interface Batch {
+  tasks: Task[];
+  /** The files of the user's transforms, which are the same for every batch of a run. */
+  transforms: string[];
+}
+
+/** The old bytes are dropped, which halves what a large run holds. */
+export interface Edit {
+  path: string;
+  beforeDigest: string;
+  after: Uint8Array;
+}
+
+export type Migration = Omit<MigratedPage, 'edits'> & { edits: Edit[] };
+export type Outcome =
+  | Migration
+  | { status: 'skipped'; reason: NonNullable<PageResult['skipReason']> }
+  | { status: 'declined'; refusal: Refusal };
