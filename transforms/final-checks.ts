@@ -60,7 +60,12 @@ export function finalStatements(draft: Draft, style: Style): string[] {
   const statements: string[] = [];
   const { losesTrailingSpaces } = draft.plan.analysis.dialect;
   const hasValues = [...account.marks.byNode.values()].some(
-    ({ kind, site }) => kind !== 'label' && (!site || account.evidence.printsOf(site).some(({ parts }) => parts.some(({ gap }) => gap) || /\s$/.test(parts.at(-1)?.text ?? ''))),
+    ({ kind, site }) =>
+      kind !== 'label' &&
+      (!site ||
+        account.evidence
+          .printsOf(site)
+          .some(({ parts }) => parts.some(({ gap }) => gap) || /\s$/.test(parts.at(-1)?.text ?? ''))),
   );
   const comparable = (text: string): string => (losesTrailingSpaces ? text.trimEnd() : text);
   const trimmed = (lines: string, source: unknown[]): string =>

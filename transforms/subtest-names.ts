@@ -151,7 +151,13 @@ export class SubtestNames {
         )
       : [];
     const siblings = this.byLabel.get(label)!;
-    const checked = tidy(this.describe(assertions.find(({ pin, site }) => !pin && !this.isUnreached(site)) ?? assertions[0]!, subtest, isOnce));
+    const checked = tidy(
+      this.describe(
+        assertions.find(({ pin, site }) => !pin && !this.isUnreached(site)) ?? assertions[0]!,
+        subtest,
+        isOnce,
+      ),
+    );
     const setUp = this.setUpOf(subtest);
     const isGroup = assertions.length > 1;
     const topic =

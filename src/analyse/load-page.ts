@@ -130,5 +130,8 @@ function rejectCodeInUrl(file: SourceFile, { name, value, start }: Attribute): v
 }
 
 function isScriptOf(page: string, script: string): boolean {
-  return parsePath(page).name.replace(/-(private|(shared-)?worker)$/, '') === basename(script, '.js') || parsePath(page).name === basename(script, '.js');
+  return (
+    parsePath(page).name.replace(/-(private|(shared-)?worker)$/, '') === basename(script, '.js') ||
+    parsePath(page).name === basename(script, '.js')
+  );
 }

@@ -30,9 +30,17 @@ export interface Script extends ScriptSource {
 }
 
 /** The offset in the file of a place in a script. Within an expansion, that is its start or its end. */
-export function fileOffset({ code, shifts }: ScriptSource & Pick<Script, 'shifts'>, offset: number, side: 'start' | 'end' = 'start'): number {
+export function fileOffset(
+  { code, shifts }: ScriptSource & Pick<Script, 'shifts'>,
+  offset: number,
+  side: 'start' | 'end' = 'start',
+): number {
   const shift = shifts?.findLast(({ start }) => start <= offset - Number(side === 'end'));
-  const original = !shift ? offset : offset < shift.end ? shift.original[side]! : shift.original.end! + offset - shift.end;
+  const original = !shift
+    ? offset
+    : offset < shift.end
+      ? shift.original[side]!
+      : shift.original.end! + offset - shift.end;
   return Math.min(code.start + original, code.end);
 }
 

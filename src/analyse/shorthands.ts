@@ -54,7 +54,11 @@ export function expandShorthands(program: Program, dialect: Dialect): Script[] |
   // Finishing twice does no harm in testharness.js, so the guard against it can go.
   for (const { node, scope } of program.globalRefs('wasFinishJSTestCalled')) {
     const guard = parentOf(node)!;
-    if (guard.type === 'IfStatement' && !guard.alternate && /^\{?\s*return;?\s*\}?$/.test(sourceOf(scope.fn.script, guard.consequent)))
+    if (
+      guard.type === 'IfStatement' &&
+      !guard.alternate &&
+      /^\{?\s*return;?\s*\}?$/.test(sourceOf(scope.fn.script, guard.consequent))
+    )
       append(expansions, scope.fn.script, { node: guard, text: 'isSuccessfullyParsed();' });
   }
   return expansions.size > 0 ? program.scripts.map((script) => apply(script, expansions.get(script))) : undefined;

@@ -89,7 +89,9 @@ export class Account {
     const needsList = this.isWhole || analysis.isHelperAlone ? this.pinAll() : this.pinValues(new Set());
     this.adoptList(needsList);
     this.pageText = planPageText(
-      analysis, evidence.trace, control,
+      analysis,
+      evidence.trace,
+      control,
       baseline && evidence.unclaimed.filter((line) => !stray.includes(line)),
       this.isWhole,
     );

@@ -157,7 +157,8 @@ export class Marks {
         if (sites.length < 2 || !marks[0]) continue;
         if (marks.some(({ kind }) => kind === 'values')) {
           const gaps = sites.map((site) => shownGaps(prints.find((other) => other.site === site)!));
-          if (gaps.every(({ length }) => length === gaps[0]!.length)) sites.forEach((site, index) => this.addValues(site, gaps[index]!));
+          if (gaps.every(({ length }) => length === gaps[0]!.length))
+            sites.forEach((site, index) => this.addValues(site, gaps[index]!));
           continue;
         }
         const labels = marks.flatMap((mark) => (mark.kind === 'label' ? [mark.label] : []));
@@ -193,13 +194,26 @@ export class Marks {
     if (site.kind === 'print' || site.kind === 'pass') return this.addValues(site, []);
     const gaps = shownGaps(print);
     // A test's own address differs between its window and its worker, and is no part of what it checks.
-    const isAddress = (gap: t.Node): boolean =>       this.evidence.printsOf(site).some(({ parts }) => parts.some((part) => part.gap === gap && part.hole?.path?.startsWith('location')));
+    const isAddress = (gap: t.Node): boolean =>
+      this.evidence
+        .printsOf(site)
+        .some(({ parts }) => parts.some((part) => part.gap === gap && part.hole?.path?.startsWith('location')));
     const varies = (gap: t.Node): boolean => this.evidence.textsOf(site, gap)?.length !== 1 && !isAddress(gap);
     if (texts.size > 1 && gaps.some(varies)) return this.addValues(site, gaps.filter(varies));
     const subject = print.subject.every(({ text }) => text !== undefined)
       ? print.subject.map(({ text }) => text).join('')
       : '';
-    const label = this.labelFor(region, subject ? [subject, shownPieces(print).join('').replace(/^PASS /, '')] : [sourceOf(site.fn.script, site.args[0] ?? site.node)]);
+    const label = this.labelFor(
+      region,
+      subject
+        ? [
+            subject,
+            shownPieces(print)
+              .join('')
+              .replace(/^PASS /, ''),
+          ]
+        : [sourceOf(site.fn.script, site.args[0] ?? site.node)],
+    );
     return this.add({ kind: 'label', label, node: site.node, script: site.fn.script, site });
   }
 

@@ -203,11 +203,19 @@ export class Matcher {
     const { print } = best;
     const isOrdered = (other: Print): boolean =>
       other.thread === print.thread &&
-      ((this.isDue(print) && (owed !== undefined || other.at > print.at)) || (other.guard === print.guard && !repeats(print) && print.isQuiet === false));
+      ((this.isDue(print) && (owed !== undefined || other.at > print.at)) ||
+        (other.guard === print.guard && !repeats(print) && print.isQuiet === false));
     // Of two checks on one subject that both run any number of times, the better fit proves nothing.
     const isTwin = ({ print: other, last }: Candidate): boolean =>
-      last === best.last && repeats(print) && repeats(other) && other.site !== print.site && other.site.kind === 'check' && isSameSubject(print, other);
-    const rivals = candidates.filter((other) => other.print !== print && ((rank(other, best) === 0 && !isOrdered(other.print)) || isTwin(other)));
+      last === best.last &&
+      repeats(print) &&
+      repeats(other) &&
+      other.site !== print.site &&
+      other.site.kind === 'check' &&
+      isSameSubject(print, other);
+    const rivals = candidates.filter(
+      (other) => other.print !== print && ((rank(other, best) === 0 && !isOrdered(other.print)) || isTwin(other)),
+    );
     return { best, rivals: rivals.map((other) => other.print) };
   }
 
@@ -280,5 +288,10 @@ export class Matcher {
 }
 
 function isSameSubject(a: Print, b: Print): boolean {
-  return a.subject.length === 1 && b.subject.length === 1 && a.subject[0]!.text !== undefined && a.subject[0]!.text === b.subject[0]!.text;
+  return (
+    a.subject.length === 1 &&
+    b.subject.length === 1 &&
+    a.subject[0]!.text !== undefined &&
+    a.subject[0]!.text === b.subject[0]!.text
+  );
 }

@@ -72,7 +72,8 @@ export function ledgerOf(parts: Part[], newTextOf: (file: SourceFile) => string,
         assertions: assertionsIn(written.get(site)!.text, site),
       };
       // A script that runs in the page and in a worker has each check once.
-      const key = pair && parts.length > 1 ? `${pair.site.file}:${site.node.start}:${site.fn.script.code.start}` : undefined;
+      const key =
+        pair && parts.length > 1 ? `${pair.site.file}:${site.node.start}:${site.fn.script.code.start}` : undefined;
       if (pair && (key === undefined || paired.size < paired.add(key).size)) ledger.pairs.push(pair);
     }
     const { pinned, flowPins } = plan.account;

@@ -153,7 +153,9 @@ function callStringMethod(machine: Machine, { node, self, name, args }: ForeignC
   if (!STRING_METHODS.test(name) && !(isPages && /^(pop|at|join|match)$/.test(name))) return undefined;
   const given = args.map((value) => (value.kind === 'thing' ? value.pattern : primitivesOf(machine, [value])));
   if (self.kind !== 'known' || self.value == null || given.includes(undefined))
-    return plain.length === args.length || isPages ? { ...derivedFrom(self, ...plain), path: isPages ? self.path : undefined } : opaque();
+    return plain.length === args.length || isPages
+      ? { ...derivedFrom(self, ...plain), path: isPages ? self.path : undefined }
+      : opaque();
   const method = (Object(self.value) as Record<string, ((...given: unknown[]) => Primitive | string[]) | undefined>)[
     name
   ];
