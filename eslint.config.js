@@ -20,11 +20,13 @@ const CHAINS = [MIGRATION, AROUND_MIGRATION].map((middle) => [...BOTTOM, ...midd
 const LAYERS = [...new Set(CHAINS.flat())];
 const mayImport = (layer, other) =>
   CHAINS.some((chain) => chain.includes(other) && chain.indexOf(other) <= chain.indexOf(layer));
-const zones = LAYERS.map((target) => ({
-  target,
-  from: LAYERS.filter((other) => !mayImport(target, other)),
-  message: 'This import runs against the flow. The layers are listed in eslint.config.js.',
-})).filter(({ from }) => from.length > 0);
+const zones = LAYERS.flatMap((target) =>
+  LAYERS.filter((other) => !mayImport(target, other)).map((from) => ({
+    target,
+    from,
+    message: 'This import runs against the flow. The layers are listed in eslint.config.js.',
+  })),
+);
 
 export default typescript.config(
   // Fixtures are test data: legacy code, some of it invalid on purpose.
