@@ -82,6 +82,13 @@ class PageMigrator {
     this.loadedBy.set(file, [file]);
     const plan = this.migrateDocument(page, baseline);
 
+    const { outdatedLine } = plan.account.evidence;
+    if (outdatedLine)
+      this.warnings.push({
+        code: 'baseline-outdated',
+        message: `Line ${outdatedLine.number} of the baseline is not what its check prints, so the old test fails as it stands.`,
+      });
+
     const edits: FileEdit[] = [];
     for (const [source, bases] of this.loadedBy) {
       const migrated = this.texts.get(source) ?? source.text;

@@ -7,7 +7,7 @@ import type { Draft, Rule, ScriptDraft } from '../src/edit/draft.js';
 import { indentRest, type Style } from '../src/edit/style.js';
 import { RUNNER_NAMES } from '../src/harness/patterns.js';
 import { unusedName } from '../src/plan/renames.js';
-import { finalBlock, finalStatements } from './final-checks.js';
+import { finalBlock, finalStatements, listEnding } from './final-checks.js';
 
 /** Holds the harness open, runs callbacks as steps of the test, and ends it where the old test ended. */
 export const asyncTests: Rule = (draft) => {
@@ -17,7 +17,10 @@ export const asyncTests: Rule = (draft) => {
   const live = new Set(account.finishes.map(({ site }) => site));
   const hasEnding = form === 'async' && (hasFinalChecks || linger !== 'none');
   const sharedEnding =
-    hasEnding && (live.size !== 1 || [...live].some(({ host, fn }) => host || fn.script.goal === 'handler'))
+    hasEnding &&
+    (live.size !== 1 ||
+      draft.plan.endingEntry !== undefined ||
+      [...live].some(({ host, fn }) => host || fn.script.goal === 'handler'))
       ? unusedName(analysis, 'endTest', 'finishTest')
       : undefined;
   const steps = new Set([...assertions.modes].filter(([, mode]) => mode === 'step').map(([fn]) => fn));
@@ -78,11 +81,12 @@ function opening(draft: Draft, style: Style, sharedEnding: string | undefined): 
   if (form === 'single' || form === 'done') {
     const setup = `setup({ ${form === 'single' ? 'single_test' : 'explicit_done'}: true });`;
     if (!hasFinalChecks && linger === 'none') return setup;
-    return `${setup}\n${draft.need('before_done')}(() => ${hasFinalChecks ? finalBlock(draft, style) : '{}'});`;
+    const atOnce = draft.plan.endingEntry ? `, () => ${listEnding(draft, style)}` : '';
+    return `${setup}\n${draft.need('before_done')}(() => ${hasFinalChecks ? finalBlock(draft, style) : '{}'}${atOnce});`;
   }
   // A frame can reach a `var` through `parent`, but not a `const`.
   const declare = analysis.scripts.some(({ frame }) => frame) ? 'var' : 'const';
-  return `${declare} ${test} = async_test();${sharedEnding ? `\n${declare} ${sharedEnding} = () => ${ending(draft, style)};` : ''}`;
+  return `${declare} ${test} = async_test();${sharedEnding ? `\n${declare} ${sharedEnding} = ${endingFunction(draft, style)};` : ''}`;
 }
 
 /** The code that ends an async_test, once the old page's text would have been taken. */
@@ -94,9 +98,15 @@ function ending(draft: Draft, style: Style): string {
   return linger === 'task' ? `${test}.step_timeout(() => ${block}, 0)` : `${test}.step(() => ${block})`;
 }
 
+function endingFunction(draft: Draft, style: Style): string {
+  const code = ending(draft, style);
+  if (draft.plan.endingEntry?.at !== 'finish') return `() => ${code}`;
+  return `() => {\n    ${listEnding(draft, style)};\n    ${indentRest(code, '    ')};\n}`;
+}
+
 function endingCallback(draft: Draft, style: Style): string {
   const { lifecycle, hasFinalChecks } = draft.plan;
-  if (lifecycle.linger !== 'none') return `() => ${ending(draft, style)}`;
+  if (lifecycle.linger !== 'none') return endingFunction(draft, style);
   return `${lifecycle.test}.step_func_done(${hasFinalChecks ? `() => ${finalBlock(draft, style)}` : ''})`;
 }
 

@@ -91,13 +91,18 @@ function asWritten(draft: Draft, { code, gaps, hidden }: Inline): Code | undefin
   return { statements: [], value: { text: text.slice(value.start!, value.end!), node: value }, scoped: code.strict };
 }
 
+/** A list that the old page took through its text, which is the browser's work and can go wrong. */
+function reread({ text }: Expression): string {
+  return `JSON.parse(\`[\${${text}}]\`)`;
+}
+
 /** What stands in the place of a gap that is a value. */
 function fillingOf(draft: Draft, script: ScriptDraft, { node, role }: Gap): Expression {
   const given = expressionAt(script, node);
   if (role === 'json') return expressionAt(script, (node as t.CallExpression).arguments[0]!);
   if (role === 'number') return { text: `Number(${given.text})`, node, isTight: true };
   if (role === 'spread')
-    return { text: node.type === 'ArrayExpression' ? given.text.slice(1, -1) : `...${operand(given)}`, isTight: true };
+    return { text: node.type === 'ArrayExpression' ? given.text.slice(1, -1) : `...${reread(given)}`, isTight: true };
   return draft.plan.inlinings.forms.get(node) === 'function' ? { text: `${operand(given)}()`, isTight: true } : given;
 }
 
@@ -140,6 +145,8 @@ export function inline(draft: Draft, script: ScriptDraft, { code, gaps, hidden }
           ? filling
           : { text: filling.text, isTight: filling.isTight || operand(filling) === filling.text };
     if (role === 'text') literals.add(literalAround(code, start)!);
+    else if (role === 'spread' && code.text === `[${marker}]` && gap.node.type !== 'ArrayExpression')
+      editor.replace(code.value!, reread(expressionAt(script, gap.node)));
     else if (role === 'template') editor.replace({ start, end }, `\${${filling.text}}`);
     else if (role === 'property') editor.replace({ start: start - 1, end }, `[${filling.text}]`);
     else editor.replace({ start, end }, standsAlone ? filling.text : operand(filling));

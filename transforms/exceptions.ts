@@ -1,7 +1,6 @@
 import { stringValue } from '../src/analyse/ast.js';
 import { decline } from '../src/analyse/script.js';
-import { textOf } from '../src/ledger/evidence.js';
-import type { Claim } from '../src/ledger/match.js';
+import { exceptionIn } from '../src/ledger/evidence.js';
 import { mentions } from '../src/plan/reach.js';
 import { unusedName } from '../src/plan/renames.js';
 import { isString } from '../src/trace/values.js';
@@ -29,8 +28,10 @@ export function assertThrows(check: CheckCall): string {
     return check.assert('assert_true', `${check.call('thrown_by', run)} == ${operand(expected)}`, check.description);
   }
   const thrown = check.claims.flatMap((claim) => exceptionIn(claim) ?? []);
-  // A shared helper has no baseline of its own, so its pages list what it threw.
-  if (draft.plan.analysis.isHelperAlone || thrown.length === 0) return check.call('thrown_by', run);
+  const mark = draft.plan.account.marks.of(site);
+  if (mark?.kind === 'thrown')
+    return check.call('log_text', `String(${check.call('thrown_by', run)}).split(${script.style.quote(':')})[0]`);
+  if (thrown.length === 0) return check.call('thrown_by', run);
   const names = new Set(thrown.map(nameOf));
   const [name] = names;
   if (names.size === 1 && name) return assertThrowsNamed(check, name, run, thrown[0]);
@@ -86,11 +87,6 @@ function assertThrowsNamed(check: CheckCall, name: string, run: string, shown: s
   return kind
     ? check.assert(`assert_throws_${kind}`, kind === 'js' ? name : quoted, run)
     : check.assert('assert_equals', `${check.call('thrown_by', run)}.name`, quoted);
-}
-
-export function exceptionIn(claim: Claim): string | undefined {
-  const marker = / (?:threw exception|rejected promise +with) (?![^]* threw exception )([^]*?)\.?\s*$/;
-  return claim.failed ? undefined : marker.exec(textOf(claim))?.[1];
 }
 
 export function nameOf(exception: string): string | undefined {

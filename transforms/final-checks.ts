@@ -3,17 +3,23 @@ import type { Draft, Rule } from '../src/edit/draft.js';
 import { indentRest, type Style } from '../src/edit/style.js';
 import { checksumOf } from './support-file.js';
 
+const ENDING = 'end of test';
 const MAX_LISTED_REPEATS = 3;
 /** Nobody reviews a longer list. */
 const MAX_LISTED_LINES = 300;
 
 /** Asserts, when all else is over, what only the baseline used to check. */
 export const finalChecks: Rule = (draft) => {
-  const { account, lifecycle, hasFinalChecks, analysis } = draft.plan;
+  const { account, lifecycle, hasFinalChecks, analysis, endingEntry } = draft.plan;
   // A frame can reach a `var` through `parent`, but not a `const`.
   if (account.list && !account.list.isShared)
     draft.prelude.push(
       () => `${analysis.scripts.some(({ frame }) => frame) ? 'var' : 'const'} ${draft.listName} = [];`,
+    );
+  if (endingEntry && endingEntry.at !== 'finish')
+    draft.prelude.push(
+      (style) =>
+        `${endingEntry.at}.addEventListener(${style.quote('DOMContentLoaded')}, () => ${listEnding(draft, style)});`,
     );
   if (lifecycle.form === 'sync' && hasFinalChecks)
     draft.epilogue = (style) => `test(() => ${finalBlock(draft, style)}, ${finalName(draft, style)});`;
@@ -24,6 +30,10 @@ export const finalChecks: Rule = (draft) => {
     else draft.prelude.push(write);
   }
 };
+
+export function listEnding(draft: Draft, style: Style): string {
+  return `${draft.listName}.push(${style.quote(ENDING)})`;
+}
 
 // A page without any subtest never completes.
 function hasCertainSubtest({ plan: { subtests, analysis, account, baseline, helpers } }: Draft): boolean {
@@ -55,7 +65,7 @@ export function finalName({ plan: { account, analysis }, runsTwice }: Draft, sty
 }
 
 export function finalStatements(draft: Draft, style: Style): string[] {
-  const { account, parsedFlag } = draft.plan;
+  const { account, parsedFlag, endingEntry } = draft.plan;
   const { list, pageText, screensList } = account;
   const statements: string[] = [];
   const { losesTrailingSpaces } = draft.plan.analysis.dialect;
@@ -77,7 +87,9 @@ export function finalStatements(draft: Draft, style: Style): string[] {
   if (parsedFlag.expected) statements.push(`assert_equals(window.successfullyParsed, ${parsedFlag.expected});`);
   if (list) {
     const entries = list.entries.map(comparable);
-    const actual = trimmed(draft.listName, list.entries);
+    if (endingEntry) entries.splice(endingEntry.index, 0, ENDING);
+    const lines = list.mayHaveBlanks ? `${draft.listName}.filter(line => line.trim())` : draft.listName;
+    const actual = trimmed(lines, list.entries);
     const isCount = entries.length > MAX_LISTED_REPEATS && entries.every((entry) => entry === entries[0]);
     const expected = isCount ? `Array(${entries.length}).fill(${style.quoteAscii(entries[0]!)})` : style.list(entries);
     const isTooLong = !isCount && entries.length > MAX_LISTED_LINES;
@@ -85,7 +97,7 @@ export function finalStatements(draft: Draft, style: Style): string[] {
       ? `assert_equals(${draft.need('checksum_of')}(${actual}), ${checksumOf(entries)});`
       : `assert_array_equals(${actual}, ${expected});`;
     statements.push(
-      ...(isTooLong ? [`assert_equals(${draft.listName}.length, ${entries.length});`] : []),
+      ...(isTooLong ? [`assert_equals(${lines}.length, ${entries.length});`] : []),
       draft.note('list', undefined, assertion),
     );
   } else if (screensList) statements.push(draft.note('list', undefined, noFailureIn(draft.need('logged_lines'))));

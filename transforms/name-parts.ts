@@ -1,6 +1,6 @@
 import type * as t from '@babel/types';
-import { isLoop, runsAny } from '../src/analyse/ast.js';
-import { anyAncestor } from '../src/analyse/control-flow.js';
+import { runsAny } from '../src/analyse/ast.js';
+import { loopsAround } from '../src/analyse/control-flow.js';
 import { writesTo, type Program } from '../src/analyse/program.js';
 import { patternNames } from '../src/analyse/scan.js';
 import type { Run } from '../src/plan/runs.js';
@@ -23,8 +23,7 @@ const MAX_VALUE_LENGTH = 200;
 /** The variables of the loops around a subtest and the parameters of its function, where their values are known. */
 export function variablesOf(subtest: Subtest, program: Program): Variable[] {
   const { nodes, fn, runs } = subtest;
-  const holders: t.Node[] = [];
-  anyAncestor(nodes[0]!, (parent) => isLoop(parent) && holders.push(parent) < 0);
+  const holders: t.Node[] = loopsAround(nodes[0]!);
   if (fn.node.type !== 'Program') holders.push(fn.node);
   return holders
     .flatMap((holder, depth) =>

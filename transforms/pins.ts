@@ -55,6 +55,8 @@ function addToList(asserter: Asserter, mark: Mark): string[] {
   const asText = (value: Expression): string =>
     isShared || asserter.isAlways(value, 'string') || buildsString(value.node!) ? value.text : `String(${value.text})`;
   if (mark.kind === 'label') return [add(script.style.quote(mark.label))];
+  // The check itself lists what it catches.
+  if (mark.kind === 'thrown') return [];
   if (mark.kind === 'values') {
     // A value with effects is listed on its way into the check.
     const impure = mark.gaps.some(hasSideEffects);

@@ -5,7 +5,8 @@ import { collapseSpaces } from '../src/read/html-text.js';
 import type { CheckCall } from './check-call.js';
 import { asExpression, operand, type Expression } from './code-strings.js';
 import { sameCondition } from './equality.js';
-import { exceptionIn, kindOfError, nameOf } from './exceptions.js';
+import { exceptionIn } from '../src/ledger/evidence.js';
+import { kindOfError, nameOf } from './exceptions.js';
 
 // js-test.js looks every few milliseconds. The default of testharness.js, 100, would miss short-lived states.
 const INTERVAL_MS = '10';

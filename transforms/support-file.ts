@@ -60,14 +60,15 @@ function non_fatal(func) {
 var logged_lines = [];
 
 function log_text(text) {
-  logged_lines.push(...String(text).split("\\n").filter(line => line.trim()));
+  if (String(text).trim())
+    logged_lines.push(...String(text).replace(/^\\s*\\n|\\n\\s*$/g, "").split("\\n"));
   return text;
 }
 
 function log_html(html) {
   const markup = String(html).replace(/<(br|\\/?(p|div|li|h\\d|tr|pre|hr))\\b/gi, "\\n$&");
-  const isPlain = !/[<&]/.test(markup) || !self.DOMParser;
-  log_text(isPlain ? markup : new DOMParser().parseFromString(\`<body>\${markup}\`, "text/html").body.textContent);
+  const parsed = /[<&]/.test(markup) && self.DOMParser && new DOMParser().parseFromString(\`<body>\${markup}\`, "text/html");
+  log_text(parsed ? parsed.body.textContent.replace(/\\n\\s*\\n/g, "\\n") : markup);
 }
 
 // Stands for a list of lines that is too long to write out.
@@ -89,9 +90,9 @@ function after_load(callback) {
 }
 
 // Makes done() wait for what is still under way, and run these assertions first.
-function before_done(assertions) {
+function before_done(assertions, on_call) {
   const end = done;
-  done = () => after_load(() => { non_fatal(assertions); end(); });
+  done = () => { on_call?.(); after_load(() => { non_fatal(assertions); end(); }); };
 }
 
 // For a page without a test object: resolves once the condition holds.

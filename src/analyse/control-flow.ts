@@ -18,6 +18,13 @@ export function isInLoop(node: t.Node): boolean {
   return anyAncestor(node, isLoop);
 }
 
+/** The loops whose rounds run the node, from the innermost. */
+export function loopsAround(node: t.Node): t.Loop[] {
+  const loops: t.Loop[] = [];
+  anyAncestor(node, (parent, child) => isLoop(parent) && parent.body === child && loops.push(parent) < 0);
+  return loops;
+}
+
 export function isInTry(node: t.Node): boolean {
   return anyAncestor(node, (parent, child) => parent.type === 'TryStatement' && parent.block === child);
 }

@@ -53,10 +53,7 @@ function partsOf(node: t.Node): Template | undefined {
     }
     case 'CallExpression': {
       const { callee, arguments: args } = node;
-      if (callee.type === 'Identifier' && callee.name === 'String' && args.length === 1) return [args[0]!];
-      return callee.type === 'MemberExpression' && lastName(callee) === 'toString' && args.length === 0
-        ? [callee.object]
-        : undefined;
+      return callee.type === 'Identifier' && callee.name === 'String' && args.length === 1 ? [args[0]!] : undefined;
     }
     default:
       return undefined;

@@ -14,6 +14,8 @@ export interface Dialect {
   callsFunctions: boolean;
   /** It makes `#description` and `#console` where the page has none. */
   createsElements: boolean;
+  /** A page that does not wait ends after its load handlers, and not at DOMContentLoaded. */
+  endsAfterLoad: boolean;
   /** `shouldBe` takes a tolerance. */
   hasTolerance: boolean;
   /** It compares SVG lengths by their text. */
@@ -35,6 +37,7 @@ const UNREAD: Dialect = {
   pageSetsParsedFlag: false,
   callsFunctions: true,
   createsElements: true,
+  endsAfterLoad: false,
   hasTolerance: true,
   comparesSvgText: true,
   comparesItemsExactly: false,
@@ -71,6 +74,7 @@ function readDialect(source: string): Dialect {
     pageSetsParsedFlag: !words.has('onerror'),
     callsFunctions: /typeof \w+ [=!]==? ["']function["'] *[?&]/.test(source),
     createsElements: words.has('onerror'),
+    endsAfterLoad: /addEventListener\(.load., handleTestFinished/.test(source),
     hasTolerance: words.has('opt_tolerance'),
     comparesSvgText: words.has('isNewSVGTearOffType'),
     comparesItemsExactly: words.has('areNumbersEqual'),

@@ -4,15 +4,15 @@ import { hasSideEffects } from '../analyse/ast.js';
 import type { Script } from '../analyse/script.js';
 import { withArms, type Site } from '../analyse/site.js';
 import type { Guard, Print, Thread } from '../trace/model.js';
-import { DOUBTS, trace, type Doubt } from '../trace/trace.js';
-import { declineLine, type Baseline, type Line } from './baseline.js';
-import { Control } from './control.js';
-import { Evidence, showsFailure, textOf } from './evidence.js';
+import { declineLine, type Baseline } from './baseline.js';
+import type { Blindness, Control } from './control.js';
+import { showsFailure, textOf, type Evidence } from './evidence.js';
+import { explainBaseline } from './explanation.js';
 import { pinFlow, type FlowPin } from './flow-pins.js';
 import { isNearFailure, mayHoldMarkup, readList, type List } from './list.js';
 import type { Claim } from './match.js';
 import { Marks, type Mark } from './marks.js';
-import { planPageText, staticTextTest, type PageText } from './page-text.js';
+import { planPageText, type PageText } from './page-text.js';
 import { browserGaps, captureText, isAnchored, printsFailure, shownPieces } from './shapes.js';
 
 /** What one site's only run printed: the text of each value of the browser's, or else all of it. */
@@ -20,7 +20,7 @@ export type Pinned = { gaps: Map<t.Node, string> } | { whole: string; openEnds: 
 
 export interface Circumstances {
   baseline?: Baseline;
-  toleratesErrors: boolean;
+  blindness: Blindness;
   /** Takes no variable's value for known, and all printed text for HTML. */
   isWary: boolean;
   /** The marks of a shared helper, which were chosen without this page. */
@@ -53,14 +53,8 @@ export class Account {
     private readonly analysis: Analysis,
     private readonly circumstances: Circumstances,
   ) {
-    const { baseline, isWary } = circumstances;
-    let [control, evidence] = this.gather(isWary ? 'values' : 'nothing');
-    let stray = strayLines(evidence, analysis);
-    for (const doubt of isWary ? [] : DOUBTS.slice(1)) {
-      const next = stray.length > 0 ? this.gather(doubt) : undefined;
-      const left = next && strayLines(next[1], analysis);
-      if (left && left.length < stray.length) [[control, evidence], stray] = [next, left];
-    }
+    const { baseline } = circumstances;
+    const { control, evidence, stray } = explainBaseline(analysis, circumstances);
     [this.control, this.evidence] = [control, evidence];
     this.hasUnexplainedFailure = stray.some(({ verdict }) => verdict === 'FAIL');
     const isLone = ({ site }: Print): boolean => !analysis.verdictArms.has(site);
@@ -77,6 +71,8 @@ export class Account {
         'Nothing in the page is seen to print this line.',
       );
 
+    if (this.isWhole) this.rejectAmbiguousEnd();
+
     this.marks = new Marks(
       evidence,
       (script) => circumstances.marksOfHelper(script) !== undefined,
@@ -84,7 +80,10 @@ export class Account {
     );
     this.silenceAfterDump();
     this.findScreened();
-    if (this.isWhole) this.findUnreached();
+    if (this.isWhole) {
+      this.findUnreached();
+      evidence.handOver((print) => control.isDoomed(print));
+    }
     this.findFinishes();
     const needsList = this.isWhole || analysis.isHelperAlone ? this.pinAll() : this.pinValues(new Set());
     this.adoptList(needsList);
@@ -97,15 +96,17 @@ export class Account {
     );
   }
 
-  private gather(doubt: Doubt): [Control, Evidence] {
-    const { analysis, circumstances } = this;
-    const traced = trace(analysis, doubt);
-    const control = new Control(traced.prints, circumstances.toleratesErrors, analysis.isHelperAlone);
-    return [control, new Evidence(analysis, traced, circumstances.baseline, control)];
-  }
-
   private isOwn({ fn }: Site): boolean {
     return this.circumstances.marksOfHelper(fn.script) === undefined;
+  }
+
+  private rejectAmbiguousEnd(): void {
+    const { evidence } = this;
+    const { file, ending = Infinity } = evidence.baseline!;
+    const line = evidence.claims.find(({ print, lines }) => lines[0]!.number > ending && evidence.mayBePageText(print))
+      ?.lines[0];
+    if (line)
+      declineLine(file, line.number, 'unmatched-baseline', 'This line may be printed late, or be text of the page.');
   }
 
   /** Once the page has loaded, the runner takes its text in the very call that finishes it. */
@@ -173,7 +174,7 @@ export class Account {
   /** Returns whether the list has to be checked. */
   private pinAll(): boolean {
     const { evidence, control, marks, analysis } = this;
-    if (this.isWhole && !this.circumstances.toleratesErrors) {
+    if (this.isWhole && !this.circumstances.blindness.toleratesErrors) {
       const finishNodes = new Set(analysis.sites.filter(({ kind }) => kind === 'finish').map(({ node }) => node));
       for (const [guard, pin] of pinFlow(control.regions(evidence.prints), evidence, control, finishNodes))
         this.flowPins.set(guard, pin);
@@ -212,6 +213,13 @@ export class Account {
       if (site.kind === 'fail' || this.unreached.has(site) || !/^(check|run|wait-for|pass|print)$/.test(site.kind))
         continue;
       const prints = evidence.printsOf(site).filter((print) => print.isQuiet !== true && !this.control.isDoomed(print));
+      if (analysis.isHelperAlone && site.name === 'shouldThrow' && site.args.length === 1)
+        marks.add({ kind: 'thrown', node: site.node, script: site.fn.script, site });
+      if (marks.of(site)?.kind === 'thrown') {
+        for (const print of prints) marks.vouched.set(print, marks.of(site)!);
+        needsList ||= prints.length > 0;
+        continue;
+      }
       const gaps = [...new Set(prints.flatMap(browserGaps))];
       const isLogger =
         analysis.isHelperAlone && site.kind === 'print' && prints.some(({ parts }) => parts.some(({ hole }) => hole));
@@ -286,19 +294,4 @@ function pinnedBy(
   return isMessage
     ? { whole: print.site.name === 'debug' ? printed : printed.slice('PASS '.length), openEnds }
     : undefined;
-}
-
-/** The lines that look printed, and that nothing is seen to print. */
-function strayLines({ unclaimed, claims }: Evidence, analysis: Analysis): Line[] {
-  if (unclaimed.length === 0) return unclaimed;
-  if (!analysis.document) return unclaimed;
-  const [first, last] = [claims[0]?.lines[0]!.number ?? Infinity, claims.at(-1)?.lines[0]!.number ?? 0];
-  const mayWriteThere = analysis.usesConsoleElement;
-  const spellsVerdict = analysis.scripts.some(({ text }) => /["'`>]\s*(PASS|FAIL)/.test(text));
-  const isStatic = staticTextTest(analysis);
-  return unclaimed.filter(
-    (line) =>
-      ((line.verdict && !spellsVerdict) || (!mayWriteThere && first < line.number && line.number < last)) &&
-      !isStatic(line),
-  );
 }

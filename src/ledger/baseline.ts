@@ -21,6 +21,8 @@ export interface Baseline {
   lines: Line[];
   /** The old page ended with an uncaught error. */
   threw: boolean;
+  /** The number of the line TEST COMPLETE. */
+  ending?: number;
 }
 
 /** A stretch of a baseline's lines, counted from 0. */
@@ -68,7 +70,13 @@ export function readBaseline({ file, from, rows }: Section, side: 'window' | 'wo
     const verdict = /^\s*(PASS|FAIL)\b/.exec(text)?.[1] as Line['verdict'];
     lines.push({ number: from + index + 1, text, key, verdict, author: authorOf(text.trim(), verdict) });
   });
-  return { file, lines, threw: /^(FAIL (successfullyParsed|Unexpected error)|Got error from worker)/m.test(file.text) };
+  const ending = lines.findLast(({ key }) => key === 'TESTCOMPLETE')?.number;
+  return {
+    file,
+    lines,
+    ending,
+    threw: /^(FAIL (successfullyParsed|Unexpected error)|Got error from worker)/m.test(file.text),
+  };
 }
 
 /** Whether the page prints a line that the harness prints too, such as TEST COMPLETE. */
@@ -84,9 +92,10 @@ function authorOf(text: string, verdict: Line['verdict']): Line['author'] {
 
 /** White space depends on style, and the browser may have decoded the page otherwise than this tool did. */
 export function keyOf(text: string): string {
-  if (!/[^ -~]/.test(text)) return text.replaceAll(' ', '');
+  if (!/[^ -~]|\\0/.test(text)) return text.replaceAll(' ', '');
+  // js-test.js prints a NUL as `\0`, unless the HTML parser has replaced it.
   return text
-    .replaceAll('\0', '\\0')
+    .replace(/\0|\\0/g, '\ufffd')
     .replace(/[\s\p{Cc}]+/gu, '')
     .replace(/[^!-~]+/g, '\ufffd');
 }

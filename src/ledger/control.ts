@@ -10,6 +10,15 @@ export interface Region {
   prints: Print[];
 }
 
+/** The exceptions that the new test would not fail on by itself. */
+export interface Blindness {
+  /** An uncaught error ends its script, but not the test. */
+  toleratesErrors: boolean;
+  ignoresRejections: boolean;
+  /** A `finally` that ends the test does so before the exception is reported. A promise_test sees it all the same. */
+  endsInFinally: boolean;
+}
+
 const ERROR_PATH = /^(catch|error|abort|blocked|timeout|messageerror)$/;
 
 /** Works out which of the browser's decisions the test would notice by itself: by failing, or by never ending. */
@@ -21,13 +30,10 @@ export class Control {
   private readonly openThreads = new Map<Thread, Thread | undefined>();
   private readonly swallowing = new Map<Route, boolean>();
 
-  /**
-   * @param toleratesErrors an uncaught error ends its script, but not the test
-   * @param trustsCallbacks a callback that comes once is taken to be waited for, which each page then checks
-   */
+  /** @param trustsCallbacks a callback that comes once is taken to be waited for, which each page then checks */
   constructor(
     private readonly prints: Print[],
-    private readonly toleratesErrors: boolean,
+    private readonly blindness: Blindness,
     private readonly trustsCallbacks: boolean,
   ) {
     for (const print of prints) if (printsFailure(print)) this.failAt(print);
@@ -55,7 +61,8 @@ export class Control {
     if (this.failing.size === 0) return false;
     for (let outer: Guard | undefined = guard; outer; outer = outer.parent)
       if (this.failing.has(outer) && outer.kind !== 'attempt' && outer.kind !== 'loop') return true;
-    for (let outer: Thread | undefined = thread; outer; outer = outer.parent) if (this.failing.has(outer)) return true;
+    for (let outer: Thread | undefined = thread; outer; outer = this.neededBefore(outer))
+      if (this.failing.has(outer)) return true;
     return false;
   }
 
@@ -89,15 +96,24 @@ export class Control {
     let isSwallowed = this.swallowing.get(route);
     if (isSwallowed === undefined) {
       this.swallowing.set(route, false);
-      const { handler, next } = route;
+      const { handler, next, isPromise, isPastFinish } = route;
+      const { ignoresRejections, endsInFinally } = this.blindness;
+      const isLost = (ignoresRejections && isPromise && next.length === 0) || (endsInFinally && isPastFinish);
       const passesOn =
         !handler || (handler !== 'swallowed' && 'kind' in handler && handler.throws && !handler.isSilent);
       isSwallowed = passesOn
-        ? next.some((outer) => this.isSwallowed(outer))
+        ? isLost === true || next.some((outer) => this.isSwallowed(outer))
         : handler === 'swallowed' || !this.failing.has(handler);
       this.swallowing.set(route, isSwallowed);
     }
     return isSwallowed;
+  }
+
+  /** Whether an exception from the code around some print passes a `finally` that ends the test. */
+  get hasFinishInFinally(): boolean {
+    const routes = new Set(this.prints.map(({ route }) => route));
+    for (const { next } of routes) for (const outer of next) routes.add(outer);
+    return [...routes].some(({ isPastFinish }) => isPastFinish);
   }
 
   /** Groups the prints that the browser could skip, repeat or move without the test noticing. */
@@ -105,10 +121,10 @@ export class Control {
     const found = new Map<unknown, Map<unknown, Map<unknown, Region>>>();
     const regions: Region[] = [];
     for (const print of prints) {
-      const isInterruptible = this.toleratesErrors || this.isSwallowed(print.route);
+      const isInterruptible = this.blindness.toleratesErrors || this.isSwallowed(print.route);
       const [guard, thread] = [this.openGuard(print.guard), this.openThread(print.thread)];
       if ((!guard && !thread && !isInterruptible) || this.isDoomed(print) || printsFailure(print)) continue;
-      const stretch = !isInterruptible ? undefined : this.toleratesErrors ? scriptRunOf(print) : print.route;
+      const stretch = !isInterruptible ? undefined : this.blindness.toleratesErrors ? scriptRunOf(print) : print.route;
       const byThread = found.get(guard) ?? found.set(guard, new Map()).get(guard)!;
       const byStretch = byThread.get(thread) ?? byThread.set(thread, new Map()).get(thread)!;
       if (!byStretch.has(stretch))
@@ -149,8 +165,18 @@ export class Control {
 
   private isOnlyWay({ others }: Guard): boolean {
     return (
-      others.length > 0 && others.every((other) => this.failing.has(other) || (other.throws && !this.toleratesErrors))
+      others.length > 0 &&
+      others.every((other) => this.failing.has(other) || (other.throws && !this.blindness.toleratesErrors))
     );
+  }
+
+  private isRescued(promise: Promised | undefined): boolean {
+    return promise?.rescuers.some((rescuer) => !this.failing.has(rescuer)) === true;
+  }
+
+  /** The thread without which this one cannot run. The handler of a rejection can stand in for the link before it. */
+  private neededBefore({ awaits, parent }: Thread): Thread | undefined {
+    return this.isRescued(awaits) && awaits!.needs.includes(parent!) ? parent!.parent : parent;
   }
 
   private neededFor(finish: Print): Set<Guard | Thread> {
@@ -159,15 +185,11 @@ export class Control {
     for (let guard: Guard | undefined = finish.guard; guard && !finish.thread.repeats; guard = guard.parent)
       needed.add(guard);
     const pending = new Set<Thread | Promised>([finish.thread]);
-    const isRescued = (promise?: Promised): boolean =>
-      promise?.rescuers.some((rescuer) => !this.failing.has(rescuer)) === true;
     for (const item of pending) {
       if ('via' in item) {
         needed.add(item);
-        const parent =
-          isRescued(item.awaits) && item.awaits!.needs.includes(item.parent!) ? item.parent!.parent : item.parent;
-        for (const next of [parent, item.awaits]) if (next) pending.add(next);
-      } else if (!isRescued(item)) {
+        for (const next of [this.neededBefore(item), item.awaits]) if (next) pending.add(next);
+      } else if (!this.isRescued(item)) {
         for (const next of [...item.needs, ...(item.resolvers.length === 1 ? item.resolvers : [])]) pending.add(next);
       } else if (item.needs.some((need) => 'via' in need && this.failing.has(need))) {
         // Where being fulfilled is a failure, the handler of the rejection is the only way on.

@@ -3,10 +3,11 @@ import type { Analysis } from '../analyse/analyse.js';
 import type { Site } from '../analyse/site.js';
 import { groupBy, partitionPoint } from '../model/collections.js';
 import { renderedText } from '../read/html-text.js';
+import { follows, precedes } from '../trace/memory.js';
 import type { Print, Trace } from '../trace/model.js';
 import { isBoilerplate, keyOf, type Baseline, type Line } from './baseline.js';
 import type { Control } from './control.js';
-import { Matcher, repeats, type Claim } from './match.js';
+import { Matcher, repeats, type Claim, type Reading } from './match.js';
 import { staticTextTest } from './page-text.js';
 import { captureText, shownPieces } from './shapes.js';
 
@@ -21,8 +22,9 @@ export class Evidence {
   readonly unclaimed: Line[] = [];
   readonly described = new Set<Line>();
   private readonly printsBySite: Map<Site, Print[]>;
-  private readonly claimsByPrint: Map<Print, Claim[]>;
-  private readonly claimsBySite: Map<Site, Claim[]>;
+  private claimsByPrint = new Map<Print, Claim[]>();
+  private claimsBySite = new Map<Site, Claim[]>();
+  private finishes: Print[] | undefined;
   private readonly contested = new Set<Print>();
   private readonly suspects = new Set<Print>();
 
@@ -31,6 +33,7 @@ export class Evidence {
     readonly trace: Trace,
     readonly baseline: Baseline | undefined,
     control: Control,
+    reading: Reading,
   ) {
     this.prints = trace.prints.filter(({ site }) => PRINTING.has(site.kind));
     for (const print of this.prints) {
@@ -47,16 +50,32 @@ export class Evidence {
       const matcher = new Matcher(this.prints, lines, {
         dialect: analysis.dialect,
         isStatic,
+        mayBePageText: (print) => this.mayBePageText(print),
+        reading,
         isSure: (print) => control.isSure(print),
       });
       [this.claims, this.unclaimed] = [matcher.claims, matcher.unclaimed];
     }
-    this.claimsByPrint = groupBy(this.claims, ({ print }) => print);
-    this.claimsBySite = groupBy(this.claims, ({ print }) => print.site);
+    this.indexClaims();
     for (const claim of this.claims) {
       for (const print of claim.rivals.length > 0 ? [claim.print, ...claim.rivals] : []) this.contested.add(print);
       if (showsFailure(claim)) for (const print of [claim.print, ...claim.rivals]) this.suspects.add(print);
     }
+  }
+
+  /** Gives the lines of prints that turn out never to have run to their rivals. */
+  handOver(neverRan: (print: Print) => boolean): void {
+    const contested = this.claims.filter(({ rivals }) => rivals.length > 0);
+    for (const claim of contested) {
+      const [print, ...rivals] = [claim.print, ...claim.rivals].filter((other) => !neverRan(other));
+      if (print) Object.assign(claim, { print, rivals });
+    }
+    if (contested.length > 0) this.indexClaims();
+  }
+
+  private indexClaims(): void {
+    this.claimsByPrint = groupBy(this.claims, ({ print }) => print);
+    this.claimsBySite = groupBy(this.claims, ({ print }) => print.site);
   }
 
   printsOf(site: Site): Print[] {
@@ -71,6 +90,20 @@ export class Evidence {
   isPrinted(number: number): boolean {
     const lines = this.baseline?.lines ?? [];
     return lines[partitionPoint(lines, (line) => line.number < number)]?.number === number;
+  }
+
+  /** Whether a line after the ending may as well be the page's own text, as nothing says that this prints so late. */
+  mayBePageText({ site, thread, at }: Print): boolean {
+    const { mutations, prints } = this.trace;
+    if (site.kind !== 'print' || !mutations.some(({ kind }) => kind === 'writes')) return false;
+    this.finishes ??= prints.filter((print) => print.site.kind === 'finish');
+    const isAfter = (finish: Print): boolean => finish.at < at && precedes(finish.thread, finish.at, thread);
+    return !follows(thread, ({ via }) => via === 'window load') && !this.finishes.some(isAfter);
+  }
+
+  /** The first PASS line that its check no longer prints. */
+  get outdatedLine(): Line | undefined {
+    return this.claims.find(({ failed, lines }) => failed && lines[0]!.verdict === 'PASS')?.lines[0];
   }
 
   isContested(print: Print): boolean {
@@ -139,4 +172,10 @@ export function textOf({ lines }: Claim): string {
   return lines
     .map(({ text, number }, index) => '\n'.repeat(index > 0 ? number - lines[index - 1]!.number : 0) + text)
     .join('');
+}
+
+/** The exception that a passing check printed. */
+export function exceptionIn(claim: Claim): string | undefined {
+  const marker = / (?:threw exception|rejected promise +with) (?![^]* threw exception )([^]*?)\.?\s*$/;
+  return claim.failed ? undefined : marker.exec(textOf(claim))?.[1];
 }

@@ -1,7 +1,7 @@
 import type { Site } from '../analyse/site.js';
 import { decline } from '../analyse/script.js';
 import type { Print } from '../trace/model.js';
-import { showsFailure, textOf, type Evidence } from './evidence.js';
+import { exceptionIn, showsFailure, textOf, type Evidence } from './evidence.js';
 import type { Mark, Marks } from './marks.js';
 import type { Claim } from './match.js';
 import { captureParts, captureText, isAnchored, isHtml, shownPieces } from './shapes.js';
@@ -11,6 +11,10 @@ export interface List {
   entries: string[];
   /** It is the support file's, which a shared helper can add to as well, and which takes text line by line. */
   isShared: boolean;
+  /** The baseline does not show whether its blank lines are inside these entries or between them. */
+  mayHaveBlanks: boolean;
+  /** For each claim, how many entries there are before it. */
+  offsets: number[];
 }
 
 const HINTS_AT_MARKUP = /HTML|serializeTo|ML\b/;
@@ -53,19 +57,21 @@ export function readList(marks: Marks, evidence: Evidence, mustShare: boolean): 
         mark.script.helper ||
         (mark.kind === 'text' && !printsAsWritten(mark.site!, evidence)),
     );
-  const entries: string[] = [];
+  const list: List = { entries: [], isShared, mayHaveBlanks: false, offsets: [] };
   for (const [index, claim] of evidence.claims.entries()) {
+    list.offsets.push(list.entries.length);
     if (claim.failed && claim.print.site.kind === 'run') continue;
     const own = marks.of(claim.print.site);
     for (const mark of [...(marks.standIns.get(claim.print) ?? []), ...(own ? [own] : [])]) {
       if (mark.kind !== 'label' && isNearFailure(evidence, index)) return undefined;
-      for (const entry of entriesOf(mark, claim)) {
-        if (!isShared) entries.push(entry);
-        else for (const line of entry.split('\n')) if (line.trim() !== '') entries.push(line);
-      }
+      const [entries, start] = [entriesOf(mark, claim), claim.lines[0]!.number];
+      const lines = isShared ? entries.flatMap((entry) => entry.trim() && entry.split('\n')) : entries;
+      const followsBlank = index > 0 && shownPieces(claim.print)[0] === '' && !evidence.isPrinted(start - 1);
+      list.mayHaveBlanks ||= isShared && (followsBlank || lines.some((line) => line.trim() === ''));
+      for (const line of lines) if (!isShared || line.trim() !== '') list.entries.push(line);
     }
   }
-  return { entries, isShared };
+  return list;
 }
 
 /** A value that is printed beside a failure may well be the wrong one. */
@@ -78,6 +84,7 @@ function entriesOf(mark: Mark, claim: Claim): string[] {
   const { print } = claim;
   const printed = textOf(claim);
   if (mark.kind === 'label') return [mark.label];
+  if (mark.kind === 'thrown') return [(exceptionIn(claim) ?? '').split(':')[0]!];
   if (mark.kind === 'text') return [isHtml(print) ? printed : printed.slice('PASS '.length)];
   const texts =
     mark.kind === 'values'

@@ -4,7 +4,7 @@ import { decline, sourceOf, type Script } from '../analyse/script.js';
 import type { Site } from '../analyse/site.js';
 import { append } from '../model/collections.js';
 import { collapseSpaces } from '../read/html-text.js';
-import { precedes } from '../trace/memory.js';
+import { follows, precedes } from '../trace/memory.js';
 import type { Place, Print, Thread } from '../trace/model.js';
 import type { Control, Region } from './control.js';
 import type { Evidence } from './evidence.js';
@@ -18,6 +18,8 @@ export type Mark = { node: t.Node; script: Script; site?: Site } & (
   | { kind: 'text' }
   /** The values of these expressions. */
   | { kind: 'values'; gaps: t.Node[] }
+  /** The name of what a shared helper's check expects to be thrown, which only its page's baseline knows. */
+  | { kind: 'thrown' }
   /** The argument of a shared helper. */
   | { kind: 'argument' }
 );
@@ -154,7 +156,7 @@ export class Marks {
         const prints = [print, ...rivals].filter(({ site }) => !this.isFixed(site.fn.script));
         const sites = [...new Set(prints.map(({ site }) => site))];
         const marks = sites.flatMap((site) => this.of(site) ?? []);
-        if (sites.length < 2 || !marks[0]) continue;
+        if (sites.length < 2 || !marks[0] || marks.some(({ kind }) => kind === 'thrown')) continue;
         if (marks.some(({ kind }) => kind === 'values')) {
           const gaps = sites.map((site) => shownGaps(prints.find((other) => other.site === site)!));
           if (gaps.every(({ length }) => length === gaps[0]!.length))
@@ -310,9 +312,7 @@ function isUnconditional(print: Print, region: Region): boolean {
 }
 
 function isAncestor(outer: Thread, inner: Thread): boolean {
-  let thread = inner.parent;
-  while (thread && thread !== outer) thread = thread.parent;
-  return thread !== undefined;
+  return follows(inner.parent, (thread) => thread === outer);
 }
 
 function declineInPage(print: Print, message: string): never {

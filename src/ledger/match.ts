@@ -1,17 +1,24 @@
 import type { Dialect } from '../harness/dialect.js';
 import type { Guard, Print, Thread } from '../trace/model.js';
 import type { Line } from './baseline.js';
-import { failureShapeOf, isAnchored, shapeOf, weightOf, type Shape } from './shapes.js';
+import { failureShapeOf, isAnchored, outdatedShapeOf, shapeOf, weightOf, type Shape } from './shapes.js';
 
 /** One run of a print, and the lines that it left. */
 export interface Claim {
   print: Print;
   lines: Line[];
-  /** A check printed its FAIL line. */
+  /** A check printed its FAIL line, or cannot print the PASS line that the baseline has for it. */
   failed: boolean;
   /** Other prints that could have left them just as well. */
   rivals: Print[];
 }
+
+/**
+ * `plain` gives each line to the next print that can have left it. `long-values` rather takes it for more of the value
+ * before it. `outdated` allows for checks that were edited since the baseline was written.
+ */
+export const READINGS = ['plain', 'long-values', 'outdated'] as const;
+export type Reading = (typeof READINGS)[number];
 
 export interface Matching {
   dialect: Dialect;
@@ -19,6 +26,9 @@ export interface Matching {
   isSure: (print: Print) => boolean;
   /** Whether a line may be text of the markup. */
   isStatic: (line: Line) => boolean;
+  /** Whether the page may have written a line itself, where this print could have left it after the ending. */
+  mayBePageText: (print: Print) => boolean;
+  reading: Reading;
 }
 
 /** The prints that have one shape. */
@@ -84,12 +94,14 @@ export class Matcher {
     for (const print of prints) this.index(print, hasFailures);
     for (const due of this.due.values()) due.reverse();
     this.run();
+    this.contestLongValues();
   }
 
   private index(print: Print, hasFailures: boolean): void {
     const { kind } = print.site;
     if (hasFailures && (kind === 'check' || kind === 'run' || kind === 'wait-for'))
       this.add(print, failureShapeOf(print), true);
+    if (this.matching.reading === 'outdated' && kind === 'check') this.add(print, outdatedShapeOf(print), true);
     const shape = print.isQuiet ? [''] : shapeOf(print, this.matching.dialect);
     if (shape.length === 1 && shape[0] === '') return;
     const bucket = this.add(print, shape, false);
@@ -131,14 +143,25 @@ export class Matcher {
       // Only a callback can print after the ending, and the page's own text comes there too.
       const isOutside = (print: Print): boolean =>
         index < describedTo ||
-        (isOver && !print.thread.parent) ||
+        (isOver && (!print.thread.parent || this.matching.mayBePageText(print))) ||
         ((isOver || this.claims.length === 0) && this.matching.isStatic(line));
       const chosen = line.author ? undefined : this.choose(index, isOutside, open);
-      if (chosen) {
+      const isVague = chosen !== undefined && !isAnchored(chosen.best.bucket.shape);
+      if (open && isVague && !open.failed && this.matching.reading === 'long-values') {
+        open.lines.push(line);
+        open.rivals.push(chosen.best.print, ...chosen.rivals);
+      } else if (chosen) {
         const { print, bucket, last } = chosen.best;
         const claim = { print, lines: lines.slice(index, last + 1), failed: bucket.isFailure, rivals: chosen.rivals };
         this.take(claim);
-        open = bucket.shape.length > 1 ? claim : undefined;
+        open =
+          bucket.shape.length > 1 &&
+          (bucket.shape.at(-1) === '' ||
+            print.site.kind === 'print' ||
+            print.site.kind === 'pass' ||
+            /^should(Throw|Reject)/.test(print.site.name))
+            ? claim
+            : undefined;
         index = last;
       } else if (
         open &&
@@ -152,6 +175,21 @@ export class Matcher {
         open = undefined;
         if (!line.author) this.unclaimed.push(line);
       }
+    }
+  }
+
+  /** Where values follow each other with no text between them, and one has several lines, any of them may be the one. */
+  private contestLongValues(): void {
+    const shapeOfClaim = ({ print, failed }: Claim): Shape =>
+      (failed ? undefined : this.passShapes.get(print)?.shape) ?? ['?'];
+    const runs: Claim[][] = [];
+    this.claims.forEach((claim, index) => {
+      const before = this.claims[index - 1];
+      if (before && shapeOfClaim(claim)[0] === '' && shapeOfClaim(before).at(-1) === '') runs.at(-1)!.push(claim);
+      else runs.push([claim]);
+    });
+    for (const run of runs.filter((claims) => claims.length > 1 && claims.some(({ lines }) => lines.length > 1))) {
+      run.forEach((claim, index) => index > 0 && claim.rivals.push(run[index - 1]!.print));
     }
   }
 
@@ -198,6 +236,7 @@ export class Matcher {
     );
     if (owed && best && (best.bucket !== owed.bucket || !this.isDue(best.print)))
       best = candidates.find(({ bucket, print }) => bucket === owed.bucket && this.isDue(print)) ?? best;
+    best &&= this.earlierThan(best, candidates, line) ?? best;
     if (best?.isOutOfTurn) best = candidates.reduce((a, b) => (b.bucket.weight > a.bucket.weight ? b : a));
     if (!best || (open && best.isOutOfTurn && !isAnchored(best.bucket.shape))) return undefined;
     const { print } = best;
@@ -217,6 +256,20 @@ export class Matcher {
       (other) => other.print !== print && ((rank(other, best) === 0 && !isOrdered(other.print)) || isTwin(other)),
     );
     return { best, rivals: rivals.map((other) => other.print) };
+  }
+
+  /** Where the text comes more often than the best fit can print it, a looser fit that runs before it printed it too. */
+  private earlierThan({ print, bucket, last }: Candidate, candidates: Candidate[], line: Line): Candidate | undefined {
+    if (bucket.repeating.length > 0 || this.linesLeft.get(line.key)! <= bucket.single.length - bucket.next)
+      return undefined;
+    return candidates.find(
+      (other) =>
+        !other.isOutOfTurn &&
+        other.last === last &&
+        other.print.thread === print.thread &&
+        other.print.at < print.at &&
+        isAnchored(other.bucket.shape),
+    );
   }
 
   /** The last line of a text of this shape that starts at the line, if there is one. */

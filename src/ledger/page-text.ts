@@ -53,8 +53,11 @@ export function planPageText(
     analysis.scripts.some(({ text }) => /designMode|contentEditable/i.test(text));
   const isMissing = (): boolean =>
     document.markup.texts.some(({ text, isShown }) => isShown && !shown.includes(squeeze(text)));
+  // What is edited in a scratch element goes with it.
+  const clearedAt =
+    lines.length > 0 ? 0 : (mutations.findLast(({ kind, isSure }) => kind === 'removes' && isSure)?.at ?? 0);
   const mayChange = mutations.some(
-    ({ kind, isSure }) => (kind === 'writes' && !isSure) || (kind === 'edits' && isEditable()),
+    ({ kind, isSure, at }) => (kind === 'writes' && !isSure) || (kind === 'edits' && at >= clearedAt && isEditable()),
   );
   // A page that clears its markup away after its last check is only tidying up.
   const loses = mutations.some(({ kind, isSure, at }) => kind !== 'removes' || !isSure || at < lastCheckAt);

@@ -51,6 +51,11 @@ export function failureShapeOf({ site, subject }: Print): Shape {
   return `FAIL ${start}${joined(subject)}${start}${verb}${HOLE}`.split(HOLE).map(keyOf);
 }
 
+/** The PASS line of any comparison on a check's subject, which a baseline keeps when only the page is edited. */
+export function outdatedShapeOf({ subject }: Print): Shape {
+  return `PASS ${joined(subject)} is${HOLE}`.split(HOLE).map(keyOf);
+}
+
 export function weightOf(shape: Shape): number {
   // Of two with the same text, the one without a hole fits better.
   return shape.reduce((sum, piece) => sum + piece.length, shape.length === 1 ? 0.5 : 0);

@@ -112,7 +112,7 @@ export function gapAt(facts: Facts, site: Site, code: CodeString, node: t.Node, 
   )
     return gap('value');
   const isList = holder.type === 'ArrayExpression' || holder.type === 'CallExpression';
-  const listsNumbers = texts?.every((text) => text.split(',').every((item) => NUMBER.test(item)));
+  const listsNumbers = texts?.every((text) => text.split(',').every((item) => NUMBER.test(item) && isFinite(+item)));
   if (
     isList &&
     listsNumbers &&

@@ -3,6 +3,7 @@ import { isConditional } from '../analyse/control-flow.js';
 import type { Fn } from '../analyse/scan.js';
 import { decline } from '../analyse/script.js';
 import type { Site } from '../analyse/site.js';
+import { follows } from '../trace/memory.js';
 import type { Print, Thread } from '../trace/model.js';
 import type { Facts } from './facts.js';
 import { findPromiseDriver, type PromiseDriver } from './promise-driver.js';
@@ -131,11 +132,6 @@ function printsLate(facts: Facts): boolean {
   );
 }
 
-function follows(thread: Thread | undefined, isStart: (thread: Thread) => boolean): boolean {
-  while (thread && !isStart(thread)) thread = thread.parent;
-  return thread !== undefined;
-}
-
 function lingerOf(facts: Facts, form: Form): Lifecycle['linger'] {
   const { account, hasFinalChecks } = facts;
   const active = activePrints(facts);
@@ -160,7 +156,7 @@ function lingerOf(facts: Facts, form: Form): Lifecycle['linger'] {
     (thread.repeats && lastAt.has(thread));
   // A timer that does nothing but finish is a task of its own already.
   const isOwnTask = ({ thread }: Print): boolean => thread.via === 'setTimeout' && !lastAt.has(thread);
-  const lastLine = facts.baseline?.lines.findLast(({ key }) => key === 'TESTCOMPLETE')?.number ?? 0;
+  const lastLine = facts.baseline?.ending ?? 0;
   if (account.finishes.every(isOwnTask) && account.evidence.claims.every(({ lines }) => lines[0]!.number < lastLine))
     return 'none';
   return (hasFinalChecks && (account.list !== undefined || account.finishes.some(({ thread }) => !thread.parent))) ||

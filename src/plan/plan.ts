@@ -3,6 +3,7 @@ import type { Site } from '../analyse/site.js';
 import { Account } from '../ledger/account.js';
 import type { Brief, Facts } from './facts.js';
 import { planAssertions, type Assertions } from './assertions.js';
+import { planEndingEntry, type EndingEntry } from './ending.js';
 import { rejectHazards } from './hazards.js';
 import { checkAgainstHelpers } from './helper-facts.js';
 import { planInlinings, type Inlinings } from './inlining.js';
@@ -21,6 +22,7 @@ export interface Plan extends Facts {
   runs: Runs;
   parsedFlag: ParsedFlag;
   lifecycle: Lifecycle;
+  endingEntry: EndingEntry | undefined;
   inlinings: Inlinings;
   renames: Renames;
   assertions: Assertions;
@@ -40,19 +42,26 @@ export function planTest(given: Brief): Plan {
   const analysis = { ...given.analysis, sites: allSites };
   const sites = allSites.filter(({ fn }) => !helpers.has(fn.script));
 
-  const account = new Account(analysis, {
-    baseline,
-    toleratesErrors: uncaughtErrors === 'tolerated',
-    isWary: caution === 'literal',
-    marksOfHelper: (script) => helpers.get(script)?.marks,
-  });
+  const settle = (endsInFinally: boolean): [Facts, Lifecycle] => {
+    const toleratesErrors = uncaughtErrors === 'tolerated';
+    const account = new Account(analysis, {
+      baseline,
+      blindness: { toleratesErrors, ignoresRejections: uncaughtErrors !== 'fail', endsInFinally },
+      isWary: caution === 'literal',
+      marksOfHelper: (script) => helpers.get(script)?.marks,
+    });
+    const { list, pageText, screensList } = account;
+    const hasFinalChecks = Boolean(list ?? pageText.lines ?? parsedFlag.expected) || pageText.isScreened || screensList;
+    const facts = { ...given, analysis, sites, account, uncaughtErrors, hasFinalChecks };
+    return [facts, planLifecycle(facts)];
+  };
+  const first = settle(false);
+  const missesErrors = first[1].form !== 'promise' && first[0].account.control.hasFinishInFinally;
+  const [known, lifecycle] = missesErrors ? settle(true) : first;
+  const { account } = known;
   checkAgainstHelpers(analysis, account, helpers);
-  const { list, pageText, screensList } = account;
-  const hasFinalChecks = Boolean(list ?? pageText.lines ?? parsedFlag.expected) || pageText.isScreened || screensList;
-  const known = { ...given, analysis, sites, account, uncaughtErrors, hasFinalChecks };
   const purposes = planPurposes(sites, account);
   const runs = new Runs(account.evidence.prints);
-  const lifecycle = planLifecycle(known);
   const inlinings = planInlinings(known);
   const assertions = planAssertions({ ...known, purposes, runs, lifecycle });
   const locality = new Locality(
@@ -61,5 +70,18 @@ export function planTest(given: Brief): Plan {
   );
   const { subtests, wrapped } = planSubtests({ ...known, purposes, runs, lifecycle, assertions, locality });
   const renames = planRenames(analysis, helpers);
-  return { ...known, purposes, runs, parsedFlag, lifecycle, inlinings, renames, assertions, subtests, wrapped };
+  const endingEntry = planEndingEntry(known, lifecycle);
+  return {
+    ...known,
+    purposes,
+    runs,
+    parsedFlag,
+    lifecycle,
+    endingEntry,
+    inlinings,
+    renames,
+    assertions,
+    subtests,
+    wrapped,
+  };
 }

@@ -1,6 +1,5 @@
 import type * as t from '@babel/types';
-import { isLoop } from '../analyse/ast.js';
-import { anyAncestor } from '../analyse/control-flow.js';
+import { loopsAround } from '../analyse/control-flow.js';
 import type { Fn } from '../analyse/scan.js';
 import { shownPieces } from '../ledger/shapes.js';
 import { append } from '../model/collections.js';
@@ -37,8 +36,7 @@ export class Runs {
 
   /** The runs of a statement of `fn`, as far as these prints from inside it show. */
   of(statement: t.Node, fn: Fn, prints: Print[]): Run[] {
-    let loop: t.Node | undefined;
-    anyAncestor(statement, (parent) => isLoop(parent) && Boolean((loop = parent)));
+    const [loop] = loopsAround(statement);
     const runs = new Map<unknown, Run>();
     for (const print of prints) {
       let { place } = print;

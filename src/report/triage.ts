@@ -75,6 +75,10 @@ const WARNINGS: Partial<Record<string, Reason>> = {
     title: 'Migrated earlier, and its baseline is stale',
     advice: 'The test fails until a verified run settles the baseline, or you regenerate it.',
   },
+  'baseline-outdated': {
+    title: 'Its baseline does not match its checks',
+    advice: 'The old test fails as it stands, so values beside that line are not pinned. Read the diff.',
+  },
   'no-baseline': {
     title: 'Has no baseline',
     advice: 'Text that the old test only printed is not checked. Read the diff.',

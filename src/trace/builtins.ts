@@ -205,6 +205,15 @@ function callGlobal(machine: Machine, { node, fn, args }: ForeignCall): Value | 
       const codes = primitivesOf(machine, args);
       return codes && known(String.fromCharCode(...(codes as number[])), true);
     }
+    case 'Math.floor':
+    case 'Math.ceil':
+    case 'Math.round':
+    case 'Math.abs':
+    case 'Math.min':
+    case 'Math.max': {
+      const numbers = machine.isExpecting ? primitivesOf(machine, args) : undefined;
+      return numbers && known(Math[path.slice('Math.'.length) as 'max'](...(numbers as number[])), true);
+    }
     case 'Array':
       return args.length === 1 ? undefined : machine.createArray(node, args);
     case 'Object':

@@ -97,6 +97,8 @@ export class Machine {
   deadline = Infinity;
   /** The code is the subject of a check, whose value is never needed. */
   isChecking = false;
+  /** The code works out what a check expects, so the check fails if its arithmetic goes wrong. */
+  isExpecting = false;
 
   constructor(
     readonly setting: Setting,
@@ -239,7 +241,7 @@ export class Machine {
   }
 
   createPromise(node: t.Node, needs: Promised['needs'] = []): Thing & { promise: Promised } {
-    const promise: Promised = { route: { next: [] }, needs, rescuers: [], resolvers: [] };
+    const promise: Promised = { route: { next: [], isPromise: true }, needs, rescuers: [], resolvers: [] };
     return Object.assign(this.createThing(node), { promise });
   }
 

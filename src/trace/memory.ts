@@ -132,6 +132,12 @@ export function precedes(earlier: Thread, at: number, later: Thread): boolean {
   return child.parent === earlier && (child.isAsync || at < child.startedAt);
 }
 
+/** Whether the thread, or one that leads to it, is such a one. */
+export function follows(thread: Thread | undefined, isStart: (thread: Thread) => boolean): boolean {
+  while (thread && !isStart(thread)) thread = thread.parent;
+  return thread !== undefined;
+}
+
 /** Whether each run of `thread` has a run of `creator` to itself. */
 function sharesRun(creator: Thread, thread: Thread): boolean {
   let current: Thread | undefined = thread;

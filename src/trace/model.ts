@@ -146,6 +146,10 @@ export interface Route {
   /** What takes it here. `swallowed` is code that never reports one. */
   handler?: Guard | Thread | 'swallowed';
   next: Route[];
+  /** It rejects a promise here. */
+  isPromise?: boolean;
+  /** It passes a `finally` that ends the test. */
+  isPastFinish?: boolean;
 }
 
 export interface Promised {

@@ -1,4 +1,5 @@
 import type * as t from '@babel/types';
+import { sourceOf } from '../analyse/script.js';
 import type { Site } from '../analyse/site.js';
 import { templateOf } from '../analyse/template.js';
 import { argumentRole, checkNamed, type Check } from '../harness/functions.js';
@@ -70,13 +71,12 @@ function readArgument(machine: Machine, site: Site, node: t.Node, fills: Map<t.N
       parts.push({ text: gap });
       continue;
     }
+    const { isExpecting } = machine;
+    machine.isExpecting =
+      site.kind === 'check' && node === site.args[1] && !sourceOf(site.fn.script, site.args[0]!).includes('Math.');
     last = machine.evaluate(gap);
-    // A test of the language prints what a call gives in order to check it.
-    const isUnderTest =
-      isComputed(last) &&
-      (site.kind === 'print' || site.kind === 'pass') &&
-      !site.fn.script.helper &&
-      !machine.setting.verdictArms.has(site);
+    machine.isExpecting = isExpecting;
+    const isUnderTest = isSubjectOfTest(machine, site, node, last);
     const isDoubted = machine.setting.isWary && last.kind !== 'thing' && !gap.type.endsWith('Literal');
     fills.set(gap, isDoubted ? opaque() : last);
     for (const piece of isDoubted ? [opaque()] : machine.piecesOf(last))
@@ -94,6 +94,15 @@ function readArgument(machine: Machine, site: Site, node: t.Node, fills: Map<t.N
     ),
     parts,
   };
+}
+
+/** Whether a value that the source tells is what a test of the language is about, and so has to be held all the same. */
+function isSubjectOfTest({ setting }: Machine, site: Site, argument: t.Node, value: Value): boolean {
+  const { script } = site.fn;
+  if (script.helper) return false;
+  if (site.kind === 'print' || site.kind === 'pass') return isComputed(value) && !setting.verdictArms.has(site);
+  // Both sides would go wrong alike.
+  return value.kind === 'thing' && argument === site.args[1] && /toString|join/.test(sourceOf(script, site.args[0]!));
 }
 
 function runArgument(machine: Machine, site: Site, value: Value, index: number): Value {

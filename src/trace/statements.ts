@@ -3,7 +3,7 @@ import { bodyOf, hasSideEffects, propertyName, runsAny } from '../analyse/ast.js
 import { patternNames } from '../analyse/scan.js';
 import { caught, THROWN, type Exit } from './flow.js';
 import type { Machine } from './machine.js';
-import type { Value } from './model.js';
+import type { Route, Value } from './model.js';
 import { isFromBrowser, known, opaque, operate, truthOf, UNDEFINED } from './values.js';
 
 /** A loop that prints nothing for this many steps is no longer followed round by round. */
@@ -118,8 +118,16 @@ function executeTry(machine: Machine, { block, handler, finalizer }: t.TryStatem
     return handler ? execute(machine, handler.body) : undefined;
   };
   const at = machine.at(handler ?? block);
-  const exit = handler || dropsException ? machine.flow.attempt(at, tried, handled, dropsException) : caught(tried);
-  return (finalizer && execute(machine, finalizer)) ?? exit;
+  const { flow, prints } = machine;
+  const outer = flow.route;
+  const route: Route = (flow.route = finalizer ? { next: [outer] } : outer);
+  const exit = handler || dropsException ? flow.attempt(at, tried, handled, dropsException) : caught(tried);
+  flow.route = outer;
+  if (!finalizer) return exit;
+  const printed = prints.length;
+  const finalExit = execute(machine, finalizer);
+  route.isPastFinish = prints.slice(printed).some(({ site }) => site.kind === 'finish');
+  return finalExit ?? exit;
 }
 
 /** Follows one round. `stop` says that the loop is over. */

@@ -37,11 +37,13 @@ function writeProgram(chooser: Chooser): Program {
   const helpers = [...draft.helpers.values()].join('\n');
   const isShared = w.pick(false, false, false, true) && helpers !== '';
   const { recorded, changes } = settingsOf(draft.members);
+  const loadsAt = w.pick(0, 0, 43);
   const lines = [
     '<!DOCTYPE html>',
     '<script src="resources/js-test.js"></script>',
     isShared && '<script src="resources/shared.js"></script>',
     `<body${attribute}>`,
+    loadsAt > 0 && '<img src="slow.png">',
     ...draft.markup,
     '<script>',
     w.pick('', 'description("A generated page.");'),
@@ -58,7 +60,7 @@ function writeProgram(chooser: Chooser): Program {
     },
     recorded,
     changes: chooser.some(changes, CHANGES_TRIED),
-    runner: { loadsAt: w.pick(0, 0, 43), dumpsAtOnce: w.pick(false, true) },
+    runner: { loadsAt, dumpsAtOnce: w.pick(false, true) },
     caution: w.pick<Caution>('natural', 'natural', 'natural', 'natural', 'isolated', 'literal'),
   };
 }

@@ -11,17 +11,21 @@ export interface Rule {
   demands: (now: OldRun, recorded: OldRun) => 'pass' | 'fail' | undefined;
 }
 
-const hasChanged = (now: OldRun, recorded: OldRun) => now.hangs || now.text !== recorded.text;
+// A blank line that comes or goes is outside the promise.
+const linesOf = ({ text }: OldRun) => text.replace(/^\s*\n/gm, '');
+// The real runners print an uncaught error, which the text of the page leaves out.
+const isSame = (now: OldRun, recorded: OldRun) =>
+  !now.hangs && !now.threw && !now.rejected && now.text === recorded.text && now.lateText === recorded.lateText;
 
 export const RULES = {
   'the new page fails where the old text changes': {
     hasBaseline: true,
-    demands: (now, recorded) => (hasChanged(now, recorded) ? 'fail' : undefined),
+    demands: (now, recorded) => (now.hangs || linesOf(now) !== linesOf(recorded) ? 'fail' : undefined),
   },
   'the new page passes where the old text stays': {
     hasBaseline: true,
     // The new page may also see a change that came just too late for the dump.
-    demands: (now, recorded) => (hasChanged(now, recorded) || now.lateText !== recorded.lateText ? undefined : 'pass'),
+    demands: (now, recorded) => (isSame(now, recorded) ? 'pass' : undefined),
   },
   'with no baseline, the new page fails where the old one prints FAIL or hangs': {
     hasBaseline: false,
@@ -59,7 +63,8 @@ export async function judge(program: Program, rule: Rule, migrate = migrateSourc
   for (const change of [{}, ...changes]) {
     const conditions = { ...runner, setting: { ...recorded, ...change } };
     const old = await runOld(files, conditions);
-    const demanded = !old.isRacy && rule.demands(old, baseline);
+    // What happens once a callback has ended the test, and then runs again, is outside the promise.
+    const demanded = !old.isRacy && !old.endsTwice && rule.demands(old, baseline);
     if (!demanded) continue;
     settings++;
     const { failures } = await runNew(migrated, conditions);

@@ -38,7 +38,7 @@ function open(files: Files, { setting = {}, loadsAt = 0 }: Conditions) {
 
 /** Runs a js-test page under the stand-in harness, and takes its text as a runner would. */
 export function runOld(files: Files, conditions: Conditions = {}) {
-  const { window, errors, run, runTimers, isLoaded } = open(files, conditions);
+  const { window, errors, rejections, run, runTimers, isLoaded } = open(files, conditions);
   const dump = () => `${window.document.documentElement.innerText}\n`;
   let [isWaiting, isDone] = [false, false];
   let earlyText: string | undefined;
@@ -57,10 +57,12 @@ export function runOld(files: Files, conditions: Conditions = {}) {
       /** With what the last task printed after the dump. */
       lateText,
       hangs,
+      endsTwice: text.split('TEST COMPLETE\n').length > 2,
       fails: hangs || /^FAIL/m.test(text),
       /** A timer that was already due changed the text, so runners would disagree. */
       isRacy: dump() !== lateText,
       threw: errors.length > 0,
+      rejected: rejections.length > 0,
       calls: window.calls,
     };
   });

@@ -23,7 +23,7 @@ type Listener = { type: string; callback; once: boolean };
 export function openWindow(markup: string, loadsAt: number, scriptAt: (url: string) => vm.Script) {
   const document = new DOMParser().parseFromString(markup, 'text/html');
   const timers = new Map<number, { at: number; run: () => void }>();
-  const errors: unknown[] = [];
+  const [errors, rejections]: unknown[][] = [[], []];
   const state = { now: 0, timerCount: 0, readyState: 'loading', isLoaded: false, isReporting: false };
 
   function guarded(run: () => void) {
@@ -149,8 +149,10 @@ export function openWindow(markup: string, loadsAt: number, scriptAt: (url: stri
   /** Loads the page and calls `drive`. A rejection that the page leaves unhandled meanwhile is not one of this process. */
   async function run<T>(drive: () => Promise<T>): Promise<T> {
     const handlers = process.listeners('unhandledRejection');
-    const report = (reason: unknown) =>
+    const report = (reason: unknown) => {
+      rejections.push(reason);
       events.dispatchEvent(Object.assign(new Event('unhandledrejection'), { reason }));
+    };
     process.removeAllListeners('unhandledRejection').on('unhandledRejection', report);
     try {
       await load();
@@ -161,5 +163,5 @@ export function openWindow(markup: string, loadsAt: number, scriptAt: (url: stri
     }
   }
 
-  return { window, errors, run, runTimers, isLoaded: () => state.isLoaded };
+  return { window, errors, rejections, run, runTimers, isLoaded: () => state.isLoaded };
 }

@@ -1,0 +1,53 @@
+import type { Claim } from '../ledger/match.js';
+import { partitionPoint } from '../model/collections.js';
+import { precedes } from '../trace/memory.js';
+import type { Print } from '../trace/model.js';
+import type { Facts } from './facts.js';
+import type { Lifecycle } from './lifecycle.js';
+import { mentions } from './reach.js';
+
+/** An entry of the list for the moment at which the old page printed TEST COMPLETE. */
+export interface EndingEntry {
+  /** `finish`: where the test is ended. Otherwise on DOMContentLoaded, when that gets to this object. */
+  at: 'finish' | 'document' | 'window';
+  /** How many entries come before it. */
+  index: number;
+}
+
+const DELAYS_LOAD = /^(img|iframe|frame|object|embed|video|audio|image)$/;
+const MAKES_LOADER = /\bnew Image\b|createElement\(["'](img|iframe|object|embed|link|script|video|audio)/;
+
+/** The list is checked a while after the ending, so a callback beside that could move past it unseen. */
+export function planEndingEntry(facts: Facts, { form, linger }: Lifecycle): EndingEntry | undefined {
+  const { account, analysis, baseline } = facts;
+  const { list, control, evidence } = account;
+  const ending = baseline?.ending;
+  if (!list || !ending || !analysis.document || form === 'sync' || form === 'promise') return undefined;
+  const { claims } = evidence;
+  const split = partitionPoint(claims, ({ lines }) => lines[0]!.number < ending);
+  const finishes = form === 'load' ? [] : account.finishes;
+  const isTied = ({ thread, at }: Print): boolean =>
+    finishes.length > 0 && finishes.every((finish) => precedes(thread, at, finish.thread));
+  const canMove = (claim: Claim | undefined): boolean =>
+    claim !== undefined && control.openThread(claim.print.thread) !== undefined && !isTied(claim.print);
+  if (!canMove(claims[split - 1]) && !canMove(claims[split])) return undefined;
+
+  const index = list.offsets[split] ?? list.entries.length;
+  const { document, dialect } = analysis;
+  if (form === 'load' && (document.epilogues.length > 0 || !dialect.endsAfterLoad)) {
+    const hasGap =
+      linger !== 'none' ||
+      document.markup.elements.some(({ tag }) => DELAYS_LOAD.test(tag)) ||
+      mentions(analysis, MAKES_LOADER);
+    const scriptsGoOn = claims.slice(split).some(({ print }) => !print.thread.parent);
+    return hasGap && !scriptsGoOn ? { at: document.epilogues.length > 0 ? 'document' : 'window', index } : undefined;
+  }
+  // A finish that comes while the page loads is put off, and so is not where its line is.
+  const wasPutOff = claims.slice(0, split).some(({ print }) => finishes.some((finish) => comesAfter(print, finish)));
+  return linger === 'none' || wasPutOff ? undefined : { at: 'finish', index };
+}
+
+function comesAfter({ thread, at }: Print, finish: Print): boolean {
+  if (thread === finish.thread) return at > finish.at && !thread.repeats;
+  return precedes(finish.thread, finish.at, thread) && thread.isAsync;
+}
