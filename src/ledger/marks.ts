@@ -33,6 +33,7 @@ export class Marks {
   readonly vouched = new Map<Print, Mark>();
   private readonly textsBySite = new Map<Site, Set<string>>();
   private readonly labels = new Set<string>();
+  private interrupted: Set<Print> | undefined;
   private firstPrints: Map<t.Node, Map<Place, Print>> | undefined;
 
   /** @param isFixed whether a script's new form is settled already, as a shared helper's is */
@@ -235,10 +236,24 @@ export class Marks {
         this.runsOf(place.node).get(place) === print &&
         [...this.runsOf(place.node)].every(
           ([run, first]) =>
-            first.guard === run.guard && first.thread === run.thread && !this.evidence.isContested(first),
+            first.guard === run.guard &&
+            first.thread === run.thread &&
+            !this.evidence.isContested(first) &&
+            !this.followsCallback(first),
         ) &&
         this.runsOf(place.node).size === this.evidence.trace.decisions.get(place.node),
     );
+  }
+
+  /** Whether the line before the print's comes from a callback, which the call around the print may have set off. */
+  private followsCallback(print: Print): boolean {
+    this.interrupted ??= new Set(
+      this.evidence.claims.flatMap(({ print: after }, index, claims) => {
+        const before = claims[index - 1]?.print;
+        return before && !before.thread.isAsync && !precedes(before.thread, before.at, after.thread) ? [after] : [];
+      }),
+    );
+    return this.interrupted.has(print);
   }
 
   /** The first print of each run of a call. */

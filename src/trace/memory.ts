@@ -27,7 +27,19 @@ export class Memory {
   ) {}
 
   createCell(key: unknown, { createdAt, thread }: { createdAt: number; thread: Thread }): Cell {
-    return { key, createdAt, creator: thread, setAt: 0, writtenAt: 0, readAt: 0, hasRivalReaders: false };
+    return {
+      value: undefined,
+      key,
+      createdAt,
+      creator: thread,
+      setAt: 0,
+      writer: undefined,
+      writtenAt: 0,
+      reader: undefined,
+      readAt: 0,
+      hasRivalReaders: false,
+      gaveObject: false,
+    };
   }
 
   isVolatile(key: unknown): boolean {
@@ -42,6 +54,9 @@ export class Memory {
     const { writer, reader, value } = cell;
     if (writer && !precedes(writer, cell.writtenAt, thread) && !isUnfollowed(value)) this.markVolatile(cell.key);
     if (reader && !cell.hasRivalReaders && !precedes(reader, cell.readAt, thread)) cell.hasRivalReaders = true;
+    // This reader may have met that object, and changed it unseen.
+    if (cell.hasRivalReaders && cell.gaveObject && value?.kind === 'opaque') this.markVolatile(cell.key);
+    cell.gaveObject ||= value?.kind === 'thing' && !value.isOpen;
     for (const { since, carried } of this.rounds) if (cell.setAt < since) carried.add(cell);
     cell.reader = thread;
     cell.readAt = ++this.clock;
@@ -80,7 +95,8 @@ export class Memory {
     for (const [cell, old, setAt] of this.trail.splice(length)) {
       if (cell.createdAt > at || changes.has(cell)) continue;
       changes.set(cell, cell.value);
-      [cell.value, cell.setAt] = [old, setAt];
+      cell.value = old;
+      cell.setAt = setAt;
     }
     return changes;
   }

@@ -86,17 +86,19 @@ export interface Closure {
 /** A variable or a property. */
 export interface Cell {
   /** Undefined until it is first given one. */
-  value?: Value;
+  value: Value | undefined;
   /** What stands for this cell in every pass: its binding, its name, or the node that made its object. */
   key: unknown;
   createdAt: number;
   creator: Thread;
   setAt: number;
-  writer?: Thread;
+  writer: Thread | undefined;
   writtenAt: number;
-  reader?: Thread;
+  reader: Thread | undefined;
   readAt: number;
   hasRivalReaders: boolean;
+  /** Code has been followed that relies on knowing the object which it held. */
+  gaveObject: boolean;
 }
 
 /** Code that the browser starts: the page's scripts, a callback, or what follows an `await`. */
