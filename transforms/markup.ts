@@ -118,8 +118,7 @@ function keepOrDropOutputElements(page: Editor, { markup, harness }: Document, d
     firstUser.start < body.start &&
     markup.xml === false &&
     !analysis.sites.some(({ fn }) => fn.parent ?? fn.script.element!.start > body.start);
-  page.insert(
-    body && !isBeforeBody ? body.content.start : harness[0]!.end,
-    missing.map((element) => `\n${element}`).join(''),
-  );
+  // White space before or between them would be a child of the body too.
+  if (body && !isBeforeBody) page.insert(body.content.start, missing.join(''));
+  else page.insert(harness[0]!.end, `\n${missing.join('')}`);
 }

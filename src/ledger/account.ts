@@ -1,7 +1,7 @@
 import type * as t from '@babel/types';
 import type { Analysis } from '../analyse/analyse.js';
 import { hasSideEffects } from '../analyse/ast.js';
-import type { Script } from '../analyse/script.js';
+import { decline, type Script } from '../analyse/script.js';
 import { withArms, type Site } from '../analyse/site.js';
 import type { Guard, Print, Thread } from '../trace/model.js';
 import { declineLine, type Baseline } from './baseline.js';
@@ -71,7 +71,7 @@ export class Account {
         'Nothing in the page is seen to print this line.',
       );
 
-    if (this.isWhole) this.rejectAmbiguousEnd();
+    if (this.isWhole) this.rejectUnheldLines();
 
     this.marks = new Marks(
       evidence,
@@ -100,8 +100,13 @@ export class Account {
     return this.circumstances.marksOfHelper(fn.script) === undefined;
   }
 
-  private rejectAmbiguousEnd(): void {
+  private rejectUnheldLines(): void {
     const { evidence } = this;
+    const varying = evidence.trace.prints.find(
+      (print) => print.site.kind === 'description' && print.parts.some(({ hole }) => hole?.fromBrowser),
+    )?.site;
+    if (varying)
+      decline(varying.fn.script, varying.node, 'unmatched-baseline', 'The description holds a value of the browser.');
     const { file, ending = Infinity } = evidence.baseline!;
     const line = evidence.claims.find(({ print, lines }) => lines[0]!.number > ending && evidence.mayBePageText(print))
       ?.lines[0];
@@ -186,7 +191,7 @@ export class Account {
     const regions = control.regions(evidence.prints);
     const needsList = this.pinValues(new Set(regions.flatMap(({ prints }) => prints)));
     for (const region of regions) marks.witness(region);
-    if (regions.some(({ thread }) => thread)) marks.anchorOrder(control);
+    marks.anchorOrder(control);
     marks.anchorLookAlikes(regions);
     if (marks.byNode.size > 0) marks.mergeRivals();
     for (const site of this.pinned.keys()) {

@@ -9,6 +9,8 @@ export interface Line {
   number: number;
   /** As in the file, but for a worker's prefix. */
   text: string;
+  /** With that prefix. */
+  whole: string;
   /** The form in which it is compared with the page's source. */
   key: string;
   verdict?: 'PASS' | 'FAIL';
@@ -68,7 +70,7 @@ export function readBaseline({ file, from, rows }: Section, side: 'window' | 'wo
     const key = keyOf(text);
     if (key === '') return;
     const verdict = /^\s*(PASS|FAIL)\b/.exec(text)?.[1] as Line['verdict'];
-    lines.push({ number: from + index + 1, text, key, verdict, author: authorOf(text.trim(), verdict) });
+    lines.push({ number: from + index + 1, text, whole: row, key, verdict, author: authorOf(text.trim(), verdict) });
   });
   const ending = lines.findLast(({ key }) => key === 'TESTCOMPLETE')?.number;
   return {

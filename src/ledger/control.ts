@@ -26,6 +26,8 @@ export class Control {
   /** Code that makes the new test fail as soon as it runs. */
   private readonly failing = new Set<Guard | Thread>();
   private required = new Set<Guard | Thread>();
+  /** Events after which the test still waits for a timer, and so would see them come again. */
+  private lingering = new Set<Thread | undefined>();
   private readonly openGuards = new Map<Guard, Guard | undefined>();
   private readonly openThreads = new Map<Thread, Thread | undefined>();
   private readonly swallowing = new Map<Route, boolean>();
@@ -70,7 +72,15 @@ export class Control {
   requireFinishes(finishes: Print[]): void {
     const [first = new Set<Guard | Thread>(), ...others] = finishes.map((finish) => this.neededFor(finish));
     this.required = new Set([...first].filter((needed) => others.every((other) => other.has(needed))));
+    const timers = finishes.map(({ thread }) => thread).filter(({ via }) => via === 'setTimeout');
+    this.lingering = new Set(timers.map(({ parent }) => (parent?.isEvent ? parent : undefined)));
     this.settle();
+  }
+
+  /** Whether the test waits for both of two callbacks, and nothing says which comes first. */
+  mayOvertake(later: Print, { thread }: Print): boolean {
+    if (this.trustsCallbacks || thread.isCertain || later.thread.isCertain) return false;
+    return !this.neededFor(later).has(thread);
   }
 
   /** Whether only an error leads here. */
@@ -145,7 +155,7 @@ export class Control {
     let open = thread;
     for (; open && !this.openThreads.has(open); open = open.parent) {
       const isWaited = (this.required.has(open) && (!open.repeats || open.via === 'await')) || this.trustsCallbacks;
-      if (!(open.isOneShot && (open.isCertain || isWaited))) break;
+      if (!(open.isOneShot && (open.isCertain || isWaited)) || this.lingering.has(open)) break;
       passed.push(open);
     }
     const found = open && this.openThreads.has(open) ? this.openThreads.get(open) : open;

@@ -44,7 +44,8 @@ function strayLines({ unclaimed, claims }: Evidence, analysis: Analysis): Line[]
   const isStatic = staticTextTest(analysis);
   return unclaimed.filter(
     (line) =>
-      ((line.verdict && !spellsVerdict) || (!mayWriteThere && first < line.number && line.number < last)) &&
+      (((line.verdict || /PASS |FAIL /.test(line.text)) && !spellsVerdict) ||
+        (!mayWriteThere && first < line.number && line.number < last)) &&
       !isStatic(line),
   );
 }

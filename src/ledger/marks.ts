@@ -33,6 +33,7 @@ export class Marks {
   readonly vouched = new Map<Print, Mark>();
   private readonly textsBySite = new Map<Site, Set<string>>();
   private readonly labels = new Set<string>();
+  private readonly labelled = new Map<t.Node, boolean>();
   private interrupted: Set<Print> | undefined;
   private firstPrints: Map<t.Node, Map<Place, Print>> | undefined;
 
@@ -83,9 +84,7 @@ export class Marks {
   /** Makes sure that the list shows each run of the region. */
   witness(region: Region): void {
     const { evidence } = this;
-    const visible = region.prints.filter(
-      (print) => print.isQuiet !== true && shownPieces(print).join('?').trim() !== '',
-    );
+    const visible = region.prints.filter((print) => print.isQuiet !== true && textOf(print).trim() !== '');
     const ran = visible.filter((print) => evidence.mayHaveRun(print));
     const isTelling = (print: Print): boolean =>
       print.isQuiet === false && isAnchored(shownPieces(print)) && isUnconditional(print, region);
@@ -99,17 +98,7 @@ export class Marks {
               telling.find((print) => !evidence.isContested(print) && this.canMark(print, region)) ??
               telling[0],
           ];
-    const marks = needed.flatMap((print) =>
-      print
-        ? [
-            this.mark(print, region) ??
-              declineInPage(
-                print,
-                'The browser decides whether a shared helper prints this, and the page cannot tell.',
-              ),
-          ]
-        : [],
-    );
+    const marks = needed.flatMap((print) => (print ? [this.mark(print, region) ?? declineUnseen(print)] : []));
     for (const print of marks[0] ? region.prints : []) if (!this.vouched.has(print)) this.vouched.set(print, marks[0]!);
   }
 
@@ -120,6 +109,9 @@ export class Marks {
       const [before, after] = [claims[index - 1]!.print, claims[index]!.print];
       if (before.thread === after.thread || precedes(before.thread, before.at, after.thread)) continue;
       const [first, second] = [control.openThread(before.thread), control.openThread(after.thread)];
+      if (!first && !second && control.mayOvertake(after, before)) {
+        for (const print of [before, after]) this.vouched.set(print, this.mark(print) ?? declineUnseen(print));
+      }
       // A callback that the other starts, or sets off, runs in the midst of it.
       if (second && (!first || isAncestor(first, second))) this.mark(before);
       if (first && (!second || isAncestor(second, first))) this.mark(after);
@@ -131,7 +123,6 @@ export class Marks {
     const { evidence } = this;
     const open = new Map<string, Set<Region>>();
     const regionOf = new Map<Print, Region>();
-    const textOf = (print: Print): string => shownPieces(print).join('?');
     for (const region of regions.length > 1 ? regions : []) {
       for (const print of region.prints.filter(({ site }) => this.of(site))) {
         regionOf.set(print, region);
@@ -188,8 +179,7 @@ export class Marks {
   private mark(print: Print, region?: Region): Mark | undefined {
     const { site } = print;
     const existing = this.of(site) ?? this.standIns.get(print)?.[0];
-    const texts =
-      this.textsBySite.get(site) ?? new Set(this.evidence.printsOf(site).map((other) => shownPieces(other).join('?')));
+    const texts = this.textsBySite.get(site) ?? new Set(this.evidence.printsOf(site).map(textOf));
     this.textsBySite.set(site, texts);
     const call = existing && (existing.kind !== 'label' || texts.size === 1) ? undefined : this.callOf(print, region);
     if (call) return this.byNode.get(call.node) ?? this.markCall(call, region);
@@ -234,15 +224,28 @@ export class Marks {
         !this.isFixed(place.script) &&
         !region?.isInterruptible &&
         this.runsOf(place.node).get(place) === print &&
-        [...this.runsOf(place.node)].every(
-          ([run, first]) =>
-            first.guard === run.guard &&
-            first.thread === run.thread &&
-            !this.evidence.isContested(first) &&
-            !this.followsCallback(first),
-        ) &&
-        this.runsOf(place.node).size === this.evidence.trace.decisions.get(place.node),
+        this.canLabel(place.node),
     );
+  }
+
+  /** Whether one label can stand for the first line of every run of a call. */
+  private canLabel(call: t.Node): boolean {
+    if (this.labelled.has(call)) return this.labelled.get(call)!;
+    const runs = [...this.runsOf(call)];
+    const [place, print] = runs[0]!;
+    const startsItsRun = ([run, first]: [Place, Print]): boolean =>
+      first.guard === run.guard &&
+      first.thread === run.thread &&
+      !this.evidence.isContested(first) &&
+      !this.followsCallback(first);
+    // Otherwise one run could take the place of another, and the list would be the same.
+    const canLabel =
+      runs.length === this.evidence.trace.decisions.get(call) &&
+      runs.every(startsItsRun) &&
+      (runs.every(([{ thread, guard }]) => thread === place.thread && guard === place.guard) ||
+        runs.every(([, first]) => textOf(first) === textOf(print)));
+    this.labelled.set(call, canLabel);
+    return canLabel;
   }
 
   /** Whether the line before the print's comes from a callback, which the call around the print may have set off. */
@@ -299,6 +302,10 @@ export class Marks {
   }
 }
 
+function textOf(print: Print): string {
+  return shownPieces(print).join('?');
+}
+
 function shownGaps({ parts }: Print): t.Node[] {
   return [...new Set(parts.flatMap(({ gap }) => gap ?? []))];
 }
@@ -328,6 +335,10 @@ function isUnconditional(print: Print, region: Region): boolean {
 
 function isAncestor(outer: Thread, inner: Thread): boolean {
   return follows(inner.parent, (thread) => thread === outer);
+}
+
+function declineUnseen(print: Print): never {
+  return declineInPage(print, 'The browser decides whether a shared helper prints this, and the page cannot tell.');
 }
 
 function declineInPage(print: Print, message: string): never {

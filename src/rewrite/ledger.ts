@@ -175,7 +175,7 @@ function rowsOf({ plan }: Draft, spans: Map<object | string, Span>, oldSpan: (at
     for (const line of claim.lines)
       rows.set(line, {
         line: line.number,
-        text: line.text,
+        text: line.whole,
         guarantee,
         site,
         heldBy: holder ? spans.get(holder) : undefined,
@@ -203,7 +203,7 @@ function rowsOf({ plan }: Draft, spans: Map<object | string, Span>, oldSpan: (at
     (line) =>
       rows.get(line) ?? {
         line: line.number,
-        text: line.text,
+        text: line.whole,
         guarantee: ofOthers(line),
         heldBy: inPage.has(line) ? spans.get('page') : undefined,
       },

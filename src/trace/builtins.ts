@@ -7,7 +7,17 @@ import { noteMutation, readMember, timingOfEvent } from './members.js';
 import type { Primitive, Thing, Value } from './model.js';
 import { callPromiseBuiltin } from './promises.js';
 import { keysOf } from './statements.js';
-import { derivedFrom, isCallable, isFromBrowser, known, opaque, stringOf, textFrom, UNDEFINED } from './values.js';
+import {
+  derivedFrom,
+  isCallable,
+  isFromBrowser,
+  isSpread,
+  known,
+  opaque,
+  stringOf,
+  textFrom,
+  UNDEFINED,
+} from './values.js';
 
 /** A call of something that is no function of the page's. */
 export interface ForeignCall {
@@ -83,7 +93,7 @@ function callArrayMethod(machine: Machine, foreign: ForeignCall): Value | undefi
   if (self && ITERATES.test(name) && isCallable(args[0])) return iterate(machine, foreign, self, args[0]);
   if (self?.kind !== 'thing' || !self.isArray || self.isOpen) return undefined;
   const length = machine.read(machine.cellOf(self, 'length'));
-  if (name === 'push' && length?.kind === 'known') {
+  if (name === 'push' && length?.kind === 'known' && !args.some(isSpread)) {
     args.forEach((item, index) => machine.put(self, String(Number(length.value) + index), item));
     machine.put(self, 'length', known(Number(length.value) + args.length));
     return opaque(false);

@@ -8,7 +8,7 @@ import { evaluateList, keyOf, readMember } from './members.js';
 import type { Closure, Place, Thing, Value } from './model.js';
 import { runAsync } from './promises.js';
 import { callSite } from './site-calls.js';
-import { isCallable, isFromBrowser, opaque, stringOf, UNDEFINED } from './values.js';
+import { isCallable, isFromBrowser, isSpread, opaque, spreadOf, stringOf, UNDEFINED } from './values.js';
 
 const MAX_CALL_DEPTH = 60;
 const MAX_SILENT_STEPS = 250;
@@ -26,13 +26,19 @@ export function evaluateCall(
   const self = isMethod ? machine.inspect(callee.object) : undefined;
   const key = isMethod ? keyOf(machine, callee) : undefined;
   const fn = self ? readMember(machine, self, key!, callee) : machine.evaluate(callee);
-  const { values: args, isComplete } = evaluateList(machine, node.arguments);
+  const args = evaluateList(machine, node.arguments);
   if (!isCallable(fn)) {
     const name = key ? stringOf(key) : fn.kind === 'opaque' ? fn.path : undefined;
     return callBuiltin(machine, { node, fn, self: self?.kind === 'realm' ? undefined : self, name: name ?? '', args });
   }
   machine.visited.push(node);
-  if (!isComplete) args.push(...(fn.closure?.node.params ?? []).map(() => args.at(-1)!));
+  // From a spread list on, no parameter is known.
+  const spread = node.arguments.some(({ type }) => type === 'SpreadElement') ? args.findIndex(isSpread) : -1;
+  if (spread >= 0) {
+    const unknown = spread === args.length - 1 ? args[spread]! : spreadOf(opaque());
+    for (const value of args.splice(spread)) machine.lose(value);
+    args.push(unknown, ...(fn.closure?.node.params ?? []).map(() => unknown));
+  }
   if (fn.closure?.environment.script.helper && !machine.environment.script.helper) noteArguments(machine, node, args);
   if (node.type !== 'NewExpression') return call(machine, fn, args, node, self);
   const prototype = readMember(machine, fn, { kind: 'known', value: 'prototype' }, node);
@@ -45,7 +51,7 @@ export function evaluateCall(
 function noteArguments(machine: Machine, { arguments: nodes }: { arguments: t.Node[] }, args: Value[]): void {
   if (nodes.some(({ type }) => type === 'SpreadElement')) return;
   args.forEach((value, index) => {
-    if (value.kind !== 'thing' && isFromBrowser(value))
+    if ((value.kind === 'opaque' || value.kind === 'text') && isFromBrowser(value))
       args[index] =
         value.kind === 'text'
           ? wholeText(machine, value, nodes[index]!)

@@ -1,10 +1,10 @@
 import type * as t from '@babel/types';
-import { forEachChild, isFunction, lastName, stringValue } from '../analyse/ast.js';
+import { forEachChild, hasSideEffects, isFunction, lastName, stringValue } from '../analyse/ast.js';
 import { isUnderWith, refOf } from '../analyse/scan.js';
 import { evaluateCall } from './calls.js';
 import { THROWN } from './flow.js';
 import type { Machine } from './machine.js';
-import { evaluateList, keyOf, readGlobal, readMember, writeMember } from './members.js';
+import { evaluateList, hasGlobal, keyOf, readGlobal, readMember, writeMember } from './members.js';
 import type { Thing, Value } from './model.js';
 import { awaitValue } from './promises.js';
 import { siteAsValue } from './site-calls.js';
@@ -42,7 +42,7 @@ export function evaluate(machine: Machine, node: t.Node): Value {
         siteAsValue(machine, node) ?? readMember(machine, machine.inspect(node.object), keyOf(machine, node), node)
       );
     case 'BinaryExpression':
-      return combine(machine, node.operator, machine.inspect(node.left), machine.inspect(node.right));
+      return combine(machine, node.operator, machine.inspect(node.left), machine.inspect(node.right), node);
     case 'AssignmentExpression':
       return evaluateAssignment(machine, node);
     case 'UpdateExpression': {
@@ -82,9 +82,8 @@ export function evaluate(machine: Machine, node: t.Node): Value {
     case 'SequenceExpression':
       return node.expressions.map((inner) => machine.evaluate(inner)).at(-1)!;
     case 'ArrayExpression': {
-      const items = evaluateList(machine, node.elements);
-      const array = machine.createArray(node, items.values);
-      if (!items.isComplete || node.elements.includes(null)) machine.lose(array);
+      const array = machine.createArray(node, evaluateList(machine, node.elements));
+      if (node.elements.includes(null)) machine.lose(array);
       return array;
     }
     case 'ObjectExpression':
@@ -129,7 +128,9 @@ function readVariable(machine: Machine, node: t.Identifier): Value {
   return opaque();
 }
 
-function combine(machine: Machine, operator: string, left: Value, right: Value): Value {
+function combine(machine: Machine, operator: string, left: Value, right: Value, node: t.Node): Value {
+  if (operator === 'in' && left.kind === 'known' && right.kind === 'realm')
+    return hasGlobal(machine, right, String(left.value), node);
   if (operator === '+' && (isString(left) || isString(right))) return machine.concatenate([left, right]);
   // Converting an object calls its methods.
   if (!/^([=!]==|in|instanceof)$/.test(operator) && left.kind !== right.kind && ![left, right].some(isNullish))
@@ -199,7 +200,7 @@ function evaluateAssignment(machine: Machine, { operator, left, right }: t.Assig
   const value =
     operator === '='
       ? machine.evaluate(right)
-      : combine(machine, operator.slice(0, -1), machine.inspect(left), machine.inspect(right));
+      : combine(machine, operator.slice(0, -1), machine.inspect(left), machine.inspect(right), left);
   assign(machine, left, value);
   return value;
 }
@@ -218,6 +219,15 @@ export function assign(machine: Machine, target: t.Node, value: Value, declares 
       return writeMember(machine, machine.inspect(target.object), keyOf(machine, target), value, target);
     case 'AssignmentPattern': {
       const isMissing = value.kind === 'known' && value.value === undefined;
+      if (value.kind === 'opaque' && hasSideEffects(target.right)) {
+        const fallback = (): Value => machine.evaluate(target.right);
+        return assign(
+          machine,
+          target.left,
+          choose(machine, target, value, fallback, () => value),
+          declares,
+        );
+      }
       return assign(machine, target.left, isMissing ? machine.evaluate(target.right) : value, declares);
     }
     case 'RestElement':

@@ -23,7 +23,7 @@ import type {
   Value,
 } from './model.js';
 import type { Summaries } from './summaries.js';
-import { isCallable, isComputed, known, opaque, textFrom, UNDEFINED } from './values.js';
+import { isCallable, isComputed, isSpread, known, opaque, textFrom, UNDEFINED } from './values.js';
 
 /** The parts of the language, which call each other through the machine. */
 export interface Language {
@@ -53,10 +53,7 @@ export interface Setting {
 }
 
 /** How the browser comes to run a callback. */
-export type Timing = Pick<Thread, 'via' | 'isAsync' | 'isOneShot' | 'isCertain'> & {
-  delay?: number;
-  isEvent?: boolean;
-};
+export type Timing = Pick<Thread, 'via' | 'isAsync' | 'isOneShot' | 'isCertain' | 'isEvent'> & { delay?: number };
 
 /** The page's code has gone on for longer than any that prints so little should. */
 export class TooLong extends Error {}
@@ -237,6 +234,7 @@ export class Machine {
     const array = this.createThing(node, { isArray: true });
     items.forEach((item, index) => this.put(array, String(index), item));
     this.put(array, 'length', known(items.length));
+    if (items.some(isSpread)) this.lose(array);
     return array;
   }
 

@@ -3,7 +3,7 @@ import { lastName } from '../analyse/ast.js';
 import { RUNNER_NAMES } from '../harness/patterns.js';
 import { anyTime, type Machine, type Timing } from './machine.js';
 import type { Mutation, Realm, Thing, Value } from './model.js';
-import { derivedFrom, isCallable, isFromBrowser, known, opaque, stringOf, UNDEFINED } from './values.js';
+import { derivedFrom, isCallable, isFromBrowser, known, opaque, spreadOf, stringOf, UNDEFINED } from './values.js';
 
 const CONSTANTS = new Map<string, Value>([
   ['undefined', UNDEFINED],
@@ -15,6 +15,7 @@ export const WINDOW_PROPERTIES =
   /^(name|status|length|top|location|event|origin|history|screen|frames|closed|external|document|window|on[a-z]+)$/;
 /** Events that end one operation, and so come once for each. */
 const ONE_SHOT_EVENTS = /^(load|error|loadend|abort|success|complete|blocked|upgradeneeded|DOMContentLoaded)$/;
+const TELLS_WORKER_FROM_WINDOW = /^(\w*WorkerGlobalScope|importScripts|document|window)$/;
 const TEXT_PROPERTIES = /^(innerHTML|outerHTML|innerText|outerText|textContent|nodeValue|data|text)$/;
 
 export function timingOfEvent(type: string, target: Value): Timing {
@@ -39,6 +40,13 @@ export function readGlobal(machine: Machine, realm: Realm, name: string, node: t
   const declared = realm.cells.get(name)?.value;
   // A test's own address is no decision of the browser's.
   return isCallable(declared) ? declared : opaque(name !== 'location', name);
+}
+
+/** The value of `name in window`. */
+export function hasGlobal(machine: Machine, realm: Realm, name: string, node: t.Node): Value {
+  if (TELLS_WORKER_FROM_WINDOW.test(name)) return opaque(false);
+  const value = readGlobal(machine, realm, name, node);
+  return value.kind === 'opaque' || (value.kind === 'thing' && value.mayBeMissing) ? opaque() : known(true);
 }
 
 export function readMember(machine: Machine, holder: Value, key: Value, node: t.Node): Value {
@@ -107,15 +115,13 @@ export function keyOf(
   return computed ? machine.inspect(property) : known(lastName(property) ?? `#${(property as t.PrivateName).id.name}`);
 }
 
-export function evaluateList(machine: Machine, nodes: (t.Node | null)[]): { values: Value[]; isComplete: boolean } {
+export function evaluateList(machine: Machine, nodes: (t.Node | null)[]): Value[] {
   const values: Value[] = [];
-  let isComplete = true;
   for (const node of nodes) {
     const value = node ? machine.evaluate(node.type === 'SpreadElement' ? node.argument : node) : UNDEFINED;
     const items = node?.type === 'SpreadElement' ? machine.itemsOf(value) : [value];
     if (!items) machine.lose(value);
-    isComplete &&= items !== undefined;
-    for (const item of items ?? [opaque(isFromBrowser(value))]) values.push(item);
+    for (const item of items ?? [spreadOf(value)]) values.push(item);
   }
-  return { values, isComplete };
+  return values;
 }

@@ -112,6 +112,8 @@ export interface Thread extends Located {
   isOneShot: boolean;
   /** The runner waits for it. */
   isCertain: boolean;
+  /** It is an event that ends an operation, such as `load` or `success`. */
+  isEvent?: boolean;
   /** It, or something that leads to it, may run any number of times. */
   repeats: boolean;
   startedAt: number;

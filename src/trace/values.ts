@@ -13,9 +13,19 @@ export function opaque(fromBrowser = true, path?: string): Opaque {
   return { kind: 'opaque', fromBrowser, path };
 }
 
+/** Stands in a list for the items of another, whose number is not known. */
+export function spreadOf(list: Value): Opaque {
+  return opaque(isFromBrowser(list), '...');
+}
+
+export function isSpread(value: Value): boolean {
+  return value.kind === 'opaque' && value.path === '...';
+}
+
 export function isFromBrowser(value: Value): boolean {
   if (value.kind === 'opaque') return value.fromBrowser;
   if (value.kind === 'text') return value.parts.some((part) => typeof part !== 'string' && part.fromBrowser);
+  if (value.kind === 'realm') return true;
   return value.kind === 'thing' && (value.mayBeMissing === true || (value.isOpen && !isCallable(value)));
 }
 

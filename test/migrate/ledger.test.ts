@@ -63,6 +63,14 @@ describe('the row of a line', () => {
   });
 });
 
+test('a baseline that was written before a check was edited is read, with a warning', () => {
+  const script = 'shouldBe("self.a", "1");\nshouldBe("self.b", "2");\nshouldBe("self.c", "3");';
+  const lines = ['PASS self.a is 1', 'PASS self.b is 5', 'PASS self.c is 3'];
+  expect(migrated(migrate(filesOf(script, ...lines))).warnings).toEqual([
+    { code: 'baseline-outdated', message: expect.stringContaining('Line 2') },
+  ]);
+});
+
 describe('another copy of the baseline', () => {
   const COPY = 'platform/mac/test-expected.txt';
   const LINES = ['Mode: CSS1Compat', 'PASS self.a is true'];

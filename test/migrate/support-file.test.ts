@@ -42,7 +42,12 @@ const USES: Record<string, [script: string, passing: string, ...failing: string[
   assert_throws_message: [inTest('assert_throws_message("up", () => { _ })'), 'throw "up"', 'throw "down"', ''],
   value_of: [inTest('assert_equals(value_of(() => _), 1)'), '1', '2', 'null.x'],
   non_fatal: [`${inTest('')} try { non_fatal(() => assert_true(_)); } catch {}`, 'true', 'false'],
-  log_text: [inTest('log_text(_); assert_array_equals(logged_lines, ["a", "b"])'), '"a\\n\\nb"', '"a\\n b"'],
+  log_text: [
+    inTest('log_text(_); assert_array_equals(logged_lines, ["a", "b"])'),
+    '"\\na\\nb\\n"',
+    '"a\\n b"',
+    '"a\\n\\nb"',
+  ],
   log_html: [inTest('log_html(_); assert_array_equals(logged_lines, ["a", "b"])'), '"<b>a</b><br>b"', '"a<i>b</i>"'],
   checksum_of: [
     inTest(`assert_equals(checksum_of(_), ${checksumOf(['a', 'b'])})`),
