@@ -154,7 +154,8 @@ export class Control {
     const passed: Thread[] = [];
     let open = thread;
     for (; open && !this.openThreads.has(open); open = open.parent) {
-      const isWaited = (this.required.has(open) && (!open.repeats || open.via === 'await')) || this.trustsCallbacks;
+      const isTrusted = this.trustsCallbacks && open.via !== 'catch';
+      const isWaited = (this.required.has(open) && (!open.repeats || open.via === 'await')) || isTrusted;
       if (!(open.isOneShot && (open.isCertain || isWaited)) || this.lingering.has(open)) break;
       passed.push(open);
     }

@@ -107,9 +107,11 @@ export class Marks {
     const { claims } = this.evidence;
     for (let index = 1; index < claims.length; index++) {
       const [before, after] = [claims[index - 1]!.print, claims[index]!.print];
-      if (before.thread === after.thread || precedes(before.thread, before.at, after.thread)) continue;
+      if (before.thread === after.thread) continue;
+      const showsDelay = showsEventIsLate(before, after);
+      if (!showsDelay && precedes(before.thread, before.at, after.thread)) continue;
       const [first, second] = [control.openThread(before.thread), control.openThread(after.thread)];
-      if (!first && !second && control.mayOvertake(after, before)) {
+      if (showsDelay || (!first && !second && control.mayOvertake(after, before))) {
         for (const print of [before, after]) this.vouched.set(print, this.mark(print) ?? declineUnseen(print));
       }
       // A callback that the other starts, or sets off, runs in the midst of it.
@@ -192,7 +194,8 @@ export class Marks {
         .printsOf(site)
         .some(({ parts }) => parts.some((part) => part.gap === gap && part.hole?.path?.startsWith('location')));
     const varies = (gap: t.Node): boolean => this.evidence.textsOf(site, gap)?.length !== 1 && !isAddress(gap);
-    if (texts.size > 1 && gaps.some(varies)) return this.addValues(site, gaps.filter(varies));
+    // Each page may call a shared helper with several values.
+    if ((texts.size > 1 || !this.marksCalls) && gaps.some(varies)) return this.addValues(site, gaps.filter(varies));
     const subject = print.subject.every(({ text }) => text !== undefined)
       ? print.subject.map(({ text }) => text).join('')
       : '';
@@ -300,6 +303,18 @@ export class Marks {
     }
     return label;
   }
+}
+
+/** A message between listening for an event and its coming is there to show that it does not come at once. */
+function showsEventIsLate(message: Print, { thread, site }: Print): boolean {
+  return (
+    thread.isEvent === true &&
+    thread.parent === message.thread &&
+    thread.startedAt < message.at &&
+    (message.site.kind === 'print' || message.site.kind === 'pass') &&
+    !message.site.fn.script.helper &&
+    !site.fn.script.helper
+  );
 }
 
 function textOf(print: Print): string {

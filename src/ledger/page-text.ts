@@ -41,7 +41,9 @@ export function planPageText(
   const { document } = analysis;
   if (!document) return { isScreened: false };
   const isStatic = staticTextTest(analysis);
-  const mutations = changes.map((change) => ({ ...change, isSure: !control.isOpen(change) }));
+  const mutations = changes
+    .filter(({ kind }) => kind !== 'moves')
+    .map((change) => ({ ...change, isSure: !change.isVaried && !control.isOpen(change) }));
   if (!lines || !isWhole || lines.some((line) => line.verdict === 'FAIL' && !isStatic(line))) {
     const showsFailure = lines?.some((line) => line.verdict === 'FAIL' && !isStatic(line)) === true;
     return { isScreened: showsFailure || (!lines && mutations.length > 0 && spellsFailure(analysis)) };
@@ -59,9 +61,11 @@ export function planPageText(
   const mayChange = mutations.some(
     ({ kind, isSure, at }) => (kind === 'writes' && !isSure) || (kind === 'edits' && at >= clearedAt && isEditable()),
   );
+  const mayRearrange =
+    lines.length > 0 && changes.some(({ isVaried, guard }) => isVaried || (guard.kind === 'arm' && guard.fromBrowser));
   // A page that clears its markup away after its last check is only tidying up.
   const loses = mutations.some(({ kind, isSure, at }) => kind !== 'removes' || !isSure || at < lastCheckAt);
-  const isPinned = mayChange || !lines.every(isStatic) || (loses && isMissing());
+  const isPinned = mayChange || mayRearrange || !lines.every(isStatic) || (loses && isMissing());
   return { lines: isPinned ? lines : undefined, isScreened: false };
 }
 

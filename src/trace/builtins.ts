@@ -36,6 +36,7 @@ const IGNORES_FUNCTIONS = /^(removeEventListener|removeListener|neverInlineFunct
 const WRITES_TEXT =
   /^(createTextNode|append|prepend|before|after|insertAdjacent(HTML|Text)|write|writeln|appendData|Text)$/;
 const REMOVES_TEXT = /^(remove|removeChild|replaceChild|replaceChildren|replaceWith)$/;
+const MOVES_TEXT = /^(appendChild|insertBefore|moveBefore)$/;
 const EDITS_TEXT =
   /^(execCommand|(delete|extract)Contents|deleteFromDocument|deleteData|keyDown|insertText|setComposition)$/;
 const LISTS_NODES = /^(querySelectorAll|getElementsBy\w+|childNodes|children)$/;
@@ -52,6 +53,7 @@ export function callBuiltin(machine: Machine, foreign: ForeignCall): Value {
   const { self, name, args } = foreign;
   if (WRITES_TEXT.test(name)) noteMutation(machine, 'writes');
   else if (REMOVES_TEXT.test(name)) noteMutation(machine, 'removes');
+  else if (MOVES_TEXT.test(name)) noteMutation(machine, 'moves');
   else if (EDITS_TEXT.test(name)) noteMutation(machine, 'edits');
   for (const value of [...args, self ?? foreign.fn])
     if (!(isCallable(value) && IGNORES_FUNCTIONS.test(name))) machine.lose(value, name || 'callback');

@@ -26,8 +26,10 @@ export function timingOfEvent(type: string, target: Value): Timing {
   return { via: isCertain ? `window ${type}` : type, isAsync: true, isOneShot: true, isCertain, isEvent: !isCertain };
 }
 
-export function noteMutation(machine: Machine, kind: Mutation['kind']): void {
-  machine.mutations.push({ kind, guard: machine.flow.guard, thread: machine.thread, at: machine.memory.clock });
+export function noteMutation(machine: Machine, kind: Mutation['kind'], given: Value[] = []): void {
+  const { flow, thread, memory } = machine;
+  const isVaried = given.some((value) => value.kind !== 'thing' && isFromBrowser(value));
+  machine.mutations.push({ kind, isVaried, guard: flow.guard, thread, at: memory.clock });
 }
 
 export function readGlobal(machine: Machine, realm: Realm, name: string, node: t.Node): Value {
@@ -59,7 +61,8 @@ export function readMember(machine: Machine, holder: Value, key: Value, node: t.
     return known(name === 'length' ? text.length : text[Number(name)], true);
   if (holder.kind !== 'opaque') return opaque();
   const isItem = name === undefined || name === 'length' || /^\d+$/.test(name);
-  const isPages = !holder.fromBrowser && (isItem || holder.path === 'location') && !isFromBrowser(key);
+  const isPages =
+    !holder.fromBrowser && (isItem || (holder.path === 'location' && name !== 'hash')) && !isFromBrowser(key);
   return opaque(!isPages, `${holder.path?.slice(-40) ?? ''}.${name}`);
 }
 
@@ -102,8 +105,8 @@ export function writeMember(machine: Machine, holder: Value, key: Value, value: 
       machine.put(holder, 'length', known(Number(name) + 1));
     return machine.put(holder, name, value);
   }
-  if (TEXT_PROPERTIES.test(name ?? '')) noteMutation(machine, stringOf(value) === '' ? 'removes' : 'writes');
-  if (name === 'hidden' || name === 'display') noteMutation(machine, 'removes');
+  if (TEXT_PROPERTIES.test(name ?? '')) noteMutation(machine, stringOf(value) === '' ? 'removes' : 'writes', [value]);
+  if (name === 'hidden' || name === 'display' || name === 'visibility') noteMutation(machine, 'removes', [value]);
   if (holder.kind === 'thing') machine.lose(holder);
   if (!isHandler) machine.lose(value, name);
 }

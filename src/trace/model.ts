@@ -213,7 +213,9 @@ export interface Print {
 
 /** A change that the page makes to the document, and that may show in its text. */
 export interface Mutation {
-  kind: 'writes' | 'removes' | 'edits';
+  kind: 'writes' | 'removes' | 'moves' | 'edits';
+  /** What it sets is a value of the browser's. */
+  isVaried: boolean;
   guard: Guard;
   thread: Thread;
   at: number;
