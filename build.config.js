@@ -20,7 +20,7 @@ const common = {
   metafile: true,
   outdir,
   // These find files of their own at run time, and only verification or --transform loads them.
-  external: ['@sparticuz/chromium', 'jiti', 'jscodeshift', 'playwright-core'],
+  external: ['@sparticuz/chromium', 'jiti', 'jscodeshift', 'playwright-core', 'recast'],
 };
 
 function bundleCommandAndLibrary() {

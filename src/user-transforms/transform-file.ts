@@ -1,6 +1,7 @@
 import path from 'node:path';
 import { parse } from '@babel/parser';
 import jscodeshift, { type Parser } from 'jscodeshift';
+import { print } from 'recast';
 import { declineAt } from '../model/declined.js';
 import { messageOf } from '../model/errors.js';
 import type { Warning } from '../model/migration.js';
@@ -76,7 +77,7 @@ async function transformCode(
   if (!printed || printed === source) return source;
   if (typeof printed !== 'string') throw new Error('It must return the code as a string, as toSource() does.');
   // Printing alone can change white space.
-  if (printed === j(source).toSource()) return source;
+  if (printed === print(j(source).get().node).code) return source;
   const fault = syntaxErrorIn(printed);
   if (fault) throw new Error(`What it returned does not parse: ${fault}`);
   if (syntaxOf(file) === 'html' && /<\/script/i.test(printed) && !/<\/script/i.test(source))
