@@ -62,7 +62,12 @@ function addToList(asserter: Asserter, mark: Mark): string[] {
     const impure = mark.gaps.some(hasSideEffects);
     for (const gap of impure ? mark.gaps : [])
       script.replace(gap, () => asserter.call('log_text', expressionAt(script, gap)));
-    return impure ? [] : mark.gaps.map((gap) => add(asText(expressionAt(script, gap))));
+    // An object is converted as the page converted it, since that may be what the check is about.
+    const isObject = (gap: t.Node): boolean =>
+      account.evidence.printsOf(mark.site!).some(({ fills }) => fills.get(gap)?.kind === 'thing');
+    const textOf = (gap: t.Node, value = expressionAt(script, gap)): string =>
+      isObject(gap) ? `${script.style.quote('')} + ${operand(value)}` : asText(value);
+    return impure ? [] : mark.gaps.map((gap) => add(textOf(gap)));
   }
   const site = mark.site!;
   const message = site.args[0] ? expressionAt(script, site.args[0]) : { text: '"undefined"' };
