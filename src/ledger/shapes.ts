@@ -114,5 +114,7 @@ export function captureText(print: Print, printed: string, belongs: (part: Part)
 
 /** The expressions of a print's arguments whose value the browser gives. */
 export function browserGaps({ parts }: Print): t.Node[] {
-  return [...new Set(parts.flatMap(({ hole, gap }) => (hole?.fromBrowser && gap ? [gap] : [])))];
+  const gaps: t.Node[] = [];
+  for (const { hole, gap } of parts) if (hole?.fromBrowser && gap && !gaps.includes(gap)) gaps.push(gap);
+  return gaps;
 }

@@ -21,7 +21,14 @@ interface PartialExit {
   since: Checkpoint;
 }
 
-type State = [Guard, Route, number, PartialExit[], number, number];
+interface State {
+  guard: Guard;
+  route: Route;
+  attempts: number;
+  partialExits: PartialExit[];
+  partialExitCount: number;
+  rounds: number;
+}
 
 const MAX_WIDENINGS = 3;
 
@@ -50,25 +57,23 @@ export class Flow {
   }
 
   save(): State {
-    return [
-      this.guard,
-      this.route,
-      this.attempts,
-      this.partialExits,
-      this.partialExits.length,
-      this.memory.rounds.length,
-    ];
+    const { guard, route, attempts, partialExits, partialExitCount } = this;
+    return { guard, route, attempts, partialExits, partialExitCount, rounds: this.memory.rounds.length };
   }
 
   restore(state: State): void {
-    [this.guard, this.route, this.attempts, this.partialExits] = state;
-    [this.partialExits.length, this.memory.rounds.length] = [state[4], state[5]];
+    this.guard = state.guard;
+    this.route = state.route;
+    this.attempts = state.attempts;
+    this.partialExits = state.partialExits;
+    this.partialExits.length = state.partialExitCount;
+    this.memory.rounds.length = state.rounds;
   }
 
   /** Runs a callback, which no exit of other code concerns. */
   apart(guard: Guard, route: Route, step: Step): void {
     const saved = this.save();
-    [this.guard, this.route, this.attempts, this.partialExits] = [guard, route, 0, []];
+    this.restore({ guard, route, attempts: 0, partialExits: [], partialExitCount: 0, rounds: saved.rounds });
     caught(step);
     this.restore(saved);
   }

@@ -302,10 +302,16 @@ export class Machine {
     const isOneShot =
       timing.isOneShot && !(this.setting.eventsRepeat && timing.isEvent && !this.environment.script.helper);
     const thread: Thread = {
-      ...this.at(node),
-      ...timing,
+      node,
+      script: this.environment.script,
+      via: timing.via,
+      isAsync: timing.isAsync,
+      isCertain: timing.isCertain,
+      isEvent: timing.isEvent,
       isOneShot,
       parent,
+      fn: undefined,
+      awaits: undefined,
       repeats: parent.repeats || guard.repeats || !isOneShot,
       startedAt: ++this.memory.clock,
       guard,
