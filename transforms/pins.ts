@@ -5,6 +5,7 @@ import type { Site } from '../src/analyse/site.js';
 import { buildsString, fixedText, gapsOf, templateOf } from '../src/analyse/template.js';
 import type { Draft, Rule, ScriptDraft } from '../src/edit/draft.js';
 import { indentRest } from '../src/edit/style.js';
+import { LABEL_SEPARATOR } from '../src/ledger/call-labels.js';
 import type { FlowPin } from '../src/ledger/flow-pins.js';
 import { mayHoldMarkup } from '../src/ledger/list.js';
 import type { Mark } from '../src/ledger/marks.js';
@@ -55,6 +56,13 @@ function addToList(asserter: Asserter, mark: Mark): string[] {
   const asText = (value: Expression): string =>
     isShared || asserter.isAlways(value, 'string') || buildsString(value.node!) ? value.text : `String(${value.text})`;
   if (mark.kind === 'label') return [add(script.style.quote(mark.label))];
+  if (mark.kind === 'call') {
+    const codes = mark.passed.map(({ node, item }) => {
+      const value = expressionAt(script, node);
+      return { code: item === undefined ? value.text : `${operand(value)}[${item}]` };
+    });
+    return [add(script.style.template(codes.flatMap((code) => [LABEL_SEPARATOR, code]).slice(1)))];
+  }
   // The check itself lists what it catches.
   if (mark.kind === 'thrown') return [];
   if (mark.kind === 'values') {

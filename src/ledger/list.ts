@@ -2,7 +2,7 @@ import type { Site } from '../analyse/site.js';
 import { decline } from '../analyse/script.js';
 import type { Print } from '../trace/model.js';
 import { exceptionIn, showsFailure, textOf, type Evidence } from './evidence.js';
-import type { Mark, Marks } from './marks.js';
+import { placesOf, type Mark, type Marks } from './marks.js';
 import type { Claim } from './match.js';
 import { captureParts, captureText, isAnchored, isHtml, shownPieces } from './shapes.js';
 
@@ -63,7 +63,7 @@ export function readList(marks: Marks, evidence: Evidence, mustShare: boolean): 
     if (claim.failed && claim.print.site.kind === 'run') continue;
     const own = marks.of(claim.print.site);
     for (const mark of [...(marks.standIns.get(claim.print) ?? []), ...(own ? [own] : [])]) {
-      if (mark.kind !== 'label' && isNearFailure(evidence, index)) return undefined;
+      if (mark.kind !== 'label' && mark.kind !== 'call' && isNearFailure(evidence, index)) return undefined;
       const [entries, start] = [entriesOf(mark, claim), claim.lines[0]!.number];
       const lines = isShared ? entries.flatMap((entry) => entry.trim() && entry.split('\n')) : entries;
       const followsBlank = index > 0 && shownPieces(claim.print)[0] === '' && !evidence.isPrinted(start - 1);
@@ -84,6 +84,10 @@ function entriesOf(mark: Mark, claim: Claim): string[] {
   const { print } = claim;
   const printed = textOf(claim);
   if (mark.kind === 'label') return [mark.label];
+  if (mark.kind === 'call')
+    return placesOf(print)
+      .flatMap((place) => mark.labels.get(place) ?? [])
+      .slice(-1);
   if (mark.kind === 'thrown') return [(exceptionIn(claim) ?? '').split(':')[0]!];
   if (mark.kind === 'text') return [isHtml(print) ? printed : printed.slice('PASS '.length)];
   const texts =

@@ -6,6 +6,7 @@ import { append } from '../model/collections.js';
 import { collapseSpaces } from '../read/html-text.js';
 import { follows, precedes } from '../trace/memory.js';
 import type { Place, Print, Thread } from '../trace/model.js';
+import { labelsOfRuns, type CallLabels } from './call-labels.js';
 import type { Control, Region } from './control.js';
 import type { Evidence } from './evidence.js';
 import { repeats } from './match.js';
@@ -14,6 +15,8 @@ import { isAnchored, shownPieces } from './shapes.js';
 /** A place that adds to the page's list each time that it runs. */
 export type Mark = { node: t.Node; script: Script; site?: Site } & (
   | { kind: 'label'; label: string }
+  /** A label that a call makes of its arguments. */
+  | ({ kind: 'call' } & CallLabels)
   /** What the site printed. */
   | { kind: 'text' }
   /** The values of these expressions. */
@@ -24,6 +27,9 @@ export type Mark = { node: t.Node; script: Script; site?: Site } & (
   | { kind: 'argument' }
 );
 
+/** How the runs of a call can be listed: by one label, by one each, or not at all. */
+type Labelling = 'alike' | CallLabels | undefined;
+
 /** Chooses the places that add to the list. */
 export class Marks {
   readonly byNode = new Map<t.Node, Mark>();
@@ -33,7 +39,7 @@ export class Marks {
   readonly vouched = new Map<Print, Mark>();
   private readonly textsBySite = new Map<Site, Set<string>>();
   private readonly labels = new Set<string>();
-  private readonly labelled = new Map<t.Node, boolean>();
+  private readonly labellings = new Map<t.Node, Labelling>();
   private interrupted: Set<Print> | undefined;
   private firstPrints: Map<t.Node, Map<Place, Print>> | undefined;
 
@@ -227,13 +233,12 @@ export class Marks {
         !this.isFixed(place.script) &&
         !region?.isInterruptible &&
         this.runsOf(place.node).get(place) === print &&
-        this.canLabel(place.node),
+        this.labellingOf(place.node) !== undefined,
     );
   }
 
-  /** Whether one label can stand for the first line of every run of a call. */
-  private canLabel(call: t.Node): boolean {
-    if (this.labelled.has(call)) return this.labelled.get(call)!;
+  private labellingOf(call: t.Node): Labelling {
+    if (this.labellings.has(call)) return this.labellings.get(call);
     const runs = [...this.runsOf(call)];
     const [place, print] = runs[0]!;
     const startsItsRun = ([run, first]: [Place, Print]): boolean =>
@@ -242,13 +247,14 @@ export class Marks {
       !this.evidence.isContested(first) &&
       !this.followsCallback(first);
     // Otherwise one run could take the place of another, and the list would be the same.
-    const canLabel =
-      runs.length === this.evidence.trace.decisions.get(call) &&
-      runs.every(startsItsRun) &&
-      (runs.every(([{ thread, guard }]) => thread === place.thread && guard === place.guard) ||
-        runs.every(([, first]) => textOf(first) === textOf(print)));
-    this.labelled.set(call, canLabel);
-    return canLabel;
+    const needOneLabel =
+      runs.every(([{ thread, guard }]) => thread === place.thread && guard === place.guard) ||
+      runs.every(([, first]) => textOf(first) === textOf(print));
+    let labelling: Labelling;
+    if (runs.length === this.evidence.trace.decisions.get(call) && runs.every(startsItsRun))
+      labelling = needOneLabel ? 'alike' : labelsOfRuns(call as t.CallExpression, [...this.runsOf(call).keys()]);
+    this.labellings.set(call, labelling);
+    return labelling;
   }
 
   /** Whether the line before the print's comes from a callback, which the call around the print may have set off. */
@@ -280,12 +286,12 @@ export class Marks {
 
   private markCall({ node, script }: Place, region: Region | undefined): Mark {
     const name = lastName((node as t.CallExpression).callee) ?? '';
-    const mark = this.add({
-      kind: 'label',
-      label: this.labelFor(region, [name, sourceOf(script, node)]),
-      node,
-      script,
-    });
+    const labelling = this.labellingOf(node)!;
+    const mark = this.add(
+      labelling === 'alike'
+        ? { kind: 'label', label: this.labelFor(region, [name, sourceOf(script, node)]), node, script }
+        : { kind: 'call', ...labelling, node, script },
+    );
     for (const print of this.runsOf(node).values()) append(this.standIns, print, mark);
     return mark;
   }

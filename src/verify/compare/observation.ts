@@ -60,8 +60,11 @@ export function observe(
   const framesOf = frameReader(fileOf);
   let hasReporter = false;
   for (const event of events) {
-    if (event[0] === 'reporter') hasReporter = true;
-    else if (event[0] !== 'dump') absorb(seen, event, framesOf);
+    if (event[0] === 'reporter') {
+      // A page that navigates takes its failures with it, under either harness.
+      seen.failedAssertions = [];
+      hasReporter = true;
+    } else if (event[0] !== 'dump') absorb(seen, event, framesOf);
     else {
       seen.text = event[1];
       if (seen.ending === 'harness') continue;
