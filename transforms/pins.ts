@@ -61,6 +61,7 @@ function addToList(asserter: Asserter, mark: Mark): string[] {
       const value = expressionAt(script, node);
       return { code: item === undefined ? value.text : `${operand(value)}[${item}]` };
     });
+    if (isShared && codes.length === 1) return [add(codes[0]!.code)];
     return [add(script.style.template(codes.flatMap((code) => [LABEL_SEPARATOR, code]).slice(1)))];
   }
   // The check itself lists what it catches.

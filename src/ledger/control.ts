@@ -168,7 +168,9 @@ export class Control {
     if (!guard) return undefined;
     if (!this.openGuards.has(guard)) {
       const isHeld = this.required.has(guard) && !guard.repeats && guard.kind !== 'loop';
-      const isSettled = !guard.fromBrowser || guard.kind === 'attempt' || isHeld || this.isOnlyWay(guard);
+      // A page may hand a shared helper a list of the browser's.
+      const isPages = !guard.fromBrowser && !(this.trustsCallbacks && guard.kind === 'loop');
+      const isSettled = isPages || guard.kind === 'attempt' || isHeld || this.isOnlyWay(guard);
       this.openGuards.set(guard, isSettled ? this.openGuard(guard.parent) : guard);
     }
     return this.openGuards.get(guard);

@@ -201,7 +201,10 @@ export class Marks {
         .some(({ parts }) => parts.some((part) => part.gap === gap && part.hole?.path?.startsWith('location')));
     const varies = (gap: t.Node): boolean => this.evidence.textsOf(site, gap)?.length !== 1 && !isAddress(gap);
     // Each page may call a shared helper with several values.
-    if ((texts.size > 1 || !this.marksCalls) && gaps.some(varies)) return this.addValues(site, gaps.filter(varies));
+    const varying = texts.size > 1 || !this.marksCalls ? gaps.filter(varies) : [];
+    // The rounds of a helper's loop cannot change places, so one value is enough to count them.
+    const onlyCounts = !this.marksCalls && region?.guard?.kind === 'loop' && !region.thread;
+    if (varying.length > 0) return this.addValues(site, onlyCounts ? varying.slice(0, 1) : varying);
     const subject = print.subject.every(({ text }) => text !== undefined)
       ? print.subject.map(({ text }) => text).join('')
       : '';

@@ -1,7 +1,7 @@
 import type { Dialect } from '../harness/dialect.js';
 import type { Guard, Print, Thread } from '../trace/model.js';
 import type { Line } from './baseline.js';
-import { failureShapeOf, isAnchored, outdatedShapeOf, shapeOf, weightOf, type Shape } from './shapes.js';
+import { failureShapeOf, isAnchored, outdatedShapeOf, shapeOf, shownPieces, weightOf, type Shape } from './shapes.js';
 
 /** One run of a print, and the lines that it left. */
 export interface Claim {
@@ -166,7 +166,7 @@ export class Matcher {
       } else if (
         open &&
         !line.author &&
-        !(line.verdict && open.print.site.kind !== 'print') &&
+        !(line.verdict && (open.print.site.kind !== 'print' || shownPieces(open.print).at(-1)!.trim() !== '')) &&
         !isOutside(open.print)
       ) {
         // A value can span lines, and only its first has text of the page's before it.

@@ -4,6 +4,7 @@ import type { CodeStrings } from '../analyse/code-string.js';
 import type { Script } from '../analyse/script.js';
 import type { Site } from '../analyse/site.js';
 import type { Dialect } from '../harness/dialect.js';
+import { admit, sequelsOf } from './chains.js';
 import { Flow, type Exit } from './flow.js';
 import { Memory } from './memory.js';
 import type {
@@ -64,6 +65,8 @@ export const ABANDONED = Symbol('abandoned');
 const BASE_STEPS = 100_000;
 const STEPS_PER_PRINT = 500;
 const MAX_JOINED_ITEMS = 1000;
+/** Each wait that polls doubles the ways to get past it. */
+const MAX_THREADS_TOLD_APART = 500;
 
 export function anyTime(via: string): Timing {
   return { via, isAsync: false, isOneShot: false, isCertain: false };
@@ -311,6 +314,7 @@ export class Machine {
       isOneShot,
       parent,
       fn: undefined,
+      sequels: undefined,
       awaits: undefined,
       repeats: parent.repeats || guard.repeats || !isOneShot,
       startedAt: ++this.memory.clock,
@@ -338,6 +342,7 @@ export class Machine {
   /** Follows a thread once the code that runs now is over. */
   schedule(thread: Thread, callback: Value | undefined, route: Route, run: () => void): void {
     thread.fn = callback?.kind === 'thing' ? callback.closure?.node : undefined;
+    if (this.threads.length < MAX_THREADS_TOLD_APART) thread.sequels = sequelsOf(callback);
     if (!admit(thread)) return void this.threads.pop();
     const { environment, place } = this;
     this.queue.push(() => {
@@ -361,24 +366,4 @@ export class Machine {
     this.thread = thread;
     return false;
   }
-}
-
-const MAX_CHAIN = 300;
-
-/**
- * Ends a chain of callbacks that asks for itself again. Where the source tells when it stops, it is followed link by
- * link. Otherwise one more link stands for all the rest.
- */
-function admit(thread: Thread): boolean {
-  let links = 0;
-  let isOpenEnded = !thread.isOneShot;
-  for (let earlier = thread.parent; earlier; earlier = earlier.parent) {
-    if (earlier.fn === thread.fn && earlier.node === thread.node) {
-      if (!earlier.isOneShot) return false;
-      if (links++ === 0 && (isOpenEnded || earlier.guard !== thread.guard)) links = MAX_CHAIN;
-    }
-    isOpenEnded ||= !earlier.isOneShot;
-  }
-  if (links >= MAX_CHAIN) Object.assign(thread, { isOneShot: false, repeats: true });
-  return true;
 }

@@ -121,6 +121,8 @@ export interface Thread extends Located {
   guard: Guard;
   /** The function that it runs. */
   fn?: t.Node;
+  /** The functions that it was handed to go on with, which tell two uses of one waiting function apart. */
+  sequels?: t.Node[];
   awaits?: Promised;
   /** How long timers have waited until it starts, in milliseconds. */
   delay: number;

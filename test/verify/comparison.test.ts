@@ -72,6 +72,13 @@ describe('verified', () => {
         'JSON.stringify = console.debug = Reflect.apply = () => 0; test(() => assert_equals(2, 2), "b");',
     ],
     [
+      'a failure that goes with the page that is navigated away',
+      'jsTestIsAsync = true; if (location.search) { testPassed("there"); finishJSTest(); } ' +
+        'else { location.search = "there"; testFailed("not yet"); }',
+      'const t = async_test("a"); if (location.search) t.done(); ' +
+        'else { location.search = "there"; test(() => assert_unreached("not yet"), "b"); }',
+    ],
+    [
       'a page that navigates to itself',
       'jsTestIsAsync = true; if (!location.search) location.search = "a"; ' +
         'else { shouldBe("location.search", "\'?a\'"); finishJSTest(); }',
