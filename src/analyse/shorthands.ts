@@ -3,7 +3,18 @@ import type { Dialect } from '../harness/dialect.js';
 import { checkNamed, HARNESS_FUNCTIONS } from '../harness/functions.js';
 import { HARNESS_CALL } from '../harness/patterns.js';
 import { append } from '../model/collections.js';
-import { assignedValue, callOf, callTaking, lastName, parentOf, statementOf, statementsIn } from './ast.js';
+import {
+  assignedValue,
+  callOf,
+  callTaking,
+  hasSideEffects,
+  lastName,
+  memberOn,
+  parentOf,
+  propertyName,
+  statementOf,
+  statementsIn,
+} from './ast.js';
 import { parseScript } from './parse.js';
 import type { Program } from './program.js';
 import type { Ref } from './scan.js';
@@ -19,7 +30,8 @@ const PARAMETERS = ['actual', 'expected', 'extra'];
 
 /**
  * Spells out, as plain calls, the indirect ways in which a page can use js-test.js: as a callback, under another name,
- * through `?:`, in a timer's string, or by a function that only abbreviates other code. Undefined where there is none.
+ * through `?:` or `bind`, in a timer's string, or by a function that only abbreviates other code. Undefined where there
+ * is none.
  */
 export function expandShorthands(program: Program, dialect: Dialect): Script[] | undefined {
   const expansions = new Map<Script, Expansion[]>();
@@ -79,6 +91,15 @@ function expandUse({ name, node, scope: { fn } }: Ref): Expansion | undefined {
     });
     const isBare = parentOf(call)!.type === 'IfStatement';
     return { node: call, text: isBare ? text.replace(/^\((.*)\)$/, '$1') : text };
+  }
+  const binding = memberOn(node) && propertyName(memberOn(node)) === 'bind' ? callOf(memberOn(node)!) : undefined;
+  if (binding) {
+    const [receiver, ...bound] = binding.arguments;
+    const isComplete = row.kind === 'finish' || (/^(pass|fail|print)$/.test(row.kind) && bound.length > 0);
+    const isFixed = !(receiver && hasSideEffects(receiver)) && bound.every(({ type }) => type === 'StringLiteral');
+    const text = `() => ${source(node)}(${bound.map(source).join(', ')})`;
+    const isValue = callTaking(binding) !== undefined || assignedValue(targetIn(parentOf(binding)!)) === binding;
+    return isComplete && isFixed ? { node: binding, text: isValue ? text : `(${text})` } : undefined;
   }
   if (call || !/^(check|run|pass|fail|print)$/.test(row.kind)) return undefined;
   const parent = parentOf(node)!;
