@@ -115,5 +115,9 @@ export function finalStatements(draft: Draft, style: Style): string[] {
 
 /** The final assertions, and any statements after them, as the body of a function. */
 export function finalBlock(draft: Draft, style: Style, ...after: string[]): string {
-  return `{\n    ${indentRest([...finalStatements(draft, style), ...after].join('\n'), '    ')}\n}`;
+  return blockOf([...finalStatements(draft, style), ...after]);
+}
+
+export function blockOf(statements: string[]): string {
+  return `{\n    ${indentRest(statements.join('\n'), '    ')}\n}`;
 }

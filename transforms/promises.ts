@@ -3,7 +3,7 @@ import { callTaking, isFunction, propertyName } from '../src/analyse/ast.js';
 import type { Draft, Rule, ScriptDraft } from '../src/edit/draft.js';
 import { indentRest } from '../src/edit/style.js';
 import type { PromiseDriver } from '../src/plan/promise-driver.js';
-import { finalBlock, finalName } from './final-checks.js';
+import { blockOf, finalName, finalStatements } from './final-checks.js';
 
 /** Hands the promise that the old test waited for to promise_test. */
 export const promiseTests: Rule = (draft) => {
@@ -19,8 +19,9 @@ export const promiseTests: Rule = (draft) => {
   // One promise_test starts when the one before it is over.
   if (hasFinalChecks) {
     const before = draft.epilogue;
+    const waits = lifecycle.linger === 'load' ? [`await new Promise(${draft.need('after_load')});`] : [];
     draft.epilogue = (style) =>
-      `${before ? `${before(style)}\n` : ''}promise_test(async () => ${finalBlock(draft, style)}, ${finalName(draft, style)});`;
+      `${before ? `${before(style)}\n` : ''}promise_test(async () => ${blockOf([...waits, ...finalStatements(draft, style)])}, ${finalName(draft, style)});`;
   }
 };
 

@@ -5,12 +5,13 @@ import type { Script } from '../src/analyse/script.js';
 import { endWithComment } from '../src/plan/comments.js';
 import type { Subtest } from '../src/plan/subtests.js';
 import type { Draft, Rule, ScriptDraft } from '../src/edit/draft.js';
-import { REMOVED } from '../src/edit/editor.js';
+import { JOINED, REMOVED } from '../src/edit/editor.js';
 import { indentRest } from '../src/edit/style.js';
 import { writeFlowPins } from './pins.js';
 import { namesOf, type SubtestNames } from './subtest-names.js';
 
 const LINE_WIDTH = 120;
+const BLOCK = new RegExp(`^${JOINED}?\\{\\s([^]*)\\s\\}$`);
 const ONE_ASSERTION = /^(?:[\w.() |]+\.)?assert_\w+\([^\n]*\);$/;
 
 /** Wraps assertions, and the code that leads up to them, in named subtests. */
@@ -88,7 +89,9 @@ function wrap(draft: Draft, script: ScriptDraft, subtest: Subtest, body: string,
   if (isOneCall && returnsNothing && names.repeatsCode(subtest)) return `${opener}(() => ${expression})`;
   if (fn.script.goal === 'handler') return `${opener}(() => { ${code} }${tail}`;
   const { indent: step } = script.style;
-  const block = isOneCall && statementsIn(parentOf(first)) === undefined ? code.replace(/^\{ (.*) \}$/, '$1') : code;
+  // The one statement of a loop or an arm has become a block, whose braces can be the function's.
+  const mayBeBlock = isOneCall && statementsIn(parentOf(first)) === undefined;
+  const block = mayBeBlock ? code.replace(BLOCK, (_, inner: string) => inner.trim()) : code;
   return `${opener}(() => {\n${indent}${step}${indentRest(block, step)}\n${indent}}${tail}`;
 }
 

@@ -3,6 +3,7 @@ import type { Analysis } from '../analyse/analyse.js';
 import { hasSideEffects } from '../analyse/ast.js';
 import { decline, type Script } from '../analyse/script.js';
 import { withArms, type Site } from '../analyse/site.js';
+import { groupBy } from '../model/collections.js';
 import type { Guard, Print, Thread } from '../trace/model.js';
 import { declineLine, type Baseline } from './baseline.js';
 import type { Blindness, Control } from './control.js';
@@ -190,7 +191,12 @@ export class Account {
     }
     const regions = control.regions(evidence.prints);
     const needsList = this.pinValues(new Set(regions.flatMap(({ prints }) => prints)));
-    for (const region of regions) marks.witness(region);
+    const byGuard = groupBy(regions, ({ guard }) => guard);
+    for (const region of regions)
+      marks.witness(
+        region,
+        region.guard?.kind === 'arm' ? region.guard.others.flatMap((arm) => byGuard.get(arm) ?? []) : [],
+      );
     marks.anchorOrder(control);
     marks.anchorLookAlikes(regions);
     if (marks.byNode.size > 0) marks.mergeRivals();

@@ -87,14 +87,17 @@ export class Marks {
 
   private readonly listedCalls = new Map<Mark, Set<Place | undefined>>();
 
-  /** Makes sure that the list shows each run of the region. */
-  witness(region: Region): void {
+  /** Makes sure that the list shows each run of the region, and that none of its alternatives ran in its place. */
+  witness(region: Region, alternatives: Region[]): void {
     const { evidence } = this;
     const visible = region.prints.filter((print) => print.isQuiet !== true && textOf(print).trim() !== '');
     const ran = visible.filter((print) => evidence.mayHaveRun(print));
     const isTelling = (print: Print): boolean =>
       print.isQuiet === false && isAnchored(shownPieces(print)) && isUnconditional(print, region);
-    const telling = visible.filter(isTelling);
+    const common = new Set(alternatives.flatMap(({ prints }) => prints.map(textOf)));
+    const candidates = visible.filter(isTelling);
+    const distinct = candidates.filter((print) => !common.has(textOf(print)));
+    const telling = distinct.length > 0 ? distinct : candidates;
     const needed = region.isInterruptible
       ? [ran.at(-1) ?? visible.at(-1), visible.find((print) => !evidence.mayHaveRun(print) && evidence.baseline)]
       : telling.length === 0

@@ -166,7 +166,7 @@ export class Matcher {
       } else if (
         open &&
         !line.author &&
-        !(line.verdict && (open.print.site.kind !== 'print' || shownPieces(open.print).at(-1)!.trim() !== '')) &&
+        !(line.verdict && (open.print.site.kind !== 'print' || this.isOwnVerdict(index, open))) &&
         !isOutside(open.print)
       ) {
         // A value can span lines, and only its first has text of the page's before it.
@@ -176,6 +176,18 @@ export class Matcher {
         if (!line.author) this.unclaimed.push(line);
       }
     }
+  }
+
+  /** Whether a PASS or FAIL line is one by itself, rather than more of the value that was printed before it. */
+  private isOwnVerdict(index: number, { print }: Claim): boolean {
+    if (shownPieces(print).at(-1)!.trim() !== '') return true;
+    const start = this.starts[index]!;
+    const buckets = [...this.prefixLengths].flatMap(
+      (length) => this.byPrefix.get(this.stream.slice(start, start + length)) ?? [],
+    );
+    const fits = ({ shape }: Bucket): boolean =>
+      shape[0]!.length > 'PASS'.length && this.lastLineOf(shape, index) === index;
+    return this.exact.has(this.lines[index]!.key) || buckets.some(fits);
   }
 
   /** Where values follow each other with no text between them, and one has several lines, any of them may be the one. */

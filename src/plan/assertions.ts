@@ -6,11 +6,11 @@ import type { Fn } from '../analyse/scan.js';
 import { decline, sourceOf } from '../analyse/script.js';
 import { withArms, type Site } from '../analyse/site.js';
 import type { FlowPin } from '../ledger/flow-pins.js';
-import { placesOf } from '../ledger/marks.js';
 import { append } from '../model/collections.js';
 import type { Print } from '../trace/model.js';
 import { isCleanUp, MAY_CLEAN_UP } from './clean-up.js';
 import type { Facts } from './facts.js';
+import { wrappableCall } from './helper-facts.js';
 import type { Lifecycle } from './lifecycle.js';
 import type { Purpose } from './purposes.js';
 import { mentions } from './reach.js';
@@ -173,16 +173,10 @@ function ofHelperCalls(facts: AssertionFacts): Assertion[] {
   const { account, helpers, analysis, caution } = facts;
   const calls = new Map<t.Node, Assertion>();
   for (const print of helpers.size > 0 ? account.evidence.prints : []) {
-    const { site, route, thread } = print;
+    const { site, route } = print;
     if (!helpers.has(site.fn.script) || !/^(check|fail|run)$/.test(site.kind)) continue;
-    const place = placesOf(print).find((outer) => outer.callee && !helpers.has(outer.script));
-    if (
-      place?.thread !== thread ||
-      place.node === thread.node ||
-      place.node.type !== 'CallExpression' ||
-      place.callee!.async
-    )
-      continue;
+    const place = wrappableCall(print, helpers);
+    if (!place) continue;
     const fn = analysis.program.fnAround(place.node) as Fn | undefined;
     const [fails, guarded] = [
       account.evidence.mayHaveFailed(print),

@@ -3,8 +3,7 @@ import { partitionPoint } from '../model/collections.js';
 import { precedes } from '../trace/memory.js';
 import type { Print } from '../trace/model.js';
 import type { Facts } from './facts.js';
-import type { Lifecycle } from './lifecycle.js';
-import { mentions } from './reach.js';
+import { mayLoadSlowly, type Lifecycle } from './lifecycle.js';
 
 /** An entry of the list for the moment at which the old page printed TEST COMPLETE. */
 export interface EndingEntry {
@@ -13,9 +12,6 @@ export interface EndingEntry {
   /** How many entries come before it. */
   index: number;
 }
-
-const DELAYS_LOAD = /^(img|iframe|frame|object|embed|video|audio|image)$/;
-const MAKES_LOADER = /\bnew Image\b|createElement\(["'](img|iframe|object|embed|link|script|video|audio)/;
 
 /** The list is checked a while after the ending, so a callback beside that could move past it unseen. */
 export function planEndingEntry(facts: Facts, { form, linger }: Lifecycle): EndingEntry | undefined {
@@ -35,10 +31,7 @@ export function planEndingEntry(facts: Facts, { form, linger }: Lifecycle): Endi
   const index = list.offsets[split] ?? list.entries.length;
   const { document, dialect } = analysis;
   if (form === 'load' && (document.epilogues.length > 0 || !dialect.endsAfterLoad)) {
-    const hasGap =
-      linger !== 'none' ||
-      document.markup.elements.some(({ tag }) => DELAYS_LOAD.test(tag)) ||
-      mentions(analysis, MAKES_LOADER);
+    const hasGap = linger !== 'none' || mayLoadSlowly(analysis);
     const scriptsGoOn = claims.slice(split).some(({ print }) => !print.thread.parent);
     return hasGap && !scriptsGoOn ? { at: document.epilogues.length > 0 ? 'document' : 'window', index } : undefined;
   }

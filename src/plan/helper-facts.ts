@@ -4,7 +4,7 @@ import { withArms } from '../analyse/site.js';
 import type { Account } from '../ledger/account.js';
 import { showsFailure } from '../ledger/evidence.js';
 import { placesOf, type Mark } from '../ledger/marks.js';
-import type { Print } from '../trace/model.js';
+import type { Place, Print } from '../trace/model.js';
 
 /** What a shared helper's new form takes for granted of a value that its pages pass. */
 export interface Assumption {
@@ -27,10 +27,18 @@ export interface HelperFacts {
   evaluates: boolean;
 }
 
+/** The page's own call that leads to a print of a shared helper, where a subtest around it would get a failure. */
+export function wrappableCall(print: Print, helpers: Map<Script, HelperFacts>): Place | undefined {
+  const { thread } = print;
+  const place = placesOf(print).find((outer) => outer.callee && !helpers.has(outer.script));
+  const isPlain = place?.thread === thread && place.node !== thread.node && place.node.type === 'CallExpression';
+  return isPlain && !place.callee!.async ? place : undefined;
+}
+
 /** Declines a page that the one form of a shared helper does not serve. */
 export function checkAgainstHelpers(
   { sites }: Analysis,
-  { evidence }: Account,
+  { evidence, control, marks }: Account,
   helpers: Map<Script, HelperFacts>,
 ): void {
   if (helpers.size === 0) return;
@@ -56,6 +64,15 @@ export function checkAgainstHelpers(
         );
     }
   }
+  const isLost = (print: Print): boolean =>
+    /^(check|fail|run)$/.test(print.site.kind) &&
+    helpers.get(print.site.fn.script)?.nonFatal.has(print.site.node.start!) === false &&
+    !marks.vouched.has(print) &&
+    control.isSwallowed(print.route) &&
+    !wrappableCall(print, helpers);
+  const lost = evidence.prints.find(isLost);
+  if (lost)
+    declineAt(lost, 'unsupported-check', "The page's own error handler would take this failure of a shared helper.");
   const callOf = (print: Print): unknown =>
     placesOf(print).find((place) => place.callee && (!helpers.has(place.script) || place.node === print.thread.node));
   const isCheck = ({ site }: Print): boolean => site.kind === 'check' || site.kind === 'fail' || site.kind === 'pass';

@@ -1,3 +1,4 @@
+import type { Analysis } from '../analyse/analyse.js';
 import { runsAny } from '../analyse/ast.js';
 import { isConditional } from '../analyse/control-flow.js';
 import type { Fn } from '../analyse/scan.js';
@@ -34,6 +35,8 @@ export interface Lifecycle {
 }
 
 const RELOADS_ITSELF = /location\.(search|reload|hash)|\blocation(\.href)?\s*=[^=]|history\.(back|go|forward)/;
+const DELAYS_LOAD = /^(img|iframe|frame|object|embed|video|audio|image)$/;
+const MAKES_LOADER = /\bnew Image\b|createElement\(["'](img|iframe|object|embed|link|script|video|audio)/;
 /** Chromium's runner allows 6 seconds, and testharness.js 10. */
 const LONG_WAIT_MS = 4000;
 
@@ -91,8 +94,15 @@ export function planLifecycle(facts: Facts): Lifecycle {
       'never-finishes',
       'The page waits, but nothing that it loads ends the test.',
     );
+  // A promise_test has no place at which to note that the old test had ended.
+  const printsAfterEnd = account.evidence.claims.some(
+    ({ lines }) => lines[0]!.number > (facts.baseline?.ending ?? Infinity),
+  );
   const driver =
-    uncaughtErrors !== 'fail' || analysis.scripts.some(({ frame }) => frame) || endsInHelper(account.finishes)
+    (waits && printsAfterEnd) ||
+    uncaughtErrors !== 'fail' ||
+    analysis.scripts.some(({ frame }) => frame) ||
+    endsInHelper(account.finishes)
       ? undefined
       : findPromiseDriver(facts, waits);
   if (driver) return lifecycle('promise', driver);
@@ -107,6 +117,12 @@ export function planLifecycle(facts: Facts): Lifecycle {
     return lifecycle(globalForm);
   if (waits) return lifecycle('async');
   return lifecycle(printsLate(facts) ? 'load' : 'sync');
+}
+
+/** Whether the page has something that its load event waits for. */
+export function mayLoadSlowly(analysis: Analysis): boolean {
+  const elements = analysis.document?.markup.elements ?? [];
+  return elements.some(({ tag }) => DELAYS_LOAD.test(tag)) || mentions(analysis, MAKES_LOADER);
 }
 
 function isTopLevel({ parent, script }: Fn): boolean {
@@ -145,6 +161,21 @@ function lingerOf(facts: Facts, form: Form): Lifecycle['linger'] {
   const isOnLoad = (thread: Thread): boolean => thread.via === 'window load';
   const isBeforeLoad = account.finishes.some(({ thread }) => !follows(thread, isOnLoad));
   if (isBeforeLoad && active.some(({ thread }) => follows(thread, isOnLoad))) return 'load';
+  const mayComeLater = ({ thread }: Print): boolean => {
+    const open = account.control.openThread(thread);
+    return open !== undefined && !account.finishes.every((finish) => follows(finish.thread, (other) => other === open));
+  };
+  const stragglers = active.filter(mayComeLater);
+  const waitsForLoader = ({ thread }: Print): boolean =>
+    follows(thread, ({ via }) => /^(frame|(window )?load)$/.test(via));
+  if (!account.finishes.every(waitsForLoader) && stragglers.length > 0 && mayLoadSlowly(facts.analysis)) return 'load';
+  const mayComeInSameTask = ({ thread, site }: Print): boolean =>
+    account.finishes.some((finish) =>
+      thread.via === 'then' && site.kind !== 'fail' && /^(then|finally|await)$/.test(finish.thread.via)
+        ? follows(finish.thread, (other) => other === thread.parent)
+        : finish.thread === thread.parent,
+    );
+  if (stragglers.some(mayComeInSameTask)) return 'task';
   const lastAt = new Map(
     active
       .filter((print) => !account.control.isDoomed(print) && print.site.kind !== 'fail')

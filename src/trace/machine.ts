@@ -351,6 +351,11 @@ export class Machine {
     });
   }
 
+  /** Whether the test is ended by a print after the first so many. */
+  finishesSince(printed: number): boolean {
+    return this.prints.slice(printed).some(({ site }) => site.kind === 'finish');
+  }
+
   runThreads(): void {
     while (this.queue.length + this.strays.length > 0)
       for (const run of [...this.queue.splice(0), ...this.strays.splice(0)]) run();

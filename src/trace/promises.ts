@@ -1,6 +1,6 @@
 import type * as t from '@babel/types';
 import type { Machine, Timing } from './machine.js';
-import type { Promised, Thread, Value } from './model.js';
+import type { Promised, Route, Thread, Value } from './model.js';
 import { isCallable, opaque, UNDEFINED } from './values.js';
 
 export function later(via: string): Timing {
@@ -83,15 +83,18 @@ function chain(machine: Machine, node: t.Node, self: Value, onValue?: Value, onE
   const source = promiseOf(self);
   const result = machine.createPromise(node, source && via !== 'finally' ? [source] : []);
   const { promise } = result;
+  const onward: Route = via === 'finally' ? { next: [promise.route] } : promise.route;
   const follow = (callback: Value, timing: Timing): Thread => {
     const thread = machine.createThread(
       timing,
       node,
       timing.via === 'then' ? lastThreadOf(machine, source) : undefined,
     );
-    machine.schedule(thread, callback, promise.route, () =>
-      adopt(machine, promise, machine.callBack(callback, [], node)),
-    );
+    machine.schedule(thread, callback, promise.route, () => {
+      const printed = machine.prints.length;
+      adopt(machine, promise, machine.callBack(callback, [], node));
+      if (via === 'finally') onward.isPastFinish = machine.finishesSince(printed);
+    });
     return thread;
   };
   if (isCallable(onValue)) {
@@ -102,8 +105,6 @@ function chain(machine: Machine, node: t.Node, self: Value, onValue?: Value, onE
   const rescuer = isCallable(onError) ? follow(onError, later('catch')) : undefined;
   if (rescuer) promise.rescuers.push(rescuer);
   const isUnknown = onError?.kind === 'opaque';
-  source?.route.next.push(
-    rescuer || isUnknown ? { handler: rescuer ?? 'swallowed', next: [promise.route] } : promise.route,
-  );
+  source?.route.next.push(rescuer || isUnknown ? { handler: rescuer ?? 'swallowed', next: [promise.route] } : onward);
   return result;
 }

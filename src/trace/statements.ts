@@ -126,7 +126,7 @@ function executeTry(machine: Machine, { block, handler, finalizer }: t.TryStatem
   if (!finalizer) return exit;
   const printed = prints.length;
   const finalExit = execute(machine, finalizer);
-  route.isPastFinish = prints.slice(printed).some(({ site }) => site.kind === 'finish');
+  route.isPastFinish = machine.finishesSince(printed);
   return finalExit ?? exit;
 }
 
