@@ -1,8 +1,8 @@
 import type * as t from '@babel/types';
 import { bodyOf, hasSideEffects, statementOf } from '../src/analyse/ast.js';
 import { sourceOf } from '../src/analyse/script.js';
-import type { Site } from '../src/analyse/site.js';
-import { buildsString, fixedText, gapsOf, templateOf } from '../src/analyse/template.js';
+import { subjectOf, type Site } from '../src/analyse/site.js';
+import { buildsString, gapsOf, templateOf } from '../src/analyse/template.js';
 import type { Draft, Rule, ScriptDraft } from '../src/edit/draft.js';
 import { indentRest } from '../src/edit/style.js';
 import { LABEL_SEPARATOR } from '../src/ledger/call-labels.js';
@@ -24,7 +24,7 @@ export function pinsOf(check: CheckCall, site: Site): string[] {
   if (unreached.has(site)) {
     const message = isMessage
       ? messageOf(script, site)
-      : script.style.quote(`${collapseSpaces(fixedText(templateOf(site.args[0])) ?? site.name)} was reached`);
+      : script.style.quote(`${collapseSpaces(subjectOf(site))} was reached`);
     return [draft.note(site, at, check.assert('assert_unreached', message))];
   }
   const mark = marks.of(site);

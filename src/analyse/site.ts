@@ -1,6 +1,8 @@
 import type * as t from '@babel/types';
 import type { HarnessFunction } from '../harness/functions.js';
 import type { Fn, Scope } from './scan.js';
+import { sourceOf } from './script.js';
+import { templateOf } from './template.js';
 
 export type SiteKind = Exclude<HarnessFunction['kind'], 'utility' | 'shorthand'> | 'verdict' | 'presence-test';
 
@@ -31,4 +33,10 @@ export interface Verdict {
 /** The calls that a site stands for. */
 export function withArms(site: Site): Site[] {
   return site.verdict ? [site.verdict.pass, site.verdict.fail] : [site];
+}
+
+/** A site's first argument as text, with each gap shown by its code, as in `list[i].size`. */
+export function subjectOf({ args, name, fn }: Site): string {
+  const parts = templateOf(args[0]).map((part) => (typeof part === 'string' ? part : sourceOf(fn.script, part)));
+  return parts.join('') || name;
 }

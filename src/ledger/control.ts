@@ -119,6 +119,12 @@ export class Control {
     return isSwallowed;
   }
 
+  /** Whether an exception that nobody reports can keep code from running, if only from before its own `try`. */
+  private mayBeSkipped(route: Route): boolean {
+    const isOfTry = typeof route.handler === 'object' && 'kind' in route.handler;
+    return this.isSwallowed(route) || (isOfTry && route.next.some((outer) => this.mayBeSkipped(outer)));
+  }
+
   /** Whether an exception from the code around some print passes a `finally` that ends the test. */
   get hasFinishInFinally(): boolean {
     const routes = new Set(this.prints.map(({ route }) => route));
@@ -131,7 +137,7 @@ export class Control {
     const found = new Map<unknown, Map<unknown, Map<unknown, Region>>>();
     const regions: Region[] = [];
     for (const print of prints) {
-      const isInterruptible = this.blindness.toleratesErrors || this.isSwallowed(print.route);
+      const isInterruptible = this.blindness.toleratesErrors || this.mayBeSkipped(print.route);
       const [guard, thread] = [this.openGuard(print.guard), this.openThread(print.thread)];
       if ((!guard && !thread && !isInterruptible) || this.isDoomed(print) || printsFailure(print)) continue;
       const stretch = !isInterruptible ? undefined : this.blindness.toleratesErrors ? scriptRunOf(print) : print.route;

@@ -1,7 +1,7 @@
 import type * as t from '@babel/types';
 import { lastName, statementOf } from '../analyse/ast.js';
 import { decline, sourceOf, type Script } from '../analyse/script.js';
-import type { Site } from '../analyse/site.js';
+import { subjectOf, type Site } from '../analyse/site.js';
 import { append } from '../model/collections.js';
 import { collapseSpaces } from '../read/html-text.js';
 import { follows, precedes } from '../trace/memory.js';
@@ -220,7 +220,7 @@ export class Marks {
               .join('')
               .replace(/^PASS /, ''),
           ]
-        : [sourceOf(site.fn.script, site.args[0] ?? site.node)],
+        : [subjectOf(site)],
     );
     return this.add({ kind: 'label', label, node: site.node, script: site.fn.script, site });
   }
