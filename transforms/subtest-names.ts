@@ -6,7 +6,7 @@ import type { Site } from '../src/analyse/site.js';
 import { fixedText, templateOf, type Template } from '../src/analyse/template.js';
 import type { Draft } from '../src/edit/draft.js';
 import { checkNamed } from '../src/harness/functions.js';
-import { placesOf } from '../src/ledger/marks.js';
+import { placesOf } from '../src/ledger/call-runs.js';
 import { groupBy } from '../src/model/collections.js';
 import type { Assertion } from '../src/plan/assertions.js';
 import { commentText } from '../src/plan/comments.js';

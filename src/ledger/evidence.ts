@@ -9,7 +9,7 @@ import { isBoilerplate, keyOf, type Baseline, type Line } from './baseline.js';
 import type { Control } from './control.js';
 import { Matcher, repeats, type Claim, type Reading } from './match.js';
 import { staticTextTest } from './page-text.js';
-import { captureText, shownPieces } from './shapes.js';
+import { captureText, outlineOf } from './shapes.js';
 
 const PRINTING = new Set(['check', 'run', 'wait-for', 'pass', 'fail', 'print']);
 
@@ -40,7 +40,7 @@ export class Evidence {
       const mayBe = print.parts.some(
         ({ text }) => text?.includes('TEST COMPLETE') || text?.includes('successfullyParsed'),
       );
-      if (mayBe && isBoilerplate(shownPieces(print).join('?'))) print.isQuiet = true;
+      if (mayBe && isBoilerplate(outlineOf(print))) print.isQuiet = true;
     }
     this.printsBySite = groupBy(trace.prints, ({ site }) => site);
     if (baseline) {

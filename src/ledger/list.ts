@@ -2,7 +2,8 @@ import type { Site } from '../analyse/site.js';
 import { decline } from '../analyse/script.js';
 import type { Print } from '../trace/model.js';
 import { exceptionIn, showsFailure, textOf, type Evidence } from './evidence.js';
-import { placesOf, type Mark, type Marks } from './marks.js';
+import { placesOf } from './call-runs.js';
+import type { Mark, Marks } from './marks.js';
 import type { Claim } from './match.js';
 import { captureParts, captureText, isAnchored, isHtml, shownPieces } from './shapes.js';
 

@@ -6,11 +6,12 @@ import { append } from '../model/collections.js';
 import { collapseSpaces } from '../read/html-text.js';
 import { follows, precedes } from '../trace/memory.js';
 import type { Place, Print, Thread } from '../trace/model.js';
-import { labelsOfRuns, type CallLabels } from './call-labels.js';
+import type { CallLabels } from './call-labels.js';
+import { CallRuns, placesOf } from './call-runs.js';
 import type { Control, Region } from './control.js';
 import type { Evidence } from './evidence.js';
 import { repeats } from './match.js';
-import { isAnchored, shownPieces } from './shapes.js';
+import { isAnchored, outlineOf, shownPieces } from './shapes.js';
 
 /** A place that adds to the page's list each time that it runs. */
 export type Mark = { node: t.Node; script: Script; site?: Site } & (
@@ -27,9 +28,6 @@ export type Mark = { node: t.Node; script: Script; site?: Site } & (
   | { kind: 'argument' }
 );
 
-/** How the runs of a call can be listed: by one label, by one each, or not at all. */
-type Labelling = 'alike' | CallLabels | undefined;
-
 /** Chooses the places that add to the list. */
 export class Marks {
   readonly byNode = new Map<t.Node, Mark>();
@@ -39,9 +37,8 @@ export class Marks {
   readonly vouched = new Map<Print, Mark>();
   private readonly textsBySite = new Map<Site, Set<string>>();
   private readonly labels = new Set<string>();
-  private readonly labellings = new Map<t.Node, Labelling>();
-  private interrupted: Set<Print> | undefined;
-  private firstPrints: Map<t.Node, Map<Place, Print>> | undefined;
+  private readonly listedCalls = new Map<Mark, Set<Place | undefined>>();
+  private readonly calls: CallRuns;
 
   /** @param isFixed whether a script's new form is settled already, as a shared helper's is */
   constructor(
@@ -49,7 +46,9 @@ export class Marks {
     private readonly isFixed: (script: Script) => boolean,
     /** A page can tell the runs of its own calls from the baseline, but not those inside a helper. */
     private readonly marksCalls: boolean,
-  ) {}
+  ) {
+    this.calls = new CallRuns(evidence);
+  }
 
   of(site: Site): Mark | undefined {
     return this.byNode.get(site.node);
@@ -85,18 +84,16 @@ export class Marks {
     }
   }
 
-  private readonly listedCalls = new Map<Mark, Set<Place | undefined>>();
-
   /** Makes sure that the list shows each run of the region, and that none of its alternatives ran in its place. */
   witness(region: Region, alternatives: Region[]): void {
     const { evidence } = this;
-    const visible = region.prints.filter((print) => print.isQuiet !== true && textOf(print).trim() !== '');
+    const visible = region.prints.filter((print) => print.isQuiet !== true && outlineOf(print).trim() !== '');
     const ran = visible.filter((print) => evidence.mayHaveRun(print));
     const isTelling = (print: Print): boolean =>
       print.isQuiet === false && isAnchored(shownPieces(print)) && isUnconditional(print, region);
-    const common = new Set(alternatives.flatMap(({ prints }) => prints.map(textOf)));
+    const common = new Set(alternatives.flatMap(({ prints }) => prints.map(outlineOf)));
     const candidates = visible.filter(isTelling);
-    const distinct = candidates.filter((print) => !common.has(textOf(print)));
+    const distinct = candidates.filter((print) => !common.has(outlineOf(print)));
     const telling = distinct.length > 0 ? distinct : candidates;
     const needed = region.isInterruptible
       ? [ran.at(-1) ?? visible.at(-1), visible.find((print) => !evidence.mayHaveRun(print) && evidence.baseline)]
@@ -138,11 +135,11 @@ export class Marks {
       for (const print of region.prints.filter(({ site }) => this.of(site))) {
         regionOf.set(print, region);
         if (repeats(print) || evidence.claimsOf(print).length === 0)
-          open.set(textOf(print), (open.get(textOf(print)) ?? new Set<Region>()).add(region));
+          open.set(outlineOf(print), (open.get(outlineOf(print)) ?? new Set<Region>()).add(region));
       }
     }
     evidence.claims.forEach(({ print }, index) => {
-      const others = regionOf.has(print) ? open.get(textOf(print)) : undefined;
+      const others = regionOf.has(print) ? open.get(outlineOf(print)) : undefined;
       if (!others || (others.size === 1 && others.has(regionOf.get(print)!))) return;
       for (const neighbour of [evidence.claims[index - 1], evidence.claims[index + 1]]) {
         if (neighbour && regionOf.get(neighbour.print) !== regionOf.get(print)) this.mark(neighbour.print);
@@ -190,7 +187,7 @@ export class Marks {
   private mark(print: Print, region?: Region): Mark | undefined {
     const { site } = print;
     const existing = this.of(site) ?? this.standIns.get(print)?.[0];
-    const texts = this.textsBySite.get(site) ?? new Set(this.evidence.printsOf(site).map(textOf));
+    const texts = this.textsBySite.get(site) ?? new Set(this.evidence.printsOf(site).map(outlineOf));
     this.textsBySite.set(site, texts);
     const call = existing && (existing.kind !== 'label' || texts.size === 1) ? undefined : this.callOf(print, region);
     if (call) return this.byNode.get(call.node) ?? this.markCall(call, region);
@@ -238,67 +235,20 @@ export class Marks {
         statementOf(place.node) !== undefined &&
         !this.isFixed(place.script) &&
         !region?.isInterruptible &&
-        this.runsOf(place.node).get(place) === print &&
-        this.labellingOf(place.node) !== undefined,
+        this.calls.runsOf(place.node).get(place) === print &&
+        this.calls.labellingOf(place.node) !== undefined,
     );
-  }
-
-  private labellingOf(call: t.Node): Labelling {
-    if (this.labellings.has(call)) return this.labellings.get(call);
-    const runs = [...this.runsOf(call)];
-    const [place, print] = runs[0]!;
-    const startsItsRun = ([run, first]: [Place, Print]): boolean =>
-      first.guard === run.guard &&
-      first.thread === run.thread &&
-      !this.evidence.isContested(first) &&
-      !this.followsCallback(first);
-    // Otherwise one run could take the place of another, and the list would be the same.
-    const needOneLabel =
-      runs.every(([{ thread, guard }]) => thread === place.thread && guard === place.guard) ||
-      runs.every(([, first]) => textOf(first) === textOf(print));
-    let labelling: Labelling;
-    if (runs.length === this.evidence.trace.decisions.get(call) && runs.every(startsItsRun))
-      labelling = needOneLabel ? 'alike' : labelsOfRuns(call as t.CallExpression, [...this.runsOf(call).keys()]);
-    this.labellings.set(call, labelling);
-    return labelling;
-  }
-
-  /** Whether the line before the print's comes from a callback, which the call around the print may have set off. */
-  private followsCallback(print: Print): boolean {
-    this.interrupted ??= new Set(
-      this.evidence.claims.flatMap(({ print: after }, index, claims) => {
-        const before = claims[index - 1]?.print;
-        return before && !before.thread.isAsync && !precedes(before.thread, before.at, after.thread) ? [after] : [];
-      }),
-    );
-    return this.interrupted.has(print);
-  }
-
-  /** The first print of each run of a call. */
-  private runsOf(call: t.Node): Map<Place, Print> {
-    if (!this.firstPrints) {
-      this.firstPrints = new Map();
-      for (const print of this.evidence.prints) {
-        if (print.isQuiet !== false || shownPieces(print).join('').trim() === '') continue;
-        for (const place of placesOf(print)) {
-          const runs = this.firstPrints.get(place.node) ?? this.firstPrints.set(place.node, new Map()).get(place.node)!;
-          if (runs.has(place)) break;
-          runs.set(place, print);
-        }
-      }
-    }
-    return this.firstPrints.get(call) ?? new Map();
   }
 
   private markCall({ node, script }: Place, region: Region | undefined): Mark {
     const name = lastName((node as t.CallExpression).callee) ?? '';
-    const labelling = this.labellingOf(node)!;
+    const labelling = this.calls.labellingOf(node)!;
     const mark = this.add(
       labelling === 'alike'
         ? { kind: 'label', label: this.labelFor(region, [name, sourceOf(script, node)]), node, script }
         : { kind: 'call', ...labelling, node, script },
     );
-    for (const print of this.runsOf(node).values()) append(this.standIns, print, mark);
+    for (const print of this.calls.runsOf(node).values()) append(this.standIns, print, mark);
     return mark;
   }
 
@@ -329,10 +279,6 @@ function showsEventIsLate(message: Print, { thread, site }: Print): boolean {
   );
 }
 
-function textOf(print: Print): string {
-  return shownPieces(print).join('?');
-}
-
 function shownGaps({ parts }: Print): t.Node[] {
   return [...new Set(parts.flatMap(({ gap }) => gap ?? []))];
 }
@@ -340,13 +286,6 @@ function shownGaps({ parts }: Print): t.Node[] {
 function namesOf({ fn, via }: Thread): string[] {
   const own = fn && 'id' in fn && fn.id?.type === 'Identifier' ? [fn.id.name] : [];
   return [...own, ...(/^(callback|then|await|setTimeout|event|script|frame|poll|catch)$/.test(via) ? [] : [via])];
-}
-
-/** From the innermost. */
-export function placesOf({ place }: Print): Place[] {
-  const places: Place[] = [];
-  for (let outer = place; outer; outer = outer.parent) places.push(outer);
-  return places;
 }
 
 /** Whether no choice of the page's own, which the source does not tell, lies between the region and the print. */

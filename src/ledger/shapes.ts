@@ -25,6 +25,11 @@ export function shownPieces(print: Print): string[] {
   return (print.shown ??= piecesOf(print));
 }
 
+/** The same as one text, with a `?` for each unknown part. */
+export function outlineOf(print: Print): string {
+  return shownPieces(print).join('?');
+}
+
 function piecesOf(print: Print, dialect?: Dialect): string[] {
   // The oldest harness quotes a string in its own way.
   const text = joined(
@@ -69,7 +74,7 @@ export function isAnchored(shape: Shape): boolean {
 /** Whether the print starts a line with FAIL, as a verdict or through the page's own logger. */
 export function printsFailure(print: Print): boolean {
   if (print.site.kind !== 'print') return print.site.kind === 'fail';
-  return print.parts.some(({ text }) => text?.includes('FAIL')) && /^\s*FAIL/m.test(shownPieces(print).join('?'));
+  return print.parts.some(({ text }) => text?.includes('FAIL')) && /^\s*FAIL/m.test(outlineOf(print));
 }
 
 /** The text of each of a print's parts, given all that it printed. Undefined where they cannot be told apart. */

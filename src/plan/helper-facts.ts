@@ -3,7 +3,8 @@ import { decline, type Script } from '../analyse/script.js';
 import { withArms } from '../analyse/site.js';
 import type { Account } from '../ledger/account.js';
 import { showsFailure } from '../ledger/evidence.js';
-import { placesOf, type Mark } from '../ledger/marks.js';
+import { placesOf } from '../ledger/call-runs.js';
+import type { Mark } from '../ledger/marks.js';
 import type { Place, Print } from '../trace/model.js';
 
 /** What a shared helper's new form takes for granted of a value that its pages pass. */

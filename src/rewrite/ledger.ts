@@ -49,10 +49,15 @@ class Lines {
 export function ledgerOf(parts: Part[], newTextOf: (file: SourceFile) => string, hasBaseline: boolean): Ledger {
   const ledger: Ledger = { hasBaseline, rows: [], pairs: [], pins: [] };
   const oldLines = new Map<SourceFile, Lines>();
+  // A site in a loop has a row for each round, and they share its span.
+  const oldSpans = new Map<Located['node'], Span>();
   const oldSpan = ({ node, script }: Located): Span => {
+    if (oldSpans.has(node)) return oldSpans.get(node)!;
     const { file } = script;
     const lines = oldLines.get(file) ?? oldLines.set(file, new Lines(file.path, file.text)).get(file)!;
-    return lines.spanOf(fileOffset(script, node.start!), fileOffset(script, node.end!, 'end'));
+    const span = lines.spanOf(fileOffset(script, node.start!), fileOffset(script, node.end!, 'end'));
+    oldSpans.set(node, span);
+    return span;
   };
   const paired = new Set<string>();
   for (const part of parts) {

@@ -1,0 +1,72 @@
+import type * as t from '@babel/types';
+import { precedes } from '../trace/memory.js';
+import type { Place, Print } from '../trace/model.js';
+import { labelsOfRuns, type CallLabels } from './call-labels.js';
+import type { Evidence } from './evidence.js';
+import { outlineOf, shownPieces } from './shapes.js';
+
+/** How the runs of a call can be listed: by one label, by one each, or not at all. */
+type Labelling = 'alike' | CallLabels | undefined;
+
+/** Finds out whether the baseline shows each run of a call, so that the call can be listed in place of its lines. */
+export class CallRuns {
+  private readonly labellings = new Map<t.Node, Labelling>();
+  private interrupted: Set<Print> | undefined;
+  private firstPrints: Map<t.Node, Map<Place, Print>> | undefined;
+
+  constructor(private readonly evidence: Evidence) {}
+
+  labellingOf(call: t.Node): Labelling {
+    if (this.labellings.has(call)) return this.labellings.get(call);
+    const runs = [...this.runsOf(call)];
+    const [place, print] = runs[0]!;
+    const startsItsRun = ([run, first]: [Place, Print]): boolean =>
+      first.guard === run.guard &&
+      first.thread === run.thread &&
+      !this.evidence.isContested(first) &&
+      !this.followsCallback(first);
+    // Otherwise one run could take the place of another, and the list would be the same.
+    const needOneLabel =
+      runs.every(([{ thread, guard }]) => thread === place.thread && guard === place.guard) ||
+      runs.every(([, first]) => outlineOf(first) === outlineOf(print));
+    let labelling: Labelling;
+    if (runs.length === this.evidence.trace.decisions.get(call) && runs.every(startsItsRun))
+      labelling = needOneLabel ? 'alike' : labelsOfRuns(call as t.CallExpression, [...this.runsOf(call).keys()]);
+    this.labellings.set(call, labelling);
+    return labelling;
+  }
+
+  /** Whether the line before the print's comes from a callback, which the call around the print may have set off. */
+  private followsCallback(print: Print): boolean {
+    this.interrupted ??= new Set(
+      this.evidence.claims.flatMap(({ print: after }, index, claims) => {
+        const before = claims[index - 1]?.print;
+        return before && !before.thread.isAsync && !precedes(before.thread, before.at, after.thread) ? [after] : [];
+      }),
+    );
+    return this.interrupted.has(print);
+  }
+
+  /** The first print of each run of a call. */
+  runsOf(call: t.Node): Map<Place, Print> {
+    if (!this.firstPrints) {
+      this.firstPrints = new Map();
+      for (const print of this.evidence.prints) {
+        if (print.isQuiet !== false || shownPieces(print).join('').trim() === '') continue;
+        for (const place of placesOf(print)) {
+          const runs = this.firstPrints.get(place.node) ?? this.firstPrints.set(place.node, new Map()).get(place.node)!;
+          if (runs.has(place)) break;
+          runs.set(place, print);
+        }
+      }
+    }
+    return this.firstPrints.get(call) ?? new Map();
+  }
+}
+
+/** The calls and rounds that lead to a print, from the innermost. */
+export function placesOf({ place }: Print): Place[] {
+  const places: Place[] = [];
+  for (let outer = place; outer; outer = outer.parent) places.push(outer);
+  return places;
+}
