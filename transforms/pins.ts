@@ -4,7 +4,8 @@ import { sourceOf } from '../src/analyse/script.js';
 import { subjectOf, type Site } from '../src/analyse/site.js';
 import { buildsString, gapsOf, templateOf } from '../src/analyse/template.js';
 import type { Draft, Rule, ScriptDraft } from '../src/edit/draft.js';
-import { indentRest } from '../src/edit/style.js';
+import { indentRest, type Style } from '../src/edit/style.js';
+import type { Pinned } from '../src/ledger/account.js';
 import { LABEL_SEPARATOR } from '../src/ledger/call-labels.js';
 import type { FlowPin } from '../src/ledger/flow-pins.js';
 import { mayHoldMarkup } from '../src/ledger/list.js';
@@ -99,11 +100,9 @@ function assertPinned(check: CheckCall, site: Site): string[] {
   const note = (text: string): string => draft.note(pinned, { node: site.node, script: site.fn.script }, text);
   if ('whole' in pinned) {
     const message = expressionAt(script, site.args[0]!);
-    const [start, end] = pinned.openEnds;
-    const trim = start && end ? 'trim' : start ? 'trimStart' : end ? 'trimEnd' : undefined;
-    const text =
-      (check.isAlways(message, 'string') ? operand(message) : `String(${message.text})`) + (trim ? `.${trim}()` : '');
-    const lines = (trim ? pinned.whole[trim]() : pinned.whole).split('\n');
+    const [trim, expected] = trimming(pinned, script.style);
+    const text = (check.isAlways(message, 'string') ? operand(message) : `String(${message.text})`) + trim;
+    const lines = expected.split('\n');
     if (lines.length === 1) return [note(check.assert('assert_equals', text, script.style.quoteAscii(lines[0]!)))];
     const list = indentRest(script.style.adapt(script.style.list(lines)), script.indentAt(site.node.start!));
     return [note(check.assert('assert_array_equals', `${text}.split(${script.style.quote('\n')})`, list))];
@@ -220,4 +219,18 @@ function unwrapped(script: ScriptDraft, choice: t.IfStatement): string {
     .text(range)
     .trim()
     .replaceAll(`\n${script.indentAt(choice.start!)}${extra}`, `\n${script.indentAt(choice.start!)}`);
+}
+
+/** The call that drops what the baseline cannot show at the ends of a text, and the text without that. */
+function trimming(
+  { whole, openEnds: [start, end] }: Extract<Pinned, { whole: string }>,
+  style: Style,
+): [call: string, text: string] {
+  if (!start && !end) return ['', whole];
+  if (start !== 'blank lines' && end !== 'blank lines') {
+    const method = start && end ? 'trim' : start ? 'trimStart' : 'trimEnd';
+    return [`.${method}()`, whole[method]()];
+  }
+  const blankLines = start && end ? /^\s*\n|\n\s*$/g : start ? /^\s*\n/ : /\n\s*$/;
+  return [`.replace(${blankLines}, ${style.quote('')})`, whole.replace(blankLines, '')];
 }

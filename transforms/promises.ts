@@ -3,11 +3,11 @@ import { callTaking, isFunction, propertyName } from '../src/analyse/ast.js';
 import type { Draft, Rule, ScriptDraft } from '../src/edit/draft.js';
 import { indentRest } from '../src/edit/style.js';
 import type { PromiseDriver } from '../src/plan/promise-driver.js';
-import { blockOf, finalName, finalStatements } from './final-checks.js';
+import { blockOf, finalName, finalStatements, listEnding } from './final-checks.js';
 
 /** Hands the promise that the old test waited for to promise_test. */
 export const promiseTests: Rule = (draft) => {
-  const { lifecycle, sites, hasFinalChecks } = draft.plan;
+  const { lifecycle, sites, hasFinalChecks, endingEntry } = draft.plan;
   const { driver, test } = lifecycle;
   if (!driver) return;
   const script = draft.of(driver.script);
@@ -17,11 +17,14 @@ export const promiseTests: Rule = (draft) => {
   else if (driver.shape === 'module') wrapModule(script, driver, parameter);
   else wrapFunction(draft, driver, needsTest ? test : undefined);
   // One promise_test starts when the one before it is over.
-  if (hasFinalChecks) {
+  if (hasFinalChecks || lifecycle.awaitsRejections) {
     const before = draft.epilogue;
     const waits = lifecycle.linger === 'load' ? [`await new Promise(${draft.need('after_load')});`] : [];
-    draft.epilogue = (style) =>
-      `${before ? `${before(style)}\n` : ''}promise_test(async () => ${blockOf([...waits, ...finalStatements(draft, style)])}, ${finalName(draft, style)});`;
+    draft.epilogue = (style) => {
+      const ending = endingEntry ? [`${listEnding(draft, style)};`] : [];
+      const body = blockOf([...ending, ...waits, ...finalStatements(draft, style)]);
+      return `${before ? `${before(style)}\n` : ''}promise_test(async () => ${body}, ${finalName(draft, style)});`;
+    };
   }
 };
 

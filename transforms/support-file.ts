@@ -82,11 +82,11 @@ function page_lines() {
   return (root?.innerText ?? root?.textContent ?? "").split("\\n").filter(line => line.trim());
 }
 
-// Calls back in a task of its own, once the page has loaded.
+// Calls back once the page has loaded. The second timer lets a rejected promise be reported first.
 function after_load(callback) {
   if (self.document && document.readyState !== "complete")
-    return addEventListener("load", () => step_timeout(callback, 0));
-  step_timeout(callback, 0);
+    return addEventListener("load", () => after_load(callback));
+  step_timeout(() => step_timeout(callback, 0), 0);
 }
 
 // Makes done() wait for what is still under way, and run these assertions first.

@@ -17,7 +17,10 @@ import { planPageText, type PageText } from './page-text.js';
 import { browserGaps, captureText, isAnchored, printsFailure, shownPieces } from './shapes.js';
 
 /** What one site's only run printed: the text of each value of the browser's, or else all of it. */
-export type Pinned = { gaps: Map<t.Node, string> } | { whole: string; openEnds: [start: boolean, end: boolean] };
+export type Pinned = { gaps: Map<t.Node, string> } | { whole: string; openEnds: [start: Slack, end: Slack] };
+
+/** What a pin lets pass at one end of a text. */
+export type Slack = 'blank lines' | 'white space' | undefined;
 
 export interface Circumstances {
   baseline?: Baseline;
@@ -298,9 +301,11 @@ function pinnedBy(
   if (texts.every(isPlain) && gaps.every(canRepeat))
     return { gaps: new Map(gaps.map((gap, index) => [gap, texts[index]!])) };
   // A blank line next to the text may be part of it.
-  const openEnds: [boolean, boolean] = [
-    lines[0]!.number > 1 && !evidence.isPrinted(lines[0]!.number - 1),
-    losesTrailingSpaces || !evidence.isPrinted(lines.at(-1)!.number + 1),
+  const pieces = shownPieces(print);
+  const slackAt = (edge: string): Slack => (losesTrailingSpaces || edge.trim() !== '' ? 'white space' : 'blank lines');
+  const openEnds: [Slack, Slack] = [
+    lines[0]!.number > 1 && !evidence.isPrinted(lines[0]!.number - 1) ? slackAt(pieces[0]!) : undefined,
+    losesTrailingSpaces || !evidence.isPrinted(lines.at(-1)!.number + 1) ? slackAt(pieces.at(-1)!) : undefined,
   ];
   return isMessage
     ? { whole: print.site.name === 'debug' ? printed : printed.slice('PASS '.length), openEnds }

@@ -111,7 +111,7 @@ export class Marks {
   /** Lists the lines on either side of a callback's, which it could otherwise move past. */
   anchorOrder(control: Control): void {
     const { claims } = this.evidence;
-    for (let index = 1; index < claims.length; index++) {
+    for (let index = 1, heldUntil = 0; index < claims.length; index++) {
       const [before, after] = [claims[index - 1]!.print, claims[index]!.print];
       if (before.thread === after.thread) continue;
       const showsDelay = showsEventIsLate(before, after);
@@ -122,8 +122,21 @@ export class Marks {
       }
       // A callback that the other starts, or sets off, runs in the midst of it.
       if (second && (!first || isAncestor(first, second))) this.mark(before);
-      if (first && (!second || isAncestor(second, first))) this.mark(after);
+      if (!first || (second && !isAncestor(second, first)) || this.mark(after)) continue;
+      if (!first.isAsync && isAncestor(after.thread, first) && index > heldUntil) heldUntil = this.markRestOfRun(index);
     }
+  }
+
+  /** Lists a later line of the code that a callback interrupted, where a helper prints the next. Returns its index. */
+  private markRestOfRun(start: number): number {
+    const { claims } = this.evidence;
+    const { print: next } = claims[start]!;
+    for (let index = start + 1; index < claims.length; index++) {
+      const { print } = claims[index]!;
+      if (print.thread !== next.thread && print.thread.isAsync) break;
+      if (print.thread === next.thread && this.mark(print)) return index;
+    }
+    return declineInPage(next, 'A callback runs just before a shared helper prints this, and the page cannot tell.');
   }
 
   /** Lists the lines around one that another region could print in its stead, at another place in the text. */

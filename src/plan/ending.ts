@@ -18,14 +18,17 @@ export function planEndingEntry(facts: Facts, { form, linger }: Lifecycle): Endi
   const { account, analysis, baseline } = facts;
   const { list, control, evidence } = account;
   const ending = baseline?.ending;
-  if (!list || !ending || !analysis.document || form === 'sync' || form === 'promise') return undefined;
+  if (!list || !ending || !analysis.document || form === 'sync') return undefined;
+  if (form === 'promise' && linger !== 'load') return undefined;
   const { claims } = evidence;
   const split = partitionPoint(claims, ({ lines }) => lines[0]!.number < ending);
   const finishes = form === 'load' ? [] : account.finishes;
   const isTied = ({ thread, at }: Print): boolean =>
     finishes.length > 0 && finishes.every((finish) => precedes(thread, at, finish.thread));
+  const isMovable = ({ thread }: Print): boolean =>
+    control.openThread(thread) !== undefined || (thread.isAsync && control.isOpen({ guard: thread.guard, thread }));
   const canMove = (claim: Claim | undefined): boolean =>
-    claim !== undefined && control.openThread(claim.print.thread) !== undefined && !isTied(claim.print);
+    claim !== undefined && isMovable(claim.print) && !isTied(claim.print);
   if (!canMove(claims[split - 1]) && !canMove(claims[split])) return undefined;
 
   const index = list.offsets[split] ?? list.entries.length;

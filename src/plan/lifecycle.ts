@@ -5,7 +5,7 @@ import type { Fn } from '../analyse/scan.js';
 import { decline } from '../analyse/script.js';
 import type { Site } from '../analyse/site.js';
 import { follows } from '../trace/memory.js';
-import type { Print, Thread } from '../trace/model.js';
+import type { Print, Route, Thread } from '../trace/model.js';
 import type { Facts } from './facts.js';
 import { findPromiseDriver, type PromiseDriver } from './promise-driver.js';
 import { mentions } from './reach.js';
@@ -27,6 +27,8 @@ export interface Lifecycle {
   finishes: Set<Site>;
   /** What the old page could still print after its finish, or after load: nothing, the rest of the task, or its load handlers. */
   linger: 'none' | 'task' | 'load';
+  /** A promise_test has to be followed by a wait, even where there is nothing to assert after it. */
+  awaitsRejections: boolean;
   /** It may take longer than the harness allows by default. */
   isLong: boolean;
   /** It may load itself again, so a failure in one load must not end the test. */
@@ -57,6 +59,7 @@ export function planLifecycle(facts: Facts): Lifecycle {
     test: hasT ? unusedName(analysis, 'asyncTest') : 't',
     finishes: new Set(form === 'sync' || form === 'load' || form === 'promise' ? [] : allFinishes),
     linger: form === 'helper' ? 'none' : lingerOf(facts, form),
+    awaitsRejections: form === 'promise' && mayRejectUnseen(facts),
     isLong:
       form !== 'sync' &&
       form !== 'load' &&
@@ -148,8 +151,34 @@ function printsLate(facts: Facts): boolean {
   );
 }
 
+/** The prints of callbacks that the finish does not wait for. */
+function stragglersOf(facts: Facts, active = activePrints(facts)): Print[] {
+  const { control, finishes } = facts.account;
+  return active.filter(({ thread }) => {
+    const open = control.openThread(thread);
+    return open !== undefined && !finishes.every((finish) => follows(finish.thread, (other) => other === open));
+  });
+}
+
+/** Whether a helper's check can fail in a promise that nothing waits for, which is reported only in a later task. */
+function mayRejectUnseen(facts: Facts): boolean {
+  if (facts.helpers.size === 0) return false;
+  const { prints } = facts.account.evidence.trace;
+  const finishing = new Set(prints.filter(({ site }) => site.kind === 'finish').map(({ route }) => route));
+  const isWaitedFor = (route: Route): boolean => {
+    const onward = new Set([route]);
+    for (const { next } of onward) for (const outer of next) onward.add(outer);
+    return [...onward].some((outer) => finishing.has(outer));
+  };
+  return stragglersOf(facts).some(
+    ({ site, thread, route }) =>
+      site.fn.script.helper && /^(then|catch|finally|await)$/.test(thread.via) && !isWaitedFor(route),
+  );
+}
+
 function lingerOf(facts: Facts, form: Form): Lifecycle['linger'] {
   const { account, hasFinalChecks } = facts;
+  if (mayRejectUnseen(facts)) return 'load';
   const active = activePrints(facts);
   if (form === 'load') {
     // A load handler that is added late, or a timer that it starts, comes after the listener that ends the test.
@@ -161,11 +190,7 @@ function lingerOf(facts: Facts, form: Form): Lifecycle['linger'] {
   const isOnLoad = (thread: Thread): boolean => thread.via === 'window load';
   const isBeforeLoad = account.finishes.some(({ thread }) => !follows(thread, isOnLoad));
   if (isBeforeLoad && active.some(({ thread }) => follows(thread, isOnLoad))) return 'load';
-  const mayComeLater = ({ thread }: Print): boolean => {
-    const open = account.control.openThread(thread);
-    return open !== undefined && !account.finishes.every((finish) => follows(finish.thread, (other) => other === open));
-  };
-  const stragglers = active.filter(mayComeLater);
+  const stragglers = stragglersOf(facts, active);
   const waitsForLoader = ({ thread }: Print): boolean =>
     follows(thread, ({ via }) => /^(frame|(window )?load)$/.test(via));
   if (!account.finishes.every(waitsForLoader) && stragglers.length > 0 && mayLoadSlowly(facts.analysis)) return 'load';

@@ -9,6 +9,8 @@ import { copyOf } from './fixture-tree.js';
 // Each page of fixtures/cases/regress tests a made-up feature, which breaks where `window.REGRESSED` is set.
 // Its old text then leaves the baseline, often with no FAIL in it.
 
+const ENDS_IN_REJECTION = new Set(['no-baseline-loose-promise.html']);
+
 const root = copyOf('cases');
 const { pages } = await migratePaths({ paths: [path.join(root, 'regress')], verify: false, jobs: 1 });
 
@@ -33,10 +35,11 @@ const [runSound, runRegressed] = [await openTab(false), await openTab(true)];
 describe('in a browser, the migration of', () => {
   test.each(pages.map((page) => [path.basename(page.path), page]))(
     '%s fails only under its regression, and cleans up',
-    async (_name, page) => {
+    async (name, page) => {
       expect(page.status).toBe('completed');
       expect(await runSound(page.path)).toEqual({ failures: [], stored: 0 });
-      expect(await runRegressed(page.path)).toEqual({ failures: expect.arrayContaining(['Fail']), stored: 0 });
+      const status = ENDS_IN_REJECTION.has(name) ? 'Error' : 'Fail';
+      expect(await runRegressed(page.path)).toEqual({ failures: expect.arrayContaining([status]), stored: 0 });
     },
   );
 });
