@@ -150,16 +150,14 @@ export const callMarks: Rule = (draft) => {
     if (mark.site) continue;
     const script = draft.of(mark.script);
     const asserter = new Asserter(draft, script, mark.script.frame ? 'parent.' : '');
-    const statement = statementOf(mark.node)!;
+    const entry = (): string => `${draft.note(mark, mark, addToList(asserter, mark)[0]!)};`;
     if (mark.kind === 'argument')
       script.replace(mark.node, () =>
         draft.note(mark, mark, asserter.call('log_text', expressionAt(script, mark.node))),
       );
-    else
-      script.replaceStatement(statement, () => [
-        `${draft.note(mark, mark, addToList(asserter, mark)[0]!)};`,
-        script.text(statement),
-      ]);
+    else if (mark.kind === 'label' && mark.isAfter)
+      script.replaceStatement(mark.node as t.Statement, () => [script.text(mark.node).replace(/;?$/, ';'), entry()]);
+    else script.replaceStatement(statementOf(mark.node)!, () => [entry(), script.text(statementOf(mark.node)!)]);
   }
 };
 

@@ -13,6 +13,7 @@ import { pinFlow, type FlowPin } from './flow-pins.js';
 import { isNearFailure, mayHoldMarkup, readList, type List } from './list.js';
 import type { Claim } from './match.js';
 import { Marks, type Mark } from './marks.js';
+import { anchorLookAlikes, anchorOrder } from './order.js';
 import { planPageText, type PageText } from './page-text.js';
 import { browserGaps, captureText, isAnchored, printsFailure, shownPieces } from './shapes.js';
 
@@ -200,8 +201,8 @@ export class Account {
         region,
         region.guard?.kind === 'arm' ? region.guard.others.flatMap((arm) => byGuard.get(arm) ?? []) : [],
       );
-    marks.anchorOrder(control);
-    marks.anchorLookAlikes(regions);
+    anchorOrder(marks, evidence, control);
+    anchorLookAlikes(marks, evidence, regions);
     if (marks.byNode.size > 0) marks.mergeRivals();
     for (const site of this.pinned.keys()) {
       if (marks.of(site)?.kind === 'text') this.pinned.delete(site);

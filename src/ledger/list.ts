@@ -63,7 +63,8 @@ export function readList(marks: Marks, evidence: Evidence, mustShare: boolean): 
     list.offsets.push(list.entries.length);
     if (claim.failed && claim.print.site.kind === 'run') continue;
     const own = marks.of(claim.print.site);
-    for (const mark of [...(marks.standIns.get(claim.print) ?? []), ...(own ? [own] : [])]) {
+    const [before = [], after = []] = [marks.standIns.get(claim.print), marks.followers.get(claim.print)];
+    for (const mark of [...before, ...(own ? [own] : []), ...after]) {
       if (mark.kind !== 'label' && mark.kind !== 'call' && isNearFailure(evidence, index)) return undefined;
       const [entries, start] = [entriesOf(mark, claim), claim.lines[0]!.number];
       const lines = isShared ? entries.flatMap((entry) => entry.trim() && entry.split('\n')) : entries;

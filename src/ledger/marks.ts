@@ -4,18 +4,17 @@ import { decline, sourceOf, type Script } from '../analyse/script.js';
 import { subjectOf, type Site } from '../analyse/site.js';
 import { append } from '../model/collections.js';
 import { collapseSpaces } from '../read/html-text.js';
-import { follows, precedes } from '../trace/memory.js';
 import type { Place, Print, Thread } from '../trace/model.js';
+import { CallEnds } from './call-ends.js';
 import type { CallLabels } from './call-labels.js';
 import { CallRuns, placesOf } from './call-runs.js';
-import type { Control, Region } from './control.js';
+import type { Region } from './control.js';
 import type { Evidence } from './evidence.js';
-import { repeats } from './match.js';
 import { isAnchored, outlineOf, shownPieces } from './shapes.js';
 
 /** A place that adds to the page's list each time that it runs. */
 export type Mark = { node: t.Node; script: Script; site?: Site } & (
-  | { kind: 'label'; label: string }
+  | { kind: 'label'; label: string; isAfter?: true }
   /** A label that a call makes of its arguments. */
   | ({ kind: 'call' } & CallLabels)
   /** What the site printed. */
@@ -28,17 +27,22 @@ export type Mark = { node: t.Node; script: Script; site?: Site } & (
   | { kind: 'argument' }
 );
 
+const MAX_LABEL = 80;
+
 /** Chooses the places that add to the list. */
 export class Marks {
   readonly byNode = new Map<t.Node, Mark>();
   /** For a mark on a call or an argument: the prints whose lines stand for its runs. */
   readonly standIns = new Map<Print, Mark[]>();
+  /** For a mark after a call: the prints whose lines come last in its runs. */
+  readonly followers = new Map<Print, Mark[]>();
   /** What vouches for each print that needs it. */
   readonly vouched = new Map<Print, Mark>();
   private readonly textsBySite = new Map<Site, Set<string>>();
   private readonly labels = new Set<string>();
   private readonly listedCalls = new Map<Mark, Set<Place | undefined>>();
   private readonly calls: CallRuns;
+  private ends: CallEnds | undefined;
 
   /** @param isFixed whether a script's new form is settled already, as a shared helper's is */
   constructor(
@@ -108,56 +112,27 @@ export class Marks {
     for (const print of marks[0] ? region.prints : []) if (!this.vouched.has(print)) this.vouched.set(print, marks[0]!);
   }
 
-  /** Lists the lines on either side of a callback's, which it could otherwise move past. */
-  anchorOrder(control: Control): void {
-    const { claims } = this.evidence;
-    for (let index = 1, heldUntil = 0; index < claims.length; index++) {
-      const [before, after] = [claims[index - 1]!.print, claims[index]!.print];
-      if (before.thread === after.thread) continue;
-      const showsDelay = showsEventIsLate(before, after);
-      if (!showsDelay && precedes(before.thread, before.at, after.thread)) continue;
-      const [first, second] = [control.openThread(before.thread), control.openThread(after.thread)];
-      if (showsDelay || (!first && !second && control.mayOvertake(after, before))) {
-        for (const print of [before, after]) this.vouched.set(print, this.mark(print) ?? declineUnseen(print));
-      }
-      // A callback that the other starts, or sets off, runs in the midst of it.
-      if (second && (!first || isAncestor(first, second))) this.mark(before);
-      if (!first || (second && !isAncestor(second, first)) || this.mark(after)) continue;
-      if (!first.isAsync && isAncestor(after.thread, first) && index > heldUntil) heldUntil = this.markRestOfRun(index);
-    }
+  /** Lists the return of a call of the page's that leads to the print. Returns whether the baseline shows one. */
+  markAfter(print: Print): boolean {
+    return placesOf(print).some((place) => this.isOwnCall(place, print) && this.markReturn(place));
   }
 
-  /** Lists a later line of the code that a callback interrupted, where a helper prints the next. Returns its index. */
-  private markRestOfRun(start: number): number {
-    const { claims } = this.evidence;
-    const { print: next } = claims[start]!;
-    for (let index = start + 1; index < claims.length; index++) {
-      const { print } = claims[index]!;
-      if (print.thread !== next.thread && print.thread.isAsync) break;
-      if (print.thread === next.thread && this.mark(print)) return index;
+  private markReturn({ node: call, script }: Place): boolean {
+    const node = statementOf(call)!;
+    if (this.byNode.has(node)) return true;
+    const lasts = (this.ends ??= new CallEnds(this.evidence)).of(call);
+    if (!lasts) return false;
+    const source = collapseSpaces(sourceOf(script, call));
+    const label = `after ${source.length <= MAX_LABEL ? source : (lastName((call as t.CallExpression).callee) ?? 'the call')}`;
+    const mark = this.add({ kind: 'label', label, isAfter: true, node, script });
+    // A call ends after the calls inside it.
+    const depthOf = (last: Print, { node }: Mark): number =>
+      placesOf(last).findIndex((place) => statementOf(place.node) === node);
+    for (const last of lasts) {
+      append(this.followers, last, mark);
+      this.followers.get(last)!.sort((a, b) => depthOf(last, a) - depthOf(last, b));
     }
-    return declineInPage(next, 'A callback runs just before a shared helper prints this, and the page cannot tell.');
-  }
-
-  /** Lists the lines around one that another region could print in its stead, at another place in the text. */
-  anchorLookAlikes(regions: Region[]): void {
-    const { evidence } = this;
-    const open = new Map<string, Set<Region>>();
-    const regionOf = new Map<Print, Region>();
-    for (const region of regions.length > 1 ? regions : []) {
-      for (const print of region.prints.filter(({ site }) => this.of(site))) {
-        regionOf.set(print, region);
-        if (repeats(print) || evidence.claimsOf(print).length === 0)
-          open.set(outlineOf(print), (open.get(outlineOf(print)) ?? new Set<Region>()).add(region));
-      }
-    }
-    evidence.claims.forEach(({ print }, index) => {
-      const others = regionOf.has(print) ? open.get(outlineOf(print)) : undefined;
-      if (!others || (others.size === 1 && others.has(regionOf.get(print)!))) return;
-      for (const neighbour of [evidence.claims[index - 1], evidence.claims[index + 1]]) {
-        if (neighbour && regionOf.get(neighbour.print) !== regionOf.get(print)) this.mark(neighbour.print);
-      }
-    });
+    return true;
   }
 
   /** Where two sites may have printed a line, both list it, and list it alike. */
@@ -197,7 +172,8 @@ export class Marks {
     return !this.isFixed(print.site.fn.script) || this.callOf(print, region) !== undefined;
   }
 
-  private mark(print: Print, region?: Region): Mark | undefined {
+  /** Undefined where only a shared helper could list the print. */
+  mark(print: Print, region?: Region): Mark | undefined {
     const { site } = print;
     const existing = this.of(site) ?? this.standIns.get(print)?.[0];
     const texts = this.textsBySite.get(site) ?? new Set(this.evidence.printsOf(site).map(outlineOf));
@@ -239,17 +215,24 @@ export class Marks {
   private callOf(print: Print, region: Region | undefined): Place | undefined {
     return placesOf(print).findLast(
       (place) =>
-        this.marksCalls &&
-        place.callee !== undefined &&
-        place.thread === print.thread &&
-        place.node !== place.thread.node &&
-        place.node.type === 'CallExpression' &&
-        !/^(forEach|map)$/.test(lastName(place.node.callee) ?? '') &&
-        statementOf(place.node) !== undefined &&
-        !this.isFixed(place.script) &&
+        this.isOwnCall(place, print) &&
         !region?.isInterruptible &&
         this.calls.runsOf(place.node).get(place) === print &&
         this.calls.labellingOf(place.node) !== undefined,
+    );
+  }
+
+  /** Whether the place is a statement of the page's that calls a function, in the same run as the print. */
+  private isOwnCall({ callee, thread, node, script }: Place, print: Print): boolean {
+    return (
+      this.marksCalls &&
+      callee !== undefined &&
+      thread === print.thread &&
+      node !== thread.node &&
+      node.type === 'CallExpression' &&
+      !/^(forEach|map)$/.test(lastName(node.callee) ?? '') &&
+      statementOf(node) !== undefined &&
+      !this.isFixed(script)
     );
   }
 
@@ -270,7 +253,7 @@ export class Marks {
     const names = [...(thread ? namesOf(thread) : []), ...fallbacks]
       .map((name) => collapseSpaces(name))
       .filter((name) => name !== '');
-    const short = names.filter((name) => name.length <= 80);
+    const short = names.filter((name) => name.length <= MAX_LABEL);
     let label = short.find((name) => !this.labels.has(name));
     for (let count = 2; label === undefined; count++) {
       const numbered = `${short[0] ?? 'check'} ${count}`;
@@ -278,18 +261,6 @@ export class Marks {
     }
     return label;
   }
-}
-
-/** A message between listening for an event and its coming is there to show that it does not come at once. */
-function showsEventIsLate(message: Print, { thread, site }: Print): boolean {
-  return (
-    thread.isEvent === true &&
-    thread.parent === message.thread &&
-    thread.startedAt < message.at &&
-    (message.site.kind === 'print' || message.site.kind === 'pass') &&
-    !message.site.fn.script.helper &&
-    !site.fn.script.helper
-  );
 }
 
 function shownGaps({ parts }: Print): t.Node[] {
@@ -312,15 +283,11 @@ function isUnconditional(print: Print, region: Region): boolean {
   return true;
 }
 
-function isAncestor(outer: Thread, inner: Thread): boolean {
-  return follows(inner.parent, (thread) => thread === outer);
-}
-
-function declineUnseen(print: Print): never {
+export function declineUnseen(print: Print): never {
   return declineInPage(print, 'The browser decides whether a shared helper prints this, and the page cannot tell.');
 }
 
-function declineInPage(print: Print, message: string): never {
+export function declineInPage(print: Print, message: string): never {
   const { node, script } = placesOf(print).find((place) => !place.script.helper) ?? {
     node: print.site.node,
     script: print.site.fn.script,

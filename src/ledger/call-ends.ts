@@ -1,0 +1,50 @@
+import type * as t from '@babel/types';
+import { runsAny } from '../analyse/ast.js';
+import { isFollowedBy } from '../analyse/control-flow.js';
+import type { Place, Print } from '../trace/model.js';
+import { placesOf } from './call-runs.js';
+import { showsFailure, type Evidence } from './evidence.js';
+import { shownPieces } from './shapes.js';
+
+/** Finds out whether the baseline shows where each run of a call returned. */
+export class CallEnds {
+  private readonly lastPrints = new Map<t.Node, Map<Place, Print>>();
+  /** The prints whose line is followed by that of a callback, which may have run inside their call or after it. */
+  private readonly beforeCallbacks = new Set<Print>();
+  private readonly hasFailure: boolean;
+
+  constructor(private readonly evidence: Evidence) {
+    for (const print of evidence.prints) {
+      if (print.isQuiet === true || shownPieces(print).join('*').trim() === '') continue;
+      for (const place of placesOf(print).filter(({ thread }) => thread === print.thread)) {
+        const runs = this.lastPrints.get(place.node) ?? this.lastPrints.set(place.node, new Map()).get(place.node)!;
+        runs.set(place, print);
+      }
+    }
+    evidence.claims.forEach(({ print }, index, claims) => {
+      const next = claims[index + 1]?.print.thread;
+      if (next?.parent && next !== print.thread && !next.isAsync) this.beforeCallbacks.add(print);
+    });
+    this.hasFailure = evidence.claims.some(showsFailure);
+  }
+
+  /** The print that ends each run of the call. Undefined where some run has none that is sure to. */
+  of(call: t.Node): Print[] | undefined {
+    const runs = [...(this.lastPrints.get(call) ?? [])];
+    const endsItsRun = ([run, last]: [Place, Print]): boolean =>
+      last.guard === run.guard &&
+      last.isQuiet === false &&
+      !this.evidence.isContested(last) &&
+      (!this.beforeCallbacks.has(last) || isLastAct(last, run));
+    const isSure =
+      !this.hasFailure && runs.length === this.evidence.trace.decisions.get(call) && runs.every(endsItsRun);
+    return isSure ? runs.map(([, last]) => last) : undefined;
+  }
+}
+
+/** Whether nothing that could set off a callback runs between the print and the return of the call. */
+function isLastAct(print: Print, run: Place): boolean {
+  const places = placesOf(print);
+  const acts = (node: t.Node): boolean => runsAny(node, ({ type }) => /^(Call|New|Assignment)Expression$/.test(type));
+  return [print.site, ...places.slice(0, places.indexOf(run))].every(({ node }) => !isFollowedBy(node, acts));
+}
