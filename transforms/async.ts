@@ -36,12 +36,12 @@ export const asyncTests: Rule = (draft) => {
     // A finish that only a failure leads to has nothing left to wait for.
     const endsInFull = hasEnding && (live.has(site) || account.evidence.printsOf(site).length === 0 || live.size === 0);
     const plain = form === 'async' ? `${test}.done` : 'done';
-    const call = (): string =>
+    const call = (at: t.Node = site.node): string =>
       !endsInFull
         ? `${site.host}${plain}()`
         : sharedEnding
           ? `${site.host}${sharedEnding}()`
-          : indentRest(script.style.adapt(ending(draft, script.style)), script.indentAt(site.node.start!));
+          : indentRest(script.style.adapt(ending(draft, script.style)), script.indentAt(at.start!));
     const reference = (): string =>
       endsInFull && !sharedEnding
         ? indentRest(script.style.adapt(endingCallback(draft, script.style)), script.indentAt(site.node.start!))
@@ -49,7 +49,7 @@ export const asyncTests: Rule = (draft) => {
     if (closing.get(site.fn) === site) script.dropped.add(statement!);
     else if (site.node.type !== 'CallExpression') script.replace(site.node, reference);
     else if (statement) finishAt(script, statement, call);
-    else script.replace(site.node, call);
+    else script.replace(site.node, () => call());
   }
   const stepUses = [...steps].flatMap((fn) =>
     analysis.calls
@@ -128,13 +128,13 @@ function isOnlyCallback(draft: Draft, fn: Fn): boolean {
 }
 
 // The new test has to end with or without a runner, so the call leaves its `if (window.testRunner)`.
-function finishAt(script: ScriptDraft, statement: t.Statement, call: () => string): void {
+function finishAt(script: ScriptDraft, statement: t.Statement, call: (at?: t.Node) => string): void {
   const guard = runnerGuardAround(statement);
-  if (guard && bodyOf(guard.consequent).length === 1) return script.replaceStatement(guard, () => [`${call()};`]);
+  if (guard && bodyOf(guard.consequent).length === 1) return script.replaceStatement(guard, () => [`${call(guard)};`]);
   if (!guard || siblingOf(statement, 1) || !statementsIn(parentOf(guard)))
     return script.replaceStatement(statement, () => [`${call()};`]);
   script.remove(statement);
-  script.replaceStatement(guard, () => [script.text(guard), `${call()};`]);
+  script.replaceStatement(guard, () => [script.text(guard), `${call(guard)};`]);
 }
 
 function runnerGuardAround(statement: t.Statement): t.IfStatement | undefined {

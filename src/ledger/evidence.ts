@@ -51,6 +51,7 @@ export class Evidence {
         dialect: analysis.dialect,
         isStatic,
         mayBePageText: (print) => this.mayBePageText(print),
+        writtenFrom: this.startOfWrittenText(),
         reading,
         isSure: (print) => control.isSure(print),
       });
@@ -90,6 +91,14 @@ export class Evidence {
   isPrinted(number: number): boolean {
     const lines = this.baseline?.lines ?? [];
     return lines[partitionPoint(lines, (line) => line.number < number)]?.number === number;
+  }
+
+  /** The first blank line after the ending, where the page writes text of its own. */
+  private startOfWrittenText(): number {
+    let number = this.baseline?.ending;
+    if (!number || !this.trace.mutations.some(({ kind }) => kind === 'writes')) return Infinity;
+    while (this.isPrinted(number)) number++;
+    return number;
   }
 
   /** Whether a line after the ending may as well be the page's own text, as nothing says that this prints so late. */

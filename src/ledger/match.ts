@@ -28,6 +28,8 @@ export interface Matching {
   isStatic: (line: Line) => boolean;
   /** Whether the page may have written a line itself, where this print could have left it after the ending. */
   mayBePageText: (print: Print) => boolean;
+  /** From this line on, what the page wrote is likelier than a value that was printed late. */
+  writtenFrom: number;
   reading: Reading;
 }
 
@@ -143,6 +145,7 @@ export class Matcher {
       // Only a callback can print after the ending, and the page's own text comes there too.
       const isOutside = (print: Print): boolean =>
         index < describedTo ||
+        (line.number > this.matching.writtenFrom && !(open?.failed && open.print === print)) ||
         (isOver && (!print.thread.parent || this.matching.mayBePageText(print))) ||
         ((isOver || this.claims.length === 0) && this.matching.isStatic(line));
       const chosen = line.author ? undefined : this.choose(index, isOutside, open);

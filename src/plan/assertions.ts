@@ -1,5 +1,5 @@
 import type * as t from '@babel/types';
-import { lastName, parentOf, runsAny, statementOf } from '../analyse/ast.js';
+import { callTaking, lastName, parentOf, runsAny, statementOf } from '../analyse/ast.js';
 import type { Use } from '../analyse/call-graph.js';
 import { anyAncestor, isFollowedBy, isInTry } from '../analyse/control-flow.js';
 import type { Fn } from '../analyse/scan.js';
@@ -276,8 +276,23 @@ function candidateMode(facts: AssertionFacts, fn: Fn, hasHeadings: boolean): Mod
     uncaughtErrors !== 'tolerated' &&
     !/\barguments\.callee\b/.test(sourceOf(fn.script, node));
   const canWrap = (use: Use): boolean =>
-    use.kind === 'callback' && !use.from.script.frame && !facts.helpers.has(use.from.script);
+    use.kind === 'callback' &&
+    !use.from.script.frame &&
+    !facts.helpers.has(use.from.script) &&
+    !mayBeAddedTwice(analysis, use, fn);
   return isWrappable && uses.every((use) => isPlainCall(use) || canWrap(use)) ? 'step' : undefined;
+}
+
+/** A target ignores a listener that it already has, but would take each wrapper for a new one. */
+function mayBeAddedTwice({ calls }: Facts['analysis'], use: Use, fn: Fn): boolean {
+  const targetOf = ({ node, from }: Use): string | undefined => {
+    const callee = node === fn.node ? undefined : callTaking(node)?.callee;
+    return callee && lastName(callee) === 'addEventListener' ? sourceOf(from.script, callee) : undefined;
+  };
+  const target = targetOf(use);
+  if (target === undefined) return false;
+  const isTwin = (other: Use): boolean => other !== use && other.via === use.via && targetOf(other) === target;
+  return !calls.runsOnce(use.node, use.from) || calls.usesOf(fn).some(isTwin);
 }
 
 // A helper that fails today can still throw, if each of its assertions is the last thing that it does.
