@@ -127,7 +127,7 @@ export class SubtestNames {
   private claim(name: Name, runs: Run[]): boolean {
     const counts = name.some((part) => typeof part !== 'string' && part.isCounter);
     const texts = (runs.length > 0 ? runs : [undefined]).map((run) =>
-      run?.repeats && (!counts || run.place?.guard.parent?.repeats || run.place?.thread.repeats)
+      run?.repeats && (!counts || repeatsBeyondItsLoop(run))
         ? undefined
         : name.reduce<string | undefined>((text, part) => {
             const piece = typeof part === 'string' ? part : run && part.textIn(run);
@@ -353,4 +353,11 @@ export class SubtestNames {
       ? { node, label: '', isCounter, textIn }
       : undefined;
   }
+}
+
+/** Whether the innermost loop around a run itself runs any number of times, so that its counter starts again. */
+function repeatsBeyondItsLoop({ place }: Run): boolean {
+  if (!place) return false;
+  const { guard, node, thread } = place;
+  return thread.repeats || (guard.node === node ? guard.parent! : guard).repeats;
 }

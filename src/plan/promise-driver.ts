@@ -16,6 +16,8 @@ import { anyAncestor, isConditional, isFollowedBy, isInLoop, isInTry, siblingOf 
 import type { Fn } from '../analyse/scan.js';
 import type { Script } from '../analyse/script.js';
 import type { Site } from '../analyse/site.js';
+import { placesOf } from '../ledger/call-runs.js';
+import type { Claim } from '../ledger/match.js';
 import type { Facts } from './facts.js';
 
 /** The one promise that settles when the test is over, and so can be a `promise_test`. */
@@ -38,7 +40,7 @@ export function findPromiseDriver(facts: Facts, waits: boolean): PromiseDriver |
   const driver =
     moduleDriver(facts, finishes) ??
     (finishes.length > 0 ? (functionDriver(facts, finishes) ?? chainDriver(facts, finishes)) : undefined);
-  if (!driver) return undefined;
+  if (!driver || startsRightAfterCallback(facts, driver)) return undefined;
   // Under an `if`, only a page without any other subtest notices that it never started.
   const isOptional =
     isConditional(driver.node) &&
@@ -55,6 +57,15 @@ export function findPromiseDriver(facts: Facts, waits: boolean): PromiseDriver |
   return !isOptional && facts.sites.every(seesTest) && facts.account.evidence.trace.prints.every(endsThere)
     ? driver
     : undefined;
+}
+
+/** A promise_test starts in a microtask, so its first line cannot show that a callback before it came at once. */
+function startsRightAfterCallback({ account }: Facts, { node, script }: PromiseDriver): boolean {
+  const { claims } = account.evidence;
+  const isInDriver = ({ print }: Claim): boolean =>
+    !print.thread.parent && placesOf(print).some((place) => place.script === script && isWithin(place.node, node));
+  const before = claims[claims.findIndex(isInDriver) - 1]?.print.thread;
+  return before?.parent !== undefined && !before.isAsync;
 }
 
 function moduleDriver({ analysis: { program }, sites }: Facts, finishes: Site[]): PromiseDriver | undefined {
