@@ -52,7 +52,8 @@ export class CallRuns {
     if (!this.firstPrints) {
       this.firstPrints = new Map();
       for (const print of this.evidence.prints) {
-        if (print.isQuiet !== false || shownPieces(print).join('').trim() === '') continue;
+        const isShown = shownPieces(print).join('').trim() !== '' || this.evidence.claimsOf(print).length > 0;
+        if (print.isQuiet !== false || !isShown) continue;
         for (const place of placesOf(print)) {
           const runs = this.firstPrints.get(place.node) ?? this.firstPrints.set(place.node, new Map()).get(place.node)!;
           if (runs.has(place)) break;

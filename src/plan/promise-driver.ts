@@ -40,7 +40,7 @@ export function findPromiseDriver(facts: Facts, waits: boolean): PromiseDriver |
   const driver =
     moduleDriver(facts, finishes) ??
     (finishes.length > 0 ? (functionDriver(facts, finishes) ?? chainDriver(facts, finishes)) : undefined);
-  if (!driver || startsRightAfterCallback(facts, driver)) return undefined;
+  if (!driver || bordersOnListener(facts, driver)) return undefined;
   // Under an `if`, only a page without any other subtest notices that it never started.
   const isOptional =
     isConditional(driver.node) &&
@@ -59,13 +59,14 @@ export function findPromiseDriver(facts: Facts, waits: boolean): PromiseDriver |
     : undefined;
 }
 
-/** A promise_test starts in a microtask, so its first line cannot show that a callback before it came at once. */
-function startsRightAfterCallback({ account }: Facts, { node, script }: PromiseDriver): boolean {
-  const { claims } = account.evidence;
+/** A promise_test starts and ends some microtasks late, so it cannot show that a listener just before came at once. */
+function bordersOnListener({ account: { evidence, control } }: Facts, { node, script }: PromiseDriver): boolean {
+  const { claims } = evidence;
   const isInDriver = ({ print }: Claim): boolean =>
     !print.thread.parent && placesOf(print).some((place) => place.script === script && isWithin(place.node, node));
-  const before = claims[claims.findIndex(isInDriver) - 1]?.print.thread;
-  return before?.parent !== undefined && !before.isAsync;
+  return [claims[claims.findIndex(isInDriver) - 1], claims.at(-1)].some(
+    (claim) => claim && !claim.print.thread.isAsync && control.openThread(claim.print.thread) === claim.print.thread,
+  );
 }
 
 function moduleDriver({ analysis: { program }, sites }: Facts, finishes: Site[]): PromiseDriver | undefined {
