@@ -183,7 +183,8 @@ function ofHelperCalls(facts: AssertionFacts): Assertion[] {
       account.control.isSwallowed(place.route) && account.control.isSwallowed(route),
     ];
     if (!fn || (site.kind === 'run' && !fails && !guarded)) continue;
-    if (guarded && account.evidence.claims.some((claim) => claim.print.guard === place.route.handler))
+    const { handler } = place.route;
+    if (guarded && (handler === 'swallowed' || account.evidence.claims.some((claim) => claim.print.guard === handler)))
       decline(
         place.script,
         place.node,

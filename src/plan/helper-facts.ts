@@ -1,4 +1,6 @@
 import type { Analysis } from '../analyse/analyse.js';
+import { isWithin } from '../analyse/ast.js';
+import type { Fn } from '../analyse/scan.js';
 import { decline, type Script } from '../analyse/script.js';
 import { withArms } from '../analyse/site.js';
 import type { Account } from '../ledger/account.js';
@@ -38,7 +40,7 @@ export function wrappableCall(print: Print, helpers: Map<Script, HelperFacts>): 
 
 /** Declines a page that the one form of a shared helper does not serve. */
 export function checkAgainstHelpers(
-  { sites }: Analysis,
+  { sites, program }: Analysis,
   { evidence, control, marks }: Account,
   helpers: Map<Script, HelperFacts>,
 ): void {
@@ -65,12 +67,18 @@ export function checkAgainstHelpers(
         );
     }
   }
+  // A call in a string, or in a `try` that becomes one assertion, is part of that assertion.
+  const attempts = sites.filter(({ node }) => node.type === 'TryStatement');
+  const getsSubtest = (call: Place | undefined): boolean => {
+    const fn = call && (program.fnAround(call.node) as Fn | undefined);
+    return fn !== undefined && !attempts.some((site) => site.fn === fn && isWithin(call!.node, site.node));
+  };
   const isLost = (print: Print): boolean =>
     /^(check|fail|run)$/.test(print.site.kind) &&
     helpers.get(print.site.fn.script)?.nonFatal.has(print.site.node.start!) === false &&
     !marks.vouched.has(print) &&
     control.isSwallowed(print.route) &&
-    !wrappableCall(print, helpers);
+    !getsSubtest(wrappableCall(print, helpers));
   const lost = evidence.prints.find(isLost);
   if (lost)
     declineAt(lost, 'unsupported-check', "The page's own error handler would take this failure of a shared helper.");
