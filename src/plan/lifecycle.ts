@@ -59,7 +59,7 @@ export function planLifecycle(facts: Facts): Lifecycle {
     test: hasT ? unusedName(analysis, 'asyncTest') : 't',
     finishes: new Set(form === 'sync' || form === 'load' || form === 'promise' ? [] : allFinishes),
     linger: form === 'helper' ? 'none' : lingerOf(facts, form),
-    awaitsRejections: form === 'promise' && mayRejectUnseen(facts),
+    awaitsRejections: form === 'promise' && mayRejectUnseen(facts, form),
     isLong:
       form !== 'sync' &&
       form !== 'load' &&
@@ -160,9 +160,11 @@ function stragglersOf(facts: Facts, active = activePrints(facts)): Print[] {
   });
 }
 
-/** Whether a helper's check can fail in a promise that nothing waits for, which is reported only in a later task. */
-function mayRejectUnseen(facts: Facts): boolean {
-  if (facts.helpers.size === 0) return false;
+/** Whether a check can fail in a promise that nothing waits for, which is reported only in a later task. */
+function mayRejectUnseen(facts: Facts, form: Form): boolean {
+  // An async_test takes the failures of the page's own checks at once, in its steps.
+  const isBare = ({ fn, kind }: Site): boolean =>
+    fn.script.helper === true || kind === 'run' || (form !== 'async' && form !== 'load');
   const { prints } = facts.account.evidence.trace;
   const finishing = new Set(prints.filter(({ site }) => site.kind === 'finish').map(({ route }) => route));
   const isWaitedFor = (route: Route): boolean => {
@@ -171,14 +173,13 @@ function mayRejectUnseen(facts: Facts): boolean {
     return [...onward].some((outer) => finishing.has(outer));
   };
   return stragglersOf(facts).some(
-    ({ site, thread, route }) =>
-      site.fn.script.helper && /^(then|catch|finally|await)$/.test(thread.via) && !isWaitedFor(route),
+    ({ site, thread, route }) => isBare(site) && /^(then|catch|finally|await)$/.test(thread.via) && !isWaitedFor(route),
   );
 }
 
 function lingerOf(facts: Facts, form: Form): Lifecycle['linger'] {
   const { account, hasFinalChecks } = facts;
-  if (mayRejectUnseen(facts)) return 'load';
+  if (mayRejectUnseen(facts, form)) return 'load';
   const active = activePrints(facts);
   if (form === 'load') {
     // A load handler that is added late, or a timer that it starts, comes after the listener that ends the test.

@@ -9,7 +9,7 @@ import { copyOf } from './fixture-tree.js';
 // Each page of fixtures/cases/regress tests a made-up feature, which breaks where `window.REGRESSED` is set.
 // Its old text then leaves the baseline, often with no FAIL in it.
 
-const ENDS_IN_REJECTION = new Set(['no-baseline-loose-promise.html']);
+const ENDS_IN_REJECTION = new Set(['no-baseline-loose-eval.html', 'no-baseline-loose-promise.html']);
 
 const root = copyOf('cases');
 const { pages } = await migratePaths({ paths: [path.join(root, 'regress')], verify: false, jobs: 1 });
