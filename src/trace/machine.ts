@@ -293,7 +293,9 @@ export class Machine {
     value.isOpen = true;
     if (isCallable(value)) {
       const count = this.queue.length;
-      this.start(value, anyTime(via), value.node);
+      // It may be called there and then, and so throw to a `catch` around this code.
+      const route = { next: this.flow.attempts > 0 ? [this.flow.route] : [] };
+      this.start(value, anyTime(via), value.node, [], route);
       this.strays.push(...this.queue.splice(count));
     }
     if (value.prototype) this.lose(value.prototype, via);
@@ -326,9 +328,9 @@ export class Machine {
   }
 
   /** Has the browser call a function. */
-  start(callback: Value, timing: Timing, node: t.Node, args: Value[] = []): Thread {
+  start(callback: Value, timing: Timing, node: t.Node, args: Value[] = [], route: Route = { next: [] }): Thread {
     const thread = this.createThread(timing, node);
-    this.schedule(thread, callback, { next: [] }, () => void this.callBack(callback, args, node));
+    this.schedule(thread, callback, route, () => void this.callBack(callback, args, node));
     return thread;
   }
 
