@@ -19,10 +19,10 @@ import { isKnownBefore, tidy, variablesOf, type Name, type Variable } from './na
 const MAX_NAME_LENGTH = 120;
 const MAX_CONTEXT_LENGTH = 70;
 
-const namesByDraft = new WeakMap<Draft, SubtestNames>();
+const chooseNames = (draft: Draft): SubtestNames => new SubtestNames(draft);
 
 export function namesOf(draft: Draft): SubtestNames {
-  return namesByDraft.get(draft) ?? namesByDraft.set(draft, new SubtestNames(draft)).get(draft)!;
+  return draft.once(chooseNames);
 }
 
 /** Gives each subtest a name that is unique in its page, the same on every run, and made of the page's own words. */

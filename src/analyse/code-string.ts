@@ -1,7 +1,9 @@
 import type * as t from '@babel/types';
+import { wholeFile } from '../read/embedded-code.js';
+import { readSourceFile } from '../read/source-file.js';
 import { parseScript } from './parse.js';
 import { scan, type Ref } from './scan.js';
-import type { Script } from './script.js';
+import { parseSource, type Script } from './script.js';
 
 /** A string that js-test.js evaluates, parsed as it would be there. */
 export interface CodeString {
@@ -31,6 +33,13 @@ const MAX_COMMON_LENGTH = 32;
 const MAX_COMMON_STRINGS = 5000;
 /** Short strings such as `true` or `list.length` recur from page to page, and setting up the parser is most of their cost. */
 const common = new Map<string, CodeString | undefined>();
+let blankScript: Script | undefined;
+
+/** What a common string is taken to lie in. Its own script would keep the whole of a page in memory. */
+function nowhere(): Script {
+  const file = blankScript?.file ?? readSourceFile('', new Uint8Array());
+  return (blankScript ??= parseSource({ file, code: wholeFile(file), goal: 'classic' }, /^/)!);
+}
 
 /** Parses each distinct string of a page once. */
 export class CodeStrings {
@@ -42,9 +51,9 @@ export class CodeStrings {
     const known = parsed.get(text);
     if (known || parsed.has(text)) return known;
     if (common.size >= MAX_COMMON_STRINGS) common.clear();
-    // A slice would keep the whole of its page in memory.
+    // A slice would keep the text of its page in memory.
     const own = parsed === common ? text.split('').join('') : text;
-    const code = parseCode(own, script);
+    const code = parseCode(own, parsed === common ? nowhere() : script);
     parsed.set(own, code);
     return code;
   }

@@ -81,6 +81,7 @@ export class Draft {
   title?: string;
   private ownListName: string | undefined;
   private readonly drafts = new Map<Script, ScriptDraft>();
+  private readonly results = new Map<unknown, unknown>();
 
   /** @param runsTwice whether the same subtests run in both the window and a worker */
   constructor(
@@ -93,6 +94,12 @@ export class Draft {
     if (!draft)
       this.drafts.set(script, (draft = new ScriptDraft(script, this.plan.analysis.program.scans.get(script)!.strings)));
     return draft;
+  }
+
+  /** For what several rules need. A WeakMap of drafts would keep each page alive until a full collection. */
+  once<Result>(work: (draft: Draft) => Result): Result {
+    if (!this.results.has(work)) this.results.set(work, work(this));
+    return this.results.get(work) as Result;
   }
 
   get touched(): ScriptDraft[] {
