@@ -1,18 +1,14 @@
 import type * as t from '@babel/types';
-import { callTaking, lastName, stringValue } from './ast.js';
+import { callTaking, lastName } from './ast.js';
 
 /** A string expression as fixed text with the expressions that fill its gaps. */
 export type Template = (string | t.Node)[];
 
 export function templateOf(node: t.Node | undefined): Template {
   if (node?.type === 'StringLiteral' && node.value !== '') return [node.value];
-  const merged: Template = [];
-  for (const part of node ? (partsOf(node) ?? [node]) : []) {
-    const last = merged.at(-1);
-    if (typeof part === 'string' && typeof last === 'string') merged[merged.length - 1] = last + part;
-    else if (part !== '') merged.push(part);
-  }
-  return merged;
+  const template: Template = [];
+  if (node) addParts(template, node);
+  return template;
 }
 
 /** The text of a template without gaps. */
@@ -27,7 +23,9 @@ export function gapsOf(template: Template): t.Node[] {
 
 /** Whether the expression surely gives a string, going by its form alone. */
 export function buildsString(node: t.Node): boolean {
-  return node.type === 'StringLiteral' || partsOf(node) !== undefined;
+  if (node.type === 'BinaryExpression')
+    return node.operator === '+' && (buildsString(node.right) || buildsString(node.left));
+  return node.type === 'StringLiteral' || node.type === 'TemplateLiteral' || convertedBy(node) !== undefined;
 }
 
 /** Whether the string is only printed, so that no name in it is ever run. */
@@ -37,25 +35,31 @@ export function isProse(string: t.Node): boolean {
   return name === 'description' || name === 'debug';
 }
 
-function partsOf(node: t.Node): Template | undefined {
-  const text = stringValue(node);
-  if (text !== undefined) return [text];
-  switch (node.type) {
-    case 'TemplateLiteral':
-      return node.quasis.flatMap((quasi, index) => [
-        quasi.value.cooked ?? '',
-        ...node.expressions.slice(index, index + 1),
-      ]);
-    case 'BinaryExpression': {
-      if (node.operator !== '+') return undefined;
-      const [left, right] = [partsOf(node.left), partsOf(node.right)];
-      return left || right ? [...(left ?? [node.left]), ...(right ?? [node.right])] : undefined;
-    }
-    case 'CallExpression': {
-      const { callee, arguments: args } = node;
-      return callee.type === 'Identifier' && callee.name === 'String' && args.length === 1 ? [args[0]!] : undefined;
-    }
-    default:
-      return undefined;
-  }
+function addParts(template: Template, node: t.Node): void {
+  if (node.type === 'StringLiteral') addText(template, node.value);
+  else if (node.type === 'TemplateLiteral') addTemplateLiteral(template, node);
+  else if (node.type === 'BinaryExpression' && buildsString(node)) {
+    addParts(template, node.left);
+    addParts(template, node.right);
+  } else template.push(convertedBy(node) ?? node);
+}
+
+function addTemplateLiteral(template: Template, { quasis, expressions }: t.TemplateLiteral): void {
+  quasis.forEach(({ value }, index) => {
+    addText(template, value.cooked ?? '');
+    if (expressions[index]) template.push(expressions[index]);
+  });
+}
+
+function addText(template: Template, text: string): void {
+  const last = template.at(-1);
+  if (typeof last === 'string') template[template.length - 1] = last + text;
+  else if (text !== '') template.push(text);
+}
+
+/** The `x` of `String(x)`. */
+function convertedBy(node: t.Node): t.Node | undefined {
+  if (node.type !== 'CallExpression') return undefined;
+  const { callee, arguments: args } = node;
+  return callee.type === 'Identifier' && callee.name === 'String' && args.length === 1 ? args[0] : undefined;
 }

@@ -4,7 +4,7 @@ import { refOf } from '../analyse/scan.js';
 import { caught } from './flow.js';
 import { anyTime, type Machine } from './machine.js';
 import { noteMutation, readMember, timingOfEvent } from './members.js';
-import type { Primitive, Thing, Value } from './model.js';
+import type { Mutation, Primitive, Thing, Value } from './model.js';
 import { callPromiseBuiltin } from './promises.js';
 import { keysOf } from './statements.js';
 import {
@@ -31,37 +31,50 @@ export interface ForeignCall {
 const STRING_METHODS =
   /^(toString|toUpperCase|toLowerCase|substring|substr|slice|charAt|charCodeAt|indexOf|lastIndexOf|includes|startsWith|endsWith|trim|replace|replaceAll|split|concat|toFixed)$/;
 const ITERATES = /^(forEach|map)$/;
-const TIMERS = /^(setTimeout|requestAnimationFrame|requestIdleCallback|queueMicrotask|asyncGC|asyncMinorGC)$/;
+const SCHEDULERS = new Set([
+  'addEventListener',
+  'setTimeout',
+  'setInterval',
+  'requestAnimationFrame',
+  'requestIdleCallback',
+  'queueMicrotask',
+  'asyncGC',
+  'asyncMinorGC',
+]);
 const IGNORES_FUNCTIONS = /^(removeEventListener|removeListener|neverInlineFunction|toString|hasOwnProperty|is)$/;
-const WRITES_TEXT =
-  /^(createTextNode|append|prepend|before|after|insertAdjacent(HTML|Text)|write|writeln|appendData|Text)$/;
-const REMOVES_TEXT = /^(remove|removeChild|replaceChild|replaceChildren|replaceWith)$/;
-const MOVES_TEXT = /^(appendChild|insertBefore|moveBefore)$/;
-const EDITS_TEXT =
-  /^(execCommand|(delete|extract)Contents|deleteFromDocument|deleteData|keyDown|insertText|setComposition)$/;
+const CHANGES_TEXT: Record<Mutation['kind'], string> = {
+  writes:
+    'createTextNode append prepend before after insertAdjacentHTML insertAdjacentText write writeln appendData Text',
+  removes: 'remove removeChild replaceChild replaceChildren replaceWith',
+  moves: 'appendChild insertBefore moveBefore',
+  edits: 'execCommand deleteContents extractContents deleteFromDocument deleteData keyDown insertText setComposition',
+};
+const MUTATIONS = new Map(
+  Object.entries(CHANGES_TEXT).flatMap(([kind, names]) =>
+    names.split(' ').map((name) => [name, kind as Mutation['kind']]),
+  ),
+);
 const LISTS_NODES = /^(querySelectorAll|getElementsBy\w+|childNodes|children)$/;
 
 export function callBuiltin(machine: Machine, foreign: ForeignCall): Value {
+  const { node, fn, self, name, args } = foreign;
   const modelled =
-    callFunctionMethod(machine, foreign) ??
-    callPromiseBuiltin(machine, foreign.node, foreign.self ?? foreign.fn, foreign.name, foreign.args) ??
-    callScheduler(machine, foreign) ??
+    (name === 'call' || name === 'apply' || name === 'bind' ? callFunctionMethod(machine, foreign) : undefined) ??
+    callPromiseBuiltin(machine, node, self ?? fn, name, args) ??
+    (SCHEDULERS.has(name) ? callScheduler(machine, foreign) : undefined) ??
     callArrayMethod(machine, foreign) ??
     callStringMethod(machine, foreign) ??
     callGlobal(machine, foreign);
   if (modelled) return modelled;
-  const { self, name, args } = foreign;
-  if (WRITES_TEXT.test(name)) noteMutation(machine, 'writes');
-  else if (REMOVES_TEXT.test(name)) noteMutation(machine, 'removes');
-  else if (MOVES_TEXT.test(name)) noteMutation(machine, 'moves');
-  else if (EDITS_TEXT.test(name)) noteMutation(machine, 'edits');
-  for (const value of [...args, self ?? foreign.fn])
+  const mutation = MUTATIONS.get(name);
+  if (mutation) noteMutation(machine, mutation);
+  for (const value of [...args, self ?? fn])
     if (!(isCallable(value) && IGNORES_FUNCTIONS.test(name))) machine.lose(value, name || 'callback');
   return opaque(true, `${name}()`);
 }
 
 function callFunctionMethod(machine: Machine, { node, self, name, args }: ForeignCall): Value | undefined {
-  if (!self || (name !== 'call' && name !== 'apply' && name !== 'bind')) return undefined;
+  if (!self) return undefined;
   const [receiver = UNDEFINED, ...rest] = args;
   const method = self.kind === 'opaque' ? /^Array\.prototype\.(\w+)$/.exec(self.path ?? '')?.[1] : undefined;
   const given = name === 'apply' && rest[0] ? machine.itemsOf(rest[0]) : rest;
@@ -76,12 +89,12 @@ function callFunctionMethod(machine: Machine, { node, self, name, args }: Foreig
 
 function callScheduler(machine: Machine, { node, self, name, args }: ForeignCall): Value | undefined {
   const [first = UNDEFINED, second, ...rest] = args;
-  if (name === 'addEventListener' && isCallable(second)) {
+  if (name === 'addEventListener') {
+    if (!isCallable(second)) return undefined;
     const type = stringOf(machine.noteRead(first));
     machine.start(second, type ? timingOfEvent(type, self ?? machine.environment.realm) : anyTime('event'), node);
     return UNDEFINED;
   }
-  if (!TIMERS.test(name) && name !== 'setInterval') return undefined;
   const delay = second?.kind === 'known' ? Number(second.value) || 0 : 0;
   const timing = { via: name, isAsync: true, isOneShot: name !== 'setInterval', isCertain: false, delay };
   const site = machine.setting.sites.get((node as t.CallExpression).arguments?.[0] ?? node);
@@ -92,7 +105,7 @@ function callScheduler(machine: Machine, { node, self, name, args }: ForeignCall
 
 function callArrayMethod(machine: Machine, foreign: ForeignCall): Value | undefined {
   const { node, self, name, args } = foreign;
-  if (self && ITERATES.test(name) && isCallable(args[0])) return iterate(machine, foreign, self, args[0]);
+  if (self && isCallable(args[0]) && ITERATES.test(name)) return iterate(machine, foreign, self, args[0]);
   if (self?.kind !== 'thing' || !self.isArray || self.isOpen) return undefined;
   const length = machine.read(machine.cellOf(self, 'length'));
   if (name === 'push' && length?.kind === 'known' && !args.some(isSpread)) {
@@ -160,13 +173,13 @@ function primitivesOf(machine: Machine, values: Value[]): Primitive[] | undefine
 
 function callStringMethod(machine: Machine, { node, self, name, args }: ForeignCall): Value | undefined {
   if (!self || self.kind === 'thing' || self.kind === 'realm' || args.some(isCallable)) return undefined;
-  const plain = args.filter((value) => value.kind !== 'thing');
   const isPages = self.kind === 'opaque' && !self.fromBrowser;
   if (!STRING_METHODS.test(name) && !(isPages && /^(pop|at|join|match)$/.test(name))) return undefined;
+  const plain = args.filter((value) => value.kind !== 'thing');
   const given = args.map((value) => (value.kind === 'thing' ? value.pattern : primitivesOf(machine, [value])));
   if (self.kind !== 'known' || self.value == null || given.includes(undefined))
     return plain.length === args.length || isPages
-      ? { ...derivedFrom(self, ...plain), path: isPages ? self.path : undefined }
+      ? opaque(derivedFrom(self, ...plain).fromBrowser, isPages ? self.path : undefined)
       : opaque();
   const method = (Object(self.value) as Record<string, ((...given: unknown[]) => Primitive | string[]) | undefined>)[
     name
@@ -185,7 +198,7 @@ function callStringMethod(machine: Machine, { node, self, name, args }: ForeignC
 }
 
 function callGlobal(machine: Machine, { node, fn, args }: ForeignCall): Value | undefined {
-  const [first = UNDEFINED] = args;
+  const first = args[0] ?? UNDEFINED;
   const path = fn.kind === 'opaque' ? fn.path : undefined;
   switch (path) {
     case 'eval': {

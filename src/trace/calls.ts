@@ -8,7 +8,7 @@ import { evaluateList, keyOf, readMember } from './members.js';
 import type { Closure, Place, Thing, Value } from './model.js';
 import { runAsync } from './promises.js';
 import { callSite } from './site-calls.js';
-import { isCallable, isFromBrowser, isSpread, opaque, spreadOf, stringOf, UNDEFINED } from './values.js';
+import { isCallable, isFromBrowser, isSpread, known, opaque, spreadOf, stringOf, UNDEFINED } from './values.js';
 
 const MAX_CALL_DEPTH = 60;
 const MAX_SILENT_STEPS = 250;
@@ -32,35 +32,41 @@ export function evaluateCall(
     return callBuiltin(machine, { node, fn, self: self?.kind === 'realm' ? undefined : self, name: name ?? '', args });
   }
   machine.visited.push(node);
-  // From a spread list on, no parameter is known.
-  const spread = node.arguments.some(({ type }) => type === 'SpreadElement') ? args.findIndex(isSpread) : -1;
-  if (spread >= 0) {
-    const unknown = spread === args.length - 1 ? args[spread]! : spreadOf(opaque());
-    for (const value of args.splice(spread)) machine.lose(value);
-    args.push(unknown, ...(fn.closure?.node.params ?? []).map(() => unknown));
-  }
-  if (fn.closure?.environment.script.helper && !machine.environment.script.helper) noteArguments(machine, node, args);
-  if (node.type !== 'NewExpression') return call(machine, fn, args, node, self);
-  const prototype = readMember(machine, fn, { kind: 'known', value: 'prototype' }, node);
+  if (node.arguments.some(({ type }) => type === 'SpreadElement')) forgetFromSpreadOn(machine, fn, args);
+  else if (fn.closure?.environment.script.helper && !machine.environment.script.helper)
+    noteArguments(machine, node, args);
+  return node.type === 'NewExpression' ? construct(machine, fn, args, node) : call(machine, fn, args, node, self);
+}
+
+function construct(machine: Machine, fn: Thing, args: Value[], node: t.Node): Value {
+  const prototype = readMember(machine, fn, known('prototype'), node);
   const made = machine.createThing(node, prototype.kind === 'thing' ? { prototype } : { isOpen: true });
   const returned = call(machine, fn, args, node, made);
   return returned.kind === 'known' ? made : returned;
 }
 
+/** From a spread list on, no parameter is known. */
+function forgetFromSpreadOn(machine: Machine, fn: Thing, args: Value[]): void {
+  const spread = args.findIndex(isSpread);
+  if (spread < 0) return;
+  const unknown = spread === args.length - 1 ? args[spread]! : spreadOf(opaque());
+  for (const value of args.splice(spread)) machine.lose(value);
+  args.push(unknown, ...(fn.closure?.node.params ?? []).map(() => unknown));
+}
+
 /** A value of the browser's that a shared helper prints can only be pinned where the page hands it over. */
 function noteArguments(machine: Machine, { arguments: nodes }: { arguments: t.Node[] }, args: Value[]): void {
-  if (nodes.some(({ type }) => type === 'SpreadElement')) return;
   args.forEach((value, index) => {
     if ((value.kind === 'opaque' || value.kind === 'text') && isFromBrowser(value))
       args[index] =
         value.kind === 'text'
           ? wholeText(machine, value, nodes[index]!)
-          : { ...opaque(), argument: machine.at(nodes[index]!) };
+          : opaque(true, undefined, machine.at(nodes[index]!));
   });
 }
 
 function wholeText(machine: Machine, text: Value, node: t.Node): Value {
-  const hole = { ...opaque(), argument: machine.at(node) };
+  const hole = opaque(true, undefined, machine.at(node));
   // The fixed start of a message tells its line from others, so only a text without one is taken whole.
   return text.kind === 'text' && typeof text.parts[0] === 'string' && text.parts[0].length > 3 ? text : hole;
 }
@@ -69,31 +75,35 @@ export function call(machine: Machine, fn: Value, args: Value[], at: t.Node, sel
   if (fn.kind === 'thing' && fn.native) return fn.native(args);
   if (fn.kind !== 'thing' || !fn.closure) return callBuiltin(machine, { node: at, fn, name: '', args });
   const { node } = fn.closure;
-  const mayPrint = (value: Value): boolean =>
-    isCallable(value) && (!value.closure || machine.setting.summaries.mayPrint(value.closure.node));
-  if (machine.deadline === Infinity && !machine.setting.summaries.mayPrint(node) && !args.some(mayPrint))
-    return callBriefly(machine, fn, args, at, self);
+  if (machine.deadline === Infinity && isSilent(machine, node, args)) return callBriefly(machine, fn, args, at, self);
   const { depth, earlier } = activations(machine, node);
   const entries = machine.entries.get(node) ?? { count: 0, prints: -1 };
   machine.entries.set(node, entries);
   entries.count = entries.prints === machine.prints.length ? entries.count + 1 : 1;
   entries.prints = machine.prints.length;
-  if (depth > MAX_CALL_DEPTH && !earlier) {
-    for (const value of [fn, ...args]) machine.lose(value);
-    return opaque();
-  }
+  if (depth > MAX_CALL_DEPTH && !earlier) return machine.loseAll([fn, ...args]);
   const isUnbounded = earlier !== undefined && (earlier.guard !== machine.flow.guard || depth > MAX_CALL_DEPTH);
   if (!isUnbounded && !node.generator && entries.count < MAX_IDLE_CALLS) return enter(machine, fn, args, at, self);
-  // One call with unknown arguments stands for all that are left.
-  args.forEach((value) => machine.lose(value));
-  if (earlier?.guard.node === node || entries.count > MAX_IDLE_CALLS + 4) return opaque();
+  machine.loseAll(args);
+  if (earlier?.guard.node !== node && entries.count <= MAX_IDLE_CALLS + 4) callRepeatedly(machine, fn, at);
+  return opaque();
+}
+
+function isSilent({ setting: { summaries } }: Machine, fn: t.Function, args: Value[]): boolean {
+  const mayPrint = (value: Value): boolean =>
+    isCallable(value) && (!value.closure || summaries.mayPrint(value.closure.node));
+  return !summaries.mayPrint(fn) && !args.some(mayPrint);
+}
+
+/** One call with unknown arguments stands for all that are left. */
+function callRepeatedly(machine: Machine, fn: Thing, at: t.Node): void {
+  const { node } = fn.closure!;
   const unknown = node.params.map(() => opaque());
   machine.flow.repeat(
     machine.at(node),
     () => true,
     () => void machine.lose(enter(machine, fn, unknown, at, opaque())),
   );
-  return opaque();
 }
 
 /** Follows a function that prints nothing only so far. After that, all that it can change is taken for the browser's. */
@@ -121,8 +131,7 @@ function callBriefly(machine: Machine, fn: Thing, args: Value[], at: t.Node, sel
       machine.deadline = Infinity;
     }
   }
-  for (const value of result ? [] : [...args, self ?? UNDEFINED]) machine.lose(value);
-  return result ?? opaque();
+  return result ?? machine.loseAll([...args, self ?? UNDEFINED]);
 }
 
 /** How deep the calls of this thread are, and the latest of them to this function. */
@@ -140,8 +149,11 @@ function activations({ place, thread }: Machine, node: t.Function): { depth: num
 
 function enter(machine: Machine, fn: Thing, args: Value[], at: t.Node, self: Value | undefined): Value {
   const { node, environment: outer } = fn.closure!;
-  const own = node.type === 'ArrowFunctionExpression' ? {} : { self: self ?? outer.realm, args };
-  const environment = machine.createEnvironment(outer, { owner: node, ...own });
+  const environment = machine.createEnvironment(outer, node);
+  if (node.type !== 'ArrowFunctionExpression') {
+    environment.self = self ?? outer.realm;
+    environment.args = args;
+  }
   const values = new Map<string, Value>();
   const run = (): Value =>
     machine.within(environment, () => {
@@ -168,30 +180,25 @@ function runBody(machine: Machine, { node: { body } }: Closure): Value {
       landed.map(({ value }) => value),
       isBrowsers,
     ) ?? UNDEFINED;
-  return (result.kind === 'known' || result.kind === 'text') && !result.computed
-    ? { ...result, computed: true }
-    : result;
+  if (result.kind === 'known') return known(result.value, true, result.literal);
+  return result.kind === 'text' ? { kind: 'text', parts: result.parts, computed: true } : result;
 }
 
 /** Follows a string of code in the global scope. Of one that is not known, only the functions that it names can be told. */
 export function runCode(machine: Machine, code: Value): Value {
   const { environment, setting } = machine;
   if (code.kind !== 'text' && stringOf(code) === undefined) return code.kind === 'opaque' ? opaque() : code;
-  const text = machine
-    .piecesOf(code)
-    .map((part) => (typeof part === 'string' ? part : '$unknown'))
-    .join('');
+  const text = machine.textWith(code, '$unknown');
   const parsed = setting.codeStrings.parse(text, environment.script);
   if (!parsed) {
     for (const name of code.kind === 'text' ? (text.match(/[\w$]+(?=\()/g) ?? []) : [])
       machine.lose(machine.page.cells.get(name)?.value ?? UNDEFINED);
     return opaque();
   }
-  const [first] = parsed.statements;
+  const first = parsed.statements[0];
   if (!first) return UNDEFINED;
   const program = parentOf(first)!;
-  const own = { owner: program, realm: machine.page, self: machine.page, args: undefined };
-  const value = machine.within(machine.createEnvironment(undefined, own), () => {
+  const value = machine.within(machine.createTopLevel(program, environment.script, machine.page, machine.page), () => {
     if (parsed.statements.length === 1 && parsed.value) return machine.evaluate(parsed.value);
     if (machine.language.execute(machine, program)) throw THROWN;
     return opaque();

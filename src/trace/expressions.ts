@@ -11,6 +11,7 @@ import { siteAsValue } from './site-calls.js';
 import {
   isCallable,
   isFromBrowser,
+  isNullish,
   isString,
   known,
   opaque,
@@ -23,7 +24,7 @@ import {
 export function evaluate(machine: Machine, node: t.Node): Value {
   switch (node.type) {
     case 'StringLiteral':
-      return { kind: 'known', value: node.value, literal: node };
+      return known(node.value, undefined, node);
     case 'NumericLiteral':
     case 'BooleanLiteral':
     case 'DirectiveLiteral':
@@ -56,31 +57,14 @@ export function evaluate(machine: Machine, node: t.Node): Value {
       if (node.argument.type === 'MemberExpression') machine.lose(machine.evaluate(node.argument.object));
       assign(machine, node.argument, opaque());
       return opaque();
-    case 'LogicalExpression': {
-      const left = machine.inspect(node.left);
-      const isNullish = left.kind === 'opaque' ? left : known(left.kind === 'known' && left.value == null);
-      const goesOn = node.operator === '??' ? isNullish : node.operator === '&&' ? left : operateOn('!', left);
-      return choose(
-        machine,
-        node,
-        goesOn,
-        () => machine.evaluate(node.right),
-        () => left,
-      );
-    }
-    case 'ConditionalExpression': {
-      const [yes, no] = [node.consequent, node.alternate].map((arm) => () => machine.evaluate(arm));
-      return choose(machine, node, machine.inspect(node.test), yes!, no!);
-    }
+    case 'LogicalExpression':
+      return evaluateLogical(machine, node);
+    case 'ConditionalExpression':
+      return evaluateConditional(machine, node);
     case 'TemplateLiteral':
-      return machine.concatenate(
-        node.quasis.flatMap(({ value }, index) => [
-          known(value.cooked ?? ''),
-          ...node.expressions.slice(index, index + 1).map((inner) => machine.inspect(inner)),
-        ]),
-      );
+      return evaluateTemplate(machine, node);
     case 'SequenceExpression':
-      return node.expressions.map((inner) => machine.evaluate(inner)).at(-1)!;
+      return evaluateList(machine, node.expressions).at(-1)!;
     case 'ArrayExpression': {
       const array = machine.createArray(node, evaluateList(machine, node.elements));
       if (node.elements.includes(null)) machine.lose(array);
@@ -99,9 +83,36 @@ export function evaluate(machine: Machine, node: t.Node): Value {
       return awaitValue(machine, machine.evaluate(node.argument), node);
     default:
       if (isFunction(node)) return machine.createThing(node, { closure: { node, environment: machine.environment } });
-      forEachChild(node, (child) => machine.lose(machine.evaluate(child)));
-      return opaque();
+      return evaluateUnknown(machine, node);
   }
+}
+
+function evaluateLogical(machine: Machine, node: t.LogicalExpression): Value {
+  const left = machine.inspect(node.left);
+  const isMissing = left.kind === 'opaque' ? left : known(isNullish(left));
+  const goesOn = node.operator === '??' ? isMissing : node.operator === '&&' ? left : operateOn('!', left);
+  const right = (): Value => machine.evaluate(node.right);
+  return choose(machine, node, goesOn, right, () => left);
+}
+
+function evaluateConditional(machine: Machine, node: t.ConditionalExpression): Value {
+  const yes = (): Value => machine.evaluate(node.consequent);
+  const no = (): Value => machine.evaluate(node.alternate);
+  return choose(machine, node, machine.inspect(node.test), yes, no);
+}
+
+function evaluateTemplate(machine: Machine, { quasis, expressions }: t.TemplateLiteral): Value {
+  return machine.concatenate(
+    quasis.flatMap(({ value }, index) => [
+      known(value.cooked ?? ''),
+      ...expressions.slice(index, index + 1).map((inner) => machine.inspect(inner)),
+    ]),
+  );
+}
+
+function evaluateUnknown(machine: Machine, node: t.Node): Value {
+  forEachChild(node, (child) => machine.lose(machine.evaluate(child)));
+  return opaque();
 }
 
 /** Only a pattern that cannot backtrack for long is ever matched. */
@@ -133,13 +144,11 @@ function combine(machine: Machine, operator: string, left: Value, right: Value, 
     return hasGlobal(machine, right, String(left.value), node);
   if (operator === '+' && (isString(left) || isString(right))) return machine.concatenate([left, right]);
   // Converting an object calls its methods.
-  if (!/^([=!]==|in|instanceof)$/.test(operator) && left.kind !== right.kind && ![left, right].some(isNullish))
-    for (const side of [left, right]) if (!isCallable(side)) machine.lose(side);
+  if (left.kind !== right.kind && !isNullish(left) && !isNullish(right) && !/^([=!]==|in|instanceof)$/.test(operator)) {
+    if (!isCallable(left)) machine.lose(left);
+    if (!isCallable(right)) machine.lose(right);
+  }
   return operate(operator, left, right);
-}
-
-function isNullish(value: Value): boolean {
-  return value.kind === 'known' && value.value == null;
 }
 
 function choose(machine: Machine, node: t.Node, condition: Value, yes: () => Value, no: () => Value): Value {
@@ -193,7 +202,9 @@ function evaluateClass(machine: Machine, node: t.Class): Value {
 
 function evaluateAssignment(machine: Machine, { operator, left, right }: t.AssignmentExpression): Value {
   if (operator === '=' && left.type === 'MemberExpression') {
-    const [holder, key, value] = [machine.inspect(left.object), keyOf(machine, left), machine.evaluate(right)];
+    const holder = machine.inspect(left.object);
+    const key = keyOf(machine, left);
+    const value = machine.evaluate(right);
     writeMember(machine, holder, key, value, right);
     return value;
   }
@@ -206,17 +217,19 @@ function evaluateAssignment(machine: Machine, { operator, left, right }: t.Assig
 }
 
 export function assign(machine: Machine, target: t.Node, value: Value, declares = false): void {
+  if (target.type === 'MemberExpression')
+    return writeMember(machine, machine.inspect(target.object), keyOf(machine, target), value, target);
+  if (target.type !== 'Identifier') return destructure(machine, target, value, declares);
+  const cell = machine.localCell(target, declares);
+  const { realm } = machine.environment;
+  if (cell) machine.write(cell, value);
+  // A function declaration makes a plain property, and no handler.
+  else if (refOf(target)?.declares === 'function') machine.write(machine.cellOf(realm, target.name), value);
+  else writeMember(machine, realm, known(target.name), value, target);
+}
+
+function destructure(machine: Machine, target: t.Node, value: Value, declares: boolean): void {
   switch (target.type) {
-    case 'Identifier': {
-      const cell = machine.localCell(target, declares);
-      const { realm } = machine.environment;
-      if (cell) return machine.write(cell, value);
-      // A function declaration makes a plain property, and no handler.
-      if (refOf(target)?.declares === 'function') return machine.write(machine.cellOf(realm, target.name), value);
-      return writeMember(machine, realm, known(target.name), value, target);
-    }
-    case 'MemberExpression':
-      return writeMember(machine, machine.inspect(target.object), keyOf(machine, target), value, target);
     case 'AssignmentPattern': {
       const isMissing = value.kind === 'known' && value.value === undefined;
       if (value.kind === 'opaque' && hasSideEffects(target.right)) {

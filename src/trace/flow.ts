@@ -21,6 +21,12 @@ interface PartialExit {
   since: Checkpoint;
 }
 
+interface Landing {
+  exit: Exit | undefined;
+  landed: Exit[];
+  isBrowsers: boolean;
+}
+
 interface State {
   guard: Guard;
   route: Route;
@@ -53,7 +59,19 @@ export class Flow {
   createGuard(kind: Guard['kind'], { node, script }: Located, fromBrowser: boolean, index = 0): Guard {
     const parent = this.guard;
     const repeats = parent.repeats || kind === 'loop';
-    return { kind, node, script, parent, index, others: [], fromBrowser, repeats, throws: false };
+    return {
+      kind,
+      node,
+      script,
+      parent,
+      index,
+      others: [],
+      fromBrowser,
+      repeats,
+      throws: false,
+      isSilent: false,
+      collection: undefined,
+    };
   }
 
   save(): State {
@@ -94,7 +112,8 @@ export class Flow {
 
   /** Follows a `try` block and then its handler. `isSilent` says that a `finally` drops the exception. */
   attempt(at: Located, block: Step, handler: Step, isSilent: boolean): Exit | undefined {
-    const guards = [this.createGuard('attempt', at, true), { ...this.createGuard('catch', at, true, 1), isSilent }];
+    const guards = [this.createGuard('attempt', at, true), this.createGuard('catch', at, true, 1)];
+    guards[1]!.isSilent = isSilent;
     const { route } = this;
     return this.alternatives(guards, (index) => {
       const checkpoint = this.memory.checkpoint();
@@ -112,15 +131,19 @@ export class Flow {
   }
 
   /** Runs code up to the place where the exits that `ends` accepts land. Returns those, and any other exit. */
-  region(ends: (exit: Exit) => boolean, step: Step): { exit?: Exit; landed: Exit[]; isBrowsers: boolean } {
+  region(ends: (exit: Exit) => boolean, step: Step): Landing {
     const { guard, partialExits } = this;
     const from = partialExits.length;
     const exit = caught(step);
+    if (this.partialExits.length > from) return this.landPartialExits(ends, exit, guard, from);
     const isOwn = exit !== undefined && ends(exit);
-    if (partialExits.length === from) {
-      this.guard = guard;
-      return { exit: isOwn ? undefined : exit, landed: isOwn ? [exit] : [], isBrowsers: false };
-    }
+    this.guard = guard;
+    return { exit: isOwn ? undefined : exit, landed: isOwn ? [exit] : [], isBrowsers: false };
+  }
+
+  private landPartialExits(ends: (exit: Exit) => boolean, exit: Exit | undefined, guard: Guard, from: number): Landing {
+    const { partialExits } = this;
+    const isOwn = exit !== undefined && ends(exit);
     const added = partialExits.splice(from);
     const taken = added.filter((partial) => ends(partial.exit));
     const passing = added.filter((partial) => !ends(partial.exit));
@@ -134,7 +157,7 @@ export class Flow {
     if (exit && !isOwn) passing.push({ exit, guard: this.guard, since: this.memory.checkpoint() });
     this.guard = guard;
     this.goOnWithout(passing);
-    return { landed, isBrowsers };
+    return { exit: undefined, landed, isBrowsers };
   }
 
   /** Follows one round that stands for any number, with whatever the rounds change made unknown. */
@@ -148,7 +171,8 @@ export class Flow {
       this.partialExits.length = from;
       this.guard = outer;
       isSettled = this.rehearse(() => {
-        const guard = (this.guard = { ...this.createGuard('loop', at, true), collection });
+        const guard = (this.guard = this.createGuard('loop', at, true));
+        guard.collection = collection;
         const checkpoint = memory.checkpoint();
         memory.rounds.push({ since: checkpoint.at, carried: new Set() });
         const { exit, landed, isBrowsers } = this.region(isOwn, round);
@@ -199,14 +223,16 @@ export class Flow {
 
   /** What follows runs only where none of these exits was taken. */
   private goOnWithout(partials: PartialExit[]): void {
+    if (partials.length === 0) return;
     // An exception that nothing catches fails the test, so it decides nothing.
     const deciding = partials.filter(({ exit }) => exit.type !== 'throw' || this.attempts > 0);
     const others = deciding.map(({ guard }) => guard);
     if (!others[0]) return;
     const fromBrowser = others.some((guard) => guard.fromBrowser || guard.parent!.fromBrowser);
-    this.guard = { ...this.createGuard('rest', others[0], fromBrowser), others };
+    this.guard = this.createGuard('rest', others[0], fromBrowser);
+    this.guard.others = others;
     const since = this.memory.checkpoint();
-    for (const partial of deciding) this.partialExits.push({ ...partial, since });
+    for (const { exit, guard } of deciding) this.partialExits.push({ exit, guard, since });
   }
 }
 

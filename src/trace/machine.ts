@@ -24,7 +24,7 @@ import type {
   Value,
 } from './model.js';
 import type { Summaries } from './summaries.js';
-import { isCallable, isComputed, isSpread, known, opaque, textFrom, UNDEFINED } from './values.js';
+import { isCallable, isComputed, isNullish, isSpread, known, opaque, stringOf, textFrom, UNDEFINED } from './values.js';
 
 /** The parts of the language, which call each other through the machine. */
 export interface Language {
@@ -121,7 +121,17 @@ export class Machine {
     this.flow = new Flow(start, this.memory, (run) => this.rehearse(run));
     const timing = { via: 'script', isAsync: true, isOneShot: true, isCertain: true };
     this.main = this.thread = { ...at, ...timing, repeats: false, startedAt: 0, guard: start, delay: 0 };
-    this.environment = { cells: new Map(), script, realm: this.page, createdAt: 0, thread: this.main };
+    this.environment = {
+      cells: new Map(),
+      parent: undefined,
+      owner: undefined,
+      self: undefined,
+      args: undefined,
+      script,
+      realm: this.page,
+      createdAt: 0,
+      thread: this.main,
+    };
   }
 
   evaluate(node: t.Node): Value {
@@ -144,21 +154,15 @@ export class Machine {
     return { node, script: this.environment.script };
   }
 
-  createEnvironment(parent: Environment | undefined, own: Partial<Environment> = {}): Environment {
+  createEnvironment(parent: Environment | undefined, owner?: t.Node): Environment {
     const { script, realm, self, args } = parent ?? this.environment;
     const createdAt = ++this.memory.clock;
-    return {
-      cells: new Map(),
-      parent,
-      owner: undefined,
-      self,
-      args,
-      script,
-      realm,
-      createdAt,
-      thread: this.thread,
-      ...own,
-    };
+    return { cells: new Map(), parent, owner, self, args, script, realm, createdAt, thread: this.thread };
+  }
+
+  /** The outermost environment of a script, or of a string of code. */
+  createTopLevel(program: t.Node, script: Script, realm: Realm, self: Value | undefined): Environment {
+    return Object.assign(this.createEnvironment(undefined, program), { script, realm, self, args: undefined });
   }
 
   within<Result>(environment: Environment, run: () => Result): Result {
@@ -228,9 +232,22 @@ export class Machine {
     this.memory.write(cell, value, this.thread);
   }
 
-  createThing(node: t.Node, own: Partial<Thing> = {}): Thing {
-    const [createdAt, isOpen] = [++this.memory.clock, this.memory.isVolatile(node)];
-    return { kind: 'thing', node, cells: new Map(), isArray: false, createdAt, thread: this.thread, isOpen, ...own };
+  createThing(node: t.Node, own?: Partial<Thing>): Thing {
+    return {
+      kind: 'thing',
+      node,
+      cells: new Map(),
+      isArray: own?.isArray ?? false,
+      createdAt: ++this.memory.clock,
+      thread: this.thread,
+      isOpen: own?.isOpen ?? this.memory.isVolatile(node),
+      mayBeMissing: false,
+      prototype: own?.prototype,
+      closure: own?.closure,
+      native: own?.native,
+      promise: undefined,
+      pattern: own?.pattern,
+    };
   }
 
   createArray(node: t.Node, items: Value[]): Thing {
@@ -256,10 +273,10 @@ export class Machine {
     if (value?.kind !== 'thing' || !value.isArray || value.isOpen || this.setting.isWary) return undefined;
     const length = this.read(this.cellOf(value, 'length'));
     if (length?.kind !== 'known' || Number(length.value) > value.cells.size + MAX_JOINED_ITEMS) return undefined;
-    return Array.from(
-      { length: Number(length.value) },
-      (_, i) => this.read(this.cellOf(value, String(i))) ?? UNDEFINED,
-    );
+    const items: Value[] = [];
+    for (let index = 0; index < Number(length.value); index++)
+      items.push(this.read(this.cellOf(value, String(index))) ?? UNDEFINED);
+    return items;
   }
 
   /** What a value gives when it is joined to a string. */
@@ -268,22 +285,33 @@ export class Machine {
     if (value.kind === 'text') return value.parts;
     if (value.kind === 'opaque') return [value];
     const items = depth < 3 ? this.itemsOf(value) : undefined;
-    if (items) {
-      return items.flatMap((item, index) => [
-        index > 0 ? separator : '',
-        ...(item.kind === 'known' && item.value == null ? [] : this.piecesOf(this.noteRead(item), ',', depth + 1)),
-      ]);
-    }
+    if (items) return this.piecesOfList(items, separator, depth);
     if (isCallable(value)) return [opaque(false)];
     this.lose(value);
     return [opaque()];
   }
 
-  concatenate(values: Value[]): Value {
-    return textFrom(
-      values.flatMap((value) => this.piecesOf(value)),
-      values.some(isComputed),
+  private piecesOfList(items: Value[], separator: string, depth: number): Text['parts'] {
+    return items.flatMap((item, index) => [
+      index > 0 ? separator : '',
+      ...(isNullish(item) ? [] : this.piecesOf(this.noteRead(item), ',', depth + 1)),
+    ]);
+  }
+
+  /** The text of a value, with a stand-in for each part that is not known. */
+  textWith(value: Value, unknown: string): string {
+    return (
+      stringOf(value) ??
+      this.piecesOf(value)
+        .map((part) => (typeof part === 'string' ? part : unknown))
+        .join('')
     );
+  }
+
+  concatenate(values: Value[]): Value {
+    const pieces: Text['parts'] = [];
+    for (const value of values) for (const piece of this.piecesOf(value)) pieces.push(piece);
+    return textFrom(pieces, values.some(isComputed));
   }
 
   /** Hands a value to code that cannot be followed, which may change it or call it at any time. */
@@ -300,6 +328,12 @@ export class Machine {
     }
     if (value.prototype) this.lose(value.prototype, via);
     for (const [name, cell] of value.cells) if (cell.value) this.lose(cell.value, value.isArray ? via : name);
+  }
+
+  /** Returns what such code gives back. */
+  loseAll(values: Value[]): Value {
+    for (const value of values) this.lose(value);
+    return opaque();
   }
 
   createThread(timing: Timing, node: t.Node, parent = this.thread): Thread {
@@ -348,7 +382,9 @@ export class Machine {
     if (!admit(thread)) return void this.threads.pop();
     const { environment, place } = this;
     this.queue.push(() => {
-      [this.thread, this.environment, this.place] = [thread, environment, place];
+      this.thread = thread;
+      this.environment = environment;
+      this.place = place;
       this.flow.apart(thread.guard, route, () => void run());
     });
   }

@@ -60,10 +60,13 @@ export function readMember(machine: Machine, holder: Value, key: Value, node: t.
   if (text !== undefined && (name === 'length' || typeof (key as { value?: unknown }).value === 'number'))
     return known(name === 'length' ? text.length : text[Number(name)], true);
   if (holder.kind !== 'opaque') return opaque();
-  const isItem = name === undefined || name === 'length' || /^\d+$/.test(name);
   const isPages =
-    !holder.fromBrowser && (isItem || (holder.path === 'location' && name !== 'hash')) && !isFromBrowser(key);
+    !holder.fromBrowser && (namesItem(name) || (holder.path === 'location' && name !== 'hash')) && !isFromBrowser(key);
   return opaque(!isPages, `${holder.path?.slice(-40) ?? ''}.${name}`);
+}
+
+function namesItem(name: string | undefined): boolean {
+  return name === undefined || name === 'length' || /^\d+$/.test(name);
 }
 
 function memberOf(machine: Machine, thing: Thing, name: string): Value {
@@ -95,7 +98,7 @@ function anyMember(machine: Machine, thing: Thing, key: Value): Value {
 
 export function writeMember(machine: Machine, holder: Value, key: Value, value: Value, node: t.Node): void {
   const name = key.kind === 'known' ? String(key.value) : undefined;
-  const isHandler = name !== undefined && /^on[a-z]+$/.test(name) && holder.kind !== 'thing' && isCallable(value);
+  const isHandler = name !== undefined && isCallable(value) && holder.kind !== 'thing' && /^on[a-z]+$/.test(name);
   if (isHandler) machine.start(value, timingOfEvent(name.slice(2), holder), node);
   if (holder.kind === 'realm' && name !== undefined) return machine.write(machine.cellOf(holder, name), value);
   if (holder.kind === 'thing' && name !== undefined && name !== '__proto__') {
@@ -121,10 +124,14 @@ export function keyOf(
 export function evaluateList(machine: Machine, nodes: (t.Node | null)[]): Value[] {
   const values: Value[] = [];
   for (const node of nodes) {
-    const value = node ? machine.evaluate(node.type === 'SpreadElement' ? node.argument : node) : UNDEFINED;
-    const items = node?.type === 'SpreadElement' ? machine.itemsOf(value) : [value];
-    if (!items) machine.lose(value);
-    for (const item of items ?? [spreadOf(value)]) values.push(item);
+    if (node?.type === 'SpreadElement') spreadInto(values, machine, machine.evaluate(node.argument));
+    else values.push(node ? machine.evaluate(node) : UNDEFINED);
   }
   return values;
+}
+
+function spreadInto(values: Value[], machine: Machine, list: Value): void {
+  const items = machine.itemsOf(list);
+  if (!items) machine.lose(list);
+  for (const item of items ?? [spreadOf(list)]) values.push(item);
 }

@@ -16,7 +16,7 @@ export type Changes = Map<Cell, Value | undefined>;
 export class Memory {
   clock = 0;
   foundVolatile = false;
-  private readonly trail: [Cell, Value | undefined, number][] = [];
+  private readonly trail: { cell: Cell; value: Value | undefined; setAt: number }[] = [];
   /** For each loop that is being followed as one round: the cells that it has read before writing them. */
   readonly rounds: { since: number; carried: Set<Cell> }[] = [];
 
@@ -57,10 +57,14 @@ export class Memory {
     // This reader may have met that object, and changed it unseen.
     if (cell.hasRivalReaders && cell.gaveObject && value?.kind === 'opaque') this.markVolatile(cell.key);
     cell.gaveObject ||= value?.kind === 'thing' && !value.isOpen;
-    for (const { since, carried } of this.rounds) if (cell.setAt < since) carried.add(cell);
+    if (this.rounds.length > 0) this.noteCarried(cell);
     cell.reader = thread;
     cell.readAt = ++this.clock;
     return value;
+  }
+
+  private noteCarried(cell: Cell): void {
+    for (const { since, carried } of this.rounds) if (cell.setAt < since) carried.add(cell);
   }
 
   write(cell: Cell, value: Value, thread: Thread): void {
@@ -80,7 +84,7 @@ export class Memory {
   }
 
   set(cell: Cell, value: Value | undefined): void {
-    this.trail.push([cell, cell.value, cell.setAt]);
+    this.trail.push({ cell, value: cell.value, setAt: cell.setAt });
     cell.setAt = this.clock;
     cell.value = value;
   }
@@ -92,7 +96,7 @@ export class Memory {
   /** Undoes the writes to what existed at the checkpoint, and returns the values that they had left. */
   rollBack({ length, at }: Checkpoint): Changes {
     const changes: Changes = new Map();
-    for (const [cell, old, setAt] of this.trail.splice(length)) {
+    for (const { cell, value: old, setAt } of this.trail.splice(length)) {
       if (cell.createdAt > at || changes.has(cell)) continue;
       changes.set(cell, cell.value);
       cell.value = old;
@@ -103,6 +107,7 @@ export class Memory {
 
   /** Gives each cell what it may hold after one of several alternatives. */
   merge(alternatives: Changes[], fromBrowser: boolean): void {
+    if (alternatives.every(({ size }) => size === 0)) return;
     for (const cell of new Set(alternatives.flatMap((changes) => [...changes.keys()]))) {
       const values = alternatives.map((changes) => (changes.has(cell) ? changes.get(cell) : cell.value));
       this.set(cell, this.join(values, fromBrowser));
@@ -115,8 +120,9 @@ export class Memory {
   }
 
   join(values: (Value | undefined)[], fromBrowser: boolean): Value | undefined {
+    if (values.length === 1) return values[0];
     const given = values.filter((value) => value !== undefined);
-    const [first] = given;
+    const first = given[0];
     const isSame = (value: Value): boolean =>
       value === first || (value.kind === 'known' && first!.kind === 'known' && Object.is(value.value, first!.value));
     // Using an object that was never made would throw.

@@ -16,7 +16,10 @@ interface Argument {
 
 export function siteAsValue(machine: Machine, node: t.Node): Value | undefined {
   const site = machine.setting.sites.get(node);
-  if (!site) return undefined;
+  return site && functionFor(machine, site, node);
+}
+
+function functionFor(machine: Machine, site: Site, node: t.Node): Value {
   const message = [{ hole: opaque() }];
   return machine.createThing(node, {
     native: () => (note(machine, site, message, message, false, new Map()), UNDEFINED),
@@ -61,8 +64,7 @@ export function callSite(machine: Machine, site: Site): Value {
 }
 
 function readArgument(machine: Machine, site: Site, node: t.Node, fills: Map<t.Node, Value>): Argument {
-  if (node.type === 'StringLiteral')
-    return { value: { kind: 'known', value: node.value }, parts: [{ text: node.value }] };
+  if (node.type === 'StringLiteral') return { value: known(node.value), parts: [{ text: node.value }] };
   const template = templateOf(node);
   const parts: Part[] = [];
   let last: Value = UNDEFINED;
@@ -136,12 +138,7 @@ const SCALAR = /^(-?[\d.]+|true|false|null|undefined|NaN)$/;
  * Returns what is known of its value, or undefined where it has to be followed after all.
  */
 function glanceAt(machine: Machine, code: Value, isSubject: boolean): Value | undefined {
-  const text =
-    stringOf(code) ??
-    machine
-      .piecesOf(code)
-      .map((part) => (typeof part === 'string' ? part : '0'))
-      .join('');
+  const text = machine.textWith(code, '0');
   if (!isSubject && code.kind === 'known')
     return SCALAR.test(text) ? UNDEFINED : /^('[^']*'|"[^"]*")$/.test(text) ? known('') : undefined;
   if (!isSubject || CHANGES_SOMETHING.test(text)) return undefined;

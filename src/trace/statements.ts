@@ -10,8 +10,7 @@ import { isFromBrowser, known, opaque, operate, truthOf, UNDEFINED } from './val
 const MAX_IDLE_STEPS = 3000;
 const MAX_UNSURE_ROUNDS = 100;
 
-export function execute(machine: Machine, node: t.Node, labels: string[] = []): Exit | undefined {
-  const { flow } = machine;
+export function execute(machine: Machine, node: t.Node, labels?: string[]): Exit | undefined {
   switch (node.type) {
     case 'ExpressionStatement':
       return void machine.evaluate(node.expression);
@@ -34,6 +33,14 @@ export function execute(machine: Machine, node: t.Node, labels: string[] = []): 
     case 'ThrowStatement':
       machine.lose(machine.evaluate(node.argument));
       return THROWN;
+    default:
+      return executeCompound(machine, node, labels);
+  }
+}
+
+function executeCompound(machine: Machine, node: t.Node, labels: string[] = []): Exit | undefined {
+  const { flow } = machine;
+  switch (node.type) {
     case 'ForStatement':
     case 'WhileStatement':
     case 'DoWhileStatement':
@@ -86,13 +93,13 @@ function executeIf(machine: Machine, node: t.IfStatement): Exit | undefined {
   if (sites.get(node)?.kind === 'presence-test') return execute(machine, node.consequent);
   machine.visited.push(node);
   const condition = machine.inspect(node.test);
-  const arms = [node.consequent, node.alternate].map((arm) => () => (arm ? execute(machine, arm) : undefined));
+  const yes = (): Exit | undefined => execute(machine, node.consequent);
+  const no = (): Exit | undefined => (node.alternate ? execute(machine, node.alternate) : undefined);
   // A condition that can report a failure is under test, however plain it looks.
   const isDoubted = condition.kind === 'known' && (failing.has(node) || isWary);
   const truth = isDoubted ? undefined : truthOf(condition);
-  return truth === undefined
-    ? machine.flow.choose(machine.at(node), isDoubted || isFromBrowser(condition), arms)
-    : arms[truth ? 0 : 1]!();
+  if (truth !== undefined) return truth ? yes() : no();
+  return machine.flow.choose(machine.at(node), isDoubted || isFromBrowser(condition), [yes, no]);
 }
 
 function executeSwitch(machine: Machine, node: t.SwitchStatement): Exit | undefined {
@@ -132,7 +139,8 @@ function executeTry(machine: Machine, { block, handler, finalizer }: t.TryStatem
 
 /** Follows one round. `stop` says that the loop is over. */
 function executeRound(machine: Machine, node: t.Loop, labels: string[], names: t.Identifier[]): Exit | undefined {
-  const values = new Map(names.map((name) => [name.name, machine.evaluate(name)]));
+  const values = new Map<string, Value>();
+  for (const name of names) values.set(name.name, machine.evaluate(name));
   return machine.flow.region(
     ({ type, label }) => type === 'continue' && (!label || labels.includes(label)),
     () => machine.inPlace(machine.at(node), values, undefined, () => execute(machine, node.body)),
@@ -173,7 +181,8 @@ function executeLoop(
     const isEndless = !node.test || node.test.type.endsWith('Literal');
     let [rounds, idle, unsure] = [0, 0, 0];
     for (; !machine.setting.isWary && !isEndless && idle < MAX_IDLE_STEPS && unsure < MAX_UNSURE_ROUNDS; rounds++) {
-      const [printed, steps] = [prints.length, machine.steps];
+      const printed = prints.length;
+      const { steps } = machine;
       const truth = rounds === 0 && node.type === 'DoWhileStatement' ? true : truthOf(test());
       if (truth === undefined) break;
       const exit = truth ? round() : undefined;

@@ -84,14 +84,8 @@ function follow(analysis: Analysis, setting: Setting, volatile: Set<unknown>): M
   const run = (script: Script): void => {
     const realm = realms.get(script.frame) ?? { kind: 'realm', cells: new Map() };
     realms.set(script.frame, realm);
-    const own = {
-      script,
-      realm,
-      owner: script.program,
-      self: script.goal === 'classic' ? realm : undefined,
-      args: undefined,
-    };
-    machine.within(machine.createEnvironment(undefined, own), () =>
+    const self = script.goal === 'classic' ? realm : undefined;
+    machine.within(machine.createTopLevel(script.program, script, realm, self), () =>
       machine.flow.region(
         () => true,
         () => execute(machine, script.program),
@@ -99,7 +93,7 @@ function follow(analysis: Analysis, setting: Setting, volatile: Set<unknown>): M
     );
   };
   const start = (script: Script, timing: ReturnType<typeof anyTime>, step: () => void): void => {
-    machine.environment = machine.createEnvironment(undefined, { script });
+    machine.environment = Object.assign(machine.createEnvironment(undefined), { script });
     machine.schedule(machine.createThread(timing, script.program), undefined, { next: [] }, step);
   };
   const isOwn = (script: Script): boolean => !script.frame && script.goal !== 'handler';

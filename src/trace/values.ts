@@ -1,16 +1,17 @@
-import type { Closure, Known, Opaque, Primitive, Text, Thing, Value } from './model.js';
+import type * as t from '@babel/types';
+import type { Closure, Known, Located, Opaque, Primitive, Text, Thing, Value } from './model.js';
 
 const MAX_PARTS = 400;
 const MAX_TEXT_LENGTH = 200_000;
 
-export const UNDEFINED: Known = { kind: 'known', value: undefined };
+export const UNDEFINED = known(undefined);
 
-export function known(value: Primitive, computed?: boolean): Known {
-  return { kind: 'known', value, computed };
+export function known(value: Primitive, computed?: boolean, literal?: t.StringLiteral): Known {
+  return { kind: 'known', value, computed, literal };
 }
 
-export function opaque(fromBrowser = true, path?: string): Opaque {
-  return { kind: 'opaque', fromBrowser, path };
+export function opaque(fromBrowser = true, path?: string, argument?: Located): Opaque {
+  return { kind: 'opaque', fromBrowser, path, argument };
 }
 
 /** Stands in a list for the items of another, whose number is not known. */
@@ -53,6 +54,10 @@ export function stringOf(value: Value | undefined): string | undefined {
   return value?.kind === 'known' && typeof value.value === 'string' ? value.value : undefined;
 }
 
+export function isNullish(value: Value): boolean {
+  return value.kind === 'known' && value.value == null;
+}
+
 export function isString(value: Value): boolean {
   return value.kind === 'text' || stringOf(value) !== undefined;
 }
@@ -68,7 +73,7 @@ export function textFrom(pieces: Text['parts'], computed: boolean): Value {
     if (typeof piece === 'string' && typeof last === 'string') parts[parts.length - 1] = last + piece;
     else if (piece !== '') parts.push(piece);
   }
-  const [first = ''] = parts;
+  const first = parts[0] ?? '';
   if (parts.length > MAX_PARTS || (typeof first === 'string' && first.length > MAX_TEXT_LENGTH)) return opaque();
   return parts.length <= 1 && typeof first === 'string' ? known(first, computed) : { kind: 'text', parts, computed };
 }
@@ -101,13 +106,10 @@ export function operate(operator: string, left: Value, right: Value): Value {
   const apply = OPERATORS[operator];
   if (apply && left.kind === 'known' && right.kind === 'known')
     return known(apply(left.value as number, right.value as number), left.computed || right.computed);
-  if (/^[=!]=/.test(operator) && left.kind === 'thing' && right.kind === 'thing' && !isUnsure(left) && !isUnsure(right))
+  if (isUnsure(left) || isUnsure(right) || !/^[=!]=/.test(operator)) return derivedFrom(left, right);
+  if (left.kind === 'thing' && right.kind === 'thing')
     return known((left === right) === operator.startsWith('='), true);
-  const isNullish = (value: Value): boolean => value.kind === 'known' && value.value == null;
-  const isPresent = (value: Value): boolean => value.kind !== 'known' && !isUnsure(value);
-  if (/^[=!]=/.test(operator) && ((isNullish(left) && isPresent(right)) || (isPresent(left) && isNullish(right))))
-    return known(operator.startsWith('!'));
-  return derivedFrom(left, right);
+  return isNullish(left) || isNullish(right) ? known(operator.startsWith('!')) : derivedFrom(left, right);
 }
 
 export function operateOn(operator: string, value: Value): Value {
