@@ -2,25 +2,20 @@ import type * as t from '@babel/types';
 import { runsAny } from '../analyse/ast.js';
 import { isFollowedBy } from '../analyse/control-flow.js';
 import type { Place, Print } from '../trace/model.js';
-import { placesOf } from './call-runs.js';
+import { firstPrintsOfRuns, placesOf } from './call-runs.js';
 import { showsFailure, type Evidence } from './evidence.js';
-import { shownPieces } from './shapes.js';
+import { outlineOf } from './shapes.js';
 
 /** Finds out whether the baseline shows where each run of a call returned. */
 export class CallEnds {
-  private readonly lastPrints = new Map<t.Node, Map<Place, Print>>();
+  private readonly lastPrints: Map<t.Node, Map<Place, Print>>;
   /** The prints whose line is followed by that of a callback, which may have run inside their call or after it. */
   private readonly beforeCallbacks = new Set<Print>();
   private readonly hasFailure: boolean;
 
   constructor(private readonly evidence: Evidence) {
-    for (const print of evidence.prints) {
-      if (print.isQuiet === true || shownPieces(print).join('*').trim() === '') continue;
-      for (const place of placesOf(print).filter(({ thread }) => thread === print.thread)) {
-        const runs = this.lastPrints.get(place.node) ?? this.lastPrints.set(place.node, new Map()).get(place.node)!;
-        runs.set(place, print);
-      }
-    }
+    const shown = evidence.prints.filter((print) => print.isQuiet !== true && outlineOf(print).trim() !== '');
+    this.lastPrints = firstPrintsOfRuns(shown.reverse(), (print, run) => run.thread === print.thread);
     evidence.claims.forEach(({ print }, index, claims) => {
       const next = claims[index + 1]?.print.thread;
       if (next?.parent && next !== print.thread && !next.isAsync) this.beforeCallbacks.add(print);

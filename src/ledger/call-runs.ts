@@ -49,20 +49,30 @@ export class CallRuns {
 
   /** The first print of each run of a call. */
   runsOf(call: t.Node): Map<Place, Print> {
-    if (!this.firstPrints) {
-      this.firstPrints = new Map();
-      for (const print of this.evidence.prints) {
-        const isShown = shownPieces(print).join('').trim() !== '' || this.evidence.claimsOf(print).length > 0;
-        if (print.isQuiet !== false || !isShown) continue;
-        for (const place of placesOf(print)) {
-          const runs = this.firstPrints.get(place.node) ?? this.firstPrints.set(place.node, new Map()).get(place.node)!;
-          if (runs.has(place)) break;
-          runs.set(place, print);
-        }
-      }
-    }
+    const { evidence } = this;
+    const isShown = (print: Print): boolean =>
+      print.isQuiet === false && (evidence.claimsOf(print).length > 0 || shownPieces(print).join('').trim() !== '');
+    this.firstPrints ??= firstPrintsOfRuns(evidence.prints.filter(isShown));
     return this.firstPrints.get(call) ?? new Map();
   }
+}
+
+/** For each call or loop, the first of these prints under each of its runs. */
+export function firstPrintsOfRuns(
+  prints: Print[],
+  counts?: (print: Print, run: Place) => boolean,
+): Map<t.Node, Map<Place, Print>> {
+  const found = new Map<t.Node, Map<Place, Print>>();
+  for (const print of prints) {
+    for (let place = print.place; place; place = place.parent) {
+      if (counts && !counts(print, place)) continue;
+      const runs = found.get(place.node) ?? found.set(place.node, new Map()).get(place.node)!;
+      // The runs around this one have a print too.
+      if (runs.has(place)) break;
+      runs.set(place, print);
+    }
+  }
+  return found;
 }
 
 /** The calls and rounds that lead to a print, from the innermost. */

@@ -31,6 +31,7 @@ export class Control {
   private readonly openGuards = new Map<Guard, Guard | undefined>();
   private readonly openThreads = new Map<Thread, Thread | undefined>();
   private readonly swallowing = new Map<Route, boolean>();
+  private grouped: { prints: Print[]; regions: Region[] } | undefined;
 
   /** @param trustsCallbacks a callback that comes once is taken to be waited for, which each page then checks */
   constructor(
@@ -127,18 +128,22 @@ export class Control {
 
   /** Whether an exception from the code around some print passes a `finally` that ends the test. */
   get hasFinishInFinally(): boolean {
-    const routes = new Set(this.prints.map(({ route }) => route));
-    for (const { next } of routes) for (const outer of next) routes.add(outer);
-    return [...routes].some(({ isPastFinish }) => isPastFinish);
+    return routesFrom(this.prints.map(({ route }) => route)).some(({ isPastFinish }) => isPastFinish);
   }
 
   /** Groups the prints that the browser could skip, repeat or move without the test noticing. */
-  regions(prints: Print[] = this.prints): Region[] {
+  regions(prints: Print[]): Region[] {
+    if (this.grouped?.prints !== prints) this.grouped = { prints, regions: this.group(prints) };
+    return this.grouped.regions;
+  }
+
+  private group(prints: Print[]): Region[] {
     const found = new Map<unknown, Map<unknown, Map<unknown, Region>>>();
     const regions: Region[] = [];
     for (const print of prints) {
       const isInterruptible = this.blindness.toleratesErrors || this.mayBeSkipped(print.route);
-      const [guard, thread] = [this.openGuard(print.guard), this.openThread(print.thread)];
+      const guard = this.openGuard(print.guard);
+      const thread = this.openThread(print.thread);
       if ((!guard && !thread && !isInterruptible) || this.isDoomed(print) || printsFailure(print)) continue;
       const stretch = !isInterruptible ? undefined : this.blindness.toleratesErrors ? scriptRunOf(print) : print.route;
       const byThread = found.get(guard) ?? found.set(guard, new Map()).get(guard)!;
@@ -157,8 +162,9 @@ export class Control {
 
   /** The innermost thread on the way here whose runs nothing holds. */
   openThread(thread: Thread | undefined): Thread | undefined {
+    if (!thread?.parent) return undefined;
     const passed: Thread[] = [];
-    let open = thread;
+    let open: Thread | undefined = thread;
     for (; open && !this.openThreads.has(open); open = open.parent) {
       const isTrusted = this.trustsCallbacks && open.via !== 'catch';
       const isWaited = (this.required.has(open) && (!open.repeats || open.via === 'await')) || isTrusted;
@@ -220,8 +226,16 @@ export class Control {
 
   /** Takes note that more has been pinned. */
   settle(): void {
+    this.grouped = undefined;
     for (const cache of [this.openGuards, this.openThreads, this.swallowing]) if (cache.size > 0) cache.clear();
   }
+}
+
+/** These routes, and all that an exception can go on to from them. */
+export function routesFrom(starts: Route[]): Route[] {
+  const routes = new Set(starts);
+  for (const { next } of routes) for (const outer of next) routes.add(outer);
+  return [...routes];
 }
 
 function isInside(inner: Guard, outer: Guard): boolean {

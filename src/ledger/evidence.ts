@@ -59,7 +59,7 @@ export class Evidence {
     }
     this.indexClaims();
     for (const claim of this.claims) {
-      for (const print of claim.rivals.length > 0 ? [claim.print, ...claim.rivals] : []) this.contested.add(print);
+      if (claim.rivals.length > 0) for (const print of [claim.print, ...claim.rivals]) this.contested.add(print);
       if (showsFailure(claim)) for (const print of [claim.print, ...claim.rivals]) this.suspects.add(print);
     }
   }
@@ -129,8 +129,10 @@ export class Evidence {
 
   /** The one claim of a site that runs at most once. */
   soleClaim(site: Site): Claim | undefined {
-    const [[print, otherPrint], [claim, otherClaim]] = [this.printsOf(site), this.claimsOf(site)];
-    return print && !otherPrint && !otherClaim && !repeats(print) && !this.isContested(print) ? claim : undefined;
+    const prints = this.printsOf(site);
+    const claims = this.claimsOf(site);
+    const isSole = prints.length === 1 && claims.length === 1 && !repeats(prints[0]!) && !this.isContested(prints[0]!);
+    return isSole ? claims[0] : undefined;
   }
 
   /** The text that an expression of a site's arguments gave, in each run. Undefined where one cannot be told. */
@@ -178,6 +180,7 @@ export function showsFailure({ failed, lines, print }: Claim): boolean {
 
 /** All that a claim's lines hold, with the blank lines between them. */
 export function textOf({ lines }: Claim): string {
+  if (lines.length === 1) return lines[0]!.text;
   return lines
     .map(({ text, number }, index) => '\n'.repeat(index > 0 ? number - lines[index - 1]!.number : 0) + text)
     .join('');

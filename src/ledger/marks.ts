@@ -138,9 +138,10 @@ export class Marks {
   /** Where two sites may have printed a line, both list it, and list it alike. */
   mergeRivals(): void {
     const merged = new Set<string>();
+    const contested = this.evidence.claims.filter(({ rivals }) => rivals.length > 0);
     for (let isChanged = true; isChanged;) {
       isChanged = false;
-      for (const { print, rivals } of this.evidence.claims) {
+      for (const { print, rivals } of contested) {
         const prints = [print, ...rivals].filter(({ site }) => !this.isFixed(site.fn.script));
         const sites = [...new Set(prints.map(({ site }) => site))];
         const marks = sites.flatMap((site) => this.of(site) ?? []);

@@ -1,4 +1,5 @@
 import type { Dialect } from '../harness/dialect.js';
+import { append } from '../model/collections.js';
 import type { Guard, Print, Thread } from '../trace/model.js';
 import type { Line } from './baseline.js';
 import { failureShapeOf, isAnchored, outdatedShapeOf, shapeOf, shownPieces, weightOf, type Shape } from './shapes.js';
@@ -52,6 +53,11 @@ interface Candidate {
   last: number;
   /** Taking it means that something which had to come first did not. */
   isOutOfTurn: boolean;
+}
+
+interface Choice {
+  best: Candidate;
+  rivals: Print[];
 }
 
 const PREFIX_LENGTH = 40;
@@ -110,7 +116,7 @@ export class Matcher {
     this.passShapes.set(print, bucket);
     if (!this.isDue(print)) return;
     bucket.sureLeft++;
-    void (this.due.get(print.thread)?.push(print) ?? this.due.set(print.thread, [print]));
+    append(this.due, print.thread, print);
   }
 
   private isDue(print: Print): boolean {
@@ -127,7 +133,7 @@ export class Matcher {
       const key = isWhole ? id : shape[0]!.slice(0, PREFIX_LENGTH);
       const index = isWhole ? this.exact : this.byPrefix;
       if (!isWhole) this.prefixLengths.add(key.length);
-      void (index.get(key)?.push(bucket) ?? index.set(key, [bucket]));
+      append(index, key, bucket);
     }
     // An evalAndLog that throws prints its FAIL line after its own, and after what its code printed.
     (repeats(print) || (isFailure && print.site.kind === 'run') ? bucket.repeating : bucket.single).push(print);
@@ -208,34 +214,38 @@ export class Matcher {
     }
   }
 
-  private choose(
-    index: number,
-    isOutside: (print: Print) => boolean,
-    open: Claim | undefined,
-  ): { best: Candidate; rivals: Print[] } | undefined {
-    const line = this.lines[index]!;
+  private choose(index: number, isOutside: (print: Print) => boolean, open: Claim | undefined): Choice | undefined {
+    const candidates = this.candidatesFor(index, isOutside);
+    if (candidates.length === 0) return undefined;
+    const choice = candidates.length === 1 ? { best: candidates[0]!, rivals: [] } : this.weigh(candidates, index);
+    return open && choice.best.isOutOfTurn && !isAnchored(choice.best.bucket.shape) ? undefined : choice;
+  }
+
+  private candidatesFor(index: number, isOutside: (print: Print) => boolean): Candidate[] {
     const candidates: Candidate[] = [];
     const consider = (bucket: Bucket): void => {
-      while (bucket.single[bucket.next] && this.isPassed(bucket.single[bucket.next]!)) bucket.next++;
-      if (bucket.next === bucket.single.length && bucket.repeating.length === 0) return;
-      const last = this.lastLineOf(bucket.shape, index);
+      const { single, repeating, shape } = bucket;
+      while (bucket.next < single.length && this.isPassed(single[bucket.next]!)) bucket.next++;
+      const last = bucket.next < single.length || repeating.length > 0 ? this.lastLineOf(shape, index) : undefined;
       if (last === undefined) return;
-      const waiting = bucket.single
-        .slice(bucket.next, bucket.next + LOOKAHEAD)
-        .filter((print) => !this.isPassed(print));
-      for (const print of [...waiting, ...bucket.repeating.slice(0, 5 * LOOKAHEAD)])
-        if (isAnchored(bucket.shape) || !isOutside(print))
+      const waiting = single.slice(bucket.next, bucket.next + LOOKAHEAD).filter((print) => !this.isPassed(print));
+      for (const print of repeating.length > 0 ? waiting.concat(repeating.slice(0, 5 * LOOKAHEAD)) : waiting)
+        if (isAnchored(shape) || !isOutside(print))
           candidates.push({ print, bucket, last, isOutOfTurn: this.isOutOfTurn(print) });
     };
-    this.exact.get(line.key)?.forEach(consider);
+    this.exact.get(this.lines[index]!.key)?.forEach(consider);
+    const start = this.starts[index]!;
     for (const length of this.prefixLengths) {
-      const start = this.starts[index]!;
-      for (const bucket of this.byPrefix.get(this.stream.slice(start, start + length))?.slice(0, MAX_SPANNED_LINES) ??
-        []) {
+      this.byPrefix.get(this.stream.slice(start, start + length))?.some((bucket, tried) => {
         consider(bucket);
-        if (candidates.length > 10 * LOOKAHEAD) break;
-      }
+        return candidates.length > 10 * LOOKAHEAD || tried + 1 >= MAX_SPANNED_LINES;
+      });
     }
+    return candidates;
+  }
+
+  private weigh(candidates: Candidate[], index: number): Choice {
+    const line = this.lines[index]!;
     const spans = ({ last, bucket }: Candidate): boolean =>
       last > index && bucket.shape.length > 1 && bucket.shape[0]!.length < line.key.length;
     const rank = (a: Candidate, b: Candidate): number =>
@@ -243,17 +253,16 @@ export class Matcher {
       Number(spans(a)) - Number(spans(b)) ||
       b.bucket.weight - a.bucket.weight;
     candidates.sort((a, b) => rank(a, b) || a.print.at - b.print.at);
-    let [best] = candidates;
+    let best = candidates[0]!;
     // What has to be printed later keeps its line, if there is only one.
     const owed = candidates.find(
       ({ bucket }) =>
         bucket.shape.length === 1 && bucket.sureLeft >= this.linesLeft.get(line.key)! && bucket.sureLeft > 0,
     );
-    if (owed && best && (best.bucket !== owed.bucket || !this.isDue(best.print)))
+    if (owed && (best.bucket !== owed.bucket || !this.isDue(best.print)))
       best = candidates.find(({ bucket, print }) => bucket === owed.bucket && this.isDue(print)) ?? best;
-    best &&= this.earlierThan(best, candidates, line) ?? best;
-    if (best?.isOutOfTurn) best = candidates.reduce((a, b) => (b.bucket.weight > a.bucket.weight ? b : a));
-    if (!best || (open && best.isOutOfTurn && !isAnchored(best.bucket.shape))) return undefined;
+    best = this.earlierThan(best, candidates, line) ?? best;
+    if (best.isOutOfTurn) best = candidates.reduce((a, b) => (b.bucket.weight > a.bucket.weight ? b : a));
     const { print } = best;
     const isOrdered = (other: Print): boolean =>
       other.thread === print.thread &&
@@ -296,10 +305,10 @@ export class Matcher {
     // A verdict with an open subject could otherwise run on into the verdicts after it.
     const isVague = shape[0] === 'PASS' || shape[0] === 'FAIL';
     const limit = starts[Math.min(starts.length - 1, index + (isVague ? LOOKAHEAD : MAX_SPANNED_LINES))]!;
-    for (const piece of shape.slice(1, -1)) {
-      const found = stream.slice(offset, limit).indexOf(piece);
+    for (let piece = 1; piece < shape.length - 1; piece++) {
+      const found = stream.slice(offset, limit).indexOf(shape[piece]!);
       if (found < 0) return undefined;
-      offset += found + piece.length;
+      offset += found + shape[piece]!.length;
     }
     const end = shape.at(-1)!;
     for (let last = index; starts[last]! < limit; last++) {
@@ -327,13 +336,18 @@ export class Matcher {
       thread && depth < 4;
       thread = thread.parent, depth++
     ) {
-      const due = this.due.get(thread) ?? [];
-      while (due.length > 0 && this.isPassed(due.at(-1)!)) due.pop();
-      const first = due.findLast((other, index) => index < due.length - LOOKAHEAD || !this.mayBeSilent(other, print));
-      if (first && first.at < before) return true;
+      if ((this.nextDue(thread, print)?.at ?? Infinity) < before) return true;
       before = thread.startedAt;
     }
     return false;
+  }
+
+  /** The first print that the thread still owes a line for. */
+  private nextDue(thread: Thread, instead: Print): Print | undefined {
+    const due = this.due.get(thread);
+    if (!due) return undefined;
+    while (due.length > 0 && this.isPassed(due.at(-1)!)) due.pop();
+    return due.findLast((other, index) => index < due.length - LOOKAHEAD || !this.mayBeSilent(other, instead));
   }
 
   private mayBeSilent(print: Print, instead: Print): boolean {

@@ -27,21 +27,24 @@ export function shownPieces(print: Print): string[] {
 
 /** The same as one text, with a `?` for each unknown part. */
 export function outlineOf(print: Print): string {
-  return shownPieces(print).join('?');
+  const pieces = shownPieces(print);
+  return pieces.length === 1 ? pieces[0]! : pieces.join('?');
 }
 
-function piecesOf(print: Print, dialect?: Dialect): string[] {
-  // The oldest harness quotes a string in its own way.
-  const text = joined(
-    print.parts,
-    dialect?.pageSetsParsedFlag ? (part) => part.isQuoted === true && part.text!.includes('\\') : undefined,
-  );
-  if (isHtml(print)) return renderedText(text).split(HOLE);
-  return `${print.site.kind === 'fail' ? 'FAIL' : 'PASS'} ${text}`.split(HOLE);
+function piecesOf(print: Print, isLoose?: (part: Part) => boolean): string[] {
+  const text = joined(print.parts, isLoose);
+  const shown = isHtml(print) ? renderedText(text) : `${print.site.kind === 'fail' ? 'FAIL' : 'PASS'} ${text}`;
+  return shown.includes(HOLE) ? shown.split(HOLE) : [shown];
+}
+
+function hasEscapes({ isQuoted, text }: Part): boolean {
+  return isQuoted === true && text !== undefined && text.includes('\\');
 }
 
 export function shapeOf(print: Print, dialect: Dialect): Shape {
-  return (dialect.pageSetsParsedFlag ? piecesOf(print, dialect) : shownPieces(print)).map(keyOf);
+  // The oldest harness quotes a string in its own way.
+  const isLoose = dialect.pageSetsParsedFlag && print.parts.some(hasEscapes);
+  return (isLoose ? piecesOf(print, hasEscapes) : shownPieces(print)).map(keyOf);
 }
 
 /** The FAIL line of a check. */

@@ -4,6 +4,7 @@ import { isConditional } from '../analyse/control-flow.js';
 import type { Fn } from '../analyse/scan.js';
 import { decline } from '../analyse/script.js';
 import type { Site } from '../analyse/site.js';
+import { routesFrom } from '../ledger/control.js';
 import { follows } from '../trace/memory.js';
 import type { Print, Route, Thread } from '../trace/model.js';
 import type { Facts } from './facts.js';
@@ -52,20 +53,25 @@ export function planLifecycle(facts: Facts): Lifecycle {
     [...program.scans].some(([script, { refs }]) =>
       refs.some(({ name, binding }) => name === 't' && !(helpers.has(script) && binding?.scope)),
     ) || analysis.namesInChecks.has('t');
-  const lifecycle = (form: Form, driver?: PromiseDriver): Lifecycle => ({
-    form,
-    driver,
-    reloads: form === 'async' && mentions(analysis, RELOADS_ITSELF),
-    test: hasT ? unusedName(analysis, 'asyncTest') : 't',
-    finishes: new Set(form === 'sync' || form === 'load' || form === 'promise' ? [] : allFinishes),
-    linger: form === 'helper' ? 'none' : lingerOf(facts, form),
-    awaitsRejections: form === 'promise' && mayRejectUnseen(facts, form),
-    isLong:
-      form !== 'sync' &&
-      form !== 'load' &&
-      account.finishes.length > 0 &&
-      account.finishes.every(({ thread }) => thread.delay >= LONG_WAIT_MS),
-  });
+  const active = activePrints(facts);
+  const stragglers = stragglersOf(facts, active);
+  const lifecycle = (form: Form, driver?: PromiseDriver): Lifecycle => {
+    const mayReject = mayRejectUnseen(facts, form, stragglers);
+    return {
+      form,
+      driver,
+      reloads: form === 'async' && mentions(analysis, RELOADS_ITSELF),
+      test: hasT ? unusedName(analysis, 'asyncTest') : 't',
+      finishes: new Set(form === 'sync' || form === 'load' || form === 'promise' ? [] : allFinishes),
+      linger: form === 'helper' ? 'none' : mayReject ? 'load' : lingerOf(facts, form, active, stragglers),
+      awaitsRejections: form === 'promise' && mayReject,
+      isLong:
+        form !== 'sync' &&
+        form !== 'load' &&
+        account.finishes.length > 0 &&
+        account.finishes.every(({ thread }) => thread.delay >= LONG_WAIT_MS),
+    };
+  };
   if (analysis.isHelperAlone) return lifecycle('helper');
 
   const endsInHelper = (prints: Print[]): boolean =>
@@ -119,7 +125,7 @@ export function planLifecycle(facts: Facts): Lifecycle {
   )
     return lifecycle(globalForm);
   if (waits) return lifecycle('async');
-  return lifecycle(printsLate(facts) ? 'load' : 'sync');
+  return lifecycle(printsLate(facts, active) ? 'load' : 'sync');
 }
 
 /** Whether the page has something that its load event waits for. */
@@ -142,17 +148,17 @@ function activePrints({ account: { evidence, marks, pinned, unreached, screened 
 }
 
 // The old runner read the page only after load, so what ran until then counted.
-function printsLate(facts: Facts): boolean {
+function printsLate(facts: Facts, active: Print[]): boolean {
   const { pageText, marks } = facts.account;
   return (
     Boolean(pageText.lines) ||
     pageText.isScreened ||
-    [...activePrints(facts), ...marks.standIns.keys()].some(({ thread }) => thread.parent)
+    [...active, ...marks.standIns.keys()].some(({ thread }) => thread.parent)
   );
 }
 
 /** The prints of callbacks that the finish does not wait for. */
-function stragglersOf(facts: Facts, active = activePrints(facts)): Print[] {
+function stragglersOf(facts: Facts, active: Print[]): Print[] {
   const { control, finishes } = facts.account;
   return active.filter(({ thread }) => {
     const open = control.openThread(thread);
@@ -161,26 +167,21 @@ function stragglersOf(facts: Facts, active = activePrints(facts)): Print[] {
 }
 
 /** Whether a check can fail in a promise that nothing waits for, which is reported only in a later task. */
-function mayRejectUnseen(facts: Facts, form: Form): boolean {
+function mayRejectUnseen(facts: Facts, form: Form, stragglers: Print[]): boolean {
+  if (stragglers.length === 0) return false;
   // An async_test takes the failures of the page's own checks at once, in its steps.
   const isBare = ({ fn, kind }: Site): boolean =>
     fn.script.helper === true || kind === 'run' || (form !== 'async' && form !== 'load');
   const { prints } = facts.account.evidence.trace;
   const finishing = new Set(prints.filter(({ site }) => site.kind === 'finish').map(({ route }) => route));
-  const isWaitedFor = (route: Route): boolean => {
-    const onward = new Set([route]);
-    for (const { next } of onward) for (const outer of next) onward.add(outer);
-    return [...onward].some((outer) => finishing.has(outer));
-  };
-  return stragglersOf(facts).some(
+  const isWaitedFor = (route: Route): boolean => routesFrom([route]).some((outer) => finishing.has(outer));
+  return stragglers.some(
     ({ site, thread, route }) => isBare(site) && /^(then|catch|finally|await)$/.test(thread.via) && !isWaitedFor(route),
   );
 }
 
-function lingerOf(facts: Facts, form: Form): Lifecycle['linger'] {
+function lingerOf(facts: Facts, form: Form, active: Print[], stragglers: Print[]): Lifecycle['linger'] {
   const { account, hasFinalChecks } = facts;
-  if (mayRejectUnseen(facts, form)) return 'load';
-  const active = activePrints(facts);
   if (form === 'load') {
     // A load handler that is added late, or a timer that it starts, comes after the listener that ends the test.
     const isLate = (thread: Thread): boolean =>
@@ -191,7 +192,6 @@ function lingerOf(facts: Facts, form: Form): Lifecycle['linger'] {
   const isOnLoad = (thread: Thread): boolean => thread.via === 'window load';
   const isBeforeLoad = account.finishes.some(({ thread }) => !follows(thread, isOnLoad));
   if (isBeforeLoad && active.some(({ thread }) => follows(thread, isOnLoad))) return 'load';
-  const stragglers = stragglersOf(facts, active);
   const waitsForLoader = ({ thread }: Print): boolean =>
     follows(thread, ({ via }) => /^(frame|(window )?load)$/.test(via));
   if (!account.finishes.every(waitsForLoader) && stragglers.length > 0 && mayLoadSlowly(facts.analysis)) return 'load';
