@@ -30,6 +30,7 @@ export function runOptionsOf(flags: Flags, listed?: string[]): RunOptions {
     recursive: flags.recursive ?? dir === undefined,
     dryRun: flags.dryRun || flags.stdout || flags.check,
     keepContents: Boolean(flags.dryRun || flags.stdout || flags.report?.some(isHtmlReport)),
+    keepLedgers: Boolean(flags.report?.length),
     recover: !flags.check,
     verify: !flags.check && (flags.verify ?? true),
     timeoutMs: flags.timeout * 1000,

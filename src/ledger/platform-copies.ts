@@ -4,11 +4,12 @@ import { declineLine } from './baseline.js';
 
 /** Declines a page whose other baselines show that a pinned line is not the same everywhere. */
 export function rejectDisagreeingCopies(rows: LedgerRow[], hasPins: boolean, copies: SourceFile[]): void {
+  if (!hasPins || copies.length === 0) return;
   const isPinned = ({ guarantee }: LedgerRow): boolean => guarantee === 'value' || guarantee === 'pin';
   const unprefixed = (text: string): string => text.replace(/^(PASS |FAIL )?\[Worker\] ?/, '$1').trimEnd();
   const [known, pinned] = [rows, rows.filter(isPinned)].map((list) => new Set(list.map(({ text }) => text.trimEnd())));
   const own = rows.filter(({ text }) => pinned!.has(text.trimEnd())).map(({ text }) => text.trimEnd());
-  for (const copy of hasPins ? copies : []) {
+  for (const copy of copies) {
     const lines = copy.text.split(/\r?\n/).map((text, index) => ({ text: unprefixed(text), number: index + 1 }));
     // A copy that records a failure stands for a bug, not for another right answer.
     if (lines.some(({ text }) => text.startsWith('FAIL'))) continue;

@@ -20,15 +20,16 @@ export class TreeUrls {
   }
 
   contains(file: string): boolean {
-    const relative = this.paths.relative(this.root, file);
+    const relative = this.below(file);
     return !this.paths.isAbsolute(relative) && relative.split(this.paths.sep)[0] !== '..';
   }
 
   /** The URL by which `from` reaches a file of the tree's `resources/`, where it reached js-test.js by `oldUrl`. */
   resourceUrl(name: string, from: string, oldUrl: string): string {
     // The servers give out testharness.js under /resources/, and all else of that folder under another name.
-    const folder = this.isServed(from) && !/^testharness(report)?\.js$/.test(name) ? 'js-test-resources' : 'resources';
-    if (this.isServed(from) || /^(\/|https?:)/.test(oldUrl)) return `/${folder}/${name}`;
+    const isServed = this.isServed(from);
+    const folder = isServed && !/^testharness(report)?\.js$/.test(name) ? 'js-test-resources' : 'resources';
+    if (isServed || /^(\/|https?:)/.test(oldUrl)) return `/${folder}/${name}`;
     const { join, dirname, relative, sep } = this.paths;
     return relative(dirname(from), join(this.root, 'resources', name))
       .split(sep)
@@ -36,8 +37,14 @@ export class TreeUrls {
   }
 
   private isServed(file: string): boolean {
-    const [top, , folder] = this.paths.relative(this.root, file).split(this.paths.sep);
+    const [top, , folder] = this.below(file).split(this.paths.sep);
     return top === 'http' && folder !== 'local';
+  }
+
+  private below(file: string): string {
+    const { root, paths } = this;
+    const isPlain = file.startsWith(root + paths.sep) && !file.includes('..');
+    return isPlain ? file.slice(root.length + 1) : paths.relative(root, file);
   }
 }
 

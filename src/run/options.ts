@@ -27,6 +27,8 @@ export interface RunOptions {
   recover?: boolean;
   /** Fill `before` and `after` of each change. */
   keepContents?: boolean;
+  /** Fill each page's `ledger`, which is most of what a large run holds. Default: true. A verified run always does. */
+  keepLedgers?: boolean;
   /** Run the old and the new page before writing. Default: true. */
   verify?: boolean;
   /** Write a page even though its verification found a mismatch. */

@@ -24,7 +24,8 @@ test.each([
   ['a --timeout 1.5 --jobs=2', { timeoutMs: 1500, jobs: 2 }],
   ['a --runner shell --shell s --project webkit', { runner: 'shell', shell: 's', project: 'webkit' }],
   ['a --check', { dryRun: true, verify: false, keepContents: false, recover: false }],
-  ['a --report r.json', { keepContents: false }],
+  ['a --noverify', { keepLedgers: false }],
+  ['a --report r.json', { keepContents: false, keepLedgers: true }],
   ['a --report r.json --report r.html', { keepContents: true }],
 ])('%s', (line, expected) => {
   expect(optionsOf(line)).toMatchObject(expected);

@@ -5,7 +5,7 @@ import { fileRefusal } from '../../src/model/errors.js';
 import type { PageMigration, PageRequest } from '../../src/model/migration.js';
 import type { Candidate, RunnerName, Verification } from '../../src/model/verification.js';
 import { outcomes, PASSES, runTree, warningCodes } from './run-tree.js';
-import { page, toyRun } from './toy-migration.js';
+import { page, toyMigration, toyRun } from './toy-migration.js';
 import { treeWith } from './tree.js';
 
 const MISMATCH: Verification = { status: 'mismatch', reason: 'a check differs' };
@@ -257,4 +257,15 @@ test('the copy of a frame that a killed verification left is not taken for a pag
   spawnSync(process.execPath, ['--import', 'tsx', '--input-type=module', '-e', script]);
   expect(tree.has('f-testharness.html')).toBe(true);
   expect(outcomes(tree, await toyRun(tree))).toEqual({ 'a.html': 'completed' });
+});
+
+test.each([
+  [{ verify: false }, true],
+  [{ verify: false, keepLedgers: false }, false],
+  [{ judge: () => PASSES, keepLedgers: false }, true],
+])('with %o, a page has its ledger: %s', async (options, hasLedger) => {
+  const ledger = { hasBaseline: true, rows: [], pairs: [], pins: [] };
+  const loadMigratePage = async () => (request: PageRequest) => ({ ...toyMigration(request), ledger });
+  const { pages } = await toyRun(treeWith({ 'a.html': page() }), { ...options, steps: { loadMigratePage } });
+  expect(pages[0]).toMatchObject({ status: 'completed', ledger: hasLedger ? [] : undefined });
 });

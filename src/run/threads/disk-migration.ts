@@ -17,15 +17,15 @@ export class DiskMigration {
   constructor(private readonly migratePage: MigratePage) {}
 
   /** One outcome for each task. It is undefined where the file turns out to be no test at all. */
-  async run({ tasks, transforms }: Batch): Promise<(Outcome | undefined)[]> {
+  async run(batch: Batch): Promise<(Outcome | undefined)[]> {
     // Files change between batches, so their contents are kept no longer.
     const readers = new Map<string, TreeReader>();
     const outcomes: (Outcome | undefined)[] = [];
-    for (const task of tasks) {
+    for (const task of batch.tasks) {
       const reader = readers.get(task.root) ?? new TreeReader(task.root);
       readers.set(task.root, reader);
       try {
-        outcomes.push(await this.runTask(task, reader, transforms));
+        outcomes.push(await this.runTask(task, reader, batch));
       } catch (error) {
         const refusal =
           error instanceof FileError ? error.toRefusal() : fileRefusal('internal-error', task.path, messageOf(error));
@@ -38,7 +38,7 @@ export class DiskMigration {
   private async runTask(
     { origin, overlay, ...task }: Task,
     reader: TreeReader,
-    transforms: string[],
+    { transforms, keepLedgers }: Batch,
   ): Promise<Outcome | undefined> {
     const given = overlay?.get(task.path);
     const bytes = given ? Buffer.from(given) : reader.read(task.path);
@@ -65,6 +65,7 @@ export class DiskMigration {
     if (readError) throw readError;
     return {
       ...migration,
+      ledger: keepLedgers ? migration.ledger : undefined,
       edits: migration.edits.map(({ path, before, after }) => ({ path, beforeDigest: digestOf(before), after })),
     };
   }

@@ -33,7 +33,7 @@ export class Dispatcher {
   constructor(
     private readonly engine: Engine,
     pageCount: number,
-    private readonly options: Pick<RunOptions, 'jobs' | 'transforms' | 'signal'> = {},
+    private readonly options: Pick<RunOptions, 'jobs' | 'transforms' | 'signal' | 'verify' | 'keepLedgers'> = {},
   ) {
     const { jobs = Math.min(os.availableParallelism(), MAX_DEFAULT_JOBS) } = options;
     this.threads = Math.max(1, Math.min(jobs, Math.floor(pageCount / MIN_PAGES_PER_THREAD)));
@@ -75,7 +75,8 @@ export class Dispatcher {
   }
 
   private batchOf(tasks: Task[]): Batch {
-    return { tasks, transforms: this.options.transforms ?? [] };
+    const { transforms = [], verify = true, keepLedgers = true } = this.options;
+    return { tasks, transforms, keepLedgers: keepLedgers || verify };
   }
 
   private async runHere(tasks: Task[]): Promise<(Outcome | undefined)[]> {

@@ -14,6 +14,7 @@ export interface Batch {
   tasks: Task[];
   /** The files of the user's transforms, which are the same for every batch of a run. */
   transforms: string[];
+  keepLedgers: boolean;
 }
 
 /** The old bytes are dropped, which halves what a large run holds. */
