@@ -286,14 +286,13 @@ function candidateMode(facts: AssertionFacts, fn: Fn, hasHeadings: boolean): Mod
 
 /** A target ignores a listener that it already has, but would take each wrapper for a new one. */
 function mayBeAddedTwice({ calls }: Facts['analysis'], use: Use, fn: Fn): boolean {
-  const targetOf = ({ node, from }: Use): string | undefined => {
+  const addsListener = ({ node }: Use): boolean => {
     const callee = node === fn.node ? undefined : callTaking(node)?.callee;
-    return callee && lastName(callee) === 'addEventListener' ? sourceOf(from.script, callee) : undefined;
+    return callee !== undefined && lastName(callee) === 'addEventListener';
   };
-  const target = targetOf(use);
-  if (target === undefined) return false;
-  const isTwin = (other: Use): boolean => other !== use && other.via === use.via && targetOf(other) === target;
-  return !calls.runsOnce(use.node, use.from) || calls.usesOf(fn).some(isTwin);
+  // Two expressions may give one target.
+  const isTwin = (other: Use): boolean => other !== use && other.via === use.via && addsListener(other);
+  return addsListener(use) && (!calls.runsOnce(use.node, use.from) || calls.usesOf(fn).some(isTwin));
 }
 
 // A helper that fails today can still throw, if each of its assertions is the last thing that it does.
