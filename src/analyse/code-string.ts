@@ -33,13 +33,10 @@ const MAX_COMMON_LENGTH = 32;
 const MAX_COMMON_STRINGS = 5000;
 /** Short strings such as `true` or `list.length` recur from page to page, and setting up the parser is most of their cost. */
 const common = new Map<string, CodeString | undefined>();
-let blankScript: Script | undefined;
 
+const NO_FILE = readSourceFile('', new Uint8Array());
 /** What a common string is taken to lie in. Its own script would keep the whole of a page in memory. */
-function nowhere(): Script {
-  const file = blankScript?.file ?? readSourceFile('', new Uint8Array());
-  return (blankScript ??= parseSource({ file, code: wholeFile(file), goal: 'classic' }, /^/)!);
-}
+const NO_SCRIPT = parseSource({ file: NO_FILE, code: wholeFile(NO_FILE), goal: 'classic' }, /^/)!;
 
 /** Parses each distinct string of a page once. */
 export class CodeStrings {
@@ -53,7 +50,7 @@ export class CodeStrings {
     if (common.size >= MAX_COMMON_STRINGS) common.clear();
     // A slice would keep the text of its page in memory.
     const own = parsed === common ? text.split('').join('') : text;
-    const code = parseCode(own, parsed === common ? nowhere() : script);
+    const code = parseCode(own, parsed === common ? NO_SCRIPT : script);
     parsed.set(own, code);
     return code;
   }

@@ -236,10 +236,12 @@ export class Matcher {
     this.exact.get(this.lines[index]!.key)?.forEach(consider);
     const start = this.starts[index]!;
     for (const length of this.prefixLengths) {
-      this.byPrefix.get(this.stream.slice(start, start + length))?.some((bucket, tried) => {
+      const buckets = this.byPrefix.get(this.stream.slice(start, start + length));
+      if (!buckets) continue;
+      for (const bucket of buckets.slice(0, MAX_SPANNED_LINES)) {
         consider(bucket);
-        return candidates.length > 10 * LOOKAHEAD || tried + 1 >= MAX_SPANNED_LINES;
-      });
+        if (candidates.length > 10 * LOOKAHEAD) break;
+      }
     }
     return candidates;
   }

@@ -59,9 +59,9 @@ const LISTS_NODES = /^(querySelectorAll|getElementsBy\w+|childNodes|children)$/;
 export function callBuiltin(machine: Machine, foreign: ForeignCall): Value {
   const { node, fn, self, name, args } = foreign;
   const modelled =
-    (name === 'call' || name === 'apply' || name === 'bind' ? callFunctionMethod(machine, foreign) : undefined) ??
+    callFunctionMethod(machine, foreign) ??
     callPromiseBuiltin(machine, node, self ?? fn, name, args) ??
-    (SCHEDULERS.has(name) ? callScheduler(machine, foreign) : undefined) ??
+    callScheduler(machine, foreign) ??
     callArrayMethod(machine, foreign) ??
     callStringMethod(machine, foreign) ??
     callGlobal(machine, foreign);
@@ -74,7 +74,7 @@ export function callBuiltin(machine: Machine, foreign: ForeignCall): Value {
 }
 
 function callFunctionMethod(machine: Machine, { node, self, name, args }: ForeignCall): Value | undefined {
-  if (!self) return undefined;
+  if (!self || (name !== 'call' && name !== 'apply' && name !== 'bind')) return undefined;
   const [receiver = UNDEFINED, ...rest] = args;
   const method = self.kind === 'opaque' ? /^Array\.prototype\.(\w+)$/.exec(self.path ?? '')?.[1] : undefined;
   const given = name === 'apply' && rest[0] ? machine.itemsOf(rest[0]) : rest;
@@ -88,6 +88,7 @@ function callFunctionMethod(machine: Machine, { node, self, name, args }: Foreig
 }
 
 function callScheduler(machine: Machine, { node, self, name, args }: ForeignCall): Value | undefined {
+  if (!SCHEDULERS.has(name)) return undefined;
   const [first = UNDEFINED, second, ...rest] = args;
   if (name === 'addEventListener') {
     if (!isCallable(second)) return undefined;

@@ -8,7 +8,17 @@ import { evaluateList, keyOf, readMember } from './members.js';
 import type { Closure, Place, Thing, Value } from './model.js';
 import { runAsync } from './promises.js';
 import { callSite } from './site-calls.js';
-import { isCallable, isFromBrowser, isSpread, known, opaque, spreadOf, stringOf, UNDEFINED } from './values.js';
+import {
+  asComputed,
+  isCallable,
+  isFromBrowser,
+  isSpread,
+  known,
+  opaque,
+  spreadOf,
+  stringOf,
+  UNDEFINED,
+} from './values.js';
 
 const MAX_CALL_DEPTH = 60;
 const MAX_SILENT_STEPS = 250;
@@ -180,8 +190,7 @@ function runBody(machine: Machine, { node: { body } }: Closure): Value {
       landed.map(({ value }) => value),
       isBrowsers,
     ) ?? UNDEFINED;
-  if (result.kind === 'known') return known(result.value, true, result.literal);
-  return result.kind === 'text' ? { kind: 'text', parts: result.parts, computed: true } : result;
+  return asComputed(result);
 }
 
 /** Follows a string of code in the global scope. Of one that is not known, only the functions that it names can be told. */

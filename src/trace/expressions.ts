@@ -222,10 +222,10 @@ export function assign(machine: Machine, target: t.Node, value: Value, declares 
   if (target.type !== 'Identifier') return destructure(machine, target, value, declares);
   const cell = machine.localCell(target, declares);
   const { realm } = machine.environment;
-  if (cell) machine.write(cell, value);
+  if (cell) return machine.write(cell, value);
   // A function declaration makes a plain property, and no handler.
-  else if (refOf(target)?.declares === 'function') machine.write(machine.cellOf(realm, target.name), value);
-  else writeMember(machine, realm, known(target.name), value, target);
+  if (refOf(target)?.declares === 'function') return machine.write(machine.cellOf(realm, target.name), value);
+  writeMember(machine, realm, known(target.name), value, target);
 }
 
 function destructure(machine: Machine, target: t.Node, value: Value, declares: boolean): void {

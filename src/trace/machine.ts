@@ -56,6 +56,8 @@ export interface Setting {
 /** How the browser comes to run a callback. */
 export type Timing = Pick<Thread, 'via' | 'isAsync' | 'isOneShot' | 'isCertain' | 'isEvent'> & { delay?: number };
 
+type Traits = Partial<Pick<Thing, 'isArray' | 'isOpen' | 'prototype' | 'closure' | 'native' | 'pattern'>>;
+
 /** The page's code has gone on for longer than any that prints so little should. */
 export class TooLong extends Error {}
 
@@ -232,7 +234,8 @@ export class Machine {
     this.memory.write(cell, value, this.thread);
   }
 
-  createThing(node: t.Node, own?: Partial<Thing>): Thing {
+  /** Each has every field, because V8 compiles a function again for each new shape of object that it meets. */
+  createThing(node: t.Node, own?: Traits): Thing {
     return {
       kind: 'thing',
       node,
@@ -330,7 +333,7 @@ export class Machine {
     for (const [name, cell] of value.cells) if (cell.value) this.lose(cell.value, value.isArray ? via : name);
   }
 
-  /** Returns what such code gives back. */
+  /** Loses the arguments of a call that is not followed, and returns its result. */
   loseAll(values: Value[]): Value {
     for (const value of values) this.lose(value);
     return opaque();

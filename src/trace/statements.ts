@@ -137,7 +137,7 @@ function executeTry(machine: Machine, { block, handler, finalizer }: t.TryStatem
   return finalExit ?? exit;
 }
 
-/** Follows one round. `stop` says that the loop is over. */
+/** Follows one round. An exit says that the loop is over. */
 function executeRound(machine: Machine, node: t.Loop, labels: string[], names: t.Identifier[]): Exit | undefined {
   const values = new Map<string, Value>();
   for (const name of names) values.set(name.name, machine.evaluate(name));

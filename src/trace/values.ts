@@ -66,6 +66,12 @@ export function isComputed(value: Value): boolean {
   return (value.kind === 'known' || value.kind === 'text') && value.computed === true;
 }
 
+export function asComputed(value: Value): Value {
+  if (isComputed(value)) return value;
+  if (value.kind === 'known') return known(value.value, true, value.literal);
+  return value.kind === 'text' ? { kind: 'text', parts: value.parts, computed: true } : value;
+}
+
 export function textFrom(pieces: Text['parts'], computed: boolean): Value {
   const parts: Text['parts'] = [];
   for (const piece of pieces) {
