@@ -1,4 +1,5 @@
 import type * as t from '@babel/types';
+import { addPart } from '../model/collections.js';
 import { callTaking, lastName } from './ast.js';
 
 /** A string expression as fixed text with the expressions that fill its gaps. */
@@ -36,7 +37,7 @@ export function isProse(string: t.Node): boolean {
 }
 
 function addParts(template: Template, node: t.Node): void {
-  if (node.type === 'StringLiteral') addText(template, node.value);
+  if (node.type === 'StringLiteral') addPart(template, node.value);
   else if (node.type === 'TemplateLiteral') addTemplateLiteral(template, node);
   else if (node.type === 'BinaryExpression' && buildsString(node)) {
     addParts(template, node.left);
@@ -46,15 +47,9 @@ function addParts(template: Template, node: t.Node): void {
 
 function addTemplateLiteral(template: Template, { quasis, expressions }: t.TemplateLiteral): void {
   quasis.forEach(({ value }, index) => {
-    addText(template, value.cooked ?? '');
+    addPart(template, value.cooked ?? '');
     if (expressions[index]) template.push(expressions[index]);
   });
-}
-
-function addText(template: Template, text: string): void {
-  const last = template.at(-1);
-  if (typeof last === 'string') template[template.length - 1] = last + text;
-  else if (text !== '') template.push(text);
 }
 
 /** The `x` of `String(x)`. */

@@ -1,4 +1,5 @@
 import type * as t from '@babel/types';
+import { addPart } from '../model/collections.js';
 import type { Closure, Known, Located, Opaque, Primitive, Text, Thing, Value } from './model.js';
 
 const MAX_PARTS = 400;
@@ -74,11 +75,7 @@ export function asComputed(value: Value): Value {
 
 export function textFrom(pieces: Text['parts'], computed: boolean): Value {
   const parts: Text['parts'] = [];
-  for (const piece of pieces) {
-    const last = parts.at(-1);
-    if (typeof piece === 'string' && typeof last === 'string') parts[parts.length - 1] = last + piece;
-    else if (piece !== '') parts.push(piece);
-  }
+  for (const piece of pieces) addPart(parts, piece);
   const first = parts[0] ?? '';
   if (parts.length > MAX_PARTS || (typeof first === 'string' && first.length > MAX_TEXT_LENGTH)) return opaque();
   return parts.length <= 1 && typeof first === 'string' ? known(first, computed) : { kind: 'text', parts, computed };
