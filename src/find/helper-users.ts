@@ -4,6 +4,7 @@ import { setImmediate } from 'node:timers/promises';
 import { isDocument, realPathOf } from '../disk/paths.js';
 import { peekAt, readForSearch } from '../disk/read-file.js';
 import { walk } from '../disk/walk.js';
+import { append } from '../model/collections.js';
 import { couldName, LOADABLE_EXTENSIONS, type UrlMention, urlsIn } from './url-mentions.js';
 
 /** Files that can load a script or a frame, server-side pages among them. */
@@ -139,11 +140,11 @@ export class HelperUsers {
 
   private scan(file: string): void {
     if (!LOADER_EXTENSIONS.has(path.extname(file).toLowerCase())) return;
-    addTo(this.filesByName, path.basename(file).toLowerCase(), file);
+    append(this.filesByName, path.basename(file).toLowerCase(), file);
     const bytes = peekAt(file) ?? readForSearch(file);
     const urls = urlsIn(bytes);
     if (urls.length > 0 && (bytes.includes('<base') || bytes.includes('<BASE'))) this.filesWithBase.add(file);
-    for (const { url, isTail } of urls) addTo(this.mentionsByName, nameIn(url), { file, url, isTail });
+    for (const { url, isTail } of urls) append(this.mentionsByName, nameIn(url), { file, url, isTail });
   }
 }
 
@@ -157,10 +158,4 @@ function isRelative({ url, isTail }: Mention): boolean {
 
 function nameIn(url: string): string {
   return url.slice(url.lastIndexOf('/') + 1).toLowerCase();
-}
-
-function addTo<T>(lists: Map<string, T[]>, key: string, item: T): void {
-  const list = lists.get(key);
-  if (list) list.push(item);
-  else lists.set(key, [item]);
 }

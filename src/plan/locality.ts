@@ -3,6 +3,7 @@ import type { Analysis } from '../analyse/analyse.js';
 import { isLoop, parentOf, textOf } from '../analyse/ast.js';
 import { patternNames, type Binding } from '../analyse/scan.js';
 import type { Script } from '../analyse/script.js';
+import { append } from '../model/collections.js';
 import type { Span } from '../read/markup.js';
 
 /** Declaring one of these with `var` reuses a property of the window, which then converts what it is given. */
@@ -98,9 +99,7 @@ export class Locality {
     for (const [script, { strings }] of scans) {
       for (const string of strings) {
         for (const word of textOf(string).match(/[\w$]+/g) ?? []) {
-          if (!globals.has(word)) continue;
-          const place = { script, start: string.start!, end: string.end! };
-          void (places.get(word)?.push(place) ?? places.set(word, [place]));
+          if (globals.has(word)) append(places, word, { script, start: string.start!, end: string.end! });
         }
       }
     }

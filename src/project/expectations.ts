@@ -1,3 +1,4 @@
+import { append } from '../model/collections.js';
 import type { Expectation } from '../model/project.js';
 import { covers, type ExpectationLine, parseExpectations } from './expectation-lines.js';
 
@@ -29,8 +30,7 @@ export class Expectations {
     this.files = new Map(files.map(({ path, isGeneral }, order) => [path, { order, isGeneral }]));
     for (const line of files.flatMap(({ path, text }) => parseExpectations(path, text))) {
       const [start = ''] = line.pattern.split('*');
-      if (!this.lines.has(start)) this.lines.set(start, []);
-      this.lines.get(start)?.push(line);
+      append(this.lines, start, line);
     }
   }
 

@@ -1,5 +1,6 @@
 import { type DefaultTreeAdapterMap, parse } from 'parse5';
 import { isDocument } from '../../disk/paths.js';
+import { append } from '../../model/collections.js';
 import type { Span } from '../../model/ledger.js';
 import type { Frame } from './observation.js';
 
@@ -26,10 +27,7 @@ export class Places<T> {
     const used = entries.map(([span, item]) => ({ span: this.asReported(span), item }));
     for (const entry of used) {
       for (let line = entry.span.line; line <= entry.span.endLine; line++) {
-        const key = `${line} ${entry.span.file}`;
-        const known = this.byLine.get(key);
-        if (known) known.push(entry);
-        else this.byLine.set(key, [entry]);
+        append(this.byLine, `${line} ${entry.span.file}`, entry);
       }
     }
   }

@@ -1,3 +1,4 @@
+import { append } from '../../../model/collections.js';
 import type { Outcome, PageEntry, ReportData } from '../data.js';
 import { appendInBatches, button, element } from './dom.js';
 import type { Filter } from './filters.js';
@@ -11,10 +12,7 @@ export function renderOverview(data: ReportData, show: (filter: Filter) => void)
   function groupBy(pages: PageEntry[], keysOf: (page: PageEntry) => string[]): [string, PageEntry[]][] {
     const groups = new Map<string, PageEntry[]>();
     for (const page of pages) {
-      for (const key of keysOf(page)) {
-        if (!groups.has(key)) groups.set(key, []);
-        groups.get(key)?.push(page);
-      }
+      for (const key of keysOf(page)) append(groups, key, page);
     }
     return [...groups].sort(([, a], [, b]) => b.length - a.length);
   }
