@@ -7,7 +7,13 @@ const inSource = (...folders) => folders.map((folder) => `src/${folder}/**`);
 
 // Each chain runs from the bottom up. A layer may import only from those before it in a chain of its own.
 const BOTTOM = inSource('model', 'read');
-const TOP = [...inSource('run', 'report', 'cli'), 'transforms/js-test-to-testharness.ts', 'src/{cli,index}.ts'];
+const TOP = [
+  ...inSource('run', 'report'),
+  'transforms/wpt/**',
+  ...inSource('wpt', 'cli'),
+  'transforms/js-test-to-testharness.ts',
+  'src/{cli,index}.ts',
+];
 const MIGRATION = [
   ...inSource('harness', 'analyse', 'trace', 'ledger', 'plan', 'edit'),
   'transforms/!(js-test-to-testharness).ts',

@@ -73,7 +73,7 @@ class PageMigrator {
     if (!page || page.harness.length === 0)
       return { status: 'skipped', reason: hasText(bytes, 'testharness.js') ? 'already-migrated' : 'not-js-test' };
     const { file } = page.markup;
-    const baseline = this.loader.file(path.replace(/\.\w+$/, '-expected.txt'), 'utf-8');
+    const baseline = this.loader.file(this.request.baseline ?? path.replace(/\.\w+$/, '-expected.txt'), 'utf-8');
     if (!baseline)
       this.warnings.push({
         code: 'no-baseline',

@@ -25,6 +25,7 @@ export interface Flags {
   verify?: boolean;
   keepFailed?: boolean;
   runner?: RunOptions['runner'];
+  runnerArg?: string[];
   shell?: string;
   browser?: string;
   targetBuild: string;
@@ -119,6 +120,7 @@ export function createCommand(version: string): Command {
     .addOption(
       new Option('--runner <name>', 'what runs the pages (default: the best that is at hand)').choices(RUNNERS),
     )
+    .option('--runner-arg <argument>', 'pass this on to run_web_tests.py or run-webkit-tests (repeatable)', collect)
     .option('--shell <path>', 'the content_shell executable to use')
     .option('--browser <path>', 'the Chrome, Chromium or Edge executable to use')
     .option('--target-build <name>', 'the build under out/ that has content_shell', DEFAULT_TARGET_BUILD)

@@ -39,6 +39,7 @@ export function runOptionsOf(flags: Flags, listed?: string[]): RunOptions {
     outputDir,
     keepFailed,
     runner,
+    runnerArgs: flags.runnerArg,
     shell,
     browser,
     targetBuild,

@@ -45,6 +45,8 @@ export interface PageRequest {
   caution?: Caution;
   /** Helpers that the page must load under another name in the same folder: old path to new path. */
   copies?: ReadonlyMap<string, string>;
+  /** Absolute path of the baseline that counts. Default: the `-expected.txt` beside the page. */
+  baseline?: string;
   /** Absolute paths of the other copies of the page's baseline, such as those under `platform/`. */
   baselineCopies?: readonly string[];
   /** Puts the support functions into the page, for a caller that writes no other file. */

@@ -85,6 +85,8 @@ export interface VerifierOptions {
   root: string;
   /** Left out: `chromium` in place in a built Chromium checkout, else `shell` where there is one, else `browser`. */
   runner?: RunnerName;
+  /** More arguments for the project's own runner. */
+  runnerArgs?: string[];
   browser?: string;
   /** The path of a content_shell. */
   shell?: string;

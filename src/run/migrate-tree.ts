@@ -100,12 +100,13 @@ export class TreeMigration {
 
   private async startVerifier(): Promise<Verifier> {
     const { options, result, createVerifier } = this.context;
-    const { runner, browser, shell, project, signal } = options;
+    const { runner, runnerArgs, browser, shell, project, signal } = options;
     const { targetBuild = DEFAULT_TARGET_BUILD, timeoutMs = DEFAULT_TIMEOUT_MS } = options;
     const inPlace = result.mode === 'in-place';
     const verifier = await createVerifier({
       root: this.root,
       runner,
+      runnerArgs,
       browser,
       shell,
       project,

@@ -35,6 +35,8 @@ export interface RunOptions {
   keepFailed?: boolean;
   /** What runs the pages. Default: the best that is at hand. */
   runner?: RunnerName;
+  /** More arguments for `run_web_tests.py` or `run-webkit-tests`, such as `--gtk`. */
+  runnerArgs?: string[];
   /** The path of a content_shell executable. */
   shell?: string;
   /** The path of a browser's executable. */
