@@ -19,6 +19,8 @@ export interface Flags {
   dryRun?: boolean;
   stdout?: boolean;
   check?: boolean;
+  explain?: string;
+  wpt?: string;
   report?: string[];
   quiet?: boolean;
   jobs?: number;
@@ -109,6 +111,16 @@ export function createCommand(version: string): Command {
         'dryRun',
         'stdout',
       ]),
+    )
+    .addOption(
+      new Option('--explain <page>', 'write nothing, and show what holds each line of the baseline, and why')
+        .argParser(onlyOnce)
+        .conflicts(['file', 'dir', 'pathsFrom', 'outputDir', 'dryRun', 'stdout', 'check', 'wpt', 'report']),
+    )
+    .addOption(
+      new Option('--wpt <dir>', 'write the pages into this folder of a web-platform-tests checkout')
+        .argParser(onlyOnce)
+        .conflicts(['outputDir', 'stdout', 'check']),
     )
     .option('--report <file>', 'write a .json or .html report (repeatable)', addReport)
     .option('--quiet', 'print no summary and no progress')

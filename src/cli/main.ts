@@ -1,18 +1,14 @@
 import { CommanderError } from 'commander';
 import { messageOf } from '../model/errors.js';
-import type { RunResult } from '../model/result.js';
-import { createProgress } from '../report/progress.js';
-import { isMismatched } from '../report/totals.js';
 import { migratePaths } from '../run/migrate-paths.js';
-import type { RunOptions } from '../run/options.js';
+import { EXIT, exitCodeOf } from './exit-codes.js';
 import { type Flags, parseFlags } from './flags.js';
+import { runInterruptibly } from './interruptible.js';
 import { stderr, stdout } from './output.js';
 import { readPathList } from './path-list.js';
 import { printResult } from './print.js';
 import { checkReportPath, writeReport } from './reports.js';
 import { runOptionsOf } from './run-options.js';
-
-const EXIT = { success: 0, failure: 1, couldNotRun: 2, interrupted: 130 };
 
 /** Runs the command and returns its exit code. */
 export async function main(args: string[], version: string): Promise<number> {
@@ -39,31 +35,10 @@ async function execute(flags: Flags): Promise<number> {
   const reports = flags.report ?? [];
   for (const report of reports) checkReportPath(report, options.paths);
 
-  const result = await runInterruptibly(options, !flags.quiet && !flags.check);
+  const result = await runInterruptibly(migratePaths, options, !flags.quiet && !flags.check);
   await printResult(result, flags);
   const reportsWritten = await Promise.all(reports.map((report) => writeReport(report, result)));
-  if (result.interrupted) return EXIT.interrupted;
-  const hasFailed = result.pages.some((page) =>
-    flags.check ? page.status !== 'skipped' : page.status === 'failed' || isMismatched(page),
-  );
-  return hasFailed || reportsWritten.includes(false) ? EXIT.failure : EXIT.success;
-}
-
-async function runInterruptibly(options: RunOptions, showsProgress: boolean): Promise<RunResult> {
-  const interruption = new AbortController();
-  // The first signal lets the run tidy up. A second one is the user insisting.
-  const interrupt = (): void => (interruption.signal.aborted ? process.exit(EXIT.interrupted) : interruption.abort());
-  const signals = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
-  const progress = showsProgress ? createProgress(process.stderr) : undefined;
-  signals.forEach((signal) => process.on(signal, interrupt));
-  try {
-    return await migratePaths({
-      ...options,
-      signal: interruption.signal,
-      onProgress: (update) => progress?.update(update),
-    });
-  } finally {
-    progress?.finish();
-    signals.forEach((signal) => process.off(signal, interrupt));
-  }
+  const code = exitCodeOf(result);
+  const failsCheck = flags.check && result.pages.some((page) => page.status !== 'skipped');
+  return code === EXIT.success && (failsCheck || reportsWritten.includes(false)) ? EXIT.failure : code;
 }

@@ -9,12 +9,14 @@ import { isHtmlReport } from './reports.js';
 /** Turns flags into the options of a run, and rejects the combinations that mean nothing. `listed` is from `--paths-from`. */
 export function runOptionsOf(flags: Flags, listed?: string[]): RunOptions {
   const { file, dir, root, project, outputDir, keepFailed, runner, shell, browser, targetBuild, jobs } = flags;
-  const named = file ?? dir;
+  const named = file ?? dir ?? flags.explain;
   // A hook passes whatever has changed, which may be nothing, and then often as one empty argument.
   const plain = [...flags.paths.filter((given) => given !== '' || !flags.check), ...(listed ?? [])];
   const paths = named === undefined ? plain : [named];
   if (paths.length === 0 && !flags.check && !listed)
     throw new UsageError('Name a page or a folder to migrate. Run web-test-transformer --help for examples.');
+  if (flags.explain !== undefined && (plain.length > 0 || isFolder(flags.explain) || isGlob(flags.explain)))
+    throw new UsageError('--explain takes exactly one page.');
   if (named !== undefined && (plain.length > 0 || listed))
     throw new UsageError(`Give plain paths or --file or --dir, not a mix: ${plain.join(' ')}`);
   if (file && isFolder(file)) throw new UsageError(`${file} is a folder. Use --dir.`);
@@ -28,7 +30,7 @@ export function runOptionsOf(flags: Flags, listed?: string[]): RunOptions {
     ignoreMissing: (flags.check && dir === undefined) || paths.length === 0,
     transforms: flags.transform,
     recursive: flags.recursive ?? dir === undefined,
-    dryRun: flags.dryRun || flags.stdout || flags.check,
+    dryRun: flags.dryRun || flags.stdout || flags.check || flags.explain !== undefined,
     keepContents: Boolean(flags.dryRun || flags.stdout || flags.report?.some(isHtmlReport)),
     keepLedgers: Boolean(flags.report?.length),
     recover: !flags.check,
