@@ -123,9 +123,9 @@ class PageMigrator {
   private migrateDocument(
     document: Document,
     baselineFile: SourceFile | undefined,
-    frame?: { section?: Section; isMute: boolean },
+    subframe?: { section?: Section; isMute: boolean },
   ): Plan {
-    const isTop = !frame;
+    const isTop = !subframe;
     const { loader } = this;
     const { file } = document.markup;
     const harnessUrl = urlAttributeOf(document.harness[0]!)!;
@@ -143,13 +143,13 @@ class PageMigrator {
     const frames = isTop ? loadFrames(loader, document) : [];
     const harnessFrames = frames
       .filter(({ harness }) => harness.length > 0)
-      .map((frame) => ({ frame, element: this.elementShowing(frame, document) }));
+      .map((subframe) => ({ subframe, element: this.elementShowing(subframe, document) }));
     const scripts = [document, ...frames.filter(({ harness }) => harness.length === 0)].flatMap((loaded) =>
       this.noteScripts(loaded),
     );
     const [section, ...frameSections] = baselineFile
       ? splitFrames(baselineFile, harnessFrames.length)
-      : [frame?.section];
+      : [subframe?.section];
     // The harness in a frame posts messages to its parent. Where the frame's text was not checked, it need not.
     const isMute = harnessFrames.length > 0 && scripts.some(({ text }) => LISTENS_FOR_MESSAGES.test(text));
     if (isMute && (frameSections.length > 0 || !baselineFile))
@@ -160,7 +160,7 @@ class PageMigrator {
         "The page would take the messages of this frame's harness for its own.",
       );
     harnessFrames.forEach((shown, index) =>
-      this.migrateDocument(shown.frame, undefined, { section: frameSections[index], isMute }),
+      this.migrateDocument(shown.subframe, undefined, { section: frameSections[index], isMute }),
     );
     const reporting = isMute ? [] : harnessFrames.map(({ element }) => element);
 
@@ -170,7 +170,7 @@ class PageMigrator {
       dialect,
       servesWorker: scripts.some(({ text, helper }) => !helper && IMPORTS_HARNESS.test(text)),
       hasHarnessFrames: reporting.length > 0,
-      isMuteFrame: frame?.isMute,
+      isMuteFrame: subframe?.isMute,
     };
     const { plan, helpers } = this.plan(subject, section && readBaseline(section, 'window'));
     const runsTwice = this.migrateWorkers(plan, file, section);
@@ -200,7 +200,8 @@ class PageMigrator {
       isHelperAlone: false,
       resourceUrl: (name, from, oldUrl) => urls.resourceUrl(name, from, oldUrl),
     };
-    const isShared = ({ helper, frame, goal }: Script): boolean => helper === true && !frame && goal === 'classic';
+    const isShared = ({ helper, subframe, goal }: Script): boolean =>
+      helper === true && !subframe && goal === 'classic';
     const migrated = subject.scripts.map((script) =>
       isShared(script) ? migrateHelper(script, subject, inlinesSupport) : undefined,
     );
@@ -264,16 +265,16 @@ class PageMigrator {
     });
   }
 
-  private elementShowing(frame: Document, { markup }: Document): Element {
+  private elementShowing(subframe: Document, { markup }: Document): Element {
     const shows = (element: Element): boolean =>
       element.tag === 'iframe' &&
       element.closed &&
-      this.loader.linkedFile(urlAttributeOf(element)?.value ?? '', markup.file) === frame.markup.file;
+      this.loader.linkedFile(urlAttributeOf(element)?.value ?? '', markup.file) === subframe.markup.file;
     return (
       markup.elements.find(shows) ??
       declineAt(
-        frame.markup.file,
-        frame.harness[0]!.start,
+        subframe.markup.file,
+        subframe.harness[0]!.start,
         'unsupported-frame',
         'This frame has a harness of its own, and no <iframe> of the page shows it from the start.',
       )

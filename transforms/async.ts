@@ -85,7 +85,7 @@ function opening(draft: Draft, style: Style, sharedEnding: string | undefined): 
     return `${setup}\n${draft.need('before_done')}(() => ${hasFinalChecks ? finalBlock(draft, style) : '{}'}${atOnce});`;
   }
   // A frame can reach a `var` through `parent`, but not a `const`.
-  const declare = analysis.scripts.some(({ frame }) => frame) ? 'var' : 'const';
+  const declare = analysis.scripts.some(({ subframe }) => subframe) ? 'var' : 'const';
   return `${declare} ${test} = async_test();${sharedEnding ? `\n${declare} ${sharedEnding} = ${endingFunction(draft, style)};` : ''}`;
 }
 

@@ -64,7 +64,7 @@ function expectedKinds({ draft, site }: CheckCall): Set<string> {
   const results = draft.plan.account.evidence.printsOf(site).map(({ results: [, expected] }) => expected);
   return new Set(
     results.map((value) =>
-      value?.kind === 'thing'
+      value?.kind === 'object'
         ? value.isArray
           ? 'array'
           : 'object'

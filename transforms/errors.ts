@@ -5,7 +5,7 @@ export const errors: Rule = (draft) => {
   const { uncaughtErrors, analysis, lifecycle, sites, account, helpers } = draft.plan;
   const { prints } = account.evidence;
   // An assertion in a helper's own callback has no subtest, so its failure is an uncaught error too.
-  const hasBareAssertions = prints.some(({ site, thread }) => helpers.has(site.fn.script) && thread.parent);
+  const hasBareAssertions = prints.some(({ site, task }) => helpers.has(site.fn.script) && task.parent);
   if (uncaughtErrors === 'tolerated')
     draft.prelude.push(() =>
       hasBareAssertions
@@ -31,7 +31,7 @@ export const errors: Rule = (draft) => {
     const assertion = `${host}assert_unreached(${reason})`;
     const isAtRisk =
       uncaughtErrors !== 'fail' ||
-      account.evidence.printsOf(site).some(({ route }) => account.control.isSwallowed(route));
+      account.evidence.printsOf(site).some(({ exceptionEdge }) => account.control.isSwallowed(exceptionEdge));
     const write = (): string => {
       const call = test
         ? `${test}.step(() => ${assertion})`

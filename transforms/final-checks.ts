@@ -14,7 +14,7 @@ export const finalChecks: Rule = (draft) => {
   // A frame can reach a `var` through `parent`, but not a `const`.
   if (account.list && !account.list.isShared)
     draft.prelude.push(
-      () => `${analysis.scripts.some(({ frame }) => frame) ? 'var' : 'const'} ${draft.listName} = [];`,
+      () => `${analysis.scripts.some(({ subframe }) => subframe) ? 'var' : 'const'} ${draft.listName} = [];`,
     );
   if (endingEntry && endingEntry.at !== 'finish')
     draft.prelude.push(

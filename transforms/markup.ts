@@ -111,7 +111,7 @@ function keepOrDropOutputElements(page: Editor, { markup, harness }: Document, d
   }
   if (missing.length === 0 || elements[0]?.tag === 'svg') return;
   const body = elements.find(({ tag }) => tag === 'body');
-  const firstUser = analysis.scripts.find(({ goal, frame }) => goal !== 'handler' && !frame)?.element;
+  const firstUser = analysis.scripts.find(({ goal, subframe }) => goal !== 'handler' && !subframe)?.element;
   const isBeforeBody =
     body &&
     firstUser &&

@@ -5,7 +5,7 @@ import { writesTo, type Program } from '../src/analyse/program.js';
 import { patternNames } from '../src/analyse/scan.js';
 import type { Run } from '../src/plan/runs.js';
 import type { Subtest } from '../src/plan/subtests.js';
-import type { Place } from '../src/trace/model.js';
+import type { StackFrame } from '../src/trace/model.js';
 
 /** A part of a name that is computed when the subtest runs. */
 export interface Variable {
@@ -29,8 +29,8 @@ export function variablesOf(subtest: Subtest, program: Program): Variable[] {
     .flatMap((holder, depth) =>
       namesOf(holder).map((node): Variable => {
         const isCounter = depth === 0 && holder.type === 'ForStatement';
-        const textIn = ({ place }: Run): string | undefined => {
-          let outer: Place | undefined = place;
+        const textIn = ({ frame }: Run): string | undefined => {
+          let outer: StackFrame | undefined = frame;
           while (outer && outer.node !== holder && outer.callee !== holder) outer = outer.parent;
           const value = outer?.values.get(node.name);
           return value?.kind === 'known' && String(value.value).length <= MAX_VALUE_LENGTH

@@ -74,7 +74,7 @@ function addToList(asserter: Asserter, mark: Mark): string[] {
       script.replace(gap, () => asserter.call('log_text', expressionAt(script, gap)));
     // An object is converted as the page converted it, since that may be what the check is about.
     const isObject = (gap: t.Node): boolean =>
-      account.evidence.printsOf(mark.site!).some(({ fills }) => fills.get(gap)?.kind === 'thing');
+      account.evidence.printsOf(mark.site!).some(({ fills }) => fills.get(gap)?.kind === 'object');
     const textOf = (gap: t.Node, value = expressionAt(script, gap)): string =>
       isObject(gap) ? `${script.style.quote('')} + ${operand(value)}` : asText(value);
     return impure ? [] : mark.gaps.map((gap) => add(textOf(gap)));
@@ -149,7 +149,7 @@ export const callMarks: Rule = (draft) => {
   for (const mark of draft.plan.account.marks.byNode.values()) {
     if (mark.site) continue;
     const script = draft.of(mark.script);
-    const asserter = new Asserter(draft, script, mark.script.frame ? 'parent.' : '');
+    const asserter = new Asserter(draft, script, mark.script.subframe ? 'parent.' : '');
     const entry = (): string => `${draft.note(mark, mark, addToList(asserter, mark)[0]!)};`;
     if (mark.kind === 'argument')
       script.replace(mark.node, () =>

@@ -36,7 +36,7 @@ export const renames: Rule = (draft) => {
     for (const string of strings.filter((candidate) => !calls.timerStrings.has(candidate))) {
       const taker = callTaking(string);
       if (
-        script.frame ||
+        script.subframe ||
         helpers.has(script) ||
         inlinings.literals.has(string as t.StringLiteral) ||
         (taker && /^(description|debug|testPassed|testFailed)$/.test(lastName(taker.callee) ?? ''))

@@ -135,7 +135,7 @@ function valueOfRun(check: CheckCall, text: string): string {
   const isAtRisk =
     uncaughtErrors === 'tolerated' ||
     account.mayFail(site) ||
-    account.evidence.printsOf(site).some(({ route }) => account.control.isSwallowed(route));
+    account.evidence.printsOf(site).some(({ exceptionEdge }) => account.control.isSwallowed(exceptionEdge));
   if (isAtRisk) return check.call('non_fatal', asFunction(code, true));
   const isWholeValue = /^(VariableDeclarator|AssignmentExpression|ReturnStatement)$/.test(parentOf(site.node)!.type);
   return code.value && code.statements.length === 0 && !isWholeValue ? operand(code.value) : text;

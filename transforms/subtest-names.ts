@@ -6,7 +6,7 @@ import type { Site } from '../src/analyse/site.js';
 import { fixedText, templateOf, type Template } from '../src/analyse/template.js';
 import type { Draft } from '../src/edit/draft.js';
 import { checkNamed } from '../src/harness/functions.js';
-import { placesOf } from '../src/ledger/call-runs.js';
+import { stackOf } from '../src/ledger/call-runs.js';
 import { groupBy } from '../src/model/collections.js';
 import type { Assertion } from '../src/plan/assertions.js';
 import { commentText } from '../src/plan/comments.js';
@@ -283,10 +283,10 @@ export class SubtestNames {
       ];
     const parts = shown.map((argument): string | Variable => {
       const parameter = (run: Run): Value | undefined => {
-        const place = placesOf(run.print).find((outer) => outer.node === node);
-        const name = place?.callee?.params[args.indexOf(argument)];
+        const frame = stackOf(run.print).find((outer) => outer.node === node);
+        const name = frame?.callee?.params[args.indexOf(argument)];
         return name?.type === 'Identifier' && lastName(callee) !== 'apply' && lastName(callee) !== 'call'
-          ? place!.values.get(name.name)
+          ? frame!.values.get(name.name)
           : undefined;
       };
       return (
@@ -318,13 +318,13 @@ export class SubtestNames {
   /** Fills the gaps of a message or of checked code: with their text, their value at run time, or their source. */
   private fill(site: Site, template: Template, subtest: Subtest, isOnce: boolean): Name {
     const prints = this.draft.plan.account.evidence.printsOf(site);
-    let byPlace: Map<unknown, Value[]> | undefined;
+    let byFrame: Map<unknown, Value[]> | undefined;
     return template.map((part, index) => {
       if (typeof part === 'string') return part;
       const valueIn = (run: Run): Value | undefined => {
         if (run.print.site === site) return run.print.fills.get(part);
-        byPlace ??= new Map(prints.toReversed().map(({ place, fills }) => [place, [...fills.values()]]));
-        return byPlace.get(run.place)?.[[...(prints[0]?.fills.keys() ?? [])].indexOf(part)];
+        byFrame ??= new Map(prints.toReversed().map(({ frame, fills }) => [frame, [...fills.values()]]));
+        return byFrame.get(run.frame)?.[[...(prints[0]?.fills.keys() ?? [])].indexOf(part)];
       };
       const texts = isOnce && prints.length === 1 && prints[0]!.fills.get(part);
       if (texts && texts.kind === 'known') return String(texts.value);
@@ -356,8 +356,8 @@ export class SubtestNames {
 }
 
 /** Whether the innermost loop around a run itself runs any number of times, so that its counter starts again. */
-function repeatsBeyondItsLoop({ place }: Run): boolean {
-  if (!place) return false;
-  const { guard, node, thread } = place;
-  return thread.repeats || (guard.node === node ? guard.parent! : guard).repeats;
+function repeatsBeyondItsLoop({ frame }: Run): boolean {
+  if (!frame) return false;
+  const { guard, node, task } = frame;
+  return task.repeats || (guard.node === node ? guard.parent! : guard).repeats;
 }

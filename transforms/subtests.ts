@@ -55,7 +55,7 @@ function wrap(draft: Draft, script: ScriptDraft, subtest: Subtest, body: string,
   const { nodes, assertions, wrapper, fn } = subtest;
   const [first] = nodes as [t.Node];
   const { site, call } = assertions[0]!;
-  const host = site?.host ?? (fn.script.frame ? 'parent.' : '');
+  const host = site?.host ?? (fn.script.subframe ? 'parent.' : '');
   const opener =
     host +
     (wrapper === 'step' ? `${draft.plan.lifecycle.test}.step` : wrapper === 'test' ? wrapper : draft.need(wrapper));

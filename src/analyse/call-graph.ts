@@ -76,12 +76,12 @@ export class CallGraph {
 
   isLoadHandler(fn: Fn): boolean {
     if (fn.parent) return this.usesOf(fn).some(({ via }) => via === 'window load');
-    return fn.script.event === 'onload' && !fn.script.frame && /^(body|frameset|svg)$/.test(fn.script.element!.tag);
+    return fn.script.event === 'onload' && !fn.script.subframe && /^(body|frameset|svg)$/.test(fn.script.element!.tag);
   }
 
   /** Whether the code at `node` runs at most once. */
   runsOnce(node: t.Node, fn: Fn, depth = 0): boolean {
-    if (isInLoop(node) || fn.script.frame || fn.script.loadedTwice || depth > 20) return false;
+    if (isInLoop(node) || fn.script.subframe || fn.script.loadedTwice || depth > 20) return false;
     if (!fn.parent) return fn.script.goal !== 'handler' || this.isLoadHandler(fn);
     const [use, another] = this.usesOf(fn);
     if (!use || another) return !use;
@@ -114,7 +114,7 @@ export class CallGraph {
     const taker = callTaking(string);
     const takerName = taker && lastName(taker.callee);
     const timed = takerName === 'setTimeout' ? SIMPLE_CALL.exec(text)?.[1] : undefined;
-    if (timed && !this.program.fnAround(string).script.frame) this.timerStrings.set(string, timed);
+    if (timed && !this.program.fnAround(string).script.subframe) this.timerStrings.set(string, timed);
     for (const name of text.match(/(?<![\w$])[A-Za-z_$][\w$]*(?=\s*(?:[(),;.]|$))/g) ?? []) {
       if (!this.program.globals.has(name)) continue;
       const uses = this.mentions.get(name) ?? [];
@@ -167,7 +167,7 @@ export class CallGraph {
     const member = memberOn(node);
     const call =
       callOf(node) ?? (member && /^(call|apply)$/.test(propertyName(member) ?? '') ? callOf(member) : undefined);
-    if (call) return { kind: from.script.frame ? 'unknown' : 'call', node: call, from };
+    if (call) return { kind: from.script.subframe ? 'unknown' : 'call', node: call, from };
     const taker = callTaking(node);
     const method = taker && lastName(taker.callee);
     if (taker && method && !NEEDS_IDENTITY.has(method) && !this.program.functionOf(taker.callee)) {

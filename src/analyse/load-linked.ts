@@ -20,9 +20,9 @@ export function loadFrames(loader: PageLoader, page: Document): Document[] {
       for (const { 0: url, index } of /\.(x?htm|svg)/.test(text) ? text.matchAll(DOCUMENT_URL) : []) {
         const linked = isPlainLink(text, index) ? undefined : loader.linkedFile(url, file);
         if (!linked || documents.has(linked) || !REACHES_OUT.test(linked.text)) continue;
-        const frame = loader.open(linked);
-        loader.parseScripts(frame, frame.harness.length === 0);
-        documents.set(linked, frame);
+        const subframe = loader.open(linked);
+        loader.parseScripts(subframe, subframe.harness.length === 0);
+        documents.set(linked, subframe);
       }
     }
   }

@@ -79,7 +79,7 @@ export class PageLoader {
     const add = (source: ScriptSource): void => {
       const earlier = source.file === file ? undefined : document.scripts.find((script) => script.file === source.file);
       if (earlier) earlier.loadedTwice = true;
-      const script = earlier ?? parseSource({ ...source, frame: isFrame ? file : undefined }, HARNESS_CALL);
+      const script = earlier ?? parseSource({ ...source, subframe: isFrame ? file : undefined }, HARNESS_CALL);
       if (!script) document.hasBrokenScript ||= source.goal !== 'handler';
       else if (!earlier) document.scripts.push(script);
     };

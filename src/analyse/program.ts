@@ -27,12 +27,12 @@ export class Program {
         this.fns.push(fn);
         this.fnsByNode.set(fn.node, fn);
       }
-      for (const ref of result.refs) this.add(ref, script.frame ? this.frameGlobals : this.globals);
+      for (const ref of result.refs) this.add(ref, script.subframe ? this.frameGlobals : this.globals);
     }
     for (const [script, { refs, globalThis }] of this.scans) {
       for (const ref of [...refs, ...globalThis]) {
         if (OWN_WINDOW.has(ref.name) || OTHER_WINDOW.has(ref.name))
-          this.addWindowMember(ref, script.frame !== undefined);
+          this.addWindowMember(ref, script.subframe !== undefined);
       }
     }
   }

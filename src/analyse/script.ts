@@ -15,7 +15,7 @@ export interface ScriptSource {
   /** The name of the handler attribute. */
   event?: string;
   /** The frame or pop-up in which it runs, where that is not the test page. */
-  frame?: SourceFile;
+  subframe?: SourceFile;
   /** A file that other pages are likely to load too. */
   helper?: boolean;
   loadedTwice?: boolean;
@@ -56,7 +56,7 @@ export function sourceOf(script: Script, node: t.Node): string {
 export function parseSource(source: ScriptSource, mustParse: RegExp): Script | undefined {
   const { text } = source.code;
   // A frame may load the same file as its page, and the analysis needs a tree for each.
-  const isShared = source.helper && !source.frame && source.goal === 'classic';
+  const isShared = source.helper && !source.subframe && source.goal === 'classic';
   const parsed = isShared ? parseHelper(source.file.path, text) : parseScript(text, source.goal);
   if ('program' in parsed) return { ...source, text, ...parsed };
   if (parsed.tooDeep) decline(source, 0, 'too-deep', 'The script nests too deeply to be parsed.');

@@ -67,7 +67,7 @@ function harnessSite(ref: Ref, dialect: Dialect): Site | undefined {
   if (kind === 'shorthand') decline(script, node, 'harness-as-value', `${name} is used without being called.`);
   const call = callOf(node);
   const parent = parentOf(node)!;
-  if (parent.type === 'IfStatement' && !script.frame)
+  if (parent.type === 'IfStatement' && !script.subframe)
     return { kind: 'presence-test', name: `if (${name})`, node: parent, args: [], fn: scope.fn, scope, host: '' };
   const passable = kind === 'finish' || kind === 'fail';
   if (!call && (!passable || memberOn(node) || isFeatureTest(node)))
@@ -75,7 +75,7 @@ function harnessSite(ref: Ref, dialect: Dialect): Site | undefined {
   const args = call?.arguments ?? [];
   if (args.some(({ type }) => type === 'SpreadElement'))
     decline(script, node, 'harness-as-value', `The arguments of ${name} are spread.`);
-  const host = script.frame && node.type === 'MemberExpression' ? `${sourceOf(script, node.object)}.` : '';
+  const host = script.subframe && node.type === 'MemberExpression' ? `${sourceOf(script, node.object)}.` : '';
   return {
     kind: kind === 'print' ? printedKind(args[0]) : kind,
     name,
@@ -112,7 +112,7 @@ function runnerSite({ node, scope }: Ref): Site[] {
       args: [],
       fn: scope.fn,
       scope,
-      host: scope.fn.script.frame ? '(top.opener || top).' : '',
+      host: scope.fn.script.subframe ? '(top.opener || top).' : '',
     },
   ];
 }

@@ -4,7 +4,7 @@ import { hasSideEffects } from '../analyse/ast.js';
 import { decline, type Script } from '../analyse/script.js';
 import { withArms, type Site } from '../analyse/site.js';
 import { groupBy } from '../model/collections.js';
-import type { Guard, Print, Thread } from '../trace/model.js';
+import type { Guard, Print, Task } from '../trace/model.js';
 import { declineLine, type Baseline } from './baseline.js';
 import type { Blindness, Control } from './control.js';
 import { showsFailure, textOf, type Evidence } from './evidence.js';
@@ -121,10 +121,10 @@ export class Account {
 
   /** Once the page has loaded, the runner takes its text in the very call that finishes it. */
   private silenceAfterDump(): void {
-    const finished = new Map<Thread, Guard>();
+    const finished = new Map<Task, Guard>();
     for (const print of this.evidence.trace.prints) {
-      if (print.site.kind === 'finish') finished.set(print.thread, print.guard);
-      else if (this.isWhole && finished.get(print.thread) === print.guard && !this.evidence.mayHaveRun(print))
+      if (print.site.kind === 'finish') finished.set(print.task, print.guard);
+      else if (this.isWhole && finished.get(print.task) === print.guard && !this.evidence.mayHaveRun(print))
         print.isQuiet = true;
     }
   }
@@ -155,7 +155,7 @@ export class Account {
     for (const { prints } of control.regions(evidence.prints)) {
       const first = prints.find((print) => this.isOwn(print.site) && !control.isDoomed(print) && isSilent(print.site));
       // An exception may have cut the region short, and the page's own choices are no fault of the browser's.
-      if (!first || (!first.guard.fromBrowser && first.guard !== first.thread.guard)) continue;
+      if (!first || (!first.guard.fromBrowser && first.guard !== first.task.guard)) continue;
       this.unreached.add(first.site);
       for (const print of evidence.printsOf(first.site)) control.failAt(print);
     }
@@ -165,13 +165,13 @@ export class Account {
     const { evidence, control, analysis } = this;
     const all = evidence.trace.prints.filter(({ site }) => site.kind === 'finish');
     const live = all.filter((print) => !control.isDoomed(print));
-    const hasOwnLines = ({ thread, guard }: Print): boolean =>
-      evidence.claims.some(({ print }) => print.thread === thread && print.guard === guard);
+    const hasOwnLines = ({ task, guard }: Print): boolean =>
+      evidence.claims.some(({ print }) => print.task === task && print.guard === guard);
     const isPassedOver = (print: Print): boolean =>
       this.isWhole && this.isOwn(print.site) && control.isErrorPath(print) && !hasOwnLines(print);
     const taken = live.filter((print) => !isPassedOver(print));
     // That the other way was taken shows only where something was printed on it.
-    const isShown = taken.length > 0 && evidence.claims.some(({ print }) => print.thread.parent !== undefined);
+    const isShown = taken.length > 0 && evidence.claims.some(({ print }) => print.task.parent !== undefined);
     for (const print of isShown ? live : []) {
       if (!evidence.printsOf(print.site).every(isPassedOver)) continue;
       this.unreached.add(print.site);

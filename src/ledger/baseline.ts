@@ -55,7 +55,7 @@ export function splitFrames(file: SourceFile, harnessFrames: number): Section[] 
     else sections.at(-1)!.rows.push(row);
   }
   const [own, ...frames] = sections;
-  const shown = frames.filter((frame) => frame.rows.some((row) => row.trim() !== ''));
+  const shown = frames.filter((subframe) => subframe.rows.some((row) => row.trim() !== ''));
   if (shown[0] && shown.length !== harnessFrames)
     declineLine(file, shown[0].from - 1, 'runner-output', 'The baseline checks the text of a frame.');
   return [own!, ...shown];

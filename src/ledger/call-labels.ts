@@ -1,6 +1,6 @@
 import type * as t from '@babel/types';
 import { hasSideEffects, propertyName } from '../analyse/ast.js';
-import type { Place } from '../trace/model.js';
+import type { StackFrame } from '../trace/model.js';
 
 /** An argument of a call, or one item of the list that `apply` takes. */
 export interface Passed {
@@ -11,13 +11,13 @@ export interface Passed {
 /** Tells the runs of one call apart by values that the source gives. */
 export interface CallLabels {
   passed: Passed[];
-  labels: Map<Place, string>;
+  labels: Map<StackFrame, string>;
 }
 
 export const LABEL_SEPARATOR = ', ';
 
 /** The fewest arguments that give each run a label of its own. Undefined where they do not. */
-export function labelsOfRuns(call: t.CallExpression, runs: Place[]): CallLabels | undefined {
+export function labelsOfRuns(call: t.CallExpression, runs: StackFrame[]): CallLabels | undefined {
   const columns = (runs[0]!.callee?.params ?? []).flatMap((_, index) => {
     const passed = passedFor(call, index);
     const texts = runs.map((run) => textOfParameter(run, index));
@@ -46,7 +46,7 @@ function passedFor({ callee, arguments: args }: t.CallExpression, index: number)
   return node && { node };
 }
 
-function textOfParameter({ callee, values }: Place, index: number): string | undefined {
+function textOfParameter({ callee, values }: StackFrame, index: number): string | undefined {
   const parameter = callee?.params[index];
   const value = parameter?.type === 'Identifier' ? values.get(parameter.name) : undefined;
   return value?.kind === 'known' ? String(value.value) : undefined;

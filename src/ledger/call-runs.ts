@@ -1,6 +1,6 @@
 import type * as t from '@babel/types';
 import { precedes } from '../trace/memory.js';
-import type { Place, Print } from '../trace/model.js';
+import type { StackFrame, Print } from '../trace/model.js';
 import { labelsOfRuns, type CallLabels } from './call-labels.js';
 import type { Evidence } from './evidence.js';
 import { outlineOf, shownPieces } from './shapes.js';
@@ -12,22 +12,22 @@ type Labelling = 'alike' | CallLabels | undefined;
 export class CallRuns {
   private readonly labellings = new Map<t.Node, Labelling>();
   private interrupted: Set<Print> | undefined;
-  private firstPrints: Map<t.Node, Map<Place, Print>> | undefined;
+  private firstPrints: Map<t.Node, Map<StackFrame, Print>> | undefined;
 
   constructor(private readonly evidence: Evidence) {}
 
   labellingOf(call: t.Node): Labelling {
     if (this.labellings.has(call)) return this.labellings.get(call);
     const runs = [...this.runsOf(call)];
-    const [place, print] = runs[0]!;
-    const startsItsRun = ([run, first]: [Place, Print]): boolean =>
+    const [frame, print] = runs[0]!;
+    const startsItsRun = ([run, first]: [StackFrame, Print]): boolean =>
       first.guard === run.guard &&
-      first.thread === run.thread &&
+      first.task === run.task &&
       !this.evidence.isContested(first) &&
       !this.followsCallback(first);
     // Otherwise one run could take the place of another, and the list would be the same.
     const needOneLabel =
-      runs.every(([{ thread, guard }]) => thread === place.thread && guard === place.guard) ||
+      runs.every(([{ task, guard }]) => task === frame.task && guard === frame.guard) ||
       runs.every(([, first]) => outlineOf(first) === outlineOf(print));
     let labelling: Labelling;
     if (runs.length === this.evidence.trace.decisions.get(call) && runs.every(startsItsRun))
@@ -41,14 +41,14 @@ export class CallRuns {
     this.interrupted ??= new Set(
       this.evidence.claims.flatMap(({ print: after }, index, claims) => {
         const before = claims[index - 1]?.print;
-        return before && !before.thread.isAsync && !precedes(before.thread, before.at, after.thread) ? [after] : [];
+        return before && !before.task.isAsync && !precedes(before.task, before.at, after.task) ? [after] : [];
       }),
     );
     return this.interrupted.has(print);
   }
 
   /** The first print of each run of a call. */
-  runsOf(call: t.Node): Map<Place, Print> {
+  runsOf(call: t.Node): Map<StackFrame, Print> {
     const { evidence } = this;
     const isShown = (print: Print): boolean =>
       print.isQuiet === false && (evidence.claimsOf(print).length > 0 || shownPieces(print).join('').trim() !== '');
@@ -60,24 +60,24 @@ export class CallRuns {
 /** For each call or loop, the first of these prints under each of its runs. */
 export function firstPrintsOfRuns(
   prints: Print[],
-  counts?: (print: Print, run: Place) => boolean,
-): Map<t.Node, Map<Place, Print>> {
-  const found = new Map<t.Node, Map<Place, Print>>();
+  counts?: (print: Print, run: StackFrame) => boolean,
+): Map<t.Node, Map<StackFrame, Print>> {
+  const found = new Map<t.Node, Map<StackFrame, Print>>();
   for (const print of prints) {
-    for (let place = print.place; place; place = place.parent) {
-      if (counts && !counts(print, place)) continue;
-      const runs = found.get(place.node) ?? found.set(place.node, new Map()).get(place.node)!;
+    for (let frame = print.frame; frame; frame = frame.parent) {
+      if (counts && !counts(print, frame)) continue;
+      const runs = found.get(frame.node) ?? found.set(frame.node, new Map()).get(frame.node)!;
       // The runs around this one have a print too.
-      if (runs.has(place)) break;
-      runs.set(place, print);
+      if (runs.has(frame)) break;
+      runs.set(frame, print);
     }
   }
   return found;
 }
 
 /** The calls and rounds that lead to a print, from the innermost. */
-export function placesOf({ place }: Print): Place[] {
-  const places: Place[] = [];
-  for (let outer = place; outer; outer = outer.parent) places.push(outer);
-  return places;
+export function stackOf({ frame }: Print): StackFrame[] {
+  const frames: StackFrame[] = [];
+  for (let outer = frame; outer; outer = outer.parent) frames.push(outer);
+  return frames;
 }

@@ -1,10 +1,10 @@
-import type { Guard, Print, Promised, Route, Thread } from '../trace/model.js';
+import type { Guard, Print, Promised, ExceptionEdge, Task } from '../trace/model.js';
 import { printsFailure } from './shapes.js';
 
 /** Code whose runs the browser decides on, as a whole. */
 export interface Region {
   guard?: Guard;
-  thread?: Thread;
+  task?: Task;
   /** An exception can end it early, and the test goes on. */
   isInterruptible: boolean;
   prints: Print[];
@@ -24,13 +24,13 @@ const ERROR_PATH = /^(catch|error|abort|blocked|timeout|messageerror)$/;
 /** Works out which of the browser's decisions the test would notice by itself: by failing, or by never ending. */
 export class Control {
   /** Code that makes the new test fail as soon as it runs. */
-  private readonly failing = new Set<Guard | Thread>();
-  private required = new Set<Guard | Thread>();
+  private readonly failing = new Set<Guard | Task>();
+  private required = new Set<Guard | Task>();
   /** Events after which the test still waits for a timer, and so would see them come again. */
-  private lingering = new Set<Thread | undefined>();
+  private lingering = new Set<Task | undefined>();
   private readonly openGuards = new Map<Guard, Guard | undefined>();
-  private readonly openThreads = new Map<Thread, Thread | undefined>();
-  private readonly swallowing = new Map<Route, boolean>();
+  private readonly openTasks = new Map<Task, Task | undefined>();
+  private readonly swallowing = new Map<ExceptionEdge, boolean>();
   private grouped: { prints: Print[]; regions: Region[] } | undefined;
 
   /** @param trustsCallbacks a callback that comes once is taken to be waited for, which each page then checks */
@@ -43,13 +43,13 @@ export class Control {
   }
 
   /** Notes that the new test fails where this print would run. */
-  failAt({ guard, thread }: Pick<Print, 'guard' | 'thread'>): void {
-    if (guard !== thread.guard && (thread.via !== 'await' || !isInside(thread.guard, guard))) return this.fail(guard);
-    if (thread.parent && thread.via !== 'await') this.fail(thread);
+  failAt({ guard, task }: Pick<Print, 'guard' | 'task'>): void {
+    if (guard !== task.guard && (task.via !== 'await' || !isInside(task.guard, guard))) return this.fail(guard);
+    if (task.parent && task.via !== 'await') this.fail(task);
     else if (guard.parent) this.fail(guard);
   }
 
-  fail(stretch: Guard | Thread): void {
+  fail(stretch: Guard | Task): void {
     this.failing.add(stretch);
     // What follows an early exit is the rest of each arm that did not take it.
     if ('kind' in stretch && stretch.kind === 'rest') {
@@ -60,54 +60,54 @@ export class Control {
   }
 
   /** Whether the new test has failed by the time that this print runs, or does so right after. */
-  isDoomed({ guard, thread }: Print): boolean {
+  isDoomed({ guard, task }: Print): boolean {
     if (this.failing.size === 0) return false;
     for (let outer: Guard | undefined = guard; outer; outer = outer.parent)
       if (this.failing.has(outer) && outer.kind !== 'attempt' && outer.kind !== 'loop') return true;
-    for (let outer: Thread | undefined = thread; outer; outer = this.neededBefore(outer))
+    for (let outer: Task | undefined = task; outer; outer = this.neededBefore(outer))
       if (this.failing.has(outer)) return true;
     return false;
   }
 
   /** Notes what the test cannot end without, given the finishes that it can end by. */
   requireFinishes(finishes: Print[]): void {
-    const [first = new Set<Guard | Thread>(), ...others] = finishes.map((finish) => this.neededFor(finish));
+    const [first = new Set<Guard | Task>(), ...others] = finishes.map((finish) => this.neededFor(finish));
     this.required = new Set([...first].filter((needed) => others.every((other) => other.has(needed))));
-    const timers = finishes.map(({ thread }) => thread).filter(({ via }) => via === 'setTimeout');
+    const timers = finishes.map(({ task }) => task).filter(({ via }) => via === 'setTimeout');
     this.lingering = new Set(timers.map(({ parent }) => (parent?.isEvent ? parent : undefined)));
     this.settle();
   }
 
   /** Whether the test waits for both of two callbacks, and nothing says which comes first. */
-  mayOvertake(later: Print, { thread }: Print): boolean {
-    if (this.trustsCallbacks || thread.isCertain || later.thread.isCertain) return false;
-    return !this.neededFor(later).has(thread);
+  mayOvertake(later: Print, { task }: Print): boolean {
+    if (this.trustsCallbacks || task.isCertain || later.task.isCertain) return false;
+    return !this.neededFor(later).has(task);
   }
 
   /** Whether only an error leads here. */
-  isErrorPath({ thread, guard }: Print): boolean {
-    return guard.kind === 'catch' || (ERROR_PATH.test(thread.via) && guard === thread.guard);
+  isErrorPath({ task, guard }: Print): boolean {
+    return guard.kind === 'catch' || (ERROR_PATH.test(task.via) && guard === task.guard);
   }
 
-  isWaitedFor({ thread, guard }: Print): boolean {
-    return (!thread.isCertain && this.required.has(thread)) || (guard.fromBrowser && this.required.has(guard));
+  isWaitedFor({ task, guard }: Print): boolean {
+    return (!task.isCertain && this.required.has(task)) || (guard.fromBrowser && this.required.has(guard));
   }
 
-  /** Whether the print runs whenever its thread does, unless the test fails. */
-  isSure({ guard, thread }: Print): boolean {
-    for (let outer = guard; outer !== thread.guard && outer.parent; outer = outer.parent) {
+  /** Whether the print runs whenever its task does, unless the test fails. */
+  isSure({ guard, task }: Print): boolean {
+    for (let outer = guard; outer !== task.guard && outer.parent; outer = outer.parent) {
       const isTaken = outer.kind === 'attempt' ? this.failing.has(outer.others[0]!) : this.isOnlyWay(outer);
-      if (!isTaken) return thread.via === 'await' && isInside(thread.guard, outer);
+      if (!isTaken) return task.via === 'await' && isInside(task.guard, outer);
     }
     return true;
   }
 
   /** Whether an exception from here can end in a handler that reports no failure. */
-  isSwallowed(route: Route): boolean {
-    let isSwallowed = this.swallowing.get(route);
+  isSwallowed(exceptionEdge: ExceptionEdge): boolean {
+    let isSwallowed = this.swallowing.get(exceptionEdge);
     if (isSwallowed === undefined) {
-      this.swallowing.set(route, false);
-      const { handler, next, isPromise, isPastFinish } = route;
+      this.swallowing.set(exceptionEdge, false);
+      const { handler, next, isPromise, isPastFinish } = exceptionEdge;
       const { ignoresRejections, endsInFinally } = this.blindness;
       const isLost = (ignoresRejections && isPromise && next.length === 0) || (endsInFinally && isPastFinish);
       const passesOn =
@@ -115,20 +115,20 @@ export class Control {
       isSwallowed = passesOn
         ? isLost === true || next.some((outer) => this.isSwallowed(outer))
         : handler === 'swallowed' || !this.failing.has(handler);
-      this.swallowing.set(route, isSwallowed);
+      this.swallowing.set(exceptionEdge, isSwallowed);
     }
     return isSwallowed;
   }
 
   /** Whether an exception that nobody reports can keep code from running, if only from before its own `try`. */
-  private mayBeSkipped(route: Route): boolean {
-    const isOfTry = typeof route.handler === 'object' && 'kind' in route.handler;
-    return this.isSwallowed(route) || (isOfTry && route.next.some((outer) => this.mayBeSkipped(outer)));
+  private mayBeSkipped(exceptionEdge: ExceptionEdge): boolean {
+    const isOfTry = typeof exceptionEdge.handler === 'object' && 'kind' in exceptionEdge.handler;
+    return this.isSwallowed(exceptionEdge) || (isOfTry && exceptionEdge.next.some((outer) => this.mayBeSkipped(outer)));
   }
 
   /** Whether an exception from the code around some print passes a `finally` that ends the test. */
   get hasFinishInFinally(): boolean {
-    return routesFrom(this.prints.map(({ route }) => route)).some(({ isPastFinish }) => isPastFinish);
+    return edgesFrom(this.prints.map(({ exceptionEdge }) => exceptionEdge)).some(({ isPastFinish }) => isPastFinish);
   }
 
   /** Groups the prints that the browser could skip, repeat or move without the test noticing. */
@@ -141,38 +141,42 @@ export class Control {
     const found = new Map<unknown, Map<unknown, Map<unknown, Region>>>();
     const regions: Region[] = [];
     for (const print of prints) {
-      const isInterruptible = this.blindness.toleratesErrors || this.mayBeSkipped(print.route);
+      const isInterruptible = this.blindness.toleratesErrors || this.mayBeSkipped(print.exceptionEdge);
       const guard = this.openGuard(print.guard);
-      const thread = this.openThread(print.thread);
-      if ((!guard && !thread && !isInterruptible) || this.isDoomed(print) || printsFailure(print)) continue;
-      const stretch = !isInterruptible ? undefined : this.blindness.toleratesErrors ? scriptRunOf(print) : print.route;
-      const byThread = found.get(guard) ?? found.set(guard, new Map()).get(guard)!;
-      const byStretch = byThread.get(thread) ?? byThread.set(thread, new Map()).get(thread)!;
+      const task = this.openTask(print.task);
+      if ((!guard && !task && !isInterruptible) || this.isDoomed(print) || printsFailure(print)) continue;
+      const stretch = !isInterruptible
+        ? undefined
+        : this.blindness.toleratesErrors
+          ? scriptRunOf(print)
+          : print.exceptionEdge;
+      const byTask = found.get(guard) ?? found.set(guard, new Map()).get(guard)!;
+      const byStretch = byTask.get(task) ?? byTask.set(task, new Map()).get(task)!;
       if (!byStretch.has(stretch))
-        regions.push(byStretch.set(stretch, { guard, thread, isInterruptible, prints: [] }).get(stretch)!);
+        regions.push(byStretch.set(stretch, { guard, task, isInterruptible, prints: [] }).get(stretch)!);
       byStretch.get(stretch)!.prints.push(print);
     }
     return regions;
   }
 
   /** Whether the browser decides on the runs of some code, and nothing holds it to that. */
-  isOpen({ guard, thread }: Pick<Print, 'guard' | 'thread'>): boolean {
-    return this.openGuard(guard) !== undefined || this.openThread(thread) !== undefined;
+  isOpen({ guard, task }: Pick<Print, 'guard' | 'task'>): boolean {
+    return this.openGuard(guard) !== undefined || this.openTask(task) !== undefined;
   }
 
-  /** The innermost thread on the way here whose runs nothing holds. */
-  openThread(thread: Thread | undefined): Thread | undefined {
-    if (!thread?.parent) return undefined;
-    const passed: Thread[] = [];
-    let open: Thread | undefined = thread;
-    for (; open && !this.openThreads.has(open); open = open.parent) {
+  /** The innermost task on the way here whose runs nothing holds. */
+  openTask(task: Task | undefined): Task | undefined {
+    if (!task?.parent) return undefined;
+    const passed: Task[] = [];
+    let open: Task | undefined = task;
+    for (; open && !this.openTasks.has(open); open = open.parent) {
       const isTrusted = this.trustsCallbacks && open.via !== 'catch';
       const isWaited = (this.required.has(open) && (!open.repeats || open.via === 'await')) || isTrusted;
       if (!(open.isOneShot && (open.isCertain || isWaited)) || this.lingering.has(open)) break;
       passed.push(open);
     }
-    const found = open && this.openThreads.has(open) ? this.openThreads.get(open) : open;
-    for (const settled of passed) this.openThreads.set(settled, found);
+    const found = open && this.openTasks.has(open) ? this.openTasks.get(open) : open;
+    for (const settled of passed) this.openTasks.set(settled, found);
     return found;
   }
 
@@ -199,17 +203,17 @@ export class Control {
     return promise?.rescuers.some((rescuer) => !this.failing.has(rescuer)) === true;
   }
 
-  /** The thread without which this one cannot run. The handler of a rejection can stand in for the link before it. */
-  private neededBefore({ awaits, parent }: Thread): Thread | undefined {
+  /** The task without which this one cannot run. The handler of a rejection can stand in for the link before it. */
+  private neededBefore({ awaits, parent }: Task): Task | undefined {
     return this.isRescued(awaits) && awaits!.needs.includes(parent!) ? parent!.parent : parent;
   }
 
-  private neededFor(finish: Print): Set<Guard | Thread> {
-    const needed = new Set<Guard | Thread>();
+  private neededFor(finish: Print): Set<Guard | Task> {
+    const needed = new Set<Guard | Task>();
     // A guard in a callback that repeats has to hold only once.
-    for (let guard: Guard | undefined = finish.guard; guard && !finish.thread.repeats; guard = guard.parent)
+    for (let guard: Guard | undefined = finish.guard; guard && !finish.task.repeats; guard = guard.parent)
       needed.add(guard);
-    const pending = new Set<Thread | Promised>([finish.thread]);
+    const pending = new Set<Task | Promised>([finish.task]);
     for (const item of pending) {
       if ('via' in item) {
         needed.add(item);
@@ -227,15 +231,15 @@ export class Control {
   /** Takes note that more has been pinned. */
   settle(): void {
     this.grouped = undefined;
-    for (const cache of [this.openGuards, this.openThreads, this.swallowing]) if (cache.size > 0) cache.clear();
+    for (const cache of [this.openGuards, this.openTasks, this.swallowing]) if (cache.size > 0) cache.clear();
   }
 }
 
 /** These routes, and all that an exception can go on to from them. */
-export function routesFrom(starts: Route[]): Route[] {
-  const routes = new Set(starts);
-  for (const { next } of routes) for (const outer of next) routes.add(outer);
-  return [...routes];
+export function edgesFrom(starts: ExceptionEdge[]): ExceptionEdge[] {
+  const edges = new Set(starts);
+  for (const { next } of edges) for (const outer of next) edges.add(outer);
+  return [...edges];
 }
 
 function isInside(inner: Guard, outer: Guard): boolean {
@@ -245,8 +249,8 @@ function isInside(inner: Guard, outer: Guard): boolean {
 }
 
 /** What an uncaught error cuts short: one callback, or one of the page's scripts. */
-function scriptRunOf({ thread, place, site }: Print): unknown {
-  let outermost = place;
+function scriptRunOf({ task, frame, site }: Print): unknown {
+  let outermost = frame;
   while (outermost?.parent) outermost = outermost.parent;
-  return thread.parent ? thread : (outermost?.script ?? site.fn.script);
+  return task.parent ? task : (outermost?.script ?? site.fn.script);
 }

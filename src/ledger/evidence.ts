@@ -102,12 +102,12 @@ export class Evidence {
   }
 
   /** Whether a line after the ending may as well be the page's own text, as nothing says that this prints so late. */
-  mayBePageText({ site, thread, at }: Print): boolean {
+  mayBePageText({ site, task, at }: Print): boolean {
     const { mutations, prints } = this.trace;
     if (site.kind !== 'print' || !mutations.some(({ kind }) => kind === 'writes')) return false;
     this.finishes ??= prints.filter((print) => print.site.kind === 'finish');
-    const isAfter = (finish: Print): boolean => finish.at < at && precedes(finish.thread, finish.at, thread);
-    return !follows(thread, ({ via }) => via === 'window load') && !this.finishes.some(isAfter);
+    const isAfter = (finish: Print): boolean => finish.at < at && precedes(finish.task, finish.at, task);
+    return !follows(task, ({ via }) => via === 'window load') && !this.finishes.some(isAfter);
   }
 
   /** The first PASS line that its check no longer prints. */

@@ -40,11 +40,11 @@ export function pinFlow(
       evidence.trace.decisions.get(node) === guards.length &&
       guards.every((guard) => guard.kind === kind && ran.has(guard));
     const isPlain = (print: Print): boolean =>
-      !print.thread.repeats && !print.guard.parent!.repeats && !control.isSwallowed(print.route);
+      !print.task.repeats && !print.guard.parent!.repeats && !control.isSwallowed(print.exceptionEdge);
     if (
       !statement ||
       script.helper ||
-      script.frame ||
+      script.subframe ||
       !isEachRunSeen ||
       !prints.every(isPlain) ||
       !statementsIn(parentOf(statement))
@@ -91,7 +91,7 @@ function lengthPin(guards: Guard[], byGuard: Map<Guard | undefined, Region[]>, e
       print.isQuiet === false &&
       !evidence.isContested(print) &&
       isOneLine(print.site) &&
-      print.thread.guard !== guard;
+      print.task.guard !== guard;
     const witness = byGuard
       .get(guard)!
       .flatMap(({ prints }) => prints)

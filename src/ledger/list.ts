@@ -2,7 +2,7 @@ import type { Site } from '../analyse/site.js';
 import { decline } from '../analyse/script.js';
 import type { Print } from '../trace/model.js';
 import { exceptionIn, showsFailure, textOf, type Evidence } from './evidence.js';
-import { placesOf } from './call-runs.js';
+import { stackOf } from './call-runs.js';
 import type { Mark, Marks } from './marks.js';
 import type { Claim } from './match.js';
 import { captureParts, captureText, isAnchored, isHtml, shownPieces } from './shapes.js';
@@ -87,8 +87,8 @@ function entriesOf(mark: Mark, claim: Claim): string[] {
   const printed = textOf(claim);
   if (mark.kind === 'label') return [mark.label];
   if (mark.kind === 'call')
-    return placesOf(print)
-      .flatMap((place) => mark.labels.get(place) ?? [])
+    return stackOf(print)
+      .flatMap((frame) => mark.labels.get(frame) ?? [])
       .slice(-1);
   if (mark.kind === 'thrown') return [(exceptionIn(claim) ?? '').split(':')[0]!];
   if (mark.kind === 'text') return [isHtml(print) ? printed : printed.slice('PASS '.length)];

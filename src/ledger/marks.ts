@@ -4,10 +4,10 @@ import { decline, sourceOf, type Script } from '../analyse/script.js';
 import { subjectOf, type Site } from '../analyse/site.js';
 import { append } from '../model/collections.js';
 import { collapseSpaces } from '../read/html-text.js';
-import type { Place, Print, Thread } from '../trace/model.js';
+import type { StackFrame, Print, Task } from '../trace/model.js';
 import { CallEnds } from './call-ends.js';
 import type { CallLabels } from './call-labels.js';
-import { CallRuns, placesOf } from './call-runs.js';
+import { CallRuns, stackOf } from './call-runs.js';
 import type { Region } from './control.js';
 import type { Evidence } from './evidence.js';
 import { isAnchored, outlineOf, shownPieces } from './shapes.js';
@@ -40,7 +40,7 @@ export class Marks {
   readonly vouched = new Map<Print, Mark>();
   private readonly textsBySite = new Map<Site, Set<string>>();
   private readonly labels = new Set<string>();
-  private readonly listedCalls = new Map<Mark, Set<Place | undefined>>();
+  private readonly listedCalls = new Map<Mark, Set<StackFrame | undefined>>();
   private readonly calls: CallRuns;
   private ends: CallEnds | undefined;
 
@@ -78,9 +78,9 @@ export class Marks {
       const { node, script } =
         hole!.argument ?? declineInPage(print, 'A shared helper prints a value of the browser that it does not keep.');
       const mark = this.byNode.get(node) ?? this.add({ kind: 'argument', node, script });
-      const call = placesOf(print).find(
-        (place) =>
-          place.script === script && (place.node as t.CallExpression).arguments?.includes(node as t.Expression),
+      const call = stackOf(print).find(
+        (frame) =>
+          frame.script === script && (frame.node as t.CallExpression).arguments?.includes(node as t.Expression),
       );
       this.vouched.set(print, mark);
       const seen = this.listedCalls.get(mark) ?? this.listedCalls.set(mark, new Set()).get(mark)!;
@@ -114,10 +114,10 @@ export class Marks {
 
   /** Lists the return of a call of the page's that leads to the print. Returns whether the baseline shows one. */
   markAfter(print: Print): boolean {
-    return placesOf(print).some((place) => this.isOwnCall(place, print) && this.markReturn(place));
+    return stackOf(print).some((frame) => this.isOwnCall(frame, print) && this.markReturn(frame));
   }
 
-  private markReturn({ node: call, script }: Place): boolean {
+  private markReturn({ node: call, script }: StackFrame): boolean {
     const node = statementOf(call)!;
     if (this.byNode.has(node)) return true;
     const lasts = (this.ends ??= new CallEnds(this.evidence)).of(call);
@@ -127,7 +127,7 @@ export class Marks {
     const mark = this.add({ kind: 'label', label, isAfter: true, node, script });
     // A call ends after the calls inside it.
     const depthOf = (last: Print, { node }: Mark): number =>
-      placesOf(last).findIndex((place) => statementOf(place.node) === node);
+      stackOf(last).findIndex((frame) => statementOf(frame.node) === node);
     for (const last of lasts) {
       append(this.followers, last, mark);
       this.followers.get(last)!.sort((a, b) => depthOf(last, a) - depthOf(last, b));
@@ -193,7 +193,7 @@ export class Marks {
     // Each page may call a shared helper with several values.
     const varying = texts.size > 1 || !this.marksCalls ? gaps.filter(varies) : [];
     // The rounds of a helper's loop cannot change places, so one value is enough to count them.
-    const onlyCounts = !this.marksCalls && region?.guard?.kind === 'loop' && !region.thread;
+    const onlyCounts = !this.marksCalls && region?.guard?.kind === 'loop' && !region.task;
     if (varying.length > 0) return this.addValues(site, onlyCounts ? varying.slice(0, 1) : varying);
     const subject = print.subject.every(({ text }) => text !== undefined)
       ? print.subject.map(({ text }) => text).join('')
@@ -213,23 +213,23 @@ export class Marks {
   }
 
   /** The outermost call of the page's that leads to this print and to nothing before it. */
-  private callOf(print: Print, region: Region | undefined): Place | undefined {
-    return placesOf(print).findLast(
-      (place) =>
-        this.isOwnCall(place, print) &&
+  private callOf(print: Print, region: Region | undefined): StackFrame | undefined {
+    return stackOf(print).findLast(
+      (frame) =>
+        this.isOwnCall(frame, print) &&
         !region?.isInterruptible &&
-        this.calls.runsOf(place.node).get(place) === print &&
-        this.calls.labellingOf(place.node) !== undefined,
+        this.calls.runsOf(frame.node).get(frame) === print &&
+        this.calls.labellingOf(frame.node) !== undefined,
     );
   }
 
   /** Whether the place is a statement of the page's that calls a function, in the same run as the print. */
-  private isOwnCall({ callee, thread, node, script }: Place, print: Print): boolean {
+  private isOwnCall({ callee, task, node, script }: StackFrame, print: Print): boolean {
     return (
       this.marksCalls &&
       callee !== undefined &&
-      thread === print.thread &&
-      node !== thread.node &&
+      task === print.task &&
+      node !== task.node &&
       node.type === 'CallExpression' &&
       !/^(forEach|map)$/.test(lastName(node.callee) ?? '') &&
       statementOf(node) !== undefined &&
@@ -237,7 +237,7 @@ export class Marks {
     );
   }
 
-  private markCall({ node, script }: Place, region: Region | undefined): Mark {
+  private markCall({ node, script }: StackFrame, region: Region | undefined): Mark {
     const name = lastName((node as t.CallExpression).callee) ?? '';
     const labelling = this.calls.labellingOf(node)!;
     const mark = this.add(
@@ -250,8 +250,8 @@ export class Marks {
   }
 
   private labelFor(region: Region | undefined, fallbacks: string[]): string {
-    const thread = region?.guard && region.guard !== region.thread?.guard ? undefined : region?.thread;
-    const names = [...(thread ? namesOf(thread) : []), ...fallbacks]
+    const task = region?.guard && region.guard !== region.task?.guard ? undefined : region?.task;
+    const names = [...(task ? namesOf(task) : []), ...fallbacks]
       .map((name) => collapseSpaces(name))
       .filter((name) => name !== '');
     const short = names.filter((name) => name.length <= MAX_LABEL);
@@ -268,7 +268,7 @@ function shownGaps({ parts }: Print): t.Node[] {
   return [...new Set(parts.flatMap(({ gap }) => gap ?? []))];
 }
 
-function namesOf({ fn, via }: Thread): string[] {
+function namesOf({ fn, via }: Task): string[] {
   const own = fn && 'id' in fn && fn.id?.type === 'Identifier' ? [fn.id.name] : [];
   return [...own, ...(/^(callback|then|await|setTimeout|event|script|frame|poll|catch)$/.test(via) ? [] : [via])];
 }
@@ -277,7 +277,7 @@ function namesOf({ fn, via }: Thread): string[] {
 function isUnconditional(print: Print, region: Region): boolean {
   for (
     let guard = print.guard;
-    guard !== region.guard && guard !== region.thread?.guard && guard.parent;
+    guard !== region.guard && guard !== region.task?.guard && guard.parent;
     guard = guard.parent
   )
     if (!guard.fromBrowser) return false;
@@ -289,7 +289,7 @@ export function declineUnseen(print: Print): never {
 }
 
 export function declineInPage(print: Print, message: string): never {
-  const { node, script } = placesOf(print).find((place) => !place.script.helper) ?? {
+  const { node, script } = stackOf(print).find((frame) => !frame.script.helper) ?? {
     node: print.site.node,
     script: print.site.fn.script,
   };

@@ -1,6 +1,6 @@
 import type { Dialect } from '../harness/dialect.js';
 import { append } from '../model/collections.js';
-import type { Guard, Print, Thread } from '../trace/model.js';
+import type { Guard, Print, Task } from '../trace/model.js';
 import type { Line } from './baseline.js';
 import { failureShapeOf, isAnchored, outdatedShapeOf, shapeOf, shownPieces, weightOf, type Shape } from './shapes.js';
 
@@ -23,7 +23,7 @@ export type Reading = (typeof READINGS)[number];
 
 export interface Matching {
   dialect: Dialect;
-  /** Whether the print runs whenever its thread does, unless the test fails. */
+  /** Whether the print runs whenever its task does, unless the test fails. */
   isSure: (print: Print) => boolean;
   /** Whether a line may be text of the markup. */
   isStatic: (line: Line) => boolean;
@@ -64,8 +64,8 @@ const PREFIX_LENGTH = 40;
 const LOOKAHEAD = 12;
 const MAX_SPANNED_LINES = 2000;
 
-export function repeats({ guard, thread, site }: Print): boolean {
-  return guard.repeats || thread.repeats || site.name === 'shouldEvaluateTo';
+export function repeats({ guard, task, site }: Print): boolean {
+  return guard.repeats || task.repeats || site.name === 'shouldEvaluateTo';
 }
 
 /** Ties each line to the print that left it, going by the text first and the order second. */
@@ -81,9 +81,9 @@ export class Matcher {
   private readonly lineEndingAt = new Map<number, number>();
   private readonly starts: number[] = [0];
   private readonly linesLeft = new Map<string, number>();
-  /** The prints that each thread has yet to make, last first. */
-  private readonly due = new Map<Thread, Print[]>();
-  private readonly reached = new Map<Thread, number>();
+  /** The prints that each task has yet to make, last first. */
+  private readonly due = new Map<Task, Print[]>();
+  private readonly reached = new Map<Task, number>();
   private readonly entered = new Set<Guard>();
   private readonly passShapes = new Map<Print, Bucket>();
 
@@ -116,7 +116,7 @@ export class Matcher {
     this.passShapes.set(print, bucket);
     if (!this.isDue(print)) return;
     bucket.sureLeft++;
-    append(this.due, print.thread, print);
+    append(this.due, print.task, print);
   }
 
   private isDue(print: Print): boolean {
@@ -152,7 +152,7 @@ export class Matcher {
       const isOutside = (print: Print): boolean =>
         index < describedTo ||
         (line.number > this.matching.writtenFrom && !(open?.failed && open.print === print)) ||
-        (isOver && (!print.thread.parent || this.matching.mayBePageText(print))) ||
+        (isOver && (!print.task.parent || this.matching.mayBePageText(print))) ||
         ((isOver || this.claims.length === 0) && this.matching.isStatic(line));
       const chosen = line.author ? undefined : this.choose(index, isOutside, open);
       const isVague = chosen !== undefined && !isAnchored(chosen.best.bucket.shape);
@@ -267,7 +267,7 @@ export class Matcher {
     if (best.isOutOfTurn) best = candidates.reduce((a, b) => (b.bucket.weight > a.bucket.weight ? b : a));
     const { print } = best;
     const isOrdered = (other: Print): boolean =>
-      other.thread === print.thread &&
+      other.task === print.task &&
       ((this.isDue(print) && (owed !== undefined || other.at > print.at)) ||
         (other.guard === print.guard && !repeats(print) && print.isQuiet === false));
     // Of two checks on one subject that both run any number of times, the better fit proves nothing.
@@ -292,7 +292,7 @@ export class Matcher {
       (other) =>
         !other.isOutOfTurn &&
         other.last === last &&
-        other.print.thread === print.thread &&
+        other.print.task === print.task &&
         other.print.at < print.at &&
         isAnchored(other.bucket.shape),
     );
@@ -323,7 +323,7 @@ export class Matcher {
 
   /** Whether the print has run already, or can no longer. */
   private isPassed(print: Print): boolean {
-    if (print.at <= (this.reached.get(print.thread) ?? 0)) return true;
+    if (print.at <= (this.reached.get(print.task) ?? 0)) return true;
     for (let guard = print.guard; guard.parent && !this.entered.has(guard); guard = guard.parent) {
       if (guard.kind === 'arm' && guard.others.some((other) => this.entered.has(other))) return true;
     }
@@ -331,22 +331,18 @@ export class Matcher {
   }
 
   private isOutOfTurn(print: Print): boolean {
-    if (!print.thread.repeats && print.guard.repeats && print.at < (this.reached.get(print.thread) ?? 0)) return true;
+    if (!print.task.repeats && print.guard.repeats && print.at < (this.reached.get(print.task) ?? 0)) return true;
     let before = print.at;
-    for (
-      let thread: Thread | undefined = print.thread, depth = 0;
-      thread && depth < 4;
-      thread = thread.parent, depth++
-    ) {
-      if ((this.nextDue(thread, print)?.at ?? Infinity) < before) return true;
-      before = thread.startedAt;
+    for (let task: Task | undefined = print.task, depth = 0; task && depth < 4; task = task.parent, depth++) {
+      if ((this.nextDue(task, print)?.at ?? Infinity) < before) return true;
+      before = task.startedAt;
     }
     return false;
   }
 
-  /** The first print that the thread still owes a line for. */
-  private nextDue(thread: Thread, instead: Print): Print | undefined {
-    const due = this.due.get(thread);
+  /** The first print that the task still owes a line for. */
+  private nextDue(task: Task, instead: Print): Print | undefined {
+    const due = this.due.get(task);
     if (!due) return undefined;
     while (due.length > 0 && this.isPassed(due.at(-1)!)) due.pop();
     return due.findLast((other, index) => index < due.length - LOOKAHEAD || !this.mayBeSilent(other, instead));
@@ -363,7 +359,7 @@ export class Matcher {
     for (const { key } of lines) this.linesLeft.set(key, this.linesLeft.get(key)! - 1);
     if (repeats(print) || (claim.failed && print.site.kind === 'run')) return;
     if (this.isDue(print) && this.passShapes.has(print)) this.passShapes.get(print)!.sureLeft--;
-    this.reached.set(print.thread, print.at);
+    this.reached.set(print.task, print.at);
     // Which arm was taken stays open where another could have printed the same.
     if (claim.rivals.some((rival) => rival.site === print.site && rival.guard.others.length > 1)) return;
     for (let guard = print.guard; guard.parent && !this.entered.has(guard); guard = guard.parent)

@@ -1,5 +1,5 @@
 import { follows, precedes } from '../trace/memory.js';
-import type { Print, Thread } from '../trace/model.js';
+import type { Print, Task } from '../trace/model.js';
 import type { Control, Region } from './control.js';
 import type { Evidence } from './evidence.js';
 import { declineInPage, declineUnseen, type Marks } from './marks.js';
@@ -8,13 +8,13 @@ import { outlineOf } from './shapes.js';
 
 /** Lists the lines on either side of a callback's, which it could otherwise move past. */
 export function anchorOrder(marks: Marks, { claims }: Evidence, control: Control): void {
-  const searches = new Map<Thread, Search>();
+  const searches = new Map<Task, Search>();
   for (let index = 1; index < claims.length; index++) {
     const [before, after] = [claims[index - 1]!.print, claims[index]!.print];
-    if (before.thread === after.thread) continue;
+    if (before.task === after.task) continue;
     const showsDelay = showsEventIsLate(before, after);
-    if (!showsDelay && precedes(before.thread, before.at, after.thread)) continue;
-    const [first, second] = [control.openThread(before.thread), control.openThread(after.thread)];
+    if (!showsDelay && precedes(before.task, before.at, after.task)) continue;
+    const [first, second] = [control.openTask(before.task), control.openTask(after.task)];
     if (showsDelay || (!first && !second && control.mayOvertake(after, before))) {
       for (const print of [before, after]) marks.vouched.set(print, marks.mark(print) ?? declineUnseen(print));
     }
@@ -22,11 +22,11 @@ export function anchorOrder(marks: Marks, { claims }: Evidence, control: Control
     if (second && (!first || isAncestor(first, second))) marks.mark(before);
     if (!first || (second && !isAncestor(second, first)) || marks.mark(after) || first.isAsync) continue;
 
-    const earlier = searches.get(after.thread);
+    const earlier = searches.get(after.task);
     const search = earlier && index < earlier.end ? earlier : markRestOfRun(marks, claims, index);
-    searches.set(after.thread, search);
-    // Under any other thread, the callback may as well have come in a task of its own.
-    if (!search.isFound && !marks.markAfter(after) && isAncestor(after.thread, first))
+    searches.set(after.task, search);
+    // Under any other task, the callback may as well have come in a task of its own.
+    if (!search.isFound && !marks.markAfter(after) && isAncestor(after.task, first))
       declineInPage(after, 'A callback runs just before a shared helper prints this, and the page cannot tell.');
   }
 }
@@ -39,12 +39,12 @@ interface Search {
 
 /** Lists a later line of the code that a callback interrupted, where a shared helper prints the next one. */
 function markRestOfRun(marks: Marks, claims: Claim[], start: number): Search {
-  const { thread } = claims[start]!.print;
+  const { task } = claims[start]!.print;
   let end = start + 1;
   for (; end < claims.length; end++) {
     const { print } = claims[end]!;
-    if (print.thread !== thread && print.thread.isAsync) break;
-    if (print.thread === thread && marks.mark(print)) return { end, isFound: true };
+    if (print.task !== task && print.task.isAsync) break;
+    if (print.task === task && marks.mark(print)) return { end, isFound: true };
   }
   return { end, isFound: false };
 }
@@ -70,17 +70,17 @@ export function anchorLookAlikes(marks: Marks, evidence: Evidence, regions: Regi
 }
 
 /** A message between listening for an event and its coming is there to show that it does not come at once. */
-function showsEventIsLate(message: Print, { thread, site }: Print): boolean {
+function showsEventIsLate(message: Print, { task, site }: Print): boolean {
   return (
-    thread.isEvent === true &&
-    thread.parent === message.thread &&
-    thread.startedAt < message.at &&
+    task.isEvent === true &&
+    task.parent === message.task &&
+    task.startedAt < message.at &&
     (message.site.kind === 'print' || message.site.kind === 'pass') &&
     !message.site.fn.script.helper &&
     !site.fn.script.helper
   );
 }
 
-function isAncestor(outer: Thread, inner: Thread): boolean {
-  return follows(inner.parent, (thread) => thread === outer);
+function isAncestor(outer: Task, inner: Task): boolean {
+  return follows(inner.parent, (task) => task === outer);
 }

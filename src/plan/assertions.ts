@@ -147,8 +147,8 @@ function asserts({ account, purposes, lifecycle }: AssertionFacts, site: Site): 
 
 function isGuarded({ account, analysis }: Facts, site: Site, prints: Print[]): boolean {
   // No page can put a subtest around a helper's own callback, and what follows the check there may drive the test.
-  const isInOwnCallback = ({ thread, place }: Print): boolean =>
-    thread.parent !== undefined && !/^(then|catch|finally|await)$/.test(thread.via) && place?.node === thread.node;
+  const isInOwnCallback = ({ task, frame }: Print): boolean =>
+    task.parent !== undefined && !/^(then|catch|finally|await)$/.test(task.via) && frame?.node === task.node;
   if (
     analysis.isHelperAlone &&
     site.kind !== 'run' &&
@@ -162,10 +162,12 @@ function isGuarded({ account, analysis }: Facts, site: Site, prints: Print[]): b
   )
     return true;
   // A verdict's own `try` is gone in the new page.
-  const routes = prints
+  const edges = prints
     .filter((print) => site.node.type !== 'TryStatement' || print.guard.kind === 'catch')
-    .map(({ route }) => route);
-  return prints.length > 0 ? routes.some((route) => account.control.isSwallowed(route)) : isInTry(site.node);
+    .map(({ exceptionEdge }) => exceptionEdge);
+  return prints.length > 0
+    ? edges.some((exceptionEdge) => account.control.isSwallowed(exceptionEdge))
+    : isInTry(site.node);
 }
 
 /** The page's calls that lead to an assertion in a shared helper. */
@@ -173,36 +175,36 @@ function ofHelperCalls(facts: AssertionFacts): Assertion[] {
   const { account, helpers, analysis, caution } = facts;
   const calls = new Map<t.Node, Assertion>();
   for (const print of helpers.size > 0 ? account.evidence.prints : []) {
-    const { site, route } = print;
+    const { site, exceptionEdge } = print;
     if (!helpers.has(site.fn.script) || !/^(check|fail|run)$/.test(site.kind)) continue;
-    const place = wrappableCall(print, helpers);
-    if (!place) continue;
-    const fn = analysis.program.fnAround(place.node) as Fn | undefined;
+    const frame = wrappableCall(print, helpers);
+    if (!frame) continue;
+    const fn = analysis.program.fnAround(frame.node) as Fn | undefined;
     const [fails, guarded] = [
       account.evidence.mayHaveFailed(print),
-      account.control.isSwallowed(place.route) && account.control.isSwallowed(route),
+      account.control.isSwallowed(frame.exceptionEdge) && account.control.isSwallowed(exceptionEdge),
     ];
     if (!fn || (site.kind === 'run' && !fails && !guarded)) continue;
-    const { handler } = place.route;
+    const { handler } = frame.exceptionEdge;
     if (guarded && (handler === 'swallowed' || account.evidence.claims.some((claim) => claim.print.guard === handler)))
       decline(
-        place.script,
-        place.node,
+        frame.script,
+        frame.node,
         'unsupported-check',
         'The page expects an exception from a shared helper, and would take its failures for that.',
       );
-    const call = { returnsValue: analysis.program.fnAt(place.callee!)!.returnsValue };
-    const mayFail = caution !== 'natural' || account.hasUnexplainedFailure || precedesCleanUp(facts, place.node);
-    const assertion = calls.get(place.node) ?? {
-      node: place.node,
+    const call = { returnsValue: analysis.program.fnAt(frame.callee!)!.returnsValue };
+    const mayFail = caution !== 'natural' || account.hasUnexplainedFailure || precedesCleanUp(facts, frame.node);
+    const assertion = calls.get(frame.node) ?? {
+      node: frame.node,
       fn,
       call,
-      prints: facts.runs.printsUnder(place.node),
+      prints: facts.runs.printsUnder(frame.node),
       mayFail,
       guarded,
     };
     calls.set(
-      place.node,
+      frame.node,
       Object.assign(assertion, { mayFail: assertion.mayFail || fails, guarded: assertion.guarded || guarded }),
     );
   }
@@ -245,7 +247,7 @@ function candidateMode(facts: AssertionFacts, fn: Fn, hasHeadings: boolean): Mod
   const { calls } = analysis;
   const { node } = fn;
   const { form, driver, reloads } = lifecycle;
-  if (caution !== 'natural' || fn.script.frame) return undefined;
+  if (caution !== 'natural' || fn.script.subframe) return undefined;
   if (form === 'single' || (driver?.shape === 'module' && fn.script === driver.script)) return 'open';
   if (node.type === 'Program') return undefined;
   const uses = calls.usesOf(fn);
@@ -278,7 +280,7 @@ function candidateMode(facts: AssertionFacts, fn: Fn, hasHeadings: boolean): Mod
     !/\barguments\.callee\b/.test(sourceOf(fn.script, node));
   const canWrap = (use: Use): boolean =>
     use.kind === 'callback' &&
-    !use.from.script.frame &&
+    !use.from.script.subframe &&
     !facts.helpers.has(use.from.script) &&
     !mayBeAddedTwice(analysis, use, fn);
   return isWrappable && uses.every((use) => isPlainCall(use) || canWrap(use)) ? 'step' : undefined;

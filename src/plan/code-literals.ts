@@ -92,7 +92,7 @@ function readLiteral(
   while (parentOf(top)) top = parentOf(top)!;
   const script = analysis.program.fnAt(top)?.script;
   const code =
-    script && !helpers.has(script) && !script.frame ? analysis.codeStrings.parse(node.value, script) : undefined;
+    script && !helpers.has(script) && !script.subframe ? analysis.codeStrings.parse(node.value, script) : undefined;
   if (
     !code?.value ||
     code.usesThis ||

@@ -23,10 +23,10 @@ export function planEndingEntry(facts: Facts, { form, linger }: Lifecycle): Endi
   const { claims } = evidence;
   const split = partitionPoint(claims, ({ lines }) => lines[0]!.number < ending);
   const finishes = form === 'load' ? [] : account.finishes;
-  const isTied = ({ thread, at }: Print): boolean =>
-    finishes.length > 0 && finishes.every((finish) => precedes(thread, at, finish.thread));
-  const isMovable = ({ thread }: Print): boolean =>
-    control.openThread(thread) !== undefined || (thread.isAsync && control.isOpen({ guard: thread.guard, thread }));
+  const isTied = ({ task, at }: Print): boolean =>
+    finishes.length > 0 && finishes.every((finish) => precedes(task, at, finish.task));
+  const isMovable = ({ task }: Print): boolean =>
+    control.openTask(task) !== undefined || (task.isAsync && control.isOpen({ guard: task.guard, task }));
   const canMove = (claim: Claim | undefined): boolean =>
     claim !== undefined && isMovable(claim.print) && !isTied(claim.print);
   if (!canMove(claims[split - 1]) && !canMove(claims[split])) return undefined;
@@ -35,7 +35,7 @@ export function planEndingEntry(facts: Facts, { form, linger }: Lifecycle): Endi
   const { document, dialect } = analysis;
   if (form === 'load' && (document.epilogues.length > 0 || !dialect.endsAfterLoad)) {
     const hasGap = linger !== 'none' || mayLoadSlowly(analysis);
-    const scriptsGoOn = claims.slice(split).some(({ print }) => !print.thread.parent);
+    const scriptsGoOn = claims.slice(split).some(({ print }) => !print.task.parent);
     return hasGap && !scriptsGoOn ? { at: document.epilogues.length > 0 ? 'document' : 'window', index } : undefined;
   }
   // A finish that comes while the page loads is put off, and so is not where its line is.
@@ -43,7 +43,7 @@ export function planEndingEntry(facts: Facts, { form, linger }: Lifecycle): Endi
   return linger === 'none' || wasPutOff ? undefined : { at: 'finish', index };
 }
 
-function comesAfter({ thread, at }: Print, finish: Print): boolean {
-  if (thread === finish.thread) return at > finish.at && !thread.repeats;
-  return precedes(finish.thread, finish.at, thread) && thread.isAsync;
+function comesAfter({ task, at }: Print, finish: Print): boolean {
+  if (task === finish.task) return at > finish.at && !task.repeats;
+  return precedes(finish.task, finish.at, task) && task.isAsync;
 }

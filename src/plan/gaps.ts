@@ -45,7 +45,7 @@ export function isNeverString(facts: Facts, site: Site, node: t.Node): boolean {
   const isSeen =
     fills.length > 0 &&
     fills.every(
-      (fill) => (fill.kind === 'known' && typeof fill.value !== 'string') || (fill.kind === 'thing' && !fill.closure),
+      (fill) => (fill.kind === 'known' && typeof fill.value !== 'string') || (fill.kind === 'object' && !fill.closure),
     );
   return isSeen || facts.analysis.values.isAlways(node, 'number', 'boolean', 'array');
 }
@@ -116,7 +116,7 @@ export function gapAt(facts: Facts, site: Site, code: CodeString, node: t.Node, 
   if (
     isList &&
     listsNumbers &&
-    (node.type === 'ArrayExpression' || fills.every((fill) => fill.kind === 'thing' && fill.isArray))
+    (node.type === 'ArrayExpression' || fills.every((fill) => fill.kind === 'object' && fill.isArray))
   )
     return gap('spread');
   return gap('code');

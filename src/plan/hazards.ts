@@ -72,7 +72,7 @@ function rejectListedGlobals(analysis: Analysis, baseline: Baseline | undefined)
     !mentions(analysis, /["']shouldBe["']|\bshouldBe *:/)
   )
     return;
-  const thisRefs = [...program.scans].flatMap(([script, { globalThis }]) => (script.frame ? [] : globalThis));
+  const thisRefs = [...program.scans].flatMap(([script, { globalThis }]) => (script.subframe ? [] : globalThis));
   for (const { node, scope } of [
     ...['window', 'self', 'globalThis'].flatMap((name) => program.globalRefs(name)),
     ...thisRefs,

@@ -5,9 +5,9 @@ import { decline, type Script } from '../analyse/script.js';
 import { withArms } from '../analyse/site.js';
 import type { Account } from '../ledger/account.js';
 import { showsFailure } from '../ledger/evidence.js';
-import { placesOf } from '../ledger/call-runs.js';
+import { stackOf } from '../ledger/call-runs.js';
 import type { Mark } from '../ledger/marks.js';
-import type { Place, Print } from '../trace/model.js';
+import type { StackFrame, Print } from '../trace/model.js';
 
 /** What a shared helper's new form takes for granted of a value that its pages pass. */
 export interface Assumption {
@@ -31,11 +31,11 @@ export interface HelperFacts {
 }
 
 /** The page's own call that leads to a print of a shared helper, where a subtest around it would get a failure. */
-export function wrappableCall(print: Print, helpers: Map<Script, HelperFacts>): Place | undefined {
-  const { thread } = print;
-  const place = placesOf(print).find((outer) => outer.callee && !helpers.has(outer.script));
-  const isPlain = place?.thread === thread && place.node !== thread.node && place.node.type === 'CallExpression';
-  return isPlain && !place.callee!.async ? place : undefined;
+export function wrappableCall(print: Print, helpers: Map<Script, HelperFacts>): StackFrame | undefined {
+  const { task } = print;
+  const frame = stackOf(print).find((outer) => outer.callee && !helpers.has(outer.script));
+  const isPlain = frame?.task === task && frame.node !== task.node && frame.node.type === 'CallExpression';
+  return isPlain && !frame.callee!.async ? frame : undefined;
 }
 
 /** Declines a page that the one form of a shared helper does not serve. */
@@ -46,7 +46,7 @@ export function checkAgainstHelpers(
 ): void {
   if (helpers.size === 0) return;
   const declineAt = (print: Print, code: 'unsupported-check' | 'stops-at-failure', message: string): never => {
-    const { script, node } = placesOf(print).find((place) => !helpers.has(place.script)) ?? {
+    const { script, node } = stackOf(print).find((frame) => !helpers.has(frame.script)) ?? {
       script: print.site.fn.script,
       node: print.site.node,
     };
@@ -69,7 +69,7 @@ export function checkAgainstHelpers(
   }
   // A call in a string, or in a `try` that becomes one assertion, is part of that assertion.
   const attempts = sites.filter(({ node }) => node.type === 'TryStatement');
-  const getsSubtest = (call: Place | undefined): boolean => {
+  const getsSubtest = (call: StackFrame | undefined): boolean => {
     const fn = call && (program.fnAround(call.node) as Fn | undefined);
     return fn !== undefined && !attempts.some((site) => site.fn === fn && isWithin(call!.node, site.node));
   };
@@ -77,13 +77,13 @@ export function checkAgainstHelpers(
     /^(check|fail|run)$/.test(print.site.kind) &&
     helpers.get(print.site.fn.script)?.nonFatal.has(print.site.node.start!) === false &&
     !marks.vouched.has(print) &&
-    control.isSwallowed(print.route) &&
+    control.isSwallowed(print.exceptionEdge) &&
     !getsSubtest(wrappableCall(print, helpers));
   const lost = evidence.prints.find(isLost);
   if (lost)
     declineAt(lost, 'unsupported-check', "The page's own error handler would take this failure of a shared helper.");
   const callOf = (print: Print): unknown =>
-    placesOf(print).find((place) => place.callee && (!helpers.has(place.script) || place.node === print.thread.node));
+    stackOf(print).find((frame) => frame.callee && (!helpers.has(frame.script) || frame.node === print.task.node));
   const isCheck = ({ site }: Print): boolean => site.kind === 'check' || site.kind === 'fail' || site.kind === 'pass';
   const checks = evidence.claims.filter(({ print }) => isCheck(print));
   checks.forEach((claim, index) => {
@@ -95,7 +95,7 @@ export function checkAgainstHelpers(
       helpers.get(print.site.fn.script)?.nonFatal.has(print.site.node.start!) !== false
     )
       return;
-    const isSameRun = callOf(next) === callOf(print) && next.thread === print.thread;
+    const isSameRun = callOf(next) === callOf(print) && next.task === print.task;
     if (isSameRun && next.site.kind === 'check')
       declineAt(
         print,

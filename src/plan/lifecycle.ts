@@ -4,9 +4,9 @@ import { isConditional } from '../analyse/control-flow.js';
 import type { Fn } from '../analyse/scan.js';
 import { decline } from '../analyse/script.js';
 import type { Site } from '../analyse/site.js';
-import { routesFrom } from '../ledger/control.js';
+import { edgesFrom } from '../ledger/control.js';
 import { follows } from '../trace/memory.js';
-import type { Print, Route, Thread } from '../trace/model.js';
+import type { Print, ExceptionEdge, Task } from '../trace/model.js';
 import type { Facts } from './facts.js';
 import { findPromiseDriver, type PromiseDriver } from './promise-driver.js';
 import { mentions } from './reach.js';
@@ -69,7 +69,7 @@ export function planLifecycle(facts: Facts): Lifecycle {
         form !== 'sync' &&
         form !== 'load' &&
         account.finishes.length > 0 &&
-        account.finishes.every(({ thread }) => thread.delay >= LONG_WAIT_MS),
+        account.finishes.every(({ task }) => task.delay >= LONG_WAIT_MS),
     };
   };
   if (analysis.isHelperAlone) return lifecycle('helper');
@@ -110,7 +110,7 @@ export function planLifecycle(facts: Facts): Lifecycle {
   const driver =
     (waits && printsAfterEnd) ||
     uncaughtErrors !== 'fail' ||
-    analysis.scripts.some(({ frame }) => frame) ||
+    analysis.scripts.some(({ subframe }) => subframe) ||
     endsInHelper(account.finishes)
       ? undefined
       : findPromiseDriver(facts, waits);
@@ -135,7 +135,7 @@ export function mayLoadSlowly(analysis: Analysis): boolean {
 }
 
 function isTopLevel({ parent, script }: Fn): boolean {
-  return !parent && script.goal !== 'handler' && !script.frame;
+  return !parent && script.goal !== 'handler' && !script.subframe;
 }
 
 /** The prints that the new page still acts on. */
@@ -153,16 +153,16 @@ function printsLate(facts: Facts, active: Print[]): boolean {
   return (
     Boolean(pageText.lines) ||
     pageText.isScreened ||
-    [...active, ...marks.standIns.keys()].some(({ thread }) => thread.parent)
+    [...active, ...marks.standIns.keys()].some(({ task }) => task.parent)
   );
 }
 
 /** The prints of callbacks that the finish does not wait for. */
 function stragglersOf(facts: Facts, active: Print[]): Print[] {
   const { control, finishes } = facts.account;
-  return active.filter(({ thread }) => {
-    const open = control.openThread(thread);
-    return open !== undefined && !finishes.every((finish) => follows(finish.thread, (other) => other === open));
+  return active.filter(({ task }) => {
+    const open = control.openTask(task);
+    return open !== undefined && !finishes.every((finish) => follows(finish.task, (other) => other === open));
   });
 }
 
@@ -173,10 +173,14 @@ function mayRejectUnseen(facts: Facts, form: Form, stragglers: Print[]): boolean
   const isBare = ({ fn, kind }: Site): boolean =>
     fn.script.helper === true || kind === 'run' || (form !== 'async' && form !== 'load');
   const { prints } = facts.account.evidence.trace;
-  const finishing = new Set(prints.filter(({ site }) => site.kind === 'finish').map(({ route }) => route));
-  const isWaitedFor = (route: Route): boolean => routesFrom([route]).some((outer) => finishing.has(outer));
+  const finishing = new Set(
+    prints.filter(({ site }) => site.kind === 'finish').map(({ exceptionEdge }) => exceptionEdge),
+  );
+  const isWaitedFor = (exceptionEdge: ExceptionEdge): boolean =>
+    edgesFrom([exceptionEdge]).some((outer) => finishing.has(outer));
   return stragglers.some(
-    ({ site, thread, route }) => isBare(site) && /^(then|catch|finally|await)$/.test(thread.via) && !isWaitedFor(route),
+    ({ site, task, exceptionEdge }) =>
+      isBare(site) && /^(then|catch|finally|await)$/.test(task.via) && !isWaitedFor(exceptionEdge),
   );
 }
 
@@ -184,39 +188,38 @@ function lingerOf(facts: Facts, form: Form, active: Print[], stragglers: Print[]
   const { account, hasFinalChecks } = facts;
   if (form === 'load') {
     // A load handler that is added late, or a timer that it starts, comes after the listener that ends the test.
-    const isLate = (thread: Thread): boolean =>
-      thread.via === 'setTimeout' || (thread.via === 'window load' && thread.parent!.parent !== undefined);
-    const threads = account.pageText.lines ? account.evidence.trace.threads : active.map(({ thread }) => thread);
-    return threads.some((thread) => follows(thread, isLate)) ? 'task' : 'none';
+    const isLate = (task: Task): boolean =>
+      task.via === 'setTimeout' || (task.via === 'window load' && task.parent!.parent !== undefined);
+    const tasks = account.pageText.lines ? account.evidence.trace.tasks : active.map(({ task }) => task);
+    return tasks.some((task) => follows(task, isLate)) ? 'task' : 'none';
   }
-  const isOnLoad = (thread: Thread): boolean => thread.via === 'window load';
-  const isBeforeLoad = account.finishes.some(({ thread }) => !follows(thread, isOnLoad));
-  if (isBeforeLoad && active.some(({ thread }) => follows(thread, isOnLoad))) return 'load';
-  const waitsForLoader = ({ thread }: Print): boolean =>
-    follows(thread, ({ via }) => /^(frame|(window )?load)$/.test(via));
+  const isOnLoad = (task: Task): boolean => task.via === 'window load';
+  const isBeforeLoad = account.finishes.some(({ task }) => !follows(task, isOnLoad));
+  if (isBeforeLoad && active.some(({ task }) => follows(task, isOnLoad))) return 'load';
+  const waitsForLoader = ({ task }: Print): boolean => follows(task, ({ via }) => /^(frame|(window )?load)$/.test(via));
   if (!account.finishes.every(waitsForLoader) && stragglers.length > 0 && mayLoadSlowly(facts.analysis)) return 'load';
-  const mayComeInSameTask = ({ thread, site }: Print): boolean =>
+  const mayComeInSameTask = ({ task, site }: Print): boolean =>
     account.finishes.some((finish) =>
-      thread.via === 'then' && site.kind !== 'fail' && /^(then|finally|await)$/.test(finish.thread.via)
-        ? follows(finish.thread, (other) => other === thread.parent)
-        : finish.thread === thread.parent,
+      task.via === 'then' && site.kind !== 'fail' && /^(then|finally|await)$/.test(finish.task.via)
+        ? follows(finish.task, (other) => other === task.parent)
+        : finish.task === task.parent,
     );
   if (stragglers.some(mayComeInSameTask)) return 'task';
   const lastAt = new Map(
     active
       .filter((print) => !account.control.isDoomed(print) && print.site.kind !== 'fail')
-      .map(({ thread, at }) => [thread, at]),
+      .map(({ task, at }) => [task, at]),
   );
-  const goesOn = ({ thread, at }: Print): boolean =>
-    (lastAt.get(thread) ?? 0) > at ||
-    (!thread.isAsync && (lastAt.get(thread.parent!) ?? 0) > thread.startedAt) ||
-    (thread.repeats && lastAt.has(thread));
+  const goesOn = ({ task, at }: Print): boolean =>
+    (lastAt.get(task) ?? 0) > at ||
+    (!task.isAsync && (lastAt.get(task.parent!) ?? 0) > task.startedAt) ||
+    (task.repeats && lastAt.has(task));
   // A timer that does nothing but finish is a task of its own already.
-  const isOwnTask = ({ thread }: Print): boolean => thread.via === 'setTimeout' && !lastAt.has(thread);
+  const isOwnTask = ({ task }: Print): boolean => task.via === 'setTimeout' && !lastAt.has(task);
   const lastLine = facts.baseline?.ending ?? 0;
   if (account.finishes.every(isOwnTask) && account.evidence.claims.every(({ lines }) => lines[0]!.number < lastLine))
     return 'none';
-  return (hasFinalChecks && (account.list !== undefined || account.finishes.some(({ thread }) => !thread.parent))) ||
+  return (hasFinalChecks && (account.list !== undefined || account.finishes.some(({ task }) => !task.parent))) ||
     account.finishes.some(goesOn)
     ? 'task'
     : 'none';

@@ -10,14 +10,14 @@ import type { Span } from '../read/markup.js';
 const WINDOW_PROPERTIES =
   /^(name|status|length|top|location|event|origin|history|screen|frames|closed|external|document|window|on[a-z]+)$/;
 
-interface Place extends Span {
+interface Extent extends Span {
   script: Script;
 }
 
 /** Tells which variables can move into a subtest's function, because no other code can see them. */
 export class Locality {
-  private wordPlaces?: Map<string, Place[]>;
-  private readonly extents = new Map<Binding, Place | undefined>();
+  private wordPlaces?: Map<string, Extent[]>;
+  private readonly extents = new Map<Binding, Extent | undefined>();
 
   /** @param evaluates whether the new page evaluates strings, which can name any global */
   constructor(
@@ -51,8 +51,8 @@ export class Locality {
     );
   }
 
-  private placesOf(binding: Binding): Place[] {
-    const refs = binding.refs.map(({ node, scope }): Place => ({
+  private placesOf(binding: Binding): Extent[] {
+    const refs = binding.refs.map(({ node, scope }): Extent => ({
       script: scope.fn.script,
       start: node.start!,
       end: node.end!,
@@ -60,9 +60,9 @@ export class Locality {
     return binding.scope ? refs : [...refs, ...(this.wordsInStrings().get(binding.name) ?? [])];
   }
 
-  private extentOf(binding: Binding): Place | undefined {
+  private extentOf(binding: Binding): Extent | undefined {
     if (!this.extents.has(binding)) {
-      const merge = (all: Place | undefined, place: Place): Place | undefined =>
+      const merge = (all: Extent | undefined, place: Extent): Extent | undefined =>
         all?.script === place.script
           ? { script: place.script, start: Math.min(all.start, place.start), end: Math.max(all.end, place.end) }
           : undefined;
@@ -92,10 +92,10 @@ export class Locality {
     return this.counters.get(binding)!;
   }
 
-  private wordsInStrings(): Map<string, Place[]> {
+  private wordsInStrings(): Map<string, Extent[]> {
     if (this.wordPlaces) return this.wordPlaces;
     const { globals, scans } = this.analysis.program;
-    const places = new Map<string, Place[]>();
+    const places = new Map<string, Extent[]>();
     for (const [script, { strings }] of scans) {
       for (const string of strings) {
         for (const word of textOf(string).match(/[\w$]+/g) ?? []) {

@@ -30,7 +30,7 @@ export function rejectFailuresFromOutput(
     HIT_TESTS,
     ...(printsFirst ? [READS_BODY, FINDS_OUTPUT_TAGS] : []),
   ];
-  for (const script of scripts.filter(({ frame }) => !frame)) {
+  for (const script of scripts.filter(({ subframe }) => !subframe)) {
     const found = suspects.map((pattern) => pattern.exec(script.text)).find((match) => match !== null);
     if (found)
       decline(
@@ -71,7 +71,7 @@ const READS_LINE_NUMBER = /\b(lineno|lineNumber|lineNo)\b|\.line\b/;
 
 /** Declines a page that depends on where its own scripts and lines are, since the migration moves them. */
 export function rejectSelfInspection({ sites, scripts, calls }: Analysis): void {
-  for (const script of scripts.filter(({ frame, helper }) => !frame && !helper)) {
+  for (const script of scripts.filter(({ subframe, helper }) => !subframe && !helper)) {
     const found = COUNTS_SCRIPTS.exec(script.text);
     if (found)
       decline(

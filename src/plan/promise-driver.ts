@@ -16,7 +16,7 @@ import { anyAncestor, isConditional, isFollowedBy, isInLoop, isInTry, siblingOf 
 import type { Fn } from '../analyse/scan.js';
 import type { Script } from '../analyse/script.js';
 import type { Site } from '../analyse/site.js';
-import { placesOf } from '../ledger/call-runs.js';
+import { stackOf } from '../ledger/call-runs.js';
 import type { Claim } from '../ledger/match.js';
 import type { Facts } from './facts.js';
 
@@ -63,9 +63,9 @@ export function findPromiseDriver(facts: Facts, waits: boolean): PromiseDriver |
 function bordersOnListener({ account: { evidence, control } }: Facts, { node, script }: PromiseDriver): boolean {
   const { claims } = evidence;
   const isInDriver = ({ print }: Claim): boolean =>
-    !print.thread.parent && placesOf(print).some((place) => place.script === script && isWithin(place.node, node));
+    !print.task.parent && stackOf(print).some((frame) => frame.script === script && isWithin(frame.node, node));
   return [claims[claims.findIndex(isInDriver) - 1], claims.at(-1)].some(
-    (claim) => claim && !claim.print.thread.isAsync && control.openThread(claim.print.thread) === claim.print.thread,
+    (claim) => claim && !claim.print.task.isAsync && control.openTask(claim.print.task) === claim.print.task,
   );
 }
 
@@ -110,7 +110,7 @@ function functionDriver({ analysis, account, helpers }: Facts, finishes: Site[])
   if (!isAttribute && (use.from.script !== fn.script || (shape === 'call' && !endsItsScript(statement))))
     return undefined;
   // The promise_test adds its listener only once the script is over, which would change the order of several.
-  if (shape === 'load' && account.evidence.trace.threads.filter(({ via }) => via === 'window load').length > 1)
+  if (shape === 'load' && account.evidence.trace.tasks.filter(({ via }) => via === 'window load').length > 1)
     return undefined;
   if (isAttribute && (fn.parent!.parent || fn.script.goal !== 'classic')) return undefined;
   return { shape, script: use.from.script, node: statement, fn, reference: callee ?? use.node, spentHandlers: [] };
@@ -181,7 +181,7 @@ function chainDriver({ account, analysis, helpers }: Facts, finishes: Site[]): P
   const onlyFails = (handler: t.Node): boolean => {
     const fn = analysis.program.functionOf(handler)?.node;
     const own = prints.filter(
-      ({ site, thread }) => site.node === handler || (fn && thread.fn === fn && thread.via === 'catch'),
+      ({ site, task }) => site.node === handler || (fn && task.fn === fn && task.via === 'catch'),
     );
     return (
       own.length > 0 &&

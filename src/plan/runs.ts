@@ -3,13 +3,13 @@ import { loopsAround } from '../analyse/control-flow.js';
 import type { Fn } from '../analyse/scan.js';
 import { shownPieces } from '../ledger/shapes.js';
 import { append } from '../model/collections.js';
-import type { Place, Print } from '../trace/model.js';
+import type { StackFrame, Print } from '../trace/model.js';
 
 /** One run of a piece of code, seen through the first thing that it prints. */
 export interface Run {
   print: Print;
   /** The call or the round that holds it. Undefined at the top of a script. */
-  place?: Place;
+  frame?: StackFrame;
   /** It stands for any number of runs. */
   repeats: boolean;
 }
@@ -23,8 +23,8 @@ export class Runs {
   constructor(prints: Print[]) {
     for (const print of prints) {
       append(this.printsByNode, print.site.node, print);
-      for (let place = print.place; place?.thread === print.thread; place = place.parent) {
-        if (this.printsByNode.get(place.node)?.at(-1) !== print) append(this.printsByNode, place.node, print);
+      for (let frame = print.frame; frame?.task === print.task; frame = frame.parent) {
+        if (this.printsByNode.get(frame.node)?.at(-1) !== print) append(this.printsByNode, frame.node, print);
       }
     }
   }
@@ -39,27 +39,27 @@ export class Runs {
     const [loop] = loopsAround(statement);
     const runs = new Map<unknown, Run>();
     for (const print of prints) {
-      let { place } = print;
-      while (place && !(loop ? place.node === loop && !place.callee : place.callee === fn.node)) place = place.parent;
-      const repeats = place ? place.guard.repeats || place.thread.repeats : print.thread.repeats;
-      if (!runs.has(place ?? print.thread.script)) runs.set(place ?? print.thread.script, { print, place, repeats });
+      let { frame } = print;
+      while (frame && !(loop ? frame.node === loop && !frame.callee : frame.callee === fn.node)) frame = frame.parent;
+      const repeats = frame ? frame.guard.repeats || frame.task.repeats : print.task.repeats;
+      if (!runs.has(frame ?? print.task.script)) runs.set(frame ?? print.task.script, { print, frame, repeats });
     }
     return [...runs.values()];
   }
 
   /** Whether a loop, or a call of `forEach`, goes through a table whose rows each print something of their own. */
   isTable(node: t.Node): boolean {
-    const rows = new Map<Place, Print>();
+    const rows = new Map<StackFrame, Print>();
     for (const print of this.printsUnder(node)) {
-      let { place } = print;
-      while (place && place.node !== node) place = place.parent;
-      if (place && print.site.kind !== 'fail' && !rows.has(place)) rows.set(place, print);
+      let { frame } = print;
+      while (frame && frame.node !== node) frame = frame.parent;
+      if (frame && print.site.kind !== 'fail' && !rows.has(frame)) rows.set(frame, print);
     }
     const isOverList =
       node.type !== 'ForStatement' ? !node.type.endsWith('WhileStatement') : /\blength\b/.test(boundOf(node));
     if (!isOverList || rows.size < 2 || rows.size > MAX_TABLE_ROWS) return false;
-    const subjects = [...rows].map(([{ guard, thread }, print]) =>
-      guard.repeats || thread.repeats || print.subject.some(({ text }) => text === undefined)
+    const subjects = [...rows].map(([{ guard, task }, print]) =>
+      guard.repeats || task.repeats || print.subject.some(({ text }) => text === undefined)
         ? undefined
         : shownPieces(print)[0],
     );

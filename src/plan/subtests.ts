@@ -183,7 +183,13 @@ class Grouping {
   private takesPlainCode(statement: t.Statement): boolean {
     const { analysis, lifecycle, uncaughtErrors, caution, runs } = this.facts;
     const { fn } = this;
-    if (uncaughtErrors !== 'fail' || caution !== 'natural' || fn.script.frame || this.isGuarded || isInTry(statement))
+    if (
+      uncaughtErrors !== 'fail' ||
+      caution !== 'natural' ||
+      fn.script.subframe ||
+      this.isGuarded ||
+      isInTry(statement)
+    )
       return false;
     if (lifecycle.form !== 'sync' && lifecycle.form !== 'load') return false;
     const block = parentOf(statement)!;
@@ -311,7 +317,7 @@ class Grouping {
   /** Undefined where the harness gets the failure as it is. */
   private wrapperFor(assertions: Assertion[], runs: Run[]): Subtest['wrapper'] | undefined {
     const { form } = this.facts.lifecycle;
-    const isTop = !this.fn.parent && this.fn.script.goal !== 'handler' && !this.fn.script.frame;
+    const isTop = !this.fn.parent && this.fn.script.goal !== 'handler' && !this.fn.script.subframe;
     const [mayFail, guarded] = [assertions.some((one) => one.mayFail), assertions.some((one) => one.guarded)];
     if (form === 'single' || (form === 'helper' && !isTop) || (form === 'promise' && !isTop && !mayFail))
       return guarded ? 'non_fatal' : undefined;

@@ -54,7 +54,7 @@ function toleratesErrors(analysis: Analysis, baseline: Baseline | undefined): bo
   const { program, dialect, document, scripts, calls } = analysis;
   const setsHandler =
     ['onerror', 'isOnErrorTest'].some((name) => program.globalRefs(name).some(({ writes }) => writes)) ||
-    scripts.some(({ event, element, frame }) => event === 'onerror' && element?.tag === 'body' && !frame);
+    scripts.some(({ event, element, subframe }) => event === 'onerror' && element?.tag === 'body' && !subframe);
   if (setsHandler || !dialect.pageSetsParsedFlag || baseline?.threw) return setsHandler;
   const throwsOut = (fn: Fn): boolean =>
     fn.throws &&

@@ -47,8 +47,8 @@ export function rewriteFiles(
       urls: page.urls,
       prelude: prelude && scriptAt(harness[0]!, prelude),
     });
-    for (const frame of page.harnessFrames)
-      addAfter(frame, 'fetch_tests_from_window(document.currentScript.previousElementSibling.contentWindow);');
+    for (const subframe of page.harnessFrames)
+      addAfter(subframe, 'fetch_tests_from_window(document.currentScript.previousElementSibling.contentWindow);');
     const last = markup.elements.findLast(({ tag }) => tag === 'script')!;
     const body = markup.elements.find(
       ({ tag, start, attributes }) => tag === 'body' && start > last.start && attributes.length > 0,

@@ -102,7 +102,7 @@ function epilogueHome({ plan }: Draft, home: Script | undefined): Script | undef
   const element = document.markup.elements.findLast(
     (candidate) => candidate.tag === 'script' && !document.epilogues.includes(candidate),
   );
-  const last = scripts.find((script) => script.element === element && script.goal === 'classic' && !script.frame);
+  const last = scripts.find((script) => script.element === element && script.goal === 'classic' && !script.subframe);
   const mayStop = plan.uncaughtErrors !== 'fail' || plan.baseline?.threw || plan.parsedFlag.expected;
   const isOwn =
     last &&
@@ -112,8 +112,8 @@ function epilogueHome({ plan }: Draft, home: Script | undefined): Script | undef
     !element!.attributes.some(({ name }) => name === 'defer' || name === 'async');
   // A load handler in a later tag has to be added first.
   const isLast = !scripts.some(
-    ({ goal, element: other, frame }) =>
-      goal === 'handler' && !frame && other!.tag === 'body' && other!.start > element!.start,
+    ({ goal, element: other, subframe }) =>
+      goal === 'handler' && !subframe && other!.tag === 'body' && other!.start > element!.start,
   );
   return isOwn && isLast && !mayStop && !/-->\s*$/.test(last.text) ? last : undefined;
 }
@@ -125,7 +125,7 @@ function preludeHome(draft: Draft): Script | undefined {
   if (!document || (servesWorker && own.some(({ text }) => IMPORTS_HARNESS.test(text))))
     return own.findLast(({ text }) => text.includes('js-test')) ?? own.at(-1);
   const edited = new Set(draft.touched.filter(({ isEdited }) => isEdited).map(({ script }) => script));
-  const first = scripts.find((script) => edited.has(script) && !script.frame && own.includes(script));
+  const first = scripts.find((script) => edited.has(script) && !script.subframe && own.includes(script));
   const isEarlierActive = (script: Script): boolean =>
     draft.plan.helpers.get(script)?.opensSubtests === true || /\bisJsTest\b/.test(script.text);
   if (scripts.slice(0, first && scripts.indexOf(first)).some(isEarlierActive)) return undefined;
@@ -141,7 +141,7 @@ function preludeHome(draft: Draft): Script | undefined {
   const runsLater = first.element!.attributes.some(({ name }) => name === 'defer' || name === 'async');
   // A frame that is earlier in the page may load before the script runs. Strict mode would change what eval means.
   const frameIsEarlier =
-    scripts.some(({ frame }) => frame) &&
+    scripts.some(({ subframe }) => subframe) &&
     document.markup.elements.some(({ tag, start }) => /frame$|^object$/.test(tag) && start < first.element!.start);
   return mayFollowError || runsLater || frameIsEarlier || first.program.directives.length > 0 ? undefined : first;
 }

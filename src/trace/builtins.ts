@@ -4,7 +4,7 @@ import { refOf } from '../analyse/scan.js';
 import { caught } from './flow.js';
 import { anyTime, type Machine } from './machine.js';
 import { noteMutation, readMember, timingOfEvent } from './members.js';
-import type { Mutation, Primitive, Thing, Value } from './model.js';
+import type { Mutation, Primitive, HeapObject, Value } from './model.js';
 import { callPromiseBuiltin } from './promises.js';
 import { keysOf } from './statements.js';
 import {
@@ -69,7 +69,7 @@ export function callBuiltin(machine: Machine, foreign: ForeignCall): Value {
   const mutation = MUTATIONS.get(name);
   if (mutation) noteMutation(machine, mutation);
   for (const value of [...args, self ?? fn])
-    if (!(isCallable(value) && IGNORES_FUNCTIONS.test(name))) machine.lose(value, name || 'callback');
+    if (!(isCallable(value) && IGNORES_FUNCTIONS.test(name))) machine.escape(value, name || 'callback');
   return opaque(true, `${name}()`);
 }
 
@@ -84,7 +84,7 @@ function callFunctionMethod(machine: Machine, { node, self, name, args }: Foreig
   machine.visited.push(node);
   const own = receiver.kind === 'known' ? undefined : receiver;
   const run = (more: Value[]): Value => machine.language.call(machine, self, [...given, ...more], node, own);
-  return name === 'bind' ? machine.createThing(node, { native: run }) : run([]);
+  return name === 'bind' ? machine.createObject(node, { native: run }) : run([]);
 }
 
 function callScheduler(machine: Machine, { node, self, name, args }: ForeignCall): Value | undefined {
@@ -107,7 +107,7 @@ function callScheduler(machine: Machine, { node, self, name, args }: ForeignCall
 function callArrayMethod(machine: Machine, foreign: ForeignCall): Value | undefined {
   const { node, self, name, args } = foreign;
   if (self && isCallable(args[0]) && ITERATES.test(name)) return iterate(machine, foreign, self, args[0]);
-  if (self?.kind !== 'thing' || !self.isArray || self.isOpen) return undefined;
+  if (self?.kind !== 'object' || !self.isArray || self.hasEscaped) return undefined;
   const length = machine.read(machine.cellOf(self, 'length'));
   if (name === 'push' && length?.kind === 'known' && !args.some(isSpread)) {
     args.forEach((item, index) => machine.put(self, String(Number(length.value) + index), item));
@@ -141,7 +141,7 @@ function callArrayMethod(machine: Machine, foreign: ForeignCall): Value | undefi
   }
 }
 
-function iterate(machine: Machine, { node, name, args }: ForeignCall, list: Value, callback: Thing): Value {
+function iterate(machine: Machine, { node, name, args }: ForeignCall, list: Value, callback: HeapObject): Value {
   const visit = (item: Value, index: Value): Value =>
     machine.language.call(machine, callback, [item, index, list], node, args[1]);
   machine.visited.push(node);
@@ -150,9 +150,9 @@ function iterate(machine: Machine, { node, name, args }: ForeignCall, list: Valu
     const results = items.map((item, index) => visit(item, known(index)));
     return name === 'map' ? machine.createArray(node, results) : UNDEFINED;
   }
-  machine.lose(list);
+  machine.escape(list);
   const fromBrowser = isFromBrowser(list);
-  const round = (): undefined => void machine.lose(visit(opaque(fromBrowser), opaque(false)));
+  const round = (): undefined => void machine.escape(visit(opaque(fromBrowser), opaque(false)));
   machine.flow.repeat(machine.at(node), () => fromBrowser, round, [], listWithLength(node as t.CallExpression));
   return derivedFrom(list);
 }
@@ -173,11 +173,11 @@ function primitivesOf(machine: Machine, values: Value[]): Primitive[] | undefine
 }
 
 function callStringMethod(machine: Machine, { node, self, name, args }: ForeignCall): Value | undefined {
-  if (!self || self.kind === 'thing' || self.kind === 'realm' || args.some(isCallable)) return undefined;
+  if (!self || self.kind === 'object' || self.kind === 'realm' || args.some(isCallable)) return undefined;
   const isPages = self.kind === 'opaque' && !self.fromBrowser;
   if (!STRING_METHODS.test(name) && !(isPages && /^(pop|at|join|match)$/.test(name))) return undefined;
-  const plain = args.filter((value) => value.kind !== 'thing');
-  const given = args.map((value) => (value.kind === 'thing' ? value.pattern : primitivesOf(machine, [value])));
+  const plain = args.filter((value) => value.kind !== 'object');
+  const given = args.map((value) => (value.kind === 'object' ? value.pattern : primitivesOf(machine, [value])));
   if (self.kind !== 'known' || self.value == null || given.includes(undefined))
     return plain.length === args.length || isPages
       ? opaque(derivedFrom(self, ...plain).fromBrowser, isPages ? self.path : undefined)
@@ -204,7 +204,7 @@ function callGlobal(machine: Machine, { node, fn, args }: ForeignCall): Value | 
   switch (path) {
     case 'eval': {
       if (node.type === 'CallExpression') forgetLocals(machine, node.callee, first);
-      caught(() => void machine.lose(machine.language.runCode(machine, machine.noteRead(first))));
+      caught(() => void machine.escape(machine.language.runCode(machine, machine.noteRead(first))));
       return opaque();
     }
     case 'String':
@@ -225,7 +225,7 @@ function callGlobal(machine: Machine, { node, fn, args }: ForeignCall): Value | 
       const items = machine.itemsOf(first);
       const plain = args.length === 1 ? primitivesOf(machine, items ?? [first]) : undefined;
       if (plain) return known(JSON.stringify(items ? plain : plain[0]), true);
-      return first.kind === 'thing' ? undefined : derivedFrom(first);
+      return first.kind === 'object' ? undefined : derivedFrom(first);
     }
     case 'String.fromCharCode': {
       const codes = primitivesOf(machine, args);
@@ -243,7 +243,7 @@ function callGlobal(machine: Machine, { node, fn, args }: ForeignCall): Value | 
     case 'Array':
       return args.length === 1 ? undefined : machine.createArray(node, args);
     case 'Object':
-      return args.length === 0 ? machine.createThing(node) : undefined;
+      return args.length === 0 ? machine.createObject(node) : undefined;
     case 'Object.keys':
     case 'Object.values':
     case 'Object.entries': {
@@ -251,7 +251,7 @@ function callGlobal(machine: Machine, { node, fn, args }: ForeignCall): Value | 
       const pick = (entry: Value[]): Value =>
         path === 'Object.entries' ? machine.createArray(node, entry) : entry[path === 'Object.keys' ? 0 : 1]!;
       if (entries) return machine.createArray(node, entries.map(pick));
-      return first.kind === 'thing' ? undefined : derivedFrom(first);
+      return first.kind === 'object' ? undefined : derivedFrom(first);
     }
     default:
       return undefined;
@@ -266,7 +266,7 @@ function forgetLocals(machine: Machine, callee: t.Node, code: Value): void {
   for (let scope = refOf(callee)?.scope; scope; scope = scope.parent) {
     for (const { name, refs } of scope.bindings?.values() ?? []) {
       const cell = words.has(name) && refs[0] ? machine.localCell(refs[0].node) : undefined;
-      if (cell?.value) machine.lose(cell.value);
+      if (cell?.value) machine.escape(cell.value);
       if (cell) machine.write(cell, opaque());
     }
   }

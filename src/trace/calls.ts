@@ -5,7 +5,7 @@ import { callBuiltin } from './builtins.js';
 import { THROWN, type Exit } from './flow.js';
 import { ABANDONED, type Machine } from './machine.js';
 import { evaluateList, keyOf, readMember } from './members.js';
-import type { Closure, Place, Thing, Value } from './model.js';
+import type { Closure, StackFrame, HeapObject, Value } from './model.js';
 import { runAsync } from './promises.js';
 import { callSite } from './site-calls.js';
 import {
@@ -48,19 +48,19 @@ export function evaluateCall(
   return node.type === 'NewExpression' ? construct(machine, fn, args, node) : call(machine, fn, args, node, self);
 }
 
-function construct(machine: Machine, fn: Thing, args: Value[], node: t.Node): Value {
+function construct(machine: Machine, fn: HeapObject, args: Value[], node: t.Node): Value {
   const prototype = readMember(machine, fn, known('prototype'), node);
-  const made = machine.createThing(node, prototype.kind === 'thing' ? { prototype } : { isOpen: true });
+  const made = machine.createObject(node, prototype.kind === 'object' ? { prototype } : { hasEscaped: true });
   const returned = call(machine, fn, args, node, made);
   return returned.kind === 'known' ? made : returned;
 }
 
 /** From a spread list on, no parameter is known. */
-function forgetFromSpreadOn(machine: Machine, fn: Thing, args: Value[]): void {
+function forgetFromSpreadOn(machine: Machine, fn: HeapObject, args: Value[]): void {
   const spread = args.findIndex(isSpread);
   if (spread < 0) return;
   const unknown = spread === args.length - 1 ? args[spread]! : spreadOf(opaque());
-  for (const value of args.splice(spread)) machine.lose(value);
+  for (const value of args.splice(spread)) machine.escape(value);
   args.push(unknown, ...(fn.closure?.node.params ?? []).map(() => unknown));
 }
 
@@ -82,8 +82,8 @@ function wholeText(machine: Machine, text: Value, node: t.Node): Value {
 }
 
 export function call(machine: Machine, fn: Value, args: Value[], at: t.Node, self?: Value): Value {
-  if (fn.kind === 'thing' && fn.native) return fn.native(args);
-  if (fn.kind !== 'thing' || !fn.closure) return callBuiltin(machine, { node: at, fn, name: '', args });
+  if (fn.kind === 'object' && fn.native) return fn.native(args);
+  if (fn.kind !== 'object' || !fn.closure) return callBuiltin(machine, { node: at, fn, name: '', args });
   const { node } = fn.closure;
   if (machine.deadline === Infinity && isSilent(machine, node, args)) return callBriefly(machine, fn, args, at, self);
   const { depth, earlier } = activations(machine, node);
@@ -91,10 +91,10 @@ export function call(machine: Machine, fn: Value, args: Value[], at: t.Node, sel
   machine.entries.set(node, entries);
   entries.count = entries.prints === machine.prints.length ? entries.count + 1 : 1;
   entries.prints = machine.prints.length;
-  if (depth > MAX_CALL_DEPTH && !earlier) return machine.loseAll([fn, ...args]);
+  if (depth > MAX_CALL_DEPTH && !earlier) return machine.escapeAll([fn, ...args]);
   const isUnbounded = earlier !== undefined && (earlier.guard !== machine.flow.guard || depth > MAX_CALL_DEPTH);
   if (!isUnbounded && !node.generator && entries.count < MAX_IDLE_CALLS) return enter(machine, fn, args, at, self);
-  machine.loseAll(args);
+  machine.escapeAll(args);
   if (earlier?.guard.node !== node && entries.count <= MAX_IDLE_CALLS + 4) callRepeatedly(machine, fn, at);
   return opaque();
 }
@@ -106,20 +106,20 @@ function isSilent({ setting: { summaries } }: Machine, fn: t.Function, args: Val
 }
 
 /** One call with unknown arguments stands for all that are left. */
-function callRepeatedly(machine: Machine, fn: Thing, at: t.Node): void {
+function callRepeatedly(machine: Machine, fn: HeapObject, at: t.Node): void {
   const { node } = fn.closure!;
   const unknown = node.params.map(() => opaque());
   machine.flow.repeat(
     machine.at(node),
     () => true,
-    () => void machine.lose(enter(machine, fn, unknown, at, opaque())),
+    () => void machine.escape(enter(machine, fn, unknown, at, opaque())),
   );
 }
 
 /** Follows a function that prints nothing only so far. After that, all that it can change is taken for the browser's. */
-function callBriefly(machine: Machine, fn: Thing, args: Value[], at: t.Node, self: Value | undefined): Value {
+function callBriefly(machine: Machine, fn: HeapObject, args: Value[], at: t.Node, self: Value | undefined): Value {
   const { node } = fn.closure!;
-  const { flow, memory, thread, setting } = machine;
+  const { flow, memory, task, setting } = machine;
   const printed = machine.prints.length;
   let result: Value | undefined;
   if (machine.isChecking) for (const key of setting.summaries.changedBy(node)) memory.markVolatile(key, false);
@@ -131,7 +131,7 @@ function callBriefly(machine: Machine, fn: Thing, args: Value[], at: t.Node, sel
     } catch (error) {
       if (error !== ABANDONED) throw error;
       flow.restore(state);
-      machine.thread = thread;
+      machine.task = task;
       // One that was handed a function of the page's by some other way has to be followed after all.
       if (machine.prints.length > printed) setting.summaries.notePrinting(node);
       else setting.summaries.skipped.add(node);
@@ -141,23 +141,23 @@ function callBriefly(machine: Machine, fn: Thing, args: Value[], at: t.Node, sel
       machine.deadline = Infinity;
     }
   }
-  return result ?? machine.loseAll([...args, self ?? UNDEFINED]);
+  return result ?? machine.escapeAll([...args, self ?? UNDEFINED]);
 }
 
-/** How deep the calls of this thread are, and the latest of them to this function. */
-function activations({ place, thread }: Machine, node: t.Function): { depth: number; earlier?: Place } {
+/** How deep the calls of this task are, and the latest of them to this function. */
+function activations({ frame, task }: Machine, node: t.Function): { depth: number; earlier?: StackFrame } {
   let depth = 0;
-  let earlier: Place | undefined;
-  let start = thread;
+  let earlier: StackFrame | undefined;
+  let start = task;
   while (start.via === 'await') start = start.parent!;
-  for (let outer = place; outer && outer.thread.startedAt >= start.startedAt; outer = outer.parent) {
+  for (let outer = frame; outer && outer.task.startedAt >= start.startedAt; outer = outer.parent) {
     if (outer.callee) depth++;
     if (outer.callee === node) earlier ??= outer;
   }
   return { depth, earlier };
 }
 
-function enter(machine: Machine, fn: Thing, args: Value[], at: t.Node, self: Value | undefined): Value {
+function enter(machine: Machine, fn: HeapObject, args: Value[], at: t.Node, self: Value | undefined): Value {
   const { node, environment: outer } = fn.closure!;
   const environment = machine.createEnvironment(outer, node);
   if (node.type !== 'ArrowFunctionExpression') {
@@ -175,7 +175,7 @@ function enter(machine: Machine, fn: Thing, args: Value[], at: t.Node, self: Val
       });
       return runBody(machine, fn.closure!);
     });
-  return machine.inPlace(machine.at(at), values, node, () => (node.async ? runAsync(machine, node, run) : run()));
+  return machine.inFrame(machine.at(at), values, node, () => (node.async ? runAsync(machine, node, run) : run()));
 }
 
 function runBody(machine: Machine, { node: { body } }: Closure): Value {
@@ -201,7 +201,7 @@ export function runCode(machine: Machine, code: Value): Value {
   const parsed = setting.codeStrings.parse(text, environment.script);
   if (!parsed) {
     for (const name of code.kind === 'text' ? (text.match(/[\w$]+(?=\()/g) ?? []) : [])
-      machine.lose(machine.page.cells.get(name)?.value ?? UNDEFINED);
+      machine.escape(machine.page.cells.get(name)?.value ?? UNDEFINED);
     return opaque();
   }
   const first = parsed.statements[0];
@@ -212,5 +212,5 @@ export function runCode(machine: Machine, code: Value): Value {
     if (machine.language.execute(machine, program)) throw THROWN;
     return opaque();
   });
-  return code.kind === 'text' && value.kind !== 'thing' ? opaque() : value;
+  return code.kind === 'text' && value.kind !== 'object' ? opaque() : value;
 }

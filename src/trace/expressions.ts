@@ -5,7 +5,7 @@ import { evaluateCall } from './calls.js';
 import { THROWN } from './flow.js';
 import type { Machine } from './machine.js';
 import { evaluateList, hasGlobal, keyOf, readGlobal, readMember, writeMember } from './members.js';
-import type { Thing, Value } from './model.js';
+import type { HeapObject, Value } from './model.js';
 import { awaitValue } from './promises.js';
 import { siteAsValue } from './site-calls.js';
 import {
@@ -54,7 +54,7 @@ export function evaluate(machine: Machine, node: t.Node): Value {
     }
     case 'UnaryExpression':
       if (node.operator !== 'delete') return operateOn(node.operator, machine.inspect(node.argument));
-      if (node.argument.type === 'MemberExpression') machine.lose(machine.evaluate(node.argument.object));
+      if (node.argument.type === 'MemberExpression') machine.escape(machine.evaluate(node.argument.object));
       assign(machine, node.argument, opaque());
       return opaque();
     case 'LogicalExpression':
@@ -67,22 +67,22 @@ export function evaluate(machine: Machine, node: t.Node): Value {
       return evaluateList(machine, node.expressions).at(-1)!;
     case 'ArrayExpression': {
       const array = machine.createArray(node, evaluateList(machine, node.elements));
-      if (node.elements.includes(null)) machine.lose(array);
+      if (node.elements.includes(null)) machine.escape(array);
       return array;
     }
     case 'ObjectExpression':
-      return addMembers(machine, machine.createThing(node), node.properties);
+      return addMembers(machine, machine.createObject(node), node.properties);
     case 'ClassDeclaration':
     case 'ClassExpression':
       return evaluateClass(machine, node);
     case 'RegExpLiteral':
-      return machine.createThing(node, { pattern: harmlessPattern(node) });
+      return machine.createObject(node, { pattern: harmlessPattern(node) });
     case 'ThisExpression':
       return machine.environment.self ?? opaque();
     case 'AwaitExpression':
       return awaitValue(machine, machine.evaluate(node.argument), node);
     default:
-      if (isFunction(node)) return machine.createThing(node, { closure: { node, environment: machine.environment } });
+      if (isFunction(node)) return machine.createObject(node, { closure: { node, environment: machine.environment } });
       return evaluateUnknown(machine, node);
   }
 }
@@ -111,7 +111,7 @@ function evaluateTemplate(machine: Machine, { quasis, expressions }: t.TemplateL
 }
 
 function evaluateUnknown(machine: Machine, node: t.Node): Value {
-  forEachChild(node, (child) => machine.lose(machine.evaluate(child)));
+  forEachChild(node, (child) => machine.escape(machine.evaluate(child)));
   return opaque();
 }
 
@@ -135,7 +135,7 @@ function readVariable(machine: Machine, node: t.Identifier): Value {
     : (siteAsValue(machine, node) ?? readGlobal(machine, realm, node.name, node));
   const scope = refOf(node)?.scope;
   if (value.kind === 'opaque' || isCallable(value) || !scope?.fn.hasWith || !isUnderWith(scope)) return value;
-  machine.lose(value);
+  machine.escape(value);
   return opaque();
 }
 
@@ -145,8 +145,8 @@ function combine(machine: Machine, operator: string, left: Value, right: Value, 
   if (operator === '+' && (isString(left) || isString(right))) return machine.concatenate([left, right]);
   // Converting an object calls its methods.
   if (left.kind !== right.kind && !isNullish(left) && !isNullish(right) && !/^([=!]==|in|instanceof)$/.test(operator)) {
-    if (!isCallable(left)) machine.lose(left);
-    if (!isCallable(right)) machine.lose(right);
+    if (!isCallable(left)) machine.escape(left);
+    if (!isCallable(right)) machine.escape(right);
   }
   return operate(operator, left, right);
 }
@@ -162,11 +162,11 @@ function choose(machine: Machine, node: t.Node, condition: Value, yes: () => Val
   return machine.memory.join(values, fromBrowser)!;
 }
 
-function addMembers(machine: Machine, thing: Thing, members: t.Node[]): Thing {
+function addMembers(machine: Machine, object: HeapObject, members: t.Node[]): HeapObject {
   let isPlain = true;
   for (const member of members) {
     if (member.type === 'SpreadElement' || member.type === 'StaticBlock') {
-      if (member.type === 'SpreadElement') machine.lose(machine.evaluate(member.argument));
+      if (member.type === 'SpreadElement') machine.escape(machine.evaluate(member.argument));
       isPlain = false;
       continue;
     }
@@ -176,28 +176,28 @@ function addMembers(machine: Machine, thing: Thing, members: t.Node[]): Thing {
       : known(lastName(key) ?? stringValue(key) ?? (key as t.NumericLiteral).value);
     const given = isFunction(member) ? evaluate(machine, member) : value ? machine.evaluate(value) : UNDEFINED;
     const isAccessor = kind === 'get' || kind === 'set';
-    if (isAccessor) machine.lose(given, `${kind}ter`);
-    writeMember(machine, thing, name, isAccessor ? opaque() : given, member);
+    if (isAccessor) machine.escape(given, `${kind}ter`);
+    writeMember(machine, object, name, isAccessor ? opaque() : given, member);
     isPlain &&= !isAccessor;
   }
-  if (!isPlain) machine.lose(thing);
-  return thing;
+  if (!isPlain) machine.escape(object);
+  return object;
 }
 
 /** Static methods can be followed. Who calls the others is left open. */
 function evaluateClass(machine: Machine, node: t.Class): Value {
-  if (node.superClass) machine.lose(machine.evaluate(node.superClass));
+  if (node.superClass) machine.escape(machine.evaluate(node.superClass));
   const members = node.body.body;
   const isStatic = (member: t.Node): boolean => 'static' in member && member.static === true;
-  const thing = machine.createThing(node);
-  if (node.type === 'ClassExpression' && node.id) assign(machine, node.id, thing, true);
+  const object = machine.createObject(node);
+  if (node.type === 'ClassExpression' && node.id) assign(machine, node.id, object, true);
   const instance = addMembers(
     machine,
-    machine.createThing(node.body),
+    machine.createObject(node.body),
     members.filter((member) => !isStatic(member)),
   );
-  machine.lose(instance);
-  return addMembers(machine, thing, members.filter(isStatic));
+  machine.escape(instance);
+  return addMembers(machine, object, members.filter(isStatic));
 }
 
 function evaluateAssignment(machine: Machine, { operator, left, right }: t.AssignmentExpression): Value {
@@ -244,7 +244,7 @@ function destructure(machine: Machine, target: t.Node, value: Value, declares: b
       return assign(machine, target.left, isMissing ? machine.evaluate(target.right) : value, declares);
     }
     case 'RestElement':
-      machine.lose(value);
+      machine.escape(value);
       return assign(machine, target.argument, opaque(isFromBrowser(value)), declares);
     case 'ArrayPattern':
       return target.elements.forEach((element, index) => {
@@ -260,6 +260,6 @@ function destructure(machine: Machine, target: t.Node, value: Value, declares: b
         assign(machine, property.value, readMember(machine, value, key, target), declares);
       });
     default:
-      machine.lose(value);
+      machine.escape(value);
   }
 }

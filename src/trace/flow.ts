@@ -1,6 +1,6 @@
 import type * as t from '@babel/types';
 import type { Checkpoint, Memory } from './memory.js';
-import type { Guard, Located, Route, Value } from './model.js';
+import type { Guard, Located, ExceptionEdge, Value } from './model.js';
 import { isFromBrowser, opaque } from './values.js';
 
 export interface Exit {
@@ -29,7 +29,7 @@ interface Landing {
 
 interface State {
   guard: Guard;
-  route: Route;
+  exceptionEdge: ExceptionEdge;
   attempts: number;
   partialExits: PartialExit[];
   partialExitCount: number;
@@ -40,7 +40,7 @@ const MAX_WIDENINGS = 3;
 
 /** Follows code whose course the source does not tell: every arm of a choice, and one round for all of a loop. */
 export class Flow {
-  route: Route = { next: [] };
+  exceptionEdge: ExceptionEdge = { next: [] };
   /** How many `try` blocks the code is in. */
   attempts = 0;
   private partialExits: PartialExit[] = [];
@@ -75,13 +75,13 @@ export class Flow {
   }
 
   save(): State {
-    const { guard, route, attempts, partialExits, partialExitCount } = this;
-    return { guard, route, attempts, partialExits, partialExitCount, rounds: this.memory.rounds.length };
+    const { guard, exceptionEdge, attempts, partialExits, partialExitCount } = this;
+    return { guard, exceptionEdge, attempts, partialExits, partialExitCount, rounds: this.memory.rounds.length };
   }
 
   restore(state: State): void {
     this.guard = state.guard;
-    this.route = state.route;
+    this.exceptionEdge = state.exceptionEdge;
     this.attempts = state.attempts;
     this.partialExits = state.partialExits;
     this.partialExits.length = state.partialExitCount;
@@ -89,9 +89,9 @@ export class Flow {
   }
 
   /** Runs a callback, which no exit of other code concerns. */
-  apart(guard: Guard, route: Route, step: Step): void {
+  apart(guard: Guard, exceptionEdge: ExceptionEdge, step: Step): void {
     const saved = this.save();
-    this.restore({ guard, route, attempts: 0, partialExits: [], partialExitCount: 0, rounds: saved.rounds });
+    this.restore({ guard, exceptionEdge, attempts: 0, partialExits: [], partialExitCount: 0, rounds: saved.rounds });
     caught(step);
     this.restore(saved);
   }
@@ -114,18 +114,18 @@ export class Flow {
   attempt(at: Located, block: Step, handler: Step, isSilent: boolean): Exit | undefined {
     const guards = [this.createGuard('attempt', at, true), this.createGuard('catch', at, true, 1)];
     guards[1]!.isSilent = isSilent;
-    const { route } = this;
+    const { exceptionEdge } = this;
     return this.alternatives(guards, (index) => {
       const checkpoint = this.memory.checkpoint();
       let exit: Exit | undefined;
       if (index === 0) {
-        this.route = { handler: guards[1], next: [route] };
+        this.exceptionEdge = { handler: guards[1], next: [exceptionEdge] };
         this.attempts++;
         exit = this.region(({ type }) => type === 'throw', block).exit;
         this.attempts--;
-        this.route = route;
+        this.exceptionEdge = exceptionEdge;
       } else exit = caught(handler);
-      this.memory.blur(checkpoint, true);
+      this.memory.updateWeakly(checkpoint, true);
       return exit;
     });
   }
@@ -148,7 +148,7 @@ export class Flow {
     const taken = added.filter((partial) => ends(partial.exit));
     const passing = added.filter((partial) => !ends(partial.exit));
     const isBrowsers = taken.some((partial) => partial.guard.fromBrowser);
-    if (taken[0]) this.memory.blur(taken[0].since, isBrowsers);
+    if (taken[0]) this.memory.updateWeakly(taken[0].since, isBrowsers);
     const landed = [...taken.map((partial) => partial.exit), ...(isOwn ? [exit] : [])];
     if (exit && !isOwn && taken.length === 0) {
       partialExits.push(...passing);

@@ -13,14 +13,14 @@ import type {
   Guard,
   Located,
   Mutation,
-  Place,
+  StackFrame,
   Print,
   Promised,
   Realm,
-  Route,
+  ExceptionEdge,
   Text,
-  Thing,
-  Thread,
+  HeapObject,
+  Task,
   Value,
 } from './model.js';
 import type { Summaries } from './summaries.js';
@@ -39,7 +39,7 @@ export interface Language {
   runCode: (machine: Machine, code: Value) => Value;
 }
 
-export interface Setting {
+export interface TraceOptions {
   sites: Map<t.Node, Site>;
   /** The nodes that hold a site which reports a failure. */
   failing: Set<t.Node>;
@@ -54,9 +54,9 @@ export interface Setting {
 }
 
 /** How the browser comes to run a callback. */
-export type Timing = Pick<Thread, 'via' | 'isAsync' | 'isOneShot' | 'isCertain' | 'isEvent'> & { delay?: number };
+export type Timing = Pick<Task, 'via' | 'isAsync' | 'isOneShot' | 'isCertain' | 'isEvent'> & { delay?: number };
 
-type Traits = Partial<Pick<Thing, 'isArray' | 'isOpen' | 'prototype' | 'closure' | 'native' | 'pattern'>>;
+type Traits = Partial<Pick<HeapObject, 'isArray' | 'hasEscaped' | 'prototype' | 'closure' | 'native' | 'pattern'>>;
 
 /** The page's code has gone on for longer than any that prints so little should. */
 export class TooLong extends Error {}
@@ -68,7 +68,7 @@ const BASE_STEPS = 100_000;
 const STEPS_PER_PRINT = 500;
 const MAX_JOINED_ITEMS = 1000;
 /** Each wait that polls doubles the ways to get past it. */
-const MAX_THREADS_TOLD_APART = 500;
+const MAX_TASKS_TOLD_APART = 500;
 
 export function anyTime(via: string): Timing {
   return { via, isAsync: false, isOneShot: false, isCertain: false };
@@ -80,17 +80,17 @@ export class Machine {
   readonly flow: Flow;
   readonly page: Realm = { kind: 'realm', cells: new Map() };
   readonly prints: Print[] = [];
-  readonly threads: Thread[] = [];
+  readonly tasks: Task[] = [];
   readonly mutations: Mutation[] = [];
   /** Each `if`, loop and call, once for each way in which it is reached. */
   readonly visited: t.Node[] = [];
   readonly readLiterals = new Set<t.Node>();
   /** How often each function has been entered since anything was printed. */
   readonly entries = new Map<t.Node, { count: number; prints: number }>();
-  readonly main: Thread;
-  thread: Thread;
+  readonly main: Task;
+  task: Task;
   environment: Environment;
-  place: Place | undefined;
+  frame: StackFrame | undefined;
   private readonly queue: (() => void)[] = [];
   /** Callbacks that stay, even if the round that lost them was only a rehearsal. */
   private readonly strays: (() => void)[] = [];
@@ -103,7 +103,7 @@ export class Machine {
   isExpecting = false;
 
   constructor(
-    readonly setting: Setting,
+    readonly setting: TraceOptions,
     readonly language: Language,
     script: Script,
     volatile: Set<unknown>,
@@ -119,10 +119,10 @@ export class Machine {
       repeats: false,
       throws: false,
     };
-    this.memory = new Memory(volatile, (value) => this.lose(value));
+    this.memory = new Memory(volatile, (value) => this.escape(value));
     this.flow = new Flow(start, this.memory, (run) => this.rehearse(run));
     const timing = { via: 'script', isAsync: true, isOneShot: true, isCertain: true };
-    this.main = this.thread = { ...at, ...timing, repeats: false, startedAt: 0, guard: start, delay: 0 };
+    this.main = this.task = { ...at, ...timing, repeats: false, startedAt: 0, guard: start, delay: 0 };
     this.environment = {
       cells: new Map(),
       parent: undefined,
@@ -132,7 +132,7 @@ export class Machine {
       script,
       realm: this.page,
       createdAt: 0,
-      thread: this.main,
+      task: this.main,
     };
   }
 
@@ -159,7 +159,7 @@ export class Machine {
   createEnvironment(parent: Environment | undefined, owner?: t.Node): Environment {
     const { script, realm, self, args } = parent ?? this.environment;
     const createdAt = ++this.memory.clock;
-    return { cells: new Map(), parent, owner, self, args, script, realm, createdAt, thread: this.thread };
+    return { cells: new Map(), parent, owner, self, args, script, realm, createdAt, task: this.task };
   }
 
   /** The outermost environment of a script, or of a string of code. */
@@ -178,22 +178,27 @@ export class Machine {
   }
 
   /** Runs code as part of one call or one round. */
-  inPlace<Result>(at: Located, values: Place['values'], callee: t.Function | undefined, run: () => Result): Result {
-    const { place: parent, thread, flow } = this;
-    this.place = {
+  inFrame<Result>(
+    at: Located,
+    values: StackFrame['values'],
+    callee: t.Function | undefined,
+    run: () => Result,
+  ): Result {
+    const { frame: parent, task, flow } = this;
+    this.frame = {
       node: at.node,
       script: at.script,
       parent,
       values,
       callee,
       guard: flow.guard,
-      route: flow.route,
-      thread,
+      exceptionEdge: flow.exceptionEdge,
+      task,
     };
     try {
       return run();
     } finally {
-      this.place = parent;
+      this.frame = parent;
     }
   }
 
@@ -213,13 +218,13 @@ export class Machine {
     return cell;
   }
 
-  cellOf(holder: Thing | Realm, name: string): Cell {
+  cellOf(holder: HeapObject | Realm, name: string): Cell {
     let cell = holder.cells.get(name);
     if (!cell) {
       const isGlobal = holder.kind === 'realm';
       cell = this.memory.createCell(
         isGlobal ? name : holder.node,
-        isGlobal ? { createdAt: 0, thread: this.main } : holder,
+        isGlobal ? { createdAt: 0, task: this.main } : holder,
       );
       holder.cells.set(name, cell);
     }
@@ -227,23 +232,23 @@ export class Machine {
   }
 
   read(cell: Cell): Value | undefined {
-    return this.memory.read(cell, this.thread);
+    return this.memory.read(cell, this.task);
   }
 
   write(cell: Cell, value: Value): void {
-    this.memory.write(cell, value, this.thread);
+    this.memory.write(cell, value, this.task);
   }
 
   /** Each has every field, because V8 compiles a function again for each new shape of object that it meets. */
-  createThing(node: t.Node, own?: Traits): Thing {
+  createObject(node: t.Node, own?: Traits): HeapObject {
     return {
-      kind: 'thing',
+      kind: 'object',
       node,
       cells: new Map(),
       isArray: own?.isArray ?? false,
       createdAt: ++this.memory.clock,
-      thread: this.thread,
-      isOpen: own?.isOpen ?? this.memory.isVolatile(node),
+      task: this.task,
+      hasEscaped: own?.hasEscaped ?? this.memory.isVolatile(node),
       mayBeMissing: false,
       prototype: own?.prototype,
       closure: own?.closure,
@@ -253,27 +258,27 @@ export class Machine {
     };
   }
 
-  createArray(node: t.Node, items: Value[]): Thing {
-    const array = this.createThing(node, { isArray: true });
+  createArray(node: t.Node, items: Value[]): HeapObject {
+    const array = this.createObject(node, { isArray: true });
     items.forEach((item, index) => this.put(array, String(index), item));
     this.put(array, 'length', known(items.length));
-    if (items.some(isSpread)) this.lose(array);
+    if (items.some(isSpread)) this.escape(array);
     return array;
   }
 
-  createPromise(node: t.Node, needs: Promised['needs'] = []): Thing & { promise: Promised } {
-    const promise: Promised = { route: { next: [], isPromise: true }, needs, rescuers: [], resolvers: [] };
-    return Object.assign(this.createThing(node), { promise });
+  createPromise(node: t.Node, needs: Promised['needs'] = []): HeapObject & { promise: Promised } {
+    const promise: Promised = { exceptionEdge: { next: [], isPromise: true }, needs, rescuers: [], resolvers: [] };
+    return Object.assign(this.createObject(node), { promise });
   }
 
-  put(thing: Thing, name: string, value: Value): void {
-    if (thing.isOpen && !isCallable(thing)) this.lose(value);
-    else this.write(this.cellOf(thing, name), value);
+  put(object: HeapObject, name: string, value: Value): void {
+    if (object.hasEscaped && !isCallable(object)) this.escape(value);
+    else this.write(this.cellOf(object, name), value);
   }
 
   /** Undefined where their number is not known. */
   itemsOf(value: Value | undefined): Value[] | undefined {
-    if (value?.kind !== 'thing' || !value.isArray || value.isOpen || this.setting.isWary) return undefined;
+    if (value?.kind !== 'object' || !value.isArray || value.hasEscaped || this.setting.isWary) return undefined;
     const length = this.read(this.cellOf(value, 'length'));
     if (length?.kind !== 'known' || Number(length.value) > value.cells.size + MAX_JOINED_ITEMS) return undefined;
     const items: Value[] = [];
@@ -290,7 +295,7 @@ export class Machine {
     const items = depth < 3 ? this.itemsOf(value) : undefined;
     if (items) return this.piecesOfList(items, separator, depth);
     if (isCallable(value)) return [opaque(false)];
-    this.lose(value);
+    this.escape(value);
     return [opaque()];
   }
 
@@ -318,32 +323,32 @@ export class Machine {
   }
 
   /** Hands a value to code that cannot be followed, which may change it or call it at any time. */
-  lose(value: Value, via = 'callback'): void {
+  escape(value: Value, via = 'callback'): void {
     this.noteRead(value);
-    if (value.kind !== 'thing' || value.isOpen) return;
-    value.isOpen = true;
+    if (value.kind !== 'object' || value.hasEscaped) return;
+    value.hasEscaped = true;
     if (isCallable(value)) {
       const count = this.queue.length;
       // It may be called there and then, and so throw to a `catch` around this code.
-      const route = { next: this.flow.attempts > 0 ? [this.flow.route] : [] };
-      this.start(value, anyTime(via), value.node, [], route);
+      const exceptionEdge = { next: this.flow.attempts > 0 ? [this.flow.exceptionEdge] : [] };
+      this.start(value, anyTime(via), value.node, [], exceptionEdge);
       this.strays.push(...this.queue.splice(count));
     }
-    if (value.prototype) this.lose(value.prototype, via);
-    for (const [name, cell] of value.cells) if (cell.value) this.lose(cell.value, value.isArray ? via : name);
+    if (value.prototype) this.escape(value.prototype, via);
+    for (const [name, cell] of value.cells) if (cell.value) this.escape(cell.value, value.isArray ? via : name);
   }
 
   /** Loses the arguments of a call that is not followed, and returns its result. */
-  loseAll(values: Value[]): Value {
-    for (const value of values) this.lose(value);
+  escapeAll(values: Value[]): Value {
+    for (const value of values) this.escape(value);
     return opaque();
   }
 
-  createThread(timing: Timing, node: t.Node, parent = this.thread): Thread {
+  createTask(timing: Timing, node: t.Node, parent = this.task): Task {
     const { guard } = this.flow;
     const isOneShot =
       timing.isOneShot && !(this.setting.eventsRepeat && timing.isEvent && !this.environment.script.helper);
-    const thread: Thread = {
+    const task: Task = {
       node,
       script: this.environment.script,
       via: timing.via,
@@ -360,15 +365,21 @@ export class Machine {
       guard,
       delay: parent.delay + (timing.delay ?? 0),
     };
-    this.threads.push(thread);
-    return thread;
+    this.tasks.push(task);
+    return task;
   }
 
   /** Has the browser call a function. */
-  start(callback: Value, timing: Timing, node: t.Node, args: Value[] = [], route: Route = { next: [] }): Thread {
-    const thread = this.createThread(timing, node);
-    this.schedule(thread, callback, route, () => void this.callBack(callback, args, node));
-    return thread;
+  start(
+    callback: Value,
+    timing: Timing,
+    node: t.Node,
+    args: Value[] = [],
+    exceptionEdge: ExceptionEdge = { next: [] },
+  ): Task {
+    const task = this.createTask(timing, node);
+    this.schedule(task, callback, exceptionEdge, () => void this.callBack(callback, args, node));
+    return task;
   }
 
   callBack(callback: Value, args: Value[], node: t.Node): Value {
@@ -378,17 +389,17 @@ export class Machine {
     return this.language.call(this, callback, given, node, opaque());
   }
 
-  /** Follows a thread once the code that runs now is over. */
-  schedule(thread: Thread, callback: Value | undefined, route: Route, run: () => void): void {
-    thread.fn = callback?.kind === 'thing' ? callback.closure?.node : undefined;
-    if (this.threads.length < MAX_THREADS_TOLD_APART) thread.sequels = sequelsOf(callback);
-    if (!admit(thread)) return void this.threads.pop();
-    const { environment, place } = this;
+  /** Follows a task once the code that runs now is over. */
+  schedule(task: Task, callback: Value | undefined, exceptionEdge: ExceptionEdge, run: () => void): void {
+    task.fn = callback?.kind === 'object' ? callback.closure?.node : undefined;
+    if (this.tasks.length < MAX_TASKS_TOLD_APART) task.sequels = sequelsOf(callback);
+    if (!admit(task)) return void this.tasks.pop();
+    const { environment, frame } = this;
     this.queue.push(() => {
-      this.thread = thread;
+      this.task = task;
       this.environment = environment;
-      this.place = place;
-      this.flow.apart(thread.guard, route, () => void run());
+      this.frame = frame;
+      this.flow.apart(task.guard, exceptionEdge, () => void run());
     });
   }
 
@@ -397,19 +408,19 @@ export class Machine {
     return this.prints.slice(printed).some(({ site }) => site.kind === 'finish');
   }
 
-  runThreads(): void {
+  runTasks(): void {
     while (this.queue.length + this.strays.length > 0)
       for (const run of [...this.queue.splice(0), ...this.strays.splice(0)]) run();
-    [this.thread, this.place] = [this.main, undefined];
+    [this.task, this.frame] = [this.main, undefined];
   }
 
   rehearse(run: () => boolean): boolean {
-    const lists = [this.prints, this.threads, this.mutations, this.visited, this.queue];
+    const lists = [this.prints, this.tasks, this.mutations, this.visited, this.queue];
     const lengths = lists.map(({ length }) => length);
-    const { thread } = this;
+    const { task } = this;
     if (run()) return true;
     lists.forEach((list, index) => (list.length = lengths[index]!));
-    this.thread = thread;
+    this.task = task;
     return false;
   }
 }

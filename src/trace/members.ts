@@ -2,7 +2,7 @@ import type * as t from '@babel/types';
 import { lastName } from '../analyse/ast.js';
 import { RUNNER_NAMES } from '../harness/patterns.js';
 import { anyTime, type Machine, type Timing } from './machine.js';
-import type { Mutation, Realm, Thing, Value } from './model.js';
+import type { Mutation, Realm, HeapObject, Value } from './model.js';
 import { derivedFrom, isCallable, isFromBrowser, known, opaque, spreadOf, stringOf, UNDEFINED } from './values.js';
 
 const CONSTANTS = new Map<string, Value>([
@@ -27,9 +27,9 @@ export function timingOfEvent(type: string, target: Value): Timing {
 }
 
 export function noteMutation(machine: Machine, kind: Mutation['kind'], given: Value[] = []): void {
-  const { flow, thread, memory } = machine;
-  const isVaried = given.some((value) => value.kind !== 'thing' && isFromBrowser(value));
-  machine.mutations.push({ kind, isVaried, guard: flow.guard, thread, at: memory.clock });
+  const { flow, task, memory } = machine;
+  const isVaried = given.some((value) => value.kind !== 'object' && isFromBrowser(value));
+  machine.mutations.push({ kind, isVaried, guard: flow.guard, task, at: memory.clock });
 }
 
 export function readGlobal(machine: Machine, realm: Realm, name: string, node: t.Node): Value {
@@ -38,7 +38,7 @@ export function readGlobal(machine: Machine, realm: Realm, name: string, node: t
   if (own) return own;
   if (name === 'window' || name === 'self' || name === 'globalThis') return realm;
   if (name === 'parent' || name === 'top' || (name === 'opener' && realm !== machine.page)) return machine.page;
-  if (RUNNER_NAMES.includes(name)) return machine.createThing(node, { isOpen: true });
+  if (RUNNER_NAMES.includes(name)) return machine.createObject(node, { hasEscaped: true });
   const declared = realm.cells.get(name)?.value;
   // A test's own address is no decision of the browser's.
   return isCallable(declared) ? declared : opaque(name !== 'location', name);
@@ -48,13 +48,13 @@ export function readGlobal(machine: Machine, realm: Realm, name: string, node: t
 export function hasGlobal(machine: Machine, realm: Realm, name: string, node: t.Node): Value {
   if (TELLS_WORKER_FROM_WINDOW.test(name)) return opaque(false);
   const value = readGlobal(machine, realm, name, node);
-  return value.kind === 'opaque' || (value.kind === 'thing' && value.mayBeMissing) ? opaque() : known(true);
+  return value.kind === 'opaque' || (value.kind === 'object' && value.mayBeMissing) ? opaque() : known(true);
 }
 
 export function readMember(machine: Machine, holder: Value, key: Value, node: t.Node): Value {
   const name = key.kind === 'known' ? String(key.value) : undefined;
   if (holder.kind === 'realm' && name !== undefined) return readGlobal(machine, holder, name, node);
-  if (holder.kind === 'thing')
+  if (holder.kind === 'object')
     return name === undefined ? anyMember(machine, holder, key) : memberOf(machine, holder, name);
   const text = stringOf(holder);
   if (text !== undefined && (name === 'length' || typeof (key as { value?: unknown }).value === 'number'))
@@ -69,40 +69,40 @@ function namesItem(name: string | undefined): boolean {
   return name === undefined || name === 'length' || /^\d+$/.test(name);
 }
 
-function memberOf(machine: Machine, thing: Thing, name: string): Value {
-  if (thing.closure && name === 'prototype' && !thing.cells.has(name))
-    machine.put(thing, name, machine.createThing(thing.closure.node.body));
-  for (let holder: Thing | undefined = thing; holder; holder = holder.prototype) {
+function memberOf(machine: Machine, object: HeapObject, name: string): Value {
+  if (object.closure && name === 'prototype' && !object.cells.has(name))
+    machine.put(object, name, machine.createObject(object.closure.node.body));
+  for (let holder: HeapObject | undefined = object; holder; holder = holder.prototype) {
     const value = machine.read(machine.cellOf(holder, name));
-    if (holder.isOpen && !holder.closure) return isCallable(value) ? value : opaque();
+    if (holder.hasEscaped && !holder.closure) return isCallable(value) ? value : opaque();
     if (value) return value;
   }
-  const isInherited = thing.closure || thing.promise || thing.pattern || name in (thing.isArray ? [] : {});
-  return isInherited ? opaque(true, thing.isArray ? `Array.prototype.${name}` : undefined) : UNDEFINED;
+  const isInherited = object.closure || object.promise || object.pattern || name in (object.isArray ? [] : {});
+  return isInherited ? opaque(true, object.isArray ? `Array.prototype.${name}` : undefined) : UNDEFINED;
 }
 
 /** An item of a table, by an index that is not known. */
-function anyMember(machine: Machine, thing: Thing, key: Value): Value {
-  const values = [...thing.cells.values()].flatMap((cell) => machine.read(cell) ?? []);
+function anyMember(machine: Machine, object: HeapObject, key: Value): Value {
+  const values = [...object.cells.values()].flatMap((cell) => machine.read(cell) ?? []);
   const isPlain = (value: Value, depth = 0): boolean =>
-    value.kind === 'thing'
+    value.kind === 'object'
       ? depth < 4 &&
-        !value.isOpen &&
+        !value.hasEscaped &&
         !isCallable(value) &&
         [...value.cells.values()].every((cell) => !cell.value || isPlain(cell.value, depth + 1))
       : !isFromBrowser(machine.noteRead(value));
-  if (!thing.isOpen && values.every((value) => isPlain(value))) return derivedFrom(key);
-  machine.lose(thing);
+  if (!object.hasEscaped && values.every((value) => isPlain(value))) return derivedFrom(key);
+  machine.escape(object);
   return opaque();
 }
 
 export function writeMember(machine: Machine, holder: Value, key: Value, value: Value, node: t.Node): void {
   const name = key.kind === 'known' ? String(key.value) : undefined;
-  const isHandler = name !== undefined && isCallable(value) && holder.kind !== 'thing' && /^on[a-z]+$/.test(name);
+  const isHandler = name !== undefined && isCallable(value) && holder.kind !== 'object' && /^on[a-z]+$/.test(name);
   if (isHandler) machine.start(value, timingOfEvent(name.slice(2), holder), node);
   if (holder.kind === 'realm' && name !== undefined) return machine.write(machine.cellOf(holder, name), value);
-  if (holder.kind === 'thing' && name !== undefined && name !== '__proto__') {
-    if (holder.isArray && name === 'length') machine.lose(holder);
+  if (holder.kind === 'object' && name !== undefined && name !== '__proto__') {
+    if (holder.isArray && name === 'length') machine.escape(holder);
     const length = holder.isArray && /^\d+$/.test(name) ? machine.read(machine.cellOf(holder, 'length')) : undefined;
     if (length?.kind === 'known' && Number(name) >= Number(length.value))
       machine.put(holder, 'length', known(Number(name) + 1));
@@ -110,8 +110,8 @@ export function writeMember(machine: Machine, holder: Value, key: Value, value: 
   }
   if (TEXT_PROPERTIES.test(name ?? '')) noteMutation(machine, stringOf(value) === '' ? 'removes' : 'writes', [value]);
   if (name === 'hidden' || name === 'display' || name === 'visibility') noteMutation(machine, 'removes', [value]);
-  if (holder.kind === 'thing') machine.lose(holder);
-  if (!isHandler) machine.lose(value, name);
+  if (holder.kind === 'object') machine.escape(holder);
+  if (!isHandler) machine.escape(value, name);
 }
 
 export function keyOf(
@@ -132,6 +132,6 @@ export function evaluateList(machine: Machine, nodes: (t.Node | null)[]): Value[
 
 function spreadInto(values: Value[], machine: Machine, list: Value): void {
   const items = machine.itemsOf(list);
-  if (!items) machine.lose(list);
+  if (!items) machine.escape(list);
   for (const item of items ?? [spreadOf(list)]) values.push(item);
 }

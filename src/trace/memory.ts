@@ -1,4 +1,4 @@
-import type { Cell, Thread, Value } from './model.js';
+import type { Cell, Task, Value } from './model.js';
 import { isFromBrowser, opaque, UNDEFINED } from './values.js';
 
 /** A point to which writes can be undone. */
@@ -23,15 +23,15 @@ export class Memory {
   /** @param lose is told of each value that can no longer be followed */
   constructor(
     private readonly volatile: Set<unknown>,
-    private readonly lose: (value: Value) => void,
+    private readonly escape: (value: Value) => void,
   ) {}
 
-  createCell(key: unknown, { createdAt, thread }: { createdAt: number; thread: Thread }): Cell {
+  createCell(key: unknown, { createdAt, task }: { createdAt: number; task: Task }): Cell {
     return {
       value: undefined,
       key,
       createdAt,
-      creator: thread,
+      creator: task,
       setAt: 0,
       writer: undefined,
       writtenAt: 0,
@@ -46,19 +46,19 @@ export class Memory {
     return this.volatile.size > 0 && this.volatile.has(key);
   }
 
-  read(cell: Cell, thread: Thread): Value | undefined {
+  read(cell: Cell, task: Task): Value | undefined {
     if (this.isVolatile(cell.key)) {
-      if (cell.value) this.lose(cell.value);
+      if (cell.value) this.escape(cell.value);
       return opaque();
     }
     const { writer, reader, value } = cell;
-    if (writer && !precedes(writer, cell.writtenAt, thread) && !isUnfollowed(value)) this.markVolatile(cell.key);
-    if (reader && !cell.hasRivalReaders && !precedes(reader, cell.readAt, thread)) cell.hasRivalReaders = true;
+    if (writer && !precedes(writer, cell.writtenAt, task) && !isUnfollowed(value)) this.markVolatile(cell.key);
+    if (reader && !cell.hasRivalReaders && !precedes(reader, cell.readAt, task)) cell.hasRivalReaders = true;
     // This reader may have met that object, and changed it unseen.
     if (cell.hasRivalReaders && cell.gaveObject && value?.kind === 'opaque') this.markVolatile(cell.key);
-    cell.gaveObject ||= value?.kind === 'thing' && !value.isOpen;
+    cell.gaveObject ||= value?.kind === 'object' && !value.hasEscaped;
     if (this.rounds.length > 0) this.noteCarried(cell);
-    cell.reader = thread;
+    cell.reader = task;
     cell.readAt = ++this.clock;
     return value;
   }
@@ -67,19 +67,19 @@ export class Memory {
     for (const { since, carried } of this.rounds) if (cell.setAt < since) carried.add(cell);
   }
 
-  write(cell: Cell, value: Value, thread: Thread): void {
-    if (this.isVolatile(cell.key)) return this.lose(value);
+  write(cell: Cell, value: Value, task: Task): void {
+    if (this.isVolatile(cell.key)) return this.escape(value);
     const { writer, reader } = cell;
     const isRace =
       cell.hasRivalReaders ||
-      (reader !== undefined && !precedes(reader, cell.readAt, thread)) ||
-      (writer !== undefined && !precedes(writer, cell.writtenAt, thread)) ||
-      (thread.repeats && !sharesRun(cell.creator, thread));
+      (reader !== undefined && !precedes(reader, cell.readAt, task)) ||
+      (writer !== undefined && !precedes(writer, cell.writtenAt, task)) ||
+      (task.repeats && !sharesRun(cell.creator, task));
     if (isRace && !(isUnfollowed(value) && isUnfollowed(cell.value ?? (cell.key ? UNDEFINED : value))))
       this.markVolatile(cell.key);
     // Code that ran before a variable had its first value would fail, so the first needs no order.
     cell.writtenAt = cell.value === undefined ? 0 : ++this.clock;
-    cell.writer = thread;
+    cell.writer = task;
     this.set(cell, value);
   }
 
@@ -115,7 +115,7 @@ export class Memory {
   }
 
   /** The writes since the checkpoint may or may not have happened. */
-  blur(checkpoint: Checkpoint, fromBrowser: boolean): void {
+  updateWeakly(checkpoint: Checkpoint, fromBrowser: boolean): void {
     this.merge([this.rollBack(checkpoint), new Map()], fromBrowser);
   }
 
@@ -126,12 +126,12 @@ export class Memory {
     const isSame = (value: Value): boolean =>
       value === first || (value.kind === 'known' && first!.kind === 'known' && Object.is(value.value, first!.value));
     // Using an object that was never made would throw.
-    if (!first || (given.every(isSame) && (given.length === values.length || first.kind === 'thing'))) {
-      if (given.some((value) => value !== first)) given.forEach(this.lose);
-      if (first?.kind === 'thing' && given.length < values.length) first.mayBeMissing = true;
+    if (!first || (given.every(isSame) && (given.length === values.length || first.kind === 'object'))) {
+      if (given.some((value) => value !== first)) given.forEach(this.escape);
+      if (first?.kind === 'object' && given.length < values.length) first.mayBeMissing = true;
       return first;
     }
-    given.forEach(this.lose);
+    given.forEach(this.escape);
     return opaque(fromBrowser || given.some(isFromBrowser));
   }
 
@@ -147,22 +147,22 @@ function isUnfollowed(value: Value | undefined): boolean {
 }
 
 /** Whether what `earlier` did at this time is over before anything of `later` starts. */
-export function precedes(earlier: Thread, at: number, later: Thread): boolean {
+export function precedes(earlier: Task, at: number, later: Task): boolean {
   if (earlier === later) return true;
   let child = later;
   while (child.parent && child.parent !== earlier && child.startedAt > earlier.startedAt) child = child.parent;
   return child.parent === earlier && (child.isAsync || at < child.startedAt);
 }
 
-/** Whether the thread, or one that leads to it, is such a one. */
-export function follows(thread: Thread | undefined, isStart: (thread: Thread) => boolean): boolean {
-  while (thread && !isStart(thread)) thread = thread.parent;
-  return thread !== undefined;
+/** Whether the task, or one that leads to it, is such a one. */
+export function follows(task: Task | undefined, isStart: (task: Task) => boolean): boolean {
+  while (task && !isStart(task)) task = task.parent;
+  return task !== undefined;
 }
 
-/** Whether each run of `thread` has a run of `creator` to itself. */
-function sharesRun(creator: Thread, thread: Thread): boolean {
-  let current: Thread | undefined = thread;
+/** Whether each run of `task` has a run of `creator` to itself. */
+function sharesRun(creator: Task, task: Task): boolean {
+  let current: Task | undefined = task;
   while (current && current !== creator && current.isOneShot && current.guard.repeats === creator.guard.repeats)
     current = current.parent;
   return current === creator;

@@ -33,18 +33,18 @@ export interface Text {
 }
 
 /** An object, array or function that the page made. */
-export interface Thing {
-  kind: 'thing';
+export interface HeapObject {
+  kind: 'object';
   node: t.Node;
   cells: Map<string, Cell>;
   isArray: boolean;
   createdAt: number;
-  thread: Thread;
+  task: Task;
   /** Code that cannot be followed has it, so it may hold anything. */
-  isOpen: boolean;
+  hasEscaped: boolean;
   /** Only some runs made it, so a test for it can go either way. */
   mayBeMissing?: boolean;
-  prototype?: Thing;
+  prototype?: HeapObject;
   closure?: Closure;
   /** For a function that is no code of the page's: what a call does. */
   native?: (args: Value[]) => Value;
@@ -58,7 +58,7 @@ export interface Realm {
   cells: Map<string, Cell>;
 }
 
-export type Value = Known | Opaque | Text | Thing | Realm;
+export type Value = Known | Opaque | Text | HeapObject | Realm;
 
 export interface Located {
   node: t.Node;
@@ -75,7 +75,7 @@ export interface Environment {
   script: Script;
   realm: Realm;
   createdAt: number;
-  thread: Thread;
+  task: Task;
 }
 
 export interface Closure {
@@ -90,11 +90,11 @@ export interface Cell {
   /** What stands for this cell in every pass: its binding, its name, or the node that made its object. */
   key: unknown;
   createdAt: number;
-  creator: Thread;
+  creator: Task;
   setAt: number;
-  writer: Thread | undefined;
+  writer: Task | undefined;
   writtenAt: number;
-  reader: Thread | undefined;
+  reader: Task | undefined;
   readAt: number;
   hasRivalReaders: boolean;
   /** Code has been followed that relies on knowing the object which it held. */
@@ -102,8 +102,8 @@ export interface Cell {
 }
 
 /** Code that the browser starts: the page's scripts, a callback, or what follows an `await`. */
-export interface Thread extends Located {
-  parent?: Thread;
+export interface Task extends Located {
+  parent?: Task;
   /** The event, or the function that calls it back. */
   via: string;
   /** It cannot start while the code that asked for it still runs. */
@@ -148,10 +148,10 @@ export interface Guard extends Located {
 }
 
 /** Where an exception goes. */
-export interface Route {
+export interface ExceptionEdge {
   /** What takes it here. `swallowed` is code that never reports one. */
-  handler?: Guard | Thread | 'swallowed';
-  next: Route[];
+  handler?: Guard | Task | 'swallowed';
+  next: ExceptionEdge[];
   /** It rejects a promise here. */
   isPromise?: boolean;
   /** It passes a `finally` that ends the test. */
@@ -159,25 +159,25 @@ export interface Route {
 }
 
 export interface Promised {
-  route: Route;
+  exceptionEdge: ExceptionEdge;
   /** All of these are needed for it to be fulfilled. */
-  needs: (Thread | Promised)[];
+  needs: (Task | Promised)[];
   /** Handlers that can fulfil it in their place. */
-  rescuers: Thread[];
-  /** The thread of each call of its `resolve`. */
-  resolvers: Thread[];
+  rescuers: Task[];
+  /** The task of each call of its `resolve`. */
+  resolvers: Task[];
 }
 
 /** One call, or one round of a loop, on the way to some code. */
-export interface Place extends Located {
-  parent?: Place;
+export interface StackFrame extends Located {
+  parent?: StackFrame;
   /** The parameters of the call, or the variables of the loop. */
   values: Map<string, Value>;
   guard: Guard;
-  thread: Thread;
+  task: Task;
   /** Set for a call of a function. */
   callee?: t.Function;
-  route: Route;
+  exceptionEdge: ExceptionEdge;
 }
 
 /** A piece of a printed line. */
@@ -191,7 +191,7 @@ export interface Part {
   isQuoted?: boolean;
 }
 
-/** One way for a site to run. Under a guard or a thread that repeats, it stands for any number of runs. */
+/** One way for a site to run. Under a guard or a task that repeats, it stands for any number of runs. */
 export interface Print {
   site: Site;
   /** What it prints when all is well, after any `PASS `. */
@@ -205,9 +205,9 @@ export interface Print {
   /** What each argument of a check evaluated to. */
   results: Value[];
   guard: Guard;
-  thread: Thread;
-  place?: Place;
-  route: Route;
+  task: Task;
+  frame?: StackFrame;
+  exceptionEdge: ExceptionEdge;
   at: number;
   /** For `shownPieces`. */
   shown?: string[];
@@ -219,14 +219,14 @@ export interface Mutation {
   /** What it sets is a value of the browser's. */
   isVaried: boolean;
   guard: Guard;
-  thread: Thread;
+  task: Task;
   at: number;
 }
 
 /** What the page may do, as far as its source tells. */
 export interface Trace {
   prints: Print[];
-  threads: Thread[];
+  tasks: Task[];
   mutations: Mutation[];
   /** The string literals whose text does more than go into a site. */
   readLiterals: Set<t.Node>;

@@ -4,7 +4,7 @@ import type { Site } from '../analyse/site.js';
 import { templateOf } from '../analyse/template.js';
 import { argumentRole, checkNamed, type Check } from '../harness/functions.js';
 import type { Machine } from './machine.js';
-import type { Part, Print, Thing, Value } from './model.js';
+import type { Part, Print, HeapObject, Value } from './model.js';
 import { later } from './promises.js';
 import { isCallable, isComputed, known, opaque, stringOf, textFrom, truthOf, UNDEFINED } from './values.js';
 
@@ -21,7 +21,7 @@ export function siteAsValue(machine: Machine, node: t.Node): Value | undefined {
 
 function functionFor(machine: Machine, site: Site, node: t.Node): Value {
   const message = [{ hole: opaque() }];
-  return machine.createThing(node, {
+  return machine.createObject(node, {
     native: () => (note(machine, site, message, message, false, new Map()), UNDEFINED),
   });
 }
@@ -54,9 +54,9 @@ export function callSite(machine: Machine, site: Site): Value {
   // What follows a wait runs later, whether or not the check passes.
   const [next, limit] = args.slice(2).map(({ value }) => value);
   const delay = limit?.kind === 'known' ? Number(limit.value) : 0;
-  const thread = machine.createThread({ ...later('poll'), delay }, site.node);
-  const result = machine.createPromise(site.node, [thread]);
-  machine.schedule(thread, next, { next: [] }, () => {
+  const task = machine.createTask({ ...later('poll'), delay }, site.node);
+  const result = machine.createPromise(site.node, [task]);
+  machine.schedule(task, next, { next: [] }, () => {
     print();
     if (isCallable(next)) machine.callBack(next, [], site.node);
   });
@@ -79,7 +79,7 @@ function readArgument(machine: Machine, site: Site, node: t.Node, fills: Map<t.N
     last = machine.evaluate(gap);
     machine.isExpecting = isExpecting;
     const isUnderTest = isSubjectOfTest(machine, site, node, last);
-    const isDoubted = machine.setting.isWary && last.kind !== 'thing' && !gap.type.endsWith('Literal');
+    const isDoubted = machine.setting.isWary && last.kind !== 'object' && !gap.type.endsWith('Literal');
     fills.set(gap, isDoubted ? opaque() : last);
     for (const piece of isDoubted ? [opaque()] : machine.piecesOf(last))
       parts.push(
@@ -104,7 +104,7 @@ function isSubjectOfTest({ setting }: Machine, site: Site, argument: t.Node, val
   if (script.helper) return false;
   if (site.kind === 'print' || site.kind === 'pass') return isComputed(value) && !setting.verdictArms.has(site);
   // Both sides would go wrong alike.
-  return value.kind === 'thing' && argument === site.args[1] && /toString|join/.test(sourceOf(script, site.args[0]!));
+  return value.kind === 'object' && argument === site.args[1] && /toString|join/.test(sourceOf(script, site.args[0]!));
 }
 
 function runArgument(machine: Machine, site: Site, value: Value, index: number): Value {
@@ -121,12 +121,12 @@ function runArgument(machine: Machine, site: Site, value: Value, index: number):
   const checkpoint = isExpected ? machine.memory.checkpoint() : undefined;
   const { isChecking } = machine;
   machine.isChecking = index === 0 && site.kind === 'check';
-  flow.apart(flow.guard, isExpected ? { handler: 'swallowed', next: [] } : flow.route, () => {
+  flow.apart(flow.guard, isExpected ? { handler: 'swallowed', next: [] } : flow.exceptionEdge, () => {
     result = isCalled ? machine.language.call(machine, value, [], site.node) : machine.language.runCode(machine, value);
     return undefined;
   });
   machine.isChecking = isChecking;
-  if (checkpoint) machine.memory.blur(checkpoint, true);
+  if (checkpoint) machine.memory.updateWeakly(checkpoint, true);
   return result;
 }
 
@@ -146,7 +146,7 @@ function glanceAt(machine: Machine, code: Value, isSubject: boolean): Value | un
   const silent: t.Node[] = [];
   for (const word of text.includes('(') ? (text.match(/(?<![\w$.])[A-Za-z_$][\w$]*/g) ?? []) : []) {
     const value = machine.page.cells.get(word)?.value;
-    if (value?.kind !== 'thing' || (value.isOpen && !value.closure)) continue;
+    if (value?.kind !== 'object' || (value.hasEscaped && !value.closure)) continue;
     if (!value.closure || summaries.mayPrint(value.closure.node)) return undefined;
     silent.push(value.closure.node);
   }
@@ -175,7 +175,7 @@ function printedBy({ prints }: Check, subject: Part[], args: Argument[], results
 }
 
 /** Of a function in the place of the expected code, the harness prints what it returns. */
-function resultOf({ closure }: Thing, result: Value | undefined): Part {
+function resultOf({ closure }: HeapObject, result: Value | undefined): Part {
   const body = closure?.node.body;
   return result?.kind === 'opaque' && body && body.type !== 'BlockStatement' ? { hole: result, gap: body } : {};
 }
@@ -193,7 +193,7 @@ function note(
   fills: Print['fills'],
   results: Value[] = [],
 ): void {
-  const { flow, thread, place, memory } = machine;
+  const { flow, task, frame, memory } = machine;
   const silence =
     site.kind !== 'print' && site.kind !== 'fail' && site.kind !== 'run'
       ? machine.page.cells.get('silentTestPass')?.value
@@ -207,9 +207,9 @@ function note(
     fills,
     results,
     guard: flow.guard,
-    thread,
-    place,
-    route: flow.route,
+    task,
+    frame,
+    exceptionEdge: flow.exceptionEdge,
     at: ++memory.clock,
     shown: undefined,
   });

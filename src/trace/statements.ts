@@ -3,7 +3,7 @@ import { bodyOf, hasSideEffects, propertyName, runsAny } from '../analyse/ast.js
 import { patternNames } from '../analyse/scan.js';
 import { caught, THROWN, type Exit } from './flow.js';
 import type { Machine } from './machine.js';
-import type { Route, Value } from './model.js';
+import type { ExceptionEdge, Value } from './model.js';
 import { isFromBrowser, known, opaque, operate, truthOf, UNDEFINED } from './values.js';
 
 /** A loop that prints nothing for this many steps is no longer followed round by round. */
@@ -31,7 +31,7 @@ export function execute(machine: Machine, node: t.Node, labels?: string[]): Exit
     case 'ContinueStatement':
       return { type: node.type === 'BreakStatement' ? 'break' : 'continue', label: node.label?.name };
     case 'ThrowStatement':
-      machine.lose(machine.evaluate(node.argument));
+      machine.escape(machine.evaluate(node.argument));
       return THROWN;
     default:
       return executeCompound(machine, node, labels);
@@ -61,7 +61,7 @@ function executeCompound(machine: Machine, node: t.Node, labels: string[] = []):
         () => execute(machine, node.body, [...labels, node.label.name]),
       ).exit;
     case 'WithStatement':
-      machine.lose(machine.evaluate(node.object));
+      machine.escape(machine.evaluate(node.object));
       return execute(machine, node.body);
     case 'ClassDeclaration':
       return void machine.language.assign(machine, node.id!, machine.evaluate(node), true);
@@ -126,14 +126,14 @@ function executeTry(machine: Machine, { block, handler, finalizer }: t.TryStatem
   };
   const at = machine.at(handler ?? block);
   const { flow, prints } = machine;
-  const outer = flow.route;
-  const route: Route = (flow.route = finalizer ? { next: [outer] } : outer);
+  const outer = flow.exceptionEdge;
+  const exceptionEdge: ExceptionEdge = (flow.exceptionEdge = finalizer ? { next: [outer] } : outer);
   const exit = handler || dropsException ? flow.attempt(at, tried, handled, dropsException) : caught(tried);
-  flow.route = outer;
+  flow.exceptionEdge = outer;
   if (!finalizer) return exit;
   const printed = prints.length;
   const finalExit = execute(machine, finalizer);
-  route.isPastFinish = machine.finishesSince(printed);
+  exceptionEdge.isPastFinish = machine.finishesSince(printed);
   return finalExit ?? exit;
 }
 
@@ -143,7 +143,7 @@ function executeRound(machine: Machine, node: t.Loop, labels: string[], names: t
   for (const name of names) values.set(name.name, machine.evaluate(name));
   return machine.flow.region(
     ({ type, label }) => type === 'continue' && (!label || labels.includes(label)),
-    () => machine.inPlace(machine.at(node), values, undefined, () => execute(machine, node.body)),
+    () => machine.inFrame(machine.at(node), values, undefined, () => execute(machine, node.body)),
   ).exit;
 }
 
@@ -236,7 +236,7 @@ function executeEach(machine: Machine, node: t.ForInStatement | t.ForOfStatement
     });
   const items = node.type === 'ForOfStatement' ? machine.itemsOf(collection) : keysOf(machine, collection);
   if (!items) {
-    machine.lose(collection);
+    machine.escape(collection);
     const fromBrowser = isFromBrowser(collection);
     return void machine.flow.repeat(
       machine.at(node),
@@ -256,9 +256,9 @@ function executeEach(machine: Machine, node: t.ForInStatement | t.ForOfStatement
 
 /** The keys of an object, in the order in which the language lists them. Undefined where they are not known. */
 export function keysOf(machine: Machine, value: Value | undefined): Value[] | undefined {
-  if (value?.kind !== 'thing' || value.isOpen || value.prototype || value.closure || machine.setting.isWary)
+  if (value?.kind !== 'object' || value.hasEscaped || value.prototype || value.closure || machine.setting.isWary)
     return undefined;
   const own = [...value.cells].filter(([name, cell]) => cell.value && !(value.isArray && name === 'length'));
-  if (own.some(([, cell]) => machine.read(cell)?.kind === 'opaque' && cell.writer !== value.thread)) return undefined;
+  if (own.some(([, cell]) => machine.read(cell)?.kind === 'opaque' && cell.writer !== value.task)) return undefined;
   return Object.keys(Object.fromEntries(own)).map((name) => known(name));
 }

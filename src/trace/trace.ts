@@ -8,9 +8,9 @@ import type { SourceFile } from '../read/source-file.js';
 import { call, runCode } from './calls.js';
 import { assign, evaluate } from './expressions.js';
 import { caught } from './flow.js';
-import { anyTime, Machine, TooLong, type Language, type Setting } from './machine.js';
+import { anyTime, Machine, TooLong, type Language, type TraceOptions } from './machine.js';
 import { timingOfEvent } from './members.js';
-import type { Realm, Thing, Trace } from './model.js';
+import type { Realm, HeapObject, Trace } from './model.js';
 import { siteAsValue } from './site-calls.js';
 import { execute } from './statements.js';
 import { Summaries } from './summaries.js';
@@ -32,7 +32,7 @@ export type Doubt = (typeof DOUBTS)[number];
 export function trace(analysis: Analysis, doubt: Doubt): Trace {
   const { scripts, sites, dialect, codeStrings, verdictArms } = analysis;
   const [isWary, eventsRepeat] = [doubt === 'values', doubt !== 'nothing'];
-  if (!scripts[0]) return { prints: [], threads: [], mutations: [], readLiterals: new Set(), decisions: new Map() };
+  if (!scripts[0]) return { prints: [], tasks: [], mutations: [], readLiterals: new Set(), decisions: new Map() };
   const own = sites.flatMap(withArms);
   const failing = new Set(own.flatMap(({ kind, node }) => (kind === 'fail' ? (choiceAround(node) ?? []) : [])));
   const setting = {
@@ -70,20 +70,20 @@ function choiceAround(node: t.Node): t.Node | undefined {
   return choice;
 }
 
-function resultOf({ prints, threads, mutations, readLiterals, visited }: Machine): Trace {
+function resultOf({ prints, tasks, mutations, readLiterals, visited }: Machine): Trace {
   const decisions = new Map<t.Node, number>();
   for (const node of visited) decisions.set(node, (decisions.get(node) ?? 0) + 1);
-  return { prints, threads, mutations, readLiterals, decisions };
+  return { prints, tasks, mutations, readLiterals, decisions };
 }
 
-function follow(analysis: Analysis, setting: Setting, volatile: Set<unknown>): Machine {
+function follow(analysis: Analysis, setting: TraceOptions, volatile: Set<unknown>): Machine {
   const { scripts } = analysis;
   const size = scripts.reduce((sum, { text }) => sum + text.length, 0);
   const machine = new Machine(setting, LANGUAGE, scripts[0]!, volatile, size);
   const realms = new Map<SourceFile | undefined, Realm>([[undefined, machine.page]]);
   const run = (script: Script): void => {
-    const realm = realms.get(script.frame) ?? { kind: 'realm', cells: new Map() };
-    realms.set(script.frame, realm);
+    const realm = realms.get(script.subframe) ?? { kind: 'realm', cells: new Map() };
+    realms.set(script.subframe, realm);
     const self = script.goal === 'classic' ? realm : undefined;
     machine.within(machine.createTopLevel(script.program, script, realm, self), () =>
       machine.flow.region(
@@ -94,25 +94,25 @@ function follow(analysis: Analysis, setting: Setting, volatile: Set<unknown>): M
   };
   const start = (script: Script, timing: ReturnType<typeof anyTime>, step: () => void): void => {
     machine.environment = Object.assign(machine.createEnvironment(undefined), { script });
-    machine.schedule(machine.createThread(timing, script.program), undefined, { next: [] }, step);
+    machine.schedule(machine.createTask(timing, script.program), undefined, { next: [] }, step);
   };
-  const isOwn = (script: Script): boolean => !script.frame && script.goal !== 'handler';
+  const isOwn = (script: Script): boolean => !script.subframe && script.goal !== 'handler';
   for (const script of scripts.filter((candidate) => isOwn(candidate) && candidate.goal === 'classic')) {
     if (script.loadedTwice) start(script, anyTime('script'), () => run(script));
     run(script);
   }
   for (const script of scripts.filter(({ goal }) => goal !== 'classic')) {
     const tag = script.element?.tag ?? '';
-    const target = !script.frame && /^(body|frameset|svg)$/.test(tag) ? machine.page : opaque();
+    const target = !script.subframe && /^(body|frameset|svg)$/.test(tag) ? machine.page : opaque();
     if (script.goal === 'handler') start(script, timingOfEvent(script.event!.slice(2), target), () => run(script));
-    else if (!script.frame)
+    else if (!script.subframe)
       start(script, { ...timingOfEvent('DOMContentLoaded', machine.page), via: 'module' }, () => run(script));
   }
-  for (const frame of new Set(scripts.flatMap((script) => script.frame ?? []))) {
-    const inFrame = scripts.filter((script) => script.frame === frame && script.goal !== 'handler');
+  for (const subframe of new Set(scripts.flatMap((script) => script.subframe ?? []))) {
+    const inFrame = scripts.filter((script) => script.subframe === subframe && script.goal !== 'handler');
     if (inFrame[0]) start(inFrame[0], { ...anyTime('frame'), isAsync: true }, () => inFrame.forEach(run));
   }
-  machine.runThreads();
+  machine.runTasks();
   followUnreached(analysis, machine, realms);
   return machine;
 }
@@ -128,25 +128,25 @@ function followUnreached(
     calls
       .usesOf(fn)
       .some(({ kind, node }) => kind === 'unknown' && (node === fn.node || /String|Template/.test(node.type)));
-  const seen = new Set<Thing>();
-  const visit = (thing: Thing): void => {
-    if (seen.size === seen.add(thing).size) return;
-    const fn = thing.closure && program.fnAt(thing.closure.node);
+  const seen = new Set<HeapObject>();
+  const visit = (object: HeapObject): void => {
+    if (seen.size === seen.add(object).size) return;
+    const fn = object.closure && program.fnAt(object.closure.node);
     if (fn && isHelperAlone) {
-      machine.environment = thing.closure!.environment;
-      const given = thing.closure!.node.params.map(() => opaque(false));
+      machine.environment = object.closure!.environment;
+      const given = object.closure!.node.params.map(() => opaque(false));
       const { guard } = machine.flow;
       machine.flow.apart(guard, { next: [] }, () =>
-        caught(() => void machine.lose(call(machine, thing, given, fn.node, opaque(false)))),
+        caught(() => void machine.escape(call(machine, object, given, fn.node, opaque(false)))),
       );
-    } else if (fn && !machine.entries.has(fn.node) && isCalledFromOutside(fn)) machine.lose(thing);
-    for (const { value } of isCallable(thing) && !isHelperAlone ? [] : thing.cells.values())
-      if (value?.kind === 'thing') visit(value);
+    } else if (fn && !machine.entries.has(fn.node) && isCalledFromOutside(fn)) machine.escape(object);
+    for (const { value } of isCallable(object) && !isHelperAlone ? [] : object.cells.values())
+      if (value?.kind === 'object') visit(value);
   };
   for (const { cells } of realms.values()) {
     for (const cell of [...cells.values()]) {
-      if (cell.value?.kind === 'thing') visit(cell.value);
+      if (cell.value?.kind === 'object') visit(cell.value);
     }
   }
-  machine.runThreads();
+  machine.runTasks();
 }

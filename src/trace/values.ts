@@ -1,6 +1,6 @@
 import type * as t from '@babel/types';
 import { addPart } from '../model/collections.js';
-import type { Closure, Known, Located, Opaque, Primitive, Text, Thing, Value } from './model.js';
+import type { Closure, Known, Located, Opaque, Primitive, Text, HeapObject, Value } from './model.js';
 
 const MAX_PARTS = 400;
 const MAX_TEXT_LENGTH = 200_000;
@@ -28,20 +28,22 @@ export function isFromBrowser(value: Value): boolean {
   if (value.kind === 'opaque') return value.fromBrowser;
   if (value.kind === 'text') return value.parts.some((part) => typeof part !== 'string' && part.fromBrowser);
   if (value.kind === 'realm') return true;
-  return value.kind === 'thing' && (value.mayBeMissing === true || (value.isOpen && !isCallable(value)));
+  return value.kind === 'object' && (value.mayBeMissing === true || (value.hasEscaped && !isCallable(value)));
 }
 
 /** What an operation that cannot be followed makes of these values. */
 export function derivedFrom(...values: Value[]): Opaque {
-  return opaque(values.some((value) => value.kind === 'thing' || isFromBrowser(value)));
+  return opaque(values.some((value) => value.kind === 'object' || isFromBrowser(value)));
 }
 
-export function isCallable(value: Value | undefined): value is Thing & ({ closure: Closure } | { native: object }) {
-  return value?.kind === 'thing' && (value.closure !== undefined || value.native !== undefined);
+export function isCallable(
+  value: Value | undefined,
+): value is HeapObject & ({ closure: Closure } | { native: object }) {
+  return value?.kind === 'object' && (value.closure !== undefined || value.native !== undefined);
 }
 
 function isUnsure(value: Value): boolean {
-  return value.kind === 'opaque' || (value.kind === 'thing' && value.mayBeMissing === true);
+  return value.kind === 'opaque' || (value.kind === 'object' && value.mayBeMissing === true);
 }
 
 /** Undefined where the source does not tell. */
@@ -110,7 +112,7 @@ export function operate(operator: string, left: Value, right: Value): Value {
   if (apply && left.kind === 'known' && right.kind === 'known')
     return known(apply(left.value as number, right.value as number), left.computed || right.computed);
   if (isUnsure(left) || isUnsure(right) || !/^[=!]=/.test(operator)) return derivedFrom(left, right);
-  if (left.kind === 'thing' && right.kind === 'thing')
+  if (left.kind === 'object' && right.kind === 'object')
     return known((left === right) === operator.startsWith('='), true);
   return isNullish(left) || isNullish(right) ? known(operator.startsWith('!')) : derivedFrom(left, right);
 }
