@@ -45,6 +45,8 @@ export interface Verification {
   after?: PageRun;
   /** Set where the runs were compared through a ledger, check by check. */
   paired?: boolean;
+  /** Whether the runner compares the old page's pixels. Left out where it does not tell. */
+  checksPixels?: boolean;
   /** The new page's baseline, where it needs one and the runner can write it. A page that passes may need one too. */
   baseline?: Uint8Array;
   /** Set for a verified page, by the browser runner and the shell runner. */

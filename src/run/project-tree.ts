@@ -1,17 +1,16 @@
 import path from 'node:path';
-import { Listings, pathsMatching } from '../disk/listing.js';
+import { pathsMatching } from '../disk/listing.js';
 import { isFile, isInside, nameBelow, withoutExtension } from '../disk/paths.js';
 import { readForSearch } from '../disk/read-file.js';
-import { BaselineCopies } from '../find/baseline-copies.js';
 import { projectOf } from '../find/conventions.js';
 import { type Need, PageNeeds } from '../find/page-needs.js';
+import { PixelTests } from '../find/pixel-tests.js';
 import { fileRefusal } from '../model/errors.js';
 import type { Refusal } from '../model/migration.js';
 import type { ProjectName } from '../model/project.js';
 import type { PageResult } from '../model/result.js';
 import { Expectations } from '../project/expectations.js';
 import { isScript } from '../project/page-file.js';
-import { PIXEL_BASELINE_SUFFIXES, pixelBaselineRefusal, pixelRefusal } from '../project/pixel-test.js';
 import type { Project } from '../project/projects.js';
 import { hasLongTimeout, wptBlockersOf } from '../project/wpt-blockers.js';
 
@@ -19,9 +18,7 @@ import { hasLongTimeout, wptBlockersOf } from '../project/wpt-blockers.js';
 export class ProjectTree {
   readonly project: Project;
   private readonly pageNeeds: PageNeeds;
-  private readonly copies: BaselineCopies;
   private readonly jscFolders: string[];
-  private readonly listings = new Listings();
   private expectations: Expectations | undefined;
 
   constructor(
@@ -30,14 +27,17 @@ export class ProjectTree {
   ) {
     this.project = projectOf(root, chosen);
     this.pageNeeds = new PageNeeds(root, this.project.helperFolders);
-    this.copies = new BaselineCopies(root);
     this.jscFolders = this.readJscFolders();
   }
 
-  /** Why a js-test page must stay as it is, however well it would migrate. `bytes` stands in for the file. */
+  /**
+   * Why a js-test page must stay as it is, however well it would migrate. `bytes` stands in for the file of a page that
+   * is migrated outside a run. In a run, the thread that migrates a page has already looked for pixel tests.
+   */
   refusalOf(page: string, bytes?: Uint8Array): Refusal | undefined {
-    const { files, needs } = this.pageNeeds.of(page, bytes && new Map([[page, bytes]]));
-    return this.jscRefusal(page, needs) ?? files.map(pixelRefusal).find(Boolean) ?? this.pixelBaselineRefusal(page);
+    const overlay = bytes && new Map([[page, bytes]]);
+    const jsc = this.jscFolders.length > 0 ? this.jscRefusal(page, this.pageNeeds.of(page, overlay).needs) : undefined;
+    return jsc ?? (overlay && new PixelTests(this.root).checkOf(page, overlay)?.refusal);
   }
 
   /** `newBytes` has the migrated page and its helpers, under the paths that they will have. */
@@ -65,14 +65,6 @@ export class ProjectTree {
       .map((folder) => path.join(folder, `${path.basename(withoutExtension(page))}.js`))
       .find(isFile);
     return namesake === undefined ? undefined : fileRefusal('runs-in-jsc', page, messageOn(namesake));
-  }
-
-  private pixelBaselineRefusal(page: string): Refusal | undefined {
-    const beside = ['-expected', '-expected-mismatch'].flatMap((suffix) => this.listings.namesakesOf(page, suffix));
-    const baseline =
-      beside.find((file) => PIXEL_BASELINE_SUFFIXES.some((suffix) => file.endsWith(suffix))) ??
-      this.copies.of(page, PIXEL_BASELINE_SUFFIXES)[0];
-    return baseline === undefined ? undefined : pixelBaselineRefusal(page, nameBelow(this.root, baseline));
   }
 
   private readJscFolders(): string[] {

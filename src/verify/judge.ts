@@ -13,10 +13,18 @@ export interface RunRequest extends Version {
   isFresh: boolean;
 }
 
+export interface Run extends Observation {
+  /** Whether the runner took a picture of the page to compare. Left out where it does not tell. */
+  checksPixels?: boolean;
+}
+
 /** Runs one version of a page. Rejects with `NotRunError` for a page that the runner does not take. */
-export type RunPage = (request: RunRequest) => Promise<Observation>;
+export type RunPage = (request: RunRequest) => Promise<Run>;
 
 export class NotRunError extends Error {}
+
+/** Ends a trial at the first run that shows a pixel test. */
+class PixelsError extends Error {}
 
 export interface RunnerTraits {
   standard: Standard;
@@ -39,9 +47,11 @@ export class Judge {
       const verification = await (this.disputed.has(candidate.page) ? trial.underNewPlan() : trial.first());
       if (verification.status === 'mismatch') this.disputed.add(candidate.page);
       else this.disputed.delete(candidate.page);
-      return verification;
+      return { ...verification, checksPixels: trial.checksPixels };
     } catch (error) {
       if (error instanceof NotRunError) return inconclusive(['not-run', error.message]);
+      if (error instanceof PixelsError)
+        return { status: 'mismatch', reason: error.message, checksPixels: trial.checksPixels };
       throw error;
     }
   }
@@ -64,6 +74,9 @@ function versionOf({ root, page, files, oldFiles = new Map() }: Candidate, side:
 
 /** The runs of one candidate. A page whose versions agree at once costs one run of each. */
 class Trial {
+  /** The runner's answer on the old page. */
+  checksPixels?: boolean;
+
   constructor(
     private readonly candidate: Candidate,
     private readonly terms: Terms,
@@ -110,8 +123,11 @@ class Trial {
     return { ...second, doubt: 'flaky', reason: `The new page is flaky. ${second.reason}` };
   }
 
-  private run(side: RunRequest['side'], isFresh = false): Promise<Observation> {
-    return this.runPage({ ...versionOf(this.candidate, side), side, isFresh });
+  private async run(side: RunRequest['side'], isFresh = false): Promise<Observation> {
+    const run = await this.runPage({ ...versionOf(this.candidate, side), side, isFresh });
+    if (side === 'old') this.checksPixels = run.checksPixels;
+    if (run.checksPixels) throw new PixelsError(`The test shell checks the pixels of the ${side} page.`);
+    return run;
   }
 
   private mayBeChance(before: Observation): boolean {

@@ -7,7 +7,7 @@ import { treeWith } from '../run/tree.js';
 const CHECK = 'shouldBe("1 + 1", "2");\n';
 const FLAG = 'window.enablePixelTesting = true;\n';
 const page = (code = '', markup = '') =>
-  `<!DOCTYPE html>\n<script src="../resources/js-test.js"></script>\n${markup}<script>\n${code}${CHECK}</script>\n`;
+  `<!DOCTYPE html>\n${markup}<script>${code}</script><script src="../resources/js-test.js"></script>\n<script>${CHECK}</script>\n`;
 
 const PIXEL_TESTS = [
   ['its own code', { 'd/a.html': page(FLAG) }],

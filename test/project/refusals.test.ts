@@ -50,30 +50,3 @@ describe('what JavaScriptCore runs too', () => {
     expect(result.pages.map(({ status }) => status)).toEqual(Array(5).fill('completed'));
   });
 });
-
-test('a page whose pixels are checked is declined', async () => {
-  const withCode = (code: string) => `${page()}<script>${code}</script>`;
-  const tree = treeWith({
-    'd/js-test.js': '// enablePixelTesting=true\ntestRunner.dumpAsTextWithPixelResults();',
-    'd/spelt.html': page('..\\d\\js-test.js', 'js%2Dtest.js'),
-    'd/flag.html': withCode('\n  window.enablePixelTesting = true;'),
-    'd/call.html': withCode('testRunner.dumpAsText(true);'),
-    'd/helper.html': page('resources/svg.js'),
-    'd/resources/svg.js': 'var enablePixelTesting = 1;',
-    'd/image.html': page(),
-    'd/image-expected.png': '',
-    'd/platform.html': page(),
-    'platform/mac/virtual/gpu/d/platform-expected.png': '',
-    'd/reference.html': page(),
-    'd/reference-expected.svg': '',
-    'd/off.html': withCode('enablePixelTesting = false; // enablePixelTesting = true\n enablePixelTesting == 1;'),
-  });
-  const result = await toyRun(tree);
-  const declined = result.pages.filter(({ refusal }) => refusal?.code === 'pixel-test');
-  expect(declined.map(({ path }) => tree.nameOf(path))).toEqual(
-    ['call', 'flag', 'helper', 'image', 'platform', 'reference'].map((name) => `d/${name}.html`),
-  );
-  expect(outcomes(tree, result)['d/off.html']).toBe('completed');
-  expect(declined[1]!.refusal).toMatchObject({ line: 2, column: 10 });
-  expect(declined[2]!.refusal!.file).toBe(tree.at('d/resources/svg.js'));
-});

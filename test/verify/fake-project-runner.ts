@@ -45,7 +45,10 @@ async function inShell(shell: string) {
   const running = new ShellProcess(shellCommand(executable, folder, server.port));
   await running.ready();
   return {
-    dump: async (url: string) => String(await running.run(url, 60_000)).replace('Content-Type: text/plain\n', ''),
+    dump: async (url: string) => {
+      const reply = await running.run(url, 60_000);
+      return String(typeof reply === 'string' ? reply : reply.text).replace('Content-Type: text/plain\n', '');
+    },
     stop: () => running.stop(),
   };
 }

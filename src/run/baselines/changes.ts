@@ -45,7 +45,8 @@ export class Baselines {
     const baseline = baselineOf(page);
     const own = fs.existsSync(baseline) ? [baseline] : [];
     const copies = this.copies.of(page);
-    const passNeedsOne = this.project.passNeedsBaseline || migration?.needsBaseline !== undefined;
+    const mayCheckPixels = migration?.needsBaseline?.code === 'pixel-test';
+    const passNeedsOne = this.project.passNeedsBaseline || (migration?.needsBaseline !== undefined && !mayCheckPixels);
     const leaveToUser = (...warnings: Warning[]): BaselinePlan => ({
       changes: [...own, ...copies].map((file) => ({ action: 'keep', path: file })),
       warnings,
@@ -58,6 +59,8 @@ export class Baselines {
     });
     const nothingToDo: BaselinePlan = { changes: [], warnings: [] };
 
+    if (mayCheckPixels && (verification?.status !== 'verified' || verification.checksPixels !== false))
+      return leaveToUser();
     const hasAny = own.length + copies.length > 0;
     if (verification?.status !== 'verified') return hasAny || passNeedsOne ? leaveToUser() : nothingToDo;
     const passes = verification.after?.verdict === 'pass';

@@ -1,17 +1,25 @@
 import { digestOf } from '../../disk/digest.js';
 import { TreeReader } from '../../disk/read-file.js';
 import { BaselineCopies } from '../../find/baseline-copies.js';
+import { PixelTests } from '../../find/pixel-tests.js';
 import { isGenerated, isOwnReport } from '../../find/test-files.js';
 import { FileError, fileRefusal, messageOf } from '../../model/errors.js';
 import type { PageMigration, PageRequest } from '../../model/migration.js';
+import { hasText } from '../../read/encoding.js';
 import type { UserTransform } from '../../user-transforms/load.js';
 import type { Batch, Outcome, Task } from './messages.js';
 
 export type MigratePage = (request: PageRequest) => PageMigration;
 
+/** What is looked up once for each root. */
+interface Tree {
+  copies: BaselineCopies;
+  pixelTests: PixelTests;
+}
+
 /** Migrates pages from the disk, for one run. Whatever goes wrong costs one page. */
 export class DiskMigration {
-  private readonly baselineCopies = new Map<string, BaselineCopies>();
+  private readonly trees = new Map<string, Tree>();
   private transforms: Promise<UserTransform[]> | undefined;
 
   constructor(private readonly migratePage: MigratePage) {}
@@ -55,25 +63,36 @@ export class DiskMigration {
         return undefined;
       }
     };
-    const request = { ...task, read, baselineCopies: this.baselineCopiesOf(task) };
+    const tree = this.treeAt(task.root);
     const reason = origin === 'own' ? isGenerated(bytes) && 'generated' : origin;
+    const pixels = !reason && hasText(bytes, 'js-test') ? tree.pixelTests.checkOf(task.path, overlay) : undefined;
+    if (pixels?.isCertain) return { status: 'declined', refusal: pixels.refusal };
+
+    const request = { ...task, read, baselineCopies: tree.copies.of(task.path) };
     const migration =
       transforms.length > 0 && !reason ? await this.migrateTransformed(request, transforms) : this.migratePage(request);
     if (migration.status === 'skipped') return migration;
     if (reason) return { status: 'skipped', reason };
+    if (pixels && (migration.status === 'declined' || migration.needsBaseline))
+      return { status: 'declined', refusal: pixels.refusal };
     if (migration.status === 'declined') return migration;
     if (readError) throw readError;
     return {
       ...migration,
+      // Like a page with console warnings, it stays as it is unless a test shell's run settles its baseline.
+      needsBaseline: pixels?.refusal ?? migration.needsBaseline,
       ledger: keepLedgers ? migration.ledger : undefined,
       edits: migration.edits.map(({ path, before, after }) => ({ path, beforeDigest: digestOf(before), after })),
     };
   }
 
-  private baselineCopiesOf({ path, root }: Task): string[] {
-    const copies = this.baselineCopies.get(root) ?? new BaselineCopies(root);
-    this.baselineCopies.set(root, copies);
-    return copies.of(path);
+  private treeAt(root: string): Tree {
+    let tree = this.trees.get(root);
+    if (!tree) {
+      const copies = new BaselineCopies(root);
+      this.trees.set(root, (tree = { copies, pixelTests: new PixelTests(root, copies) }));
+    }
+    return tree;
   }
 
   /** jscodeshift takes longer to load than most runs take, so nothing imports it sooner. */

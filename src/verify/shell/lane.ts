@@ -2,8 +2,8 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { ProjectName } from '../../model/project.js';
-import { observe, type Observation } from '../compare/observation.js';
-import type { RunRequest } from '../judge.js';
+import { observe } from '../compare/observation.js';
+import type { Run, RunRequest } from '../judge.js';
 import type { Lane } from '../pool.js';
 import { CHANNELS } from '../probes/channels.js';
 import { instrument, isHarness, type Probes, prepend } from '../probes/instrument.js';
@@ -53,13 +53,13 @@ export class ShellLane implements Lane {
     fs.writeFileSync(page, '<p>It works.<script>testRunner.dumpAsText()</script>');
     const shell = await this.shell();
     const reply = await shell.run(pathToFileURL(page).href, timeoutMs);
-    if (typeof reply !== 'string' && reply.includes('It works.')) return shell.version;
+    if (typeof reply !== 'string' && reply.text.includes('It works.')) return shell.version;
     const what =
       typeof reply === 'string' ? `its first page ended in a ${reply}` : 'it shows no text, so it may lack fonts';
     throw new Error(shell.complaint ? `${what}: ${shell.complaint}` : what);
   }
 
-  async run(request: RunRequest, timeoutMs: number): Promise<Observation> {
+  async run(request: RunRequest, timeoutMs: number): Promise<Run> {
     const { root, page } = request;
     const { project } = this.settings;
     if (request.isFresh) await this.stopShell();
@@ -139,9 +139,9 @@ function remove(folder: string): Promise<void> {
   return fs.promises.rm(folder, { recursive: true, force: true }).catch(() => {});
 }
 
-function observeReply(reply: Reply, site: Site, fileOf: (url: string) => string | undefined): Observation {
+function observeReply(reply: Reply, site: Site, fileOf: (url: string) => string | undefined): Run {
   if (typeof reply === 'string') return { ...observe([]), ending: reply };
-  const { events, rest } = separateProbes(reply);
+  const { events, rest } = separateProbes(reply.text);
   const raw = rest.toString('latin1');
   const bytes = Buffer.from(raw.replace(CONTENT_TYPE, ''), 'latin1');
   const above = bytes.toString('utf8', 0, Math.max(0, raw.search(CONTENT_TYPE)));
@@ -150,5 +150,6 @@ function observeReply(reply: Reply, site: Site, fileOf: (url: string) => string 
     runnerLines: above.split('\n').slice(0, -1),
     uncaughtErrors: uncaughtErrorsIn(above),
     baseline: { bytes, isFor: 'no-others' },
+    checksPixels: reply.hasPixels,
   };
 }

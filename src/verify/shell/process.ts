@@ -9,11 +9,12 @@ const LONGEST_TIMER_MS = 2 ** 31 - 1;
 const READY = /#READY\r?\n$/;
 /** The end of the text, an image block that is empty for a text test, and the end of that. */
 const END_OF_TEST = /#EOF\r?\n(?:\s*(?:ActualHash:|Content-Type: image)[^]*)?#EOF\r?\n$/;
+const CRASHED = /^#CRASHED\b.*\s+(Content-Type: .*\s+)?$/m;
 /** A page that logs in an endless loop must not fill the memory before its time is up. */
 const MOST_OUTPUT_BYTES = 256 * 2 ** 20;
 
 /** What a test printed, or why the shell must be replaced. */
-export type Reply = Buffer | 'timeout' | 'crash';
+export type Reply = { text: Buffer; hasPixels: boolean } | 'timeout' | 'crash';
 
 /** One content_shell in test mode. It reads a URL a line, and answers with the text that a baseline holds. */
 export class ShellProcess {
@@ -74,7 +75,7 @@ export class ShellProcess {
     // An apostrophe would start the pixel hash.
     this.child.stdin?.write(`${url.replaceAll("'", '%27')}\n`);
     const reply = await this.readUntil(END_OF_TEST, timeoutMs);
-    return typeof reply !== 'string' && /^#CRASHED\b.*\s+(Content-Type: .*\s+)?$/m.test(`${reply}`) ? 'crash' : reply;
+    return typeof reply !== 'string' && CRASHED.test(`${reply.text}`) ? 'crash' : reply;
   }
 
   async stop(): Promise<void> {
@@ -105,7 +106,7 @@ export class ShellProcess {
         const tail = Buffer.concat(this.chunks.slice(-8).map((chunk) => chunk.subarray(-8))).toString('latin1');
         const output = /#[A-Z]+\r?\n$/.test(tail) ? Buffer.concat(this.chunks) : undefined;
         const match = output && end.exec(output.toString('latin1'));
-        if (match) finish(output.subarray(0, match.index));
+        if (match) finish({ text: output.subarray(0, match.index), hasPixels: match[0].includes('ActualHash:') });
         else if (this.hasExited) finish('crash');
         else if (this.size > MOST_OUTPUT_BYTES) finish('timeout');
       };
