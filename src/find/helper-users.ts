@@ -42,7 +42,7 @@ export class HelperUsers {
 
   constructor(
     private readonly root: string,
-    private readonly outputDir?: string,
+    readonly outputDir?: string,
   ) {}
 
   /** Call once, before asking anything. It takes seconds on a large tree, so it lets a Ctrl-C through. */

@@ -1,5 +1,7 @@
-import { describe, expect, test } from 'vitest';
+import fs from 'node:fs';
+import { describe, expect, test, vi } from 'vitest';
 import type { Candidate, Verification } from '../../src/model/verification.js';
+import { withoutNote } from '../../src/run/helpers/copy-note.js';
 import { outcomes, PASSES, warningCodes } from './run-tree.js';
 import { page, toyRun } from './toy-migration.js';
 import { type Tree, treeWith } from './tree.js';
@@ -7,58 +9,146 @@ import { type Tree, treeWith } from './tree.js';
 const MISMATCH: Verification = { status: 'mismatch', reason: 'a check differs' };
 const wanting = (version: string, ...urls: string[]) => `${page(...(urls.length ? urls : ['h.js']))}WANTS_${version}`;
 const migratedPage = (url: string) => page(url).replace('js-test', 'testharness');
-const copiesIn = (tree: Tree) => Object.entries(tree.snapshot()).filter(([name]) => name.includes('-testharness'));
+const copiesIn = (tree: Tree) =>
+  Object.entries(tree.snapshot())
+    .filter(([name]) => name.includes('-testharness'))
+    .map(([name, text]) => [name, `${withoutNote(Buffer.from(text))}`]);
+const rejectingFirstPlanOf =
+  (tree: Tree, name: string) =>
+  ({ files }: Candidate) =>
+    `${files.get(tree.at(name))}`.endsWith('>') ? MISMATCH : PASSES;
 
-describe('pages that want different versions of a helper', () => {
-  test('most pages win, and the others fail with the helper and the winner named', async () => {
-    const files = { 'a.html': wanting('x'), 'b.html': wanting('y'), 'c.html': wanting('y'), 'h.js': 'shouldBe' };
-    const tree = treeWith(files);
-    const result = await toyRun(tree);
-    expect(outcomes(tree, result)).toEqual({
-      'a.html': 'helper-conflict',
-      'b.html': 'completed',
-      'c.html': 'completed',
+describe('two versions of a helper that no other page needs', () => {
+  const FILES = { 'a.html': wanting('x'), 'b.html': wanting('y'), 'c.html': wanting('y'), 'h.js': 'shouldBe' };
+
+  test('the commoner gets the helper and the other its copy, so a second run has nothing to do', async () => {
+    const tree = treeWith(FILES);
+    expect(Object.values(outcomes(tree, await toyRun(tree)))).toEqual(['completed', 'completed', 'completed']);
+    expect(tree.snapshot()).toMatchObject({ 'h.js': 'y', 'h-testharness.js': 'x' });
+    expect(tree.read('a.html')).toContain('"h-testharness.js"');
+  });
+
+  test.each([
+    [[['a.html'], ['b.html', 'c.html']]],
+    [[['b.html', 'c.html'], ['a.html']]],
+    [[['b.html'], ['c.html'], ['a.html']]],
+  ])('runs on %j give the same tree as one run', async (runs) => {
+    const files = { ...FILES, 'h.js': 'shouldBe "h.js" "i.js"', 'i.js': 'CAUTION' };
+    const [stepwise, atOnce] = [treeWith(files), treeWith(files)];
+    for (const paths of runs) await toyRun(stepwise, { paths });
+    await toyRun(atOnce);
+    expect(stepwise.snapshot()).toEqual(atOnce.snapshot());
+  });
+
+  test('they are written together: where the copy cannot be, the helper stays', async () => {
+    const tree = treeWith(FILES);
+    const before = tree.snapshot();
+    const rename = vi.spyOn(fs, 'renameSync').mockImplementationOnce(() => {
+      throw new Error('EIO');
     });
+    await toyRun(tree);
+    rename.mockRestore();
+    expect(tree.snapshot()).toEqual(before);
+  });
+
+  test('a more cautious plan gets the copy', async () => {
+    const tree = treeWith({ 'a.html': page('h.js'), 'b.html': page('h.js'), 'h.js': 'CAUTION' });
+    await toyRun(tree, { judge: rejectingFirstPlanOf(tree, 'b.html') });
+    expect(tree.snapshot()).toMatchObject({ 'h.js': 'natural', 'h-testharness.js': 'isolated' });
+  });
+});
+
+describe('versions that compete for the copy, because a page needs the original', () => {
+  const KEPT = { 'old.html': `${page('g.js', 'h.js')}DECLINE`, 'g.js': 'shouldBe', 'h.js': 'shouldBe' };
+  const FILES = { ...KEPT, 'a.html': wanting('x'), 'b.html': wanting('y'), 'c.html': wanting('y') };
+
+  test('most pages win, and the others fail with the cause named', async () => {
+    const tree = treeWith(FILES);
+    const result = await toyRun(tree);
+    expect(outcomes(tree, result)).toMatchObject({ 'a.html': 'helper-conflict', 'b.html': 'completed' });
     expect(result.pages[0]!.refusal).toMatchObject({
       file: tree.at('h.js'),
-      message: expect.stringContaining('version of h.js than b.html'),
+      message: expect.stringMatching(/version of h.js than b.html: `x` in place of `y`.* old.html, which/),
     });
     expect(copiesIn(tree)).toEqual([['h-testharness.js', 'y']]);
-    expect(tree.snapshot()).toMatchObject({ 'a.html': files['a.html'], 'h.js': 'shouldBe' });
+    expect(tree.snapshot()).toMatchObject({ 'a.html': FILES['a.html'], 'h.js': 'shouldBe' });
+  });
+
+  test('the remedy in the message works', async () => {
+    const tree = treeWith(FILES);
+    const { message } = (await toyRun(tree)).pages[0]!.refusal!;
+    const [, from, to] = /Copy (\S+) to (\S+) beside it/.exec(message)!;
+    tree.write(to, tree.read(from));
+    tree.write('a.html', tree.read('a.html').replace(from, to));
+    expect(outcomes(tree, await toyRun(tree))).toMatchObject({ 'a.html': 'completed' });
+  });
+
+  test.each([
+    ['one run', ['.']],
+    ['a run that was not given the loser', ['b.html', 'c.html']],
+  ])('after %s, no later run makes a second copy', async (_, paths) => {
+    const tree = treeWith(FILES);
+    await toyRun(tree, { paths });
+    const before = tree.snapshot();
+    expect(outcomes(tree, await toyRun(tree))).toMatchObject({ 'a.html': 'helper-conflict' });
+    expect(tree.snapshot()).toEqual(before);
+  });
+
+  test('the loser is not held up once a later release gives it another text', async () => {
+    const tree = treeWith(FILES);
+    await toyRun(tree);
+    tree.write('a.html', wanting('z'));
+    expect(outcomes(tree, await toyRun(tree))).toMatchObject({ 'a.html': 'completed' });
+  });
+
+  test('of three versions one gets the copy, also in a second run', async () => {
+    const tree = treeWith({
+      'a.html': wanting('x'),
+      'b.html': wanting('y'),
+      'c.html': wanting('z'),
+      'h.js': 'shouldBe',
+    });
+    await toyRun(tree);
+    const before = tree.snapshot();
+    expect(Object.values(outcomes(tree, await toyRun(tree)))).toEqual([
+      'skipped',
+      'helper-conflict',
+      'helper-conflict',
+    ]);
+    expect(tree.snapshot()).toEqual(before);
   });
 
   test('a tie goes to the first path, in whatever order they are given', async () => {
-    const tree = treeWith({ 'a.html': wanting('y'), 'b.html': wanting('x'), 'h.js': 'shouldBe' });
+    const tree = treeWith({ ...KEPT, 'a.html': wanting('y'), 'b.html': wanting('x') });
     await toyRun(tree, { paths: ['b.html', 'a.html'] });
     expect(copiesIn(tree)).toEqual([['h-testharness.js', 'y']]);
   });
 
   test('a loser keeps its other helpers too', async () => {
     const tree = treeWith({
+      ...KEPT,
       'a.html': wanting('x'),
-      'b.html': wanting('y', 'h.js', 'g.js'),
-      'c.html': wanting('y', 'g.js'),
-      'g.js': 'shouldBe',
-      'h.js': 'shouldBe',
+      'b.html': wanting('y', 'h.js', 'i.js'),
+      'c.html': wanting('y', 'i.js'),
+      'i.js': 'shouldBe',
     });
     expect(outcomes(tree, await toyRun(tree))).toMatchObject({ 'b.html': 'helper-conflict', 'c.html': 'completed' });
-    expect(tree.snapshot()).toMatchObject({ 'g.js': 'shouldBe', 'g-testharness.js': 'y' });
+    expect(tree.snapshot()).toMatchObject({ 'i.js': 'shouldBe', 'i-testharness.js': 'y' });
   });
 
   test('no page loses to one that fails over another helper', async () => {
     const tree = treeWith({
+      ...KEPT,
       'a.html': wanting('x', 'g.js', 'h.js'),
       'b.html': wanting('y', 'g.js'),
       'c.html': wanting('y'),
       'd.html': wanting('y'),
-      'g.js': 'shouldBe',
-      'h.js': 'shouldBe',
     });
     expect(outcomes(tree, await toyRun(tree))).toMatchObject({ 'a.html': 'helper-conflict', 'b.html': 'completed' });
   });
 
   test('a loser is verified and written where the winner drops out', async () => {
-    const tree = treeWith({ 'a.html': wanting('x'), 'b.html': wanting('y'), 'h.js': 'shouldBe' });
+    const tree = treeWith({ ...KEPT, 'a.html': wanting('x'), 'b.html': wanting('y') });
     const judge = ({ page: file }: Candidate) => (file.endsWith('a.html') ? MISMATCH : PASSES);
     const result = await toyRun(tree, { judge });
     expect(result.pages[0]!.status).toBe('failed');
@@ -66,26 +156,25 @@ describe('pages that want different versions of a helper', () => {
     expect(copiesIn(tree)).toEqual([['h-testharness.js', 'y']]);
   });
 
-  test('a more cautious plan does not displace a page that passed', async () => {
-    const tree = treeWith({ 'a.html': page('h.js'), 'b.html': page('h.js'), 'h.js': 'CAUTION' });
-    const judge = ({ files }: Candidate) => (`${files.get(tree.at('a.html'))}`.endsWith('>') ? MISMATCH : PASSES);
-    const result = await toyRun(tree, { judge });
-    expect(outcomes(tree, result)).toEqual({ 'a.html': 'helper-conflict', 'b.html': 'completed' });
+  test('a more cautious plan neither displaces a page that passed, nor gets a copy in a second run', async () => {
+    const tree = treeWith({ ...KEPT, 'a.html': page('h.js'), 'b.html': page('h.js'), 'h.js': 'CAUTION' });
+    const judge = rejectingFirstPlanOf(tree, 'a.html');
+    expect(outcomes(tree, await toyRun(tree, { judge }))).toMatchObject({ 'a.html': 'helper-conflict' });
+    expect(outcomes(tree, await toyRun(tree, { judge }))).toMatchObject({ 'a.html': 'helper-conflict' });
     expect(copiesIn(tree)).toEqual([['h-testharness.js', 'natural']]);
   });
 
-  test('the version that the copy has already beats any majority', async () => {
+  test.each([
+    ['h.js', /^y\r\nz\r\n\/\* Other pages need .* \*\/\r\n$/],
+    ['resources/f.html', /^y\r\nz<!-- Other pages need .* -->$/],
+  ])('the note in a copy of %s is a comment of its kind', async (helper, text) => {
     const tree = treeWith({
-      'a.html': wanting('x'),
-      'b.html': wanting('x'),
-      'c.html': wanting('y'),
-      'h.js': 'shouldBe',
-      'h-testharness.js': 'y',
+      'a.html': wanting('y', helper),
+      'b.html': wanting('x', helper),
+      [helper]: 'shouldBe\r\nz',
     });
-    const result = await toyRun(tree);
-    expect(outcomes(tree, result)).toMatchObject({ 'a.html': 'helper-conflict', 'c.html': 'completed' });
-    expect(result.pages[0]!.refusal!.message).toContain('h-testharness.js, which nothing seems to load');
-    expect(copiesIn(tree)).toEqual([['h-testharness.js', 'y']]);
+    await toyRun(tree, { paths: ['a.html'] });
+    expect(tree.read(helper.replace('.', '-testharness.'))).toMatch(text);
   });
 });
 
@@ -104,13 +193,38 @@ describe('a tree with the numbered copies of an earlier release', () => {
     expect(tree.snapshot()).toMatchObject({ ...EARLIER, 'a.html': migratedPage('h.js'), 'h.js': 'assert' });
   });
 
-  test('a page that would need one more copy fails, and says what is in the way', async () => {
-    const tree = treeWith({ ...EARLIER, ...REST });
-    const before = tree.snapshot();
-    const { refusal } = (await toyRun(tree, { paths: ['a.html'] })).pages[0]!;
-    expect(refusal!.code).toBe('helper-conflict');
-    expect(refusal!.message).toContain('h-testharness.js, which one.html loads. b.html may still need this helper');
-    expect(tree.snapshot()).toEqual(before);
+  test('where a page needs the original, the others share one more copy, which goes at the end', async () => {
+    const files = { ...EARLIER, ...REST, 'c.html': page('h.js') };
+    const [tree, atOnce] = [treeWith(files), treeWith(files)];
+    await toyRun(tree, { paths: ['a.html'] });
+    await toyRun(tree, { paths: ['b.html'] });
+    expect(tree.snapshot()).toMatchObject({
+      ...EARLIER,
+      'a.html': migratedPage('h-testharness-3.js'),
+      'b.html': migratedPage('h-testharness-3.js'),
+      'h-testharness-3.js': 'assert',
+    });
+    await toyRun(tree);
+    await toyRun(atOnce);
+    expect(tree.snapshot()).toEqual(atOnce.snapshot());
+  });
+
+  test('an old copy with the right text is not used where it loads an old copy with the wrong one', async () => {
+    const tree = treeWith({
+      'one.html': migratedPage('outer-testharness.js'),
+      'outer-testharness.js': '"h-testharness.js"',
+      'h-testharness.js': 'first',
+      'a.html': page('outer.js'),
+      'b.html': page('outer.js'),
+      'outer.js': '"h.js"',
+      'h.js': 'shouldBe',
+    });
+    await toyRun(tree, { paths: ['a.html'] });
+    expect(tree.snapshot()).toMatchObject({
+      'a.html': migratedPage('outer-testharness-2.js'),
+      'outer-testharness-2.js': '"h-testharness-2.js"',
+      'h-testharness-2.js': 'assert',
+    });
   });
 
   test('a numbered copy with the right text is used, and goes at the end', async () => {

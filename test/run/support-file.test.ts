@@ -1,10 +1,11 @@
 import fs from 'node:fs';
-import { afterEach, expect, test, vi } from 'vitest';
+import { afterEach, describe, expect, test, vi } from 'vitest';
+import type { PageRequest } from '../../src/model/migration.js';
 import type { Candidate } from '../../src/model/verification.js';
 import { formatDiff } from '../../src/report/diff.js';
 import { outcomes, PASSES } from './run-tree.js';
-import { page, SUPPORT, toyRun } from './toy-migration.js';
-import { folderWith, treeWith } from './tree.js';
+import { page, SUPPORT, toyMigration, toyRun } from './toy-migration.js';
+import { folderWith, type Tree, treeWith } from './tree.js';
 
 const PAGES = { 'a.html': `${page()}SUPPORT`, 'b.html': `${page()}SUPPORT`, 'plain.html': page() };
 
@@ -107,4 +108,57 @@ test('a root without resources/ gets the folder', async () => {
   const tree = folderWith(PAGES);
   await toyRun(tree, { root: tree.root });
   expect(tree.read(SUPPORT.name)).toBe(SUPPORT.text);
+});
+
+describe('a support file that an earlier release wrote', () => {
+  const HEADING = '// Written by web-test-transformer.\n\n';
+  const OLD = `${HEADING}function both() { return 1; }\n\n// Dropped.\nfunction log() { lines.push(both()); }\n\nvar lines = [];\n\nfunction gc() {}\n`;
+  const NEW = `${HEADING}function both() { return 2; }\n\nself.gc ??= () => {};\n`;
+  const UPGRADED = `${NEW}\n// Dropped.\nfunction log() { lines.push(both()); }\n\nvar lines = [];\n`;
+  const migration = (request: PageRequest) => {
+    const result = toyMigration(request);
+    return 'support' in result && result.support
+      ? { ...result, support: { ...result.support, bytes: Buffer.from(NEW) } }
+      : result;
+  };
+  const run = (tree: Tree, options = {}) =>
+    toyRun(tree, { ...options, steps: { loadMigratePage: async () => migration } });
+
+  test.each(['\n', '\r\n'])('gets the new text, and keeps what that lacks, with the line end %j', async (end) => {
+    const tree = treeWith({ ...PAGES, [SUPPORT.name]: OLD.replaceAll('\n', end) });
+    const served = new Set<string>();
+    const judge = ({ files }: Candidate) => (served.add(`${files.get(tree.at(SUPPORT.name)) ?? ''}`), PASSES);
+    await run(tree, { paths: ['a.html'], judge });
+    expect([tree.read(SUPPORT.name), ...served]).toEqual(Array(2).fill(UPGRADED.replaceAll('\n', end)));
+    const { pages } = await run(tree, { paths: ['b.html'] });
+    expect(pages[0]!.changes.map((change) => tree.nameOf(change.path))).toEqual(['b.html']);
+  });
+
+  test('is upgraded once in a run of several batches', async () => {
+    const pages = Object.fromEntries(Array.from({ length: 101 }, (_, n) => [`${n}.html`, PAGES['a.html']]));
+    const tree = treeWith({ ...pages, [SUPPORT.name]: OLD });
+    expect(new Set(Object.values(outcomes(tree, await run(tree))))).toEqual(new Set(['completed']));
+    expect(tree.read(SUPPORT.name)).toBe(UPGRADED);
+  });
+
+  test.each(['tree', 'output folder'])('in the %s is upgraded in the output folder', async (place) => {
+    const [tree, out] = [treeWith(PAGES), folderWith({})];
+    (place === 'tree' ? tree : out).write(SUPPORT.name, OLD);
+    const before = tree.snapshot();
+    for (const turn of [1, 2])
+      expect(outcomes(tree, await run(tree, { outputDir: out.root })), `run ${turn}`).toMatchObject({
+        'a.html': 'completed',
+      });
+    expect(out.read(SUPPORT.name)).toBe(UPGRADED);
+    expect(tree.snapshot()).toEqual(before);
+  });
+
+  test.each<[string, (tree: Tree) => void]>([
+    ['support-conflict', (tree) => tree.write(SUPPORT.name, `${OLD}<<<<<<< HEAD`)],
+    ['read-only', (tree) => fs.chmodSync(tree.at(SUPPORT.name), 0o444)],
+  ])('costs only its own pages, with %s, where it cannot be upgraded', async (code, meddle) => {
+    const tree = treeWith({ ...PAGES, [SUPPORT.name]: OLD });
+    meddle(tree);
+    expect(Object.values(outcomes(tree, await run(tree)))).toEqual([code, code, 'completed']);
+  });
 });

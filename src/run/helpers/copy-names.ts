@@ -3,14 +3,21 @@ import { namesIn } from '../../disk/listing.js';
 import { withoutExtension } from '../../disk/paths.js';
 import { groupBy } from '../../model/collections.js';
 
-/** Earlier releases also numbered their copies. Those are recognised, and never made. */
+/** A copy has a number only where the plain name was taken, as by the copy of an earlier release. */
 const SUFFIX = String.raw`-testharness(?:-\d+)?`;
 const SUFFIX_OF_NAME = new RegExp(String.raw`(?<=[^/\\])${SUFFIX}(?=\.\w+$)`);
 const SUFFIXES_IN_TEXT = new RegExp(String.raw`${SUFFIX}(?=\.\w)`, 'g');
 
-/** The one name that a new copy of `helper` can have. */
-export function copyNameOf(helper: string): string {
-  return `${withoutExtension(helper)}-testharness${path.extname(helper)}`;
+export function copyNameOf(helper: string, number = 1): string {
+  return `${withoutExtension(helper)}-testharness${number > 1 ? `-${number}` : ''}${path.extname(helper)}`;
+}
+
+/** The name for a new copy of `helper`. */
+export function freeCopyName(helper: string, isTaken: (file: string) => boolean): string {
+  for (let number = 1; ; number++) {
+    const name = copyNameOf(helper, number);
+    if (!isTaken(name)) return name;
+  }
 }
 
 /** The path or URL of the helper that `name` is a copy of, going by the name alone. Otherwise `name`. */

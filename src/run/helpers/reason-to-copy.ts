@@ -2,36 +2,33 @@ import path from 'node:path';
 import { isDocument, nameBelow } from '../../disk/paths.js';
 import { readForSearch } from '../../disk/read-file.js';
 import { JS_TEST_NAME } from '../../model/file-names.js';
-import { byCodeUnit, sameBytes } from '../../write/same-text.js';
+import { byCodeUnit } from '../../write/same-text.js';
 import type { HelperTree } from './tree.js';
 
-/** A page that changes a helper, and the bytes that it wants the helper to have. */
-export interface Wish {
-  page: string;
-  bytes: Uint8Array;
+/** Why a helper has to stay as it is. */
+export interface Reason {
+  /** A sentence without its full stop. */
+  text: string;
+  /** The file that needs the old text, where that is the reason. */
+  user?: string;
 }
 
-/** Why `helper` has to stay as it is, or undefined where it can be rewritten. */
-export function reasonToCopy(
-  helper: string,
-  wishes: Wish[],
-  copied: ReadonlySet<string>,
-  tree: HelperTree,
-): string | undefined {
-  const isAgreed = wishes.every((wish) => sameBytes(wish.bytes, wishes[0]?.bytes ?? wish.bytes));
-  if (!isAgreed) return 'Its pages need different versions of this helper';
-  if (tree.isTest(helper)) return 'This helper is a test in its own right';
-  if (!tree.canRewrite(helper)) return 'This helper is read-only, or reached by a link';
-  if (!tree.users.of(helper)) return 'Other pages may load this helper';
+export const TOO_MANY_VERSIONS: Reason = { text: 'Its pages need more than two versions of this helper' };
+
+/** Why `helper` cannot be rewritten for the pages that want it changed. Undefined where it can. */
+export function reasonToCopy(helper: string, wanting: string[], tree: HelperTree): Reason | undefined {
+  if (tree.isTest(helper)) return { text: 'This helper is a test in its own right' };
+  if (!tree.canRewrite(helper)) return { text: 'This helper is read-only, or reached by a link' };
+  if (!tree.users.of(helper)) return { text: 'Other pages may load this helper' };
 
   // Every chain of files that leads to the helper must start at a page that wants it changed, or has a copy.
-  const pages = new Set([...wishes.map((wish) => wish.page), ...pagesOnCopies(helper, tree)]);
+  const pages = new Set([...wanting, ...pagesOnCopies(helper, tree)]);
   const reached = new Set(tree.users.of(helper));
   for (const file of reached) {
     if (file === helper || pages.has(file)) continue;
     const loaders = tree.users.of(file);
-    if (!loaders || copied.has(file) || tree.isTest(file) || (loaders.length === 0 && !isLeftOver(file, helper, tree)))
-      return `${nameBelow(path.dirname(helper), file)} may still need this helper as it is`;
+    if (!loaders || tree.isTest(file) || (loaders.length === 0 && !isLeftOver(file, helper, tree)))
+      return { text: `${nameBelow(path.dirname(helper), file)} may still need this helper as it is`, user: file };
     loaders.forEach((loader) => reached.add(loader));
   }
   return undefined;

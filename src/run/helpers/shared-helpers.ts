@@ -1,19 +1,21 @@
 import path from 'node:path';
-import { nameBelow } from '../../disk/paths.js';
 import { connectedGroups, groupBy } from '../../model/collections.js';
 import { fileRefusal } from '../../model/errors.js';
-import type { Refusal, Warning } from '../../model/migration.js';
+import type { Warning } from '../../model/migration.js';
 import type { PlannedChange } from '../../write/destination.js';
-import { plainTextOf } from '../../write/same-text.js';
 import { helperEdits, type Proposal, sameMaps, willBeWritten } from '../proposal.js';
 import type { Dispatcher } from '../threads/dispatcher.js';
-import type { Edit } from '../threads/messages.js';
-import { copyNameOf, withoutCopyNames } from './copy-names.js';
+import { conflictRefusal } from './conflict-refusal.js';
+import { CopyChoice } from './copy-choice.js';
+import { originalOf } from './copy-names.js';
+import { sameApartFromNote, withNote } from './copy-note.js';
 import { filesBehind, HandBack } from './hand-back.js';
-import { reasonToCopy } from './reason-to-copy.js';
+import { OtherUsers } from './other-users.js';
+import { Placement } from './placement.js';
 import { refuseSupportClashes } from './support-file.js';
 import { HelperTree, type TreeAccess } from './tree.js';
-import { claimsOf, findLosers, type Loss, type Version } from './versions.js';
+import { claimsOf, findLosers, type Version } from './versions.js';
+import { wishesOf } from './wishes.js';
 
 /** Each round settles one level of helpers that load helpers. */
 const MAX_ROUNDS = 12;
@@ -22,7 +24,7 @@ export interface Surroundings extends TreeAccess {
   dispatcher: Dispatcher;
 }
 
-/** What one proposal writes for the sake of pages that earlier runs migrated. */
+/** What ties one proposal to rewritten helpers, and what it writes for the sake of pages that earlier runs migrated. */
 export interface Aftercare {
   /** The rewritten helpers that it depends on. */
   helpers: string[];
@@ -37,13 +39,18 @@ export class SharedHelpers {
   private readonly promised = new Map<string, Version>();
   /** The files that earlier batches pointed back or deleted. */
   private readonly handedBack = new Set<string>();
-  /** Why each copied helper has to stay. */
-  private readonly reasons = new Map<string, string>();
+  private readonly choice: CopyChoice;
+  private readonly otherUsers: OtherUsers;
+  /** That of the proposals that were reconciled last. */
+  private placement: Placement;
   /** How each proposal stood before it lost a conflict, which it may win once the winner drops out. */
   private readonly losers = new WeakMap<Proposal, Pick<Proposal, 'refusal' | 'isKept'>>();
 
   constructor(private readonly surroundings: Surroundings) {
     this.tree = new HelperTree(surroundings);
+    this.choice = new CopyChoice(this.tree);
+    this.otherUsers = new OtherUsers(this.tree, surroundings.dispatcher);
+    this.placement = new Placement(this.tree, this.choice);
   }
 
   /** Sets `ties`, so that `unitsOf` keeps together the proposals that may point the same file back at its helpers. */
@@ -60,10 +67,12 @@ export class SharedHelpers {
     }
     refuseSupportClashes(proposals, this.tree);
     await this.findUsersFor(proposals);
-    const copied = new Set<string>();
+    this.choice.reset(proposals);
+    this.placement = new Placement(this.tree, this.choice);
     // A loser keeps loading the originals, so more helpers may need a copy.
-    do await this.pointAtCopies(proposals, copied);
-    while (this.refuseLosers(proposals));
+    do await this.pointAtCopies(proposals);
+    while (this.dropMisfits(proposals) || this.refuseLosers(proposals));
+    await this.noteRivals(proposals);
   }
 
   /** Reserves the copies that these proposals are about to write. */
@@ -77,52 +86,69 @@ export class SharedHelpers {
   /** Gives copies their helpers' names back. Call once, with the proposals that are about to be written. */
   handBack(proposals: Proposal[]): Map<Proposal, Aftercare> {
     const aftercare = new Map<Proposal, Aftercare>();
-    const rewritten = [...wishesOf(proposals).values()]
-      .flatMap((wishes) => wishes.slice(0, 1))
-      .filter(({ proposal, helper }) => !proposal.copies.has(helper) && this.tree.copies.of(helper).length > 0);
-    if (rewritten.length === 0) return aftercare;
-    const edited = new Set(proposals.flatMap((proposal) => proposal.migration.edits.map((edit) => edit.path)));
-    const isBusy = (file: string): boolean => edited.has(file) || this.handedBack.has(file);
-    for (const group of connectedGroups(rewritten, ({ helper, page }) => [page, ...filesBehind(helper, this.tree)])) {
+    const rewritten = [...wishesOf(proposals).values()].flatMap(
+      (wishes) =>
+        wishes.find(({ proposal, helper }) => !proposal.copies.has(helper) || this.placement.swappedCopyOf(helper)) ??
+        [],
+    );
+    // A page that takes a copy while others take the helper is written with them, or it could be left without either.
+    for (const proposal of proposals) {
+      const helpers = [...proposal.copies.keys()].filter((helper) => !this.placement.stays(helper));
+      if (helpers.length > 0) aftercare.set(proposal, { helpers, changes: [], warnings: [] });
+    }
+    const withCopies = rewritten.filter(({ helper }) => this.tree.copies.of(helper).length > 0);
+    if (withCopies.length === 0) return aftercare;
+    const inUse = new Set(
+      proposals.flatMap(({ migration, copies }) => [...migration.edits.map((edit) => edit.path), ...copies.values()]),
+    );
+    const isBusy = (file: string): boolean => inUse.has(file) || this.handedBack.has(file);
+    const groups = connectedGroups(withCopies, ({ helper, proposal }) => [proposal, ...filesBehind(helper, this.tree)]);
+    for (const group of groups) {
+      const { proposal } = group[0]!;
       const helpers = new Map(group.map(({ helper, bytes }) => [helper, bytes]));
-      const { changes, warnings } = new HandBack(helpers, this.tree, isBusy);
+      const { changes, warnings } = new HandBack(
+        helpers,
+        (helper) => this.placement.swappedCopyOf(helper),
+        this.tree,
+        isBusy,
+      );
       changes.forEach((change) => this.handedBack.add(change.path));
-      aftercare.set(group[0]?.proposal as Proposal, { helpers: [...helpers.keys()], changes, warnings });
+      const shared = aftercare.get(proposal)?.helpers ?? [];
+      aftercare.set(proposal, { helpers: [...shared, ...helpers.keys()], changes, warnings });
     }
     return aftercare;
   }
 
   warningsFor(proposal: Proposal): Warning[] {
-    return [...proposal.copies].map(([helper, copy]) => ({
-      code: 'helper-copied',
-      file: helper,
-      message: `${this.reasons.get(helper)}, so the page now loads a migrated copy, ${path.basename(copy)}.`,
-    }));
+    return [...proposal.copies].map(([helper, copy]) => {
+      const reason = this.placement.reasonFor(proposal, helper)?.text;
+      const message = `${reason}, so the page now loads a migrated copy, ${path.basename(copy)}.`;
+      return { code: 'helper-copied', file: helper, message };
+    });
   }
 
   private async findUsersFor(proposals: Proposal[]): Promise<void> {
     if (proposals.some((proposal) => helperEdits(proposal).length > 0)) await this.tree.findUsers();
   }
 
-  private async pointAtCopies(proposals: Proposal[], copied: Set<string>): Promise<void> {
+  private async pointAtCopies(proposals: Proposal[]): Promise<void> {
     for (let round = 1; ; round++) {
       const live = proposals.filter(willBeWritten);
-      this.addHelpersToCopy(live, copied);
+      this.placement.update(live);
       const stale = live.flatMap((proposal) => {
-        const edits = helperEdits(proposal).filter((edit) => copied.has(edit.path));
-        const copies = new Map(edits.map((edit) => [edit.path, this.copyFor(edit)]));
+        const copies = this.copiesFor(proposal);
         const task = { proposal, path: proposal.path, root: proposal.root, caution: proposal.attempt.caution, copies };
         return sameMaps(proposal.copies, copies) ? [] : [task];
       });
       if (stale.length === 0) return;
       for (const [{ proposal, copies }, outcome] of await this.surroundings.dispatcher.all(stale)) {
         if (outcome.status === 'migrated' && round < MAX_ROUNDS) {
-          Object.assign(proposal, { copies, migration: outcome });
+          Object.assign(proposal, { copies, migration: { ...outcome, support: proposal.migration.support } });
         } else {
           const unsettled = fileRefusal(
             'helper-conflict',
             proposal.path,
-            'The page and the migrated copies of its helpers could not be made to agree.',
+            `The page's helpers load one another more than ${MAX_ROUNDS - 2} levels deep, and each level needs a copy.`,
           );
           Object.assign(proposal, {
             refusal: outcome.status === 'declined' ? outcome.refusal : unsettled,
@@ -133,62 +159,62 @@ export class SharedHelpers {
     }
   }
 
-  private addHelpersToCopy(proposals: Proposal[], copied: Set<string>): void {
-    const wishesByHelper = wishesOf(proposals);
-    // The original of a copied helper stays behind, and what it loads must then stay too.
-    for (let known = -1; known !== copied.size;) {
-      known = copied.size;
-      for (const [helper, wishes] of wishesByHelper) {
-        const reason = copied.has(helper) ? undefined : reasonToCopy(helper, wishes, copied, this.tree);
-        if (!reason) continue;
-        copied.add(helper);
-        this.reasons.set(helper, reason);
-      }
-    }
-  }
-
-  /** A numbered copy that an earlier release left will do, where it has the text. */
-  private copyFor({ path: helper, after }: Edit): string {
-    const name = copyNameOf(helper);
-    const earlier = this.tree.copies.of(helper);
-    if (earlier.every((copy) => copy === name)) return name;
-    const textOf = (bytes: Uint8Array = new Uint8Array()): string => withoutCopyNames(plainTextOf(bytes));
-    const wanted = textOf(after);
-    return earlier.find((copy) => textOf(this.tree.original(copy)) === wanted) ?? name;
+  private copiesFor(proposal: Proposal): Map<string, string> {
+    const copied = helperEdits(proposal).filter((edit) => this.placement.reasonFor(proposal, edit.path));
+    return new Map(
+      copied.map(({ path: helper, after: bytes }) => [helper, this.choice.copyFor({ proposal, helper, bytes })]),
+    );
   }
 
   private versionOf(copy: string): Version | undefined {
+    if (this.placement.swappedCopyOf(originalOf(copy)) === copy) return undefined;
     const bytes = this.tree.original(copy);
     return bytes ? { bytes } : this.promised.get(copy);
+  }
+
+  /** An old copy may have the page's text, but load the old copy of another helper. The page then needs a new one. */
+  private dropMisfits(proposals: Proposal[]): boolean {
+    const misfits = proposals.filter(willBeWritten).flatMap((proposal) =>
+      claimsOf(proposal)
+        .filter((claim) => this.choice.fittingCopy({ proposal, ...claim }) === claim.copy)
+        .filter(({ copy, bytes }) => !sameApartFromNote(this.tree.original(copy)!, bytes))
+        .map(({ copy }) => ({ proposal, copy })),
+    );
+    for (const { proposal, copy } of misfits) this.choice.reject(proposal, copy);
+    return misfits.length > 0;
   }
 
   private refuseLosers(proposals: Proposal[]): boolean {
     const losses = findLosers(proposals.filter(willBeWritten), (copy) => this.versionOf(copy));
     for (const loss of losses) {
-      const { proposal } = loss;
+      const { proposal, helper } = loss;
+      const refusal = conflictRefusal(loss, this.placement.reasonFor(proposal, helper)!, this.tree);
       this.losers.set(proposal, { refusal: proposal.refusal, isKept: proposal.isKept });
-      Object.assign(proposal, { refusal: this.refusalFor(loss), isKept: false });
+      Object.assign(proposal, { refusal, isKept: false });
     }
     return losses.length > 0;
   }
 
-  private refusalFor({ proposal, helper, copy, winner }: Loss): Refusal {
-    const name = (file: string): string => nameBelow(proposal.root, file);
-    const needs = `The page needs another version of ${name(helper)} than`;
-    if (winner.page)
-      return fileRefusal('helper-conflict', helper, `${needs} ${name(winner.page)}, and a helper gets only one copy.`);
-    const [user] = this.tree.users.of(copy) ?? [];
-    const use = user ? `${name(user)} loads` : 'nothing seems to load, so that you could move it away';
-    const message = `${needs} ${name(copy)}, which ${use}. ${this.reasons.get(helper)}, so it cannot be rewritten.`;
-    return fileRefusal('helper-conflict', helper, message);
+  /** Ends each new copy with a note of the other versions that its helper's pages need, if there are any. */
+  private async noteRivals(proposals: Proposal[]): Promise<void> {
+    const claims = proposals
+      .filter(willBeWritten)
+      .flatMap((proposal) => claimsOf(proposal).map((claim) => ({ proposal, ...claim })))
+      .filter(({ helper, copy }) => this.placement.stays(helper) && !this.tree.original(copy));
+    const known = new Set(proposals.map((proposal) => proposal.path));
+    for (const [copy, sharing] of groupBy(claims, (claim) => claim.copy)) {
+      const { proposal: first, helper, bytes } = sharing[0]!;
+      const versions = new Set([
+        ...proposals.flatMap((proposal) => this.choice.firstVersionOf(proposal, helper) ?? []),
+        ...(await this.otherUsers.versionsOf(helper, first.root, known)),
+      ]);
+      versions.delete(this.choice.idOf(bytes));
+      const after = this.promised.get(copy)?.bytes ?? withNote(copy, bytes, [...versions].sort());
+      if (after === bytes) continue;
+      for (const { proposal } of sharing) {
+        const edits = proposal.migration.edits.map((edit) => (edit.path === helper ? { ...edit, after } : edit));
+        proposal.migration = { ...proposal.migration, edits };
+      }
+    }
   }
-}
-
-function wishesOf(
-  proposals: Proposal[],
-): Map<string, { proposal: Proposal; page: string; helper: string; bytes: Uint8Array }[]> {
-  const wishes = proposals.flatMap((proposal) =>
-    helperEdits(proposal).map((edit) => ({ proposal, page: proposal.path, helper: edit.path, bytes: edit.after })),
-  );
-  return groupBy(wishes, (wish) => wish.helper);
 }

@@ -2,7 +2,10 @@ import fs from 'node:fs';
 import { occupantOf } from '../../disk/occupant.js';
 import { baselineOf, isDocument, realPathOf } from '../../disk/paths.js';
 import type { HelperUsers } from '../../find/helper-users.js';
+import type { FileError } from '../../model/errors.js';
 import type { Destination } from '../../write/destination.js';
+import { outputPathOf } from '../../write/output-folder.js';
+import type { Page } from '../proposal.js';
 import { EarlierCopies } from './copy-names.js';
 
 export interface TreeAccess {
@@ -48,7 +51,17 @@ export class HelperTree {
     return this.access.tests.has(file);
   }
 
+  /** Where the new bytes of `file` go, in a run with an output folder. */
+  outputPathOf(file: string, { base, root }: Page): string | undefined {
+    const output = this.access.findUsers().outputDir;
+    return output && outputPathOf(file, { base, root, output });
+  }
+
+  obstacleTo(file: string): FileError | undefined {
+    return this.access.destination.obstacle(file);
+  }
+
   canRewrite(file: string): boolean {
-    return !this.access.destination.obstacle(file) && realPathOf(file) === file;
+    return !this.obstacleTo(file) && realPathOf(file) === file;
   }
 }

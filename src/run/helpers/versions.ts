@@ -1,7 +1,8 @@
 import { comparePaths } from '../../disk/paths.js';
 import { CAUTIONS } from '../../model/migration.js';
-import { sameBytes, sameText } from '../../write/same-text.js';
+import { sameBytes } from '../../write/same-text.js';
 import { helperEdits, type Proposal } from '../proposal.js';
+import { sameApartFromNote } from './copy-note.js';
 
 /** What a copy holds. `page` is left out for one that was in the tree before the run. */
 export interface Version {
@@ -10,10 +11,8 @@ export interface Version {
 }
 
 /** A proposal that needs other bytes in a copy than `winner`. */
-export interface Loss {
+export interface Loss extends Claim {
   proposal: Proposal;
-  helper: string;
-  copy: string;
   winner: Version;
 }
 
@@ -32,8 +31,8 @@ export function findLosers(proposals: Proposal[], fixedVersion: (copy: string) =
   const admits = (proposal: Proposal, versionOf: typeof fixedVersion): boolean => {
     for (const { helper, copy, bytes } of claimsOf(proposal)) {
       const winner = versionOf(copy);
-      if (!winner || sameText(winner.bytes, bytes)) continue;
-      losses.push({ proposal, helper, copy, winner });
+      if (!winner || sameApartFromNote(winner.bytes, bytes)) continue;
+      losses.push({ proposal, helper, copy, bytes, winner });
       return false;
     }
     return true;

@@ -1,0 +1,43 @@
+import path from 'node:path';
+import { isDocument, nameBelow, withoutExtension } from '../../disk/paths.js';
+import { fileRefusal } from '../../model/errors.js';
+import type { Refusal } from '../../model/migration.js';
+import { decode } from '../../read/encoding.js';
+import { withoutCopyNames } from './copy-names.js';
+import type { Reason } from './reason-to-copy.js';
+import type { HelperTree } from './tree.js';
+import type { Loss } from './versions.js';
+
+const MAX_QUOTED = 80;
+
+/** Says where the two versions differ, why the helper itself cannot take the second, and what to do. */
+export function conflictRefusal(loss: Loss, reason: Reason, tree: HelperTree): Refusal {
+  const { proposal, helper, copy, bytes, winner } = loss;
+  const name = (file: string): string => nameBelow(proposal.root, file);
+  const rival = winner.page ?? tree.users.of(copy)?.[0] ?? copy;
+  const [wanted, given] = firstDifference(bytes, winner.bytes);
+  const own = `${path.basename(withoutExtension(proposal.path))}-${path.basename(helper)}`;
+  const sentences = [
+    `The page needs another version of ${name(helper)} than ${name(rival)}: ${wanted} in place of ${given}.`,
+    `A helper gets only one copy, and ${obstacleOf(reason, name, tree)}.`,
+    `Copy ${path.basename(helper)} to ${own} beside it, and have this page load that.`,
+  ];
+  return fileRefusal('helper-conflict', helper, sentences.join(' '));
+}
+
+function obstacleOf({ text, user }: Reason, name: (file: string) => string, tree: HelperTree): string {
+  if (!user) return text.charAt(0).toLowerCase() + text.slice(1);
+  if (tree.isTestOfRun(user)) return `${name(user)}, which is not migrated either, needs the original`;
+  return `${name(user)}${isDocument(user) ? ', which this run does not migrate,' : ''} may need the original`;
+}
+
+/** The first line that differs, of each text. */
+function firstDifference(a: Uint8Array, b: Uint8Array): [string, string] {
+  const linesOf = (bytes: Uint8Array): string[] => decode(bytes).text.split(/\r?\n/);
+  const [ours, theirs] = [linesOf(a), linesOf(b)];
+  const indexBy = (key: (line: string) => string): number =>
+    ours.findIndex((line, index) => key(line) !== key(theirs[index] ?? ''));
+  const index = [indexBy(withoutCopyNames), indexBy(String)].find((each) => each >= 0) ?? ours.length;
+  const quote = (line = ''): string => `\`${line.trim().slice(0, MAX_QUOTED)}\``;
+  return [quote(ours[index]), quote(theirs[index])];
+}
