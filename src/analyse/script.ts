@@ -1,5 +1,5 @@
 import type * as t from '@babel/types';
-import { declineAt } from '../model/declined.js';
+import { declineAt, type Advice } from '../model/declined.js';
 import type { RefusalCode } from '../model/refusals.js';
 import type { EmbeddedCode } from '../read/embedded-code.js';
 import type { Element } from '../read/markup.js';
@@ -44,8 +44,14 @@ export function fileOffset(
   return Math.min(code.start + original, code.end);
 }
 
-export function decline(script: ScriptSource, at: t.Node | number, code: RefusalCode, message: string): never {
-  return declineAt(script.file, fileOffset(script, typeof at === 'number' ? at : at.start!), code, message);
+export function decline(
+  script: ScriptSource,
+  at: t.Node | number,
+  code: RefusalCode,
+  message: string,
+  advice?: Advice,
+): never {
+  return declineAt(script.file, fileOffset(script, typeof at === 'number' ? at : at.start!), code, message, advice);
 }
 
 export function sourceOf(script: Script, node: t.Node): string {

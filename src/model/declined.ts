@@ -8,11 +8,14 @@ export class Declined extends Error {
   }
 }
 
+export type Advice = Pick<Refusal, 'remedy' | 'baselineLine'>;
+
 export function declineAt(
   file: { path: string; text: string },
   offset: number,
   code: RefusalCode,
   message: string,
+  advice?: Advice,
 ): never {
   const linesBefore = file.text.slice(0, offset).split('\n');
   const lineHead = linesBefore.at(-1) ?? '';
@@ -24,5 +27,6 @@ export function declineAt(
     line: linesBefore.length,
     column: lineHead.length + 1,
     lineText: lineHead + lineTail,
+    ...advice,
   });
 }

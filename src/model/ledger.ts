@@ -17,8 +17,29 @@ export const GUARANTEES = {
   completion: 'The test cannot end without getting here.',
   failure: 'The baseline records a failure. The new page fails here too, until the bug is fixed.',
   runner: 'The runner prints this line, and the new baseline keeps it.',
+  incidental: 'Nothing holds this line. The row says which kind of incidental line it is.',
 } as const;
 export type Guarantee = keyof typeof GUARANTEES;
+
+/** The closed list of lines that a migrated test does not hold. */
+export const INCIDENTAL_KINDS = {
+  wording: "The browser's wording of an exception or a rejection. Its name is held.",
+  input: "The test's own input, echoed: its file name, a loop counter, a literal, the point that it clicks.",
+  narration: 'Constant text that is no verdict, and runs whenever a held line or the end of the test does.',
+  repeated: 'A value that an assertion beside it already holds.',
+  prose: "The page's own prose and fixtures, and what the harness says of itself.",
+  ending: 'The place of TEST COMPLETE, and a second call of the callback that ends the test.',
+} as const;
+export type IncidentalKind = keyof typeof INCIDENTAL_KINDS;
+
+/** Why a line needs a pin: a place in the old files, and what the browser decides there. */
+export interface Cause {
+  /** Absolute path. */
+  file: string;
+  line: number;
+  /** Reads on from the place, as in "prints `location.hash`". */
+  text: string;
+}
 
 /** One line of the old baseline. Blank lines have no row. */
 export interface LedgerRow {
@@ -26,6 +47,10 @@ export interface LedgerRow {
   line: number;
   text: string;
   guarantee: Guarantee;
+  /** Set where the guarantee is `incidental`. */
+  kind?: IncidentalKind;
+  /** Set where it is `value` or `pin`. */
+  cause?: Cause;
   /** What printed it, in the old files. Left out for the page's own text and the harness's closing lines. */
   site?: Span;
   /** The code that guarantees it, in the migrated files. */

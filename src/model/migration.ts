@@ -10,10 +10,14 @@ export interface Location {
   lineText: string;
 }
 
-/** Why a page was left untouched. `REFUSALS` has the remedy for each code. */
+/** Why a page was left untouched. */
 export interface Refusal extends Location {
   code: RefusalCode;
   message: string;
+  /** What to do about this very cause. Without it, `REFUSALS` has the remedy for the code. */
+  remedy?: string;
+  /** The line of the baseline that could not be held, where the place above is in the code. */
+  baselineLine?: Location;
 }
 
 export interface Warning {
