@@ -23,6 +23,7 @@ export interface Flags {
   wpt?: string;
   report?: string[];
   quiet?: boolean;
+  verbose?: boolean;
   jobs?: number;
   verify?: boolean;
   keepFailed?: boolean;
@@ -75,7 +76,7 @@ export function createCommand(version: string): Command {
     .description(
       'Migrates browser tests from js-test.js to testharness.js, and verifies each by running both versions.',
     )
-    .argument('[paths...]', 'pages, globs, and folders to search with their subfolders')
+    .argument('[paths...]', 'pages, their scripts, globs, and folders to search with their subfolders')
     .optionsGroup('Input:')
     .addOption(new Option('--file <path>', 'one page').argParser(onlyOnce).conflicts('dir'))
     .option('--dir <path>', 'the pages directly in a folder', onlyOnce)
@@ -123,6 +124,7 @@ export function createCommand(version: string): Command {
         .conflicts(['outputDir', 'stdout', 'check']),
     )
     .option('--report <file>', 'write a .json or .html report (repeatable)', addReport)
+    .option('--verbose', 'list every page in the summary, and skipped files in an HTML report')
     .option('--quiet', 'print no summary and no progress')
     .addOption(new Option('--no-quiet').hideHelp())
     .optionsGroup('Verification:')

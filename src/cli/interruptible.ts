@@ -16,7 +16,7 @@ export async function runInterruptibly<Result>(
   const progress = showsProgress ? createProgress(process.stderr) : undefined;
   SIGNALS.forEach((signal) => process.on(signal, interrupt));
   try {
-    return await run({ ...options, signal: interruption.signal, onProgress: (update) => progress?.update(update) });
+    return await run({ ...options, signal: interruption.signal, onProgress: progress?.update });
   } finally {
     progress?.finish();
     SIGNALS.forEach((signal) => process.off(signal, interrupt));

@@ -1,6 +1,6 @@
 import { CommanderError } from 'commander';
 import { messageOf } from '../model/errors.js';
-import { migratePaths } from '../run/migrate-paths.js';
+import { checkPaths, migratePaths } from '../run/migrate-paths.js';
 import { EXIT, exitCodeOf } from './exit-codes.js';
 import { type Flags, parseFlags } from './flags.js';
 import { runInterruptibly } from './interruptible.js';
@@ -35,10 +35,9 @@ async function execute(flags: Flags): Promise<number> {
   const reports = flags.report ?? [];
   for (const report of reports) checkReportPath(report, options.paths);
 
-  const result = await runInterruptibly(migratePaths, options, !flags.quiet && !flags.check);
-  await printResult(result, flags);
-  const reportsWritten = await Promise.all(reports.map((report) => writeReport(report, result)));
+  const result = await runInterruptibly(flags.check ? checkPaths : migratePaths, options, !flags.quiet && !flags.check);
+  await printResult(result, flags, options.paths);
+  const reportsWritten = await Promise.all(reports.map((report) => writeReport(report, result, flags.verbose)));
   const code = exitCodeOf(result);
-  const failsCheck = flags.check && result.pages.some((page) => page.status !== 'skipped');
-  return code === EXIT.success && (failsCheck || reportsWritten.includes(false)) ? EXIT.failure : code;
+  return code === EXIT.success && reportsWritten.includes(false) ? EXIT.failure : code;
 }

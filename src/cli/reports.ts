@@ -25,9 +25,9 @@ export function checkReportPath(file: string, inputs: string[]): void {
 }
 
 /** Returns false, having said why, where the report could not be written. */
-export async function writeReport(file: string, result: RunResult): Promise<boolean> {
+export async function writeReport(file: string, result: RunResult, verbose = false): Promise<boolean> {
   const text = isHtmlReport(file)
-    ? (await import('../report/html/index.js')).formatHtmlReport(result)
+    ? (await import('../report/html/index.js')).formatHtmlReport(result, { verbose })
     : (await import('../report/json.js')).formatJsonReport(result);
   try {
     fs.mkdirSync(path.dirname(file), { recursive: true });

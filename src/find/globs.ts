@@ -30,13 +30,20 @@ export type Exclusion = (file: string, base: string) => boolean;
 /** A pattern starts at the current folder or at the one searched. Without a `/` it matches a name at any depth. */
 export function exclusionOf(patterns: string[], cwd: string): Exclusion {
   if (patterns.length === 0) return () => false;
-  const globs = patterns.map(withSlashes);
+  const globs = patterns.map((pattern) => withSlashes(normalised(pattern)));
   const absolute = matcherOf(globs.filter((glob) => path.isAbsolute(glob)));
   const relative = matcherOf(
     globs.filter((glob) => !path.isAbsolute(glob)).map((glob) => (/\/./.test(glob) ? glob : `**/${glob}`)),
   );
   return (file, base) =>
     absolute(withSlashes(file)) || [cwd, base].some((folder) => relative(withSlashes(path.relative(folder, file))));
+}
+
+/** Pages are found under their real paths, so `/tree/a/../b/*.html` must become `/tree/b/*.html` to match any. */
+function normalised(pattern: string): string {
+  if (!path.isAbsolute(pattern)) return pattern.split('/').includes('..') ? path.normalize(pattern) : pattern;
+  const whole = path.normalize(pattern);
+  return path.join(realPathOf(path.dirname(whole)), path.basename(whole));
 }
 
 function matcherOf(globs: string[]): Matcher {

@@ -4,6 +4,7 @@ import { comparePaths, isFolder, realPathOf } from '../disk/paths.js';
 import { fileRefusal, UsageError } from '../model/errors.js';
 import { type Findings, FolderSearch, type FoundPage, type Search } from './folder-search.js';
 import { exclusionOf, type Glob, parseGlob } from './globs.js';
+import { isOwnScript, pagesLoading } from './script-users.js';
 import { isExpectedResult, isTestFile } from './test-files.js';
 
 export type { FoundPage };
@@ -70,6 +71,19 @@ export function findPages(paths: string[], options: PageSearch): Found {
     else found.refusals.push(fileRefusal('unreadable', file, message));
   }
   return { ...found, inputs: [...new Set(found.inputs)], pages: eachOnce(found.pages) };
+}
+
+/** Takes each script among the files that were named for the pages that load it. */
+export async function withPagesOfScripts(found: Found, options: PageSearch & { signal?: AbortSignal }): Promise<Found> {
+  const isExcluded = exclusionOf(options.exclude ?? [], options.cwd);
+  const users = await pagesLoading(found.otherFiles.filter(isOwnScript), options);
+  const pages = [...users.values()].flat().filter((page) => !isExcluded(page.path, page.base));
+  return {
+    ...found,
+    inputs: [...new Set([...found.inputs, ...pages.map((page) => page.path)])],
+    pages: eachOnce([...found.pages, ...pages]),
+    otherFiles: found.otherFiles.filter((file) => !users.get(file)?.length),
+  };
 }
 
 /** A page that was reached twice keeps its first base, and counts as named if it ever was. */

@@ -1,10 +1,13 @@
 import path from 'node:path';
 import { PAGE_EXTENSIONS } from '../disk/paths.js';
+import { JS_TEST_NAME } from '../model/file-names.js';
+import { decode, hasText } from '../read/encoding.js';
 
 /** What the projects' runners run, and the style sheets that turn an `.xml` test into a page. */
 const TEST_EXTENSIONS = new Set([...PAGE_EXTENSIONS, '.xml', '.xsl', '.mht', '.mhtml', '.php', '.pl', '.shtml']);
 const SERVED_FOLDER = path.join(path.sep, 'http', 'tests', path.sep);
 const EXPECTED_RESULT = /-expected(-mismatch)?\.\w+$/;
+const LOADS_JS_TEST = new RegExp(String.raw`\b(?:src|href)\s*=\s*["']?[^"'\s>]*${JS_TEST_NAME.source}`, 'i');
 
 /** Only the comments near the top say where a file comes from. */
 const HEAD_BYTES = 4096;
@@ -33,6 +36,11 @@ export function isExpectedResult(file: string): boolean {
 /** Whether `file` lies in a suite that is copied from elsewhere, where the next import would undo a change. */
 export function isImported(file: string, root: string): boolean {
   return ['external', 'imported'].some((name) => file.startsWith(path.join(root, name, path.sep)));
+}
+
+/** A quick guess from the text, for a page that is not worth parsing. */
+export function looksLikeJsTest(bytes: Uint8Array): boolean {
+  return hasText(bytes, 'js-test') && LOADS_JS_TEST.test(decode(bytes).text);
 }
 
 export function isGenerated(bytes: Buffer): boolean {

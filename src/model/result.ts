@@ -10,9 +10,21 @@ export interface FileChange {
   path: string;
   /** Absolute path that was written or deleted. Left out where the change was only planned. */
   appliedTo?: string;
+  /** Set by a recheck, for a change that was made before the run. */
+  isEarlier?: boolean;
   /** Contents, kept only where a diff or a report needs them. */
   before?: Uint8Array;
   after?: Uint8Array;
+}
+
+/** A list in a migrated page that is not what a run of the page gave. Each item is spelt as a literal. */
+export interface ListDifference {
+  /** The place of the assertion, in the new files. */
+  file: string;
+  line: number;
+  column: number;
+  expected: string[];
+  actual: string[];
 }
 
 export interface PageResult {
@@ -26,6 +38,8 @@ export interface PageResult {
   caution?: Caution;
   /** Left out where verification was off or the page did not get that far. */
   verification?: Omit<Verification, 'baseline' | 'transcript'>;
+  /** For a mismatch, the lists that differ. */
+  listDifferences?: ListDifference[];
   /** The command that regenerates a baseline that was kept. */
   rebaseline?: string;
   /** A row for each line of the old baseline. Here `heldBy` names a helper's copy, where the page loads one. */

@@ -2,7 +2,8 @@
 export const RUN_REFUSALS = {
   'broken-link': 'Point the symbolic link at a file that exists, or remove it.',
   'changed-since-read': 'Run again once nothing else is writing to the file.',
-  'differs-from-git': 'Mend the check that differs, or restore the page from git and migrate it again.',
+  'differs-from-git':
+    'Mend the check that differs, then run --recheck. Or restore the page from git and migrate it again.',
   'disk-full': 'Free some space and run again.',
   'helper-conflict': 'Migrate all the pages that load the helper in one run, or give this page a helper of its own.',
   'internal-error': 'This is a bug in the tool. Report it with the page, and migrate the page by hand.',
@@ -16,8 +17,9 @@ export const RUN_REFUSALS = {
   'transform-error': 'Fix the --transform file, or run this page without it.',
   unreadable: 'Check that the path names a regular file that you may read.',
   'unsupported-encoding': 'Save the file as UTF-8, declare that in the page, and run again.',
+  'uses-js-test': 'Run web-test-transformer on the page without --check.',
   'verification-error': 'Fix what stopped the runner and run again, or pass --noverify.',
-  'verification-mismatch': 'Pass --keep-failed to write the migrated page anyway, then mend the check that differs.',
+  'verification-mismatch': 'Pass --keep-failed to write the migrated page anyway. Mend it, then run --recheck.',
   'worker-crashed': 'Run this page alone with --file to see the cause, or migrate it by hand.',
   'write-failed': 'Fix what the message names and run again.',
 } as const;

@@ -1,8 +1,8 @@
-import type { Guarantee, Span } from '../model/ledger.js';
+import type { Cause, Guarantee, IncidentalKind, Span } from '../model/ledger.js';
 import type { Caution, TestForm } from '../model/migration.js';
 import type { ProjectName } from '../model/project.js';
 import type { RefusalCode } from '../model/refusals.js';
-import type { FileChange, PageResult, RunResult } from '../model/result.js';
+import type { FileChange, ListDifference, PageResult, RunResult } from '../model/result.js';
 import type { DoubtCode, PageRun, Verification } from '../model/verification.js';
 import type { Totals } from './totals.js';
 
@@ -30,6 +30,7 @@ export interface JsonPage {
   form: TestForm | null;
   caution: Caution | null;
   verification: JsonVerification | null;
+  listDifferences: ListDifference[];
   safeToCommit: boolean;
   rebaseline: string | null;
   expectations: JsonExpectation[];
@@ -44,6 +45,8 @@ export interface JsonLedgerRow {
   line: number;
   text: string;
   guarantee: Guarantee;
+  kind: IncidentalKind | null;
+  cause: Cause | null;
   site: Span | null;
   heldBy: Span | null;
 }
@@ -55,6 +58,7 @@ export interface JsonExpectation {
   tags: string[];
   results: string[];
   advice: string | null;
+  needsLook: boolean;
 }
 
 export interface JsonRefusal {
@@ -65,6 +69,7 @@ export interface JsonRefusal {
   line: number;
   column: number;
   lineText: string;
+  baselineLine: { file: string; line: number; lineText: string } | null;
 }
 
 export interface JsonWarning {

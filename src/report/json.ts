@@ -1,13 +1,14 @@
 import { sep } from 'node:path';
 import type { LedgerRow, Span } from '../model/ledger.js';
 import type { Refusal, Warning } from '../model/migration.js';
-import { REFUSALS } from '../model/refusals.js';
 import type { PageResult, RunResult } from '../model/result.js';
 import type { PageRun } from '../model/verification.js';
 import type { JsonLedgerRow, JsonPage, JsonRefusal, JsonReport, JsonRun, JsonWarning } from './json-format.js';
+import { needsLook } from './notes.js';
 import { reportPath, reportPaths } from './paths.js';
 import { countPages } from './totals.js';
 import { createTriage, type Outcome } from './triage.js';
+import { remedyOf } from './wording.js';
 
 // Fields are copied one by one, so that a change to the model cannot slip into the published format.
 export function formatJsonReport(result: RunResult): string {
@@ -49,10 +50,12 @@ function toJsonLedger(rows: LedgerRow[], cwd: string): JsonLedgerRow[] {
     const { file, line, column, endLine, endColumn } = span;
     return { file: pathOf(file), line, column, endLine, endColumn };
   };
-  return rows.map(({ line, text, guarantee, site, heldBy }) => ({
+  return rows.map(({ line, text, guarantee, kind, cause, site, heldBy }) => ({
     line,
     text,
     guarantee,
+    kind: kind ?? null,
+    cause: cause ? { file: pathOf(cause.file), line: cause.line, text: cause.text } : null,
     site: toJsonSpan(site),
     heldBy: toJsonSpan(heldBy),
   }));
@@ -77,6 +80,13 @@ export function toJsonPage(page: PageResult, outcome: Outcome, cwd: string): Omi
           after: toJsonRun(verification.after),
         }
       : null,
+    listDifferences: (page.listDifferences ?? []).map(({ file, line, column, expected, actual }) => ({
+      file: reportPath(cwd, file),
+      line,
+      column,
+      expected,
+      actual,
+    })),
     safeToCommit: outcome === 'safe',
     rebaseline: page.rebaseline ?? null,
     expectations: (page.expectations ?? []).map(({ file, line, text, tags, results, advice }) => ({
@@ -86,6 +96,7 @@ export function toJsonPage(page: PageResult, outcome: Outcome, cwd: string): Omi
       tags,
       results,
       advice: advice ?? null,
+      needsLook: needsLook({ file, advice }),
     })),
     neverRun: page.neverRun ?? false,
     wptBlockers: page.wptBlockers ?? null,
@@ -102,8 +113,19 @@ export function toJsonWarning({ code, message, file }: Warning, cwd: string): Js
   return { code, message, file: file ? reportPath(cwd, file) : null };
 }
 
-function toJsonRefusal({ code, message, file, line, column, lineText }: Refusal, cwd: string): JsonRefusal {
-  return { code, message, remedy: REFUSALS[code], file: reportPath(cwd, file), line, column, lineText };
+function toJsonRefusal(refusal: Refusal, cwd: string): JsonRefusal {
+  const { code, message, file, line, column, lineText, baselineLine: at } = refusal;
+  const baselineLine = at ? { file: reportPath(cwd, at.file), line: at.line, lineText: at.lineText } : null;
+  return {
+    code,
+    message,
+    remedy: remedyOf(refusal),
+    file: reportPath(cwd, file),
+    line,
+    column,
+    lineText,
+    baselineLine,
+  };
 }
 
 function toJsonRun(run: PageRun | undefined): JsonRun | null {

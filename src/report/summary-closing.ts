@@ -1,15 +1,15 @@
 import type { Colors } from 'picocolors/types.js';
 import type { RunResult } from '../model/result.js';
 import { shellAdvice, staleBaselineAdvice } from './advice.js';
-import type { SummaryList } from './summary-lists.js';
+import type { SummaryList } from './summary-view.js';
 import { printable } from './terminal-text.js';
-import { countCodes, countPages } from './totals.js';
+import { countCodes, countPages, isJsTestPage } from './totals.js';
 import { createTriage } from './triage.js';
 import { countOf, formatDuration, INTERRUPTED_NOTE, MODE_NOTES, verifierNote } from './wording.js';
 
 /** The totals, and what to do next. */
 export function closingLines(result: RunResult, colors: Colors): string[] {
-  const totals = countPages(result.pages);
+  const totals = countPages(result.pages.filter(isJsTestPage));
   const tally = (count: number, label: string, tone: SummaryList['tone']): string =>
     count > 0 ? colors[tone](`${count} ${label}`) : `${count} ${label}`;
   const transformations = [
@@ -17,7 +17,7 @@ export function closingLines(result: RunResult, colors: Colors): string[] {
     `${totals.skipped} skipped`,
     tally(totals.failed, 'failed', 'red'),
   ];
-  const pages = colors.bold(countOf(totals.pages, 'page'));
+  const pages = colors.bold(countOf(totals.pages, 'js-test page'));
   const lines = [
     `${pages} in ${formatDuration(result.durationMs)}: ${transformations.join(', ')}.`,
     ...reasonLine('Failed', totals.failedByReason),
@@ -32,10 +32,10 @@ export function closingLines(result: RunResult, colors: Colors): string[] {
     lines.push(`Verification: ${verifications.join(', ')}.`, ...reasonLine('Unverified', totals.unverifiedByReason));
     const verifier = verifierNote(result);
     if (verifier) lines.push(`  ${printable(verifier)}`);
-    lines.push(...triageLines(result));
   } else if (totals.completed > 0) {
     lines.push(colors.yellow('No page was verified.'));
   }
+  if (totals.pages > 0) lines.push(...triageLines(result));
   const wptReady = result.pages.filter((page) => page.wptBlockers?.length === 0).length;
   if (result.pages.some((page) => page.wptBlockers))
     lines.push(`Ready for web-platform-tests: ${wptReady} of ${countOf(totals.completed, 'completed page')}.`);
@@ -50,10 +50,13 @@ function triageLines({ pages }: RunResult): string[] {
   const judged = pages.map(createTriage(pages));
   const safe = judged.filter(({ outcome }) => outcome === 'safe');
   const open = judged.filter(({ outcome }) => outcome === 'look');
-  if (safe.length === 0) return [];
+  const tied = safe.filter(({ waitsForOthers }) => waitsForOthers).length;
   const codes = open.flatMap(({ reasons }) => Object.keys(reasons).map((key) => key.replace(/^warning:/, '')));
   return [
     `Safe to commit: ${safe.length} of ${countOf(safe.length + open.length, 'page')}.`,
+    ...(tied > 0
+      ? [`  ${tied} of them share a rewritten script with a page that needs a look: commit them together.`]
+      : []),
     ...reasonLine('Needs a look', countCodes(codes)).map(printable),
   ];
 }

@@ -1,89 +1,85 @@
-import type { Colors } from 'picocolors/types.js';
-import type { Warning } from '../model/migration.js';
-import type { PageResult, RunResult } from '../model/result.js';
-import { reportPath } from './paths.js';
-import { refusalLines } from './refusal-lines.js';
+import type { ListDifference, PageResult, RunResult } from '../model/result.js';
+import { changedLines } from './list-diff.js';
+import { failureLines } from './refusal-lines.js';
+import { indented, largestGroupsFirst, type SummaryList, type SummaryView } from './summary-view.js';
 import { printable } from './terminal-text.js';
 import { doubtOf, isMismatched, isUnverified, isVerified } from './totals.js';
-import { SKIP_REASONS } from './wording.js';
+import { MEND_ADVICE, SKIP_REASONS } from './wording.js';
 
-export interface SummaryList {
-  heading: string;
-  tone: 'green' | 'yellow' | 'red' | 'dim';
-  /** The lines of each entry. */
-  entries: string[][];
-  /** Lines that close the list and are not counted. */
-  footer?: string[];
-  showEmpty?: boolean;
-}
+const MOST_MISMATCHES = 5;
+const MOST_DIFF_LINES = 20;
+const FOLDERS_PER_REASON = 4;
 
-export function transformationLists({ pages, cwd }: RunResult, colors: Colors): SummaryList[] {
+export function transformationLists({ pages }: RunResult, view: SummaryView): SummaryList[] {
   const having = (status: PageResult['status']): PageResult[] => pages.filter((page) => page.status === status);
-  const skipped = having('skipped').map(({ path, skipReason }) =>
-    entry(cwd, path, skipReason && SKIP_REASONS[skipReason]),
-  );
-  const failed = having('failed').map(({ path, refusal }) =>
-    refusal ? refusalLines(path, refusal, cwd, colors) : entry(cwd, path),
-  );
-  return [
+  const [completed, skipped, failed] = [having('completed'), having('skipped'), having('failed')];
+  const reasonToSkip = ({ skipReason }: PageResult): string => (skipReason ? SKIP_REASONS[skipReason] : 'skipped');
+  const lists: SummaryList[] = [
+    { heading: 'Completed transformations', tone: 'green', count: completed.length, lines: view.files(completed) },
     {
-      heading: 'Completed transformations',
-      tone: 'green',
-      entries: having('completed').map(({ path }) => entry(cwd, path)),
-      showEmpty: true,
+      heading: 'Skipped transformations',
+      tone: 'dim',
+      count: skipped.length,
+      lines: linesByReason(skipped, reasonToSkip, reasonToSkip, view),
     },
-    { heading: 'Skipped transformations', tone: 'dim', entries: skipped, showEmpty: true },
-    { heading: 'Failed transformations', tone: 'red', entries: failed, showEmpty: true },
+    { heading: 'Failed transformations', tone: 'red', count: failed.length, lines: failureLines(failed, view) },
   ];
+  return lists.map((list) => ({ ...list, showEmpty: true }));
 }
 
-export function verificationLists({ pages, cwd }: RunResult): SummaryList[] {
+export function verificationLists({ pages }: RunResult, view: SummaryView): SummaryList[] {
   if (!pages.some((page) => page.verification)) return [];
-  const mismatched = pages.filter(isMismatched).map(({ path, status, verification }) => {
-    const kept = status === 'completed' ? ['  Kept because of --keep-failed: mend it by hand.'] : [];
-    return [...entry(cwd, path, verification?.reason), ...kept];
-  });
-  const unverified = (isFlaky: boolean): string[][] =>
-    pages
-      .filter((page) => isUnverified(page) && (doubtOf(page) === 'flaky') === isFlaky)
-      .map(({ path, verification }) => entry(cwd, path, verification?.reason ?? 'it was not run'));
+  const [verified, mismatched] = [pages.filter(isVerified), pages.filter(isMismatched)];
+  const mismatches = mismatched.map((page) => [
+    view.entry(page.path, page.verification?.reason),
+    ...indented((page.listDifferences ?? []).flatMap((difference) => differenceLines(difference, view))),
+  ]);
+  const isAnyKept = mismatched.some((page) => page.status === 'completed');
+  const unverified = (heading: string, isFlaky: boolean): SummaryList => {
+    const some = pages.filter((page) => isUnverified(page) && (doubtOf(page) === 'flaky') === isFlaky);
+    const lines = linesByReason(some, doubtOf, (page) => page.verification?.reason ?? 'it was not run', view);
+    return { heading, tone: 'yellow', count: some.length, lines };
+  };
   return [
     {
       heading: 'Successful verifications',
       tone: 'green',
-      entries: pages.filter(isVerified).map(({ path }) => entry(cwd, path)),
+      count: verified.length,
+      lines: view.files(verified),
       showEmpty: true,
     },
-    { heading: 'Failed verifications', tone: 'red', entries: mismatched, showEmpty: true },
-    { heading: 'Unverified', tone: 'yellow', entries: unverified(false) },
-    { heading: 'Unverified because the old page is flaky', tone: 'yellow', entries: unverified(true) },
+    {
+      heading: 'Failed verifications',
+      tone: 'red',
+      count: mismatched.length,
+      lines: [...view.first(mismatches, MOST_MISMATCHES), ...(isAnyKept ? [MEND_ADVICE] : [])],
+      showEmpty: true,
+    },
+    unverified('Unverified', false),
+    unverified('Unverified because the old page is flaky', true),
   ];
 }
 
-export function expectationList({ pages, cwd }: RunResult): SummaryList {
-  const entries = pages.flatMap(({ path, expectations = [], neverRun }) => {
-    const lines = expectations.flatMap(({ file, line, text, advice }) => [
-      printable(`${reportPath(cwd, file)}:${line} ${text}`),
-      ...(advice ? [`  Needs a look: ${advice}`] : []),
-    ]);
-    const heading = entry(cwd, path, neverRun ? 'never run: it is skipped everywhere' : undefined);
-    return lines.length > 0 ? [[...heading, ...lines.map((line) => `  ${line}`)]] : [];
-  });
-  return { heading: 'Pages with test expectations', tone: 'yellow', entries };
-}
-
-export function warningList({ pages, warnings, cwd }: RunResult): SummaryList {
-  const all: Warning[] = [
-    ...pages.flatMap((page) => page.warnings.map((warning) => ({ ...warning, file: warning.file ?? page.path }))),
-    ...warnings,
-  ];
-  // The pages of a unit repeat a warning about their helper.
-  const lines = new Set(
-    all.map(({ code, message, file }) => printable(`${file ? `${reportPath(cwd, file)} ` : ''}[${code}] ${message}`)),
+/** Each page with its note, or else the folders of each reason. */
+function linesByReason(
+  pages: PageResult[],
+  reasonOf: (page: PageResult) => string,
+  noteOn: (page: PageResult) => string,
+  view: SummaryView,
+): string[] {
+  if (!view.shortens(pages.length)) return view.files(pages, noteOn);
+  return largestGroupsFirst(pages, reasonOf).map(
+    ([reason, some]) => `${some.length} (${reason}) in ${view.folders(some, FOLDERS_PER_REASON)}`,
   );
-  return { heading: 'Warnings', tone: 'yellow', entries: [...lines].map((line) => [line]) };
 }
 
-export function entry(cwd: string, file: string, note?: string): string[] {
-  return [printable(reportPath(cwd, file) + (note ? ` (${note})` : ''))];
+function differenceLines(difference: ListDifference, view: SummaryView): string[] {
+  const { colors } = view;
+  const paints: Record<string, (text: string) => string> = { '@': colors.cyan, '-': colors.red, '+': colors.green };
+  const lines = changedLines(difference).map((line) => [(paints[line.charAt(0)] ?? String)(printable(line))]);
+  const place = `${view.name(difference.file)}:${difference.line}:${difference.column}`;
+  return [
+    `${colors.bold(place)} of the new page (- its list, + what the run gave):`,
+    ...indented(view.first(lines, MOST_DIFF_LINES)),
+  ];
 }

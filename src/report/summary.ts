@@ -3,35 +3,36 @@ import type { Colors } from 'picocolors/types.js';
 import type { RunResult } from '../model/result.js';
 import { closingLines } from './summary-closing.js';
 import { fileLists } from './summary-files.js';
-import {
-  expectationList,
-  transformationLists,
-  verificationLists,
-  warningList,
-  type SummaryList,
-} from './summary-lists.js';
+import { transformationLists, verificationLists } from './summary-lists.js';
+import { expectationList, warningLists } from './summary-notes.js';
+import { indented, type SummaryList, SummaryView } from './summary-view.js';
 
-/** The lists and totals that close a run. As in the original tool, `quiet` prints nothing at all. */
-export function formatSummary(result: RunResult, options: { color: boolean; quiet: boolean }): string {
-  if (options.quiet) return '';
-  const colors = picocolors.createColors(options.color);
+export interface SummaryOptions {
+  color: boolean;
+  /** As in the original tool, prints nothing at all. */
+  quiet: boolean;
+  /** Lists every entry, however many there are. */
+  verbose?: boolean;
+}
+
+/** The lists and totals that close a run. */
+export function formatSummary(result: RunResult, { color, quiet, verbose = false }: SummaryOptions): string {
+  if (quiet) return '';
+  const colors = picocolors.createColors(color);
+  const view = new SummaryView(result.cwd, colors, verbose);
   const lists = [
-    ...transformationLists(result, colors),
-    ...verificationLists(result),
-    ...fileLists(result),
-    expectationList(result),
-    warningList(result),
+    ...transformationLists(result, view),
+    ...verificationLists(result, view),
+    ...fileLists(result, view),
+    expectationList(result, view),
+    ...warningLists(result, view),
   ];
-  const blocks = lists
-    .filter((list) => list.showEmpty || list.entries.length > 0 || list.footer?.length)
-    .map((list) => listLines(list, colors));
+  const blocks = lists.filter((list) => list.showEmpty || list.lines.length > 0).map((list) => listLines(list, colors));
+  if (view.hasShortened) blocks.push([colors.dim('Long lists are shortened. --verbose or --report shows every page.')]);
   return `${[...blocks, closingLines(result, colors)].map((lines) => lines.join('\n')).join('\n\n')}\n`;
 }
 
-function listLines({ heading, tone, entries, footer = [] }: SummaryList, colors: Colors): string[] {
-  const paint = colors[entries.length > 0 ? tone : 'dim'];
-  return [
-    colors.bold(paint(`${heading} (${entries.length})`)),
-    ...[...entries.flat(), ...footer].map((line) => `  ${line}`),
-  ];
+function listLines({ heading, tone, count, lines }: SummaryList, colors: Colors): string[] {
+  const paint = colors[count > 0 ? tone : 'dim'];
+  return [colors.bold(paint(`${heading} (${count})`)), ...indented(lines)];
 }

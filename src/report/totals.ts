@@ -20,6 +20,11 @@ function isInHand(page: PageResult): boolean {
   return page.status === 'completed' || (page.status === 'skipped' && page.verification !== undefined);
 }
 
+/** Most files of a tree have nothing to do with js-test.js, and so nothing with the run. */
+export function isJsTestPage(page: PageResult): boolean {
+  return page.verification !== undefined || !['not-js-test', 'already-migrated'].includes(page.skipReason ?? '');
+}
+
 /** A page whose two runs agreed can still fail with its unit, and is then no success. */
 export function isVerified(page: PageResult): boolean {
   return isInHand(page) && page.verification?.status === 'verified';

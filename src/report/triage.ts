@@ -1,8 +1,9 @@
 import { REFUSALS } from '../model/refusals.js';
 import type { PageResult } from '../model/result.js';
 import type { DoubtCode } from '../model/verification.js';
+import { isNote, needsLook } from './notes.js';
 import { doubtOf, isMismatched, isUnverified, isVerified } from './totals.js';
-import { countOf, SKIP_REASONS } from './wording.js';
+import { countOf, MEND_ADVICE, SKIP_REASONS } from './wording.js';
 
 /** What a reviewer has to do about a page. */
 export type Outcome = 'safe' | 'look' | 'declined' | 'skipped';
@@ -16,6 +17,8 @@ export interface Triage {
   outcome: Outcome;
   reasons: Record<string, Reason>;
   note: string;
+  /** Set for a safe page that can only be committed along with one that needs a look. */
+  waitsForOthers?: boolean;
 }
 
 interface Concern extends Reason {
@@ -26,7 +29,7 @@ interface Concern extends Reason {
 const MISMATCH: Concern = {
   key: 'kept-mismatch',
   title: 'The two runs disagree',
-  advice: 'Kept because of --keep-failed. Mend the check that differs before you commit.',
+  advice: MEND_ADVICE,
 };
 const DOUBT_TITLES: Record<DoubtCode, string> = {
   'needs-test-shell': 'Unverified: needs a test shell',
@@ -48,7 +51,7 @@ const NO_LEDGER: Concern = {
 };
 const EXPECTATION: Concern = {
   key: 'expectation',
-  title: 'Has an expectation that needs a look',
+  title: 'Has an expectation that every run reads',
   advice: 'The line was written for the old test. The tool does not edit expectation files.',
 };
 const STALE_BASELINE: Concern = {
@@ -58,7 +61,7 @@ const STALE_BASELINE: Concern = {
 };
 const SHARES_FILE: Concern = {
   key: 'shares-file',
-  title: 'Shares a script with a test that needs a look',
+  title: 'Shares a script with a test that is not verified',
   advice: 'Verified, but tests that load the same migrated script must be committed together.',
 };
 /** The warnings that a large run has many of. */
@@ -67,9 +70,17 @@ const WARNINGS: Partial<Record<string, Reason>> = {
     title: "Its new baseline may differ from WebKit's text",
     advice: 'Have run-webkit-tests confirm or rewrite it.',
   },
-  'helper-copied': {
-    title: 'Loads a migrated copy of a shared script',
-    advice: 'Commit the copy with the test. It goes when the last page that loads the original is migrated.',
+  'holds-dump': {
+    title: 'Holds a dump',
+    advice: 'Read the text that is now in the page. When it has to change, run --update-pins.',
+  },
+  'added-eval': {
+    title: 'Evaluates a string',
+    advice: 'The code is put together at run time, so an eval stays. See whether plain code would do.',
+  },
+  'baseline-trailing-blanks': {
+    title: 'Asserts blanks at the end of a line',
+    advice: 'They come from the baseline. Remove them if an editor added them there.',
   },
   'stale-baseline': {
     title: 'Migrated earlier, and its baseline is stale',
@@ -85,13 +96,11 @@ const WARNINGS: Partial<Record<string, Reason>> = {
   },
 };
 
-/** These only tell what was done. */
-const HARMLESS_WARNINGS = new Set(['helper-restored', 'helper-copy-kept']);
-
-/** Returns the judge of this run's pages. A page is safe only if it can be committed as it is, on its own. */
+/** Returns the judge of this run's pages. A page is safe if it is verified, and has nothing that a reviewer must read. */
 export function createTriage(pages: readonly PageResult[]): (page: PageResult) => Triage {
-  const doubtful = pages.filter((page) => page.status === 'completed' && concernsOf(page).length > 0);
-  const doubtfulFiles = new Set(doubtful.flatMap(modifiedFiles));
+  const completed = pages.filter((page) => page.status === 'completed');
+  const filesOfUnverified = new Set(completed.filter((page) => !isVerified(page)).flatMap(modifiedFiles));
+  const filesToRead = new Set(completed.filter((page) => concernsOf(page).length > 0).flatMap(modifiedFiles));
 
   return (page) => {
     if (page.status === 'skipped' && !page.verification && concernsOf(page).length === 0)
@@ -104,10 +113,10 @@ export function createTriage(pages: readonly PageResult[]): (page: PageResult) =
       return { outcome: 'declined', reasons, note: refusal?.message ?? '' };
     }
     const concerns = concernsOf(page);
-    if (concerns.length === 0 && modifiedFiles(page).some((file) => doubtfulFiles.has(file)))
-      concerns.push(SHARES_FILE);
+    const shares = (files: Set<string>): boolean => modifiedFiles(page).some((file) => files.has(file));
+    if (concerns.length === 0 && shares(filesOfUnverified)) concerns.push(SHARES_FILE);
     const [first] = concerns;
-    if (!first) return { outcome: 'safe', reasons: {}, note: verifiedNote(page) };
+    if (!first) return { outcome: 'safe', reasons: {}, note: verifiedNote(page), waitsForOthers: shares(filesToRead) };
     const reasons = Object.fromEntries(concerns.map(({ key, title, advice }) => [key, { title, advice }]));
     return { outcome: 'look', reasons, note: first.note ?? first.title };
   };
@@ -122,20 +131,20 @@ function concernsOf(page: PageResult): Concern[] {
     concerns.push({ key, title: DOUBT_TITLES[key], advice: DOUBT_ADVICE[key] ?? UNVERIFIED_ADVICE, note });
   }
   if (isVerified(page) && !(page.ledger && page.verification?.paired)) concerns.push(NO_LEDGER);
-  if (page.rebaseline || page.changes.some((change) => change.action === 'keep')) {
+  // A new baseline would only record the mismatch.
+  if (!isMismatched(page) && (page.rebaseline || page.changes.some((change) => change.action === 'keep'))) {
     const stillFails = page.verification?.after?.verdict === 'fail';
     concerns.push({ ...STALE_BASELINE, note: stillFails ? 'Fails before and after: needs a new baseline' : undefined });
   }
-  if (page.expectations?.some(({ advice }) => advice)) concerns.push(EXPECTATION);
-  for (const { code, message } of page.warnings) {
-    if (HARMLESS_WARNINGS.has(code)) continue;
+  if (page.expectations?.some(needsLook)) concerns.push(EXPECTATION);
+  for (const { code, message } of page.warnings.filter((warning) => !isNote(warning))) {
     const reason = WARNINGS[code] ?? { title: `Warning: ${code}`, advice: 'Open the test to read the warning.' };
     concerns.push({ key: `warning:${code}`, ...reason, note: message });
   }
   return concerns;
 }
 
-function modifiedFiles(page: PageResult): string[] {
+export function modifiedFiles(page: PageResult): string[] {
   return page.changes.filter((change) => change.action === 'modify').map((change) => change.path);
 }
 

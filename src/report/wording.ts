@@ -1,3 +1,5 @@
+import type { Refusal } from '../model/migration.js';
+import { REFUSALS } from '../model/refusals.js';
 import type { PageResult, RunResult } from '../model/result.js';
 
 export const SKIP_REASONS: Record<NonNullable<PageResult['skipReason']>, string> = {
@@ -16,9 +18,15 @@ export const MODE_NOTES: Record<RunResult['mode'], string> = {
 
 export const INTERRUPTED_NOTE = 'Interrupted: these are the results so far. Run the same command again to finish.';
 
+export const MEND_ADVICE = 'Kept because of --keep-failed: mend it, then run --recheck. Do not reset its baseline.';
+
 export const SHELL_ADVICE =
   'A test shell can judge more pages. Get one with "apt-get install chromium-shell" on Debian, or build content_shell ' +
   'and pass --shell PATH.';
+
+export function remedyOf({ code, remedy }: Refusal): string {
+  return remedy ?? REFUSALS[code];
+}
 
 export function verifierNote({ runner, program }: RunResult): string | undefined {
   if (!runner) return undefined;

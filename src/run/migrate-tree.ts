@@ -1,11 +1,12 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { setImmediate } from 'node:timers/promises';
+import { peekAt, readForSearch } from '../disk/read-file.js';
 import { HelperUsers } from '../find/helper-users.js';
+import { looksLikeJsTest } from '../find/test-files.js';
 import { batchesOf } from '../model/collections.js';
-import type { Warning } from '../model/migration.js';
-import type { PageResult, RunResult } from '../model/result.js';
-import type { Verifier, VerifierOptions } from '../model/verification.js';
+import type { PageResult } from '../model/result.js';
+import type { Verifier } from '../model/verification.js';
 import { sweepScratch } from '../verify/scratch.js';
 import type { Destination } from '../write/destination.js';
 import { Baselines } from './baselines/changes.js';
@@ -13,26 +14,25 @@ import { findInGit } from './baselines/earlier-pages.js';
 import { addRebaselineList } from './baselines/rebaseline-list.js';
 import { staleBaselineWarning } from './baselines/stale.js';
 import { verifyLater } from './baselines/verify-later.js';
+import { keepsContents, type RunContext, startVerifier } from './context.js';
 import { SharedHelpers } from './helpers/shared-helpers.js';
-import { DEFAULT_TARGET_BUILD, DEFAULT_TIMEOUT_MS, type RunOptions } from './options.js';
 import { ProjectTree } from './project-tree.js';
 import { createProposal, helperEdits, type Page, type Proposal, unitsOf } from './proposal.js';
-import type { Dispatcher } from './threads/dispatcher.js';
 import type { Outcome } from './threads/messages.js';
+import { takesBatches } from './verify-each.js';
 import { baselineRefusal, ProposalVerifier } from './verify-proposals.js';
 import { writeProposals } from './write-proposals.js';
 
-/** Pages are written in batches of about this many, so that an interrupt loses little finished work. */
+/** Pages are reconciled in batches of about this many. */
 const BATCH_SIZE = 100;
+/** What a project's own runner gets at a time, and so the most that an interrupt costs there. */
+const RUNNER_BATCH_SIZE = 300;
+const PAGES_PER_TURN = 500;
 
-export interface RunContext {
-  /** With absolute paths. */
-  options: RunOptions;
-  dispatcher: Dispatcher;
-  createVerifier: (options: VerifierOptions) => Promise<Verifier>;
-  /** Filled as pages finish. */
-  result: RunResult;
-}
+const NOT_RUN_AGAIN = {
+  code: 'not-run-again',
+  message: 'Already migrated, so nothing was run. Pass --recheck to run it against its js-test version in git.',
+};
 
 /** Migrates, verifies and writes the pages that share one root. */
 export class TreeMigration {
@@ -78,10 +78,11 @@ export class TreeMigration {
     const proposals = await this.migrate(wasRestored ? pages.filter((page) => fs.existsSync(page.path)) : pages);
     const earlier = options.verify === false ? [] : await findInGit(this.stale, dispatcher, options.signal);
     if (proposals.length + earlier.length === 0) return;
-    const verifier = options.verify === false ? undefined : await this.startVerifier();
+    const verifier = options.verify === false ? undefined : await startVerifier(this.root, this.context);
     try {
       if (verifier && earlier.length > 0) {
-        const { destination, baselines, keepContents } = this;
+        const { destination, baselines } = this;
+        const keepContents = keepsContents(options);
         const settled = await verifyLater(earlier, { verifier, destination, baselines, keepContents });
         const replaced = new Set(settled.pages.map((page) => page.path));
         result.pages = [...result.pages.filter((page) => !replaced.has(page.path)), ...settled.pages];
@@ -93,41 +94,13 @@ export class TreeMigration {
     }
   }
 
-  private get keepContents(): boolean {
-    const { keepContents, dryRun = false } = this.context.options;
-    return keepContents ?? dryRun;
-  }
-
-  private async startVerifier(): Promise<Verifier> {
-    const { options, result, createVerifier } = this.context;
-    const { runner, runnerArgs, browser, shell, project, signal } = options;
-    const { targetBuild = DEFAULT_TARGET_BUILD, timeoutMs = DEFAULT_TIMEOUT_MS } = options;
-    const inPlace = result.mode === 'in-place';
-    const verifier = await createVerifier({
-      root: this.root,
-      runner,
-      runnerArgs,
-      browser,
-      shell,
-      project,
-      inPlace,
-      targetBuild,
-      timeoutMs,
-      signal,
-    });
-    result.runner ??= verifier.runner;
-    result.program ??= verifier.program;
-    const isNew = ({ code }: Warning): boolean => result.warnings.every((known) => known.code !== code);
-    result.warnings.push(...(verifier.warnings ?? []).filter(isNew));
-    return verifier;
-  }
-
   /** Returns the proposals that are not written yet. */
   private async migrate(pages: Page[]): Promise<Proposal[]> {
     const { options, dispatcher, result } = this.context;
     // In place, an early write could change a frame under a page that another thread is reading.
     const canWriteEarly = options.verify === false && result.mode !== 'in-place';
     const waiting: Proposal[] = [];
+    const counted = options.onProgress ? await likelyJsTests(pages, options.signal) : new Set();
     let done = 0;
     for await (const chunk of dispatcher.stream(pages)) {
       options.signal?.throwIfAborted();
@@ -137,7 +110,8 @@ export class TreeMigration {
         (canWriteEarly && helperEdits(proposal).length === 0 ? ready : waiting).push(proposal);
       }
       this.write(ready);
-      options.onProgress?.({ phase: 'migrate', done: (done += chunk.length), total: pages.length });
+      done += chunk.filter(([page]) => counted.has(page)).length;
+      options.onProgress?.({ phase: 'migrate', done, total: counted.size });
     }
     return waiting;
   }
@@ -150,7 +124,8 @@ export class TreeMigration {
     if (outcome.status === 'skipped') {
       const stale = outcome.reason === 'already-migrated' ? staleBaselineWarning(page.path) : undefined;
       if (stale) this.stale.push(page);
-      return settle({ status: 'skipped', skipReason: outcome.reason, warnings: stale ? [stale] : [] });
+      const warning = stale ?? (outcome.reason === 'already-migrated' && page.isNamed ? NOT_RUN_AGAIN : undefined);
+      return settle({ status: 'skipped', skipReason: outcome.reason, warnings: warning ? [warning] : [] });
     }
     this.tests.add(page.path);
     const refusal = this.tree.refusalOf(page.path);
@@ -170,15 +145,30 @@ export class TreeMigration {
       onProgress?.({ phase: verifier ? 'verify' : 'write', done: done.size, total: proposals.length });
     };
     const onPageDone = (page: string): void => advance([page]);
+    const finished = new Set<Proposal>();
+    const settle = (some: Proposal[]): void => {
+      some.forEach((proposal) => finished.add(proposal));
+      this.helpers.promise(some);
+      this.write(some);
+      advance(some.map((proposal) => proposal.path));
+    };
+    const { baselines } = this;
     const rounds =
       verifier &&
-      new ProposalVerifier({ verifier, dispatcher, baselines: this.baselines, keepFailed, signal, onPageDone });
+      new ProposalVerifier({
+        verifier,
+        dispatcher,
+        baselines,
+        tree: this.helpers.tree,
+        keepFailed,
+        signal,
+        onPageDone,
+        onUnitVerified: settle,
+      });
     // A browser prints no console message or dialog.
     if (verifier?.runner === 'browser') for (const proposal of proposals) proposal.refusal = baselineRefusal(proposal);
-    // A project's own runner is slow to start, so it gets everything at once.
-    const isSlowToStart = verifier?.runner === 'chromium' || verifier?.runner === 'webkit';
     await this.helpers.tie(proposals);
-    const batches = batchesOf(unitsOf(proposals), isSlowToStart ? Infinity : BATCH_SIZE);
+    const batches = batchesOf(unitsOf(proposals), verifier && takesBatches(verifier) ? RUNNER_BATCH_SIZE : BATCH_SIZE);
     let unsettled = new Set<Proposal>();
     while (batches.length > 0 || unsettled.size > 0) {
       // Retries are few and often slow. Run beside the next batch, they leave no tab idle.
@@ -188,10 +178,7 @@ export class TreeMigration {
       // Gives a Ctrl-C its turn.
       await setImmediate();
       signal?.throwIfAborted();
-      const settled = batch.filter((proposal) => !unsettled.has(proposal));
-      this.helpers.promise(settled);
-      this.write(settled);
-      advance(settled.map((proposal) => proposal.path));
+      settle(batch.filter((proposal) => !unsettled.has(proposal) && !finished.has(proposal)));
     }
   }
 
@@ -202,7 +189,7 @@ export class TreeMigration {
       baselines: this.baselines,
       helpers: this.helpers,
       tree: this.tree,
-      keepContents: this.keepContents,
+      keepContents: keepsContents(this.context.options),
     });
     pages.forEach((page) => result.pages.push(page));
     result.warnings.push(...warnings);
@@ -218,4 +205,14 @@ export class TreeMigration {
       'from web-platform-tests there, or pass --root if the tree starts elsewhere.';
     warnings.push({ code: 'testharness-missing', file, message });
   }
+}
+
+/** What the progress bar counts. The other files of a tree are ten times as many, and take no time. */
+async function likelyJsTests(pages: Page[], signal?: AbortSignal): Promise<Set<Page>> {
+  const found = new Set<Page>();
+  for (const [index, page] of pages.entries()) {
+    if (index % PAGES_PER_TURN === 0) await setImmediate(undefined, { signal });
+    if (looksLikeJsTest(peekAt(page.path) ?? readForSearch(page.path))) found.add(page);
+  }
+  return found;
 }

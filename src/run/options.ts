@@ -5,6 +5,8 @@ import type { RunnerName } from '../model/verification.js';
 export interface RunOptions {
   /** Pages, folders and globs. */
   paths: string[];
+  /** Whether a script among `paths` stands for the pages that load it. Default: true. */
+  followsScripts?: boolean;
   /** Globs of the pages and folders to leave out. */
   exclude?: string[];
   /** Let `paths` be empty, or name files that do not exist, as a list of changed files may. */

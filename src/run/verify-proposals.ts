@@ -3,16 +3,23 @@ import { CAUTIONS, type Refusal } from '../model/migration.js';
 import type { Candidate, Verification, Verifier } from '../model/verification.js';
 import { sameBytes } from '../write/same-text.js';
 import type { Baselines } from './baselines/changes.js';
+import type { HelperTree } from './helpers/tree.js';
 import { type Attempt, filesOf, ledgerOf, type Proposal, sameMaps, unitsOf } from './proposal.js';
+import { type ExplainedVerification, findListDifferences, isAboutList, listReason } from './review/record-lists.js';
 import type { Dispatcher } from './threads/dispatcher.js';
+import { verifyEach } from './verify-each.js';
+import { writeUnitsOf } from './write-units.js';
 
 export interface Verifying {
   verifier: Verifier;
   dispatcher: Dispatcher;
   baselines: Baselines;
+  tree: HelperTree;
   keepFailed?: boolean;
   signal?: AbortSignal;
   onPageDone: (page: string) => void;
+  /** Takes each unit as soon as all its pages have passed. */
+  onUnitVerified: (unit: Proposal[]) => void;
 }
 
 /** Verifies proposals in rounds, until each has passed with the bytes that it will write or has no caution left. */
@@ -26,33 +33,38 @@ export class ProposalVerifier {
 
   /**
    * Verifies reconciled proposals, and returns those that need another round: the ones that fell short, and their
-   * neighbours, because a page that changes or drops out can change what they write.
+   * neighbours that are not written yet, because a page that changes or drops out can change what they write.
    */
   async round(proposals: Proposal[]): Promise<Set<Proposal>> {
     const live = proposals.filter((proposal) => !proposal.refusal);
-    try {
-      await this.verify(live.filter((proposal) => this.hasChanged(proposal)));
-    } catch (error) {
-      this.verifying.signal?.throwIfAborted();
-      for (const proposal of proposals) abandon(proposal, error);
-      return new Set();
-    }
-    const mismatched = live.filter((proposal) => proposal.verification?.status === 'mismatch');
-    const withoutBaseline = live.filter(
-      (proposal) => proposal.verification?.status !== 'mismatch' && this.lacksBaseline(proposal),
-    );
     const inConflict = this.verifying.keepFailed
       ? proposals.filter((proposal) => this.hasRetriedIntoConflict(proposal))
       : [];
+    // Once such a page is back at its first attempt, its neighbours may need no copy after all.
+    const calm = unitsOf(proposals).filter((unit) => !unit.some((proposal) => inConflict.includes(proposal)));
+    const written = new Set<Proposal>();
+    try {
+      await this.verify(live, writeUnitsOf(calm.flat(), this.verifying.tree), written);
+    } catch (error) {
+      this.verifying.signal?.throwIfAborted();
+      for (const proposal of proposals) if (!written.has(proposal)) abandon(proposal, error);
+      return new Set();
+    }
+    const open = live.filter((proposal) => !written.has(proposal));
+    const mismatched = open.filter((proposal) => proposal.verification?.status === 'mismatch');
+    const withoutBaseline = open.filter(
+      (proposal) => proposal.verification?.status !== 'mismatch' && this.lacksBaseline(proposal),
+    );
     const changed = new Set([...mismatched, ...withoutBaseline, ...inConflict]);
     const unsettled = unitsOf(proposals).filter((unit) => unit.some((proposal) => changed.has(proposal)));
     for (const proposal of mismatched) await this.retryOrFail(proposal);
+    await this.showLists(mismatched.filter((proposal) => proposal.refusal?.code === 'verification-mismatch'));
     for (const proposal of withoutBaseline) proposal.refusal = baselineRefusal(proposal);
     for (const proposal of inConflict) {
       this.heldBack.add(proposal);
       Object.assign(proposal, this.firstMismatches.get(proposal));
     }
-    return new Set(unsettled.flat());
+    return new Set(unsettled.flat().filter((proposal) => !written.has(proposal)));
   }
 
   private lacksBaseline(proposal: Proposal): boolean {
@@ -72,19 +84,44 @@ export class ProposalVerifier {
     return !sameMaps(this.verifiedFiles.get(proposal) ?? new Map(), filesOf(proposal), sameBytes);
   }
 
-  private async verify(proposals: Proposal[]): Promise<void> {
-    if (proposals.length === 0) return;
-    const { verifier, onPageDone } = this.verifying;
-    const candidates = proposals.map((proposal) => ({
-      page: proposal.path,
-      root: proposal.root,
-      files: filesOf(proposal),
-      ledger: ledgerOf(proposal),
-    }));
-    const verifications = await verifier.verify(candidates, onPageDone);
-    proposals.forEach((proposal, index) => {
-      proposal.verification = verifications[index];
-      this.verifiedFiles.set(proposal, filesOf(proposal));
+  /** Hands over each of `units` whose pages all pass, and adds those pages to `written`. */
+  private async verify(live: Proposal[], units: Proposal[][], written: Set<Proposal>): Promise<void> {
+    const { verifier, onPageDone, onUnitVerified } = this.verifying;
+    const due = live.filter((proposal) => this.hasChanged(proposal));
+    const waiting = new Set(due);
+    const unitOf = new Map(units.flatMap((unit) => unit.map((proposal) => [proposal, unit])));
+    const fallsShort = (proposal: Proposal): boolean =>
+      !proposal.isKept && (proposal.verification?.status === 'mismatch' || this.lacksBaseline(proposal));
+    await verifyEach(verifier, due, candidateOf, {
+      onPageDone,
+      onVerified: (proposal, verification) => {
+        proposal.verification = verification;
+        this.verifiedFiles.set(proposal, filesOf(proposal));
+        waiting.delete(proposal);
+        const unit = unitOf.get(proposal);
+        if (!unit || unit.some((each) => waiting.has(each)) || unit.some(fallsShort)) return;
+        unit.forEach((each) => written.add(each));
+        onUnitVerified(unit);
+      },
+    });
+  }
+
+  /** For pages that have failed for good: says how their lists differ, where a list is the cause. */
+  private async showLists(failed: Proposal[]): Promise<void> {
+    const proposals = failed.filter(({ verification }) => verification && isAboutList(verification));
+    const versions = proposals.map((proposal) => {
+      // The first attempt, which is the one that is reported, has not been pointed at any copy yet.
+      const files = filesOf({ ...proposal, copies: new Map(), migration: proposal.attempt.migration });
+      return { root: proposal.root, page: proposal.path, files };
+    });
+    // Without the diff, the message of testharness.js still says which list it is.
+    const found = await findListDifferences(this.verifying.verifier, versions).catch(() => []);
+    found.forEach((listDifferences, index) => {
+      const proposal = proposals[index] as Proposal;
+      const reason = listReason(listDifferences);
+      if (!reason) return;
+      const verification: ExplainedVerification = { ...proposal.verification!, reason, listDifferences };
+      Object.assign(proposal, { verification, refusal: fileRefusal('verification-mismatch', proposal.path, reason) });
     });
   }
 
@@ -114,6 +151,10 @@ export function baselineRefusal({ migration: { needsBaseline }, verification }: 
   if (!needsBaseline || !verification) return needsBaseline;
   const cause = verification.reason ?? 'The runs agree, but no baseline can be written for this page.';
   return { ...needsBaseline, message: `${needsBaseline.message} ${cause}` };
+}
+
+function candidateOf(proposal: Proposal): Candidate {
+  return { page: proposal.path, root: proposal.root, files: filesOf(proposal), ledger: ledgerOf(proposal) };
 }
 
 async function nextAttempt({ path, root, attempt }: Proposal, dispatcher: Dispatcher): Promise<Attempt | undefined> {

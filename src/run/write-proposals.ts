@@ -10,6 +10,8 @@ import { refuseSupportClashes, supportChanges } from './helpers/support-file.js'
 import type { HelperTree } from './helpers/tree.js';
 import type { ProjectTree } from './project-tree.js';
 import { filesOf, ledgerOf, type Proposal, willBeWritten } from './proposal.js';
+import type { ExplainedVerification } from './review/record-lists.js';
+import { trailingBlankWarnings } from './trailing-blanks.js';
 
 export interface Writing {
   destination: Destination;
@@ -77,8 +79,13 @@ function planWrite(
       ...helpers.warningsFor(proposal),
       ...(aftercare?.warnings ?? []),
       ...baseline.warnings,
+      ...trailingBlankWarnings(proposal),
     ],
-    notes: { rebaseline: baseline.rebaseline, ...tree.notesOn(proposal.path, filesOf(proposal)) },
+    notes: {
+      // Resetting the baseline of a page that --keep-failed wrote would record its failure as expected.
+      rebaseline: proposal.isKept ? undefined : baseline.rebaseline,
+      ...tree.notesOn(proposal.path, filesOf(proposal)),
+    },
     shared: [...modified, ...(aftercare?.helpers ?? [])],
   };
 }
@@ -106,7 +113,11 @@ function writePages(unit: PageWrite[], { destination, keepContents }: Writing): 
 /** A mismatched page carries the attempt that was rejected, for the reports to show. */
 function unwrittenResult(proposal: Proposal, { helpers, keepContents }: Writing): PageResult {
   const attempt = proposal.refusal?.code === 'verification-mismatch' ? editsOf(proposal, helpers.tree) : [];
-  return { ...resultOf(proposal, proposal.refusal), changes: attempt.map((change) => describe(change, keepContents)) };
+  return {
+    ...resultOf(proposal, proposal.refusal),
+    warnings: attempt.length > 0 ? trailingBlankWarnings(proposal) : [],
+    changes: attempt.map((change) => describe(change, keepContents)),
+  };
 }
 
 function describe({ action, path: file, after }: PlannedChange, keepContents: boolean): FileChange {
@@ -115,7 +126,7 @@ function describe({ action, path: file, after }: PlannedChange, keepContents: bo
 }
 
 function resultOf(proposal: Proposal, refusal?: Refusal): PageResult {
-  const { verification } = proposal;
+  const verification: ExplainedVerification | undefined = proposal.verification;
   return {
     path: proposal.path,
     status: refusal ? 'failed' : 'completed',
@@ -130,6 +141,7 @@ function resultOf(proposal: Proposal, refusal?: Refusal): PageResult {
       before: verification.before,
       after: verification.after,
     },
+    listDifferences: verification?.listDifferences,
     ledger: ledgerOf(proposal)?.rows,
     warnings: [],
     changes: [],

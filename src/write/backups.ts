@@ -6,7 +6,7 @@ import { messageOf } from '../model/errors.js';
 import type { Warning } from '../model/migration.js';
 
 const BACKUP_FOLDER = '.web-test-transformer-backups';
-/** Up to this many files git is asked about by name, which spares it a walk of the tree. */
+/** Up to this many files in a run git is asked about by name, which spares it a walk of the tree. */
 const MAX_NAMED_FILES = 32;
 
 /** Keeps a copy of each file that git could not give back. */
@@ -14,6 +14,7 @@ export class Backups {
   private readonly repository: string | undefined;
   private readonly runName = `${new Date().toISOString().replaceAll(':', '-')}-${process.pid}`;
   private readonly uncommitted = new Set<string>();
+  private filesAsked = 0;
   private knowsWholeTree = false;
   private hasGitFailed = false;
 
@@ -24,7 +25,8 @@ export class Backups {
   /** Asks git about files that are about to be overwritten. */
   inspect(files: string[]): Warning[] {
     if (!this.repository || this.knowsWholeTree || this.hasGitFailed || files.length === 0) return [];
-    this.knowsWholeTree = files.length > MAX_NAMED_FILES;
+    this.filesAsked += files.length;
+    this.knowsWholeTree = this.filesAsked > MAX_NAMED_FILES;
     const status = [
       '--no-optional-locks',
       '--literal-pathspecs',

@@ -33,7 +33,7 @@ test('a verified run into an output folder gives the totals in the summary and b
   );
   expect(status).toBe(1);
   expect(stdout).toContain(
-    ': 2 completed, 1 skipped, 1 failed.\n  Failed: 1 verification-mismatch.\n' +
+    ': 2 completed, 0 skipped, 1 failed.\n  Failed: 1 verification-mismatch.\n' +
       'Verification: 1 verified, 1 mismatched, 1 unverified.\n  Unverified: 1 needs-test-shell.\n',
   );
   expect(readReport(tree, 'r/r.json').totals).toEqual({
@@ -68,7 +68,7 @@ test('a mismatch is printed only with --keep-failed, and exits 1 either way', ()
   expect(run(tree, 'b.html --timeout 60 --dry-run --keep-failed')).toMatchObject({
     status: 1,
     stdout: expect.stringContaining('assert_equals'),
-    stderr: expect.stringContaining('Kept because of --keep-failed'),
+    stderr: expect.stringContaining('Kept because of --keep-failed: mend it, then run --recheck'),
   });
 });
 
@@ -110,6 +110,27 @@ test('--stdout prints the page, migrated or not', () => {
   expect(run(tree, 'a.html --stdout --noverify').stdout).toMatch(/^<!DOCTYPE html>.*assert_equals.*<\/script>\n$/s);
   expect(run(tree, 'plain.html --stdout').stdout).toBe('<p>plain');
   expect(tree.snapshot()).toMatchObject(SAMPLE);
+});
+
+test('--stdout says which script changes with the page, and prints that script when it is named', () => {
+  const tree = treeWith({
+    ...SAMPLE,
+    'b.html': jsTestPage('', 'script-tests/b.js'),
+    'script-tests/b.js': 'shouldBe("1", "1");',
+  });
+  expect(run(tree, 'b.html --stdout --noverify').stderr).toMatch(
+    /\nscript-tests\/b.js changes too, and was not printed. See it with --stdout script-tests\/b.js, .*\n$/,
+  );
+  const { stdout } = run(tree, '--stdout script-tests/b.js --noverify');
+  expect(stdout).toContain('assert_equals(1, 1');
+  expect(stdout).not.toContain('<script');
+});
+
+test('--check parses no script, and does not take a helper for its pages', () => {
+  const tree = treeWith({ ...SAMPLE, 'b.html': jsTestPage('shouldBe(;', 'h.js'), 'h.js': '' });
+  expect(run(tree, '--check . --report r.json')).toMatchObject({ status: 1, stdout: 'a.html\nb.html\n' });
+  expect(readReport(tree, 'r.json').totals.failedByReason).toEqual({ 'uses-js-test': 2 });
+  expect(run(tree, '--check h.js').status).toBe(0);
 });
 
 test('--check lists js-test pages, and writes nothing', () => {

@@ -45,7 +45,10 @@ test('paths come from standard input and from files', () => {
   expect(run(tree, '--check --paths-from - --paths-from list', '"caf\\303\\251.html"\n').stdout).toBe(
     'a.html\ncafé.html\n',
   );
-  expect(run(tree, '--paths-from empty')).toMatchObject({ status: 0, stdout: expect.stringContaining('0 pages') });
+  expect(run(tree, '--paths-from empty')).toMatchObject({
+    status: 0,
+    stdout: expect.stringContaining('0 js-test pages'),
+  });
   expect(run(tree, '--paths-from list --noverify').status).toBe(0);
   expect(tree.snapshot()).toMatchObject({
     'a.html': expect.stringContaining('assert_'),

@@ -37,7 +37,8 @@ afterAll(async () => {
 });
 
 /** With the script and the stylesheet of a real build. */
-const report = (result: RunResult) => formatHtmlReport(result, new URL('.', pathToFileURL(cli)));
+const report = (result: RunResult) =>
+  formatHtmlReport(result, { verbose: true, build: new URL('.', pathToFileURL(cli)) });
 
 async function open(result: RunResult, format = report) {
   const file = path.join(folder, `${reportCount++}.html`);

@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import type { PageResult } from '../../src/model/result.js';
 import { alignRows } from '../../src/report/html/client/align.js';
 import { highlight } from '../../src/report/html/client/highlight.js';
 import { collectReportData } from '../../src/report/html/collect.js';
@@ -19,6 +20,14 @@ describe('what is safe to commit', () => {
     ],
     ['a page that is expected to fail', verified('a', { expectations: [{ ...EXPECTED, advice: 'Look.' }] }), 'look'],
     ['a page whose expectation holds as it is', verified('a', { expectations: [EXPECTED] }), 'safe'],
+    ...['FlagExpectations/site-per-process', 'LeakExpectations', 'platform/mac/TestExpectations'].map((file) => [
+      `a page that is expected to fail in ${file}`,
+      verified('a', { expectations: [{ ...EXPECTED, file: at(file), advice: 'Look.' }] }),
+      'safe',
+    ]),
+    ['a page that loads a copy', verified('a', { warnings: [{ code: 'helper-copied', message: 'm' }] }), 'safe'],
+    ['a page with a dump', verified('a', { warnings: [{ code: 'holds-dump', message: 'm' }] }), 'look'],
+    ['a page with an eval of ours', verified('a', { warnings: [{ code: 'added-eval', message: 'm' }] }), 'look'],
     ['a page of an earlier run', completed('a', { status: 'skipped' }), 'skipped'],
     [
       'one whose baseline is stale',
@@ -36,8 +45,8 @@ describe('what is safe to commit', () => {
       'look',
     ],
     ['a failing page that has no baseline yet', verified('a', { rebaseline: 'run' }), 'look'],
-  ])('%s', (_, page, outcome) => {
-    expect(collectReportData(run([page])).pages[0]!.outcome).toBe(outcome);
+  ] as [string, PageResult, string][])('%s', (_, page, outcome) => {
+    expect(collectReportData(run([page]), true).pages[0]!.outcome).toBe(outcome);
   });
 
   test('a verified page waits for a doubtful page that shares its helper, which is stored once', () => {
@@ -46,6 +55,23 @@ describe('what is safe to commit', () => {
     expect(data.pages[0]).toMatchObject({ outcome: 'look', reasons: ['shares-file'] });
     expect(data.comparisons).toHaveLength(1);
   });
+});
+
+test('a dump needs a look in its own page only, and the pages that share its helper are one unit', () => {
+  const changes = [modified('helper.js')];
+  const dump = verified('b', { changes, warnings: [{ code: 'holds-dump', message: 'm' }] });
+  const { pages } = collectReportData(run([verified('a', { changes }), dump, verified('c')]));
+  expect(pages.map(({ outcome, unit }) => [outcome, unit])).toEqual([
+    ['safe', 0],
+    ['look', 0],
+    ['safe', 1],
+  ]);
+});
+
+test('skipped files are counted, and listed only when asked', () => {
+  const result = run([verified('a'), completed('b', { status: 'skipped', skipReason: 'not-js-test' })]);
+  expect(collectReportData(result)).toMatchObject({ pages: [{ path: 'a' }], unlisted: 1 });
+  expect(collectReportData(result, true)).toMatchObject({ pages: [{ path: 'a' }, { path: 'b' }], unlisted: 0 });
 });
 
 test('a check faces its assertion, and a line that was only indented is unchanged', () => {

@@ -3,7 +3,8 @@ import { expect, test } from 'vitest';
 import { GUARANTEES } from '../../src/model/ledger.js';
 import { REFUSALS } from '../../src/model/refusals.js';
 import { formatJsonReport } from '../../src/report/json.js';
-import { completed, mixedRun, run, verified } from './results.js';
+import { formatSummary } from '../../src/report/summary.js';
+import { at, completed, declined, mixedRun, run, verified } from './results.js';
 
 const report = JSON.parse(formatJsonReport(mixedRun()));
 
@@ -55,6 +56,7 @@ test('a verified page has its files and both runs, and null for what it lacks', 
       before: runOf('PASS range.endOffset is 0'),
       after: runOf('A new range'),
     },
+    listDifferences: [],
     safeToCommit: true,
     rebaseline: null,
     expectations: [],
@@ -65,10 +67,12 @@ test('a verified page has its files and both runs, and null for what it lacks', 
         line: 1,
         text: 'PASS range.endOffset is 0',
         guarantee: 'assertion',
+        kind: null,
+        cause: null,
         site: { file: 'dom/good.html', line: 6, column: 1, endLine: 6, endColumn: 33 },
         heldBy: { file: 'dom/good.html', line: 8, column: 5, endLine: 8, endColumn: 38 },
       },
-      { line: 3, text: 'TEST COMPLETE', guarantee: 'constant', site: null, heldBy: null },
+      { line: 3, text: 'TEST COMPLETE', guarantee: 'constant', kind: null, cause: null, site: null, heldBy: null },
     ],
     warnings: [],
     files: [
@@ -117,7 +121,27 @@ test('a refusal has its place and its remedy', () => {
     line: 7,
     column: 9,
     lineText: 'var x = ;',
+    baselineLine: null,
   });
+});
+
+test("a refusal's own remedy and baseline line, and a row's kind and cause, are in the report", () => {
+  const baselineLine = { file: at('a-expected.txt'), line: 4, column: 1, lineText: 'size: 3' };
+  const ledger = [
+    { line: 1, text: 'Heading', guarantee: 'incidental', kind: 'narration' },
+    { line: 2, text: 'focus', guarantee: 'pin', cause: { file: at('b.html'), line: 9, text: 'runs on focus' } },
+  ] as const;
+  const result = run([
+    declined('a.html', { remedy: 'Do this.', baselineLine }),
+    verified('b.html', { ledger: [...ledger] }),
+  ]);
+  expect(JSON.parse(formatJsonReport(result)).pages).toMatchObject([
+    { refusal: { remedy: 'Do this.', baselineLine: { file: 'a-expected.txt', line: 4, lineText: 'size: 3' } } },
+    { ledger: [{ kind: 'narration' }, { cause: { file: 'b.html', line: 9, text: 'runs on focus' } }] },
+  ]);
+  expect(formatSummary(result, { color: false, quiet: false })).toContain(
+    'a-expected.txt:4 | size: 3\n    Remedy: Do this.',
+  );
 });
 
 test('the manual describes every field', () => {

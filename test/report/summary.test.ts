@@ -55,10 +55,10 @@ Pages with test expectations (1)
       Needs a look: See whether it still fails.
 
 Warnings (2)
-  dom/internals.html [renamed] test is now testValue
   [no-testharness] Add resources/testharness.js
+  dom/internals.html [renamed] test is now testValue
 
-6 pages in 1.2 s: 2 completed, 1 skipped, 3 failed.
+5 js-test pages in 1.2 s: 2 completed, 0 skipped, 3 failed.
   Failed: 2 syntax-error, 1 verification-mismatch.
 Verification: 1 verified, 1 mismatched, 1 unverified.
   Unverified: 1 needs-test-shell.
@@ -81,7 +81,9 @@ ${SHELL_ADVICE}
     const page = completed('a.html', { changes: [{ action: 'delete', path: at('a-expected.txt') }] });
     const text = plain(run([page], { mode: 'dry-run', interrupted: true }));
     expect(text).toContain('Baselines that would be deleted (1)\n  a-expected.txt');
-    expect(text).toMatch(/No page was verified\.\nDry run: nothing was written\.\nInterrupted/);
+    expect(text).toMatch(
+      /No page was verified\.\nSafe to commit: 0 of 1 page\.\n.*\nDry run: nothing was written\.\nInterrupted/,
+    );
     expect(text).not.toContain('Successful verifications');
   });
 
@@ -153,7 +155,7 @@ describe('what the summary advises', () => {
     const text = plain(run([{ ...earlier, verification: { status: 'verified' }, changes }]));
     expect(text).toContain('Successful verifications (1)\n  a.html');
     expect(text).toContain('Baselines deleted (1)\n  a-expected.txt');
-    expect(text).not.toMatch(/Stale|Safe to commit/);
+    expect(text).not.toContain('Stale');
   });
 
   test('one command takes the list, and only a page that no list can name has its own', () => {

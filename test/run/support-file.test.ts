@@ -97,11 +97,9 @@ test('it goes with a unit that fails, and comes with the next', async () => {
 
 test('it does not join its pages into one batch', async () => {
   const tree = treeWith(Object.fromEntries(Array.from({ length: 101 }, (_, n) => [`${n}.html`, PAGES['a.html']])));
-  const sizes: number[] = [];
-  const verify = async (candidates: Candidate[]) => (sizes.push(candidates.length), candidates.map(() => PASSES));
-  const createVerifier = async () => ({ runner: 'browser' as const, verify, close: async () => {} });
-  await toyRun(tree, { verify: true, steps: { createVerifier } });
-  expect(sizes).toEqual([100, 1]);
+  const wasWritten: boolean[] = [];
+  await toyRun(tree, { judge: () => (wasWritten.push(tree.has(SUPPORT.name)), PASSES) });
+  expect([wasWritten[0], wasWritten[99]]).toEqual([false, true]);
 });
 
 test('a root without resources/ gets the folder', async () => {

@@ -30,20 +30,15 @@ test('a mismatch is retried with more caution, and only that page is run again',
   expect(tree.read('a.html')).toMatch(/literal$/);
 });
 
-test('a retry shares the next batch, and holds back no other page', async () => {
-  const others = Object.fromEntries(Array.from({ length: 100 }, (_, index) => [`p${index + 100}.html`, page()]));
-  const tree = treeWith({ 'a.html': `${page()}HARD `, ...others });
-  const batches: { size: number; written: boolean }[] = [];
-  const verify = async (candidates: Candidate[]) => {
-    batches.push({ size: candidates.length, written: tree.read('p100.html') !== page() });
-    return candidates.map((candidate) => (/HARD (?!isolated)/.test(textOf(candidate)) ? MISMATCH : PASSES));
+test('a retry holds back no other page', async () => {
+  const tree = treeWith({ 'a.html': `${page()}HARD `, 'b.html': page() });
+  let wasWritten = false;
+  const judge = (candidate: Candidate) => {
+    if (textOf(candidate).includes('isolated')) wasWritten = tree.read('b.html') !== page();
+    return /HARD (?!isolated)/.test(textOf(candidate)) ? MISMATCH : PASSES;
   };
-  const createVerifier = async () => ({ runner: 'browser' as const, verify, close: async () => {} });
-  await toyRun(tree, { verify: true, steps: { createVerifier } });
-  expect(batches).toEqual([
-    { size: 100, written: false },
-    { size: 2, written: true },
-  ]);
+  await toyRun(tree, { judge });
+  expect(wasWritten).toBe(true);
   expect(tree.read('a.html')).toMatch(/isolated$/);
 });
 
@@ -78,7 +73,7 @@ test('keepFailed writes the most readable attempt and keeps its baseline', async
   const tree = treeWith({ 'a.html': page(), 'a-expected.txt': 'PASS' });
   const result = await toyRun(tree, { judge: () => MISMATCH, keepFailed: true });
   expect(result.pages).toMatchObject([
-    { status: 'completed', refusal: undefined, verification: { status: 'mismatch' } },
+    { status: 'completed', refusal: undefined, verification: { status: 'mismatch' }, rebaseline: undefined },
   ]);
   expect(tree.snapshot()).toMatchObject({
     'a.html': '<script src="testharness.js"></script>',

@@ -1,12 +1,15 @@
 import { posix } from 'node:path';
 import { deflateSync } from 'node:zlib';
+import { connectedGroups } from '../../model/collections.js';
 import type { LedgerRow } from '../../model/ledger.js';
 import type { FileChange, PageResult, RunResult } from '../../model/result.js';
 import { rebaselineAdvice, shellAdvice, staleBaselineAdvice } from '../advice.js';
 import { excerptOf } from '../excerpt.js';
 import { toJsonPage, toJsonWarning } from '../json.js';
+import { changedLines } from '../list-diff.js';
 import { reportPaths } from '../paths.js';
-import { createTriage } from '../triage.js';
+import { isJsTestPage } from '../totals.js';
+import { createTriage, modifiedFiles } from '../triage.js';
 import { countOf, formatDuration, INTERRUPTED_NOTE, MODE_NOTES, verifierNote } from '../wording.js';
 import { compare } from './comparison.js';
 import type { LedgerLine, Packed, PageDetail, ReportData } from './data.js';
@@ -14,7 +17,7 @@ import { marksOf } from './marks.js';
 
 const LONGEST_NOTE = 300;
 
-export function collectReportData(result: RunResult): ReportData {
+export function collectReportData(result: RunResult, listsSkipped = false): ReportData {
   const { cwd } = result;
   const triage = createTriage(result.pages);
   const reasons: ReportData['reasons'] = {};
@@ -29,7 +32,11 @@ export function collectReportData(result: RunResult): ReportData {
     return places.get(key) ?? null;
   }
 
-  const pages = result.pages.map((page) => {
+  const listed = result.pages.filter((page) => listsSkipped || triage(page).outcome !== 'skipped');
+  const units = connectedGroups(listed, (page) => (page.status === 'failed' ? [] : modifiedFiles(page)));
+  const unitOf = new Map(units.flatMap((unit, index) => unit.map((page) => [page, index])));
+
+  const pages = listed.map((page) => {
     const judged = triage(page);
     const marks = marksOf(page);
     Object.assign(reasons, judged.reasons, marks);
@@ -37,6 +44,7 @@ export function collectReportData(result: RunResult): ReportData {
       page: toJsonPage(page, judged.outcome, cwd),
       ledger: page.ledger ? ledgerLines(page.ledger, cwd) : null,
       excerpt: page.refusal ? excerptOf(page.refusal) : null,
+      listDiffs: (page.listDifferences ?? []).map(changedLines),
       comparisons: page.changes.map((change) => placeOf(change, page)),
     };
     return {
@@ -47,11 +55,12 @@ export function collectReportData(result: RunResult): ReportData {
       marks: Object.keys(marks),
       note: judged.note.slice(0, LONGEST_NOTE),
       files: detail.page.files.flatMap(({ action, appliedTo }) => (action !== 'keep' && appliedTo ? [appliedTo] : [])),
+      unit: unitOf.get(page) ?? 0,
       detail: pack(detail),
     };
   });
 
-  const extent = `${countOf(pages.length, 'page')} in ${formatDuration(result.durationMs)}.`;
+  const extent = `${countOf(result.pages.filter(isJsTestPage).length, 'js-test page')} in ${formatDuration(result.durationMs)}.`;
   const remarks = [staleBaselineAdvice(result), shellAdvice(result)];
   return {
     note: [extent, MODE_NOTES[result.mode], verifierNote(result)].filter(Boolean).join(' '),
@@ -60,16 +69,19 @@ export function collectReportData(result: RunResult): ReportData {
     warnings: result.warnings.map((warning) => toJsonWarning(warning, cwd)),
     reasons,
     pages,
+    unlisted: result.pages.length - listed.length,
     comparisons,
   };
 }
 
 function ledgerLines(rows: LedgerRow[], cwd: string): LedgerLine[] {
   const pathOf = reportPaths(cwd);
-  return rows.map(({ line, text, guarantee, site, heldBy }) => ({
+  return rows.map(({ line, text, guarantee, kind, cause, site, heldBy }) => ({
     line,
     text,
     guarantee,
+    kind,
+    cause: cause && `${pathOf(cause.file)}:${cause.line} ${cause.text}`,
     site: site && `${pathOf(site.file)}:${site.line}`,
     heldBy: heldBy && [pathOf(heldBy.file), heldBy.line, heldBy.column, heldBy.endLine, heldBy.endColumn],
   }));

@@ -1,4 +1,4 @@
-import type { Guarantee } from '../../model/ledger.js';
+import type { Guarantee, IncidentalKind } from '../../model/ledger.js';
 import type { Excerpt } from '../excerpt.js';
 import type { JsonPage, JsonWarning } from '../json-format.js';
 import type { Outcome, Reason } from '../triage.js';
@@ -17,6 +17,8 @@ export interface ReportData {
   warnings: JsonWarning[];
   reasons: Record<string, Reason>;
   pages: PageEntry[];
+  /** How many skipped files `pages` leaves out. */
+  unlisted: number;
   /** Each changed file once, however many pages load it. */
   comparisons: Packed<Comparison>[];
 }
@@ -34,6 +36,8 @@ export interface PageEntry {
   note: string;
   /** The files that were written or deleted. */
   files: string[];
+  /** Pages with the same number share a rewritten script, and must be committed together. */
+  unit: number;
   detail: Packed<PageDetail>;
 }
 
@@ -41,6 +45,8 @@ export interface PageDetail {
   page: Omit<JsonPage, 'ledger'>;
   ledger: LedgerLine[] | null;
   excerpt: Excerpt | null;
+  /** For each of `page.listDifferences`, the lines of its diff. */
+  listDiffs: string[][];
   /** For each of `page.files`, its place in `ReportData.comparisons`. */
   comparisons: (number | null)[];
 }
@@ -49,6 +55,10 @@ export interface LedgerLine {
   line: number;
   text: string;
   guarantee: Guarantee;
+  /** Set where the guarantee is `incidental`. */
+  kind?: IncidentalKind;
+  /** Why the line needs a pin, as `file:line` and what the browser decides there. */
+  cause?: string;
   /** What printed it, as `file:line`. */
   site?: string;
   /** The code that guarantees it. */

@@ -5,12 +5,15 @@ import { collectReportData } from './collect.js';
 
 /**
  * One self-contained page. Text from the run enters it only as JSON, and leaves that only as text nodes.
- * `build` is the folder where the build put the bundles of `client/` and `styles/`.
+ * `verbose` lists the skipped files too. `build` is the folder where the build put the bundles of `client/` and `styles/`.
  */
-export function formatHtmlReport(result: RunResult, build = new URL('.', import.meta.url)): string {
+export function formatHtmlReport(
+  result: RunResult,
+  { verbose = false, build = new URL('.', import.meta.url) } = {},
+): string {
   const script = readFileSync(new URL('report-client.js', build), 'utf8');
   const styles = readFileSync(new URL('report-styles.css', build), 'utf8');
-  const data = JSON.stringify(collectReportData(result)).replaceAll('<', '\\u003c');
+  const data = JSON.stringify(collectReportData(result, verbose)).replaceAll('<', '\\u003c');
   const policy = [
     "default-src 'none'",
     `script-src ${hashSource(script)}`,

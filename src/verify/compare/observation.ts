@@ -1,5 +1,8 @@
 import type { CheckResult, PageRun, Transcript } from '../../model/verification.js';
 import type { CheckOutcome, ProbeEvent } from '../probes/events.js';
+import type { ListEvent } from './list-probe.js';
+
+const FRAME = /(?:file|https?):\/\/\S*?:\d+:\d+(?=[),\s]|$)/g;
 
 /** A place on a stack, as the engine reports it. Lines and columns count from 1. */
 export interface Frame {
@@ -16,6 +19,18 @@ export interface Call {
   outcome: CheckOutcome;
   /** What a check evaluates. */
   code?: string;
+}
+
+/** One call of `assert_array_equals`, in a run with the list probe. Each item is spelt as a literal. */
+export interface ListCall {
+  place?: Frame;
+  passed: boolean;
+  actual: string[];
+  expected: string[];
+}
+
+export interface RecordedRun extends PageRun {
+  lists?: ListCall[];
 }
 
 /** Everything that was seen in one run of one page, whichever runner made it. */
@@ -37,6 +52,7 @@ export interface Observation {
   assertions: Call[];
   /** The message of each assertion that threw. */
   failedAssertions: string[];
+  lists?: ListCall[];
   transcript?: Transcript;
   /** The baseline of this run, where the runner made one, and the pages that should get it besides those with kept lines. */
   baseline?: { bytes: Uint8Array; isFor: 'all' | 'failing' | 'no-others' };
@@ -75,7 +91,7 @@ export function observe(
   return seen;
 }
 
-function absorb(seen: Observation, event: ProbeEvent, framesOf: (stack: string) => Frame[]): void {
+function absorb(seen: Observation, event: ProbeEvent | ListEvent, framesOf: (stack: string) => Frame[]): void {
   switch (event[0]) {
     case 'legacy-harness':
       seen.loadsLegacyHarness = true;
@@ -89,21 +105,33 @@ function absorb(seen: Observation, event: ProbeEvent, framesOf: (stack: string) 
       seen.assertions.push({ name: event[1], stack: framesOf(event[2]), outcome: event[3] });
       break;
     case 'failed-assertion':
-      seen.failedAssertions.push(event[1]);
+      seen.failedAssertions.push(repaired(event[1]));
       break;
+    case 'list': {
+      const frames = framesOf((event[1].match(FRAME) ?? []).map((frame) => `${frame} `).join(''));
+      const [actual = [], expected = []] = [event[3], event[4]].map((items) => items.split('\n').slice(0, -1));
+      const place = frames.find(({ file }) => !/[/\\]testharness\.js$/.test(file));
+      (seen.lists ??= []).push({ place, passed: event[2] === 'pass', actual, expected });
+      break;
+    }
     case 'missing-api':
       seen.missingApi ??= event[1];
       break;
     case 'subtest':
-      seen.results.push({ name: event[1], passed: event[2] === '0', ...(event[3] && { message: event[3] }) });
+      seen.results.push({ name: event[1], passed: event[2] === '0', ...(event[3] && { message: repaired(event[3]) }) });
       break;
     case 'harness':
       seen.ending = 'harness';
-      if (event[1] !== '0') seen.harnessError = event[2] || `status ${event[1]}`;
+      if (event[1] !== '0') seen.harnessError = repaired(event[2]) || `status ${event[1]}`;
       break;
     case 'webkit-text':
       seen.transcript = { webkitText: event[1], dependsOnEngine: event[2] === 'true' };
   }
+}
+
+/** testharness.js shortens a list with `…`. A page that declares no encoding reads that script as windows-1252. */
+function repaired(message: string): string {
+  return message.replaceAll('â€¦', '…');
 }
 
 function frameReader(fileOf: (url: string) => string | undefined): (stack: string) => Frame[] {
@@ -151,7 +179,7 @@ export function verdictOf(seen: Observation): PageRun['verdict'] {
   return complete && failuresOf(seen).length === 0 ? 'pass' : 'fail';
 }
 
-export function toPageRun(seen: Observation): PageRun {
+export function toPageRun(seen: Observation): RecordedRun {
   const verdict = verdictOf(seen);
   const error = seen.harnessError ?? seen.uncaughtErrors[0];
   const ended = verdict === 'pass' || verdict === 'fail';
@@ -160,5 +188,6 @@ export function toPageRun(seen: Observation): PageRun {
     results: seen.results,
     ...(ended && { checkCount: seen.checks.filter(needsAssertion).length + seen.assertions.length }),
     ...(error && { error }),
+    ...(seen.lists && { lists: seen.lists }),
   };
 }

@@ -10,7 +10,7 @@ import { unpack } from './unpack.js';
 
 /** One test: why it has its outcome, the two runs, and each file old beside new. */
 export async function renderDetail(data: ReportData, entry: PageEntry): Promise<HTMLElement> {
-  const { page, ledger, excerpt, comparisons } = await unpack(entry.detail);
+  const { page, ledger, excerpt, listDiffs, comparisons } = await unpack(entry.detail);
   const { verification } = page;
   const contents = await Promise.all(
     comparisons.map((place) => (place === null ? undefined : unpack(data.comparisons[place]!))),
@@ -21,7 +21,7 @@ export async function renderDetail(data: ReportData, entry: PageEntry): Promise<
     return element('section', `notice ${entry.outcome}`, element('h3', '', title), ...body);
   }
 
-  function renderRefusal({ code, message, remedy, file, line, column }: JsonRefusal): HTMLElement {
+  function renderRefusal({ code, message, remedy, file, line, column, baselineLine }: JsonRefusal): HTMLElement {
     const source =
       excerpt &&
       excerpt.lead + excerpt.rest !== '' &&
@@ -32,6 +32,8 @@ export async function renderDetail(data: ReportData, entry: PageEntry): Promise<
       // A refusal without a line is about the file as a whole.
       element('p', 'place', source ? `${file}:${line}:${column}` : file),
       source,
+      baselineLine && element('p', 'place', `${baselineLine.file}:${baselineLine.line}`),
+      baselineLine && element('pre', 'source', baselineLine.lineText),
       element('p', '', element('b', '', 'Remedy: '), remedy),
     );
   }
@@ -84,6 +86,13 @@ export async function renderDetail(data: ReportData, entry: PageEntry): Promise<
     ),
     entry.outcome === 'skipped' && notice(`Left as it was: ${entry.note}`),
     ...(page.refusal ? [renderRefusal(page.refusal)] : renderConcerns()),
+    ...page.listDifferences.map(({ file, line, column }, index) =>
+      notice(
+        'A list differs from the run',
+        element('p', 'place', `${file}:${line}:${column}`),
+        element('pre', 'source', listDiffs[index]!.join('\n')),
+      ),
+    ),
     ...page.warnings.map(({ code, message, file }) =>
       notice(`Warning: ${code}`, element('p', '', message), file && element('p', 'place', file)),
     ),

@@ -23,7 +23,7 @@ export function createFilters(data: ReportData, onChange: (pages: PageEntry[]) =
     safe: 'Verified, with a complete ledger',
     look: 'Migrated, with something to check',
     declined: 'Left untouched, with a reason',
-    skipped: 'Nothing to migrate',
+    skipped: data.unlisted > 0 ? 'Listed only with --verbose' : 'Nothing to migrate',
   };
   const urgency: Record<Outcome, number> = { look: 0, declined: 1, safe: 2, skipped: 3 };
   const searchable = data.pages
@@ -54,7 +54,8 @@ export function createFilters(data: ReportData, onChange: (pages: PageEntry[]) =
   const actions = element('span', 'actions');
 
   const cards = (Object.keys(LABELS) as Outcome[]).map((outcome) => {
-    const total = data.pages.filter((page) => page.outcome === outcome).length;
+    const total =
+      data.pages.filter((page) => page.outcome === outcome).length + (outcome === 'skipped' ? data.unlisted : 0);
     const toggle = (): void => refine({ outcome: filter.outcome === outcome ? undefined : outcome, reason: undefined });
     const text = element('span', '', element('b', '', LABELS[outcome]), element('span', 'muted', meanings[outcome]));
     return {
@@ -87,7 +88,7 @@ export function createFilters(data: ReportData, onChange: (pages: PageEntry[]) =
     chip.hidden = !reason && !directory;
     chip.textContent = `✕ ${reason ? data.reasons[reason]?.title : directory}`;
     count.textContent = `${pages.length} of ${data.pages.length}`;
-    actions.replaceChildren(renderCopyFiles(pages));
+    actions.replaceChildren(renderCopyFiles(pages, data.pages));
     onChange(pages);
   }
 

@@ -5,7 +5,7 @@ import { createFilters } from './filters.js';
 import { createList } from './list.js';
 import { renderOverview } from './overview.js';
 
-/** Builds the page and connects its  The address's fragment names the open test. */
+/** Builds the page and connects its parts. The address's fragment names the open test. */
 function start(): void {
   const data: ReportData = JSON.parse(document.getElementById('data')?.textContent ?? '');
   let current: PageEntry | undefined;

@@ -2,12 +2,18 @@ import type { JsonExpectation } from '../../json-format.js';
 import { element } from './dom.js';
 
 export function renderExpectations(expectations: JsonExpectation[]): HTMLElement | false {
-  const rows = expectations.map(({ file, line, text, advice }) =>
+  const rows = expectations.map(({ file, line, text, advice, needsLook }) =>
     element(
       'div',
       'expectation',
       element('p', 'place', element('span', 'muted', `${file}:${line} `), text),
-      advice && element('p', '', element('span', 'pill look', 'Needs a look'), ` ${advice}`),
+      advice &&
+        element(
+          'p',
+          '',
+          needsLook ? element('span', 'pill look', 'Needs a look') : element('span', 'pill skipped', 'Note'),
+          ` ${advice}`,
+        ),
     ),
   );
   return rows.length > 0 && element('section', 'panel', element('h3', 'title', 'Test expectations'), ...rows);
