@@ -21,6 +21,12 @@ const LOADER_EXTENSIONS = new Set([
   '.mhtml',
 ]);
 
+/** Most of a tree's URLs, and never a helper's. */
+const HARNESS = /(?:^|\/)(?:js-test|testharness(?:report)?)\.js$/;
+
+/** In the name of each migrated copy of a helper. */
+export const COPY_MARK = '-testharness';
+
 const FILES_PER_TURN = 200;
 
 interface Mention extends Pick<UrlMention, 'url' | 'isTail'> {
@@ -34,11 +40,12 @@ interface Mention extends Pick<UrlMention, 'url' | 'isTail'> {
 /** Which files of a tree could load which, from one pass over its bytes. */
 export class HelperUsers {
   private readonly mentionsByName = new Map<string, Mention[]>();
-  private readonly filesByName = new Map<string, string[]>();
+  private readonly copiesByName = new Map<string, string[]>();
   private readonly linkTargets = new Set<string>();
   private readonly filesWithBase = new Set<string>();
   private readonly realPaths = new Map<string, string | undefined>();
   private readonly users = new Map<string, string[]>();
+  private readonly indirectUsers = new Map<string, Set<string>>();
 
   constructor(
     private readonly root: string,
@@ -83,10 +90,20 @@ export class HelperUsers {
     return users;
   }
 
-  /** The files of the tree that a URL in `file` could stand for. */
+  /** The files that could load `file`, directly or through others. */
+  leadingTo(file: string): ReadonlySet<string> {
+    let reached = this.indirectUsers.get(file);
+    if (!reached) {
+      this.indirectUsers.set(file, (reached = new Set(this.of(file))));
+      for (const user of reached) for (const loader of this.of(user) ?? []) reached.add(loader);
+    }
+    return reached;
+  }
+
+  /** The migrated copies of helpers that a URL in `file` could stand for. */
   meanings(file: string, { url, isTail }: UrlMention): string[] {
     const mention = { file, url, isTail };
-    return (this.filesByName.get(nameIn(url)) ?? []).filter((namesake) => this.couldLoad(mention, namesake));
+    return (this.copiesByName.get(nameIn(url)) ?? []).filter((namesake) => this.couldLoad(mention, namesake));
   }
 
   private mentionsOf(file: string): Mention[] {
@@ -140,9 +157,10 @@ export class HelperUsers {
 
   private scan(file: string): void {
     if (!LOADER_EXTENSIONS.has(path.extname(file).toLowerCase())) return;
-    append(this.filesByName, path.basename(file).toLowerCase(), file);
+    const name = path.basename(file).toLowerCase();
+    if (name.includes(COPY_MARK)) append(this.copiesByName, name, file);
     const bytes = peekAt(file) ?? readForSearch(file);
-    const urls = urlsIn(bytes);
+    const urls = urlsIn(bytes).filter(({ url }) => !HARNESS.test(url));
     if (urls.length > 0 && (bytes.includes('<base') || bytes.includes('<BASE'))) this.filesWithBase.add(file);
     for (const { url, isTail } of urls) append(this.mentionsByName, nameIn(url), { file, url, isTail });
   }

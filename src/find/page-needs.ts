@@ -11,6 +11,7 @@ const TYPES =
 const URL_END = new RegExp(`\\.(?:${TYPES})(?=[?#"'\`)\\s>])`, 'gi');
 const URL_START = /(?<=["'`(=])[^"'`(=<>\n]*$/;
 const LONGEST_URL = 256;
+const MAX_KEPT_HELPERS = 64;
 /** Each runner brings its own. */
 const HARNESS = /(?:^|[/\\])(?:js-test(?:-pre|-post)?|testharness(?:report)?|testdriver(?:-vendor|-actions)?)\.js$/i;
 
@@ -26,8 +27,8 @@ export interface Need {
 export class PageNeeds {
   private readonly urls: TreeUrls;
   private readonly existing = new Map<string, boolean>();
-  private readonly helpers = new Map<string, PageFile>();
-  private readonly rewritten = new Map<string, { bytes: Uint8Array; helper: PageFile }>();
+  /** `bytes` is set for a helper that was given in place of the file on disk. */
+  private readonly helpers = new Map<string, { bytes?: Uint8Array; helper: PageFile }>();
   private readonly urlsIn = new WeakMap<PageFile, { url: string; offset: number }[]>();
 
   constructor(
@@ -80,13 +81,15 @@ export class PageNeeds {
     return this.existing.get(file) === true;
   }
 
+  /** Pages come folder by folder, so only the latest helpers are worth keeping. */
   private helper(file: string, bytes: Uint8Array | undefined): PageFile {
-    const last = this.rewritten.get(file);
-    if (bytes && last && Buffer.compare(bytes, last.bytes) === 0) return last.helper;
-    const helper = (!bytes && this.helpers.get(file)) || open(file, bytes);
-    if (bytes) this.rewritten.set(file, { bytes, helper });
-    else this.helpers.set(file, helper);
-    return helper;
+    const last = this.helpers.get(file);
+    const isSame = last && (last.bytes && bytes ? Buffer.compare(bytes, last.bytes) === 0 : last.bytes === bytes);
+    const latest = isSame ? last : { bytes, helper: open(file, bytes) };
+    this.helpers.delete(file);
+    this.helpers.set(file, latest);
+    if (this.helpers.size > MAX_KEPT_HELPERS) this.helpers.delete(this.helpers.keys().next().value!);
+    return latest.helper;
   }
 }
 

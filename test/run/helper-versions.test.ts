@@ -76,8 +76,8 @@ describe('versions that compete for the copy, because a page needs the original'
 
   test('the remedy in the message works', async () => {
     const tree = treeWith(FILES);
-    const { message } = (await toyRun(tree)).pages[0]!.refusal!;
-    const [, from, to] = /Copy (\S+) to (\S+) beside it/.exec(message)!;
+    const { remedy } = (await toyRun(tree)).pages[0]!.refusal!;
+    const [, from, to] = /Copy (\S+) to (\S+) beside it/.exec(remedy!)!;
     tree.write(to, tree.read(from));
     tree.write('a.html', tree.read('a.html').replace(from, to));
     expect(outcomes(tree, await toyRun(tree))).toMatchObject({ 'a.html': 'completed' });

@@ -188,3 +188,14 @@ test('the search for users can be stopped half way', async () => {
   controller.abort();
   await expect(scan).rejects.toThrow('aborted');
 });
+
+test.each([
+  ['names the helper itself', page('h.js'), 1],
+  ['reaches it through a script that needs no change', page('outer.js'), 3],
+])('a page that %s is migrated no more often than its copies need', async (_, text, count) => {
+  const tree = treeWith({ 'a.html': text, 'outer.js': '"h.js"', 'h.js': 'shouldBe', 'other.html': page('outer.js') });
+  const migrate = vi.fn(toyMigration);
+  await toyRun(tree, { paths: ['a.html'], steps: { loadMigratePage: async () => migrate } });
+  expect(tree.read('a.html')).toContain('-testharness.js');
+  expect(migrate.mock.calls.filter(([request]) => request.path === tree.at('a.html'))).toHaveLength(count);
+});

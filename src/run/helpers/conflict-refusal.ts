@@ -1,5 +1,6 @@
+import fs from 'node:fs';
 import path from 'node:path';
-import { isDocument, nameBelow, withoutExtension } from '../../disk/paths.js';
+import { isDocument, nameBelow } from '../../disk/paths.js';
 import { fileRefusal } from '../../model/errors.js';
 import type { Refusal } from '../../model/migration.js';
 import { decode } from '../../read/encoding.js';
@@ -16,13 +17,25 @@ export function conflictRefusal(loss: Loss, reason: Reason, tree: HelperTree): R
   const name = (file: string): string => nameBelow(proposal.root, file);
   const rival = winner.page ?? tree.users.of(copy)?.[0] ?? copy;
   const [wanted, given] = firstDifference(bytes, winner.bytes);
-  const own = `${path.basename(withoutExtension(proposal.path))}-${path.basename(helper)}`;
-  const sentences = [
-    `The page needs another version of ${name(helper)} than ${name(rival)}: ${wanted} in place of ${given}.`,
-    `A helper gets only one copy, and ${obstacleOf(reason, name, tree)}.`,
-    `Copy ${path.basename(helper)} to ${own} beside it, and have this page load that.`,
-  ];
-  return fileRefusal('helper-conflict', helper, sentences.join(' '));
+  const message =
+    `The page needs another version of ${name(helper)} than ${name(rival)}: ${wanted} in place of ${given}. ` +
+    `A helper gets only one copy, and ${obstacleOf(reason, name, tree)}.`;
+  const remedy = `Copy ${path.basename(helper)} to ${ownNameOf(helper, proposal.path)} beside it, load that in this page, and run again.`;
+  return { ...fileRefusal('helper-conflict', helper, message), remedy };
+}
+
+export function unsettledRefusal(page: string): Refusal {
+  const message = 'The page reaches a helper through a long chain of other scripts, and each would need a copy.';
+  return {
+    ...fileRefusal('helper-conflict', page, message),
+    remedy: 'Load the helper from the page itself, and run again.',
+  };
+}
+
+function ownNameOf(helper: string, page: string): string {
+  const { dir, ext } = path.parse(helper);
+  const { name } = path.parse(page);
+  return fs.existsSync(path.join(dir, name + ext)) ? `${name}-own${ext}` : name + ext;
 }
 
 function obstacleOf({ text, user }: Reason, name: (file: string) => string, tree: HelperTree): string {

@@ -1,15 +1,16 @@
 import path from 'node:path';
 import { namesIn } from '../../disk/listing.js';
 import { withoutExtension } from '../../disk/paths.js';
+import { COPY_MARK } from '../../find/helper-users.js';
 import { groupBy } from '../../model/collections.js';
 
 /** A copy has a number only where the plain name was taken, as by the copy of an earlier release. */
-const SUFFIX = String.raw`-testharness(?:-\d+)?`;
+const SUFFIX = String.raw`${COPY_MARK}(?:-\d+)?`;
 const SUFFIX_OF_NAME = new RegExp(String.raw`(?<=[^/\\])${SUFFIX}(?=\.\w+$)`);
 const SUFFIXES_IN_TEXT = new RegExp(String.raw`${SUFFIX}(?=\.\w)`, 'g');
 
 export function copyNameOf(helper: string, number = 1): string {
-  return `${withoutExtension(helper)}-testharness${number > 1 ? `-${number}` : ''}${path.extname(helper)}`;
+  return `${withoutExtension(helper)}${COPY_MARK}${number > 1 ? `-${number}` : ''}${path.extname(helper)}`;
 }
 
 /** The name for a new copy of `helper`. */

@@ -1,17 +1,18 @@
 import path from 'node:path';
 import { connectedGroups, groupBy } from '../../model/collections.js';
-import { fileRefusal } from '../../model/errors.js';
 import type { Warning } from '../../model/migration.js';
 import type { PlannedChange } from '../../write/destination.js';
 import { helperEdits, type Proposal, sameMaps, willBeWritten } from '../proposal.js';
 import type { Dispatcher } from '../threads/dispatcher.js';
-import { conflictRefusal } from './conflict-refusal.js';
+import type { Outcome, Task } from '../threads/messages.js';
+import { conflictRefusal, unsettledRefusal } from './conflict-refusal.js';
 import { CopyChoice } from './copy-choice.js';
 import { originalOf } from './copy-names.js';
 import { sameApartFromNote, withNote } from './copy-note.js';
 import { filesBehind, HandBack } from './hand-back.js';
 import { OtherUsers } from './other-users.js';
 import { Placement } from './placement.js';
+import { repointed } from './repoint.js';
 import { refuseSupportClashes } from './support-file.js';
 import { HelperTree, type TreeAccess } from './tree.js';
 import { claimsOf, findLosers, type Version } from './versions.js';
@@ -19,6 +20,8 @@ import { wishesOf } from './wishes.js';
 
 /** Each round settles one level of helpers that load helpers. */
 const MAX_ROUNDS = 12;
+
+type Repointing = Task & Pick<Proposal, 'copies'> & { proposal: Proposal };
 
 export interface Surroundings extends TreeAccess {
   dispatcher: Dispatcher;
@@ -141,22 +144,25 @@ export class SharedHelpers {
         return sameMaps(proposal.copies, copies) ? [] : [task];
       });
       if (stale.length === 0) return;
-      for (const [{ proposal, copies }, outcome] of await this.surroundings.dispatcher.all(stale)) {
+      for (const [{ proposal, copies }, outcome] of await this.applyCopies(stale)) {
         if (outcome.status === 'migrated' && round < MAX_ROUNDS) {
           Object.assign(proposal, { copies, migration: { ...outcome, support: proposal.migration.support } });
         } else {
-          const unsettled = fileRefusal(
-            'helper-conflict',
-            proposal.path,
-            `The page's helpers load one another more than ${MAX_ROUNDS - 2} levels deep, and each level needs a copy.`,
-          );
-          Object.assign(proposal, {
-            refusal: outcome.status === 'declined' ? outcome.refusal : unsettled,
-            isKept: false,
-          });
+          const refusal = outcome.status === 'declined' ? outcome.refusal : unsettledRefusal(proposal.path);
+          Object.assign(proposal, { refusal, isKept: false });
         }
       }
     }
+  }
+
+  private async applyCopies(tasks: Repointing[]): Promise<[Repointing, Outcome][]> {
+    const [done, left]: [[Repointing, Outcome][], Repointing[]] = [[], []];
+    for (const task of tasks) {
+      const migration = repointed(task.proposal, task.copies, this.tree);
+      if (migration) done.push([task, migration]);
+      else left.push(task);
+    }
+    return [...done, ...(await this.surroundings.dispatcher.all(left))];
   }
 
   private copiesFor(proposal: Proposal): Map<string, string> {

@@ -1,9 +1,10 @@
 import os from 'node:os';
 import { setImmediate } from 'node:timers/promises';
 import { fileRefusal, messageOf } from '../../model/errors.js';
+import { sameBytes } from '../../write/same-text.js';
 import type { RunOptions } from '../options.js';
 import { DiskMigration, type MigratePage } from './disk-migration.js';
-import type { Batch, Outcome, Task } from './messages.js';
+import type { Batch, Migration, Outcome, Task } from './messages.js';
 import { ThreadPool } from './thread-pool.js';
 
 const CHUNK_SIZE = 50;
@@ -29,6 +30,7 @@ export class Dispatcher {
   private readonly pool: Pool | undefined;
   private migration: DiskMigration | undefined;
   private readonly threads: number;
+  private readonly helperBytes = new Map<string, WeakRef<Uint8Array>>();
 
   constructor(
     private readonly engine: Engine,
@@ -44,9 +46,10 @@ export class Dispatcher {
   async *stream<T extends Task>(tasks: T[]): AsyncGenerator<[T, Outcome][]> {
     const ahead = this.pool ? this.threads * CHUNKS_AHEAD_PER_THREAD : 1;
     const running: Promise<[T, Outcome][]>[] = [];
+    const size = Math.min(CHUNK_SIZE, Math.ceil(tasks.length / this.threads));
     for (let next = 0; next < tasks.length || running.length > 0;) {
-      for (; next < tasks.length && running.length < ahead; next += CHUNK_SIZE)
-        running.push(this.runChunk(tasks.slice(next, next + CHUNK_SIZE)));
+      for (; next < tasks.length && running.length < ahead; next += size)
+        running.push(this.runChunk(tasks.slice(next, next + size)));
       yield await unlessAborted(running.shift()!, this.options.signal);
     }
   }
@@ -71,7 +74,17 @@ export class Dispatcher {
       overlay,
     }));
     const outcomes = await (this.pool ? this.runIn(this.pool, tasks) : this.runHere(tasks));
+    for (const outcome of outcomes) if (outcome?.status === 'migrated') this.shareHelperBytes(outcome);
     return outcomes.flatMap((outcome, index): [T, Outcome][] => (outcome ? [[chunk[index] as T, outcome]] : []));
+  }
+
+  /** Each page brings its own bytes of a helper, and hundreds of pages wait for one to be written. */
+  private shareHelperBytes({ edits }: Migration): void {
+    for (const edit of edits.slice(1)) {
+      const last = this.helperBytes.get(edit.path)?.deref();
+      if (last && sameBytes(last, edit.after)) edit.after = last;
+      else this.helperBytes.set(edit.path, new WeakRef(edit.after));
+    }
   }
 
   private batchOf(tasks: Task[]): Batch {

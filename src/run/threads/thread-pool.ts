@@ -4,8 +4,13 @@ import { parentPort, Worker, type WorkerOptions } from 'node:worker_threads';
 const JOBS_PER_THREAD = 2;
 
 const THREAD_OPTIONS: WorkerOptions = {
-  // A page that exhausts memory then ends its thread, not the process.
-  resourceLimits: { maxOldGenerationSizeMb: 2048 },
+  resourceLimits: {
+    // A page that exhausts memory ends its thread, not the process. From 2 GB up, V8 lets a heap grow twice as far
+    // between collections.
+    maxOldGenerationSizeMb: 1536,
+    // Twice the default, so that more of a page's syntax trees are garbage before they are copied.
+    maxYoungGenerationSizeMb: 96,
+  },
   // A thread inherits Node's flags, and cannot start with this one.
   execArgv: process.execArgv.some((flag) => flag.startsWith('--input-type')) ? [] : undefined,
 };
