@@ -1,7 +1,8 @@
 import path from 'node:path';
-import { isScript, type PageFile } from './page-file.js';
+import { nameBelow } from '../disk/paths.js';
+import { isScript, PageFile } from './page-file.js';
 
-const SHELL_APIS = [
+export const SHELL_APIS = [
   'internals',
   'eventSender',
   'testRunner',
@@ -12,20 +13,20 @@ const SHELL_APIS = [
   'GCController',
   'gpuBenchmarking',
 ];
-const ANY_SHELL_API = new RegExp(SHELL_APIS.join('|'));
-/** As a property of the window, or as a variable that is used. The bare word may be prose. */
-const SHELL_API_USES = SHELL_APIS.map((name) => ({
-  name,
-  pattern: new RegExp(
-    `(?:\\b(?:window|self|globalThis|top|parent|opener|chrome)\\??\\.|\\btypeof\\s+)${name}\\b|` +
-      `(?<![\\w$.])${name}(?:\\??\\.[\\w$]|\\[)`,
-  ),
-}));
+/** What a function may have that only a test shell or Chromium's own tree allows. */
+export const UNWELCOME_IN_WPT = new RegExp(`\\b(?:${SHELL_APIS.join('|')})\\b|\\bconsole\\.`);
+/** Every runner of web-platform-tests does as these ask, unasked. */
+export const NEEDLESS_TEST_RUNNER_CALL = /^(dumpAsText|setCanOpenWindows|setCloseRemainingWindowsWhenComplete)$/;
+export const CHROMIUM_WORDING = /\bFailed to (execute|construct|read|set) ('|the )|^Illegal (invocation|constructor)/;
+export const CHROMIUM_SERVER = /\b(?:localhost|127\.0\.0\.1|[\w.-]+\.test):(?:8000|8080|8443|8880|8881|9323)\b/;
+/** WPT's server runs only Python, and with an interface of its own. */
+export const SERVER_SCRIPT = /\.(?:php|pl|py|cgi|asis)$/i;
+/** A page with such a name tests `setTimeout` itself, so `step_timeout` cannot stand in for it. */
+export const IS_ABOUT_TIMERS = /set-?timeout|\btimers?\b/i;
+export const USES_AHEM = /font[^:\n]{0,200}:.{0,200}ahem/i;
 
-const TIMEOUT_META = /<meta\s[^<>]*name=["']?timeout\b[^<>]*>/gi;
-const SELF_CLOSED_TAG = /<([a-z][a-z\d]*)(?:\s[^<>\n]*)?\/>/g;
 /** The elements whose `/>` the lint objects to: in HTML it does not close them. */
-const NEEDS_END_TAG = new Set(
+export const NEEDS_END_TAG = new Set(
   `a abbr article audio b bdi bdo blockquote body button canvas caption cite code colgroup data datalist dd del details
   dfn dialog div dl dt em fieldset figcaption figure footer form h1 h2 h3 h4 h5 h6 head header html i iframe ins kbd label
   legend li main map mark menu meter nav noscript object ol optgroup option output p picture pre progress q rp rt ruby s
@@ -33,67 +34,117 @@ const NEEDS_END_TAG = new Set(
   th thead time title tr u ul var video`.split(/\s+/),
 );
 
-const has =
-  (pattern: RegExp) =>
-  ({ text }: PageFile): boolean =>
-    pattern.test(text);
-const timeoutsOf = (file: PageFile): RegExpExecArray[] =>
-  isScript(file.path) ? [] : [...file.text.matchAll(TIMEOUT_META)];
-
-/** The rules of `wpt lint` that a file's content can break, by their names there. Like the lint, they read comments. */
-const LINT_RULES: Record<string, (file: PageFile) => boolean> = {
-  'AHEM SYSTEM FONT': ({ text }) =>
-    /font[^:\n]{0,20}:[^;\n]{0,200}ahem/i.test(text) && !/\/fonts\/ahem\.css/i.test(text),
-  CONSOLE: has(/console\.[a-zA-Z]+\s*\(/),
-  'CR AT EOL': has(/\r(?:\n|$)/),
-  'HTML INVALID SYNTAX': ({ path: file, text }) =>
-    /\.html?$/i.test(file) && [...text.matchAll(SELF_CLOSED_TAG)].some(([, name = '']) => NEEDS_END_TAG.has(name)),
-  'INDENT TABS': has(/^\t/m),
-  'INVALID-TIMEOUT': (file) => timeoutsOf(file).some(([tag]) => !/content=["']?long\b/.test(tag)),
-  'LATE-TIMEOUT': (file) => timeoutsOf(file).some(({ index }) => file.text.lastIndexOf('testharness.js', index) >= 0),
-  'MISSING DEPENDENCY': has(/\W\/gen\//),
-  'MULTIPLE-TIMEOUT': (file) => timeoutsOf(file).length > 1,
-  'SET TIMEOUT': has(/setTimeout\s*\(/),
-  'TRAILING WHITESPACE': has(/[ \t\f\v](?:\n|$)/),
-  'W3C-TEST.ORG': has(/w3c-test\.org/),
-  'WEB-PLATFORM.TEST': has(/web-platform\.test/),
+/** The rules of `wpt lint` that one line breaks and the export does not mend, by their names there. */
+export const LASTING_LINT_RULES: Record<string, RegExp> = {
+  'ASSERT-PRECONDITION': /[^.\n]assert_precondition\(/,
+  ASSERT_THROWS: /[^.\n]assert_throws\(/,
+  GENERATE_TESTS: /generate_tests\s*\(/,
+  'MISSING DEPENDENCY': /[^\w\n]\/gen\//,
+  PROMISE_REJECTS: /promise_rejects\(/,
+  'W3C-TEST.ORG': /w3c-test\.org/,
+  'WEB-PLATFORM.TEST': /web-platform\.test/,
+  'WEBIDL2.JS': /webidl2\.js/,
 };
-const MENTIONS_SHELL_API = /(?:eventSender|testRunner|internals)\./;
-/** WPT's server runs only Python, and with an interface of its own. */
-const SERVER_SCRIPT = /\.(?:php|pl|py|cgi)$/i;
 
-const findings = new WeakMap<PageFile, { apis: string[]; rules: string[] }>();
+const TIMEOUT_META = /<meta\s[^<>]*name=["']?timeout\b[^<>]*>/gi;
+const timeoutsOf = ({ path: file, text }: PageFile): RegExpExecArray[] =>
+  isScript(file) ? [] : [...text.matchAll(TIMEOUT_META)];
+const isLong = ([tag]: RegExpExecArray): boolean => /content=["']?long\b/.test(tag);
+
+/** The lint's rules about `<meta name=timeout>` that a page breaks, each with its offset. */
+export function timeoutErrorsOf(page: PageFile): [rule: string, offset: number][] {
+  const timeouts = timeoutsOf(page);
+  const found = {
+    'INVALID-TIMEOUT': timeouts.find((tag) => !isLong(tag)),
+    'LATE-TIMEOUT': timeouts.find(({ index }) => page.text.lastIndexOf('testharness.js', index) >= 0),
+    'MULTIPLE-TIMEOUT': timeouts[1],
+  };
+  return Object.entries(found).flatMap(([rule, tag]) => (tag ? [[rule, tag.index] as [string, number]] : []));
+}
+
+export function hasLongTimeout(page: PageFile): boolean {
+  return timeoutsOf(page).some(isLong);
+}
+
+/** As a property of the window, or as a variable that is used. The bare word may be prose. */
+const SHELL_API_USE = new RegExp(
+  `(?:\\b(?:window|self|globalThis|top|parent|opener|chrome)\\??\\.|\\btypeof\\s+|(?<![\\w$.])(?=\\w+(?:\\??\\.[\\w$]|\\[)))` +
+    `(${SHELL_APIS.join('|')})\\b(?:\\??\\.([\\w$]+))?`,
+  'g',
+);
+const TOP_LEVEL_FUNCTION = /^function ([\w$]+)(?:.*\}\s*$|[^]*?^\})/gm;
+/** A timer that `step_timeout` cannot replace: one of another window, or one whose code is put together. */
+const LASTING_TIMER = /(?<!\bwindow|\bself)\.setTimeout\s*\(|setTimeout\s*\(\s*(["'])[^"'\n]*\1\s*\+/;
+
+/** A top-level function of a helper, or the rest of a file, which has no name. */
+interface Piece {
+  name?: string;
+  text: string;
+  apis: string[];
+}
+
+const findings = new WeakMap<PageFile, { pieces: Piece[]; others: string[] }>();
 
 /** A helper serves many pages, and is searched once. */
-function findingsIn(file: PageFile): { apis: string[]; rules: string[] } {
+function findingsIn(file: PageFile): { pieces: Piece[]; others: string[] } {
   let found = findings.get(file);
   if (!found) {
-    const uses = ANY_SHELL_API.test(file.text) ? SHELL_API_USES.filter(({ pattern }) => file.find(pattern)) : [];
-    const rules = Object.keys(LINT_RULES).filter((rule) => LINT_RULES[rule]?.(file));
-    // Where an API is in use its name says more. This leaves mentions, as in a comment.
-    if (uses.length === 0 && MENTIONS_SHELL_API.test(file.text)) rules.push('LAYOUTTESTS APIS');
-    findings.set(file, (found = { apis: uses.map(({ name }) => name), rules }));
+    const others = [
+      ...(file.find(CHROMIUM_SERVER) ?? []),
+      ...Object.keys(LASTING_LINT_RULES).filter((rule) => LASTING_LINT_RULES[rule]!.test(file.text)),
+      ...timeoutErrorsOf(file).map(([rule]) => rule),
+    ];
+    const pieces = UNWELCOME_IN_WPT.test(file.text) ? piecesOf(file) : [{ text: file.text, apis: [] }];
+    findings.set(file, (found = { pieces, others }));
   }
   return found;
 }
 
-/**
- * What keeps a migrated page from moving to web-platform-tests with its folder: test-shell APIs, then files that
- * cannot come along, by their names below `root`, then lint rules.
- */
-export function wptBlockersOf(page: string, root: string, files: PageFile[], needed: string[]): string[] {
-  const folder = path.dirname(page) + path.sep;
-  const movesAlong = (file: string): boolean => file.startsWith(folder) && !SERVER_SCRIPT.test(file);
-  const sorted = (names: string[]): string[] => [...new Set(names)].sort();
-  return [
-    ...sorted(files.flatMap((file) => findingsIn(file).apis)),
-    ...sorted(
-      needed.filter((file) => !movesAlong(file)).map((file) => path.relative(root, file).replaceAll(path.sep, '/')),
-    ),
-    ...sorted(files.filter((file) => movesAlong(file.path)).flatMap((file) => findingsIn(file).rules)),
-  ];
+function piecesOf({ code }: PageFile): Piece[] {
+  const functions = [...code.matchAll(TOP_LEVEL_FUNCTION)].map(([text, name]) => ({ name, text }));
+  return [{ text: code.replace(TOP_LEVEL_FUNCTION, '') }, ...functions].map((piece) => ({
+    ...piece,
+    apis: [...piece.text.matchAll(SHELL_API_USE)].flatMap(([, api = '', member]) => {
+      // The export takes `if (window.testRunner)` for true.
+      const isHarmless =
+        /^(testRunner|layoutTestController|eventSender)$/.test(api) &&
+        (!member || NEEDLESS_TEST_RUNNER_CALL.test(member));
+      return isHarmless ? [] : api;
+    }),
+  }));
 }
 
-export function hasLongTimeout(page: PageFile): boolean {
-  return timeoutsOf(page).some(([tag]) => /content=["']?long\b/.test(tag));
+/** The shell's APIs in the code that the page may reach. */
+function apisIn(pieces: Piece[]): string[] {
+  if (pieces.every(({ apis }) => apis.length === 0)) return [];
+  const reached = new Set(pieces.filter(({ name }) => !name));
+  for (const { text } of reached) {
+    const words = new Set(text.match(/[\w$]+/g));
+    for (const piece of pieces) if (piece.name && words.has(piece.name)) reached.add(piece);
+  }
+  return [...reached].flatMap(({ apis }) => apis);
+}
+
+function hasLastingTimer(file: PageFile, page: string): boolean {
+  if (!file.text.includes('setTimeout')) return false;
+  const lacksHarness = !isScript(file.path) && !file.text.includes('testharness.js');
+  return LASTING_TIMER.test(file.text) || lacksHarness || IS_ABOUT_TIMERS.test(path.basename(page));
+}
+
+/**
+ * What a search of the text finds to keep `--wpt` from taking a migrated page: test-shell APIs, then server scripts by
+ * their names below `root`, then servers and lint rules. Whether `eventSender` can become testdriver.js takes a parse,
+ * so it always counts here.
+ */
+export function wptBlockersOf(page: string, root: string, files: PageFile[], needed: string[]): string[] {
+  const sorted = (names: string[]): string[] => [...new Set(names)].sort();
+  // web-platform-tests has its own.
+  const own = files.filter((file) => file.path !== path.join(root, 'resources', 'gc.js'));
+  return [
+    ...sorted(apisIn(own.flatMap((file) => findingsIn(file).pieces))),
+    ...sorted(needed.filter((file) => SERVER_SCRIPT.test(file)).map((file) => nameBelow(root, file))),
+    ...sorted(
+      own.flatMap((file) => [...findingsIn(file).others, ...(hasLastingTimer(file, page) ? ['SET TIMEOUT'] : [])]),
+    ),
+  ];
 }
