@@ -74,7 +74,8 @@ export class FolderSearch {
         else warnings.push(...linkWarnings(link));
       },
       unreadable(folder, error) {
-        refusals.push(fileRefusal('unreadable', folder, `The folder cannot be read: ${messageOf(error)}`));
+        const refusal = fileRefusal('unreadable', folder, `The folder cannot be read: ${messageOf(error)}`);
+        refusals.push({ ...refusal, remedy: 'Make the folder readable, or leave it out with --exclude.' });
       },
     });
     if (!recursive && !glob && pages.length === countBefore && hasTestBelow(base, holdsTests)) {

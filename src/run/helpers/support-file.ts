@@ -1,6 +1,8 @@
 import { digestOf } from '../../disk/digest.js';
 import { occupantOf } from '../../disk/occupant.js';
-import { FileError, messageOf } from '../../model/errors.js';
+import { Declined } from '../../model/declined.js';
+import { fileRefusal, messageOf } from '../../model/errors.js';
+import type { Refusal } from '../../model/migration.js';
 import type { PlannedChange } from '../../write/destination.js';
 import { byCodeUnit, plainTextOf, sameText } from '../../write/same-text.js';
 import { type Proposal, willBeWritten } from '../proposal.js';
@@ -18,13 +20,13 @@ const changes = new WeakMap<Support, PlannedChange[]>();
  */
 export function refuseSupportClashes(proposals: Proposal[], tree: HelperTree): void {
   // An earlier batch may have upgraded the file, so nothing is kept from call to call.
-  const byBase = new Map<string, Support | FileError>();
+  const byBase = new Map<string, Support | Refusal>();
   for (const proposal of proposals.filter(willBeWritten)) {
     const { support } = proposal.attempt.migration;
     if (!support) continue;
     const planned = byBase.get(proposal.base) ?? planSupport(support, proposal, tree);
     byBase.set(proposal.base, planned);
-    if (planned instanceof FileError) Object.assign(proposal, { refusal: planned.toRefusal(), isKept: false });
+    if ('code' in planned) Object.assign(proposal, { refusal: planned, isKept: false });
     else proposal.migration = { ...proposal.migration, support: planned };
   }
 }
@@ -38,13 +40,13 @@ function creationOf({ path, bytes }: Support): PlannedChange {
   return { action: 'create', path, after: bytes, isSupport: true };
 }
 
-function planSupport({ path, bytes: current }: Support, proposal: Proposal, tree: HelperTree): Support | FileError {
+function planSupport({ path, bytes: current }: Support, proposal: Proposal, tree: HelperTree): Support | Refusal {
   try {
     const present = tree.original(path) && occupantOf(path);
     const forTree = present ? upgraded(path, present, current) : current;
     const isNeeded = !present || !sameText(present, forTree);
     const obstacle = present && isNeeded ? tree.obstacleTo(path) : undefined;
-    if (obstacle) return obstacle;
+    if (obstacle) return obstacle.toRefusal();
 
     // An output folder may have the file of an earlier run, along with pages that call it.
     const output = isNeeded ? tree.outputPathOf(path, proposal) : undefined;
@@ -58,7 +60,7 @@ function planSupport({ path, bytes: current }: Support, proposal: Proposal, tree
     changes.set(support, isNeeded ? [change] : []);
     return support;
   } catch (error) {
-    if (error instanceof FileError) return error;
+    if (error instanceof Declined) return error.refusal;
     throw error;
   }
 }
@@ -66,14 +68,23 @@ function planSupport({ path, bytes: current }: Support, proposal: Proposal, tree
 function upgraded(file: string, old: Uint8Array, current: Uint8Array): Uint8Array {
   if (sameText(old, current)) return current;
   const oldText = plainTextOf(old).replace(/^\xef\xbb\xbf/, '');
-  const needs = 'The migrated page needs the support file of this name, and the file that is there';
-  if (!isFromRelease(oldText)) throw new FileError('support-conflict', file, `${needs} was not written by this tool.`);
+  if (!isFromRelease(oldText))
+    throw clash(file, 'was not written by this tool.', 'Rename that file, also where it is loaded, and run again.');
   const { text, encode } = byCodeUnit(old);
   try {
     const merged = upgradeSupport(oldText, plainTextOf(current));
     return encode(text.includes('\r\n') ? merged.replaceAll('\n', '\r\n') : merged);
   } catch (error) {
     if (!(error instanceof SyntaxError)) throw error;
-    throw new FileError('support-conflict', file, `${needs} has a syntax error: ${messageOf(error)}`);
+    throw clash(
+      file,
+      `has a syntax error: ${messageOf(error)}`,
+      'Mend that file or restore it from git, and run again.',
+    );
   }
+}
+
+function clash(file: string, fault: string, remedy: string): Declined {
+  const message = `The migrated page needs the support file of this name, and the file that is there ${fault}`;
+  return new Declined({ ...fileRefusal('support-conflict', file, message), remedy });
 }

@@ -1,6 +1,7 @@
 import os from 'node:os';
 import { setImmediate } from 'node:timers/promises';
 import { fileRefusal, messageOf } from '../../model/errors.js';
+import type { Refusal } from '../../model/migration.js';
 import { sameBytes } from '../../write/same-text.js';
 import type { RunOptions } from '../options.js';
 import { DiskMigration, type MigratePage } from './disk-migration.js';
@@ -105,10 +106,15 @@ export class Dispatcher {
     } catch (error) {
       // One page at a time finds the one to blame.
       if (tasks.length > 1) return (await Promise.all(tasks.map((task) => this.runIn(pool, [task])))).flat();
-      const message = `The thread that migrated this page crashed: ${messageOf(error)}`;
-      return tasks.map((task) => ({ status: 'declined', refusal: fileRefusal('worker-crashed', task.path, message) }));
+      return tasks.map((task) => ({ status: 'declined', refusal: crashRefusal(task.path, error) }));
     }
   }
+}
+
+function crashRefusal(page: string, error: unknown): Refusal {
+  const message = `The thread that migrated this page crashed: ${messageOf(error)}`;
+  const remedy = 'Run it without any --transform. If it still crashes, report it as a bug, and migrate it by hand.';
+  return { ...fileRefusal('worker-crashed', page, message), remedy };
 }
 
 function unlessAborted<T>(work: Promise<T>, signal: AbortSignal | undefined): Promise<T> {
