@@ -1,15 +1,15 @@
 import path from 'node:path';
-import { connectedGroups, groupBy } from '../../model/collections.js';
+import { groupBy } from '../../model/collections.js';
 import type { Warning } from '../../model/migration.js';
-import type { PlannedChange } from '../../write/destination.js';
 import { helperEdits, type Proposal, sameMaps, willBeWritten } from '../proposal.js';
 import type { Dispatcher } from '../threads/dispatcher.js';
 import type { Outcome, Task } from '../threads/messages.js';
+import { type Aftercare, aftercareOf } from './aftercare.js';
 import { conflictRefusal, unsettledRefusal } from './conflict-refusal.js';
 import { CopyChoice } from './copy-choice.js';
 import { originalOf } from './copy-names.js';
 import { sameApartFromNote, withNote } from './copy-note.js';
-import { filesBehind, HandBack } from './hand-back.js';
+import { filesBehind } from './hand-back.js';
 import { OtherUsers } from './other-users.js';
 import { Placement } from './placement.js';
 import { repointed } from './repoint.js';
@@ -21,18 +21,12 @@ import { wishesOf } from './wishes.js';
 /** Each round settles one level of helpers that load helpers. */
 const MAX_ROUNDS = 12;
 
+export type { Aftercare };
+
 type Repointing = Task & Pick<Proposal, 'copies'> & { proposal: Proposal };
 
 export interface Surroundings extends TreeAccess {
   dispatcher: Dispatcher;
-}
-
-/** What ties one proposal to rewritten helpers, and what it writes for the sake of pages that earlier runs migrated. */
-export interface Aftercare {
-  /** The rewritten helpers that it depends on. */
-  helpers: string[];
-  changes: PlannedChange[];
-  warnings: Warning[];
 }
 
 /** Decides for each helper that must change whether it is rewritten, or stays and gets its one migrated copy. */
@@ -88,38 +82,7 @@ export class SharedHelpers {
 
   /** Gives copies their helpers' names back. Call once, with the proposals that are about to be written. */
   handBack(proposals: Proposal[]): Map<Proposal, Aftercare> {
-    const aftercare = new Map<Proposal, Aftercare>();
-    const rewritten = [...wishesOf(proposals).values()].flatMap(
-      (wishes) =>
-        wishes.find(({ proposal, helper }) => !proposal.copies.has(helper) || this.placement.swappedCopyOf(helper)) ??
-        [],
-    );
-    // A page that takes a copy while others take the helper is written with them, or it could be left without either.
-    for (const proposal of proposals) {
-      const helpers = [...proposal.copies.keys()].filter((helper) => !this.placement.stays(helper));
-      if (helpers.length > 0) aftercare.set(proposal, { helpers, changes: [], warnings: [] });
-    }
-    const withCopies = rewritten.filter(({ helper }) => this.tree.copies.of(helper).length > 0);
-    if (withCopies.length === 0) return aftercare;
-    const inUse = new Set(
-      proposals.flatMap(({ migration, copies }) => [...migration.edits.map((edit) => edit.path), ...copies.values()]),
-    );
-    const isBusy = (file: string): boolean => inUse.has(file) || this.handedBack.has(file);
-    const groups = connectedGroups(withCopies, ({ helper, proposal }) => [proposal, ...filesBehind(helper, this.tree)]);
-    for (const group of groups) {
-      const { proposal } = group[0]!;
-      const helpers = new Map(group.map(({ helper, bytes }) => [helper, bytes]));
-      const { changes, warnings } = new HandBack(
-        helpers,
-        (helper) => this.placement.swappedCopyOf(helper),
-        this.tree,
-        isBusy,
-      );
-      changes.forEach((change) => this.handedBack.add(change.path));
-      const shared = aftercare.get(proposal)?.helpers ?? [];
-      aftercare.set(proposal, { helpers: [...shared, ...helpers.keys()], changes, warnings });
-    }
-    return aftercare;
+    return aftercareOf(proposals, this.placement, this.tree, this.handedBack);
   }
 
   warningsFor(proposal: Proposal): Warning[] {
