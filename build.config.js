@@ -20,7 +20,19 @@ const common = {
   metafile: true,
   outdir,
   // These find files of their own at run time, and only verification or --transform loads them.
-  external: ['@sparticuz/chromium', 'jiti', 'jscodeshift', 'playwright-core', 'recast'],
+  external: ['@sparticuz/chromium', 'esprima', 'flow-parser', 'jiti', 'playwright-core'],
+};
+
+const CODEMOD_LIBRARIES = ['jscodeshift', 'recast'];
+
+/** The rules get these bundled. A user's transform may import them too, and must get the copy that runs it. */
+const leaveLibrariesToUsers = {
+  name: 'leave-libraries-to-users',
+  setup({ onResolve }) {
+    onResolve({ filter: new RegExp(`^(${CODEMOD_LIBRARIES.join('|')})$`) }, ({ resolveDir }) =>
+      path.basename(resolveDir) === 'user-transforms' ? { external: true } : undefined,
+    );
+  },
 };
 
 function bundleCommandAndLibrary() {
@@ -29,6 +41,7 @@ function bundleCommandAndLibrary() {
     entryPoints: { cli: 'src/cli.ts', index: 'src/index.ts', worker: 'src/run/threads/worker.ts' },
     format: 'esm',
     splitting: true,
+    plugins: [leaveLibrariesToUsers],
     // Bundled CommonJS packages still require Node's own modules.
     banner: {
       js:
@@ -48,7 +61,7 @@ function bundleTransform() {
     entryPoints: { transform: 'transforms/js-test-to-testharness.ts' },
     // jscodeshift puts the file through Babel, which is slow on a large one, and complains above 500 KB.
     minify: true,
-    external: [...common.external, '@babel/parser', 'parse5'],
+    external: [...common.external, ...CODEMOD_LIBRARIES, '@babel/parser', 'parse5'],
   });
 }
 

@@ -15,7 +15,12 @@ const TOP = [
   'src/{cli,index}.ts',
 ];
 const MIGRATION = [
-  ...inSource('harness', 'analyse', 'trace', 'ledger', 'plan', 'edit'),
+  'src/harness/**',
+  'src/analyse/!(analyse).ts',
+  'src/syntax/**',
+  'transforms/shorthands/**',
+  'src/analyse/analyse.ts',
+  ...inSource('trace', 'ledger', 'plan', 'edit'),
   'transforms/!(js-test-to-testharness).ts',
   'src/rewrite/**',
   'src/migrate-*.ts',

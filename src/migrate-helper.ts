@@ -1,11 +1,11 @@
 import { analyse, type Subject } from './analyse/analyse.js';
 import type { Script } from './analyse/script.js';
 import { withArms } from './analyse/site.js';
-import type { Written } from './edit/draft.js';
 import type { Dialect } from './harness/dialect.js';
 import { IMPORTS_HARNESS } from './harness/patterns.js';
 import type { HelperFacts } from './plan/helper-facts.js';
 import { planTest } from './plan/plan.js';
+import { placesIn, type Place } from './rewrite/places.js';
 import { rewriteScripts } from './rewrite/rewrite-scripts.js';
 
 export interface MigratedHelper extends HelperFacts {
@@ -13,8 +13,8 @@ export interface MigratedHelper extends HelperFacts {
   text: string | undefined;
   /** The functions of the support file that it calls. */
   supports: string[];
-  /** What was written for each site, by the site's offset. */
-  code: Map<number, Written>;
+  /** Where the code for each site is in `text`, by the site's offset. */
+  places: Map<number, Place>;
 }
 
 const MAX_KEPT = 32;
@@ -40,13 +40,13 @@ export function migrateHelper(
     hasHarnessFrames: false,
   });
   const plan = planTest({ analysis, caution: 'natural', helpers: new Map() });
-  const { draft, code } = rewriteScripts(plan, { runsTwice: false, inlinesSupport, helpersNeed: [] });
+  const rewritten = rewriteScripts(plan, { runsTwice: false, inlinesSupport, helpersNeed: [] });
+  const code = rewritten.code.get(analysis.scripts[0]!);
+  const { text, places } = placesIn(code ?? '', rewritten);
   const helper: MigratedHelper = {
-    text: code.get(analysis.scripts[0]!),
-    supports: [...draft.supports],
-    code: new Map(
-      analysis.sites.flatMap((site) => (draft.written.has(site) ? [[site.node.start!, draft.written.get(site)!]] : [])),
-    ),
+    text: code === undefined ? undefined : text,
+    supports: [...rewritten.supports],
+    places: new Map(plan.sites.flatMap((site) => (places.has(site) ? [[site.node.start!, places.get(site)!]] : []))),
     marks: [...plan.account.marks.byNode.values()].filter(({ site }) => site),
     assumptions: plan.inlinings.assumptions,
     renames: plan.renames.globals,

@@ -11,7 +11,7 @@ import { lineRefusal, readBaseline, splitFrames, type Baseline, type Section } f
 import { rejectDisagreeingCopies } from './ledger/platform-copies.js';
 import { migrateHelper, type MigratedHelper } from './migrate-helper.js';
 import type { Ledger } from './model/ledger.js';
-import { ledgerOf, type Part } from './rewrite/ledger.js';
+import { ledgerOf, type NewFile, type Part } from './rewrite/ledger.js';
 import { Declined, declineAt } from './model/declined.js';
 import type { FileEdit, PageMigration, PageRequest, Refusal, TestForm, Warning } from './model/migration.js';
 import type { Form } from './plan/lifecycle.js';
@@ -20,7 +20,7 @@ import { hasText } from './read/encoding.js';
 import { urlAttributeOf, type Element } from './read/markup.js';
 import type { SourceFile } from './read/source-file.js';
 import { pointAtCopies } from './rewrite/copies.js';
-import { rewriteFiles } from './rewrite/rewrite-page.js';
+import { rewriteFiles, type PageSetting } from './rewrite/rewrite-page.js';
 import { rewriteScripts, type RewrittenScripts } from './rewrite/rewrite-scripts.js';
 
 const FORMS: Record<Form, TestForm> = {
@@ -58,6 +58,7 @@ class PageMigrator {
   private readonly loadedBy = new Map<SourceFile, SourceFile[]>();
   private readonly warnings: Warning[] = [];
   private readonly parts: Part[] = [];
+  private usesSupport = false;
 
   constructor(private readonly request: PageRequest) {
     this.loader = new PageLoader(request);
@@ -90,21 +91,23 @@ class PageMigrator {
       });
 
     const edits: FileEdit[] = [];
+    const newFiles = new Map<SourceFile, NewFile>();
     for (const [source, bases] of this.loadedBy) {
       const migrated = this.texts.get(source) ?? source.text;
-      const text = copies?.size ? pointAtCopies(migrated, [...bases, source], copies, this.loader.urls) : migrated;
-      this.texts.set(source, text);
+      const relink = (text: string): string => pointAtCopies(text, [...bases, source], copies!, this.loader.urls);
+      const text = copies?.size ? relink(migrated) : migrated;
+      newFiles.set(source, { text: migrated, relink: text === migrated ? undefined : relink });
       if (text !== source.text) edits.push({ path: source.path, before: source.bytes, after: source.encode(text) });
     }
     const form = plan.analysis.sites.some(({ kind }) => kind === 'worker') ? 'worker' : FORMS[plan.lifecycle.form];
-    const ledger = ledgerOf(this.parts, (source) => this.texts.get(source) ?? source.text, baseline !== undefined);
+    const ledger = ledgerOf(this.parts, newFiles, baseline !== undefined);
     const hasPins = ledger.pins.length > 0 || plan.account.unreached.size > 0;
     rejectDisagreeingCopies(
       ledger.rows,
       hasPins,
       this.request.baselineCopies?.flatMap((copy) => this.loader.file(copy, 'utf-8') ?? []) ?? [],
     );
-    const needsSupport = !this.request.inlinesSupport && this.parts.some(({ draft }) => draft.supports.size > 0);
+    const needsSupport = !this.request.inlinesSupport && this.usesSupport;
     const support = needsSupport
       ? { path: join(this.request.root, 'resources', SUPPORT_FILE), bytes: SUPPORT_BYTES }
       : undefined;
@@ -176,15 +179,15 @@ class PageMigrator {
     const runsTwice = this.migrateWorkers(plan, file, section);
     rejectUnseenScripts(loader, file, scripts, new Set(this.loadedBy.keys()));
 
-    const rewritten = this.rewrite(plan, helpers, file, runsTwice);
-    const loadsSupport = rewritten.draft.supports.size > 0 && !this.request.inlinesSupport;
+    const rewritten = this.rewrite(plan, helpers, runsTwice);
+    const loadsSupport = rewritten.supports.size > 0 && !this.request.inlinesSupport;
     const names = [
       'testharness.js',
       ...(isTop ? ['testharnessreport.js'] : []),
       ...(loadsSupport ? [SUPPORT_FILE] : []),
     ];
     const urls = names.map((name) => loader.urls.resourceUrl(name, file.path, harnessUrl.value));
-    this.keep(rewriteFiles(rewritten, { document, urls, harnessFrames: reporting }));
+    this.addPart(rewritten, helpers, { document, urls, harnessFrames: reporting });
     return plan;
   }
 
@@ -213,28 +216,22 @@ class PageMigrator {
     return { plan: planTest({ analysis, baseline, caution, helpers }), helpers };
   }
 
-  private rewrite(
-    plan: Plan,
-    helpers: Map<Script, MigratedHelper>,
-    file: SourceFile,
-    runsTwice: boolean,
-  ): RewrittenScripts {
+  private rewrite(plan: Plan, helpers: Map<Script, MigratedHelper>, runsTwice: boolean): RewrittenScripts {
     const helpersNeed = [...helpers.values()].flatMap(({ supports }) => supports);
-    const rewritten = rewriteScripts(plan, {
-      runsTwice,
-      inlinesSupport: this.request.inlinesSupport ?? false,
-      helpersNeed,
-    });
-    const helperCode = new Map([...helpers].map(([script, { code }]) => [script, code]));
-    const home = plan.analysis.servesWorker
-      ? (plan.analysis.scripts.findLast(({ helper }) => !helper)?.file ?? file)
-      : file;
-    this.parts.push({
-      draft: rewritten.draft,
-      files: [home, ...plan.analysis.scripts.map((script) => script.file)],
-      helperCode,
-    });
-    return rewritten;
+    return rewriteScripts(plan, { runsTwice, inlinesSupport: this.request.inlinesSupport ?? false, helpersNeed });
+  }
+
+  private addPart(rewritten: RewrittenScripts, helpers: Map<Script, MigratedHelper>, page?: PageSetting): void {
+    const { draft, supports } = rewritten;
+    const { texts, places } = rewriteFiles(rewritten, page);
+    for (const site of draft.plan.analysis.sites) {
+      const { script } = site.fn;
+      const place = helpers.get(script)?.places.get(site.node.start!);
+      if (place) places.set(site, { ...place, file: script.file });
+    }
+    this.keep(texts);
+    this.parts.push({ draft, places });
+    this.usesSupport ||= supports.size > 0;
   }
 
   /** Returns whether one of the workers runs a script that the page runs too. */
@@ -260,7 +257,7 @@ class PageMigrator {
         { scripts, dialect, servesWorker: true, hasHarnessFrames: false },
         section && readBaseline(section, 'worker'),
       );
-      this.keep(rewriteFiles(this.rewrite(plan, helpers, file, runsTwice)));
+      this.addPart(this.rewrite(plan, helpers, runsTwice), helpers);
       return runsTwice;
     });
   }

@@ -7,6 +7,7 @@ import { wholeFile } from './read/embedded-code.js';
 import { readSourceFile } from './read/source-file.js';
 import { withFileName } from './read/urls.js';
 import { rewriteScripts } from './rewrite/rewrite-scripts.js';
+import { withoutNotes } from './syntax/markers.js';
 
 /** Migrates a test script without its page or baseline. Undefined where it does not use js-test.js. Throws `Declined`. */
 export function migrateScript(path: string, source: string): string | undefined {
@@ -26,5 +27,5 @@ export function migrateScript(path: string, source: string): string | undefined 
     inlinesSupport: true,
     helpersNeed: [],
   }).code.get(analysis.scripts[0]!);
-  return code === undefined ? undefined : Buffer.from(file.encode(code)).toString();
+  return code === undefined ? undefined : Buffer.from(file.encode(withoutNotes(code))).toString();
 }

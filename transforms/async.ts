@@ -3,11 +3,13 @@ import { bodyOf, lastName, parentOf, runsAny, statementOf, statementsIn } from '
 import { siblingOf } from '../src/analyse/control-flow.js';
 import type { Fn } from '../src/analyse/scan.js';
 import type { Site } from '../src/analyse/site.js';
-import type { Draft, Rule, ScriptDraft } from '../src/edit/draft.js';
-import { indentRest, type Style } from '../src/edit/style.js';
+import type { Draft, Rule } from '../src/edit/draft.js';
 import { RUNNER_NAMES } from '../src/harness/patterns.js';
 import { unusedName } from '../src/plan/renames.js';
-import { finalBlock, finalStatements, listEnding } from './final-checks.js';
+import { arrow, call, id, member } from '../src/syntax/build.js';
+import { fromTemplate, js } from '../src/syntax/template.js';
+import { Asserter } from './asserter.js';
+import { declareGlobal, finalStatements, listEnding } from './final-checks.js';
 
 /** Holds the harness open, runs callbacks as steps of the test, and ends it where the old test ended. */
 export const asyncTests: Rule = (draft) => {
@@ -31,25 +33,20 @@ export const asyncTests: Rule = (draft) => {
   );
 
   for (const site of finishes) {
-    const script = draft.of(site.fn.script);
+    const page = new Asserter(draft, site.host);
     const statement = statementOf(site.node);
     // A finish that only a failure leads to has nothing left to wait for.
     const endsInFull = hasEnding && (live.has(site) || account.evidence.printsOf(site).length === 0 || live.size === 0);
-    const plain = form === 'async' ? `${test}.done` : 'done';
-    const call = (at: t.Node = site.node): string =>
-      !endsInFull
-        ? `${site.host}${plain}()`
-        : sharedEnding
-          ? `${site.host}${sharedEnding}()`
-          : indentRest(script.style.adapt(ending(draft, script.style)), script.indentAt(at.start!));
-    const reference = (): string =>
-      endsInFull && !sharedEnding
-        ? indentRest(script.style.adapt(endingCallback(draft, script.style)), script.indentAt(site.node.start!))
-        : site.host + (endsInFull ? sharedEnding! : form === 'async' ? `${test}.step_func_done()` : 'done');
-    if (closing.get(site.fn) === site) script.dropped.add(statement!);
-    else if (site.node.type !== 'CallExpression') script.replace(site.node, reference);
-    else if (statement) finishAt(script, statement, call);
-    else script.replace(site.node, () => call());
+    const named = endsInFull ? sharedEnding : form === 'async' ? undefined : 'done';
+    if (closing.get(site.fn) === site) draft.dropped.add(statement!);
+    else if (site.node.type !== 'CallExpression') {
+      const unnamed = (): t.Node => (endsInFull ? endingCallback(draft) : js`${page.test}.step_func_done()`);
+      draft.replace(site.node, named ? page.global(named) : unnamed());
+    } else {
+      const finish = named ? call(page.global(named)) : endsInFull ? ending(draft) : js`${page.test}.done()`;
+      if (statement) finishAt(draft, statement, finish);
+      else draft.replace(site.node, finish);
+    }
   }
   const stepUses = [...steps].flatMap((fn) =>
     analysis.calls
@@ -63,51 +60,46 @@ export const asyncTests: Rule = (draft) => {
     const isPageFunction =
       name !== 'finishJSTest' &&
       (renames.globals.has(name) || stepNodes.has(string) || lifecycle.driver?.reference === string);
-    if (isPageFunction && !helpers.has(script)) draft.of(script).replace(string, renames.globals.get(name) ?? name);
+    if (isPageFunction && !helpers.has(script)) draft.replace(string, fromTemplate(renames.globals.get(name) ?? name));
   }
-  for (const { node, from, fn } of stepUses) {
-    const script = draft.of(from.script);
-    script.replace(node, () => `${test}.${closing.has(fn) ? 'step_func_done' : 'step_func'}(${script.text(node)})`);
-  }
-  if (form === 'load')
-    draft.epilogue = (style) => `window.addEventListener(${style.quote('load')}, ${endingCallback(draft, style)});`;
-  if (form !== 'sync' && form !== 'promise' && form !== 'helper')
-    draft.prelude.push((style) => opening(draft, style, sharedEnding));
+  for (const { node, fn } of stepUses)
+    draft.replace(node, call(member(id(test), closing.has(fn) ? 'step_func_done' : 'step_func'), node));
+  if (form === 'load') draft.epilogue.push(js`window.addEventListener('load', ${endingCallback(draft)})`);
+  if (form !== 'sync' && form !== 'promise' && form !== 'helper') open(draft, sharedEnding);
 };
 
-function opening(draft: Draft, style: Style, sharedEnding: string | undefined): string {
-  const { lifecycle, analysis, hasFinalChecks } = draft.plan;
+function open(draft: Draft, sharedEnding: string | undefined): void {
+  const { lifecycle, hasFinalChecks, endingEntry } = draft.plan;
   const { form, test, linger } = lifecycle;
   if (form === 'single' || form === 'done') {
-    const setup = `setup({ ${form === 'single' ? 'single_test' : 'explicit_done'}: true });`;
-    if (!hasFinalChecks && linger === 'none') return setup;
-    const atOnce = draft.plan.endingEntry ? `, () => ${listEnding(draft, style)}` : '';
-    return `${setup}\n${draft.need('before_done')}(() => ${hasFinalChecks ? finalBlock(draft, style) : '{}'}${atOnce});`;
+    draft.setUp(form === 'single' ? 'single_test' : 'explicit_done', true);
+    const atOnce = endingEntry && arrow(listEnding(draft));
+    if (hasFinalChecks || linger !== 'none')
+      draft.prelude.push(call(draft.support('before_done'), arrow(finalStatements(draft)), atOnce));
+    return;
   }
-  // A frame can reach a `var` through `parent`, but not a `const`.
-  const declare = analysis.scripts.some(({ subframe }) => subframe) ? 'var' : 'const';
-  return `${declare} ${test} = async_test();${sharedEnding ? `\n${declare} ${sharedEnding} = ${endingFunction(draft, style)};` : ''}`;
+  draft.prelude.push(declareGlobal(draft, test, call('async_test')));
+  if (sharedEnding) draft.prelude.push(declareGlobal(draft, sharedEnding, endingFunction(draft)));
 }
 
 /** The code that ends an async_test, once the old page's text would have been taken. */
-function ending(draft: Draft, style: Style): string {
-  const { test, linger } = draft.plan.lifecycle;
-  const end = `${test}.done();`;
-  const block = finalStatements(draft, style).length > 0 ? finalBlock(draft, style, end) : end.slice(0, -1);
-  if (linger === 'load') return `${draft.need('after_load')}(${test}.step_func(() => ${block}))`;
-  return linger === 'task' ? `${test}.step_timeout(() => ${block}, 0)` : `${test}.step(() => ${block})`;
+function ending(draft: Draft): t.Node {
+  const { linger } = draft.plan.lifecycle;
+  const test = id(draft.plan.lifecycle.test);
+  const [checks, done] = [finalStatements(draft), js`${test}.done()`];
+  const end = arrow(checks.length > 0 ? [...checks, done] : done);
+  if (linger === 'load') return js`${draft.support('after_load')}(${test}.step_func(${end}))`;
+  return linger === 'task' ? js`${test}.step_timeout(${end}, 0)` : js`${test}.step(${end})`;
 }
 
-function endingFunction(draft: Draft, style: Style): string {
-  const code = ending(draft, style);
-  if (draft.plan.endingEntry?.at !== 'finish') return `() => ${code}`;
-  return `() => {\n    ${listEnding(draft, style)};\n    ${indentRest(code, '    ')};\n}`;
+function endingFunction(draft: Draft): t.Node {
+  return arrow(draft.plan.endingEntry?.at === 'finish' ? [listEnding(draft), ending(draft)] : ending(draft));
 }
 
-function endingCallback(draft: Draft, style: Style): string {
+function endingCallback(draft: Draft): t.Node {
   const { lifecycle, hasFinalChecks } = draft.plan;
-  if (lifecycle.linger !== 'none') return endingFunction(draft, style);
-  return `${lifecycle.test}.step_func_done(${hasFinalChecks ? `() => ${finalBlock(draft, style)}` : ''})`;
+  if (lifecycle.linger !== 'none') return endingFunction(draft);
+  return js`${id(lifecycle.test)}.step_func_done(${hasFinalChecks ? arrow(finalStatements(draft)) : undefined})`;
 }
 
 /** Whether the finish is the last thing that a callback does on every path, so that step_func_done can do it. */
@@ -128,13 +120,12 @@ function isOnlyCallback(draft: Draft, fn: Fn): boolean {
 }
 
 // The new test has to end with or without a runner, so the call leaves its `if (window.testRunner)`.
-function finishAt(script: ScriptDraft, statement: t.Statement, call: (at?: t.Node) => string): void {
+function finishAt(draft: Draft, statement: t.Statement, finish: t.Node): void {
   const guard = runnerGuardAround(statement);
-  if (guard && bodyOf(guard.consequent).length === 1) return script.replaceStatement(guard, () => [`${call(guard)};`]);
-  if (!guard || siblingOf(statement, 1) || !statementsIn(parentOf(guard)))
-    return script.replaceStatement(statement, () => [`${call()};`]);
-  script.remove(statement);
-  script.replaceStatement(guard, () => [script.text(guard), `${call(guard)};`]);
+  if (guard && bodyOf(guard.consequent).length === 1) return draft.replace(guard, finish);
+  if (!guard || siblingOf(statement, 1) || !statementsIn(parentOf(guard))) return draft.replace(statement, finish);
+  draft.remove(statement);
+  draft.insertAfter(guard, finish);
 }
 
 function runnerGuardAround(statement: t.Statement): t.IfStatement | undefined {

@@ -1,192 +1,181 @@
 import type * as t from '@babel/types';
-import { parentOf } from '../src/analyse/ast.js';
-import type { Site } from '../src/analyse/site.js';
+import { parentOf, propertyName } from '../src/analyse/ast.js';
+import type { CodeString } from '../src/analyse/code-string.js';
+import type { Draft } from '../src/edit/draft.js';
 import { literalAround, type Gap } from '../src/plan/gaps.js';
 import type { Inline } from '../src/plan/inlining.js';
-import type { Draft, ScriptDraft } from '../src/edit/draft.js';
-import { Editor, FIXED_NEWLINE } from '../src/edit/editor.js';
-import { escapeCharacter } from '../src/edit/style.js';
-import { newMemberName, renamedText, WINDOW_MEMBER } from './renames.js';
+import { arrow, call, changed, id, interpolated, inWindow, j, oneLineBlock } from '../src/syntax/build.js';
+import { copyTree } from '../src/syntax/copy.js';
+import { FIXED_NEWLINE } from '../src/syntax/markers.js';
+import { Source } from '../src/syntax/source.js';
+import { escapeCharacter, isWrittenRaw } from '../src/syntax/style.js';
+import { fromTemplate, js } from '../src/syntax/template.js';
+import type { Script } from '../src/analyse/script.js';
+import type { CheckCall } from './check-call.js';
+import { renameInString, renameMember } from './renames.js';
 
-/** An argument of a check, as code for the new test. */
-export interface Expression {
-  text: string;
-  /** What its type can be read from. Undefined where it is evaluated at run time. */
-  node?: t.Node;
-  /** An operator next to it needs no brackets. */
-  isTight?: boolean;
-}
-
+/** An argument that js-test.js would have evaluated, as code for the new test. */
 export interface Code {
   /** The statements that come before the value. */
-  statements: string[];
-  value?: Expression;
+  statements: t.Node[];
+  value?: t.Node;
   /** It declares names or a mode that must not spread to the code around it. */
   scoped: boolean;
 }
 
-const BINDS_TIGHTLY = /^(Identifier|.*Literal|(Member|Call|Array|This)Expression)$/;
+/** Constants that hold the values of expressions, and are written in their place. */
+type Saved = Map<t.Node, t.Node>;
 
-/** The expression in a form that any operator can take. */
-export function operand({ text, node, isTight }: Expression): string {
-  return !node || isTight || (BINDS_TIGHTLY.test(node.type) && node.type !== 'NumericLiteral') || /^\d+$/.test(text)
-    ? text
-    : `(${text})`;
-}
+const WINDOWS = /^(window|self|parent|top|opener)$/;
 
-export function expressionAt(script: ScriptDraft, node: t.Node): Expression {
-  const text = script.text(node);
-  return { text: node.type === 'SequenceExpression' ? `(${text})` : text, node };
-}
-
-export function asStatements({ statements, value }: Code): string[] {
-  return value
-    ? [...statements, /^(\{|function\b|class\b)/.test(value.text) ? `(${value.text});` : `${value.text};`]
-    : statements;
+export function asStatements({ statements, value }: Code): t.Node[] {
+  return value ? [...statements, value] : statements;
 }
 
 /** A function that runs the code. */
-export function asFunction(code: Code, returnsValue: boolean): string {
+export function asFunction(code: Code, returnsValue: boolean): t.Node {
   const { statements, value } = code;
-  if (value && statements.length === 0)
-    return value.text.startsWith('{') ? `() => (${value.text})` : `() => ${value.text}`;
-  return `() => { ${(returnsValue && value ? [...statements, `return ${value.text};`] : asStatements(code)).join(' ')} }`;
+  if (value && statements.length === 0) return arrow(value);
+  return arrow(oneLineBlock(returnsValue && value ? [...statements, j.returnStatement(value)] : asStatements(code)));
 }
 
-export function asExpression(code: Code): Expression {
-  return code.value && code.statements.length === 0 ? code.value : { text: `(${asFunction(code, true)})()` };
+export function asExpression(code: Code): t.Node {
+  return code.value && code.statements.length === 0 ? code.value : call(asFunction(code, true));
 }
 
-/** Turns an argument that js-test.js would have evaluated into code. */
-export function codeOf(draft: Draft, site: Site, argument: t.Node): Code {
-  const script = draft.of(site.fn.script);
+export function codeOf({ draft, site, window }: CheckCall, argument: t.Node, saved: Saved = new Map()): Code {
   const inlining = draft.plan.inlinings.byArgument.get(argument)!;
-  const only = (value: Expression): Code => ({ statements: [], value, scoped: false });
-  if (inlining.how === 'inline') return asWritten(draft, inlining) ?? inline(draft, script, inlining, site.host);
-  const given = expressionAt(script, argument);
+  if (inlining.how === 'inline') return inline(draft, site.fn.script, inlining, window, saved);
+  const only = (value: t.Node): Code => ({ statements: [], value, scoped: false });
+  const given = saved.get(argument) ?? argument;
   switch (inlining.how) {
     case 'as-is':
       return only(given);
     case 'call':
-      return only(calledFunction(script, argument) ?? { text: `${operand(given)}()` });
+      return only(isPlainArrow(given) ? given.body : call(given));
     case 'eval':
-      return only({ text: site.host ? `${site.host}eval(${given.text})` : `(0, eval)(${given.text})` });
+      return only(window ? js`${window}.eval(${given})` : js`(0, eval)(${given})`);
     case 'eval-in-function':
-      return only({ text: `(code => eval(code))(${given.text})` });
+      return only(js`(code => eval(code))(${given})`);
   }
 }
 
-function calledFunction(script: ScriptDraft, fn: t.Node): Expression | undefined {
-  const isPlainArrow =
-    fn.type === 'ArrowFunctionExpression' && !fn.async && fn.params.length === 0 && fn.body.type !== 'BlockStatement';
-  return isPlainArrow ? expressionAt(script, fn.body) : undefined;
+function isPlainArrow(fn: t.Node): fn is t.ArrowFunctionExpression {
+  return (
+    fn.type === 'ArrowFunctionExpression' && !fn.async && fn.params.length === 0 && fn.body.type !== 'BlockStatement'
+  );
 }
 
-/** The usual string: one expression on one line, with nothing in it to change. */
-function asWritten(draft: Draft, { code, gaps, hidden }: Inline): Code | undefined {
-  const { text, value, statements } = code;
-  const changes = gaps.length + hidden.size + code.unsafeOffsets.length + draft.plan.renames.globals.size;
-  if (changes > 0 || !value || statements.length > 1 || value.type === 'SequenceExpression' || text.includes('\n'))
-    return undefined;
-  return { statements: [], value: { text: text.slice(value.start!, value.end!), node: value }, scoped: code.strict };
+/**
+ * The code that a string spells, with its gaps filled: `"list[" + i + "].size"` gives `list[i].size`.
+ * @param window the test page, where the script is a frame's
+ */
+export function inline(
+  draft: Draft,
+  script: Script,
+  inlining: Inline,
+  window?: t.Node,
+  saved: Saved = new Map(),
+): Code {
+  const { code, gaps, hidden } = inlining;
+  const { globals } = draft.plan.renames;
+  // Many checks share the tree of one string, so one that has to change works on a copy.
+  const isAsWritten = gaps.length + hidden.size + code.unsafeOffsets.length + globals.size === 0;
+  const root = rootOf(code.statements[0]!);
+  const copies = isAsWritten ? undefined : copyTree(root);
+  const own = <Node extends t.Node>(node: Node): Node => (copies?.get(node) as Node) ?? node;
+  const source = draft.addSource(new Source(code.text, own(root)));
+  const respell = (index: number, text: string): void => source.respell({ start: index, end: index + 1 }, text);
+  // A check may be about the text of a function, which indenting would change.
+  for (const { index } of code.text.includes('\n') ? code.text.matchAll(/\n/g) : []) respell(index, FIXED_NEWLINE);
+  for (const index of code.unsafeOffsets) {
+    const character = code.text[index]!;
+    if (character !== '<' && !isWrittenRaw(character, script.text)) respell(index, escapeCharacter(character));
+  }
+
+  let value = code.value && own(code.value);
+  if (copies) {
+    renameGlobals(draft, inlining, copies, window);
+    for (const [node, filling] of fillings(draft, code, gaps, copies, saved)) {
+      if (node === value && node.type === 'Identifier' && !Array.isArray(filling)) value = filling;
+      else draft.replace(node, filling);
+    }
+  }
+  const statements = (code.value ? code.statements.slice(0, -1) : code.statements).map(own);
+  return { statements, value, scoped: code.declared.size > 0 || code.strict };
 }
 
-/** A list that the old page took through its text, which is the browser's work and can go wrong. */
-function reread({ text }: Expression): string {
-  return `JSON.parse(\`[\${${text}}]\`)`;
+function rootOf(statement: t.Node): t.Program {
+  return parentOf(statement) as t.Program;
+}
+
+function renameGlobals(draft: Draft, { code, hidden }: Inline, copies: Map<t.Node, t.Node>, window?: t.Node): void {
+  const { analysis, renames } = draft.plan;
+  const ownWindow = id(analysis.document && !analysis.servesWorker ? 'window' : 'self');
+  for (const { node, name } of code.free) {
+    const renamed = renames.globals.get(name);
+    if (!renamed && !hidden.has(name)) continue;
+    const holder = hidden.has(name) ? (window ?? (renamed ? undefined : ownWindow)) : undefined;
+    draft.replace(copies.get(node)!, inWindow(holder, renamed ? fromTemplate(renamed) : id(name)));
+  }
+  if (renames.globals.size === 0) return;
+  const evaluates = renames.globals.has('test') && code.free.some(({ name }) => name === 'eval');
+  for (const node of copies.values()) {
+    const isOnWindow =
+      node.type === 'MemberExpression' &&
+      (node.object.type === 'ThisExpression' || (node.object.type === 'Identifier' && WINDOWS.test(node.object.name)));
+    const renamed = isOnWindow ? renames.globals.get(propertyName(node) ?? '') : undefined;
+    if (renamed) renameMember(draft, node as t.MemberExpression, renamed);
+    if (evaluates && node.type === 'StringLiteral') renameInString(draft, node);
+  }
+}
+
+/** The nodes of the copy that hold gaps, each with what takes its place. */
+function fillings(
+  draft: Draft,
+  code: CodeString,
+  gaps: Gap[],
+  copies: Map<t.Node, t.Node>,
+  saved: Saved,
+): Map<t.Node, t.Node | t.Node[]> {
+  const valueOf = ({ node }: Gap): t.Node => saved.get(node) ?? node;
+  const partsOf = (text: string): (string | t.Node)[] =>
+    text
+      .split(/(\$gap\d+\$)/)
+      .map((part, index) => (index % 2 ? valueOf(gaps.find(({ marker }) => marker === part)!) : part));
+  const found = new Map<t.Node, t.Node | t.Node[]>();
+  for (const gap of gaps) {
+    const offset = code.text.indexOf(gap.marker);
+    const holds = ({ start, end }: t.Node): boolean => start! <= offset && offset < end!;
+    const innermost = [...copies.values()].findLast(holds)!;
+    const parent = parentOf(innermost)!;
+    if (gap.role === 'text') {
+      const string = copies.get(literalAround(code, offset)!)!;
+      const text = string.type === 'StringLiteral' ? string.value : (string.extra!.expressionValue as string);
+      found.set(string, text === gap.marker && gap.isString ? valueOf(gap) : interpolated(partsOf(text)));
+    } else if (gap.role === 'template') {
+      const { quasis, expressions } = parent as t.TemplateLiteral;
+      const parts = quasis.flatMap(({ value }, index) => [...partsOf(value.cooked!), expressions[index] ?? '']);
+      found.set(parent, interpolated(parts));
+    } else if (gap.role === 'property')
+      found.set(parent, changed(parent as t.MemberExpression, { property: valueOf(gap), computed: true }));
+    else if (gap.role !== 'spread') found.set(innermost, fillingOf(draft, gap, saved));
+    else if (valueOf(gap).type === 'ArrayExpression')
+      found.set(innermost, (gap.node as t.ArrayExpression).elements as t.Node[]);
+    else {
+      // The old page took the list through its text, which is the browser's work and can go wrong.
+      const list = js`JSON.parse(${interpolated(['[', valueOf(gap), ']'])})`;
+      if (parent.type === 'ArrayExpression' && parent.elements.length === 1) found.set(parent, list);
+      else found.set(innermost, j.spreadElement(list));
+    }
+  }
+  return found;
 }
 
 /** What stands in the place of a gap that is a value. */
-function fillingOf(draft: Draft, script: ScriptDraft, { node, role }: Gap): Expression {
-  const given = expressionAt(script, node);
-  if (role === 'json') return expressionAt(script, (node as t.CallExpression).arguments[0]!);
-  if (role === 'number') return { text: `Number(${given.text})`, node, isTight: true };
-  if (role === 'spread')
-    return { text: node.type === 'ArrayExpression' ? given.text.slice(1, -1) : `...${reread(given)}`, isTight: true };
-  return draft.plan.inlinings.forms.get(node) === 'function' ? { text: `${operand(given)}()`, isTight: true } : given;
-}
-
-/** @param host how a frame reaches the test page */
-export function inline(draft: Draft, script: ScriptDraft, { code, gaps, hidden }: Inline, host = ''): Code {
-  const editor = new Editor(code.text);
-  const { globals } = draft.plan.renames;
-  for (const { node, name } of code.free) {
-    if (!globals.has(name) && !hidden.has(name)) continue;
-    const renamed = globals.get(name) ?? name;
-    const needsWindow = hidden.has(name) && (host !== '' || renamed === name);
-    const parent = parentOf(node)!;
-    const key = parent.type === 'ObjectProperty' && parent.shorthand ? `${name}: ` : '';
-    editor.replace(
-      node,
-      key +
-        (needsWindow
-          ? host || (draft.plan.analysis.document && !draft.plan.analysis.servesWorker ? 'window.' : 'self.')
-          : '') +
-        renamed,
-    );
-  }
-  for (const { 0: name, index } of globals.size > 0 ? code.text.matchAll(WINDOW_MEMBER) : []) {
-    const newName = newMemberName(draft, name);
-    // Three characters back lies the holder, which is inside a literal only if all of this is text.
-    if (newName && !literalAround(code, index - 3)) editor.replace({ start: index, end: index + name.length }, newName);
-  }
-
-  const literals = new Set<t.Node>();
-  let whole: Expression | undefined;
-  for (const gap of gaps) {
-    const { marker, role, standsAlone } = gap;
-    const start = code.text.indexOf(marker);
-    const end = start + marker.length;
-    const filling = fillingOf(draft, script, gap);
-    // The type of a value that was code is not that of the string that it was.
-    if (role !== 'text' && code.value?.start === start && code.value.end === end)
-      whole =
-        role === 'value' || role === 'json'
-          ? filling
-          : { text: filling.text, isTight: filling.isTight || operand(filling) === filling.text };
-    if (role === 'text') literals.add(literalAround(code, start)!);
-    else if (role === 'spread' && code.text === `[${marker}]` && gap.node.type !== 'ArrayExpression')
-      editor.replace(code.value!, reread(expressionAt(script, gap.node)));
-    else if (role === 'template') editor.replace({ start, end }, `\${${filling.text}}`);
-    else if (role === 'property') editor.replace({ start: start - 1, end }, `[${filling.text}]`);
-    else editor.replace({ start, end }, standsAlone ? filling.text : operand(filling));
-  }
-  for (const literal of literals) {
-    const filled = gaps.filter(({ marker }) => literalAround(code, code.text.indexOf(marker)) === literal);
-    const raw = code.text.slice(literal.start! + 1, literal.end! - 1);
-    const isOneString = raw === filled[0]!.marker && filled[0]!.isString;
-    const quoted = raw.replace(/\\[^]|`|\$(?=\{)/g, (found) => (found.length === 1 ? `\\${found}` : found));
-    const template = filled.reduce(
-      (text, { marker, node }) => text.replace(marker, () => `\${${script.text(node)}}`),
-      script.style.escape(quoted),
-    );
-    editor.replace(literal, isOneString ? operand(expressionAt(script, filled[0]!.node)) : `\`${template}\``);
-  }
-  if (globals.has('test') && code.free.some(({ name }) => name === 'eval')) {
-    for (const string of code.strings.filter((inner) => !literals.has(inner)))
-      editor.replace(string, () => renamedText(draft, editor.text(string)));
-  }
-  for (const index of code.unsafeOffsets) {
-    const character = code.text[index]!;
-    editor.replace(
-      { start: index, end: index + 1 },
-      character === '<' ? escapeCharacter(character) : script.style.escape(character),
-    );
-  }
-
-  const textOf = (node: t.Node): string =>
-    (editor.isEdited ? editor.text(node) : code.text.slice(node.start!, node.end!)).replaceAll('\n', FIXED_NEWLINE);
-  const statements = (code.value ? code.statements.slice(0, -1) : code.statements).map((statement) => {
-    const text = textOf(statement);
-    const endsInBlock =
-      text.endsWith('}') && !/^(Expression|Throw)Statement$|^VariableDeclaration$/.test(statement.type);
-    return text.endsWith(';') || endsInBlock ? text : `${text};`;
-  });
-  const isBracketed = code.value?.type === 'SequenceExpression' || (whole && !whole.node && !whole.isTight);
-  const value = code.value && {
-    node: code.value,
-    ...(whole && { node: undefined, ...whole }),
-    text: isBracketed ? `(${textOf(code.value)})` : textOf(code.value),
-  };
-  return { statements, value, scoped: code.declared.size > 0 || code.strict };
+function fillingOf(draft: Draft, { node, role }: Gap, saved: Saved): t.Node {
+  const given = saved.get(node) ?? node;
+  if (role === 'json') return given === node ? (node as t.CallExpression).arguments[0]! : js`JSON.parse(${given})`;
+  if (role === 'number') return call('Number', given);
+  return draft.plan.inlinings.forms.get(node) === 'function' ? call(given) : given;
 }

@@ -1,7 +1,8 @@
 import type * as t from '@babel/types';
-import { hasSideEffects, propertyName } from '../src/analyse/ast.js';
-import type { Asserter } from './check-call.js';
-import { operand, type Expression } from './code-strings.js';
+import { hasSideEffects, lastName, propertyName, runsAny } from '../src/analyse/ast.js';
+import { changed, type Value } from '../src/syntax/build.js';
+import { js } from '../src/syntax/template.js';
+import { isNullish, type Asserter } from './asserter.js';
 
 const NUMERIC_PROPERTY =
   /^(length|loaded|total|timeStamp)$|^(offset|client|scroll|natural|inner|outer|page|screen)(Width|Height|Top|Left|X|Y)$|[a-z](Count|Index|Length|Offset)$/;
@@ -12,69 +13,60 @@ const ORDERINGS: Record<string, string> = {
   '>=': 'assert_greater_than_equal',
 };
 
-export function isNumber(asserter: Asserter, value: Expression): boolean {
-  const isRectangle = /getBoundingClientRect\(\)\.\w+$/.test(value.text);
+export function isNumber(asserter: Asserter, value: t.Node): boolean {
+  if (asserter.isAlways(value, 'number')) return true;
+  if (value.type !== 'MemberExpression') return false;
+  const { object } = value;
+  if (object.type === 'CallExpression' && lastName(object.callee) === 'getBoundingClientRect') return true;
+  const isOfStyle = runsAny(value, (part) => part.type === 'Identifier' && /style/i.test(part.name));
+  return NUMERIC_PROPERTY.test(propertyName(value) ?? '') && !isOfStyle;
+}
+
+/** Whether `===` and `assert_equals` agree on this value. They differ on NaN and -0. */
+export function isPlainValue(asserter: Asserter, value: t.Node): boolean {
   return (
-    asserter.isAlways(value, 'number') ||
-    isRectangle ||
-    (NUMERIC_PROPERTY.test(propertyName(value.node) ?? '') && !/style/i.test(value.text))
+    asserter.isAlways(value, 'string', 'boolean') ||
+    isNullish(value) ||
+    (value.type === 'NumericLiteral' && value.value !== 0)
   );
 }
 
 /** The assertion that says most about a comparison, where one means exactly the same. */
 export function assertComparison(
   asserter: Asserter,
-  test: t.Node | undefined,
+  test: t.Node,
   holds: boolean,
-  message: string | undefined,
-  expressionOf: (node: t.Node) => Expression,
-): string | undefined {
-  if (test?.type !== 'BinaryExpression' || asserter.draft.plan.caution === 'literal') return undefined;
-  const [left, right] = [expressionOf(test.left), expressionOf(test.right)];
+  message: Value | undefined,
+): t.Node | undefined {
+  if (test.type !== 'BinaryExpression' || asserter.draft.plan.caution === 'literal') return undefined;
+  const { left, right, operator } = test;
   const areNumbers = isNumber(asserter, left) && isNumber(asserter, right);
-  if (ORDERINGS[test.operator])
-    return holds && areNumbers ? asserter.assert(ORDERINGS[test.operator]!, left, right, message) : undefined;
-  if (!/^[=!]==?$/.test(test.operator)) return undefined;
-  // assert_equals differs from === on NaN and -0, and from == between types.
-  const isExact =
-    asserter.isAlways(right, 'string', 'boolean') ||
-    /^([1-9][\d.]*|null|undefined)$/.test(right.text) ||
-    (right.text === '0' && propertyName(test.left) === 'length');
+  if (ORDERINGS[operator])
+    return holds && areNumbers ? asserter.assert(ORDERINGS[operator], left, right, message) : undefined;
+  if (!/^[=!]==?$/.test(operator)) return undefined;
+  const isExact = isPlainValue(asserter, right) || (right.type === 'NumericLiteral' && propertyName(left) === 'length');
   const isStrict =
-    test.operator.length === 3 ||
-    areNumbers ||
-    (asserter.isAlways(left, 'string') && asserter.isAlways(right, 'string'));
-  const wantsEqual = test.operator.startsWith('=') === holds;
+    operator.length === 3 || areNumbers || (asserter.isAlways(left, 'string') && asserter.isAlways(right, 'string'));
+  const wantsEqual = operator.startsWith('=') === holds;
   return isExact && isStrict
     ? asserter.assert(wantsEqual ? 'assert_equals' : 'assert_not_equals', left, right, message)
     : undefined;
 }
 
 /** Asserts that a condition is truthy, or that it is not. */
-export function assertCondition(
-  asserter: Asserter,
-  value: Expression,
-  holds: boolean,
-  message: string | undefined,
-  expressionOf: (node: t.Node) => Expression,
-): string {
-  const test = value.node;
-  if (test?.type === 'UnaryExpression' && test.operator === '!')
-    return assertCondition(asserter, expressionOf(test.argument), !holds, message, expressionOf);
-  const specific = assertComparison(asserter, test, holds, message, expressionOf);
+export function assertCondition(asserter: Asserter, test: t.Node, holds: boolean, message: Value | undefined): t.Node {
+  if (test.type === 'UnaryExpression' && test.operator === '!')
+    return assertCondition(asserter, test.argument, !holds, message);
+  const specific = assertComparison(asserter, test, holds, message);
   if (specific) return specific;
-  const isPlain =
-    test?.type === 'BinaryExpression' &&
-    !hasSideEffects(test) &&
-    ![test.left, test.right].some(({ extra }) => extra?.parenthesized);
-  if (isPlain && !holds && test.operator.startsWith('!'))
-    return asserter.assert(
-      'assert_true',
-      `${expressionOf(test.left).text} ${test.operator.replace('!', '=')} ${expressionOf(test.right).text}`,
-      message,
-    );
-  if (asserter.isAlways(value, 'boolean'))
-    return asserter.assert(holds ? 'assert_true' : 'assert_false', value, message);
-  if (holds && /^(window|self)\.\w+$/.test(value.text)) return asserter.assert('assert_implements', value, message);
-  return asserter.assert('assert_true', `${holds ? '!!' : '!'}${operand(value)}`, message);
+  if (test.type === 'BinaryExpression' && !holds && test.operator.startsWith('!') && !hasSideEffects(test))
+    return asserter.assert('assert_true', changed(test, { operator: test.operator.replace('!', '=') }), message);
+  if (asserter.isAlways(test, 'boolean')) return asserter.assert(`assert_${holds}`, test, message);
+  const isFeature =
+    test.type === 'MemberExpression' &&
+    !test.computed &&
+    test.object.type === 'Identifier' &&
+    /^(window|self)$/.test(test.object.name);
+  if (holds && isFeature) return asserter.assert('assert_implements', test, message);
+  return asserter.assert('assert_true', holds ? js`!!${test}` : js`!${test}`, message);
 }

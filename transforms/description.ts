@@ -4,7 +4,7 @@ import { fixedText, templateOf } from '../src/analyse/template.js';
 import { mentions } from '../src/plan/reach.js';
 import { collapseSpaces, renderedText, splitByIds } from '../src/read/html-text.js';
 import type { Draft, Rule } from '../src/edit/draft.js';
-import { expressionAt } from './code-strings.js';
+import { js } from '../src/syntax/template.js';
 import { dropCall, firstSentence, shownText } from './messages.js';
 
 const MAX_TITLE_LENGTH = 160;
@@ -27,26 +27,22 @@ export const description: Rule = (draft) => {
 };
 
 function describe(draft: Draft, site: Site, isTitle: boolean): void {
-  const script = draft.of(site.fn.script);
   const text = fixedText(shownText(site));
   const statement = statementOf(site.node);
   if (text === undefined) {
-    if (isTitle && statement)
-      script.replaceStatement(statement, () => [`document.title = ${expressionAt(script, site.args[0]!).text};`]);
-    else dropCall(script, site);
+    if (isTitle && statement) draft.replace(statement, js`document.title = ${site.args[0]}`);
+    else dropCall(draft, site);
     return;
   }
   const { withIds, rest: prose } = splitByIds(fixedText(templateOf(site.args[0]))!);
   if (withIds && statement) {
     if (isTitle) draft.title = firstSentence(collapseSpaces(renderedText(prose)) || text, MAX_TITLE_LENGTH);
-    return script.replaceStatement(statement, () => [
-      `document.body.insertAdjacentHTML(${script.style.quote('afterbegin')}, ${script.style.quote(withIds)});`,
-    ]);
+    return draft.replace(statement, js`document.body.insertAdjacentHTML('afterbegin', ${withIds})`);
   }
   const links = [...fixedText(templateOf(site.args[0]))!.matchAll(/href=["']?([^"'\s>]+)/g)]
     .map(([, url]) => url!)
     .filter((url) => !text.includes(url));
   if (isTitle && text !== '') draft.title = firstSentence(text, MAX_TITLE_LENGTH);
   const rest = isTitle && draft.title && text.startsWith(draft.title) ? text.slice(draft.title.length).trim() : text;
-  dropCall(script, site, [rest, ...links.map((url) => `See ${url}`)].filter(Boolean).join(' '));
+  dropCall(draft, site, [rest, ...links.map((url) => `See ${url}`)].filter(Boolean).join(' '));
 }

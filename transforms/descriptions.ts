@@ -7,13 +7,14 @@ import { gapsOf, templateOf } from '../src/analyse/template.js';
 import type { Draft } from '../src/edit/draft.js';
 import { groupBy } from '../src/model/collections.js';
 import { collapseSpaces } from '../src/read/html-text.js';
+import { call, interpolated, literal } from '../src/syntax/build.js';
 
 const MAX_DESCRIPTION_LENGTH = 80;
 
 /** Finds the checks whose failure alone would not say which one it was, and what to say with each. */
-export function describeAssertions(draft: Draft): Map<Site, () => string> {
+export function describeAssertions(draft: Draft): Map<Site, t.Node> {
   const { subtests, assertions, lifecycle } = draft.plan;
-  const descriptions = new Map<Site, () => string>();
+  const descriptions = new Map<Site, t.Node>();
   const named = subtests.filter(({ wrapper }) => wrapper === 'test');
   const inNamed = new Set(named.flatMap((subtest) => subtest.assertions));
   const others = [...assertions.byFn].map(([fn, list]) => ({
@@ -31,8 +32,8 @@ export function describeAssertions(draft: Draft): Map<Site, () => string> {
     for (const alike of groupBy(checks, messageKeyOf).values()) {
       const areDistinct = alike.some((site) => subjectOf(site) !== subjectOf(alike[0]!));
       for (const site of alike) {
-        const describe = areDistinct || variesInLoop(site, nodes) ? descriptionOf(draft, site) : undefined;
-        if (describe) descriptions.set(site, describe);
+        const description = areDistinct || variesInLoop(site, nodes) ? descriptionOf(draft, site) : undefined;
+        if (description) descriptions.set(site, description);
       }
     }
   }
@@ -59,21 +60,14 @@ function variesInLoop({ node, args }: Site, within: t.Node[] | undefined): boole
   return gapsOf(templateOf(args[0])).length > 0 && anyAncestor(node, isInside);
 }
 
-function descriptionOf(draft: Draft, site: Site): (() => string) | undefined {
-  const script = draft.of(site.fn.script);
+function descriptionOf(draft: Draft, site: Site): t.Node | undefined {
   const [subject] = site.args as [t.Node];
   const template =
     subject.type === 'ArrowFunctionExpression' ? [sourceOf(site.fn.script, subject.body)] : templateOf(subject);
   const isCode = (gap: t.Node): boolean =>
     hasSideEffects(gap) || gap.type === 'FunctionExpression' || draft.plan.inlinings.forms.has(gap);
   if (subject.end! - subject.start! > MAX_DESCRIPTION_LENGTH || gapsOf(template).some(isCode)) return undefined;
-  return () => {
-    if (template.length === 1)
-      return typeof template[0] === 'string'
-        ? script.style.quote(collapseSpaces(template[0]))
-        : `String(${script.text(template[0]!)})`;
-    return script.style.template(
-      template.map((part) => (typeof part === 'string' ? part : { code: script.text(part) })),
-    );
-  };
+  const [only] = template;
+  if (template.length !== 1) return interpolated(template);
+  return typeof only === 'string' ? literal(collapseSpaces(only)) : call('String', only);
 }

@@ -1,63 +1,57 @@
 import type * as t from '@babel/types';
-import { propertyName, stringValue } from '../src/analyse/ast.js';
+import { lastName, propertyName, runsAny, stringValue } from '../src/analyse/ast.js';
 import { mentions } from '../src/plan/reach.js';
+import { member } from '../src/syntax/build.js';
+import { js } from '../src/syntax/template.js';
 import type { CheckCall } from './check-call.js';
-import { operand, type Expression } from './code-strings.js';
+import { isPlainValue } from './conditions.js';
 
-const MAY_GIVE_MINUS_ZERO = /Math\.|Float|[*/%]|-\s*[\w(.]/;
 const TYPED_ARRAY = /\b(Int|Uint|Float)\d+(Clamped)?Array\b/;
 
 /** js-test.js compares with `===`, except that NaN equals NaN, 0 is not -0, and an array is compared item by item. */
-export function assertSame(check: CheckCall, actual: Expression, expected: Expression): string {
+export function assertSame(check: CheckCall, actual: t.Node, expected: t.Node): t.Node {
   const { description, draft } = check;
   const { analysis, caution } = draft.plan;
-  if (expected.text === 'true' || expected.text === 'false')
-    return check.assert(`assert_${expected.text}`, actual, description);
-  if (expected.node?.type === 'ArrayExpression' && isPlainList(check, expected.node, actual) && caution !== 'literal')
+  if (expected.type === 'BooleanLiteral') return check.assert(`assert_${expected.value}`, actual, description);
+  if (expected.type === 'ArrayExpression' && isPlainList(check, expected, actual) && caution !== 'literal')
     return check.assert('assert_array_equals', actual, expected, description);
   if (
     analysis.dialect.comparesItemsExactly &&
-    (isSurelyArray(check) || expected.node?.type === 'ArrayExpression' || isTypedArray(check, expected))
+    (isSurelyArray(check) || expected.type === 'ArrayExpression' || isTypedArray(check, expected))
   )
-    return check.assert(
-      'assert_array_equals',
-      `Array.from(${actual.text})`,
-      `Array.from(${expected.text})`,
-      description,
-    );
+    return check.assert('assert_array_equals', js`Array.from(${actual})`, js`Array.from(${expected})`, description);
   // Blink hands out a new wrapper for the same SVG length each time, so its js-test.js compares them by text.
-  if (
-    analysis.dialect.comparesSvgText &&
-    /\.getItem\([^()]*\)$/.test(expected.text) &&
-    mentions(analysis, /SVG|baseVal/i)
-  )
+  if (analysis.dialect.comparesSvgText && methodOf(expected) === 'getItem' && mentions(analysis, /SVG|baseVal/i))
     return check.assert(
       'assert_equals',
-      `${operand(actual)}.valueAsString`,
-      `${operand(expected)}.valueAsString`,
+      member(actual, 'valueAsString'),
+      member(expected, 'valueAsString'),
       description,
     );
   return mayBeArray(check, expected)
-    ? check.call('assert_same', actual, expected, description)
+    ? check.support('assert_same', actual, expected, description)
     : check.assert('assert_equals', actual, expected, description);
 }
 
-export function assertDifferent(check: CheckCall, actual: Expression, expected: Expression): string {
+export function assertDifferent(check: CheckCall, actual: t.Node, expected: t.Node): t.Node {
   if (check.draft.plan.analysis.dialect.comparesItemsExactly && isTypedArray(check, expected))
-    return check.call('assert_not_same', actual, `Array.from(${expected.text})`, check.description);
+    return check.support('assert_not_same', actual, js`Array.from(${expected})`, check.description);
   // assert_not_equals accepts two equal arrays, so any doubt is settled at run time.
   return mayBeArray(check, expected) || (check.typesOf(expected).has('unknown') && !isSurelyScalar(check))
-    ? check.call('assert_not_same', actual, expected, check.description)
+    ? check.support('assert_not_same', actual, expected, check.description)
     : check.assert('assert_not_equals', actual, expected, check.description);
 }
 
 /** The same comparison as a condition, for polling. */
-export function sameCondition(check: CheckCall, actual: Expression, expected: Expression, wanted: boolean): string {
-  if (mayBeArray(check, expected)) return `${wanted ? '' : '!'}${check.call('same_items', actual, expected)}`;
-  const isPlain = check.isAlways(expected, 'string', 'boolean') || /^([1-9][\d.]*|null|undefined)$/.test(expected.text);
-  return isPlain
-    ? `${operand(actual)} ${wanted ? '===' : '!=='} ${operand(expected)}`
-    : `${wanted ? '' : '!'}Object.is(${actual.text}, ${expected.text})`;
+export function sameCondition(check: CheckCall, actual: t.Node, expected: t.Node, wanted: boolean): t.Node {
+  const asWanted = (condition: t.Node): t.Node => (wanted ? condition : js`!${condition}`);
+  if (mayBeArray(check, expected)) return asWanted(check.support('same_items', actual, expected));
+  if (!isPlainValue(check, expected)) return asWanted(js`Object.is(${actual}, ${expected})`);
+  return wanted ? js`${actual} === ${expected}` : js`${actual} !== ${expected}`;
+}
+
+function methodOf(node: t.Node): string | undefined {
+  return node.type === 'CallExpression' ? propertyName(node.callee) : undefined;
 }
 
 function expectedKinds({ draft, site }: CheckCall): Set<string> {
@@ -84,22 +78,24 @@ function isSurelyScalar(check: CheckCall): boolean {
   return kinds.size > 0 && !kinds.has('array') && !kinds.has('unknown');
 }
 
-function isTypedArray({ draft, script }: CheckCall, { node, text }: Expression): boolean {
-  const { values, program } = draft.plan.analysis;
-  const isMade = (source: t.Node): boolean =>
-    source.type === 'NewExpression' && source.callee.type === 'Identifier' && TYPED_ARRAY.test(source.callee.name);
-  const mayBeNamed =
-    node?.type === 'Identifier' &&
+function isTypedArray(check: CheckCall, node: t.Node): boolean {
+  const { values, program } = check.draft.plan.analysis;
+  const isMade = (source: t.Node): boolean => {
+    if (source.type === 'NewExpression') return TYPED_ARRAY.test(lastName(source.callee) ?? '');
+    const isFactory = /^(from|of)$/.test(methodOf(source) ?? '');
+    return (
+      isFactory && TYPED_ARRAY.test(lastName(((source as t.CallExpression).callee as t.MemberExpression).object) ?? '')
+    );
+  };
+  // evalAndLog("bytes = new Uint8Array(2)") makes a global that the page's own code does not have.
+  const isMadeInString =
+    node.type === 'Identifier' &&
     !program.globals.has(node.name) &&
-    new RegExp(`${node.name}\\s*=\\s*new ${TYPED_ARRAY.source}`).test(script.source);
-  return (
-    (/^new |\.(from|of)\(/.test(text) && TYPED_ARRAY.test(text) && text.endsWith(')')) ||
-    mayBeNamed ||
-    (node !== undefined && values.sourcesOf(node).some(isMade))
-  );
+    new RegExp(`${node.name}\\s*=\\s*new ${TYPED_ARRAY.source}`).test(check.site.fn.script.text);
+  return isMadeInString || (!check.isOpaque(node) && values.sourcesOf(node).some(isMade));
 }
 
-function mayBeArray(check: CheckCall, expected: Expression): boolean {
+function mayBeArray(check: CheckCall, expected: t.Node): boolean {
   const { caution, analysis } = check.draft.plan;
   if (isSurelyScalar(check) && !analysis.isHelperAlone) return false;
   if (expectedKinds(check).has('array')) return true;
@@ -107,8 +103,8 @@ function mayBeArray(check: CheckCall, expected: Expression): boolean {
   // A helper is given anything, and a string that is built at run time can spell anything.
   const isOpen =
     caution !== 'natural' ||
-    (analysis.isHelperAlone && !expected.node) ||
-    (!expected.node && !printsOnlyScalars(check));
+    (analysis.isHelperAlone && check.isOpaque(expected)) ||
+    (check.isOpaque(expected) && !printsOnlyScalars(check));
   return types.has('array') || (types.has('unknown') && isOpen);
 }
 
@@ -119,19 +115,20 @@ function printsOnlyScalars({ claims }: CheckCall): boolean {
   );
 }
 
+function mayGiveMinusZero(node: t.Node): boolean {
+  if (node.type === 'Identifier') return node.name === 'Math' || node.name.includes('Float');
+  return (node.type === 'BinaryExpression' || node.type === 'UnaryExpression') && /^[-*/%]/.test(node.operator);
+}
+
 // assert_array_equals rejects strings, tells holes from undefined and 0 from -0, and takes NaN for NaN.
-function isPlainList(check: CheckCall, { elements }: t.ArrayExpression, actual: Expression): boolean {
+function isPlainList(check: CheckCall, { elements }: t.ArrayExpression, actual: t.Node): boolean {
   const { values, dialect } = check.draft.plan.analysis;
   const areLetters = elements.length > 0 && elements.every((element) => stringValue(element)?.length === 1);
   if (check.typesOf(actual).has('string') || (areLetters && !check.isAlways(actual, 'array'))) return false;
-  const hasNoHoles =
-    actual.node?.type === 'CallExpression' && /^(match|exec|split)$/.test(propertyName(actual.node.callee) ?? '');
-  const sources = actual.node ? values.sourcesOf(actual.node).filter((source) => source !== actual.node) : [];
+  const hasNoHoles = /^(match|exec|split)$/.test(methodOf(actual) ?? '');
+  const sources = check.isOpaque(actual) ? [] : values.sourcesOf(actual);
   const isZeroSafe =
-    dialect.comparesItemsExactly ||
-    ![actual.text, ...sources.map(({ start, end }) => check.script.source.slice(start!, end!))].some((text) =>
-      MAY_GIVE_MINUS_ZERO.test(text.replace(/'[^']*'|"[^"]*"/g, '')),
-    );
+    dialect.comparesItemsExactly || ![actual, ...sources].some((source) => runsAny(source, mayGiveMinusZero));
   return elements.every((element) => {
     if (element?.type === 'NumericLiteral') return element.value !== 0 || isZeroSafe;
     if (element?.type === 'UnaryExpression')

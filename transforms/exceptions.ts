@@ -1,11 +1,13 @@
+import type * as t from '@babel/types';
 import { stringValue } from '../src/analyse/ast.js';
-import { decline } from '../src/analyse/script.js';
 import { exceptionIn } from '../src/ledger/evidence.js';
 import { mentions } from '../src/plan/reach.js';
-import { unusedName } from '../src/plan/renames.js';
+import { baselineList, baselineText, declare, id, member } from '../src/syntax/build.js';
+import { js } from '../src/syntax/template.js';
 import { isString } from '../src/trace/values.js';
+import { isUndefined } from './asserter.js';
 import type { CheckCall } from './check-call.js';
-import { asFunction, operand } from './code-strings.js';
+import { asFunction } from './code-strings.js';
 
 const JS_ERRORS = /^(Type|Range|Reference|Syntax|URI|Eval)Error$/;
 const DOM_ERRORS =
@@ -14,56 +16,43 @@ const DOM_SYNTAX_MESSAGE = /^SyntaxError(: (Failed to|The string did not match|.
 // The assertions of testharness.js also compare constructors, and another window has its own.
 const USES_OTHER_WINDOWS = /content(Window|Document)|\bframes\b|\b(window\.|= )open\(|iframe/i;
 
-export function assertThrows(check: CheckCall): string {
-  const { site, script, draft } = check;
-  const expected = site.args[1] && check.argument(1);
+export function assertThrows(check: CheckCall): t.Node {
+  const { site, draft } = check;
+  const given = site.args[1] && check.argument(1);
   const run = asFunction(check.code, false);
-  if (expected && expected.text !== 'undefined') {
+  const thrown = check.support('thrown_by', run);
+  if (given && !isUndefined(given)) {
     const results = draft.plan.account.evidence.printsOf(site).map((print) => print.results[1]);
-    if (
-      check.isAlways(expected, 'string') ||
-      (results.length > 0 && results.every((result) => result && isString(result)))
-    )
-      return check.call('assert_throws_message', expected, run);
-    return check.assert('assert_true', `${check.call('thrown_by', run)} == ${operand(expected)}`, check.description);
+    const isText =
+      check.isAlways(given, 'string') || (results.length > 0 && results.every((result) => result && isString(result)));
+    return isText
+      ? check.support('assert_throws_message', given, run)
+      : check.assert('assert_true', js`${thrown} == ${given}`, check.description);
   }
-  const thrown = check.claims.flatMap((claim) => exceptionIn(claim) ?? []);
-  const mark = draft.plan.account.marks.of(site);
-  if (mark?.kind === 'thrown')
-    return check.call('log_text', `String(${check.call('thrown_by', run)}).split(${script.style.quote(':')})[0]`);
-  if (thrown.length === 0) return check.call('thrown_by', run);
-  const names = new Set(thrown.map(nameOf));
-  const [name] = names;
-  if (names.size === 1 && name) return assertThrowsNamed(check, name, run, thrown[0]);
-  if (new Set(thrown).size === 1) return check.call('assert_throws_message', script.style.quoteAscii(thrown[0]!), run);
-  if (check.claims.some(({ rivals }) => rivals.some((rival) => rival.site !== site)))
-    decline(
-      site.fn.script,
-      site.node,
-      'unmatched-baseline',
-      'The baseline does not show which exception this check expects.',
-    );
-  // Each call expects the next exception of the baseline. One that failed there expects any.
-  const queue = unusedName(
-    draft.plan.analysis,
-    ...[`expectedErrors`, `expectedErrors${site.node.loc!.start.line}`].slice(draft.written.has('errors') ? 1 : 0),
-  );
-  const inTurn = check.claims.map(exceptionIn).map((text) => (text === undefined ? '' : (nameOf(text) ?? text)));
-  draft.note('errors', undefined, queue);
-  draft.prelude.push((style) => `var ${queue} = ${style.list(inTurn)};`);
-  return check.assert(
-    'assert_true',
-    `String(${check.call('thrown_by', run)}).startsWith(${site.host}${queue}.shift())`,
-    check.description,
-  );
+  const expected = draft.plan.exceptions.get(site) ?? { kind: 'any' };
+  switch (expected.kind) {
+    case 'any':
+      return thrown;
+    case 'listed':
+      return check.support('log_text', js`String(${thrown}).split(':')[0]`);
+    case 'named':
+      return assertThrowsNamed(check, expected.name, run, expected.shown);
+    case 'text':
+      return check.support('assert_throws_message', baselineText(expected.shown), run);
+    case 'in-turn': {
+      draft.prelude.push(declare('var', expected.queue, baselineList(expected.starts)));
+      const next = js`${check.global(expected.queue)}.shift()`;
+      return check.assert('assert_true', js`String(${thrown}).startsWith(${next})`, check.description);
+    }
+  }
 }
 
-export function assertThrowsByName(check: CheckCall): string {
+export function assertThrowsByName(check: CheckCall): t.Node {
   const [name, given, run] = [stringValue(check.site.args[1]), check.argument(1), asFunction(check.code, false)];
   const [shown] = check.claims.flatMap((claim) => exceptionIn(claim) ?? []);
   return name
     ? assertThrowsNamed(check, name, run, shown)
-    : check.assert('assert_equals', `${check.call('thrown_by', run)}.name`, given);
+    : check.assert('assert_equals', member(check.support('thrown_by', run), 'name'), given);
 }
 
 /** Which assertion of testharness.js takes an exception of this name, where one surely does. */
@@ -81,14 +70,9 @@ export function kindOfError({ draft }: CheckCall, name: string, shown: string | 
 }
 
 /** @param shown how the baseline shows the exception, which tells the two kinds of SyntaxError apart */
-function assertThrowsNamed(check: CheckCall, name: string, run: string, shown: string | undefined): string {
-  const quoted = check.script.style.quote(name);
+function assertThrowsNamed(check: CheckCall, name: string, run: t.Node, shown: string | undefined): t.Node {
   const kind = kindOfError(check, name, shown);
   return kind
-    ? check.assert(`assert_throws_${kind}`, kind === 'js' ? name : quoted, run)
-    : check.assert('assert_equals', `${check.call('thrown_by', run)}.name`, quoted);
-}
-
-export function nameOf(exception: string): string | undefined {
-  return /^(\w*Error)(?::| \(DOM|$)/.exec(exception)?.[1]?.replace(/^Error$/, '') || undefined;
+    ? check.assert(`assert_throws_${kind}`, kind === 'js' ? id(name) : name, run)
+    : check.assert('assert_equals', member(check.support('thrown_by', run), 'name'), name);
 }

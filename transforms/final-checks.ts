@@ -1,38 +1,34 @@
+import type * as t from '@babel/types';
 import { isConditional, isInLoop } from '../src/analyse/control-flow.js';
 import type { Draft, Rule } from '../src/edit/draft.js';
-import { indentRest, type Style } from '../src/edit/style.js';
-import { checksumOf } from './support-file.js';
+import { arrow, baselineList, baselineText, call, declare, id, interpolated, literal } from '../src/syntax/build.js';
+import { js } from '../src/syntax/template.js';
+import { milestone } from './messages.js';
 
 const ENDING = 'end of test';
 const MAX_LISTED_REPEATS = 3;
-/** Nobody reviews a longer list. */
-const MAX_LISTED_LINES = 300;
 
 /** Asserts, when all else is over, what only the baseline used to check. */
 export const finalChecks: Rule = (draft) => {
   const { account, lifecycle, hasFinalChecks, analysis, endingEntry } = draft.plan;
-  // A frame can reach a `var` through `parent`, but not a `const`.
-  if (account.list && !account.list.isShared)
-    draft.prelude.push(
-      () => `${analysis.scripts.some(({ subframe }) => subframe) ? 'var' : 'const'} ${draft.listName} = [];`,
-    );
+  if (account.list && !account.list.isShared) draft.prelude.push(declareGlobal(draft, draft.list.name, js`[]`));
   if (endingEntry && endingEntry.at !== 'finish')
-    draft.prelude.push(
-      (style) =>
-        `${endingEntry.at}.addEventListener(${style.quote('DOMContentLoaded')}, () => ${listEnding(draft, style)});`,
-    );
+    draft.prelude.push(js`${id(endingEntry.at)}.addEventListener('DOMContentLoaded', () => ${listEnding(draft)})`);
   if (lifecycle.form === 'sync' && hasFinalChecks)
-    draft.epilogue = (style) => `test(() => ${finalBlock(draft, style)}, ${finalName(draft, style)});`;
-  else if ((lifecycle.form === 'sync' || lifecycle.form === 'done') && !hasCertainSubtest(draft)) {
-    const write = (style: Style): string =>
-      `test(() => { /* Getting this far is the test. */ }, ${style.quote(lifecycle.form === 'sync' ? 'The page runs to its end' : `The ${analysis.document ? 'page' : 'worker'} starts`)});`;
-    if (lifecycle.form === 'sync') draft.epilogue = write;
-    else draft.prelude.push(write);
-  }
+    draft.epilogue.push(call('test', arrow(finalStatements(draft)), finalName(draft)));
+  else if (lifecycle.form === 'sync' && !hasCertainSubtest(draft))
+    draft.epilogue.push(call('test', milestone(), 'The page runs to its end'));
+  else if (lifecycle.form === 'done' && !hasCertainSubtest(draft))
+    draft.prelude.push(call('test', milestone(), `The ${analysis.document ? 'page' : 'worker'} starts`));
 };
 
-export function listEnding(draft: Draft, style: Style): string {
-  return `${draft.listName}.push(${style.quote(ENDING)})`;
+/** A frame can reach a `var` through `parent`, but not a `const`. */
+export function declareGlobal({ plan }: Draft, name: string, value: t.Node): t.Node {
+  return declare(plan.analysis.scripts.some(({ subframe }) => subframe) ? 'var' : 'const', name, value);
+}
+
+export function listEnding(draft: Draft): t.Node {
+  return js`${draft.list}.push(${ENDING})`;
 }
 
 // A page without any subtest never completes.
@@ -48,7 +44,7 @@ function hasCertainSubtest({ plan: { subtests, analysis, account, baseline, help
   );
 }
 
-export function finalName({ plan: { account, analysis }, runsTwice }: Draft, style: Style): string {
+export function finalName({ plan: { account, analysis }, runsTwice }: Draft): t.Node {
   const isValues = [...account.marks.byNode.values()].some(
     ({ kind, site }) => kind !== 'label' && (site?.kind !== 'pass' || site.args[0]?.type !== 'StringLiteral'),
   );
@@ -60,14 +56,14 @@ export function finalName({ plan: { account, analysis }, runsTwice }: Draft, sty
       ? 'The text of the page'
       : 'No failure is shown';
   return runsTwice
-    ? style.template([{ code: 'self.constructor.name' }, `: ${subject}`])
-    : style.quote(analysis.document ? subject : `${subject} in the worker`);
+    ? interpolated([js`self.constructor.name`, `: ${subject}`])
+    : literal(analysis.document ? subject : `${subject} in the worker`);
 }
 
-export function finalStatements(draft: Draft, style: Style): string[] {
+export function finalStatements(draft: Draft): t.Node[] {
   const { account, parsedFlag, endingEntry } = draft.plan;
   const { list, pageText, screensList } = account;
-  const statements: string[] = [];
+  const statements: t.Node[] = [];
   const { losesTrailingSpaces } = draft.plan.analysis.dialect;
   const hasValues = [...account.marks.byNode.values()].some(
     ({ kind, site }) =>
@@ -78,46 +74,27 @@ export function finalStatements(draft: Draft, style: Style): string[] {
           .some(({ parts }) => parts.some(({ gap }) => gap) || /\s$/.test(parts.at(-1)?.text ?? ''))),
   );
   const comparable = (text: string): string => (losesTrailingSpaces ? text.trimEnd() : text);
-  const trimmed = (lines: string, source: unknown[]): string =>
+  const trimmed = (lines: t.Node, source: unknown[]): t.Node =>
     losesTrailingSpaces && source.length > 0 && (source !== list?.entries || hasValues)
-      ? `${lines}.map(line => line.trimEnd())`
+      ? js`${lines}.map(line => line.trimEnd())`
       : lines;
-  const noFailureIn = (lines: string): string =>
-    `assert_equals(${lines}.find(line => /^\\s*FAIL\\b/.test(line)), undefined);`;
-  if (parsedFlag.expected) statements.push(`assert_equals(window.successfullyParsed, ${parsedFlag.expected});`);
+  const noFailureIn = (lines: t.Node): t.Node =>
+    js`assert_equals(${lines}.find(line => /^\\s*FAIL\\b/.test(line)), undefined)`;
+  if (parsedFlag.expected)
+    statements.push(js`assert_equals(window.successfullyParsed, ${parsedFlag.expected === 'true' || id('undefined')})`);
   if (list) {
     const entries = list.entries.map(comparable);
     if (endingEntry) entries.splice(endingEntry.index, 0, ENDING);
-    const lines = list.mayHaveBlanks ? `${draft.listName}.filter(line => line.trim())` : draft.listName;
-    const actual = trimmed(lines, list.entries);
+    const lines = list.mayHaveBlanks ? js`${draft.list}.filter(line => line.trim())` : draft.list;
     const isCount = entries.length > MAX_LISTED_REPEATS && entries.every((entry) => entry === entries[0]);
-    const expected = isCount ? `Array(${entries.length}).fill(${style.quoteAscii(entries[0]!)})` : style.list(entries);
-    const isTooLong = !isCount && entries.length > MAX_LISTED_LINES;
-    const assertion = isTooLong
-      ? `assert_equals(${draft.need('checksum_of')}(${actual}), ${checksumOf(entries)});`
-      : `assert_array_equals(${actual}, ${expected});`;
-    statements.push(
-      ...(isTooLong ? [`assert_equals(${lines}.length, ${entries.length});`] : []),
-      draft.note('list', undefined, assertion),
-    );
-  } else if (screensList) statements.push(draft.note('list', undefined, noFailureIn(draft.need('logged_lines'))));
-  if (pageText.lines)
-    statements.push(
-      draft.note(
-        'page',
-        undefined,
-        `assert_array_equals(${trimmed(`${draft.need('page_lines')}()`, pageText.lines)}, ${style.list(pageText.lines.map(({ text }) => comparable(text)))});`,
-      ),
-    );
-  if (pageText.isScreened) statements.push(draft.note('page', undefined, noFailureIn(`${draft.need('page_lines')}()`)));
+    const expected = isCount ? js`Array(${entries.length}).fill(${baselineText(entries[0]!)})` : baselineList(entries);
+    statements.push(draft.note('list', call('assert_array_equals', trimmed(lines, list.entries), expected)));
+  } else if (screensList) statements.push(draft.note('list', noFailureIn(draft.support('logged_lines'))));
+  const pageLines = call(draft.support('page_lines'));
+  if (pageText.lines) {
+    const expected = baselineList(pageText.lines.map(({ text }) => comparable(text)));
+    statements.push(draft.note('page', call('assert_array_equals', trimmed(pageLines, pageText.lines), expected)));
+  }
+  if (pageText.isScreened) statements.push(draft.note('page', noFailureIn(pageLines)));
   return statements;
-}
-
-/** The final assertions, and any statements after them, as the body of a function. */
-export function finalBlock(draft: Draft, style: Style, ...after: string[]): string {
-  return blockOf([...finalStatements(draft, style), ...after]);
-}
-
-export function blockOf(statements: string[]): string {
-  return `{\n    ${indentRest(statements.join('\n'), '    ')}\n}`;
 }

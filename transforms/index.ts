@@ -12,7 +12,7 @@ import { sites } from './sites.js';
 import { subtests } from './subtests.js';
 import { workers } from './workers.js';
 
-/** From the inside out: where two rules edit the same range, the later one wraps the earlier. */
+/** From the inside out: where two rules replace the same node, the later one wraps or overrides the earlier. */
 export const RULES: Rule[] = [
   renames,
   settings,

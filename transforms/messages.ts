@@ -3,8 +3,9 @@ import { lastName, parentOf, runsAny, statementOf, statementsIn } from '../src/a
 import type { Site } from '../src/analyse/site.js';
 import { fixedText, gapsOf, templateOf, type Template } from '../src/analyse/template.js';
 import { collapseSpaces, renderedText } from '../src/read/html-text.js';
-import type { ScriptDraft } from '../src/edit/draft.js';
-import { expressionAt } from './code-strings.js';
+import type { Draft } from '../src/edit/draft.js';
+import { arrow, comment, id, literal, oneLineBlock, sequence } from '../src/syntax/build.js';
+import { js } from '../src/syntax/template.js';
 
 const COMMENT_WIDTH = 100;
 
@@ -21,27 +22,25 @@ export function shownText({ name, args }: Site): Template {
 }
 
 /** The site's message, as the description of an assertion. */
-export function messageOf(script: ScriptDraft, site: Site): string | undefined {
+export function messageOf(site: Site): t.Node | undefined {
   const [message] = site.args;
   const text = message && site.name === 'debug' ? fixedText(shownText(site)) : undefined;
-  return text !== undefined
-    ? script.style.quote(text.replace(/^(PASS|FAIL)(ED)?\b[\s:-]*(?=\S)/, ''))
-    : message && expressionAt(script, message).text;
+  return text !== undefined ? literal(text.replace(/^(PASS|FAIL)(ED)?\b[\s:-]*(?=\S)/, '')) : message;
+}
+
+/** The function of a subtest that has nothing to assert. */
+export function milestone(): t.Node {
+  return arrow(oneLineBlock([comment('Getting this far is the test.')]));
 }
 
 /** Removes a call that only printed, but keeps the side effects of its arguments. */
-export function dropCall(script: ScriptDraft, { node, args }: Site, comment?: string): void {
-  const effects = args.flatMap(effectsOf);
-  const statement = statementOf(node);
-  if (!statement)
-    return script.replace(node, () =>
-      effects.length > 0 ? `void (${effects.map((effect) => script.text(effect)).join(', ')})` : 'undefined',
-    );
-  if (effects.length > 0)
-    return script.replaceStatement(statement, () => effects.map((effect) => `${script.text(effect)};`));
-  if (comment && canBecomeComment(script, statement))
-    script.replaceStatement(statement, () => wrap(comment).map((line) => script.style.comment(line)));
-  else script.dropped.add(statement);
+export function dropCall(draft: Draft, site: Site, remark?: string): void {
+  const effects = site.args.flatMap(effectsOf);
+  const statement = statementOf(site.node);
+  if (!statement) draft.replace(site.node, effects.length > 0 ? js`void ${sequence(effects)}` : id('undefined'));
+  else if (effects.length > 0) draft.replace(statement, effects);
+  else if (remark && canBecomeComment(site, statement)) draft.replace(statement, wrap(remark).map(comment));
+  else draft.dropped.add(statement);
 }
 
 const FORMATS =
@@ -64,8 +63,8 @@ export function firstSentence(text: string, limit: number): string {
   return text.length <= limit ? text : (/^.{20,}?(?<!\b(?:e\.g|i\.e|etc|vs))[.!?](?= )/.exec(text)?.[0] ?? text);
 }
 
-function canBecomeComment({ source, script }: ScriptDraft, statement: t.Node): boolean {
-  const endsLine = /^[ \t\r]*(\n|$)/.test(source.slice(statement.end!, statement.end! + 80));
+function canBecomeComment({ fn: { script } }: Site, statement: t.Node): boolean {
+  const endsLine = /^[ \t\r]*(\n|$)/.test(script.text.slice(statement.end!, statement.end! + 80));
   return endsLine && script.goal !== 'handler' && statementsIn(parentOf(statement)) !== undefined;
 }
 

@@ -2,9 +2,12 @@ import type * as t from '@babel/types';
 import { callTaking, lastName, parentOf } from '../src/analyse/ast.js';
 import type { Ref } from '../src/analyse/scan.js';
 import type { Draft, Rule } from '../src/edit/draft.js';
+import { changed, inWindow, j } from '../src/syntax/build.js';
+import { withHints } from '../src/syntax/nodes.js';
+import { fromTemplate } from '../src/syntax/template.js';
 
 /** The name in `window.x`, `parent["x"]` and the like. */
-export const WINDOW_MEMBER = /(?<=(?<![\w$./-])(?:window|self|this|parent|top|opener)(?:\.|\[\\?["']))[\w$]+/g;
+const WINDOW_MEMBER = /(?<=(?<![\w$./-])(?:window|self|this|parent|top|opener)(?:\.|\[\\?["']))[\w$]+/g;
 
 /** Moves the page's own names out of the way of testharness.js. */
 export const renames: Rule = (draft) => {
@@ -14,16 +17,10 @@ export const renames: Rule = (draft) => {
     inlinings,
     helpers,
   } = draft.plan;
-  const rename = ({ node, name, scope }: Ref, newName: string): void => {
+  const rename = ({ node, scope }: Ref, newName: string): void => {
     if (helpers.has(scope.fn.script)) return;
-    const script = draft.of(scope.fn.script);
-    const parent = parentOf(node)!;
-    if (node.type === 'Identifier')
-      script.replace(
-        { start: node.start, end: node.start! + name.length },
-        parent.type === 'ObjectProperty' && parent.shorthand ? `${name}: ${newName}` : newName,
-      );
-    else script.replace(node, () => `${script.text((node as t.MemberExpression).object)}.${newName}`);
+    if (node.type === 'Identifier') draft.replace(node, fromTemplate(newName));
+    else renameMember(draft, node as t.MemberExpression, newName);
   };
   for (const [name, newName] of globals) for (const ref of program.globalRefs(name)) rename(ref, newName);
   for (const [{ refs }, newName] of locals) for (const ref of refs) rename(ref, newName);
@@ -42,13 +39,27 @@ export const renames: Rule = (draft) => {
         (taker && /^(description|debug|testPassed|testFailed)$/.test(lastName(taker.callee) ?? ''))
       )
         continue;
-      const source = script.text.slice(string.start!, string.end!);
       const isCode = evaluated.some((argument) => isPieceOf(string, argument));
-      if (renamedText(draft, source, isCode) !== source)
-        draft.of(script).replace(string, () => renamedText(draft, draft.of(script).text(string), isCode));
+      renameInString(draft, string, isCode);
     }
   }
 };
+
+/** `window.test` becomes `window.testCase`. */
+export function renameMember(draft: Draft, member: t.MemberExpression, newName: string): void {
+  const property = fromTemplate(newName);
+  const isName = property.type === 'Identifier';
+  draft.replace(member, isName ? changed(member, { property, computed: false }) : inWindow(member.object, property));
+}
+
+/** Renames in a string that may be run as code. It keeps the rest of its spelling. */
+export function renameInString(draft: Draft, string: t.StringLiteral | t.TemplateElement, isCode = false): void {
+  const old = draft.sourceOf(string).text.slice(string.start!, string.end!);
+  const spelling = renamedText(draft, old, isCode);
+  if (spelling === old) return;
+  const renamed = string.type === 'StringLiteral' ? j.stringLiteral(string.value) : changed(string, {});
+  draft.replace(string, withHints(renamed, { spelling }));
+}
 
 /** Renames in a string. Unless it is known to be code, only what looks like a call or a member is renamed. */
 export function renamedText(draft: Draft, text: string, isCode = false): string {

@@ -1,6 +1,8 @@
 import type { Rule } from '../src/edit/draft.js';
 import { mentions } from '../src/plan/reach.js';
 import { attributeOf } from '../src/read/markup.js';
+import { comment, declare } from '../src/syntax/build.js';
+import { js } from '../src/syntax/template.js';
 import { isSupportFunction } from './support-file.js';
 
 const SEES_WHOLE_PAGE =
@@ -13,7 +15,7 @@ export const settings: Rule = (draft) => {
   for (const [name, becomes] of renames.utilities) {
     const isUsed =
       namesInChecks.has(name) || program.globalRefs(name).some(({ scope }) => !helpers.has(scope.fn.script));
-    if (isUsed && isSupportFunction(becomes)) draft.need(becomes);
+    if (isUsed && isSupportFunction(becomes)) draft.supports.add(becomes);
   }
   if (!document) return;
   // testharness.js writes into any #log, and otherwise adds one as soon as the page is parsed.
@@ -24,18 +26,20 @@ export const settings: Rule = (draft) => {
     readsText ||
     (lifecycle.form !== 'sync' && mentions(analysis, SEES_WHOLE_PAGE))
   )
-    draft.prelude.push(() => 'setup({ output: false });');
-  if (analysis.isMuteFrame)
-    draft.prelude.push(() => '// The parent listens for messages of its own.\nsetup({ message_events: [] });');
+    draft.setUp('output', false);
+  if (analysis.isMuteFrame) {
+    draft.prelude.push(comment('The parent listens for messages of its own.'));
+    draft.setUp('message_events', js`[]`);
+  }
   if (
     dialect.provides('isJsTest') &&
     mentions(analysis, /\bisJsTest\b/) &&
     !program.globalRefs('isJsTest').some(({ writes }) => writes)
   )
     draft.prelude.push(
-      () =>
-        '// A helper picks its code by this flag, and the code that it picks has been migrated.\nvar isJsTest = true;',
+      comment('A helper picks its code by this flag, and the code that it picks has been migrated.'),
+      declare('var', 'isJsTest', true),
     );
   if (baseline?.lines.some(({ author, text }) => author === 'runner' && /^(ALERT|CONFIRM|PROMPT)/.test(text)))
-    draft.prelude.push(() => 'window.testRunner?.setDumpJavaScriptDialogs?.(true);');
+    draft.prelude.push(js`window.testRunner?.setDumpJavaScriptDialogs?.(true)`);
 };

@@ -12,6 +12,8 @@ import type { Assertion } from '../src/plan/assertions.js';
 import { commentText } from '../src/plan/comments.js';
 import type { Run } from '../src/plan/runs.js';
 import type { Label, Subtest } from '../src/plan/subtests.js';
+import { interpolated } from '../src/syntax/build.js';
+import { js } from '../src/syntax/template.js';
 import type { Value } from '../src/trace/model.js';
 import { firstSentence, shownText } from './messages.js';
 import { isKnownBefore, tidy, variablesOf, type Name, type Variable } from './name-parts.js';
@@ -86,15 +88,11 @@ export class SubtestNames {
   }
 
   /** The code of the name. Undefined leaves it to testharness.js, which tells apart subtests that have none. */
-  codeFor(subtest: Subtest): string | undefined {
+  codeFor(subtest: Subtest): t.Node | undefined {
     const name = this.names.get(subtest);
     if (!name?.length) return undefined;
-    const script = this.draft.of(subtest.fn.script);
-    const parts = name.map((part) => (typeof part === 'string' ? part : { code: script.text(part.node) }));
-    if (this.draft.runsTwice) return script.style.template([{ code: 'self.constructor.name' }, ': ', ...parts]);
-    return parts.every((part) => typeof part === 'string')
-      ? script.style.quote(parts.join(''))
-      : script.style.template(parts);
+    const parts = name.map((part) => (typeof part === 'string' ? part : part.node));
+    return interpolated(this.draft.runsTwice ? [js`self.constructor.name`, ': ', ...parts] : parts);
   }
 
   private choose(subtest: Subtest): Name | undefined {

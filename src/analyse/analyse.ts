@@ -1,11 +1,11 @@
 import type * as t from '@babel/types';
+import { expandShorthands } from '../../transforms/shorthands/index.js';
 import { assignedValue, callOf, callTaking, isWritten, lastName, memberOn, stringValue } from './ast.js';
 import { CallGraph } from './call-graph.js';
 import { CodeStrings, type CodeString } from './code-string.js';
 import { findInjectedEpilogues, type InjectedEpilogue } from './epilogue.js';
 import type { Dialect } from '../harness/dialect.js';
 import { isCodeArgument } from '../harness/functions.js';
-import { expandShorthands } from './shorthands.js';
 import { withArms, type Site } from './site.js';
 import type { Fn } from './scan.js';
 import type { Document } from './load-page.js';

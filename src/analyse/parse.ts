@@ -1,4 +1,3 @@
-import { Script as CompiledScript } from 'node:vm';
 import { parse } from '@babel/parser';
 import type * as t from '@babel/types';
 
@@ -39,16 +38,6 @@ export function parseHelper(path: string, text: string): Parsed {
   if (text.length <= MAX_KEPT_LENGTH) keptHelpers.set(path, { text, parsed });
   if (keptHelpers.size > MAX_KEPT_HELPERS) keptHelpers.delete(keptHelpers.keys().next().value!);
   return parsed;
-}
-
-/** Whether V8 compiles the text, which it finds out several times faster than `parseScript`. Nothing runs. */
-export function compiles(text: string): boolean {
-  try {
-    new CompiledScript(text);
-    return true;
-  } catch {
-    return false;
-  }
 }
 
 function failure(error: Error & { pos?: number }): Parsed {

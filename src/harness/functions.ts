@@ -10,7 +10,7 @@ export interface Check {
   /** Its PASS line. `$0` is an argument as given, `#1` one as JSON, and `*` is text of the harness's own. */
   prints: string;
   /**
-   * The assertion, in which `$0` is an argument and `%0` is one with the brackets that an operator needs.
+   * The assertion, as a template in which `$0` is an argument.
    * Or `@` and the name of a writer in transforms/checks.ts, where the form depends on the page.
    */
   becomes: string;
@@ -40,7 +40,7 @@ const check = (args: string, prints: string, becomes: string): Check => ({ kind:
 const waitFor = (args: string, prints: string, becomes: string): Check => ({ kind: 'wait-for', args, prints, becomes });
 const ordered = (operator: string, assertion: string): Check => ({
   ...check('cc', `$0 is ${operator} $1`, `${assertion}($0, $1)`),
-  unlessNumbers: `assert_true(%0 ${operator} %1)`,
+  unlessNumbers: `assert_true($0 ${operator} $1)`,
 });
 const utility = (becomes: string): Utility => ({ kind: 'utility', becomes });
 const shorthand = (becomes: string): Shorthand => ({ kind: 'shorthand', becomes });
@@ -57,8 +57,8 @@ export const HARNESS_FUNCTIONS: Record<string, HarnessFunction> = {
   shouldBeZero: check('f?q', '$0 is 0', 'assert_equals($0, 0)'),
   shouldBeUndefined: check('c', '$0 is undefined.', 'assert_equals($0, undefined)'),
   shouldBeDefined: check('c', '$0 is defined.', 'assert_not_equals($0, undefined)'),
-  shouldBeNonNull: check('c', '$0 is non-null.', 'assert_true(%0 != null)'),
-  shouldBeNonZero: check('c', '$0 is non-zero.', 'assert_true(%0 != 0)'),
+  shouldBeNonNull: check('c', '$0 is non-null.', 'assert_true($0 != null)'),
+  shouldBeNonZero: check('c', '$0 is non-zero.', 'assert_true($0 != 0)'),
   shouldBeEmptyString: check('f', '$0 is ""', 'assert_equals($0, "")'),
   shouldBeEqualToString: check('fv', '$0 is #1', 'assert_equals($0, $1)'),
   shouldNotBeEqualToString: check('fv', '$0 is not #1', 'assert_not_equals($0, $1)'),
@@ -69,7 +69,7 @@ export const HARNESS_FUNCTIONS: Record<string, HarnessFunction> = {
   shouldBeLessThan: ordered('<', 'assert_less_than'),
   shouldBeLessThanOrEqual: ordered('<=', 'assert_less_than_equal'),
   shouldBeOneOfValues: check('fv', '$0 is one of *', 'assert_in_array($0, $1)'),
-  shouldBeType: check('cc', '$0 is an instance of $1', 'assert_true(%0 instanceof %1)'),
+  shouldBeType: check('cc', '$0 is an instance of $1', 'assert_true($0 instanceof $1)'),
   shouldBeNow: check('c?v', '$0 is equivalent to Date.now().', '@now'),
   shouldEvaluateTo: check('cc?t', '*$0 *', '@evaluates'),
   shouldEvaluateToSameObject: check('cv?q', '$0 is *', '@same'),
@@ -110,11 +110,11 @@ export const HARNESS_FUNCTIONS: Record<string, HarnessFunction> = {
   getOrCreateTestElement: utility('element_with_id'),
   areObjectsEqual: utility('same_properties'),
   isMinusZero: utility('is_minus_zero'),
-  asyncMinorGC: shorthand('(GCController.minorCollect(), setTimeout($0, 0))'),
-  isWorker: shorthand('("WorkerGlobalScope" in self)'),
+  asyncMinorGC: shorthand('GCController.minorCollect(), setTimeout($0, 0)'),
+  isWorker: shorthand('"WorkerGlobalScope" in self'),
   noInline: shorthand('self.testRunner?.neverInlineFunction($0)'),
   minorGC: shorthand('GCController.minorCollect()'),
-  evalAndLogResult: shorthand('debug(%0 + " is " + escapeHTML(evalAndLog($0, true)))'),
+  evalAndLogResult: shorthand('debug($0 + " is " + escapeHTML(evalAndLog($0, true)))'),
 };
 
 export function checkNamed(name: string): Check | undefined {

@@ -34,12 +34,11 @@ export function commentText(comments: t.Comment[]): string {
     .trim();
 }
 
-/** Where a statement ends, together with a comment on the rest of its line. */
-export function endWithComment({ comments, text }: Script, statement: t.Node): number {
+/** The comment on the rest of a statement's line. */
+export function commentAfter({ comments, text }: Script, statement: t.Node): t.Comment | undefined {
   const next = comments[firstFrom(comments, statement.end!)];
-  return next && next.start! - statement.end! < 80 && /^[ \t]*$/.test(text.slice(statement.end!, next.start!))
-    ? next.end!
-    : statement.end!;
+  const isNear = next && next.start! - statement.end! < 80 && /^[ \t]*$/.test(text.slice(statement.end!, next.start!));
+  return isNear ? next : undefined;
 }
 
 export function commentsIn({ comments }: Script, node: t.Node): t.Comment[] {

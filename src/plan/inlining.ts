@@ -7,6 +7,7 @@ import { decline } from '../analyse/script.js';
 import type { Site } from '../analyse/site.js';
 import { buildsString, gapsOf, templateOf, type Template } from '../analyse/template.js';
 import { argumentRole, checkNamed, isCodeArgument } from '../harness/functions.js';
+import { isWrittenRaw } from '../syntax/style.js';
 import { isCallable } from '../trace/values.js';
 import { planCodeLiterals, type CodeLiterals, type CodeUse } from './code-literals.js';
 import type { Facts } from './facts.js';
@@ -65,10 +66,6 @@ export function planInlinings(facts: Facts): Inlinings {
     assumptions,
     evaluates: [...byArgument.values()].some(({ how }) => how.startsWith('eval')),
   };
-}
-
-export function isWrittenRaw(character: string, scriptText: string): boolean {
-  return character > '\x7f' && !/[\u2028\u2029]/.test(character) && scriptText.includes(character);
 }
 
 /** @param isLastTry the literals of code that fill its gaps cannot be rewritten */

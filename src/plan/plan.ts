@@ -4,6 +4,7 @@ import { Account } from '../ledger/account.js';
 import type { Brief, Facts } from './facts.js';
 import { planAssertions, type Assertions } from './assertions.js';
 import { planEndingEntry, type EndingEntry } from './ending.js';
+import { planExceptions, type ExpectedException } from './exceptions.js';
 import { rejectHazards } from './hazards.js';
 import { checkAgainstHelpers } from './helper-facts.js';
 import { planInlinings, type Inlinings } from './inlining.js';
@@ -15,6 +16,7 @@ import { planRenames, type Renames } from './renames.js';
 import { Runs } from './runs.js';
 import { planSubtests, type Subtest } from './subtests.js';
 import { planUncaughtErrors } from './uncaught-errors.js';
+import { rejectUnsupported } from './unsupported.js';
 
 /** Every decision about one test. The transforms only write it down. */
 export interface Plan extends Facts {
@@ -24,6 +26,7 @@ export interface Plan extends Facts {
   lifecycle: Lifecycle;
   endingEntry: EndingEntry | undefined;
   inlinings: Inlinings;
+  exceptions: Map<Site, ExpectedException>;
   renames: Renames;
   assertions: Assertions;
   subtests: Subtest[];
@@ -70,6 +73,8 @@ export function planTest(given: Brief): Plan {
   );
   const { subtests, wrapped } = planSubtests({ ...known, purposes, runs, lifecycle, assertions, locality });
   const renames = planRenames(analysis, helpers);
+  rejectUnsupported(known);
+  const exceptions = planExceptions(known);
   const endingEntry = planEndingEntry(known, lifecycle);
   return {
     ...known,
@@ -79,6 +84,7 @@ export function planTest(given: Brief): Plan {
     lifecycle,
     endingEntry,
     inlinings,
+    exceptions,
     renames,
     assertions,
     subtests,

@@ -1,23 +1,21 @@
-import { fileOffset, type Script } from '../analyse/script.js';
-import type { Site } from '../analyse/site.js';
-import type { Draft, Written } from '../edit/draft.js';
+import { fileOffset } from '../analyse/script.js';
+import { withArms, type Site } from '../analyse/site.js';
+import type { Draft } from '../edit/draft.js';
 import type { Line } from '../ledger/baseline.js';
 import { showsFailure } from '../ledger/evidence.js';
 import type { Claim } from '../ledger/match.js';
 import { browserGaps } from '../ledger/shapes.js';
-import { groupBy, partitionPoint } from '../model/collections.js';
+import { partitionPoint } from '../model/collections.js';
 import type { Guarantee, Ledger, LedgerRow, Span } from '../model/ledger.js';
-import { escapeText } from '../read/embedded-code.js';
 import type { SourceFile } from '../read/source-file.js';
 import type { Guard, Located } from '../trace/model.js';
+import type { Places } from './places.js';
 
 /** One page, frame or worker as it was rewritten. */
 export interface Part {
   draft: Draft;
-  /** The files that may hold its prelude and epilogue. */
-  files: SourceFile[];
-  /** For a shared helper's sites, by offset: what its own migration wrote for them. */
-  helperCode: Map<Script, Map<number, Written>>;
+  /** Where the code that stands for each site, mark and pin was written, in shared helpers too. */
+  places: Places;
 }
 
 /** Turns offsets in a text into lines and columns. */
@@ -45,8 +43,14 @@ class Lines {
   }
 }
 
+/** A file as the rules wrote it, and what was done to it afterwards: each URL of a helper may now name a copy. */
+export interface NewFile {
+  text: string;
+  relink?: (text: string) => string;
+}
+
 /** Writes down, for the reports and for verification, what holds each line of the baseline in the new files. */
-export function ledgerOf(parts: Part[], newTextOf: (file: SourceFile) => string, hasBaseline: boolean): Ledger {
+export function ledgerOf(parts: Part[], newFiles: Map<SourceFile, NewFile>, hasBaseline: boolean): Ledger {
   const ledger: Ledger = { hasBaseline, rows: [], pairs: [], pins: [] };
   const oldLines = new Map<SourceFile, Lines>();
   // A site in a loop has a row for each round, and they share its span.
@@ -62,19 +66,15 @@ export function ledgerOf(parts: Part[], newTextOf: (file: SourceFile) => string,
   const paired = new Set<string>();
   for (const part of parts) {
     const { plan } = part.draft;
-    const written = new Map(part.draft.written);
-    for (const site of plan.analysis.sites) {
-      const code = part.helperCode.get(site.fn.script)?.get(site.node.start!);
-      if (code) written.set(site, { ...code, script: site.fn.script });
-    }
-    const spans = locate(written, part.files, newTextOf);
+    requirePlaces(part);
+    const spans = spansOf(part.places, newFiles);
     for (const row of rowsOf(part.draft, spans, oldSpan)) ledger.rows.push(row);
     for (const site of plan.analysis.sites.filter(({ kind }) => kind === 'check')) {
       const counterpart = spans.get(site);
       const pair = counterpart && {
         site: oldSpan({ node: site.node, script: site.fn.script }),
         counterpart,
-        assertions: assertionsIn(written.get(site)!.text, site),
+        assertions: assertionsIn(part.places.get(site)!.callees, site),
       };
       // A script that runs in the page and in a worker has each check once.
       const key =
@@ -98,50 +98,39 @@ const CALLED_BY_SUPPORT: Record<string, string[]> = {
   value_of: ['assert_unreached'],
 };
 
-function assertionsIn(code: string, { name }: Site): string[] {
-  const called = name === 'shouldNotThrow' ? [] : (code.match(/\b(assert_\w+|thrown_by|value_of)(?=\()/g) ?? []);
+function assertionsIn(callees: string[], { name }: Site): string[] {
+  const called =
+    name === 'shouldNotThrow' ? [] : callees.filter((callee) => /^(assert_|thrown_by$|value_of$)/.test(callee));
   return [...new Set(called.flatMap((callee) => [callee, ...(CALLED_BY_SUPPORT[callee] ?? [])]))];
 }
 
-/** Finds each piece of new code in its file. Pieces keep the order of what they replace, so each search starts where the last one ended. */
-function locate(
-  written: Map<object | string, Written>,
-  files: SourceFile[],
-  newTextOf: (file: SourceFile) => string,
-): Map<object | string, Span> {
+/** A check that ran, or a pin, whose code is in no file would be lost without a word. */
+function requirePlaces({ draft: { plan }, places }: Part): void {
+  const { evidence, pinned, list, pageText } = plan.account;
+  for (const site of plan.analysis.sites) {
+    const hasRun = withArms(site).some((arm) => evidence.claimsOf(arm).length > 0);
+    const isCheck = site.kind === 'check' || site.kind === 'verdict' || site.kind === 'wait-for';
+    const pins = withArms(site).flatMap((arm) => pinned.get(arm) ?? []);
+    if (hasRun && ![...(isCheck ? [site] : []), ...pins].every((subject) => places.has(subject)))
+      throw new Error(
+        `Nothing was written for ${site.name} at offset ${fileOffset(site.fn.script, site.node.start!)}.`,
+      );
+  }
+  if ((list && !places.has('list')) || (pageText.lines && !places.has('page')))
+    throw new Error('The final checks were not written.');
+}
+
+function spansOf(places: Places, newFiles: Map<SourceFile, NewFile>): Map<object | string, Span> {
   const spans = new Map<object | string, Span>();
-  const fileOf = ({ script, text }: Written): SourceFile =>
-    script?.file ?? files.find((file) => newTextOf(file).includes(text.split('\n')[0]!)) ?? files[0]!;
-  for (const [file, pieces] of groupBy(written, ([, piece]) => fileOf(piece))) {
-    const text = newTextOf(file);
-    const lines = new Lines(file.path, text);
-    const position = ({ script, offset }: Written): number => (script ? script.code.start + offset : Infinity);
-    let [from, previous, previousFrom] = [0, -1, 0];
-    for (const [subject, piece] of pieces.sort(([, a], [, b]) => position(a) - position(b) || 0)) {
-      // Pieces of one site come in any order.
-      if (position(piece) !== previous) [previous, previousFrom] = [position(piece), from];
-      const [first = '', ...rest] = piece.text.replace(/[\ufdea\ufdec]/g, '').split(/[\n\ufdeb]/);
-      const isEscaped = piece.script?.goal === 'handler' || piece.script?.element?.foreign !== false;
-      const forms = isEscaped
-        ? [
-            first,
-            escapeText(first),
-            escapeText(first).replaceAll('"', '&quot;'),
-            first.slice(0, first.indexOf('(') + 1),
-          ]
-        : [first];
-      const form = forms.find((candidate) => text.includes(candidate, piece.script ? previousFrom : 0));
-      if (!form) continue;
-      const start = text.indexOf(form, piece.script ? previousFrom : 0);
-      let end = start + form.length;
-      for (const line of rest)
-        end =
-          text.indexOf('\n', end) +
-          1 +
-          (line === rest.at(-1) ? text.slice(text.indexOf('\n', end) + 1).search(/\n|$/) : 0);
-      spans.set(subject, lines.spanOf(start, Math.max(end, start + 1)));
-      from = Math.max(from, start + form.length);
-    }
+  const linesByFile = new Map<SourceFile, Lines>();
+  for (const [subject, { file, start, end }] of places) {
+    const { text, relink } = newFiles.get(file)!;
+    const lines = linesByFile.get(file) ?? linesByFile.set(file, new Lines(file.path, text)).get(file)!;
+    const span = lines.spanOf(start, end);
+    const relinked = (offset: number, column: number): number =>
+      relink!(text.slice(offset - column + 1, offset)).length + 1;
+    if (relink) Object.assign(span, { column: relinked(start, span.column), endColumn: relinked(end, span.endColumn) });
+    spans.set(subject as object | string, span);
   }
   return spans;
 }

@@ -3,9 +3,11 @@ import type { Document } from '../analyse/load-page.js';
 import { escapeText } from '../read/embedded-code.js';
 import { attributeOf, type Element } from '../read/markup.js';
 import type { SourceFile } from '../read/source-file.js';
-import { Editor, rejectMarkers } from '../edit/editor.js';
+import { Editor } from '../edit/editor.js';
+import { rejectMarkers } from '../syntax/markers.js';
+import { placesIn, type Places } from './places.js';
 import type { RewrittenScripts } from './rewrite-scripts.js';
-import { indentRest } from '../edit/style.js';
+import { indentRest } from '../syntax/indentation.js';
 
 export interface PageSetting {
   document: Document;
@@ -15,11 +17,12 @@ export interface PageSetting {
   harnessFrames: Element[];
 }
 
-/** The new text of each file that a test's scripts, and the page around them, live in. */
+/** The new text of each file that a test's scripts, and the page around them, live in, and the places of its notes. */
 export function rewriteFiles(
-  { code, draft, prelude, epilogue }: RewrittenScripts,
+  rewritten: RewrittenScripts,
   page?: PageSetting,
-): Map<SourceFile, string> {
+): { texts: Map<SourceFile, string>; places: Places } {
+  const { code, draft, prelude, epilogue } = rewritten;
   const files = new Map<SourceFile, string>();
   const editors = new Map<SourceFile, Editor>();
   const editorOf = (file: SourceFile): Editor => {
@@ -58,5 +61,12 @@ export function rewriteFiles(
     else if (epilogue) addAfter(last, epilogue);
   }
   for (const [file, editor] of editors) files.set(file, editor.finish());
-  return files;
+  const texts = new Map<SourceFile, string>();
+  const places: Places = new Map();
+  for (const [file, marked] of files) {
+    const finished = placesIn(marked, rewritten);
+    texts.set(file, finished.text);
+    for (const [subject, place] of finished.places) places.set(subject, { ...place, file });
+  }
+  return { texts, places };
 }

@@ -1,11 +1,11 @@
 import { expect, test } from 'vitest';
 import { Editor } from '../../src/edit/editor.js';
 
-test('an outer edit sees the edits inside it', () => {
-  const editor = new Editor('f(a, b);');
-  editor.replace({ start: 2, end: 3 }, 'x');
-  editor.replace({ start: 0, end: 7 }, () => `wrap(${editor.text({ start: 0, end: 7 })})`);
-  expect(editor.finish()).toBe('wrap(f(x, b));');
+test('an edit that a wider one covers is void', () => {
+  const editor = new Editor('<a href=x>b</a>');
+  editor.replace({ start: 8, end: 9 }, 'y');
+  editor.replace({ start: 0, end: 15 }, '<hr>');
+  expect(editor.finish()).toBe('<hr>');
 });
 
 test('edits that overlap are an error', () => {
