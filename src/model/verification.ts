@@ -76,7 +76,7 @@ export interface Program {
 export interface Verifier {
   readonly runner: RunnerName;
   readonly program?: Program;
-  /** What the user should know about the choice of runner: `shell-did-not-start`, `npm-browser`. */
+  /** What the user should know about the choice of runner: `runner-incomplete`, `shell-did-not-start`, `npm-browser`. */
   readonly warnings?: Warning[];
   /** One verification for each candidate, in order. An aborted batch rejects, and leaves the tree as it was. */
   verify(candidates: Candidate[], onPageDone?: (page: string) => void): Promise<Verification[]>;

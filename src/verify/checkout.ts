@@ -23,7 +23,9 @@ export function webkitScript(root: string): string {
   return isFile(scriptIn('WebKitTools')) ? scriptIn('WebKitTools') : scriptIn('Tools');
 }
 
-/** WebKit has two configurations in place of named builds. Without a flag, its runner takes the one that is set. */
-export function configurationFlags(targetBuild: string): string[] {
-  return /^(debug|release)$/i.test(targetBuild) ? [`--${targetBuild.toLowerCase()}`] : [];
+/** Without the last two, WebKit's runner builds on each call, and does not run a skipped test that a list names. */
+export function webkitFlags(targetBuild: string): string[] {
+  // It has two configurations in place of named builds. Without a flag, it takes the one that is set.
+  const configuration = /^(debug|release)$/i.test(targetBuild) ? [`--${targetBuild.toLowerCase()}`] : [];
+  return [...configuration, '--no-build', '--skipped=ignore'];
 }

@@ -7,6 +7,7 @@ import type { RunnerName, Verifier, VerifierOptions } from '../model/verificatio
 import { buildFolder, builtShell, chromiumScript, webkitScript } from './checkout.js';
 import { VerifierUnavailableError } from './errors.js';
 import { PooledVerifier } from './pool.js';
+import { whatChromiumLacks } from './project/prerequisites.js';
 import { RUN_WEB_TESTS } from './project/run-web-tests.js';
 import { RUN_WEBKIT_TESTS } from './project/run-webkit-tests.js';
 import { ProjectVerifier } from './project/verifier.js';
@@ -17,26 +18,35 @@ import { startShell } from './shell/engine.js';
 export async function createVerifier(options: VerifierOptions): Promise<Verifier> {
   const { root, targetBuild } = options;
   options.signal?.throwIfAborted();
-  switch (options.runner ?? defaultRunner(options)) {
+  const { runner, warnings } = options.runner ? { runner: options.runner, warnings: [] } : defaultRunner(options);
+  switch (runner) {
     case 'browser':
-      return inBrowser(options, []);
+      return inBrowser(options, warnings);
     case 'shell':
-      return inShell(options);
-    case 'chromium':
+      return inShell(options, warnings);
+    case 'chromium': {
       demand('Chromium', [chromiumScript(root), buildFolder(root, targetBuild)], 'Name a build with --target_build');
+      const lack = whatChromiumLacks(options);
+      if (lack) throw new VerifierUnavailableError(`${lack} Or pass --runner shell or --noverify.`);
       return new ProjectVerifier(RUN_WEB_TESTS, options);
+    }
     case 'webkit':
       demand('WebKit', [webkitScript(root)], 'Run in a WebKit checkout');
       return new ProjectVerifier(RUN_WEBKIT_TESTS, options);
   }
 }
 
-function defaultRunner(options: VerifierOptions): RunnerName {
+function defaultRunner(options: VerifierOptions): { runner: RunnerName; warnings: Warning[] } {
   const { root, targetBuild, inPlace, shell, browser } = options;
-  if (shell !== undefined) return 'shell';
+  if (shell !== undefined) return { runner: 'shell', warnings: [] };
+  const other = browser === undefined && findShell(options) ? 'shell' : 'browser';
   // Only that script has the PHP and HTTPS servers. It edits the tree while it runs.
-  if (inPlace && isFile(chromiumScript(root)) && builtShell(root, targetBuild)) return 'chromium';
-  return browser === undefined && findShell(options) ? 'shell' : 'browser';
+  if (!inPlace || !isFile(chromiumScript(root)) || !builtShell(root, targetBuild))
+    return { runner: other, warnings: [] };
+  const lack = whatChromiumLacks(options);
+  if (!lack) return { runner: 'chromium', warnings: [] };
+  const message = `${lack} The pages ran without it, so those that need PHP, HTTPS or a virtual suite were not verified.`;
+  return { runner: other, warnings: [{ code: 'runner-incomplete', message }] };
 }
 
 function findShell({ root, targetBuild, shell }: VerifierOptions): string | undefined {
@@ -48,7 +58,7 @@ function findShell({ root, targetBuild, shell }: VerifierOptions): string | unde
   throw new VerifierUnavailableError(`--shell ${shell}: no such file. Give the path of a content_shell program.`);
 }
 
-async function inShell(options: VerifierOptions): Promise<Verifier> {
+async function inShell(options: VerifierOptions, warnings: Warning[]): Promise<Verifier> {
   const shell = findShell(options);
   if (!shell) {
     throw new VerifierUnavailableError(
@@ -57,12 +67,13 @@ async function inShell(options: VerifierOptions): Promise<Verifier> {
     );
   }
   try {
-    return new PooledVerifier(await startShell(shell, options), options);
+    return new PooledVerifier({ ...(await startShell(shell, options)), warnings }, options);
   } catch (error) {
     options.signal?.throwIfAborted();
     const cause = `${shell} did not start: ${messageOf(error)}`;
     if (options.runner) throw new VerifierUnavailableError(`${cause}\nPass --runner browser or --noverify.`);
-    return inBrowser(options, [{ code: 'shell-did-not-start', message: `Pages ran in a browser, because ${cause}` }]);
+    const message = `Pages ran in a browser, because ${cause}`;
+    return inBrowser(options, [...warnings, { code: 'shell-did-not-start', message }]);
   }
 }
 

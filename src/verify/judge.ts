@@ -1,3 +1,5 @@
+import { BaselineSearch, type SearchOptions } from '../find/baseline-search.js';
+import type { Ledger } from '../model/ledger.js';
 import type { Candidate, Verification } from '../model/verification.js';
 import { decode } from '../read/encoding.js';
 import { compare, inconclusive, type Terms } from './compare/compare.js';
@@ -38,8 +40,17 @@ const FLAKY_OLD: Doubt = ['flaky', 'The old page is flaky: two runs of it gave d
 export class Judge {
   /** Pages that mismatched, and so may come back with a more cautious plan. */
   private readonly disputed = new Set<string>();
+  private readonly searches = new Map<string, BaselineSearch>();
 
-  constructor(private readonly traits: RunnerTraits) {}
+  constructor(
+    private readonly traits: RunnerTraits,
+    private readonly options: SearchOptions = {},
+  ) {}
+
+  searchIn(root: string): BaselineSearch {
+    if (!this.searches.has(root)) this.searches.set(root, new BaselineSearch(root, this.options));
+    return this.searches.get(root)!;
+  }
 
   async verify(candidate: Candidate, run: RunPage): Promise<Verification> {
     const trial = new Trial(candidate, this.termsFor(candidate), run);
@@ -57,15 +68,20 @@ export class Judge {
   }
 
   private termsFor(candidate: Candidate): Terms {
-    const { page, ledger, files } = candidate;
+    const { root, page, ledger, files } = candidate;
     const { standard, unheard } = this.traits;
-    const baseline = readBaseline(page);
+    const baseline = readBaseline(page, this.searchIn(root));
     const isHeard = ![...files.values()].some((bytes) => unheard.test(Buffer.from(bytes).toString('latin1')));
     const textIn = (side: RunRequest['side']) => (file: string) =>
       decode(readFrom(versionOf(candidate, side), file) ?? new Uint8Array()).text;
     const claims = ledger && isHeard ? { ledger, oldText: textIn('old'), newText: textIn('new') } : undefined;
-    return { baseline, standard, claims, keptLines: linesToKeep(baseline, ledger) };
+    return { baseline, standard, claims, keptLines: keptLinesOf(baseline, ledger) };
   }
+}
+
+/** The lines that the new page has to print too. Without a ledger, what the page logs is taken for a print like any other. */
+export function keptLinesOf(baseline: string | undefined, ledger: Ledger | undefined): string[] {
+  return linesToKeep(baseline, ledger).filter((line) => ledger || !line.startsWith('CONSOLE MESSAGE:'));
 }
 
 function versionOf({ root, page, files, oldFiles = new Map() }: Candidate, side: RunRequest['side']): Version {

@@ -36,10 +36,10 @@ export class PooledVerifier implements Verifier {
 
   constructor(
     private readonly engine: Engine,
-    private readonly options: Pick<VerifierOptions, 'timeoutMs' | 'signal'>,
+    private readonly options: Pick<VerifierOptions, 'timeoutMs' | 'signal' | 'project' | 'runnerArgs'>,
   ) {
     ({ runner: this.runner, program: this.program, warnings: this.warnings } = engine);
-    this.judge = new Judge(engine);
+    this.judge = new Judge(engine, options);
     options.signal?.addEventListener('abort', this.onAbort);
   }
 

@@ -1,19 +1,50 @@
 import path from 'node:path';
-import { isFile, nameBelow } from '../disk/paths.js';
+import { isFile } from '../disk/paths.js';
+import type { Test } from '../find/baseline-search.js';
 import { projectOf } from '../find/conventions.js';
-import type { ProjectName } from '../model/project.js';
-import { chromiumScript, configurationFlags, webkitScript } from './checkout.js';
+import type { VerifierOptions } from '../model/verification.js';
+import { chromiumScript, webkitFlags, webkitScript } from './checkout.js';
 
-/** The command, for a person to paste, with which the tree's own runner rewrites a page's baseline. */
-export function rebaselineCommand(root: string, page: string, targetBuild: string, project?: ProjectName): string {
-  const name = nameBelow(root, page);
-  // A name that starts with a dash would be read as a flag.
-  return commandFor(name.startsWith('-') ? ['--', name] : [name], root, targetBuild, project);
+/** The command, for a person to paste, with which the tree's own runner rewrites baselines. */
+export class ResetCommand {
+  private readonly words: string[];
+
+  constructor(
+    root: string,
+    { project, targetBuild, runnerArgs = [] }: Pick<VerifierOptions, 'project' | 'targetBuild' | 'runnerArgs'>,
+  ) {
+    const [script, ...flags] =
+      projectOf(root, project).name === 'webkit'
+        ? [webkitScript(root), ...webkitFlags(targetBuild)]
+        : [chromiumScript(root), '-t', targetBuild];
+    // Tests may have been copied out of their checkout.
+    this.words = [isFile(script) ? script : path.basename(script), ...flags, ...runnerArgs, '--reset-results'];
+  }
+
+  forTests(names: string[]): string {
+    // A name that starts with a dash would be read as a flag.
+    return this.ending(names.some((name) => name.startsWith('-')) ? ['--', ...names] : names);
+  }
+
+  /** `list` is a file with one name a line. */
+  forList(list: string): string {
+    return this.ending(['--test-list', list]);
+  }
+
+  private ending(words: string[]): string {
+    return [...this.words, ...words].map((word) => quoteForShell(word)).join(' ');
+  }
 }
 
-/** The same for all the pages in a list file, which has one name a line. */
-export function rebaselineListCommand(root: string, list: string, targetBuild: string, project?: ProjectName): string {
-  return commandFor(['--test-list', list], root, targetBuild, project);
+/**
+ * The names under which to reset a page whose `kept` baselines are stale. A virtual test that shares the plain test's
+ * baseline is left out, because the runner would give it a needless one of its own.
+ */
+export function testsToReset([first, ...others]: [Test, ...Test[]], kept: string[]): string[] {
+  const isStale = ({ baseline }: Test): boolean => baseline !== undefined && kept.includes(baseline.path);
+  // Resetting a virtual test leaves a shared baseline as it is.
+  const virtual = others.filter((test) => isStale(test) && (first.isVirtual || test.baseline !== first.baseline));
+  return [first, ...virtual].map(({ name }) => name);
 }
 
 /** A test list has comments and wildcards, but no quoting. */
@@ -21,26 +52,8 @@ export function isListable(name: string): boolean {
   return !/[#*?[\n\r]|^[\s-]/.test(name);
 }
 
-function commandFor(tests: string[], root: string, targetBuild: string, project?: ProjectName): string {
-  const key = `${project} ${targetBuild} ${root}`;
-  if (lastRunner?.key !== key) lastRunner = { key, words: runnerWords(root, targetBuild, project) };
-  return [...lastRunner.words, '--reset-results', ...tests].map((word) => quoteForShell(word)).join(' ');
-}
-
-/** Every page of a tree asks for the same one. */
-let lastRunner: { key: string; words: string[] } | undefined;
-
-function runnerWords(root: string, targetBuild: string, project?: ProjectName): string[] {
-  const [script, ...flags] =
-    projectOf(root, project).name === 'webkit'
-      ? [webkitScript(root), ...configurationFlags(targetBuild)]
-      : [chromiumScript(root), '-t', targetBuild];
-  // Tests may have been copied out of their checkout.
-  return [isFile(script) ? script : path.basename(script), ...flags];
-}
-
 /** Quotes for a POSIX shell, or for PowerShell on Windows. Neither expands anything in single quotes. */
 export function quoteForShell(word: string, platform: NodeJS.Platform = process.platform): string {
   if (platform === 'win32') return /^[\w./:\\-]+$/.test(word) ? word : `'${word.replace(/['\u2018-\u201b]/g, '$&$&')}'`;
-  return /^[\w./:@+-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+  return /^[\w./:@+-][\w./:@+=-]*$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 }

@@ -33,7 +33,7 @@ describe('in a WebKit tree', () => {
       'platform/win/d/a-expected.txt': OLD.replaceAll('\n', '\r\n'),
       'platform/gtk/d/a-expected.txt': differs,
     });
-    const result = await toyRun(tree, { judge: dumps(NEW) });
+    const result = await toyRun(tree, { judge: dumps(NEW), runnerArgs: ['--wpe'] });
     expect(tree.snapshot()).toMatchObject({
       'd/a-expected.txt': NEW,
       'd/none-expected.txt': NEW,
@@ -61,6 +61,13 @@ describe('in a WebKit tree', () => {
     expect(tree.read('d/a-expected.txt')).toBe(`ALERT: one\nALERT: two\n${NEW}`);
   });
 
+  test("a browser's text is left for the runner to confirm where the page logged", async () => {
+    const tree = treeWith({ ...files, 'd/a-expected.txt': `CONSOLE MESSAGE: hello\n${OLD}` });
+    const result = await toyRun(tree, { judge: dumps(NEW) });
+    expect(warningCodes(result)).toEqual(['baseline-unconfirmed']);
+    expect(result.pages[0]!.rebaseline).toBeDefined();
+  });
+
   test('a text that lacks the results is not made a baseline', async () => {
     const tree = treeWith(files);
     const result = await toyRun(tree, { judge: dumps('') });
@@ -72,7 +79,7 @@ describe('in a WebKit tree', () => {
   test('an unverified page needs a baseline even where it had none, and --project makes any tree one', async () => {
     const rebaselineIn = async (project?: 'webkit') =>
       (await toyRun(treeWith({ 'd/a.html': page() }), { project })).pages[0]!.rebaseline;
-    expect(await rebaselineIn('webkit')).toBe('run-webkit-tests --reset-results d/a.html');
+    expect(await rebaselineIn('webkit')).toBe('run-webkit-tests --no-build --skipped=ignore --reset-results d/a.html');
     expect(await rebaselineIn()).toBeUndefined();
   });
 
@@ -88,6 +95,54 @@ describe('in a Chromium tree', () => {
     const tree = treeWith({ 'd/a.html': page(), 'd/a-expected.txt': OLD });
     await toyRun(tree, { judge: () => ({ ...PASSES, baseline: Buffer.from('ALERT: x\n') }) });
     expect(tree.read('d/a-expected.txt')).toBe('ALERT: x\n');
+  });
+
+  const ALL_PASS = 'This is a testharness.js-based test.\nHarness: the test ran to completion.\n';
+  const FAILS = ALL_PASS.replace('\n', '\n[FAIL] a\n  assert_true: expected true got false\n');
+  const OLD_FAILS = 'FAIL a should be 1. Was 2.\nTEST COMPLETE\n';
+
+  test.each([
+    ['CONSOLE MESSAGE: a', false],
+    ['EDITING DELEGATE: a', false],
+    ['CONSOLE WARNING: a', true],
+    ['FAIL a assert_true: expected true got false', true],
+  ])('a baseline whose only other line is %j is written: %s', async (line, isWritten) => {
+    const tree = treeWith({ 'd/a.html': page(), 'd/a-expected.txt': OLD });
+    await toyRun(tree, { judge: () => ({ ...PASSES, baseline: Buffer.from(`${line}\n${ALL_PASS}`) }) });
+    expect(tree.has('d/a-expected.txt')).toBe(isWritten);
+  });
+
+  // The old and the new text under each mirror, for a page that is verified on Linux.
+  test.each<[string, Record<string, [string, string | undefined]>]>([
+    [
+      'passes everywhere',
+      { '': [OLD, undefined], 'platform/linux/': [`a\n${OLD}`, undefined], 'virtual/v/': [`b\n${OLD}`, undefined] },
+    ],
+    [
+      'fails only here',
+      { '': [OLD, undefined], 'platform/linux/': [OLD_FAILS, FAILS], 'platform/mac/': [OLD, undefined] },
+    ],
+    [
+      'fails as on Windows',
+      { 'platform/win/': [OLD_FAILS, FAILS], 'platform/win10/': [OLD, ''], '': [OLD, undefined] },
+    ],
+    ['passes only elsewhere', { '': [OLD_FAILS, FAILS], 'platform/mac/': [OLD, ''], 'virtual/v/': [OLD_FAILS, FAILS] }],
+    ['passes only here', { '': [OLD_FAILS, OLD_FAILS], 'platform/linux/': [OLD, ''] }],
+  ])('a page that %s leaves each platform the baseline that it needs', (_, texts) => {
+    const nameOf = (mirror: string) => `${mirror}d/a-expected.txt`;
+    const entries = Object.entries(texts);
+    const tree = treeWith(Object.fromEntries(entries.map(([mirror, [before]]) => [nameOf(mirror), before])));
+    const fails = entries.some(([, [, after]]) => after === FAILS);
+    const failure = { after: { verdict: 'fail' as const, results: [] }, baseline: Buffer.from(FAILS) };
+    const { changes } = new Baselines(tree.root, { runnerArgs: ['--platform', 'linux'] }).planFor({
+      path: tree.at('d/a.html'),
+      verification: { ...PASSES, ...(fails && failure) },
+    });
+    const textOf = ({ action, path, after }: (typeof changes)[0]) =>
+      action === 'keep' ? fs.readFileSync(path, 'utf8') : after && Buffer.from(after).toString();
+    expect(Object.fromEntries(changes.map((change) => [tree.nameOf(change.path), textOf(change)]))).toStrictEqual(
+      Object.fromEntries(entries.map(([mirror, [, after]]) => [nameOf(mirror), after])),
+    );
   });
 
   test('a baseline with lines of the runner is never just deleted', () => {
@@ -134,6 +189,37 @@ describe('the list of pages that need a baseline', () => {
     expect(temporary.snapshot()).toEqual({ [temporary.nameOf(list!.file)]: 'd/a.html\nd/b.html\n' });
     expect(list!.command).toMatch(/^run_web_tests.py .*--reset-results .*--test-list/);
     expect(list!.command).toContain(list!.file);
+  });
+
+  test('has each virtual test with a baseline of its own, and those that run only as one', async () => {
+    const suites = [
+      'A comment',
+      { prefix: 'one', bases: ['d'], exclusive_tests: ['d/b.html'] },
+      { prefix: 'two', bases: ['d/'] },
+      { prefix: 'away', platforms: ['Fuchsia'], bases: ['d'] },
+    ];
+    const copies = ['two', 'away'].map((prefix) => [`virtual/${prefix}/d/a-expected.txt`, OLD]);
+    const tree = treeWith({ ...files, ...Object.fromEntries(copies), VirtualTestSuites: JSON.stringify(suites) });
+    temporaryFolder();
+    const [list] = (await toyRun(tree)).rebaselineLists!;
+    expect(fs.readFileSync(list!.file, 'utf8')).toBe('d/a.html\nvirtual/two/d/a.html\nvirtual/one/d/b.html\n');
+  });
+
+  test('comes with a warning where VirtualTestSuites is no JSON', async () => {
+    temporaryFolder();
+    const result = await toyRun(treeWith({ ...files, VirtualTestSuites: '[{' }));
+    expect(warningCodes(result)).toEqual(['virtual-suites-unreadable']);
+  });
+
+  test('leaves out a page that never ends, and names the copies that it cannot reach', async () => {
+    const tree = treeWith({ ...files, 'platform/android/d/b-expected.txt': OLD });
+    temporaryFolder();
+    const result = await toyRun(tree, {
+      judge: ({ page }) => ({ status: 'inconclusive', doubt: page.endsWith('a.html') ? 'never-ends' : 'flaky' }),
+    });
+    expect(result.rebaselineLists![0]!.pages).toEqual([tree.at('d/b.html')]);
+    expect(result.pages[0]!.rebaseline).toBeUndefined();
+    expect(warningCodes(result)).toEqual(['not-listed', 'baseline-elsewhere']);
   });
 
   test('is not written by a dry run', async () => {

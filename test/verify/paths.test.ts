@@ -4,7 +4,7 @@ import { describe, expect, it } from 'vitest';
 import { usualBrowserPaths } from '../../src/verify/browser/installed.js';
 import { urlLayout } from '../../src/verify/site/url-layout.js';
 import { windowsCall } from '../../src/verify/project/call.js';
-import { quoteForShell, rebaselineCommand, rebaselineListCommand } from '../../src/verify/rebaseline.js';
+import { quoteForShell, ResetCommand } from '../../src/verify/rebaseline.js';
 import { makeFolder, writeFiles } from './helpers.js';
 
 describe('on Windows', () => {
@@ -36,28 +36,33 @@ describe('on Windows', () => {
   });
 });
 
-describe.skipIf(process.platform === 'win32')('rebaselineCommand', () => {
+describe.skipIf(process.platform === 'win32')('ResetCommand', () => {
   it.each([
     ['blink/tools/run_web_tests.py', 'blink/web_tests', '-t Release --reset-results fast/a.html'],
-    ['Tools/Scripts/run-webkit-tests', 'LayoutTests', '--release --reset-results fast/a.html'],
+    [
+      'Tools/Scripts/run-webkit-tests',
+      'LayoutTests',
+      '--release --no-build --skipped=ignore --reset-results fast/a.html',
+    ],
   ])('uses %s', (script, tests, flags) => {
     const checkout = makeFolder();
     writeFiles(checkout, { [script]: '' });
     const root = path.join(checkout, tests);
-    expect(rebaselineCommand(root, path.join(root, 'fast/a.html'), 'Release')).toBe(
+    expect(new ResetCommand(root, { targetBuild: 'Release' }).forTests(['fast/a.html'])).toBe(
       `${quoteForShell(path.join(checkout, script))} ${flags}`,
     );
   });
 
-  it('takes a list, for the project that was named', () => {
-    expect(rebaselineListCommand('/no/tests', '/my list.txt', 'Default', 'webkit')).toBe(
-      "run-webkit-tests --reset-results --test-list '/my list.txt'",
+  it('takes a list, for the project and the arguments that were named', () => {
+    const options = { targetBuild: 'Default', project: 'webkit' as const, runnerArgs: ['--wpe', '$HOME'] };
+    expect(new ResetCommand('/no/tests', options).forList('/my list.txt')).toBe(
+      "run-webkit-tests --no-build --skipped=ignore --wpe '$HOME' --reset-results --test-list '/my list.txt'",
     );
   });
 
   it("keeps a page's name as one word of text", () => {
     const name = "-it's $(echo a) `echo b`; *.html";
-    const command = rebaselineCommand('/no/tests', `/no/tests/${name}`, 'Default');
+    const command = new ResetCommand('/no/tests', { targetBuild: 'Default' }).forTests([name]);
     const words = execFileSync('sh', ['-c', `printf '%s\\n' ${command}`], { encoding: 'utf8' });
     expect(words.split('\n').slice(-3)).toEqual(['--', name, '']);
   });

@@ -1,17 +1,15 @@
+import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
-import { createRequire } from 'node:module';
 import path from 'node:path';
-import { pathToFileURL } from 'node:url';
 import { describe, expect, it, vi } from 'vitest';
-import { packagedTestharness } from '../../src/verify/browser/packaged-harness.js';
 import { splitIntoBatches } from '../../src/verify/project/batches.js';
 import { observeResult } from '../../src/verify/project/read-output.js';
 import { VerifierUnavailableError } from '../../src/verify/errors.js';
 import { createVerifier } from '../../src/verify/index.js';
+import { callsIn, makeCheckout, makeWebKit } from './fake-checkouts.js';
 import {
   baselineWith,
   candidateOf,
-  CHROMIUM_REPORTER,
   makeFolder,
   makeTree,
   newPage,
@@ -21,49 +19,20 @@ import {
   SHELL,
   snapshot,
   withLedger,
-  writeFiles,
 } from './helpers.js';
 
-const tsx = pathToFileURL(createRequire(import.meta.url).resolve('tsx')).href;
-const urlOf = (relative: string) => JSON.stringify(new URL(relative, import.meta.url).href);
-
 const optionsFor: typeof anyOptionsFor = (root, more) => anyOptionsFor(root, { inPlace: true, ...more });
-const STAND_IN = `import(${urlOf('fake-project-runner.ts')});`;
-
-const WEBKIT_REPORTER = `setup({ output: false }); testRunner.dumpAsText(); testRunner.waitUntilDone();
-add_completion_callback(tests => {
-  const lines = tests.map(t => (t.status ? "FAIL " : "PASS ") + t.name + " " + (t.message ?? ""));
-  document.body.appendChild(document.createElement("pre")).textContent = lines.join("\\n");
-  testRunner.notifyDone();
-});`;
-
-/** Gives the tree a test runner at `script` that is the given JavaScript. */
-function addRunner(root: string, script: string, code: string, reporter: string) {
-  writeFiles(makeTree(root), {
-    'resources/testharness.js': packagedTestharness(),
-    'resources/testharnessreport.js': reporter,
-    [`${script}.cjs`]: code,
-    [script]: `#!/bin/sh
-STAND_IN_SHELL="${SHELL ?? ''}" exec "${process.execPath}" --import "${tsx}" "$0.cjs" "$@"
-`,
-  });
-  fs.chmodSync(path.join(root, script), 0o755);
-  return root;
-}
-
-function makeCheckout(code = STAND_IN) {
-  const root = path.join(makeFolder(), 'my src', 'third_party', 'blink', 'web_tests');
-  writeFiles(root, { '../../../out/Default/content_shell': '' });
-  return addRunner(root, '../tools/run_web_tests.py', code, CHROMIUM_REPORTER);
-}
-
-const callsIn = (root: string) =>
-  fs
-    .readFileSync(path.join(root, '../calls.log'), 'utf8')
-    .trim()
-    .split('\n')
-    .map((line) => JSON.parse(line));
 const passing = (root: string) => pairOf(root, 'shouldBe("1", "1");', 'test(() => assert_equals(1, 1), "a");');
+
+/** In a container nothing may be there to collect a process that has ended. */
+function isAlive(pid: number) {
+  try {
+    process.kill(pid, 0);
+    return process.platform !== 'linux' || !/^State:\s*Z/m.test(fs.readFileSync(`/proc/${pid}/status`, 'utf8'));
+  } catch {
+    return false;
+  }
+}
 
 describe.skipIf(process.platform === 'win32')('the Chromium runner', () => {
   it('verifies in batches, runs disagreements again, and leaves the tree as it was', async () => {
@@ -148,21 +117,68 @@ describe.skipIf(process.platform === 'win32')('the Chromium runner', () => {
     expect(snapshot(root)).toEqual(before);
   });
 
-  it('stops the runner and restores the tree when aborted', async () => {
-    const root = makeCheckout(
-      'require("fs").writeFileSync("../pid", String(process.pid)); setInterval(() => {}, 1000);',
-    );
+  it('quotes only what stopped the runner', async () => {
+    const log = `Command line: ${'x'.repeat(900)}\nChecking build ...\nNo httpd found.\nFor complete Linux build:\n\n    URL`;
+    const root = makeCheckout(`console.error(${JSON.stringify(log)}); process.exitCode = 255;`);
+    const verifying = (await createVerifier(optionsFor(root))).verify([passing(root)]);
+    await expect(verifying).rejects.toThrow(/gave no results\.\nNo httpd found\.\nMend the build/);
+  });
+
+  it('interrupts the runner once, ends the shell that it leaves, and restores the tree when aborted', async () => {
+    // Like the real one, it gives its shell a process group of its own.
+    const root = makeCheckout(`const fs = require("fs");
+      const shell = require("child_process").spawn("sleep", ["600"], { detached: true, stdio: "ignore" });
+      process.on("SIGINT", () => { fs.appendFileSync("../signals", "INT"); setTimeout(process.exit, 300); });
+      fs.writeFileSync("../pids", process.pid + " " + shell.pid);`);
     const candidate = passing(root);
     const before = snapshot(root);
     const controller = new AbortController();
     const verifying = (await createVerifier(optionsFor(root, { signal: controller.signal }))).verify([candidate]);
-    const pid = await vi.waitUntil(
-      () => fs.existsSync(`${root}/../pid`) && Number(fs.readFileSync(`${root}/../pid`, 'utf8')),
+    const pids = await vi.waitUntil(
+      () => fs.existsSync(`${root}/../pids`) && fs.readFileSync(`${root}/../pids`, 'utf8'),
       60_000,
     );
     controller.abort();
     await expect(verifying).rejects.toThrow(/abort/);
-    expect(() => process.kill(pid, 0)).toThrow(/ESRCH/);
+    await vi.waitFor(() => expect(pids.split(' ').map(Number).filter(isAlive)).toEqual([]), 20_000);
+    expect(fs.readFileSync(`${root}/../signals`, 'utf8')).toBe('INT');
+    expect(snapshot(root)).toEqual(before);
+  });
+
+  it.each([
+    [
+      'image_diff',
+      (root: string) => fs.rmSync(`${root}/../../../out/Default/image_diff`),
+      /image_diff in .*blink_tests/,
+    ],
+    [
+      'its interpreter',
+      (root: string) => fs.writeFileSync(`${root}/../tools/run_web_tests.py`, '#!/usr/bin/env vpython9\n'),
+      /vpython9: put depot_tools on PATH/,
+    ],
+  ])('says that it lacks %s, and another runner takes over', async (_name, damage, message) => {
+    const root = makeCheckout();
+    damage(root);
+    await expect(createVerifier(optionsFor(root, { runner: 'chromium' }))).rejects.toThrow(message);
+    if (SHELL) {
+      fs.rmSync(`${root}/../../../out/Default/content_shell`);
+      fs.symlinkSync(SHELL, `${root}/../../../out/Default/content_shell`);
+    }
+    const verifier = await createVerifier(optionsFor(root));
+    await verifier.close();
+    expect(verifier.runner).toBe(SHELL ? 'shell' : 'browser');
+    expect(verifier.warnings![0]).toEqual({ code: 'runner-incomplete', message: expect.stringMatching(message) });
+  });
+
+  it.skipIf(!SHELL)('tells whose pixels are checked, whether or not an image lies beside the page', async () => {
+    const root = makeCheckout();
+    const candidates = [pairOf(root, 'testRunner.dumpAsTextWithPixelResults();', ''), passing(root)];
+    for (const { page } of candidates) fs.writeFileSync(page.replace('.html', '-expected.png'), 'An image');
+    const before = snapshot(root);
+    expect(await (await createVerifier(optionsFor(root))).verify(candidates)).toMatchObject([
+      { status: 'mismatch', checksPixels: true },
+      { status: 'verified', checksPixels: false },
+    ]);
     expect(snapshot(root)).toEqual(before);
   });
 
@@ -185,9 +201,6 @@ describe.skipIf(process.platform === 'win32')('the Chromium runner', () => {
 });
 
 describe.skipIf(process.platform === 'win32')('the WebKit runner', () => {
-  const makeWebKit = () =>
-    addRunner(path.join(makeFolder(), 'LayoutTests'), '../Tools/Scripts/run-webkit-tests', STAND_IN, WEBKIT_REPORTER);
-
   it('verifies, gives a passing page its baseline, and leaves the tree as it was', async () => {
     const root = makeWebKit();
     const candidates = [
@@ -201,6 +214,23 @@ describe.skipIf(process.platform === 'win32')('the WebKit runner', () => {
     expect(String(results[0]!.baseline)).toBe('PASS a \n');
     expect(callsIn(root)[0].flags).toMatchObject({ debug: true, 'no-new-test-results': true });
     expect(snapshot(root)).toEqual(before);
+  });
+
+  it('takes a page that passes as expected, and so is not in the results, for one that ran', async () => {
+    const root = makeWebKit();
+    // With its console off, the old page prints its baseline and nothing else.
+    const quiet = '<script>console.log = () => {};</script>';
+    const candidate = candidateOf(
+      root,
+      { 'fast/a.html': quiet + oldPage('testPassed("a");') },
+      { 'fast/a.html': newPage('test(() => {}, "a");') },
+    );
+    spawnSync(`${root}/../Tools/Scripts/run-webkit-tests`, ['--no-build', '--reset-results', 'fast/a.html'], {
+      cwd: root,
+    });
+    expect(fs.readFileSync(`${root}/fast/a-expected.txt`, 'utf8')).toContain('PASS a');
+    const results = await (await createVerifier(optionsFor(root, { runner: 'webkit' }))).verify([candidate]);
+    expect(results).toMatchObject([{ status: 'verified', before: { verdict: 'pass' } }]);
   });
 
   it('knows when no page is a test', async () => {

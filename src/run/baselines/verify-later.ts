@@ -3,7 +3,7 @@ import { FileError, fileRefusal } from '../../model/errors.js';
 import type { Warning } from '../../model/migration.js';
 import type { PageResult } from '../../model/result.js';
 import type { Verification, Verifier } from '../../model/verification.js';
-import { linesToKeep } from '../../verify/compare/runner-lines.js';
+import { keptLinesOf } from '../../verify/judge.js';
 import { readBaseline } from '../../verify/read-baseline.js';
 import type { Destination } from '../../write/destination.js';
 import type { Baselines } from './changes.js';
@@ -31,7 +31,8 @@ export async function verifyLater(
 function settle(earlier: EarlierPage, found: Verification, settling: Settling, warnings: Warning[]): PageResult {
   const { page, base, ledger } = earlier;
   const { verifier, destination, baselines, keepContents } = settling;
-  const losesLines = verifier.runner === 'browser' && linesToKeep(readBaseline(page), ledger).length > 0;
+  const losesLines =
+    verifier.runner === 'browser' && keptLinesOf(readBaseline(page, baselines.search), ledger).length > 0;
   const verification = losesLines ? needsShell(found) : found;
   const { status, reason, doubt, paired, before, after } = verification;
   const result = {
@@ -45,7 +46,8 @@ function settle(earlier: EarlierPage, found: Verification, settling: Settling, w
     return { ...result, status: 'failed', refusal: fileRefusal('differs-from-git', page, reason ?? '') };
 
   const plan = baselines.planFor({ path: page, verification });
-  const stale = plan.rebaseline ? staleBaselineWarning(page) : undefined;
+  const stale = staleBaselineWarning(page, baselines.search);
+  const staysStale = plan.changes.some(({ action, path }) => action === 'keep' && path === stale?.file);
   const oldBytes = plan.changes.map(({ action, path }) =>
     keepContents && (action === 'modify' || action === 'delete') ? readForSearch(path) : undefined,
   );
@@ -57,7 +59,7 @@ function settle(earlier: EarlierPage, found: Verification, settling: Settling, w
       status: 'skipped',
       skipReason: 'already-migrated',
       rebaseline: plan.rebaseline,
-      warnings: [...plan.warnings, ...(stale ? [stale] : [])],
+      warnings: [...plan.warnings, ...(stale && staysStale ? [stale] : [])],
       changes: plan.changes.map((change, index) => ({
         action: change.action,
         path: change.path,

@@ -1,7 +1,8 @@
 import { digestOf } from '../../disk/digest.js';
 import { TreeReader } from '../../disk/read-file.js';
-import { BaselineCopies } from '../../find/baseline-copies.js';
+import { BaselineSearch, type SearchOptions } from '../../find/baseline-search.js';
 import { PixelTests } from '../../find/pixel-tests.js';
+import { TreeHarness } from '../../find/tree-harness.js';
 import { isGenerated, isOwnReport } from '../../find/test-files.js';
 import { FileError, fileRefusal, messageOf } from '../../model/errors.js';
 import type { PageMigration, PageRequest } from '../../model/migration.js';
@@ -13,8 +14,9 @@ export type MigratePage = (request: PageRequest) => PageMigration;
 
 /** What is looked up once for each root. */
 interface Tree {
-  copies: BaselineCopies;
+  baselines: BaselineSearch;
   pixelTests: PixelTests;
+  harness: TreeHarness;
 }
 
 /** Migrates pages from the disk, for one run. Whatever goes wrong costs one page. */
@@ -25,7 +27,7 @@ export class DiskMigration {
   constructor(private readonly migratePage: MigratePage) {}
 
   /** One outcome for each task. It is undefined where the file turns out to be no test at all. */
-  async run(batch: Batch): Promise<(Outcome | undefined)[]> {
+  async run(batch: Batch & SearchOptions): Promise<(Outcome | undefined)[]> {
     // Files change between batches, so their contents are kept no longer.
     const readers = new Map<string, TreeReader>();
     const outcomes: (Outcome | undefined)[] = [];
@@ -46,7 +48,7 @@ export class DiskMigration {
   private async runTask(
     { origin, overlay, ...task }: Task,
     reader: TreeReader,
-    { transforms, keepLedgers }: Batch,
+    { transforms, keepLedgers, project, runnerArgs }: Batch & SearchOptions,
   ): Promise<Outcome | undefined> {
     const given = overlay?.get(task.path);
     const bytes = given ? Buffer.from(given) : reader.read(task.path);
@@ -63,12 +65,12 @@ export class DiskMigration {
         return undefined;
       }
     };
-    const tree = this.treeAt(task.root);
+    const tree = this.treeAt(task.root, { project, runnerArgs });
     const reason = origin === 'own' ? isGenerated(bytes) && 'generated' : origin;
     const pixels = !reason && hasText(bytes, 'js-test') ? tree.pixelTests.checkOf(task.path, overlay) : undefined;
     if (pixels?.isCertain) return { status: 'declined', refusal: pixels.refusal };
 
-    const request = { ...task, read, baselineCopies: tree.copies.of(task.path) };
+    const request = { ...task, read, ...tree.baselines.requestFor(task.path) };
     const migration =
       transforms.length > 0 && !reason ? await this.migrateTransformed(request, transforms) : this.migratePage(request);
     if (migration.status === 'skipped') return migration;
@@ -77,6 +79,8 @@ export class DiskMigration {
       return { status: 'declined', refusal: pixels.refusal };
     if (migration.status === 'declined') return migration;
     if (readError) throw readError;
+    const lack = tree.harness.refusalOf(migration);
+    if (lack) return { status: 'declined', refusal: lack };
     return {
       ...migration,
       // Like a page with console warnings, it stays as it is unless a test shell's run settles its baseline.
@@ -86,11 +90,12 @@ export class DiskMigration {
     };
   }
 
-  private treeAt(root: string): Tree {
+  private treeAt(root: string, options: SearchOptions): Tree {
     let tree = this.trees.get(root);
     if (!tree) {
-      const copies = new BaselineCopies(root);
-      this.trees.set(root, (tree = { copies, pixelTests: new PixelTests(root, copies) }));
+      const baselines = new BaselineSearch(root, options);
+      tree = { baselines, pixelTests: new PixelTests(root, baselines.copies), harness: new TreeHarness(root) };
+      this.trees.set(root, tree);
     }
     return tree;
   }

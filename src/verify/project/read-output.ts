@@ -1,9 +1,9 @@
+import { CHROMIUM_FOOTER, CHROMIUM_HEADER } from '../../project/baseline-text.js';
 import { observe, type Observation } from '../compare/observation.js';
 import type { ProbeEvent } from '../probes/events.js';
 import { separateProbes, uncaughtErrorsIn } from '../shell-output.js';
 import type { RunnerResult } from './run-batch.js';
 
-const TESTHARNESS_HEADER = /^This is a testharness\.js-based test\.\r?$/m;
 // Both `FAIL name message` and `[FAIL] name` with the message indented below it.
 const SUBTEST = /^\[?(PASS|FAIL|TIMEOUT|NOTRUN|PRECONDITION_FAILED)\]? (.*)(?:\r?\n {2}(.*))?/gm;
 const HARNESS_ERROR = /^Harness Error\. harness_status\.status = (\d+) , harness_status\.message = (.*)/m;
@@ -32,8 +32,8 @@ export function observeResult(
 
 /** What the text of Chromium's reporter says, for a page whose console messages do not reach the output. */
 function resultsIn(text: string): ProbeEvent[] {
-  if (!TESTHARNESS_HEADER.test(text)) return [];
-  if (!text.includes('Harness: the test ran to completion.')) return [['reporter']];
+  if (!text.split(/\r?\n/).includes(CHROMIUM_HEADER)) return [];
+  if (!text.includes(CHROMIUM_FOOTER)) return [['reporter']];
   const subtests = [...text.matchAll(SUBTEST)].map(([, word, name = '', message = '']): ProbeEvent => [
     'subtest',
     name,

@@ -7,10 +7,16 @@ import { Scratch } from '../scratch.js';
 import { callScript, cannotRun } from './call.js';
 import type { ResultLeaf, RunnerScript } from './script.js';
 
+const STEP = /^(Collecting|Parsing|Checking|Starting|Sharding)\b.* \.\.\.$/;
+const ROUTINE = /^(Traceback|Finally stop|Stopping|For complete)\b/;
+const LONGEST_LINE = 200;
+
 export interface RunnerResult {
   status: string;
   /** What the test printed. The runner keeps it only where it differs from the baseline. */
   output?: Buffer;
+  /** Whether it took a picture of the page, and had none to compare it with. */
+  lacksImage?: boolean;
 }
 
 /**
@@ -37,25 +43,28 @@ export async function runBatch(
       ...script.flags(files, options),
       ...['--test-list', files.list, '--results-directory', results, '--no-retry-failures', '--no-show-results'],
       ...notTests.map((name) => `--ignore-tests=${name}`),
+      ...(options.runnerArgs ?? []),
     ];
     const { code, log } = await callScript(script, flags, options);
     // The exit code may be a number of failures or an error, so the JSON decides.
-    const { tests, interrupted } = readSummary(files.json);
+    const { tests, interrupted } = readJson(files.json) as { tests?: object; interrupted?: boolean };
     if (!tests && script.foundNoTests(code, log)) return found;
     if (!tests || interrupted) {
       const end = code === null ? 'was killed' : `exited with ${code}`;
       throw cannotRun(
         script.pathIn(options.root),
-        `${end} and ${tests ? 'ran only some tests' : 'gave no results'}.\n${log}`,
+        `${end} and ${tests ? 'ran only some tests' : 'gave no results'}.\n${complaintIn(log)}`,
       );
     }
 
+    const roll = script.rollIn ? readJson(script.rollIn(results)) : {};
     for (const name of listable) {
-      const leaf = leafOf(tests, name);
+      const leaf = leafOf(tests, name) ?? (leafOf(roll, name) && { actual: 'PASS' });
       const status = leaf?.actual?.split(' ').at(-1);
       if (!leaf || !status || status === 'SKIP') continue;
       const text = path.resolve(results, script.textOf(name, leaf) ?? '');
-      found.set(name, { status, output: isFile(text) ? readFileSync(text) : undefined });
+      const output = isFile(text) ? readFileSync(text) : undefined;
+      found.set(name, { status, output, lacksImage: leaf.is_missing_image === true });
     }
     return found;
   } finally {
@@ -63,11 +72,22 @@ export async function runBatch(
   }
 }
 
+/** The lines of a runner's log that say what stopped it: those after its last step began, without a traceback. */
+export function complaintIn(log: string): string {
+  const lines = log.split(/\r?\n/);
+  return lines
+    .slice(lines.findLastIndex((line) => STEP.test(line)) + 1)
+    .filter((line) => /^\S/.test(line) && !ROUTINE.test(line))
+    .slice(-2)
+    .map((line) => line.slice(0, LONGEST_LINE))
+    .join('\n');
+}
+
 function leafOf(tests: object, name: string): ResultLeaf | undefined {
   return name.split('/').reduce<object | undefined>((node, part) => (node as Record<string, object>)?.[part], tests);
 }
 
-function readSummary(json: string): { tests?: object; interrupted?: boolean } {
+function readJson(json: string): object {
   try {
     // WebKit wraps it in a call.
     return JSON.parse(/\{.*\}/s.exec(readFileSync(json, 'utf8'))?.[0] ?? '{}') as object;

@@ -19,5 +19,7 @@ export const RUN_WEB_TESTS: RunnerScript = {
   ],
   foundNoTests: (exitCode) => exitCode === NO_TESTS,
   textOf: (_name, leaf) => leaf.artifacts?.actual_text?.at(-1),
+  tellsOfPixels: true,
+  unheard: /serviceWorker|service_worker|SharedWorker/,
   baselineIsFor: 'failing',
 };

@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { withoutExtension } from '../../disk/paths.js';
-import { configurationFlags, webkitScript } from '../checkout.js';
+import { webkitFlags, webkitScript } from '../checkout.js';
 import type { RunnerScript } from './script.js';
 
 export const RUN_WEBKIT_TESTS: RunnerScript = {
@@ -8,8 +8,12 @@ export const RUN_WEBKIT_TESTS: RunnerScript = {
   pathIn: webkitScript,
   windowsInterpreter: 'python',
   jsonIn: (results) => path.join(results, 'full_results.json'),
-  flags: (_files, { targetBuild }) => [...configurationFlags(targetBuild), '--no-new-test-results', '--skipped=ignore'],
+  rollIn: (results) => path.join(results, 'stats.json'),
+  flags: (_files, { targetBuild }) => [...webkitFlags(targetBuild), '--no-new-test-results'],
   foundNoTests: (_exitCode, log) => /No tests to run|All tests skipped/.test(log),
   textOf: (name) => `${withoutExtension(name)}-actual.txt`,
+  // It compares pixels only under --pixel-tests.
+  tellsOfPixels: false,
+  unheard: /Worker|service_worker|importScripts/,
   baselineIsFor: 'all',
 };

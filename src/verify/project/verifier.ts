@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import path from 'node:path';
 import { setImmediate } from 'node:timers/promises';
-import { baselineOf, isDocument, nameBelow, realPathOf } from '../../disk/paths.js';
+import { baselineOf, isDocument, nameBelow, realPathOf, withoutExtension } from '../../disk/paths.js';
 import type {
   Candidate,
   Program,
@@ -10,9 +10,9 @@ import type {
   Verifier,
   VerifierOptions,
 } from '../../model/verification.js';
+import { IMAGE_SUFFIX } from '../../project/pixel-test.js';
 import { withOverlay } from '../../write/overlay.js';
-import type { Observation } from '../compare/observation.js';
-import { Judge, NotRunError, type RunPage, type RunRequest } from '../judge.js';
+import { Judge, NotRunError, type Run, type RunPage, type RunRequest } from '../judge.js';
 import { CHANNELS } from '../probes/channels.js';
 import { instrument, isHarness, prepend, type Probes } from '../probes/instrument.js';
 import { resultsProbe } from '../probes/reporter.js';
@@ -28,7 +28,7 @@ const PLACEHOLDER_BASELINE = Buffer.from('Placed by web-test-transformer while i
 const PROBES: Probes = { channel: CHANNELS.project, reporter: (own) => prepend(resultsProbe(CHANNELS.project), own) };
 
 interface Waiting extends RunRequest {
-  resolve: (seen: Observation) => void;
+  resolve: (seen: Run) => void;
   reject: (error: Error) => void;
 }
 
@@ -36,13 +36,14 @@ interface Waiting extends RunRequest {
 export class ProjectVerifier implements Verifier {
   readonly runner: RunnerName;
   readonly program: Program;
-  private readonly judge = new Judge({ standard: 'verdicts', unheard: /serviceWorker|service_worker|SharedWorker/ });
+  private readonly judge: Judge;
 
   constructor(
     private readonly script: RunnerScript,
     private readonly options: VerifierOptions,
   ) {
     this.runner = script.runner;
+    this.judge = new Judge({ standard: 'verdicts', unheard: script.unheard }, options);
     this.program = { name: path.basename(script.pathIn(options.root)) };
   }
 
@@ -69,33 +70,42 @@ export class ProjectVerifier implements Verifier {
   /** Each batch cleans up after itself. */
   async close(): Promise<void> {}
 
-  private async run({ requests, files }: Batch<Waiting>): Promise<void> {
+  private async run(batch: Batch<Waiting>): Promise<void> {
     const { script, options } = this;
     const { root } = options;
-    const overlay = new Map(files);
+    const { requests, files } = batch;
+    const search = this.judge.searchIn(root);
+    const names = requests.map(({ page }) => search.of(page).tests[0].name);
+    const frameCopies = [...files.keys()].filter((file) => isDocument(file) && !existsSync(file));
+    const notTests = frameCopies.map((file) => nameBelow(root, file));
+    const results = await withOverlay(root, this.overlayFor(batch), () => runBatch(script, names, notTests, options));
+
+    requests.forEach((request, index) => {
+      const result = results.get(names[index]!);
+      if (!result) return request.reject(new NotRunError(`${this.program.name} does not run this page.`));
+      const seen = observeResult(result, readBaseline(request.page, search), (url) =>
+        fileAt(request, url, [root, realPathOf(root)]),
+      );
+      if (seen.baseline) seen.baseline.isFor = script.baselineIsFor;
+      const hasEnded = seen.ending !== 'timeout' && seen.ending !== 'crash';
+      request.resolve({ ...seen, checksPixels: script.tellsOfPixels && hasEnded ? result.lacksImage : undefined });
+    });
+  }
+
+  private overlayFor({ requests, files }: Batch<Waiting>): Map<string, Uint8Array | undefined> {
+    const search = this.judge.searchIn(this.options.root);
+    const overlay = new Map<string, Uint8Array | undefined>(files);
     for (const request of requests) {
+      const { page } = request;
       for (const [file, bytes] of withHarnesses(request))
         if (isHarness(file) && !overlay.has(file) && existsSync(file))
           overlay.set(file, instrument(file, bytes, PROBES));
       // The runner keeps a test's output only where it differs from a baseline, so every page needs one.
-      if (!existsSync(baselineOf(request.page))) overlay.set(baselineOf(request.page), PLACEHOLDER_BASELINE);
+      if (!search.of(page).tests[0].baseline) overlay.set(baselineOf(page), PLACEHOLDER_BASELINE);
+      // It tells of a picture only where it has none to compare it with.
+      const images = [withoutExtension(page) + IMAGE_SUFFIX, ...search.copies.of(page, [IMAGE_SUFFIX])];
+      if (this.script.tellsOfPixels) for (const image of images.filter(existsSync)) overlay.set(image, undefined);
     }
-    const names = requests.map(({ page }) => nameBelow(root, page));
-    const frameCopies = [...files.keys()].filter((file) => isDocument(file) && !existsSync(file));
-    const notTests = frameCopies.map((file) => nameBelow(root, file));
-    const results = await withOverlay(root, overlay, () => runBatch(script, names, notTests, options));
-
-    for (const request of requests) {
-      const result = results.get(nameBelow(root, request.page));
-      if (!result) {
-        request.reject(new NotRunError(`${this.program.name} does not run this page.`));
-        continue;
-      }
-      const seen = observeResult(result, readBaseline(request.page), (url) =>
-        fileAt(request, url, [root, realPathOf(root)]),
-      );
-      if (seen.baseline) seen.baseline.isFor = script.baselineIsFor;
-      request.resolve(seen);
-    }
+    return overlay;
   }
 }

@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { ProjectName } from '../../model/project.js';
+import { CHROMIUM_HEADER } from '../../project/baseline-text.js';
 import { observe } from '../compare/observation.js';
 import type { Run, RunRequest } from '../judge.js';
 import type { Lane } from '../pool.js';
@@ -27,7 +28,6 @@ export interface ShellSettings {
 
 /** Parts the runner's own lines from the page's text. A baseline does not have it. */
 const CONTENT_TYPE = /^Content-Type: \w+\/\w+\r?\n/m;
-const CHROMIUM_HEADER = 'This is a testharness.js-based test.';
 
 /** One long-lived shell, with a mirror and a server of its own, so lanes can show different versions of a file. */
 export class ShellLane implements Lane {

@@ -1,5 +1,6 @@
-import { type ChildProcess, spawn, spawnSync } from 'node:child_process';
+import { type ChildProcess, spawn } from 'node:child_process';
 import type { Readable, Writable } from 'node:stream';
+import { killGroup } from '../kill-group.js';
 import type { Command } from './command.js';
 
 const START_TIMEOUT_MS = 30_000;
@@ -80,10 +81,7 @@ export class ShellProcess {
 
   async stop(): Promise<void> {
     const { pid } = this.child;
-    if (pid !== undefined && !this.hasExited) {
-      if (process.platform === 'win32') spawnSync('taskkill', ['/pid', `${pid}`, '/t', '/f']);
-      else killGroup(pid);
-    }
+    if (pid !== undefined && !this.hasExited) killGroup(pid);
     await this.exited;
     // Lets its last words arrive.
     await new Promise((resolve) => setImmediate(resolve));
@@ -112,13 +110,5 @@ export class ShellProcess {
       };
       this.onChange();
     });
-  }
-}
-
-function killGroup(pid: number): void {
-  try {
-    process.kill(-pid, 'SIGKILL');
-  } catch {
-    // It ended just now.
   }
 }
