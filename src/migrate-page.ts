@@ -1,10 +1,13 @@
-import { join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { SUPPORT_FILE, SUPPORT_TEXT } from '../transforms/support-file.js';
 import { analyse, type Subject } from './analyse/analyse.js';
-import { loadFrames, loadWorker, rejectUnseenScripts } from './analyse/load-linked.js';
+import { listensForMessages, loadFrames, showsItself } from './analyse/load-frames.js';
 import { PageLoader, type Document } from './analyse/load-page.js';
-import { decline, type Script } from './analyse/script.js';
+import { loadWorker } from './analyse/load-worker.js';
+import type { Script } from './analyse/script.js';
 import { rejectOtherLoaders, rejectOtherPages } from './analyse/other-loaders.js';
+import { rejectUnseenScripts } from './analyse/unseen-scripts.js';
+import { Editor } from './edit/editor.js';
 import { dialectOf } from './harness/dialect.js';
 import { IMPORTS_HARNESS } from './harness/patterns.js';
 import { lineRefusal, readBaseline, splitFrames, type Baseline, type Section } from './ledger/baseline.js';
@@ -17,7 +20,7 @@ import type { FileEdit, PageMigration, PageRequest, Refusal, TestForm, Warning }
 import type { Form } from './plan/lifecycle.js';
 import { planTest, type Plan } from './plan/plan.js';
 import { hasText } from './read/encoding.js';
-import { urlAttributeOf, type Element } from './read/markup.js';
+import { urlAttributeOf } from './read/markup.js';
 import type { SourceFile } from './read/source-file.js';
 import { pointAtCopies } from './rewrite/copies.js';
 import { rewriteFiles, type PageSetting } from './rewrite/rewrite-page.js';
@@ -33,7 +36,6 @@ const FORMS: Record<Form, TestForm> = {
   helper: 'test',
 };
 const SUPPORT_BYTES = Buffer.from(SUPPORT_TEXT);
-const LISTENS_FOR_MESSAGES = /\bonmessage\b|["']message["']/;
 
 /** Migrates one page, with its scripts, frames and workers. It reads only through the request, and writes nothing. */
 export function migratePage(request: PageRequest): PageMigration {
@@ -124,15 +126,15 @@ class PageMigrator {
 
   /** @param frame where the document is a frame with a harness of its own: its part of the baseline, and whether it may report */
   private migrateDocument(
-    document: Document,
+    opened: Document,
     baselineFile: SourceFile | undefined,
     subframe?: { section?: Section; isMute: boolean },
   ): Plan {
     const isTop = !subframe;
     const { loader } = this;
-    const { file } = document.markup;
-    const harnessUrl = urlAttributeOf(document.harness[0]!)!;
-    if (document.loadsTestharness)
+    const { file } = opened.markup;
+    const harnessUrl = urlAttributeOf(opened.harness[0]!)!;
+    if (opened.loadsTestharness)
       declineAt(file, harnessUrl.start, 'both-harnesses', 'The page loads both js-test.js and testharness.js.');
     const dialect = dialectOf(loader.linkedBytes(harnessUrl.value, file));
     if (dialect.isWebGl)
@@ -142,28 +144,29 @@ class PageMigrator {
         'webgl-suite',
         'The page belongs to the WebGL conformance suite, which has a harness of its own.',
       );
-    if (isTop) loader.parseScripts(document, false);
-    const frames = isTop ? loadFrames(loader, document) : [];
-    const harnessFrames = frames
-      .filter(({ harness }) => harness.length > 0)
-      .map((subframe) => ({ subframe, element: this.elementShowing(subframe, document) }));
-    const scripts = [document, ...frames.filter(({ harness }) => harness.length === 0)].flatMap((loaded) =>
-      this.noteScripts(loaded),
-    );
+    const document = isTop ? loader.withScripts(opened, false) : opened;
+    const { plain: plainFrames, withHarness: harnessFrames } = isTop
+      ? loadFrames(loader, document, baselineFile?.text.includes("\nFrame: '") ?? false)
+      : { plain: [], withHarness: [] };
+    const scripts = [document, ...plainFrames].flatMap((loaded) => this.noteScripts(loaded));
     const [section, ...frameSections] = baselineFile
       ? splitFrames(baselineFile, harnessFrames.length)
       : [subframe?.section];
-    // The harness in a frame posts messages to its parent. Where the frame's text was not checked, it need not.
-    const isMute = harnessFrames.length > 0 && scripts.some(({ text }) => LISTENS_FOR_MESSAGES.test(text));
+    // A frame whose text was not checked need not report to the page.
+    const isMute = harnessFrames.some(({ frame }) => listensForMessages([...scripts, ...frame.scripts]));
     if (isMute && (frameSections.length > 0 || !baselineFile))
       declineAt(
         file,
         harnessFrames[0]!.element.start,
         'unsupported-frame',
         "The page would take the messages of this frame's harness for its own.",
+        {
+          remedy:
+            "Delete the frame's js-test.js, have it call the page's, as in parent.testPassed(), and regenerate the baseline.",
+        },
       );
     harnessFrames.forEach((shown, index) =>
-      this.migrateDocument(shown.subframe, undefined, { section: frameSections[index], isMute }),
+      this.migrateDocument(shown.frame, undefined, { section: frameSections[index], isMute }),
     );
     const reporting = isMute ? [] : harnessFrames.map(({ element }) => element);
 
@@ -173,10 +176,10 @@ class PageMigrator {
       dialect,
       servesWorker: scripts.some(({ text, helper }) => !helper && IMPORTS_HARNESS.test(text)),
       hasHarnessFrames: reporting.length > 0,
-      isMuteFrame: subframe?.isMute,
+      isMuteFrame: subframe?.isMute ?? (listensForMessages(scripts) && showsItself(document)),
     };
     const { plan, helpers } = this.plan(subject, section && readBaseline(section, 'window'));
-    const runsTwice = this.migrateWorkers(plan, file, section);
+    const runsTwice = this.migrateWorker(plan, file, section);
     rejectUnseenScripts(loader, file, scripts, new Set(this.loadedBy.keys()));
 
     const rewritten = this.rewrite(plan, helpers, runsTwice);
@@ -188,6 +191,7 @@ class PageMigrator {
     ];
     const urls = names.map((name) => loader.urls.resourceUrl(name, file.path, harnessUrl.value));
     this.addPart(rewritten, helpers, { document, urls, harnessFrames: reporting });
+    for (const frame of plainFrames) this.dropUnusedHarness(frame);
     return plan;
   }
 
@@ -234,48 +238,31 @@ class PageMigrator {
     this.usesSupport ||= supports.size > 0;
   }
 
-  /** Returns whether one of the workers runs a script that the page runs too. */
-  private migrateWorkers({ analysis }: Plan, page: SourceFile, section: Section | undefined): boolean {
-    const starts = analysis.sites.filter(({ kind, fn }) => kind === 'worker' && analysis.calls.isReachable(fn));
-    if (starts.length > 1)
-      decline(
-        starts[1]!.fn.script,
-        starts[1]!.node,
-        'unsupported-worker',
-        'The page starts more than one worker, and their results cannot be told apart.',
-      );
-    return starts.some(({ args: [url], fn, node }) => {
-      const [text, another] = (url && analysis.values.textsOf(url)) ?? [];
-      const file =
-        (text !== undefined && !another ? this.loader.linkedFile(text, page) : undefined) ??
-        decline(fn.script, node, 'missing-file', "The worker's script cannot be found.");
-      const { scripts, harnessUrl } = loadWorker(this.loader, file);
-      const runsTwice = this.loadedBy.has(file);
-      for (const script of scripts) this.noteFile(script.file, file);
-      const dialect = dialectOf(this.loader.linkedBytes(harnessUrl, file));
-      const { plan, helpers } = this.plan(
-        { scripts, dialect, servesWorker: true, hasHarnessFrames: false },
-        section && readBaseline(section, 'worker'),
-      );
-      this.addPart(this.rewrite(plan, helpers, runsTwice), helpers);
-      return runsTwice;
-    });
+  /** Returns whether the worker runs a script that the page runs too. */
+  private migrateWorker({ analysis }: Plan, page: SourceFile, section: Section | undefined): boolean {
+    const worker = loadWorker(this.loader, analysis, page);
+    if (!worker) return false;
+    const { file, scripts, harnessUrl } = worker;
+    const runsTwice = this.loadedBy.has(file);
+    for (const script of scripts) this.noteFile(script.file, file);
+    const dialect = dialectOf(this.loader.linkedBytes(harnessUrl, file));
+    const { plan, helpers } = this.plan(
+      { scripts, dialect, servesWorker: true, hasHarnessFrames: false },
+      section && readBaseline(section, 'worker'),
+    );
+    this.addPart(this.rewrite(plan, helpers, runsTwice), helpers);
+    return runsTwice;
   }
 
-  private elementShowing(subframe: Document, { markup }: Document): Element {
-    const shows = (element: Element): boolean =>
-      element.tag === 'iframe' &&
-      element.closed &&
-      this.loader.linkedFile(urlAttributeOf(element)?.value ?? '', markup.file) === subframe.markup.file;
-    return (
-      markup.elements.find(shows) ??
-      declineAt(
-        subframe.markup.file,
-        subframe.harness[0]!.start,
-        'unsupported-frame',
-        'This frame has a harness of its own, and no <iframe> of the page shows it from the start.',
-      )
-    );
+  /** Takes js-test.js out of a frame that loads it and uses none of it. */
+  private dropUnusedHarness({ harness, markup: { file } }: Document): void {
+    // Elsewhere the file may be a test too, which needs its harness.
+    if (harness.length === 0 || basename(dirname(file.path)) !== 'resources') return;
+    const text = this.texts.get(file) ?? file.text;
+    const { harness: tags, epilogues, styles } = this.loader.open({ ...file, text });
+    const editor = new Editor(text);
+    for (const tag of [...tags, ...epilogues, ...styles]) editor.remove(tag);
+    this.texts.set(file, editor.finish());
   }
 
   private noteScripts({ markup: { file }, scripts }: Document): Document['scripts'] {
@@ -295,6 +282,7 @@ class PageMigrator {
           0,
           'unsupported-worker',
           'The page and its worker or frame need different versions of this script.',
+          { remedy: 'Give the worker or the frame a copy of the script, with only the functions that it uses.' },
         );
       this.texts.set(file, text);
     }

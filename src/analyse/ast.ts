@@ -54,6 +54,24 @@ export function runsAny(node: t.Node, test: (node: t.Node) => boolean): boolean 
   return found;
 }
 
+/** Whether `test` holds for the node or any below it. */
+export function anyNode(node: t.Node, test: (node: t.Node) => boolean): boolean {
+  let found = test(node);
+  if (!found) forEachChild(node, (child) => (found ||= anyNode(child, test)));
+  return found;
+}
+
+/** The node and all below it, in source order. */
+export function nodesIn(root: t.Node): t.Node[] {
+  const nodes: t.Node[] = [];
+  const add = (node: t.Node): void => {
+    nodes.push(node);
+    forEachChild(node, add);
+  };
+  add(root);
+  return nodes;
+}
+
 export function isFunction(node: t.Node): node is t.Function {
   return FUNCTION_TYPES.has(node.type);
 }

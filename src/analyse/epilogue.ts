@@ -37,7 +37,9 @@ export function findInjectedEpilogues(program: Program): InjectedEpilogue[] {
       .map(
         (url) =>
           readInjection(program, script, url) ??
-          decline(script, url, 'harness-in-string', 'js-test-post.js is loaded in a way that cannot be followed.'),
+          decline(script, url, 'harness-in-string', 'js-test-post.js is loaded in a way that cannot be followed.', {
+            remedy: 'Load js-test-post.js with a tag, set jsTestIsAsync = true, and call finishJSTest() here.',
+          }),
       ),
   );
 }

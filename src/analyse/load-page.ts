@@ -1,11 +1,12 @@
 import { basename, parse as parsePath } from 'node:path';
+import { groupBy } from '../model/collections.js';
 import { declineAt } from '../model/declined.js';
 import type { PageRequest } from '../model/migration.js';
 import { attributeValue, scriptContent, wholeFile } from '../read/embedded-code.js';
 import { attributeOf, parseMarkup, urlAttributeOf, type Attribute, type Element, type Markup } from '../read/markup.js';
 import { readSourceFile, requireOrdinaryText, type SourceFile } from '../read/source-file.js';
 import { TreeUrls } from '../read/urls.js';
-import { HARNESS_CALL, HARNESS_EPILOGUE, HARNESS_SCRIPT, HARNESS_STYLE } from '../harness/patterns.js';
+import { HARNESS_CALL, HARNESS_EPILOGUE, HARNESS_SCRIPT, HARNESS_STYLE, SERVER_PROGRAM } from '../harness/patterns.js';
 import { parseSource, type Script, type ScriptSource } from './script.js';
 
 /** A page or one of its frames. */
@@ -74,25 +75,41 @@ export class PageLoader {
     };
   }
 
-  parseScripts(document: Document, isFrame: boolean): void {
+  /** The document with its scripts parsed. Those of a plain frame run in the harness of the frame's page. */
+  withScripts(document: Document, isPlainFrame: boolean): Document {
+    const { file } = document.markup;
+    const scripts: Script[] = [];
+    let hasBrokenScript = false;
+    const byFile = groupBy(this.sourcesIn(document), (source) => (source.file === file ? source : source.file));
+    for (const [source, again] of byFile.values()) {
+      const subframe = isPlainFrame ? file : undefined;
+      const script = parseSource({ ...source!, subframe, loadedTwice: again !== undefined }, HARNESS_CALL);
+      if (script) scripts.push(script);
+      else hasBrokenScript ||= source!.goal !== 'handler';
+    }
+    return { ...document, scripts, hasBrokenScript };
+  }
+
+  private sourcesIn(document: Document): ScriptSource[] {
     const { file, elements } = document.markup;
-    const add = (source: ScriptSource): void => {
-      const earlier = source.file === file ? undefined : document.scripts.find((script) => script.file === source.file);
-      if (earlier) earlier.loadedTwice = true;
-      const script = earlier ?? parseSource({ ...source, subframe: isFrame ? file : undefined }, HARNESS_CALL);
-      if (!script) document.hasBrokenScript ||= source.goal !== 'handler';
-      else if (!earlier) document.scripts.push(script);
-    };
+    const sources: ScriptSource[] = [];
     for (const element of elements) {
       for (const attribute of element.attributes) {
         if (/^on[a-z]+$/.test(attribute.name))
-          add({ file, code: attributeValue(file, attribute), goal: 'handler', element, event: attribute.name });
+          sources.push({
+            file,
+            code: attributeValue(file, attribute),
+            goal: 'handler',
+            element,
+            event: attribute.name,
+          });
         else rejectCodeInUrl(file, attribute);
       }
       const isHarness = document.harness.includes(element) || document.epilogues.includes(element);
       const source = element.tag === 'script' && !isHarness ? this.scriptSource(file, element) : undefined;
-      if (source) add(source);
+      if (source) sources.push(source);
     }
+    return sources;
   }
 
   private scriptSource(page: SourceFile, element: Element): ScriptSource | undefined {
@@ -105,12 +122,15 @@ export class PageLoader {
     if (!url) return { file: page, code: scriptContent(page, element), goal, element };
     const path = this.urls.resolve(url.value, page.path);
     if (path && !this.urls.contains(path))
-      declineAt(page, url.start, 'outside-root', `${url.value} lies outside the test tree.`);
+      declineAt(page, url.start, 'outside-root', `${url.value} lies outside the test tree.`, {
+        remedy: 'Copy the script into a resources/ folder of the test tree, and load that copy.',
+      });
     // A script that is missing did not run for the old test either.
     const file = path
       ? this.file(path, goal === 'module' ? 'utf-8' : (attributeOf(element, 'charset')?.value ?? page.charset))
       : undefined;
     if (!file) return undefined;
+    if (SERVER_PROGRAM.test(file.path)) return rejectServedCalls(file);
     requireOrdinaryText(file);
     return {
       file,
@@ -123,10 +143,26 @@ export class PageLoader {
   }
 }
 
+// `<script src="slow-script.pl?delay=100">` runs what the program prints, which cannot be read here.
+function rejectServedCalls(program: SourceFile): undefined {
+  const found = HARNESS_CALL.exec(program.text);
+  if (found)
+    declineAt(program, found.index, 'harness-in-string', `The server makes a script that calls ${found[1]}().`, {
+      remedy: `Define a function in the page that calls ${found[1]}(), and have the served script call that function.`,
+    });
+  return undefined;
+}
+
 function rejectCodeInUrl(file: SourceFile, { name, value, start }: Attribute): void {
   const holdsCode = name === 'srcdoc' || /^\s*(javascript|data):/i.test(value);
   const call = holdsCode ? HARNESS_CALL.exec(value)?.[1] : undefined;
-  if (call) declineAt(file, start, 'harness-in-string', `The ${name} attribute calls ${call}().`);
+  if (call)
+    declineAt(file, start, 'harness-in-string', `The ${name} attribute calls ${call}().`, {
+      remedy:
+        name === 'srcdoc'
+          ? 'Move the markup into a file under resources/, and load it with src.'
+          : `Define a function in the page that calls ${call}(), and have the URL call that function.`,
+    });
 }
 
 function isScriptOf(page: string, script: string): boolean {

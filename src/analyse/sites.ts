@@ -1,13 +1,13 @@
 import type * as t from '@babel/types';
-import { assignedValue, callOf, isFunction, memberOn, parentOf, propertyName, textOf } from './ast.js';
+import { assignedValue, callOf, isFunction, lastName, memberOn, parentOf, propertyName, textOf } from './ast.js';
 import type { CallGraph } from './call-graph.js';
 import type { Dialect } from '../harness/dialect.js';
-import { HARNESS_FUNCTIONS } from '../harness/functions.js';
+import { checkNamed, HARNESS_FUNCTIONS } from '../harness/functions.js';
 import { HARNESS_CALL, RUNNER_NAMES } from '../harness/patterns.js';
 import { withArms, type Site, type SiteKind } from './site.js';
 import { writesTo, type Program } from './program.js';
 import type { Ref } from './scan.js';
-import { decline, sourceOf } from './script.js';
+import { decline, sourceOf, type Script } from './script.js';
 import { templateOf } from './template.js';
 import { pairVerdicts } from './verdicts.js';
 
@@ -61,20 +61,23 @@ function harnessSite(ref: Ref, dialect: Dialect): Site | undefined {
   const { name, node, scope } = ref;
   const { script } = scope.fn;
   if (dialect.unknown.has(name))
-    decline(script, node, 'unknown-harness-function', `${name} comes from js-test.js and has no equivalent here.`);
+    decline(script, node, 'unknown-harness-function', `${name} comes from js-test.js and has no equivalent here.`, {
+      remedy: copyItRemedy(name),
+    });
   const { kind } = HARNESS_FUNCTIONS[name]!;
   if (kind === 'utility') return undefined;
-  if (kind === 'shorthand') decline(script, node, 'harness-as-value', `${name} is used without being called.`);
+  if (kind === 'shorthand') declineAsValue(script, node);
   const call = callOf(node);
   const parent = parentOf(node)!;
   if (parent.type === 'IfStatement' && !script.subframe)
     return { kind: 'presence-test', name: `if (${name})`, node: parent, args: [], fn: scope.fn, scope, host: '' };
   const passable = kind === 'finish' || kind === 'fail';
-  if (!call && (!passable || memberOn(node) || isFeatureTest(node)))
-    decline(script, node, 'harness-as-value', `${name} is used without being called.`);
+  if (!call && (!passable || memberOn(node) || isFeatureTest(node))) declineAsValue(script, node);
   const args = call?.arguments ?? [];
   if (args.some(({ type }) => type === 'SpreadElement'))
-    decline(script, node, 'harness-as-value', `The arguments of ${name} are spread.`);
+    decline(script, node, 'harness-as-value', `The arguments of ${name} are spread.`, {
+      remedy: `Write each argument out, as in ${name}(list[0], list[1]).`,
+    });
   const host = script.subframe && node.type === 'MemberExpression' ? `${sourceOf(script, node.object)}.` : '';
   return {
     kind: kind === 'print' ? printedKind(args[0]) : kind,
@@ -85,6 +88,21 @@ function harnessSite(ref: Ref, dialect: Dialect): Site | undefined {
     scope,
     host,
   };
+}
+
+/** What to do about a function of js-test.js that has no rule. Under its own name, js-test.js would call the copy. */
+export function copyItRemedy(name: string): string {
+  return `Copy ${name} from js-test.js into this script under another name, and call the copy.`;
+}
+
+function declineAsValue(script: Script, node: t.Node): never {
+  const source = sourceOf(script, node);
+  const name = lastName(node)!;
+  const count = checkNamed(name)?.args.replace(/\?(f?).*/, '$1').length ?? Number(!Object.hasOwn(RUNNER_METHODS, name));
+  const parameters = ['a', 'b', 'c'].slice(0, count).join(', ');
+  return decline(script, node, 'harness-as-value', `${name} is used without being called.`, {
+    remedy: `Put a function that calls it in its place: ((${parameters}) => ${source}(${parameters})).`,
+  });
 }
 
 function isFeatureTest(node: t.Node): boolean {
@@ -102,8 +120,7 @@ function runnerSite({ node, scope }: Ref): Site[] {
   const member = memberOn(node);
   const name = propertyName(member) ?? '';
   if (!member || !Object.hasOwn(RUNNER_METHODS, name)) return [];
-  const call =
-    callOf(member) ?? decline(scope.fn.script, member, 'harness-as-value', `${name} is used without being called.`);
+  const call = callOf(member) ?? declineAsValue(scope.fn.script, member);
   return [
     {
       kind: RUNNER_METHODS[name]!,
@@ -136,6 +153,9 @@ function rejectRedefinitions(program: Program, sites: Site[]): void {
         definition.node,
         'redefines-harness',
         `The page replaces ${name}, which ${site.name} relies on.`,
+        {
+          remedy: `Delete this function, or rename it and the calls that are meant for it. If ${site.name} then prints something else, regenerate the baseline.`,
+        },
       );
   }
 }
@@ -164,7 +184,10 @@ export function rejectHarnessInStrings(
         continue;
       let holder: t.Node | undefined = string;
       while (holder && !messages.has(holder)) holder = parentOf(holder);
-      if (!holder) decline(script, string, 'harness-in-string', `This string calls ${name}().`);
+      if (!holder)
+        decline(script, string, 'harness-in-string', `This string calls ${name}().`, {
+          remedy: `Define a function in the page that calls ${name}(), and have the string call that function.`,
+        });
     }
   }
 }

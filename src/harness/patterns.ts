@@ -6,5 +6,8 @@ export const HARNESS_EPILOGUE = /(^|[/\\])js-test-post[\w-]*\.js([?#]|$)/i;
 export const HARNESS_STYLE = /(^|[/\\])js-test-style\.css([?#]|$)/i;
 export const IMPORTS_HARNESS = /importScripts\([^)]*js-test(-pre)?\.js/;
 
+/** A file that the test server runs, and does not send. */
+export const SERVER_PROGRAM = /\.(cgi|php|pl|py)$/i;
+
 /** The names under which a page finds the runner. */
 export const RUNNER_NAMES = ['testRunner', 'layoutTestController'];

@@ -1,4 +1,4 @@
-import type { Refusal } from './migration.js';
+import type { Location, Refusal } from './migration.js';
 import type { RefusalCode } from './refusals.js';
 
 /** Ends the migration of one page. `migratePage` turns it into a result. */
@@ -9,6 +9,11 @@ export class Declined extends Error {
 }
 
 export type Advice = Pick<Refusal, 'remedy' | 'baselineLine'>;
+
+/** A whole line of a file, such as one of a baseline. */
+export function locateLine({ path, text }: { path: string; text: string }, line: number): Location {
+  return { file: path, line, column: 1, lineText: text.split(/\r?\n/, line).at(-1) ?? '' };
+}
 
 export function declineAt(
   file: { path: string; text: string },

@@ -15,8 +15,14 @@ import { anyAncestor, isConditional, isInTry } from '../analyse/control-flow.js'
 import { HARNESS_FUNCTIONS } from '../harness/functions.js';
 import type { Baseline } from '../ledger/baseline.js';
 import { decline, sourceOf } from '../analyse/script.js';
-import { isHarnessFunction } from '../analyse/sites.js';
-import { rejectErrorsFromPrinting, rejectFailuresFromOutput, rejectSelfInspection } from './output-hazards.js';
+import { copyItRemedy, isHarnessFunction } from '../analyse/sites.js';
+import { locateLine } from '../model/declined.js';
+import {
+  lineToQuote,
+  rejectErrorsFromPrinting,
+  rejectFailuresFromOutput,
+  rejectSelfInspection,
+} from './output-hazards.js';
 import { isCheck, mentions } from './reach.js';
 
 const HARNESS_INTERNALS = [
@@ -34,12 +40,12 @@ export function rejectHazards(analysis: Analysis, baseline: Baseline | undefined
   if (analysis.isHelperAlone) return;
   rejectListedGlobals(analysis, baseline);
   rejectPatchedBuiltins(analysis);
-  rejectPrintedOddities(analysis);
+  rejectPrintedOddities(analysis, baseline);
   rejectNullishThrows(analysis);
   rejectChecksAtStackLimit(analysis);
   rejectFailuresFromOutput(analysis, baseline);
   rejectErrorsFromPrinting(analysis, baseline);
-  rejectSelfInspection(analysis);
+  rejectSelfInspection(analysis, baseline);
 }
 
 function rejectHarnessNames({ program, dialect, namesInChecks }: Analysis): void {
@@ -47,8 +53,18 @@ function rejectHarnessNames({ program, dialect, namesInChecks }: Analysis): void
     const isVariable = program.globalRefs(name).some(({ writes }) => writes);
     if (isVariable || HARNESS_FUNCTIONS[name]?.kind === 'utility' || !isHarnessFunction(name, program, dialect))
       continue;
-    const code = dialect.unknown.has(name) ? 'unknown-harness-function' : 'harness-in-string';
-    decline(site.fn.script, site.node, code, `The string uses ${name}, which comes from js-test.js.`);
+    const isUnknown = dialect.unknown.has(name);
+    decline(
+      site.fn.script,
+      site.node,
+      isUnknown ? 'unknown-harness-function' : 'harness-in-string',
+      `The string uses ${name}, which comes from js-test.js.`,
+      {
+        remedy: isUnknown
+          ? copyItRemedy(name)
+          : `Define a function in the page that calls ${name}(), and have the string use that function.`,
+      },
+    );
   }
   for (const name of HARNESS_INTERNALS) {
     const read = program.globalRefs(name).find(({ writes }) => !writes);
@@ -59,19 +75,16 @@ function rejectHarnessNames({ program, dialect, namesInChecks }: Analysis): void
         read.node,
         'unknown-harness-function',
         `${name} is a private variable of js-test.js.`,
+        { remedy: 'Delete the code that reads it, or keep that state in a variable of the page.' },
       );
   }
 }
 
-// A page that only looks for one name is safe. One that goes through them all prints the harness's, or skips them by name.
+// `for (name in window) debug(name)` prints shouldBe, or skips it by name. The new harness has other globals.
 function rejectListedGlobals(analysis: Analysis, baseline: Baseline | undefined): void {
   const { program, calls } = analysis;
-  if (
-    baseline &&
-    !baseline.lines.some(({ text }) => text.includes('shouldBe')) &&
-    !mentions(analysis, /["']shouldBe["']|\bshouldBe *:/)
-  )
-    return;
+  const listed = baseline?.lines.find(({ text }) => text.includes('shouldBe'));
+  if (baseline && !listed && !mentions(analysis, /["']shouldBe["']|\bshouldBe *:/)) return;
   const thisRefs = [...program.scans].flatMap(([script, { globalThis }]) => (script.subframe ? [] : globalThis));
   for (const { node, scope } of [
     ...['window', 'self', 'globalThis'].flatMap((name) => program.globalRefs(name)),
@@ -87,13 +100,17 @@ function rejectListedGlobals(analysis: Analysis, baseline: Baseline | undefined)
         node,
         'sees-harness',
         'The page lists the globals, and those of js-test.js are among them.',
+        {
+          remedy: 'List the globals of an empty <iframe> instead, and regenerate the baseline.',
+          baselineLine: listed && locateLine(baseline!.file, listed.number),
+        },
       );
   }
 }
 
 const NEEDED_METHODS = /^(push|forEach|slice|indexOf|filter|some|map|join|call|apply|hasOwnProperty)$/;
 
-// js-test.js needs few built-ins. testharness.js calls these for each subtest.
+// `Array.prototype.push = function () { … }` leaves js-test.js working. testharness.js calls it for each subtest.
 function rejectPatchedBuiltins({ program, sites }: Analysis): void {
   for (const { node, scope } of ['Array', 'Function', 'Object'].flatMap((name) => program.globalRefs(name))) {
     const prototype = memberOn(node);
@@ -106,24 +123,32 @@ function rejectPatchedBuiltins({ program, sites }: Analysis): void {
         method!,
         'breaks-testharness',
         `The page replaces ${sourceOf(scope.fn.script, method!)}, which testharness.js needs.`,
+        { remedy: 'Keep the results in variables, put the built-in back, and only then check them.' },
       );
   }
 }
 
-function rejectPrintedOddities({ sites, calls }: Analysis): void {
-  for (const { kind, fn, node } of sites) {
+// `debug("Callee: " + arguments.callee)` prints source that will change, and `debug("<b id=x>")` makes an element.
+function rejectPrintedOddities({ sites, calls }: Analysis, baseline: Baseline | undefined): void {
+  for (const site of sites) {
+    const { kind, fn, node } = site;
     if (kind !== 'print' || !calls.isReachable(fn)) continue;
     const source = sourceOf(fn.script, node);
     if (/\barguments\.callee\b(?!\.)/.test(source))
-      decline(fn.script, node, 'sees-harness', 'This prints the source of a function that the migration changes.');
+      decline(fn.script, node, 'sees-harness', 'This prints the source of a function that the migration changes.', {
+        remedy: 'Compare the function itself, as in debug(arguments.callee === filter), and regenerate the baseline.',
+        baselineLine: lineToQuote(site, baseline),
+      });
     const id = /<\w+[^<>]* id=\\?["']?([\w-]+)/.exec(source)?.[1];
     const isLookedUp = id !== undefined && new RegExp(`ById\\(\\\\?["']${id}\\b`).test(fn.script.text);
     if (isLookedUp)
-      decline(fn.script, node, 'sees-harness', `The page uses #${id}, which exists only as output of debug().`);
+      decline(fn.script, node, 'sees-harness', `The page uses #${id}, which exists only as output of debug().`, {
+        remedy: `Put #${id} into the markup of the page, and regenerate the baseline.`,
+      });
   }
 }
 
-// js-test.js takes a thrown null for no exception, and testharness.js crashes on it.
+// In `shouldBe("f()", "undefined")`, js-test.js takes a `throw null` for no exception. testharness.js crashes on it.
 function rejectNullishThrows({ program, calls }: Analysis): void {
   for (const fn of program.fns) {
     if (!fn.throws || fn.node.type === 'Program' || !calls.usesOf(fn).some(({ node }) => node.type === 'StringLiteral'))
@@ -134,11 +159,14 @@ function rejectNullishThrows({ program, calls }: Analysis): void {
         node.type === 'ThrowStatement' &&
         /^(null|undefined)$/.test(sourceOf(fn.script, node.argument)) &&
         !isInTry(node) &&
-        decline(fn.script, node, 'breaks-testharness', 'testharness.js cannot report a thrown null or undefined.'),
+        decline(fn.script, node, 'breaks-testharness', 'testharness.js cannot report a thrown null or undefined.', {
+          remedy: 'Catch the value in the page, keep it in a variable, and check that variable.',
+        }),
     );
   }
 }
 
+// `function f() { try { f(); } catch (e) { shouldBe(…); } }`
 function rejectChecksAtStackLimit({ sites, calls }: Analysis): void {
   for (const { fn, node } of sites.filter((site) => site.fn.parent && isCheck(site))) {
     const recursesIn = (block: t.Node): boolean =>
@@ -154,6 +182,7 @@ function rejectChecksAtStackLimit({ sites, calls }: Analysis): void {
         node,
         'breaks-testharness',
         'This check runs when the stack has overflowed, with no room left for testharness.js.',
+        { remedy: 'Keep the result in a variable, and check it once the recursion has returned.' },
       );
     }
   }

@@ -1,6 +1,10 @@
 import type { Analysis } from '../analyse/analyse.js';
-import type { Baseline } from '../ledger/baseline.js';
-import { decline, sourceOf } from '../analyse/script.js';
+import { keyOf, type Baseline, type Line } from '../ledger/baseline.js';
+import { decline, fileOffset, sourceOf, type Script } from '../analyse/script.js';
+import type { Site } from '../analyse/site.js';
+import { templateOf } from '../analyse/template.js';
+import { locateLine } from '../model/declined.js';
+import type { Location } from '../model/migration.js';
 import { attributeOf } from '../read/markup.js';
 
 const READS_POSITION =
@@ -17,11 +21,12 @@ const FINDS_OUTPUT_TAGS =
  * elements. Without that output it would pass, and nobody would have decided that it should.
  */
 export function rejectFailuresFromOutput(
-  { scripts, document, dialect }: Analysis,
+  { scripts, sites, document, dialect }: Analysis,
   baseline: Baseline | undefined,
 ): void {
   const failures = baseline?.lines.filter((line) => line.verdict === 'FAIL' && !line.author) ?? [];
-  if (!document || failures.length === 0 || baseline!.threw) return;
+  const printsAtEnd = sites.some(({ name, fn }) => name === 'setPrintTestResultsLazily' && !fn.parent);
+  if (!document || failures.length === 0 || baseline!.threw || printsAtEnd) return;
   const printsFirst =
     dialect.createsElements &&
     !document.markup.elements.some((element) => attributeOf(element, 'id')?.value === 'console');
@@ -38,6 +43,11 @@ export function rejectFailuresFromOutput(
         found.index,
         'sees-harness',
         'The test fails today, perhaps only because this sees the output of js-test.js.',
+        {
+          remedy:
+            'Call setPrintTestResultsLazily() first, so that nothing is printed until the end, and regenerate the baseline.',
+          baselineLine: locateLine(baseline!.file, failures[0]!.number),
+        },
       );
   }
 }
@@ -46,7 +56,8 @@ export function rejectFailuresFromOutput(
 export function rejectErrorsFromPrinting({ sites, document, dialect }: Analysis, baseline: Baseline | undefined): void {
   if (!baseline?.threw || !document) return;
   const { lines } = baseline;
-  const isInvalidXml = sites.find(
+  // `debug("a<br>b")` is not well-formed in an XHTML page.
+  const invalidXml = sites.find(
     ({ kind, fn, node }) => document.markup.xml && kind === 'print' && sourceOf(fn.script, node).includes('<br>'),
   );
   // Output from the <head> lands outside the body, and js-test.js then cannot put a description before it.
@@ -56,13 +67,20 @@ export function rejectErrorsFromPrinting({ sites, document, dialect }: Analysis,
     lines.some(({ text }) => /^Starting worker|^PASS/.test(text))
       ? sites.find(({ kind }) => kind === 'description' || kind === 'worker')
       : undefined;
-  const site = isInvalidXml ?? lostDescription;
+  const site = invalidXml ?? lostDescription;
+  const error = lines.find(({ verdict, author }) => verdict === 'FAIL' && author);
   if (site)
     decline(
       site.fn.script,
       site.node,
       'sees-harness',
       'The test throws today, perhaps only because js-test.js cannot print this.',
+      {
+        remedy: invalidXml
+          ? 'Write <br/> for <br>, and regenerate the baseline.'
+          : 'Move the script into the <body>, and regenerate the baseline.',
+        baselineLine: error && locateLine(baseline.file, error.number),
+      },
     );
 }
 
@@ -70,7 +88,7 @@ const COUNTS_SCRIPTS = /\bdocument\.(scripts|getElementsByTagName\(\\?["']script
 const READS_LINE_NUMBER = /\b(lineno|lineNumber|lineNo)\b|\.line\b/;
 
 /** Declines a page that depends on where its own scripts and lines are, since the migration moves them. */
-export function rejectSelfInspection({ sites, scripts, calls }: Analysis): void {
+export function rejectSelfInspection({ sites, scripts, calls }: Analysis, baseline: Baseline | undefined): void {
   for (const script of scripts.filter(({ subframe, helper }) => !subframe && !helper)) {
     const found = COUNTS_SCRIPTS.exec(script.text);
     if (found)
@@ -79,17 +97,61 @@ export function rejectSelfInspection({ sites, scripts, calls }: Analysis): void 
         found.index,
         'sees-harness',
         'This counts the scripts of the page, and testharness.js takes one more.',
+        { remedy: 'Give an id to each script that the test is about, and find it by that.' },
       );
   }
   if (!scripts.some(({ text }) => READS_LINE_NUMBER.test(text) && /error|throw/i.test(text))) return;
-  for (const { kind, fn, node } of sites) {
+  for (const site of sites) {
+    const { kind, fn, node } = site;
     const source = kind !== 'fail' && kind !== 'description' && calls.isReachable(fn) ? sourceOf(fn.script, node) : '';
-    // A made-up event has whatever number the page gave it.
-    if (
-      READS_LINE_NUMBER.test(source) &&
-      !/new ErrorEvent|typeof|Undefined/.test(source) &&
-      (kind !== 'check' || /[1-9]/.test(source))
-    )
-      decline(fn.script, node, 'sees-harness', 'This checks a line number, and the migration moves the lines.');
+    // `new ErrorEvent("error", { lineno: 3 })` has whatever number the page gave it.
+    if (!READS_LINE_NUMBER.test(source) || /new ErrorEvent|typeof|Undefined/.test(source)) continue;
+    if (mayShowMovedLine(site, source, scripts, baseline))
+      decline(fn.script, node, 'sees-harness', 'This checks a line number, and the migration moves the lines.', {
+        remedy: 'Check only that there is a number, with typeof, or migrate the page by hand and correct the number.',
+        baselineLine: lineToQuote(site, baseline),
+      });
   }
+}
+
+function mayShowMovedLine(site: Site, source: string, scripts: readonly Script[], baseline?: Baseline): boolean {
+  if (site.kind === 'check') {
+    // `shouldBe("error.lineno", "1")` is about another file, such as a worker's, if no script has a line 1.
+    const numbers = source.match(/\b[1-9]\d*/g) ?? [];
+    return numbers.some((number) => scripts.some((script) => hasLine(script, Number(number))));
+  }
+  if (!baseline) return true;
+  const shown = linesPrintedBy(site.verdict?.fail ?? site, baseline);
+  // `debug(error.filename + ":" + error.lineno + ": " + error.message)` in an error handler that never ran.
+  if (!site.verdict) return shown.length > 0;
+  // `if (e.line == 6) … else testFailed("Was " + e.line)` in a browser whose errors have no `line`.
+  return !shown.some(({ text }) => /\bundefined\b/.test(text));
+}
+
+function hasLine(script: Script, line: number): boolean {
+  const lineAt = (offset: number): number => script.file.text.slice(0, fileOffset(script, offset)).split('\n').length;
+  return lineAt(0) <= line && line <= lineAt(script.text.length);
+}
+
+/** The lines of the baseline that have the fixed parts of the site's first argument, in their order. */
+function linesPrintedBy({ args }: Site, { lines }: Baseline): Line[] {
+  const parts = templateOf(args[0]).filter((part) => typeof part === 'string');
+  // A text with markup or a line break does not reach one line as it is written, so any line may be its own.
+  const keys = /[<&\n]/.test(parts.join()) ? [] : parts.map(keyOf);
+  const hasKeys = (line: string): boolean => {
+    let offset = 0;
+    for (const key of keys) {
+      const found = line.indexOf(key, offset);
+      if (found < 0) return false;
+      offset = found + key.length;
+    }
+    return true;
+  };
+  return lines.filter(({ key, author }) => !author && hasKeys(key));
+}
+
+/** The line to quote for a site, where the baseline has only one that it can have printed. */
+export function lineToQuote(site: Site, baseline: Baseline | undefined): Location | undefined {
+  const [line, another] = baseline ? linesPrintedBy(site.verdict?.pass ?? site, baseline) : [];
+  return line && (!another || another.key === line.key) ? locateLine(baseline!.file, line.number) : undefined;
 }

@@ -1,8 +1,19 @@
 import type * as t from '@babel/types';
 import type { Analysis } from '../analyse/analyse.js';
-import { callOf, memberOn, parentOf, propertyName, runsAny, statementOf, targetOf } from '../analyse/ast.js';
+import {
+  assignedValue,
+  callOf,
+  memberOn,
+  parentOf,
+  propertyName,
+  runsAny,
+  statementOf,
+  statementsIn,
+  targetOf,
+} from '../analyse/ast.js';
 import { isConditional, isInTry } from '../analyse/control-flow.js';
 import type { Fn, Ref } from '../analyse/scan.js';
+import type { Site } from '../analyse/site.js';
 import type { Baseline } from '../ledger/baseline.js';
 import type { Caution } from '../model/migration.js';
 import { isCheck, mentions } from './reach.js';
@@ -30,7 +41,9 @@ export function planUncaughtErrors(
     return 'expected';
   if (toleratesErrors(analysis, baseline)) return 'tolerated';
   if (!document || servesWorker) return 'fail';
-  const outlivesError = document.hasBrokenScript || mayThrowBeforeChecks(analysis, baseline);
+  // A script that does not parse, such as `<script nomodule>}</script>`, never ran if the baseline shows no error.
+  const outlivesError =
+    (document.hasBrokenScript && (baseline?.threw ?? true)) || mayThrowBeforeChecks(analysis, baseline);
   return outlivesError ||
     caution === 'literal' ||
     leavesRejections(analysis) ||
@@ -52,8 +65,12 @@ function mayThrowBeforeChecks({ scripts, sites }: Analysis, baseline: Baseline |
 /** Whether an uncaught error left the old test passing. */
 function toleratesErrors(analysis: Analysis, baseline: Baseline | undefined): boolean {
   const { program, dialect, document, scripts, calls } = analysis;
+  const hasFailure = baseline?.lines.some(({ verdict }) => verdict === 'FAIL') ?? false;
   const setsHandler =
-    ['onerror', 'isOnErrorTest'].some((name) => program.globalRefs(name).some(({ writes }) => writes)) ||
+    program.globalRefs('isOnErrorTest').some(({ writes }) => writes) ||
+    program
+      .globalRefs('onerror')
+      .some(({ node, writes }) => writes && (hasFailure || !setsFailingHandler(analysis, node))) ||
     scripts.some(({ event, element, subframe }) => event === 'onerror' && element?.tag === 'body' && !subframe);
   if (setsHandler || !dialect.pageSetsParsedFlag || baseline?.threw) return setsHandler;
   const throwsOut = (fn: Fn): boolean =>
@@ -66,7 +83,16 @@ function toleratesErrors(analysis: Analysis, baseline: Baseline | undefined): bo
   return document?.hasBrokenScript === true || program.fns.some(throwsOut);
 }
 
-// Methods that once returned nothing, and now reject. Scrolling does so for one argument that is no object.
+/** Whether each error fails the test all the same, as with `window.onerror = function (e) { testFailed(e); }`. */
+function setsFailingHandler({ program, sites }: Analysis, target: t.Node): boolean {
+  const value = assignedValue(target);
+  const handler = value && program.functionOf(value);
+  const isFirst = ({ node }: Site): boolean =>
+    handler!.node.body === node || statementsIn(handler!.node.body as t.Node)?.[0] === statementOf(node);
+  return sites.some((site) => site.kind === 'fail' && (site.node === value || (site.fn === handler && isFirst(site))));
+}
+
+// `video.play();` once returned nothing, and now may reject. `scrollBy(1);` does so for an argument that is no object.
 const DROPS_PROMISE =
   /^\s*[\w$.]+\.((play|requestFullscreen|exitFullscreen|requestPointerLock)\(\)|scroll(By|To)?\([\w"']+\));/m;
 
