@@ -1,3 +1,4 @@
+import fs from 'node:fs';
 import path from 'node:path';
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { RUNNERS } from '../model/verification.js';
@@ -27,6 +28,8 @@ export interface Flags {
   jobs?: number;
   verify?: boolean;
   keepFailed?: boolean;
+  recheck?: string | true;
+  updatePins?: boolean;
   runner?: RunOptions['runner'];
   runnerArg?: string[];
   shell?: string;
@@ -35,11 +38,14 @@ export interface Flags {
   timeout: number;
 }
 
+const MIGRATION_ONLY = ['outputDir', 'stdout', 'check', 'explain', 'wpt', 'keepFailed', 'transform'];
+
 const EPILOGUE = `
 Examples:
   web-test-transformer fast/dom a.html              migrate in place, verified
   web-test-transformer fast/dom --dry-run           show the diff, write nothing
   web-test-transformer fast --report review.html    migrate, and write a page to review
+  web-test-transformer fast/dom/a.html --recheck    verify it again after an edit by hand
   web-test-transformer --dir=fast --recursive --output_dir=out --noverify
   web-test-transformer --check new-test.html        fail if it uses js-test.js
   web-test-transformer 'fast/**/range-*.html' --exclude old
@@ -127,6 +133,16 @@ export function createCommand(version: string): Command {
     .option('--verbose', 'list every page in the summary, and skipped files in an HTML report')
     .option('--quiet', 'print no summary and no progress')
     .addOption(new Option('--no-quiet').hideHelp())
+    .optionsGroup('After migrating:')
+    .addOption(
+      new Option(
+        '--recheck [revision]',
+        'run migrated pages against their js-test versions in git (default: the last of each)',
+      ).conflicts([...MIGRATION_ONLY, 'updatePins']),
+    )
+    .addOption(
+      new Option('--update-pins', 'rewrite the dumps and lists of migrated pages from a run').conflicts(MIGRATION_ONLY),
+    )
     .optionsGroup('Verification:')
     .option('--verify', 'run the old and the new page before writing (the default)')
     .option('--no-verify', 'write without running anything')
@@ -152,5 +168,11 @@ export function createCommand(version: string): Command {
 /** Throws a `CommanderError` once it has printed help, the version or a usage error. */
 export function parseFlags(args: string[], version: string): Flags {
   const command = createCommand(version).parse(normaliseSpellings(args), { from: 'user' });
-  return { ...command.opts<Omit<Flags, 'paths'>>(), paths: command.args };
+  const flags = { ...command.opts<Omit<Flags, 'paths'>>(), paths: command.args };
+  const { recheck } = flags;
+  if (recheck === '') command.error('error: The revision of --recheck is empty.');
+  // In `--recheck fast/dom` the value is a path. No revision has a wildcard.
+  const isPath = typeof recheck === 'string' && (fs.existsSync(recheck) || /[*?[]/.test(recheck));
+  const isSpeltOut = args.includes(`--recheck=${recheck}`);
+  return isPath && !isSpeltOut ? { ...flags, recheck: true, paths: [recheck, ...flags.paths] } : flags;
 }

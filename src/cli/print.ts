@@ -16,11 +16,12 @@ import { stderr, stdout } from './output.js';
 export async function printResult(result: RunResult, flags: Flags, paths: string[]): Promise<void> {
   if (flags.check) return printCheck(result, flags);
   const unprinted = flags.stdout ? printFile(result, paths[0] as string) : [];
-  if (flags.dryRun) {
+  const printsDiff = flags.dryRun || flags.updatePins;
+  if (printsDiff) {
     const { formatDiff } = await import('../report/diff.js');
     stdout.write(formatDiff(result, { color: useColor(process.stdout), terminal: process.stdout.isTTY }));
   }
-  const output = flags.stdout || flags.dryRun ? stderr : stdout;
+  const output = flags.stdout || printsDiff ? stderr : stdout;
   output.write(
     formatSummary(result, { color: useColor(output.stream), quiet: flags.quiet ?? false, verbose: flags.verbose }),
   );

@@ -14,7 +14,11 @@ export function runOptionsOf(flags: Flags, listed?: string[]): RunOptions {
   const plain = [...flags.paths.filter((given) => given !== '' || !flags.check), ...(listed ?? [])];
   const paths = named === undefined ? plain : [named];
   if (paths.length === 0 && !flags.check && !listed)
-    throw new UsageError('Name a page or a folder to migrate. Run web-test-transformer --help for examples.');
+    throw new UsageError(
+      typeof flags.recheck === 'string'
+        ? `Name a page or a folder to recheck. ${flags.recheck} is none, so it was taken for a revision.`
+        : 'Name a page or a folder to migrate. Run web-test-transformer --help for examples.',
+    );
   if (flags.explain !== undefined && (plain.length > 0 || isFolder(flags.explain) || isGlob(flags.explain)))
     throw new UsageError('--explain takes exactly one page.');
   if (named !== undefined && (plain.length > 0 || listed))
@@ -27,7 +31,7 @@ export function runOptionsOf(flags: Flags, listed?: string[]): RunOptions {
   return {
     paths,
     exclude: flags.exclude,
-    ignoreMissing: (flags.check && dir === undefined) || paths.length === 0,
+    ignoreMissing: (flags.check && dir === undefined) || paths.length === 0 || Boolean(flags.recheck && listed),
     transforms: flags.transform,
     recursive: flags.recursive ?? dir === undefined,
     dryRun: flags.dryRun || flags.stdout || flags.check || flags.explain !== undefined,
@@ -36,6 +40,8 @@ export function runOptionsOf(flags: Flags, listed?: string[]): RunOptions {
     recover: !flags.check,
     verify: !flags.check && (flags.verify ?? true),
     timeoutMs: flags.timeout * 1000,
+    recheck: flags.recheck,
+    updatePins: flags.updatePins,
     root,
     project,
     outputDir,

@@ -1,5 +1,5 @@
 const SWITCH = /^--(no)?(verify|quiet|recursive)(?:=(true|false))?$/;
-const UNDERSCORED = /^--(output_dir|target_build|dry_run|keep_failed|paths_from)(?==|$)/;
+const UNDERSCORED = /^--(output_dir|target_build|dry_run|keep_failed|paths_from|update_pins|runner_arg)(?==|$)/;
 
 /** Rewrites the original tool's spellings (`--noverify`, `--verify=false`, `--output_dir`) to the usual ones. */
 export function normaliseSpellings(args: string[]): string[] {

@@ -27,11 +27,14 @@ export interface ListDifference {
   actual: string[];
 }
 
+/** Why `--recheck` or `--update-pins` had nothing to do for a page. */
+export type ReviewSkipReason = 'not-migrated' | 'no-pins' | 'up-to-date';
+
 export interface PageResult {
   /** Absolute path. */
   path: string;
   status: 'completed' | 'skipped' | 'failed';
-  skipReason?: 'not-js-test' | 'already-migrated' | 'generated' | 'imported' | 'git-ignored';
+  skipReason?: 'not-js-test' | 'already-migrated' | 'generated' | 'imported' | 'git-ignored' | ReviewSkipReason;
   /** Set for every failed page. */
   refusal?: Refusal;
   form?: TestForm;
@@ -68,6 +71,8 @@ export interface RebaselineList {
 export interface RunResult {
   /** Paths are shown relative to this folder. */
   cwd: string;
+  /** Left out for a migration. */
+  task?: 'recheck' | 'update-pins';
   mode: 'in-place' | 'output-dir' | 'dry-run';
   /** Whose tree the pages are in. Where they are in several, the first. */
   project?: ProjectName;

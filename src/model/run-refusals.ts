@@ -5,7 +5,9 @@ export const RUN_REFUSALS = {
   'differs-from-git':
     'Mend the check that differs, then run --recheck. Or restore the page from git and migrate it again.',
   'disk-full': 'Free some space and run again.',
+  'fails-elsewhere': 'Mend that failure first. --update-pins changes no other assertion.',
   'helper-conflict': 'Migrate all the pages that load the helper in one run, or give this page a helper of its own.',
+  'incomplete-change': 'Add that file with git add, and amend the commit.',
   'internal-error': 'This is a bug in the tool. Report it with the page, and migrate the page by hand.',
   'link-outside-root': 'Replace the symbolic link with the file, or pass a --root that holds its target.',
   'output-clash': 'Choose another --output_dir, or give one folder that holds all the pages.',
@@ -16,6 +18,7 @@ export const RUN_REFUSALS = {
   'symbolic-link': 'Migrate the file that the link points to, or pass --output_dir.',
   'transform-error': 'Fix the --transform file, or run this page without it.',
   unreadable: 'Check that the path names a regular file that you may read.',
+  'unstable-pins': 'Make the page give the same on every run, or take what varies out of the list.',
   'unsupported-encoding': 'Save the file as UTF-8, declare that in the page, and run again.',
   'uses-js-test': 'Run web-test-transformer on the page without --check.',
   'verification-error': 'Fix what stopped the runner and run again, or pass --noverify.',

@@ -10,6 +10,7 @@ import type { Totals } from './totals.js';
 export interface JsonReport {
   version: 1;
   cwd: string;
+  task: NonNullable<RunResult['task']> | 'migrate';
   mode: RunResult['mode'];
   project: ProjectName | null;
   runner: NonNullable<RunResult['runner']> | null;
@@ -82,6 +83,7 @@ export interface JsonFile {
   path: string;
   action: FileChange['action'];
   appliedTo: string | null;
+  isEarlier: boolean;
 }
 
 export interface JsonVerification {

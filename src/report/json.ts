@@ -17,6 +17,7 @@ export function formatJsonReport(result: RunResult): string {
   const report: JsonReport = {
     version: 1,
     cwd: cwd.replaceAll(sep, '/'),
+    task: result.task ?? 'migrate',
     mode: result.mode,
     project: result.project ?? null,
     runner: result.runner ?? null,
@@ -101,10 +102,11 @@ export function toJsonPage(page: PageResult, outcome: Outcome, cwd: string): Omi
     neverRun: page.neverRun ?? false,
     wptBlockers: page.wptBlockers ?? null,
     warnings: page.warnings.map((warning) => toJsonWarning(warning, cwd)),
-    files: page.changes.map(({ path, action, appliedTo }) => ({
+    files: page.changes.map(({ path, action, appliedTo, isEarlier = false }) => ({
       path: reportPath(cwd, path),
       action,
       appliedTo: appliedTo ? reportPath(cwd, appliedTo) : null,
+      isEarlier,
     })),
   };
 }

@@ -5,7 +5,9 @@ import type { SummaryList } from './summary-view.js';
 import { printable } from './terminal-text.js';
 import { countCodes, countPages, isJsTestPage } from './totals.js';
 import { createTriage } from './triage.js';
-import { countOf, formatDuration, INTERRUPTED_NOTE, MODE_NOTES, verifierNote } from './wording.js';
+import { countOf, formatDuration, INTERRUPTED_NOTE, modeNote, verifierNote } from './wording.js';
+
+const NOTHING_RECHECKED = 'Nothing was rechecked: git has no js-test version of any migrated page among the paths.';
 
 /** The totals, and what to do next. */
 export function closingLines(result: RunResult, colors: Colors): string[] {
@@ -41,9 +43,29 @@ export function closingLines(result: RunResult, colors: Colors): string[] {
     lines.push(`Ready for web-platform-tests: ${wptReady} of ${countOf(totals.completed, 'completed page')}.`);
   for (const advice of [staleBaselineAdvice(result), shellAdvice(result)])
     if (advice) lines.push(colors.yellow(advice));
-  if (result.mode !== 'in-place' && totals.completed > 0) lines.push(MODE_NOTES[result.mode]);
+  if (result.task === 'recheck' && totals.completed + totals.failed === 0) lines.push(colors.yellow(NOTHING_RECHECKED));
+  else if (result.task === 'recheck' || (result.mode !== 'in-place' && totals.completed > 0))
+    lines.push(modeNote(result));
   if (result.interrupted) lines.push(colors.bold(colors.yellow(INTERRUPTED_NOTE)));
   return lines;
+}
+
+export function pinClosingLines(result: RunResult, colors: Colors): string[] {
+  const {
+    pages: count,
+    completed,
+    failed,
+    failedByReason,
+  } = countPages(result.pages.filter((page) => page.status !== 'skipped' || page.skipReason === 'up-to-date'));
+  const outcomes = `${completed} updated, ${count - completed - failed} up to date, ${failed} failed`;
+  const verifier = verifierNote(result);
+  return [
+    `${colors.bold(countOf(count, 'page'))} in ${formatDuration(result.durationMs)}: ${outcomes}.`,
+    ...reasonLine('Failed', failedByReason),
+    ...(verifier ? [`  ${printable(verifier)}`] : []),
+    ...(completed > 0 ? [result.mode === 'in-place' ? 'Read the diff before you commit it.' : modeNote(result)] : []),
+    ...(result.interrupted ? [colors.bold(colors.yellow(INTERRUPTED_NOTE))] : []),
+  ];
 }
 
 function triageLines({ pages }: RunResult): string[] {

@@ -31,7 +31,11 @@ export function fileLists(result: RunResult, view: SummaryView): SummaryList[] {
   const rebaseline = rebaselineAdvice(result);
   if (rebaseline) kept.lines.push(rebaseline.text, ...indented(rebaseline.commands.map(printable)));
   return [
-    listOf('Scripts and frames migrated', 'green', having(others, 'modify', 'create')),
+    listOf(
+      `Scripts and frames ${result.task === 'update-pins' ? 'updated' : 'migrated'}`,
+      'green',
+      having(others, 'modify', 'create'),
+    ),
     ...deletions('Copies of helpers', others),
     listOf('Baselines regenerated', 'green', having(baselines, 'modify', 'create')),
     ...deletions('Baselines', baselines),

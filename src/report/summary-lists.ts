@@ -6,8 +6,9 @@ import { printable } from './terminal-text.js';
 import { doubtOf, isMismatched, isUnverified, isVerified } from './totals.js';
 import { MEND_ADVICE, SKIP_REASONS } from './wording.js';
 
-const MOST_MISMATCHES = 5;
-const MOST_DIFF_LINES = 20;
+const MOST_DIFFS = 3;
+/** For all the diffs together. */
+const MOST_DIFF_LINES = 36;
 const FOLDERS_PER_REASON = 4;
 
 export function transformationLists({ pages }: RunResult, view: SummaryView): SummaryList[] {
@@ -30,9 +31,13 @@ export function transformationLists({ pages }: RunResult, view: SummaryView): Su
 export function verificationLists({ pages }: RunResult, view: SummaryView): SummaryList[] {
   if (!pages.some((page) => page.verification)) return [];
   const [verified, mismatched] = [pages.filter(isVerified), pages.filter(isMismatched)];
-  const mismatches = mismatched.map((page) => [
-    view.entry(page.path, page.verification?.reason),
-    ...indented((page.listDifferences ?? []).flatMap((difference) => differenceLines(difference, view))),
+  const differences = mismatched.flatMap((page) => page.listDifferences ?? []);
+  const shown = new Set(view.shortens(differences.length, MOST_DIFFS) ? differences.slice(0, MOST_DIFFS) : differences);
+  const diffOf = (difference: ListDifference): string[] =>
+    shown.has(difference) ? differenceLines(difference, Math.floor(MOST_DIFF_LINES / shown.size), view) : [];
+  const mismatches = mismatched.map(({ path, verification, listDifferences = [] }) => [
+    view.entry(path, verification?.reason),
+    ...indented(listDifferences.flatMap(diffOf)),
   ]);
   const isAnyKept = mismatched.some((page) => page.status === 'completed');
   const unverified = (heading: string, isFlaky: boolean): SummaryList => {
@@ -52,7 +57,7 @@ export function verificationLists({ pages }: RunResult, view: SummaryView): Summ
       heading: 'Failed verifications',
       tone: 'red',
       count: mismatched.length,
-      lines: [...view.first(mismatches, MOST_MISMATCHES), ...(isAnyKept ? [MEND_ADVICE] : [])],
+      lines: [...view.first(mismatches), ...(isAnyKept ? [MEND_ADVICE] : [])],
       showEmpty: true,
     },
     unverified('Unverified', false),
@@ -73,13 +78,13 @@ function linesByReason(
   );
 }
 
-function differenceLines(difference: ListDifference, view: SummaryView): string[] {
+function differenceLines(difference: ListDifference, mostLines: number, view: SummaryView): string[] {
   const { colors } = view;
   const paints: Record<string, (text: string) => string> = { '@': colors.cyan, '-': colors.red, '+': colors.green };
   const lines = changedLines(difference).map((line) => [(paints[line.charAt(0)] ?? String)(printable(line))]);
   const place = `${view.name(difference.file)}:${difference.line}:${difference.column}`;
   return [
     `${colors.bold(place)} of the new page (- its list, + what the run gave):`,
-    ...indented(view.first(lines, MOST_DIFF_LINES)),
+    ...indented(view.first(lines, mostLines)),
   ];
 }

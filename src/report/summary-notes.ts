@@ -46,8 +46,9 @@ export function warningLists({ pages, warnings }: RunResult, view: SummaryView):
     `${file ? `${view.name(file)} ` : ''}[${printable(code)}] ${printable(message)}`;
 
   const listOf = (heading: string, tone: SummaryList['tone'], some: Warning[]): SummaryList => {
-    // The pages that load a helper repeat what is said about it.
-    const distinct = [...new Map(some.map((warning) => [lineOf(warning), warning])).values()];
+    // The pages that load a helper repeat what is said about it, and each may give another reason for its copy.
+    const keyOf = (warning: Warning): string => (isNote(warning) ? `${warning.code} ${warning.file}` : lineOf(warning));
+    const distinct = [...new Map(some.map((warning) => [keyOf(warning), warning])).values()];
     const list = { heading, tone, count: distinct.length };
     if (!view.shortens(distinct.length)) return { ...list, lines: distinct.map(lineOf) };
     const lines = largestGroupsFirst(distinct, ({ code }) => code).flatMap(([, [first, ...others]]) => {

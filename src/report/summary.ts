@@ -1,7 +1,7 @@
 import picocolors from 'picocolors';
 import type { Colors } from 'picocolors/types.js';
 import type { RunResult } from '../model/result.js';
-import { closingLines } from './summary-closing.js';
+import { closingLines, pinClosingLines } from './summary-closing.js';
 import { fileLists } from './summary-files.js';
 import { transformationLists, verificationLists } from './summary-lists.js';
 import { expectationList, warningLists } from './summary-notes.js';
@@ -29,7 +29,8 @@ export function formatSummary(result: RunResult, { color, quiet, verbose = false
   ];
   const blocks = lists.filter((list) => list.showEmpty || list.lines.length > 0).map((list) => listLines(list, colors));
   if (view.hasShortened) blocks.push([colors.dim('Long lists are shortened. --verbose or --report shows every page.')]);
-  return `${[...blocks, closingLines(result, colors)].map((lines) => lines.join('\n')).join('\n\n')}\n`;
+  const closing = (result.task === 'update-pins' ? pinClosingLines : closingLines)(result, colors);
+  return `${[...blocks, closing].map((lines) => lines.join('\n')).join('\n\n')}\n`;
 }
 
 function listLines({ heading, tone, count, lines }: SummaryList, colors: Colors): string[] {

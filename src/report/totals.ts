@@ -22,7 +22,9 @@ function isInHand(page: PageResult): boolean {
 
 /** Most files of a tree have nothing to do with js-test.js, and so nothing with the run. */
 export function isJsTestPage(page: PageResult): boolean {
-  return page.verification !== undefined || !['not-js-test', 'already-migrated'].includes(page.skipReason ?? '');
+  return (
+    page.verification !== undefined || !['not-js-test', 'already-migrated', 'no-pins'].includes(page.skipReason ?? '')
+  );
 }
 
 /** A page whose two runs agreed can still fail with its unit, and is then no success. */

@@ -78,6 +78,10 @@ const WARNINGS: Partial<Record<string, Reason>> = {
     title: 'Evaluates a string',
     advice: 'The code is put together at run time, so an eval stays. See whether plain code would do.',
   },
+  'assertion-edited': {
+    title: 'An assertion was edited by hand',
+    advice: 'The runs agree. Only reading it can show that it still fails where the old test would.',
+  },
   'baseline-trailing-blanks': {
     title: 'Asserts blanks at the end of a line',
     advice: 'They come from the baseline. Remove them if an editor added them there.',

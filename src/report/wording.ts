@@ -8,9 +8,12 @@ export const SKIP_REASONS: Record<NonNullable<PageResult['skipReason']>, string>
   generated: 'generated; name it to migrate it anyway',
   imported: 'imported from another project; name it to migrate it anyway',
   'git-ignored': 'ignored by git; name it to migrate it anyway',
+  'not-migrated': 'still a js-test page',
+  'no-pins': 'has no dump or list to update',
+  'up-to-date': 'its pins are up to date',
 };
 
-export const MODE_NOTES: Record<RunResult['mode'], string> = {
+const MODE_NOTES: Record<RunResult['mode'], string> = {
   'in-place': 'Files were rewritten in place.',
   'output-dir': 'Results went to the output folder; the input is untouched.',
   'dry-run': 'Dry run: nothing was written.',
@@ -23,6 +26,10 @@ export const MEND_ADVICE = 'Kept because of --keep-failed: mend it, then run --r
 export const SHELL_ADVICE =
   'A test shell can judge more pages. Get one with "apt-get install chromium-shell" on Debian, or build content_shell ' +
   'and pass --shell PATH.';
+
+export function modeNote({ task, mode }: RunResult): string {
+  return task === 'recheck' ? 'The pages were rechecked against git, and none was changed.' : MODE_NOTES[mode];
+}
 
 export function remedyOf({ code, remedy }: Refusal): string {
   return remedy ?? REFUSALS[code];

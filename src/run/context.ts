@@ -9,6 +9,8 @@ export interface RunContext {
   /** With absolute paths. */
   options: RunOptions;
   dispatcher: Dispatcher;
+  /** Lets the dispatcher work again after an interrupt, for what is still to be written. */
+  resumeDispatcher: () => void;
   createVerifier: (options: VerifierOptions) => Promise<Verifier>;
   /** Filled as pages finish. */
   result: RunResult;

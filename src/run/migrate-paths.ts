@@ -46,6 +46,7 @@ export async function migratePathsWith(given: RunOptions, steps: Steps): Promise
   const { cwd, outputDir, dryRun, signal } = options;
   const result: RunResult = {
     cwd,
+    task: options.recheck ? 'recheck' : options.updatePins ? 'update-pins' : undefined,
     mode: dryRun ? 'dry-run' : outputDir ? 'output-dir' : 'in-place',
     interrupted: false,
     durationMs: 0,
@@ -78,8 +79,10 @@ async function runTrees(options: RunOptions & { cwd: string }, steps: Steps, res
   result.warnings = [...found.warnings, ...ignored.warnings, ...recovered];
 
   const output = outputDir ? new OutputFolder(outputDir, found.inputs) : undefined;
-  const dispatcher = new Dispatcher(steps, found.pages.length, options);
-  const context = { options, dispatcher, createVerifier: steps.createVerifier, result };
+  const dispatching = { ...options };
+  const dispatcher = new Dispatcher(steps, found.pages.length, dispatching);
+  const resumeDispatcher = (): void => void (dispatching.signal = undefined);
+  const context = { options, dispatcher, resumeDispatcher, createVerifier: steps.createVerifier, result };
   try {
     for (const [root, pages] of trees) {
       const destination = dryRun ? DRY_RUN : (output?.destinationFor(root) ?? new InPlace(root));
@@ -90,7 +93,10 @@ async function runTrees(options: RunOptions & { cwd: string }, steps: Steps, res
   }
 }
 
-function runTree(root: string, pages: Page[], destination: Destination, context: RunContext): Promise<void> {
+async function runTree(root: string, pages: Page[], destination: Destination, context: RunContext): Promise<void> {
+  const { recheck, updatePins } = context.options;
+  if (recheck) return new (await import('./review/recheck.js')).Recheck(root, destination, context).run(pages);
+  if (updatePins) return new (await import('./review/update-pins.js')).PinUpdate(root, destination, context).run(pages);
   return new TreeMigration(root, destination, context).run(pages);
 }
 

@@ -19,14 +19,12 @@ import { SharedHelpers } from './helpers/shared-helpers.js';
 import { ProjectTree } from './project-tree.js';
 import { createProposal, helperEdits, type Page, type Proposal, unitsOf } from './proposal.js';
 import type { Outcome } from './threads/messages.js';
-import { takesBatches } from './verify-each.js';
+import { RUNNER_BATCH_SIZE, takesBatches } from './verify-each.js';
 import { baselineRefusal, ProposalVerifier } from './verify-proposals.js';
 import { writeProposals } from './write-proposals.js';
 
 /** Pages are reconciled in batches of about this many. */
 const BATCH_SIZE = 100;
-/** What a project's own runner gets at a time, and so the most that an interrupt costs there. */
-const RUNNER_BATCH_SIZE = 300;
 const PAGES_PER_TURN = 500;
 
 const NOT_RUN_AGAIN = {
@@ -173,13 +171,29 @@ export class TreeMigration {
     while (batches.length > 0 || unsettled.size > 0) {
       // Retries are few and often slow. Run beside the next batch, they leave no tab idle.
       const batch = [...unsettled, ...(batches.shift() ?? [])];
-      await this.helpers.reconcile(batch);
-      if (rounds) unsettled = await rounds.round(batch);
-      // Gives a Ctrl-C its turn.
-      await setImmediate();
-      signal?.throwIfAborted();
+      try {
+        await this.helpers.reconcile(batch);
+        if (rounds) unsettled = await rounds.round(batch);
+        // Gives a Ctrl-C its turn.
+        await setImmediate();
+        signal?.throwIfAborted();
+      } catch (error) {
+        const passed = batch.filter((proposal) => !finished.has(proposal) && rounds?.hasPassed(proposal));
+        if (signal?.aborted && passed.length > 0) settle(await this.withoutNeighbours(passed));
+        throw error;
+      }
       settle(batch.filter((proposal) => !unsettled.has(proposal) && !finished.has(proposal)));
     }
+  }
+
+  /**
+   * Frees verified pages from a unit that an interrupt left unfinished. They get a copy of the helper that they shared,
+   * as if only they had been named. Only that URL differs from what was run.
+   */
+  private async withoutNeighbours(passed: Proposal[]): Promise<Proposal[]> {
+    this.context.resumeDispatcher();
+    await this.helpers.reconcile(passed);
+    return passed.filter((proposal) => !proposal.refusal);
   }
 
   private write(proposals: Proposal[]): void {

@@ -21,6 +21,10 @@ export interface RunOptions {
   root?: string;
   /** Whose conventions the tree follows. Default: told from the tree. */
   project?: ProjectName;
+  /** Migrate nothing, and run each migrated page against its js-test version in git: at this revision, or its last. */
+  recheck?: boolean | string;
+  /** Migrate nothing, and rewrite the dumps and lists of each migrated page from a run of it. */
+  updatePins?: boolean;
   /** Write the results here and leave the input alone. */
   outputDir?: string;
   /** Write nothing. Implies `keepContents`, unless that is false. */

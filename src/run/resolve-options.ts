@@ -19,6 +19,11 @@ export function resolveOptions(options: RunOptions): RunOptions & { cwd: string 
   const absent = transforms?.find((file) => !isFile(file));
   if (absent) throw new UsageError(`The transform is not a file: ${absent}`);
   if (root && !isFolder(root)) throw new UsageError(`The root is not a folder: ${root}`);
+  if (options.recheck && options.updatePins) throw new UsageError('Recheck the pages or update their pins, not both.');
+  if ((options.recheck || options.updatePins) && (outputDir || options.verify === false))
+    throw new UsageError(
+      'Rechecking and updating pins run the pages where they are: no output folder, and no --noverify.',
+    );
   if (outputDir && options.dryRun) throw new UsageError('A dry run writes nothing, so it takes no output folder.');
   if (outputDir && fs.existsSync(outputDir) && !isFolder(outputDir))
     throw new UsageError(`The output folder is a file: ${outputDir}`);

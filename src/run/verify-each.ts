@@ -4,6 +4,9 @@ import type { Candidate, Verification, Verifier } from '../model/verification.js
 /** Each takes a tab or a shell. Pages spend much of their time waiting, so there are more than cores. */
 const PAGES_AT_ONCE = Math.min(2 * availableParallelism(), 12);
 
+/** What a project's own runner gets at a time, and so the most that an interrupt costs there. */
+export const RUNNER_BATCH_SIZE = 300;
+
 /** A project's own runner is slow to start, and edits the tree while it runs. So it takes pages in large batches. */
 export function takesBatches({ runner }: Verifier): boolean {
   return runner === 'chromium' || runner === 'webkit';

@@ -67,6 +67,12 @@ export class ProposalVerifier {
     return new Set(unsettled.flat().filter((proposal) => !written.has(proposal)));
   }
 
+  /** Whether its last run agreed, and left no new baseline that could quote the name of a helper. */
+  hasPassed(proposal: Proposal): boolean {
+    const { refusal, verification } = proposal;
+    return !refusal && verification?.status === 'verified' && !verification.baseline && !this.lacksBaseline(proposal);
+  }
+
   private lacksBaseline(proposal: Proposal): boolean {
     return (
       proposal.migration.needsBaseline !== undefined &&

@@ -158,6 +158,9 @@ test.each([
   ['. --output_dir a.html', 'is a file'],
   ['. --report r.txt', '.json or .html'],
   ['. --report a.html', 'looks like a test'],
+  ['. --recheck', 'in no checkout'],
+  ['. --recheck --noverify', 'no --noverify'],
+  ['. --update-pins --output_dir out', 'cannot be used with'],
   ['. --browser no-such-browser', 'no-such-browser'],
 ])('"%s" exits 2 and writes nothing', (line, message) => {
   const tree = treeWith(SAMPLE);

@@ -76,8 +76,8 @@ test('a verified page has its files and both runs, and null for what it lacks', 
     ],
     warnings: [],
     files: [
-      { path: 'dom/good.html', action: 'modify', appliedTo: 'dom/good.html' },
-      { path: 'dom/good-expected.txt', action: 'delete', appliedTo: 'dom/good-expected.txt' },
+      { path: 'dom/good.html', action: 'modify', appliedTo: 'dom/good.html', isEarlier: false },
+      { path: 'dom/good-expected.txt', action: 'delete', appliedTo: 'dom/good-expected.txt', isEarlier: false },
     ],
   });
 });

@@ -34,12 +34,24 @@ test("an interrupt keeps the verified pages that load a helper's copy, and a sec
   expect(tree.snapshot()).toEqual(reference.snapshot());
 });
 
-test('a rewritten helper is never written without all its pages', async () => {
-  const tree = treeWith({ 'a.html': page(), ...pagesLoading('h.js'), 'h.js': 'shouldBe' });
-  await runUntil(tree, 26);
-  expect(tree.read('a.html')).toContain('testharness.js');
-  expect(tree.read('h.js')).toBe('shouldBe');
-  for (const name of NAMES) expect(tree.read(name).includes('"h.js"')).toBe(tree.read(name).includes('js-test.js'));
+test('the verified pages of a helper that was to be rewritten get a copy, which the second run takes away', async () => {
+  const files = { ...pagesLoading('h.js'), 'h.js': 'shouldBe' };
+  const [tree, reference] = [treeWith(files), treeWith(files)];
+  const { passed } = await runUntil(tree, 26);
+  expect(tree.snapshot()).toMatchObject({ 'h.js': 'shouldBe', 'h-testharness.js': 'assert' });
+  expect(NAMES.filter((name) => tree.read(name).includes('h-testharness.js'))).toEqual(passed);
+  expect(NAMES.filter((name) => tree.read(name) === page('h.js'))).toEqual(NAMES.slice(26));
+
+  expect((await runUntil(tree, Infinity)).passed).toEqual(NAMES.slice(26));
+  await runUntil(reference, Infinity);
+  expect(tree.snapshot()).toEqual(reference.snapshot());
+});
+
+test('a page is on disk before the last one is verified', async () => {
+  const tree = treeWith({ ...pagesLoading('h.js'), 'z.html': `${page('h.js')}DECLINE`, 'h.js': 'shouldBe' });
+  const seen: boolean[] = [];
+  await toyRun(tree, { judge: () => (seen.push(tree.read(NAMES[0]!).includes('testharness.js')), PASSES) });
+  expect([seen[0], seen.at(-1)]).toEqual([false, true]);
 });
 
 test('progress counts the js-test pages, and no other file', async () => {

@@ -10,7 +10,7 @@ import { changedLines } from '../list-diff.js';
 import { reportPaths } from '../paths.js';
 import { isJsTestPage } from '../totals.js';
 import { createTriage, modifiedFiles } from '../triage.js';
-import { countOf, formatDuration, INTERRUPTED_NOTE, MODE_NOTES, verifierNote } from '../wording.js';
+import { countOf, formatDuration, INTERRUPTED_NOTE, modeNote, verifierNote } from '../wording.js';
 import { compare } from './comparison.js';
 import type { LedgerLine, Packed, PageDetail, ReportData } from './data.js';
 import { marksOf } from './marks.js';
@@ -54,7 +54,9 @@ export function collectReportData(result: RunResult, listsSkipped = false): Repo
       reasons: Object.keys(judged.reasons),
       marks: Object.keys(marks),
       note: judged.note.slice(0, LONGEST_NOTE),
-      files: detail.page.files.flatMap(({ action, appliedTo }) => (action !== 'keep' && appliedTo ? [appliedTo] : [])),
+      files: detail.page.files.flatMap(({ path, action, appliedTo, isEarlier }) =>
+        isEarlier ? [path] : action !== 'keep' && appliedTo ? [appliedTo] : [],
+      ),
       unit: unitOf.get(page) ?? 0,
       detail: pack(detail),
     };
@@ -63,7 +65,7 @@ export function collectReportData(result: RunResult, listsSkipped = false): Repo
   const extent = `${countOf(result.pages.filter(isJsTestPage).length, 'js-test page')} in ${formatDuration(result.durationMs)}.`;
   const remarks = [staleBaselineAdvice(result), shellAdvice(result)];
   return {
-    note: [extent, MODE_NOTES[result.mode], verifierNote(result)].filter(Boolean).join(' '),
+    note: [extent, modeNote(result), verifierNote(result)].filter(Boolean).join(' '),
     advice: [rebaselineAdvice(result) ?? [], remarks.flatMap((text) => (text ? { text, commands: [] } : []))].flat(),
     interruptedNote: result.interrupted ? INTERRUPTED_NOTE : null,
     warnings: result.warnings.map((warning) => toJsonWarning(warning, cwd)),

@@ -5,7 +5,7 @@ import { Places } from './places.js';
 
 /** A ledger, and the text of the files that its spans are in. */
 export interface Claims {
-  ledger: Pick<Ledger, 'pairs' | 'pins'>;
+  ledger: Pick<Ledger, 'pairs' | 'pins'> & Partial<Pick<Ledger, 'rows'>>;
   oldText: (file: string) => string;
   newText: (file: string) => string;
 }

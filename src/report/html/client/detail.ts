@@ -54,8 +54,8 @@ export async function renderDetail(data: ReportData, entry: PageEntry): Promise<
 
   function renderFile(file: JsonFile, index: number): HTMLElement {
     const done = { modify: 'modified', create: 'created', delete: 'deleted', keep: 'kept' }[file.action];
-    const state =
-      file.action === 'keep' || file.appliedTo ? done : page.status === 'failed' ? 'not written' : `would be ${done}`;
+    const isDone = file.action === 'keep' || file.appliedTo || file.isEarlier;
+    const state = isDone ? done : page.status === 'failed' ? 'not written' : `would be ${done}`;
     const target =
       file.appliedTo !== null && file.appliedTo !== file.path && element('span', 'muted', `→ ${file.appliedTo}`);
     const title = [element('span', 'place', file.path), element('span', 'pill skipped', state), target];
