@@ -13,6 +13,8 @@ export interface RunRequest extends Version {
   side: 'old' | 'new';
   /** Asks for a browser that no earlier page has left anything in. */
   isFresh: boolean;
+  /** Set once a run of the page has timed out, which the probes' own work may have caused. */
+  isSlow?: boolean;
 }
 
 export interface Run extends Observation {
@@ -92,6 +94,7 @@ function versionOf({ root, page, files, oldFiles = new Map() }: Candidate, side:
 class Trial {
   /** The runner's answer on the old page. */
   checksPixels?: boolean;
+  private isSlow = false;
 
   constructor(
     private readonly candidate: Candidate,
@@ -118,13 +121,12 @@ class Trial {
 
   /** The first plan's mismatch has ruled out the browser's state, and a fresh one costs as much as several pages. */
   async underNewPlan(): Promise<Verification> {
-    let before = await this.run('old');
-    if (before.ending === 'timeout') before = await this.run('old');
+    const before = await this.runOld(false);
     return this.doubtAbout(before) ? inconclusive(FLAKY_OLD, before) : this.confirm(before, false);
   }
 
   private async settle(earlier: Observation): Promise<Verification> {
-    const before = await this.run('old', true);
+    const before = await this.runOld(true);
     return this.isSame(earlier, before) ? this.confirm(before, true) : inconclusive(FLAKY_OLD, earlier);
   }
 
@@ -132,15 +134,22 @@ class Trial {
   private async confirm(earlier: Observation, isFresh: boolean): Promise<Verification> {
     const first = compare(earlier, await this.run('new', isFresh), this.terms);
     if (first.status !== 'verified') return first;
-    const before = await this.run('old', true);
+    const before = await this.runOld(true);
     if (!this.isSame(earlier, before)) return inconclusive(FLAKY_OLD, earlier);
     const second = compare(before, await this.run('new', true), this.terms);
     if (second.status !== 'mismatch') return second;
     return { ...second, doubt: 'flaky', reason: `The new page is flaky. ${second.reason}` };
   }
 
+  /** For an old page that has ended before, so that one time-out is put down to a busy machine. */
+  private async runOld(isFresh: boolean): Promise<Observation> {
+    const before = await this.run('old', isFresh);
+    return before.ending === 'timeout' ? this.run('old', isFresh) : before;
+  }
+
   private async run(side: RunRequest['side'], isFresh = false): Promise<Observation> {
-    const run = await this.runPage({ ...versionOf(this.candidate, side), side, isFresh });
+    const run = await this.runPage({ ...versionOf(this.candidate, side), side, isFresh, isSlow: this.isSlow });
+    this.isSlow ||= run.ending === 'timeout';
     if (side === 'old') this.checksPixels = run.checksPixels;
     if (run.checksPixels) throw new PixelsError(`The test shell checks the pixels of the ${side} page.`);
     return run;

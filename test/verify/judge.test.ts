@@ -37,6 +37,7 @@ it.each([
   ['an old page that contradicts it once', 'FP', '', 'inconclusive flaky'],
   ['an old page that was only slow', 'TP', 'P', 'verified'],
   ['an old page that never ends', 'TT', '', 'inconclusive never-ends'],
+  ['a disagreement whose old page is then slow once', 'PTP', 'FF', 'mismatch'],
   ['a disagreement that stays', 'PP', 'FF', 'mismatch'],
   ['a disagreement whose old page then changes', 'PF', 'F', 'inconclusive flaky'],
   ['a disagreement that two agreements overrule', 'PPP', 'FPP', 'verified'],

@@ -117,6 +117,18 @@ describe.skipIf(process.platform === 'win32')('the Chromium runner', () => {
     expect(snapshot(root)).toEqual(before);
   });
 
+  it('gives a page that timed out more time from then on', async () => {
+    const root = makeCheckout();
+    const candidate = candidateOf(
+      root,
+      { 'fast/slow.html': oldPage('shouldBe("1", "1");') },
+      { 'fast/slow.html': newPage('test(() => assert_equals(1, 1), "a");') },
+    );
+    const results = await (await createVerifier(optionsFor(root, { timeoutMs: 6000 }))).verify([candidate]);
+    expect(results).toMatchObject([{ status: 'verified' }]);
+    expect(callsIn(root).map(({ flags }) => flags['timeout-ms'])).toEqual([undefined, '30000', '30000']);
+  });
+
   it('quotes only what stopped the runner', async () => {
     const log = `Command line: ${'x'.repeat(900)}\nChecking build ...\nNo httpd found.\nFor complete Linux build:\n\n    URL`;
     const root = makeCheckout(`console.error(${JSON.stringify(log)}); process.exitCode = 255;`);

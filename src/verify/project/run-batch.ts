@@ -19,14 +19,11 @@ export interface RunnerResult {
   lacksImage?: boolean;
 }
 
-/**
- * Runs the named tests in one call of the script. A test that it did not run has no entry.
- * `notTests` are documents that are in the tree only for this call, and that it would take for tests by their place.
- */
+/** Runs the named tests in one call of the script. A test that it did not run has no entry. */
 export async function runBatch(
   script: RunnerScript,
   names: string[],
-  notTests: string[],
+  moreFlags: string[],
   options: VerifierOptions,
 ): Promise<Map<string, RunnerResult>> {
   const found = new Map<string, RunnerResult>();
@@ -42,7 +39,7 @@ export async function runBatch(
     const flags = [
       ...script.flags(files, options),
       ...['--test-list', files.list, '--results-directory', results, '--no-retry-failures', '--no-show-results'],
-      ...notTests.map((name) => `--ignore-tests=${name}`),
+      ...moreFlags,
       ...(options.runnerArgs ?? []),
     ];
     const { code, log } = await callScript(script, flags, options);

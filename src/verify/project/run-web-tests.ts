@@ -5,6 +5,8 @@ import type { RunnerScript } from './script.js';
 const NO_TESTS = 253;
 /** Every page fails in its eyes, because the probes print. By default it would give up after some of them. */
 const NO_LIMIT = '1000000';
+/** What it allows the tests in SlowTests, and every test in a debug build. */
+const SLOW_FACTOR = 5;
 
 export const RUN_WEB_TESTS: RunnerScript = {
   runner: 'chromium',
@@ -17,6 +19,7 @@ export const RUN_WEB_TESTS: RunnerScript = {
     ...['--exit-after-n-failures', NO_LIMIT],
     ...['--exit-after-n-crashes-or-timeouts', NO_LIMIT],
   ],
+  slowFlags: ({ timeoutMs }) => ['--timeout-ms', `${SLOW_FACTOR * timeoutMs}`],
   foundNoTests: (exitCode) => exitCode === NO_TESTS,
   textOf: (_name, leaf) => leaf.artifacts?.actual_text?.at(-1),
   tellsOfPixels: true,

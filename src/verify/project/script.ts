@@ -26,6 +26,8 @@ export interface RunnerScript {
   /** Where it lists the tests that ran, if that JSON leaves out those that passed as expected. */
   rollIn?(results: string): string;
   flags(files: CallFiles, options: VerifierOptions): string[];
+  /** What gives each test of a call more time. */
+  slowFlags(options: VerifierOptions): string[];
   /** Whether it ended without results only because none of the pages is a test to it. */
   foundNoTests(exitCode: number | null, log: string): boolean;
   /** Where it kept a test's text, relative to the folder for results. It does where that differs from the baseline. */

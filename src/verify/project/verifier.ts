@@ -10,6 +10,7 @@ import type {
   Verifier,
   VerifierOptions,
 } from '../../model/verification.js';
+import { isAllPassBaseline } from '../../project/baseline-text.js';
 import { IMAGE_SUFFIX } from '../../project/pixel-test.js';
 import { withOverlay } from '../../write/overlay.js';
 import { Judge, NotRunError, type Run, type RunPage, type RunRequest } from '../judge.js';
@@ -76,9 +77,13 @@ export class ProjectVerifier implements Verifier {
     const { requests, files } = batch;
     const search = this.judge.searchIn(root);
     const names = requests.map(({ page }) => search.of(page).tests[0].name);
+    // These are in the tree only for this call, and would be taken for tests by their place.
     const frameCopies = [...files.keys()].filter((file) => isDocument(file) && !existsSync(file));
-    const notTests = frameCopies.map((file) => nameBelow(root, file));
-    const results = await withOverlay(root, this.overlayFor(batch), () => runBatch(script, names, notTests, options));
+    const flags = [
+      ...frameCopies.map((file) => `--ignore-tests=${nameBelow(root, file)}`),
+      ...(requests.some(({ isSlow }) => isSlow) ? script.slowFlags(options) : []),
+    ];
+    const results = await withOverlay(root, this.overlayFor(batch), () => runBatch(script, names, flags, options));
 
     requests.forEach((request, index) => {
       const result = results.get(names[index]!);
@@ -100,8 +105,10 @@ export class ProjectVerifier implements Verifier {
       for (const [file, bytes] of withHarnesses(request))
         if (isHarness(file) && !overlay.has(file) && existsSync(file))
           overlay.set(file, instrument(file, bytes, PROBES));
-      // The runner keeps a test's output only where it differs from a baseline, so every page needs one.
-      if (!search.of(page).tests[0].baseline) overlay.set(baselineOf(page), PLACEHOLDER_BASELINE);
+      // The runner keeps no output of a test that passes, as one does without a baseline or with an all-pass one.
+      const text = readBaseline(page, search);
+      if (!text || isAllPassBaseline(text))
+        overlay.set(search.of(page).tests[0].baseline?.path ?? baselineOf(page), PLACEHOLDER_BASELINE);
       // It tells of a picture only where it has none to compare it with.
       const images = [withoutExtension(page) + IMAGE_SUFFIX, ...search.copies.of(page, [IMAGE_SUFFIX])];
       if (this.script.tellsOfPixels) for (const image of images.filter(existsSync)) overlay.set(image, undefined);
