@@ -45,7 +45,7 @@ function defaultRunner(options: VerifierOptions): { runner: RunnerName; warnings
     return { runner: other, warnings: [] };
   const lack = whatChromiumLacks(options);
   if (!lack) return { runner: 'chromium', warnings: [] };
-  const message = `${lack} The pages ran without it, so those that need PHP, HTTPS or a virtual suite were not verified.`;
+  const message = `${lack} The pages ran without it, so those that need PHP, HTTPS or a virtual suite could not be judged.`;
   return { runner: other, warnings: [{ code: 'runner-incomplete', message }] };
 }
 

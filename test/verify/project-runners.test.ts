@@ -230,12 +230,12 @@ describe.skipIf(process.platform === 'win32')('the WebKit runner', () => {
 
   it('takes a page that passes as expected, and so is not in the results, for one that ran', async () => {
     const root = makeWebKit();
-    // With its console off, the old page prints its baseline and nothing else.
+    // With its console off, the old page prints its baseline and nothing else, and the new one only its results.
     const quiet = '<script>console.log = () => {};</script>';
     const candidate = candidateOf(
       root,
       { 'fast/a.html': quiet + oldPage('testPassed("a");') },
-      { 'fast/a.html': newPage('test(() => {}, "a");') },
+      { 'fast/a.html': quiet + newPage('test(() => {}, "b");') },
     );
     spawnSync(`${root}/../Tools/Scripts/run-webkit-tests`, ['--no-build', '--reset-results', 'fast/a.html'], {
       cwd: root,

@@ -21,7 +21,7 @@ import { readBaseline } from '../read-baseline.js';
 import { withHarnesses } from '../site/loaded-files.js';
 import { fileAt } from '../site/version.js';
 import { type Batch, splitIntoBatches } from './batches.js';
-import { observeResult } from './read-output.js';
+import { observeResult, webkitResultsIn } from './read-output.js';
 import { runBatch } from './run-batch.js';
 import type { RunnerScript } from './script.js';
 
@@ -88,8 +88,11 @@ export class ProjectVerifier implements Verifier {
     requests.forEach((request, index) => {
       const result = results.get(names[index]!);
       if (!result) return request.reject(new NotRunError(`${this.program.name} does not run this page.`));
-      const seen = observeResult(result, readBaseline(request.page, search), (url) =>
-        fileAt(request, url, [root, realPathOf(root)]),
+      const seen = observeResult(
+        result,
+        readBaseline(request.page, search),
+        (url) => fileAt(request, url, [root, realPathOf(root)]),
+        script.runner === 'webkit' && request.side === 'new' ? webkitResultsIn : undefined,
       );
       if (seen.baseline) seen.baseline.isFor = script.baselineIsFor;
       const hasEnded = seen.ending !== 'timeout' && seen.ending !== 'crash';
