@@ -35,6 +35,8 @@ async function execute(flags: Flags): Promise<number> {
   const reports = flags.report ?? [];
   for (const report of reports) checkReportPath(report, options.paths);
 
+  if (flags.wpt !== undefined) return (await import('./wpt-command.js')).wptCommand(flags, options);
+
   const result = await runInterruptibly(flags.check ? checkPaths : migratePaths, options, !flags.quiet && !flags.check);
   await printResult(result, flags, options.paths);
   const reportsWritten = await Promise.all(reports.map((report) => writeReport(report, result, flags.verbose)));

@@ -158,6 +158,7 @@ test.each([
   ['. --output_dir a.html', 'is a file'],
   ['. --report r.txt', '.json or .html'],
   ['. --report a.html', 'looks like a test'],
+  ['. --wpt nowhere', 'web-platform-tests'],
   ['. --recheck', 'in no checkout'],
   ['. --recheck --noverify', 'no --noverify'],
   ['. --update-pins --output_dir out', 'cannot be used with'],

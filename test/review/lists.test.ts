@@ -18,7 +18,7 @@ describe('new literals', () => {
   }
 
   test.each([
-    ["['a', 1]", ['a', 1], ['b', 2, "it's"], `['b', 2, "it's"]`],
+    ["['a', 1]", ['a', 1], ['b', -2, null, "it's"], "['b', -2, null, 'it\\'s']"],
     ['Array(4).fill("a")', ['a', 'a', 'a', 'a'], ['a', 'b'], '["a", "b"]'],
     ['[]', [], ['a'.repeat(40), 'b'.repeat(40)], `[\n    "${'a'.repeat(40)}",\n    "${'b'.repeat(40)}",\n]`],
     ['[\n\t"\\x61", // Why.\n\t"b",\n]', ['a', 'b'], ['a', 'c'], '[\n\t"\\x61", // Why.\n\t"c",\n]'],

@@ -1,15 +1,18 @@
 import type * as t from '@babel/types';
 import { diffArrays } from 'diff';
-import { print, types } from 'recast';
+import { type Options, print, types } from 'recast';
 import { groupBy } from '../../model/collections.js';
 import type { SourceFile } from '../../read/source-file.js';
+import { indentAt } from '../../syntax/indentation.js';
+import { escapeCharacter } from '../../syntax/style.js';
 import type { ListAssertion } from './list-assertions.js';
+
+const { builders } = types;
 
 const WIDEST_LINE = 70;
 const MOST_EDITED_ITEMS = 4000;
-const INDENT = '    ';
 /** What the file's encoding may lack, and what would end the script or hide its end. */
-const NEEDS_ESCAPE = /[^ -~]|<(?=\/script|!--)/gi;
+const NEEDS_ESCAPE = /[^\n -~]|<(?=\/script|!--)/gi;
 
 /** A pin, with its items and those that it is to have. Each is spelt as the list probe spells it. */
 export interface Update {
@@ -39,23 +42,23 @@ function rangeOf({ start, end }: t.Node): { start: number; end: number } {
 function listText(update: Update): string {
   const { code, expected: node } = update.pin;
   const oldText = code.text.slice(node.start!, node.end!);
-  const quote = /["']/.exec(oldText)?.[0] === "'" ? 'single' : 'double';
-  const literalOf = (item: string): string => printLiteral(item, quote);
-  const kept = node.type === 'ArrayExpression' ? keepingLines(node, update, literalOf) : undefined;
+  const quote = /["']/.exec(oldText)?.[0] === "'" ? 'single' : 'auto';
+  const kept =
+    node.type === 'ArrayExpression' && keepingLines(node, update, (item) => printed(literalOf(item), { quote }));
   if (kept) return kept;
 
-  const items = update.actual.map(literalOf);
-  const short = `[${items.join(', ')}]`;
+  const list = builders.arrayExpression(update.actual.map(literalOf));
+  const short = printed(list, { quote, wrapColumn: Infinity });
   if (short.length <= WIDEST_LINE) return short;
-  const indent = indentAt(code.text, node.start!);
-  return `[\n${items.map((item) => `${indent}${INDENT}${item},\n`).join('')}${indent}]`;
+  const tall = printed(list, { quote, wrapColumn: 0, trailingComma: true });
+  return tall.replaceAll('\n', `\n${indentAt(code.text, node.start!)}`);
 }
 
 /** Where each item has a line to itself, those that stay keep their spelling and their comments. */
 function keepingLines(
   array: t.ArrayExpression,
   { pin, expected, actual }: Update,
-  literalOf: (item: string) => string,
+  printItem: (item: string) => string,
 ): string | undefined {
   const { text } = pin.code;
   const elements = array.elements as t.Node[];
@@ -69,20 +72,18 @@ function keepingLines(
   const indent = indentAt(text, elements[0].start!);
   let [lines, at] = ['', 0];
   for (const { added, removed, count, value } of parts) {
-    if (added) lines += value.map((item) => `${indent}${literalOf(item)},\n`).join('');
+    if (added) lines += value.map((item) => `${indent}${printItem(item)},\n`).join('');
     else if (!removed) lines += text.slice(lineEnds[at], lineEnds[at + count]);
     if (!added) at += count;
   }
   return text.slice(array.start!, lineEnds[0]) + lines + text.slice(end, array.end!);
 }
 
-function printLiteral(item: string, quote: 'single' | 'double'): string {
-  if (!item.startsWith('"')) return item;
-  const value = JSON.parse(item) as string;
-  const { code } = print(types.builders.stringLiteral(value), { quote: /["']/.test(value) ? 'auto' : quote });
-  return code.replace(NEEDS_ESCAPE, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
+function literalOf(item: string): types.namedTypes.Literal | types.namedTypes.Identifier {
+  if (/^(undefined|NaN|-?Infinity|-0)$/.test(item)) return builders.identifier(item);
+  return builders.literal(JSON.parse(item) as string | number | boolean | null);
 }
 
-function indentAt(text: string, offset: number): string {
-  return /^[ \t]*/.exec(text.slice(text.lastIndexOf('\n', offset - 1) + 1, offset))?.[0] ?? '';
+function printed(node: types.ASTNode, options: Options): string {
+  return print(node, { tabWidth: 4, lineTerminator: '\n', ...options }).code.replace(NEEDS_ESCAPE, escapeCharacter);
 }
