@@ -1,13 +1,8 @@
-import { baselineOf } from '../../disk/paths.js';
 import { batchesOf } from '../../model/collections.js';
 import { FileError, fileRefusal, UsageError } from '../../model/errors.js';
-import type { Ledger, LedgerRow } from '../../model/ledger.js';
 import type { Refusal, Warning } from '../../model/migration.js';
 import type { FileChange, PageResult } from '../../model/result.js';
-import type { Candidate, Verification, Verifier } from '../../model/verification.js';
-import { decode } from '../../read/encoding.js';
-import { inconclusive } from '../../verify/compare/compare.js';
-import { linesToKeep } from '../../verify/compare/runner-lines.js';
+import type { Verification, Verifier } from '../../model/verification.js';
 import { History } from '../../verify/git.js';
 import type { Destination } from '../../write/destination.js';
 import { type BaselinePlan, Baselines } from '../baselines/changes.js';
@@ -20,20 +15,11 @@ import { planForRecheck } from './baseline-plan.js';
 import { changesSince } from './earlier-changes.js';
 import { followEdits } from './edited-ledger.js';
 import { missingFileRefusal } from './missing-files.js';
-import { findOldVersions, type OldVersion } from './old-versions.js';
+import { findOldVersions } from './old-versions.js';
 import { findListDifferences, isAboutList, listReason } from './record-lists.js';
-import { remigrate, type Remigration } from './remigrate.js';
+import { remigrate } from './remigrate.js';
 import { skipped, sortPages } from './sort-pages.js';
-
-/** A migrated page, ready to be run against its js-test version. */
-interface Subject {
-  old: OldVersion;
-  /** Left out where the tool declines the old page, as it may one that was migrated by hand. */
-  made?: Remigration;
-  /** Its spans are in the files on disk. */
-  ledger?: Ledger;
-  warnings: Warning[];
-}
+import { candidateOf, inBrowser, type Subject } from './subject.js';
 
 /** Runs the migrated pages of one root against their js-test versions in git. It changes no page. */
 export class Recheck {
@@ -141,7 +127,7 @@ export class Recheck {
       const { changes, warnings } = this.apply(plan, old.page);
       return {
         ...this.describe(subject, changes),
-        ...this.tree.notesOn(path, new Map()),
+        ...this.tree.notesOn(path, old.files),
         verification,
         rebaseline: plan.rebaseline,
         warnings: [...subject.warnings, ...plan.warnings, ...warnings],
@@ -184,28 +170,4 @@ export class Recheck {
         : changes.map((change) => ({ ...change, before: undefined, after: undefined })),
     };
   }
-}
-
-function candidateOf(subject: Subject): Candidate {
-  const { page, files, oldFiles } = subject.old;
-  return { page: page.path, root: page.root, files, oldFiles, ledger: subject.ledger ?? bareLedger(subject.old) };
-}
-
-/** It pairs no check. It only tells the verifier what the old baseline said, which may be gone from the disk. */
-function bareLedger({ page, oldFiles }: OldVersion): Ledger {
-  const bytes = oldFiles.get(baselineOf(page.path));
-  const lines = bytes ? decode(bytes).text.split(/\r?\n/) : [];
-  const rows = lines.map((text, index): LedgerRow => {
-    // What a page logs is its own to drop. A dialog or a warning of the browser's is not.
-    const isKept = linesToKeep(text, undefined).length > 0 && !text.startsWith('CONSOLE MESSAGE:');
-    return { line: index + 1, text, guarantee: isKept ? 'runner' : 'constant' };
-  });
-  return { hasBaseline: bytes !== undefined, rows: rows.filter(({ text }) => text.trim()), pairs: [], pins: [] };
-}
-
-function inBrowser(subject: Subject, verification: Verification): Verification {
-  const { status, before, after } = verification;
-  if (status !== 'verified' || linesToKeep(undefined, candidateOf(subject).ledger).length === 0) return verification;
-  const reason = 'The old baseline has console messages or dialogs, which only a test shell prints.';
-  return { ...inconclusive(['needs-test-shell', reason]), before, after };
 }

@@ -21,7 +21,7 @@ const NO_CLAIMS: Claims = { ledger: { pairs: [], pins: [] }, oldText: () => '', 
 /** Judges a migration by one run of each version. */
 export function compare(before: Observation, after: Observation, terms: Terms): Verification {
   const { standard, claims, keptLines } = terms;
-  const baseline = oldBaselineOf(terms);
+  const baseline = claims?.ledger.inGit ? claims.ledger.inGit.baseline : terms.baseline;
   const doubt = findDoubt(before, baseline, standard);
   if (doubt) return inconclusive(doubt, before, after);
 
@@ -38,13 +38,6 @@ export function compare(before: Observation, after: Observation, terms: Terms): 
   if (before.results.length === 0 && (baseline === undefined || findDoubt(before, baseline, 'whole-text')))
     return inconclusive(['no-results', 'The old page prints no PASS or FAIL line in this browser.'], before, after);
   return { status: 'verified', ...runs, paired: canPair && pairing.isComplete, ...baselineParts(after, keptLines) };
-}
-
-/** For a page that is rechecked, the baseline on disk is gone or is the new page's. The ledger has the old one's lines. */
-function oldBaselineOf({ baseline, claims }: Terms): string | undefined {
-  const rows = claims?.ledger.rows ?? [];
-  const ends = [...rows.slice(0, 1), ...rows.slice(-1)];
-  return ends.every(({ text }) => baseline?.includes(text)) ? baseline : rows.map(({ text }) => text).join('\n');
 }
 
 export function inconclusive([doubt, reason]: Doubt, before?: Observation, after?: Observation): Verification {

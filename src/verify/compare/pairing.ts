@@ -3,9 +3,14 @@ import type { CheckPair, Ledger, Span } from '../../model/ledger.js';
 import { type Call, needsAssertion, type Observation, reportedFailures, verdictOf } from './observation.js';
 import { Places } from './places.js';
 
+/** For a page that is rechecked, the baseline on disk is gone or is the new page's. So its ledger brings the old one. */
+export interface RecheckLedger extends Ledger {
+  inGit: { baseline?: string };
+}
+
 /** A ledger, and the text of the files that its spans are in. */
 export interface Claims {
-  ledger: Pick<Ledger, 'pairs' | 'pins'> & Partial<Pick<Ledger, 'rows'>>;
+  ledger: Pick<Ledger, 'pairs' | 'pins'> & Partial<Pick<RecheckLedger, 'inGit'>>;
   oldText: (file: string) => string;
   newText: (file: string) => string;
 }
