@@ -120,7 +120,8 @@ export class TreeMigration {
       return [];
     };
     if (outcome.status === 'skipped') {
-      const stale = outcome.reason === 'already-migrated' ? staleBaselineWarning(page.path) : undefined;
+      const stale =
+        outcome.reason === 'already-migrated' ? staleBaselineWarning(page.path, this.baselines.search) : undefined;
       if (stale) this.stale.push(page);
       const warning = stale ?? (outcome.reason === 'already-migrated' && page.isNamed ? NOT_RUN_AGAIN : undefined);
       return settle({ status: 'skipped', skipReason: outcome.reason, warnings: warning ? [warning] : [] });

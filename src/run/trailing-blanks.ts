@@ -1,5 +1,5 @@
-import { baselineOf } from '../disk/paths.js';
 import { readForSearch } from '../disk/read-file.js';
+import type { BaselineSearch } from '../find/baseline-search.js';
 import type { Warning } from '../model/migration.js';
 import { byCodeUnit } from '../write/same-text.js';
 import type { Proposal } from './proposal.js';
@@ -10,9 +10,13 @@ const STRING_LITERAL = /(["'])((?:\\.|(?!\1)[^\\\n])*)\1/g;
  * `width: 3` with two blanks after it in the baseline becomes `assert_equals(String(width), "3  ")`. Only a run can
  * tell whether the page printed those blanks or an editor added them, so a page that no run agreed with is warned of.
  */
-export function trailingBlankWarnings({ path: page, migration, verification }: Proposal): Warning[] {
+export function trailingBlankWarnings(
+  { path: page, migration, verification }: Proposal,
+  search: BaselineSearch,
+): Warning[] {
   if (verification?.status === 'verified') return [];
-  const file = baselineOf(page);
+  const file = search.of(page).tests[0].baseline?.path;
+  if (!file) return [];
   const lines = textOf(readForSearch(file)).split(/\r?\n/);
   const padded = lines.flatMap((text, index) => (/[ \t]/.test(text.slice(-1)) ? { text, number: index + 1 } : []));
   if (padded.length === 0) return [];

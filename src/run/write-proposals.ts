@@ -79,7 +79,7 @@ function planWrite(
       ...helpers.warningsFor(proposal),
       ...(aftercare?.warnings ?? []),
       ...baseline.warnings,
-      ...trailingBlankWarnings(proposal),
+      ...trailingBlankWarnings(proposal, baselines.search),
     ],
     notes: {
       // Resetting the baseline of a page that --keep-failed wrote would record its failure as expected.
@@ -111,11 +111,11 @@ function writePages(unit: PageWrite[], { destination, keepContents }: Writing): 
 }
 
 /** A mismatched page carries the attempt that was rejected, for the reports to show. */
-function unwrittenResult(proposal: Proposal, { helpers, keepContents }: Writing): PageResult {
+function unwrittenResult(proposal: Proposal, { baselines, helpers, keepContents }: Writing): PageResult {
   const attempt = proposal.refusal?.code === 'verification-mismatch' ? editsOf(proposal, helpers.tree) : [];
   return {
     ...resultOf(proposal, proposal.refusal),
-    warnings: attempt.length > 0 ? trailingBlankWarnings(proposal) : [],
+    warnings: attempt.length > 0 ? trailingBlankWarnings(proposal, baselines.search) : [],
     changes: attempt.map((change) => describe(change, keepContents)),
   };
 }

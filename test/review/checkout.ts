@@ -10,11 +10,15 @@ export const jsTest = (body: string, head = '') =>
 export const baseline = (...lines: string[]) =>
   [...lines, 'PASS successfullyParsed is true', '', 'TEST COMPLETE', ''].join('\n');
 
+export const gitIn =
+  (cwd: string) =>
+  (...args: string[]) =>
+    execFileSync('git', ['-c', 'user.name=Test', '-c', 'user.email=test@example.com', ...args], { cwd });
+
 /** A git checkout that has these files in its one commit. */
 export function checkoutWith(files: Record<string, string>) {
   const tree = folderWith({ 'resources/js-test.js': SAMPLE['resources/js-test.js'], ...files });
-  const git = (...args: string[]) =>
-    execFileSync('git', ['-c', 'user.name=Test', '-c', 'user.email=test@example.com', ...args], { cwd: tree.root });
+  const git = gitIn(tree.root);
   const commit = (...paths: string[]) => {
     git('add', '--all', ...paths);
     git('commit', '--no-gpg-sign', '-m', 'A commit');

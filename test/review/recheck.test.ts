@@ -130,6 +130,17 @@ test("a page that fails as it did is judged by the old baseline, not by the new 
   expect((await tree.first(RECHECK)).verification?.status).toBe('mismatch');
 });
 
+test("the old baseline is the one for the runner's platform, although the migration deleted it", async () => {
+  const tree = checkoutWith({
+    'a.html': jsTest('debug("mode: " + document.compatMode);'),
+    'platform/linux/a-expected.txt': baseline('mode: CSS1Compat'),
+  });
+  const onLinux = { runnerArgs: ['--platform=linux'] };
+  await tree.run(onLinux);
+  fs.rmSync(tree.at('platform/linux/a-expected.txt'), { force: true });
+  expect((await tree.first({ ...RECHECK, ...onLinux })).verification?.status).toBe('verified');
+});
+
 test('a list that differs is shown whole, is kept for mending, and loses its baseline once it is mended', async () => {
   const tree = checkoutWith({ ...DUMP, 'a-expected.txt': DUMP['a-expected.txt'].replace('word-25', 'word-25  ') });
   const kept = await tree.first({ keepFailed: true });

@@ -65,7 +65,7 @@ export class PinUpdate {
     const lists = new Map<Page, ListAssertion[]>();
     for (const page of migrated) this.guard(page, () => lists.set(page, this.listsOf(page)));
     const withLists = [...lists].flatMap(([page, some]) => (some.length > 0 ? page : []));
-    const olds = await findOldVersions(withLists, new History(this.root), undefined, options.signal);
+    const olds = await findOldVersions(withLists, new History(this.root), undefined, options);
     const remigrations = await remigrate([...olds.values()], dispatcher);
     return [...lists].flatMap(([page, some]) => {
       const old = olds.get(page);
