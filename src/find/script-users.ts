@@ -9,6 +9,15 @@ import { PageNeeds } from './page-needs.js';
 import { markedRoot } from './root.js';
 import { isTestFile } from './test-files.js';
 
+interface ScriptUser extends FoundPage {
+  hasNamedScript: true;
+}
+
+/** Whether the user asked for this page, by its name or by that of a script of it, and so expects a word on it. */
+export function isAskedFor(page: FoundPage | ScriptUser): boolean {
+  return Boolean(page.isNamed) || 'hasNamedScript' in page;
+}
+
 /** A harness is no page's own script: naming it must not mean the whole tree. */
 export function isOwnScript(file: string): boolean {
   const name = path.basename(file);
@@ -35,7 +44,7 @@ export async function pagesLoading(
     const base = ancestorsOf(path.dirname(script)).find((folder) => pages.every((page) => isInside(folder, page)));
     found.set(
       script,
-      pages.map((page) => ({ path: page, base: base ?? root })),
+      pages.map((page): ScriptUser => ({ path: page, base: base ?? root, hasNamedScript: true })),
     );
   }
   return found;

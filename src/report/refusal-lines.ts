@@ -7,6 +7,8 @@ import { displayWidth, printable } from './terminal-text.js';
 import { countOf, remedyOf } from './wording.js';
 
 const MOST_PAGES_NAMED = 3;
+/** The closing lines count them all. */
+const MOST_CODES = 8;
 
 interface Failure {
   path: string;
@@ -19,7 +21,8 @@ export function failureLines(pages: PageResult[], view: SummaryView): string[] {
   const failures = pages.flatMap(({ path, refusal }) => (refusal ? { path, refusal } : []));
   const causes = causesOf(failures);
   if (!view.shortens(causes.length)) return causes.flatMap((cause) => causeLines(cause, view));
-  return largestGroupsFirst(failures, ({ refusal }) => refusal.code).flatMap(([, some]) => codeLines(some, view));
+  const codes = largestGroupsFirst(failures, ({ refusal }) => refusal.code).map(([, some]) => codeLines(some, view));
+  return view.first(codes, MOST_CODES, 'reason');
 }
 
 /** The one that costs most pages first. */

@@ -3,6 +3,7 @@ import { groupBy } from '../model/collections.js';
 import { describeFolders } from './folders.js';
 import { reportPath } from './paths.js';
 import { printable } from './terminal-text.js';
+import { countOf } from './wording.js';
 
 /** A list with more entries than this is shortened. */
 const MOST_ENTRIES = 10;
@@ -61,9 +62,10 @@ export class SummaryView {
   }
 
   /** The first entries, and how many follow. */
-  first(entries: string[][], most = MOST_ENTRIES): string[] {
+  first(entries: string[][], most = MOST_ENTRIES, noun?: string): string[] {
     if (!this.shortens(entries.length, most)) return entries.flat();
-    return [...entries.slice(0, most).flat(), `… and ${entries.length - most} more`];
+    const rest = entries.length - most;
+    return [...entries.slice(0, most).flat(), `… and ${noun ? countOf(rest, `more ${noun}`) : `${rest} more`}`];
   }
 }
 

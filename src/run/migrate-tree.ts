@@ -3,6 +3,7 @@ import path from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { peekAt, readForSearch } from '../disk/read-file.js';
 import { HelperUsers } from '../find/helper-users.js';
+import { isAskedFor } from '../find/script-users.js';
 import { looksLikeJsTest } from '../find/test-files.js';
 import { batchesOf } from '../model/collections.js';
 import type { PageResult } from '../model/result.js';
@@ -123,7 +124,7 @@ export class TreeMigration {
       const stale =
         outcome.reason === 'already-migrated' ? staleBaselineWarning(page.path, this.baselines.search) : undefined;
       if (stale) this.stale.push(page);
-      const warning = stale ?? (outcome.reason === 'already-migrated' && page.isNamed ? NOT_RUN_AGAIN : undefined);
+      const warning = stale ?? (outcome.reason === 'already-migrated' && isAskedFor(page) ? NOT_RUN_AGAIN : undefined);
       return settle({ status: 'skipped', skipReason: outcome.reason, warnings: warning ? [warning] : [] });
     }
     this.tests.add(page.path);

@@ -41,10 +41,15 @@ test.each(['/d/../e/*.html', '/gone/../e', '/link/b.html'])(
 );
 
 test('a migrated page that is named says that nothing was run, and one that a search finds does not', async () => {
-  const tree = treeWith({ 'a.html': '<script src="resources/testharness.js"></script>' });
-  expect((await runTree(tree, { paths: ['a.html'] })).pages[0]!.warnings).toMatchObject([
-    { message: expect.stringMatching(/nothing was run.*--recheck/) },
-  ]);
+  const tree = treeWith({
+    'a.html': '<script src="resources/testharness.js"></script><script src="a.js"></script>',
+    'a.js': '',
+  });
+  for (const named of ['a.html', 'a.js']) {
+    expect((await runTree(tree, { paths: [named] })).pages[0]!.warnings).toMatchObject([
+      { message: expect.stringMatching(/nothing was run.*--recheck/) },
+    ]);
+  }
   expect(warningCodes(await runTree(tree))).toEqual([]);
 });
 

@@ -1,3 +1,4 @@
+import { isAskedFor } from '../../find/script-users.js';
 import { batchesOf } from '../../model/collections.js';
 import { FileError, fileRefusal, UsageError } from '../../model/errors.js';
 import type { Refusal, Warning } from '../../model/migration.js';
@@ -63,7 +64,7 @@ export class Recheck {
     const when = typeof options.recheck === 'string' ? ` at ${options.recheck}` : '';
     const notInGit = { code: 'not-in-git', message: `git has no js-test version of it${when}, so nothing was run.` };
     for (const page of migrated.filter((each) => !olds.has(each)))
-      others.push(skipped(page, 'already-migrated', ...(page.isNamed ? [notInGit] : [])));
+      others.push(skipped(page, 'already-migrated', ...(isAskedFor(page) ? [notInGit] : [])));
     others.forEach((page) => result.pages.push(page));
 
     const remigrations = await remigrate([...olds.values()], dispatcher);

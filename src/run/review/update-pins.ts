@@ -1,5 +1,6 @@
 import { digestOf } from '../../disk/digest.js';
 import { readForSearch } from '../../disk/read-file.js';
+import { isAskedFor } from '../../find/script-users.js';
 import { batchesOf, groupBy } from '../../model/collections.js';
 import { Declined } from '../../model/declined.js';
 import { FileError } from '../../model/errors.js';
@@ -71,7 +72,7 @@ export class PinUpdate {
       const old = olds.get(page);
       const made = old && remigrations.get(old);
       const pins = pinsAmong(some, old, made);
-      if (pins.length > 0 || page.isNamed) return { page, pins, isInDoubt: !made && pins.length < some.length };
+      if (pins.length > 0 || isAskedFor(page)) return { page, pins, isInDoubt: !made && pins.length < some.length };
       result.pages.push(skipped(page, 'no-pins'));
       return [];
     });
