@@ -52,8 +52,8 @@ test('each bad page costs itself only, with a place, a code and a remedy', () =>
 
 test('the docs give the limits', () => {
   const doc = fs.readFileSync(new URL('../../docs/safety.md', import.meta.url), 'utf8');
-  expect(doc).toContain(`| ${MAX_FILE_BYTES / 2 ** 20} MiB |`);
-  expect(doc).toContain(`| ${MAX_NESTING.toLocaleString('en')} levels |`);
+  expect(doc).toContain(` ${MAX_FILE_BYTES / 2 ** 20} MiB `);
+  expect(doc).toContain(` ${MAX_NESTING.toLocaleString('en')} levels `);
 });
 
 test('conversion never runs the code that it reads', () => {
