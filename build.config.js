@@ -19,6 +19,11 @@ const common = {
   target: 'node20',
   metafile: true,
   outdir,
+  define: {
+    BUNDLED_SUPPORT_TEXT: JSON.stringify(
+      fs.readFileSync(path.join(project, 'resources/testharness-extras.js'), 'utf8'),
+    ),
+  },
   // These find files of their own at run time, and only verification or --transform loads them.
   external: ['@sparticuz/chromium', 'esprima', 'flow-parser', 'jiti', 'playwright-core'],
 };
@@ -57,7 +62,7 @@ function bundleTransform() {
     ...common,
     format: 'cjs',
     outExtension: { '.js': '.cjs' },
-    define: { 'import.meta.url': '__filename' },
+    define: { ...common.define, 'import.meta.url': '__filename' },
     entryPoints: { transform: 'transforms/js-test-to-testharness.ts' },
     // jscodeshift puts the file through Babel, which is slow on a large one, and complains above 500 KB.
     minify: true,

@@ -39,12 +39,25 @@ const zones = LAYERS.flatMap((target) =>
   })),
 );
 
+const TEST_PAGE_GLOBALS = Object.fromEntries(
+  `AssertionError assert_equals assert_false assert_less_than_equal assert_not_equals assert_true assert_unreached done
+  format_value setup step_timeout test gc GCController`
+    .split(/\s+/)
+    .map((name) => [name, 'readonly']),
+);
+
 export default typescript.config(
   // Fixtures are test data: legacy code, some of it invalid on purpose.
   { ignores: ['dist', 'fixtures', 'demo-output'] },
   js.configs.recommended,
   typescript.configs.recommended,
   { languageOptions: { globals: globals.node } },
+  {
+    // A classic script for the pages under test, which call its functions.
+    files: ['resources/*.js'],
+    languageOptions: { sourceType: 'script', globals: { ...globals.browser, ...TEST_PAGE_GLOBALS } },
+    rules: { '@typescript-eslint/no-unused-vars': ['error', { vars: 'local' }] },
+  },
   {
     files: ['src/**/*.ts', 'transforms/**/*.ts'],
     plugins: { 'import-x': importX },

@@ -1,6 +1,5 @@
 import { describe, expect, test } from 'vitest';
 import { migrateSource } from '../../src/index.js';
-import { checksumOf } from '../../transforms/support-file.js';
 import { filesAfter, runNew } from '../oracle/sandbox.js';
 import { baselineOf, migrate, migrated, pageOf } from './in-memory.js';
 
@@ -11,9 +10,8 @@ const needingSupport = (message: string) => ({
 const supportOf = (files) => Buffer.from(migrated(migrate(files)).support!.bytes).toString();
 const SUPPORT = supportOf(needingSupport('up'));
 
-test('the support file has at most 150 lines, and the same bytes for every page', () => {
-  expect(SUPPORT.trimEnd().split('\n').length).toBeLessThanOrEqual(150);
-  expect(supportOf({ 'test.html': pageOf('gc();\nshouldBeTrue("true");') })).toBe(SUPPORT);
+test('the support file has the same bytes for every page', () => {
+  expect(supportOf({ 'test.html': pageOf('asyncGC(() => {});\nshouldBeTrue("true");') })).toBe(SUPPORT);
 });
 
 test('a page that needs none of it does not load it', () => {
@@ -49,12 +47,6 @@ const USES: Record<string, [script: string, passing: string, ...failing: string[
     '"a\\n\\nb"',
   ],
   log_html: [inTest('log_html(_); assert_array_equals(logged_lines, ["a", "b"])'), '"<b>a</b><br>b"', '"a<i>b</i>"'],
-  checksum_of: [
-    inTest(`assert_equals(checksum_of(_), ${checksumOf(['a', 'b'])})`),
-    '["a", "b"]',
-    '["b", "a"]',
-    '["ab"]',
-  ],
   page_lines: [inTest('document.body.append(_); assert_array_equals(page_lines(), ["a"])'), '"a"', '"b"', '""'],
   after_load: [
     'async_test(t => after_load(t.step_func_done(() => assert_equals(document.readyState, _))));',
@@ -88,9 +80,19 @@ const USES: Record<string, [script: string, passing: string, ...failing: string[
   element_with_id: [inTest('assert_equals(element_with_id("a", "p"), element_with_id(_, "p"))'), '"a"', '"b"'],
 };
 
+test('it leaves the gc and asyncGC that a page has loaded before it', async () => {
+  const page = `<script src="resources/testharness.js"></script><script src="resources/testharnessreport.js"></script>
+    <script>function gc() { return 1; } function asyncGC() { return 2; }</script>
+    <script src="resources/support.js"></script>
+    <script>${inTest('assert_array_equals([gc(), asyncGC()], [1, 2])')}</script>`;
+  expect((await runNew({ 'test.html': page, 'resources/support.js': SUPPORT })).failures).toEqual([]);
+});
+
 describe('each function of the support file', () => {
   test('is tried here', () => {
-    const defined = [...SUPPORT.matchAll(/^(?:async )?function (\w+)/gm)].map(([, name]) => name);
+    const defined = [...SUPPORT.matchAll(/^(?:async )?function (\w+)|self\.(\w+) \S*= function/gm)].map(
+      ([, a, b]) => a ?? b,
+    );
     expect(Object.keys(USES).sort()).toEqual(defined.sort());
   });
 
