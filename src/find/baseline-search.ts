@@ -35,7 +35,7 @@ export interface PageBaselines {
   files: BaselineFile[];
 }
 
-const MIRROR = /^(?:flag-specific\/(?<flag>[^/]+)\/|platform\/(?<platform>[^/]+)\/)?(?:virtual\/(?<suite>[^/]+)\/)?/;
+const MIRROR = /^(?:flag-specific\/(?<flag>[^/]+)\/|platform\/(?<platform>[^/]+)\/)?(?:virtual\/(?<suite>[^/]+)\/)?$/;
 
 /** Finds baselines as the tree's own runner does. */
 export class BaselineSearch {
@@ -55,16 +55,17 @@ export class BaselineSearch {
     this.suites = this.readSuites();
   }
 
-  of(page: string): PageBaselines {
+  /** `others` are more files to take for existing, such as those of an earlier commit. */
+  of(page: string, others: Iterable<string> = []): PageBaselines {
     const name = nameBelow(this.root, page);
     const general = baselineOf(page);
-    const files: BaselineFile[] = [
-      ...(isFile(general) ? [{ path: general }] : []),
-      ...this.copies.of(page).map((copy) => {
-        const mirror = nameBelow(this.root, copy).slice(0, -nameBelow(this.root, general).length);
-        return { path: copy, ...MIRROR.exec(mirror)?.groups };
-      }),
-    ];
+    const paths = new Set([...(isFile(general) ? [general] : []), ...this.copies.of(page), ...others]);
+    const files = [...paths].flatMap((file): BaselineFile[] => {
+      if (file === general) return [{ path: file }];
+      const [copy, ending] = [file, general].map((each) => nameBelow(this.root, each)) as [string, string];
+      const mirror = copy.endsWith(ending) ? MIRROR.exec(copy.slice(0, -ending.length)) : undefined;
+      return mirror ? [{ path: file, ...mirror.groups }] : [];
+    });
     const plain = { name, isVirtual: false, baseline: this.firstOf(files, undefined) };
     const { isPlain, prefixes } = runsOf(name, this.suites, this.configuration.system);
     const [first = plain, ...others] = [
@@ -79,8 +80,8 @@ export class BaselineSearch {
   }
 
   /** The part of a migration's request that names the baselines. */
-  requestFor(page: string): Pick<PageRequest, 'baseline' | 'baselineCopies'> {
-    const { tests, files } = this.of(page);
+  requestFor(page: string, others?: Iterable<string>): Pick<PageRequest, 'baseline' | 'baselineCopies'> {
+    const { tests, files } = this.of(page, others);
     const [{ baseline }] = tests;
     return {
       baseline: baseline?.path,

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { BaselineSearch } from '../../src/find/baseline-search.js';
 import { configurationOf } from '../../src/project/platforms.js';
 import { parseVirtualSuites, runsOf } from '../../src/project/virtual-suites.js';
 import { toyMigration, page, toyRun } from '../run/toy-migration.js';
@@ -52,4 +53,14 @@ test.runIf(process.platform === 'linux')('a page is migrated with the baseline t
   };
   await toyRun(tree, { steps: { loadMigratePage: async () => migrate } });
   expect(given).toEqual(names);
+});
+
+test('a baseline that only an earlier commit has can be the one that counts', () => {
+  const tree = treeWith({ 'd/a-expected.txt': '' });
+  const earlier = ['other/d/a-expected.txt', 'platform/linux/d/a-expected.txt', 'd/a.html'].map(tree.at);
+  const search = new BaselineSearch(tree.root, { runnerArgs: ['--platform=linux'] });
+  expect(search.requestFor(tree.at('d/a.html'), earlier)).toEqual({
+    baseline: earlier[1],
+    baselineCopies: [tree.at('d/a-expected.txt')],
+  });
 });
