@@ -68,7 +68,7 @@ export class BaselineSearch {
     });
     const plain = { name, isVirtual: false, baseline: this.firstOf(files, undefined) };
     const { isPlain, prefixes } = runsOf(name, this.suites, this.configuration.system);
-    const [first = plain, ...others] = [
+    const [first = plain, ...rest] = [
       ...(isPlain ? [plain] : []),
       ...prefixes.map((prefix) => ({
         name: `virtual/${prefix}/${name}`,
@@ -76,7 +76,7 @@ export class BaselineSearch {
         baseline: this.firstOf(files, prefix) ?? plain.baseline,
       })),
     ];
-    return { tests: [first, ...others], files };
+    return { tests: [first, ...rest], files };
   }
 
   /** The part of a migration's request that names the baselines. */
