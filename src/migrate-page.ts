@@ -1,6 +1,6 @@
 import { basename, dirname, join } from 'node:path';
 import { SUPPORT_FILE, SUPPORT_TEXT } from '../transforms/support-file.js';
-import { analyse, type Subject } from './analyse/analyse.js';
+import { analyse, type Analysis, type Subject } from './analyse/analyse.js';
 import { listensForMessages, loadFrames, showsItself } from './analyse/load-frames.js';
 import { PageLoader, type Document } from './analyse/load-page.js';
 import { loadWorker } from './analyse/load-worker.js';
@@ -178,9 +178,10 @@ class PageMigrator {
       hasHarnessFrames: reporting.length > 0,
       isMuteFrame: subframe?.isMute ?? (listensForMessages(scripts) && showsItself(document)),
     };
-    const { plan, helpers } = this.plan(subject, section && readBaseline(section, 'window'));
-    const runsTwice = this.migrateWorker(plan, file, section);
+    const { analysis, helpers } = this.analyse(subject);
+    const runsTwice = this.migrateWorker(analysis, file, section);
     rejectUnseenScripts(loader, file, scripts, new Set(this.loadedBy.keys()));
+    const plan = this.plan(analysis, helpers, section && readBaseline(section, 'window'));
 
     const rewritten = this.rewrite(plan, helpers, runsTwice);
     const loadsSupport = rewritten.supports.size > 0 && !this.request.inlinesSupport;
@@ -195,12 +196,12 @@ class PageMigrator {
     return plan;
   }
 
-  /** Migrates the shared helpers, and plans the rest around them. */
-  private plan(
-    given: Omit<Subject, 'resourceUrl' | 'isHelperAlone'>,
-    baseline: Baseline | undefined,
-  ): { plan: Plan; helpers: Map<Script, MigratedHelper> } {
-    const { caution = 'natural', inlinesSupport = false } = this.request;
+  /** Analyses the scripts together, and migrates each shared helper among them by itself. */
+  private analyse(given: Omit<Subject, 'resourceUrl' | 'isHelperAlone'>): {
+    analysis: Analysis;
+    helpers: Map<Script, MigratedHelper>;
+  } {
+    const { inlinesSupport = false } = this.request;
     const { urls } = this.loader;
     const subject: Subject = {
       ...given,
@@ -217,7 +218,11 @@ class PageMigrator {
       analysis.scripts.flatMap((script, index) => (migrated[index] ? [[script, migrated[index]]] : [])),
     );
     for (const [{ file }, { text }] of helpers) if (text !== undefined) this.keep(new Map([[file, text]]));
-    return { plan: planTest({ analysis, baseline, caution, helpers }), helpers };
+    return { analysis, helpers };
+  }
+
+  private plan(analysis: Analysis, helpers: Map<Script, MigratedHelper>, baseline: Baseline | undefined): Plan {
+    return planTest({ analysis, baseline, caution: this.request.caution ?? 'natural', helpers });
   }
 
   private rewrite(plan: Plan, helpers: Map<Script, MigratedHelper>, runsTwice: boolean): RewrittenScripts {
@@ -239,17 +244,15 @@ class PageMigrator {
   }
 
   /** Returns whether the worker runs a script that the page runs too. */
-  private migrateWorker({ analysis }: Plan, page: SourceFile, section: Section | undefined): boolean {
-    const worker = loadWorker(this.loader, analysis, page);
+  private migrateWorker(starter: Analysis, page: SourceFile, section: Section | undefined): boolean {
+    const worker = loadWorker(this.loader, starter, page);
     if (!worker) return false;
     const { file, scripts, harnessUrl } = worker;
     const runsTwice = this.loadedBy.has(file);
     for (const script of scripts) this.noteFile(script.file, file);
     const dialect = dialectOf(this.loader.linkedBytes(harnessUrl, file));
-    const { plan, helpers } = this.plan(
-      { scripts, dialect, servesWorker: true, hasHarnessFrames: false },
-      section && readBaseline(section, 'worker'),
-    );
+    const { analysis, helpers } = this.analyse({ scripts, dialect, servesWorker: true, hasHarnessFrames: false });
+    const plan = this.plan(analysis, helpers, section && readBaseline(section, 'worker'));
     this.addPart(this.rewrite(plan, helpers, runsTwice), helpers);
     return runsTwice;
   }

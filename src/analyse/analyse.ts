@@ -16,43 +16,43 @@ import { fixedText, templateOf } from './template.js';
 import { Values } from './values.js';
 
 export interface Subject {
-  scripts: Script[];
-  dialect: Dialect;
+  readonly scripts: Script[];
+  readonly dialect: Dialect;
   /** The one script is a shared helper, taken without any of its pages. */
-  isHelperAlone: boolean;
+  readonly isHelperAlone: boolean;
   /** Undefined for a worker or a script on its own. */
-  document?: Document;
+  readonly document?: Document;
   /** One of the scripts imports js-test.js when it runs as a worker. */
-  servesWorker: boolean;
+  readonly servesWorker: boolean;
   /** Frames with a harness of their own report to this page. */
-  hasHarnessFrames: boolean;
+  readonly hasHarnessFrames: boolean;
   /** It is such a frame, and its parent must get no message from the harness. */
-  isMuteFrame?: boolean;
+  readonly isMuteFrame?: boolean;
   /** The URL of a file of the tree's `resources/`, for a file that reached js-test.js by `oldUrl`. */
-  resourceUrl: (name: string, from: string, oldUrl: string) => string;
+  readonly resourceUrl: (name: string, from: string, oldUrl: string) => string;
 }
 
 /** All that is known about one test before anything is decided. */
 export interface Analysis extends Subject {
-  program: Program;
-  calls: CallGraph;
-  values: Values;
+  readonly program: Program;
+  readonly calls: CallGraph;
+  readonly values: Values;
   /** In source order. */
-  sites: Site[];
+  readonly sites: Site[];
   /** The calls that are the arms of a verdict. */
-  verdictArms: Set<Site>;
+  readonly verdictArms: Set<Site>;
   /** Where the page asks the runner to wait for its finish. */
-  waitsAt?: { node: t.Node; fn: Fn };
+  readonly waitsAt?: { node: t.Node; fn: Fn };
   /** The page's own code uses the element that js-test.js prints into. */
-  usesConsoleElement: boolean;
-  /** The answers of `mentions`, which is asked once for each site. */
-  mentioned: Map<RegExp, boolean>;
-  epilogues: InjectedEpilogue[];
-  codeStrings: CodeStrings;
+  readonly usesConsoleElement: boolean;
+  /** Whether any of the scripts has text like this. */
+  readonly mentions: (pattern: RegExp) => boolean;
+  readonly epilogues: InjectedEpilogue[];
+  readonly codeStrings: CodeStrings;
   /** The globals that the fixed strings of checks use, each with a site that does. */
-  namesInChecks: Map<string, Site>;
+  readonly namesInChecks: Map<string, Site>;
   /** Those of them that the strings assign to. */
-  assignedInChecks: Set<string>;
+  readonly assignedInChecks: Set<string>;
 }
 
 const USES_CONSOLE_ELEMENT = /["'#]console["'\s]|\bconsole\.(appendChild|innerHTML|textContent|insertBefore)/;
@@ -97,11 +97,24 @@ export function analyse(given: Subject): Analysis {
     verdictArms: new Set(sites.filter(({ verdict }) => verdict).flatMap(withArms)),
     waitsAt: findWait(program, calls, sites),
     usesConsoleElement: subject.scripts.some(({ text }) => USES_CONSOLE_ELEMENT.test(text)),
-    mentioned: new Map(),
+    mentions: searcherOf(program.scripts),
     epilogues,
     codeStrings,
     namesInChecks,
     assignedInChecks,
+  };
+}
+
+/** Remembers its answers, since some are asked for once for each site. */
+function searcherOf(scripts: readonly Script[]): Analysis['mentions'] {
+  const answers = new Map<RegExp, boolean>();
+  return (pattern) => {
+    if (!answers.has(pattern))
+      answers.set(
+        pattern,
+        scripts.some(({ text }) => pattern.test(text)),
+      );
+    return answers.get(pattern)!;
   };
 }
 

@@ -21,14 +21,15 @@ import { isProse } from './template.js';
  * `call` runs it there and then, `callback` hands it to the browser, and `unknown` is anything else.
  */
 export interface Use {
-  kind: 'call' | 'callback' | 'unknown';
+  readonly kind: 'call' | 'callback' | 'unknown';
   /** The call, or the expression that stands for the function. */
-  node: t.Node;
-  from: Fn;
+  readonly node: t.Node;
+  readonly from: Fn;
   /** For a callback the method or event that it serves. For a call, the iterating method if there is one. */
-  via?: string;
+  readonly via?: string;
 }
 
+/** `list.forEach(f)` calls `f` there and then. */
 const ITERATES = new Set(['forEach', 'map']);
 const CALLS_BACK_ONCE = new Set([
   'setTimeout',
@@ -39,20 +40,25 @@ const CALLS_BACK_ONCE = new Set([
   'window load',
   'DOMContentLoaded',
 ]);
+/** `removeEventListener("click", f)` and `queue.push(f)` take `f` without calling it back. */
 const NEEDS_IDENTITY = new Set(['removeEventListener', 'push', 'String', 'eval', 'uneval']);
+/** `setTimeout("next()", 0)` */
 const SIMPLE_CALL = /^\s*([\w$]+)\(\);?\s*$/;
 
 export class CallGraph {
   private readonly usesByFn = new Map<Fn, Use[]>();
   private readonly reachable = new Set<Fn>();
   /** The strings in `setTimeout("name()")`, which stand for that function. */
-  readonly timerStrings = new Map<t.Node, string>();
+  readonly timerStrings: ReadonlyMap<t.Node, string>;
   private readonly mentions = new Map<string, Use[]>();
 
   constructor(private readonly program: Program) {
+    const timerStrings = new Map<t.Node, string>();
+    this.timerStrings = timerStrings;
     const hasFunctions = program.fns.length > program.scans.size;
     for (const [{ text }, { strings }] of program.scans) {
-      if (hasFunctions || text.includes('setTimeout')) for (const string of strings) this.addMentions(string);
+      if (hasFunctions || text.includes('setTimeout'))
+        for (const string of strings) this.addMentions(string, timerStrings);
     }
     for (const fn of program.fns) this.usesByFn.set(fn, this.findUses(fn));
     const used = new Map<Fn, Fn[]>(program.fns.map((fn) => [fn, []]));
@@ -107,14 +113,14 @@ export class CallGraph {
     return found;
   }
 
-  // A string that calls a function may be evaluated by a check, a timer or a handler attribute.
-  private addMentions(string: t.StringLiteral | t.TemplateElement): void {
+  // `shouldBe("size(box)", "3")` and `setAttribute("onclick", "next()")` may call the functions that they name.
+  private addMentions(string: t.StringLiteral | t.TemplateElement, timerStrings: Map<t.Node, string>): void {
     const text = textOf(string);
     if (isProse(string)) return;
     const taker = callTaking(string);
     const takerName = taker && lastName(taker.callee);
     const timed = takerName === 'setTimeout' ? SIMPLE_CALL.exec(text)?.[1] : undefined;
-    if (timed && !this.program.fnAround(string).script.subframe) this.timerStrings.set(string, timed);
+    if (timed && !this.program.fnAround(string).script.subframe) timerStrings.set(string, timed);
     for (const name of text.match(/(?<![\w$])[A-Za-z_$][\w$]*(?=\s*(?:[(),;.]|$))/g) ?? []) {
       if (!this.program.globals.has(name)) continue;
       const uses = this.mentions.get(name) ?? [];
@@ -141,10 +147,11 @@ export class CallGraph {
     if (node.type !== 'FunctionDeclaration' && !held)
       uses.push(node.type.endsWith('Method') ? unknown : this.classify(node, parent));
     if (holder.type.startsWith('Export') || (own && !own.scope && isHandlerName(own.name))) uses.push(unknown);
-    // A function of the test's own that nothing names is there for a frame or the runner to call.
+    // `function repaintTest() {…}`, which nothing in the test names, is there for a frame or the runner to call.
     return uses.length === 0 && !fn.script.helper && !(own ?? held)?.scope ? [unknown] : uses;
   }
 
+  /** With `var f = function () {}; f = g;` a call of `f` may be one of either, so an unknown use is added. */
   private usesThrough(binding: Binding, fn: Fn, unknown: Use): Use[] {
     const uses = binding.refs.filter((ref) => !ref.writes).map((ref) => this.classify(ref.node, ref.scope.fn));
     if (!binding.scope) uses.push(...(this.mentions.get(binding.name) ?? []));
@@ -152,7 +159,7 @@ export class CallGraph {
     return unsure ? [...uses, unknown] : uses;
   }
 
-  // `window[name]` can be any function of the test's own, but one of a shared helper only if a string spells part of it.
+  // `window["check" + kind]()` can call any function of the test's own, but of a shared helper's only `check…`.
   private mayBeNamedAtRunTime(name: string, { script }: Fn): boolean {
     if (!this.program.computesGlobalNames) return false;
     const spellsPart = (text: string): boolean => text.length > 2 && name.startsWith(text);
@@ -191,6 +198,7 @@ export class CallGraph {
     return { kind: 'unknown', node, from };
   }
 
+  /** `onload = f` and `document.body.onload = f` wait for the window, and `image.onload = f` does not. */
   private eventName(event: string, member: t.Node): string {
     const onWindow =
       this.program.refAt(member) !== undefined ||

@@ -7,23 +7,23 @@ import { parseSource, type Script } from './script.js';
 
 /** A string that js-test.js evaluates, parsed as it would be there. */
 export interface CodeString {
-  text: string;
+  readonly text: string;
   /** Directives such as `'abc'` count as statements. */
-  statements: t.Node[];
+  readonly statements: t.Node[];
   /** The expression that gives the string its value, where the last statement is one. */
-  value?: t.Node;
+  readonly value?: t.Node;
   /** Uses of the page's globals. */
-  free: Pick<Ref, 'node' | 'name' | 'writes'>[];
+  readonly free: Pick<Ref, 'node' | 'name' | 'writes'>[];
   /** Names that the string declares, which js-test.js keeps local to the check. */
-  declared: Set<string>;
-  strings: (t.StringLiteral | t.TemplateElement)[];
-  regExps: t.RegExpLiteral[];
-  usesThis: boolean;
-  strict: boolean;
-  hasFunctions: boolean;
+  readonly declared: Set<string>;
+  readonly strings: (t.StringLiteral | t.TemplateElement)[];
+  readonly regExps: t.RegExpLiteral[];
+  readonly usesThis: boolean;
+  readonly strict: boolean;
+  readonly hasFunctions: boolean;
   /** Where it has what cannot stand in a script as it is. */
-  unsafeOffsets: number[];
-  comments: t.Comment[];
+  readonly unsafeOffsets: number[];
+  readonly comments: t.Comment[];
 }
 
 /** What cannot stand in a script as it is, and has to be spelled as an escape. */

@@ -14,6 +14,16 @@ export function anyAncestor(node: t.Node, test: (parent: t.Node, child: t.Node) 
   return false;
 }
 
+/** Each step on the way from the node up to its function or script. */
+function* stepsUp(node: t.Node): Generator<[parent: t.Node, child: t.Node]> {
+  for (
+    let child = node, parent = parentOf(node);
+    parent && !isFunction(parent);
+    child = parent, parent = parentOf(parent)
+  )
+    yield [parent, child];
+}
+
 export function isInLoop(node: t.Node): boolean {
   return anyAncestor(node, isLoop);
 }
@@ -21,7 +31,7 @@ export function isInLoop(node: t.Node): boolean {
 /** The loops whose rounds run the node, from the innermost. */
 export function loopsAround(node: t.Node): t.Loop[] {
   const loops: t.Loop[] = [];
-  anyAncestor(node, (parent, child) => isLoop(parent) && parent.body === child && loops.push(parent) < 0);
+  for (const [parent, child] of stepsUp(node)) if (isLoop(parent) && parent.body === child) loops.push(parent);
   return loops;
 }
 
@@ -39,24 +49,34 @@ export function isConditional(node: t.Node): boolean {
 
 /** Whether code of the same function that `matters` may run after the node. */
 export function isFollowedBy(node: t.Node, matters: (later: t.Node) => boolean): boolean {
-  let followed = false;
-  anyAncestor(node, (parent, child) => {
+  for (const [parent, child] of stepsUp(node)) {
     const siblings = statementsIn(parent) ?? [];
-    for (let index = indexIn(siblings, child) + 1; index < siblings.length; index++) {
-      const next = siblings[index]!;
-      if (next.type === 'BreakStatement') return false;
-      if (next.type === 'ReturnStatement' && !next.argument) return true;
-      if (next.type !== 'FunctionDeclaration' && next.type !== 'EmptyStatement' && matters(next))
-        return (followed = true);
-      if (next.type === 'ReturnStatement') return true;
-    }
-    if (isLoop(parent) || parent.type === 'SwitchCase' || parent.type === 'SequenceExpression')
-      followed = matters(parent);
-    if (parent.type === 'TryStatement' && parent.finalizer && parent.finalizer !== child)
-      followed = matters(parent.finalizer);
-    return followed || parent.type === 'ReturnStatement';
-  });
-  return followed;
+    const exit = firstOf(siblings, indexIn(siblings, child) + 1, matters);
+    if (exit === 'break') continue;
+    if (exit) return exit === 'matters';
+    // A loop runs again, a case falls through, and `a, b` goes on.
+    if ((isLoop(parent) || parent.type === 'SwitchCase' || parent.type === 'SequenceExpression') && matters(parent))
+      return true;
+    if (parent.type === 'TryStatement' && parent.finalizer && parent.finalizer !== child && matters(parent.finalizer))
+      return true;
+    if (parent.type === 'ReturnStatement') return false;
+  }
+  return false;
+}
+
+/** What comes first in a list of statements, from `start` on. */
+function firstOf(
+  siblings: t.Statement[],
+  start: number,
+  matters: (later: t.Node) => boolean,
+): 'matters' | 'break' | 'return' | undefined {
+  for (let index = start; index < siblings.length; index++) {
+    const next = siblings[index]!;
+    if (next.type === 'BreakStatement') return 'break';
+    if (next.type === 'ReturnStatement') return next.argument && matters(next) ? 'matters' : 'return';
+    if (next.type !== 'FunctionDeclaration' && next.type !== 'EmptyStatement' && matters(next)) return 'matters';
+  }
+  return undefined;
 }
 
 export function siblingOf(statement: t.Node, step: 1 | -1): t.Statement | undefined {
@@ -74,7 +94,10 @@ export function withAncestors(nodes: Iterable<t.Node>): Set<t.Node> {
   const marked = new Set<t.Node>();
   for (const node of nodes) {
     marked.add(node);
-    anyAncestor(node, (parent) => marked.size === marked.add(parent).size);
+    for (const [parent] of stepsUp(node)) {
+      if (marked.has(parent)) break;
+      marked.add(parent);
+    }
   }
   return marked;
 }

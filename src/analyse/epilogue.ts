@@ -44,6 +44,12 @@ export function findInjectedEpilogues(program: Program): InjectedEpilogue[] {
   );
 }
 
+/**
+ * Knows two forms:
+ *
+ *     document.write('<script src="js-test-post.js"></script>');
+ *     var s = document.createElement("script"); s.src = "js-test-post.js"; s.onload = end; document.body.appendChild(s);
+ */
 function readInjection(program: Program, script: Script, url: t.Node): InjectedEpilogue | undefined {
   const holder = parentOf(url)!;
   if (

@@ -7,18 +7,19 @@ import { attributeOf, parseMarkup, urlAttributeOf, type Attribute, type Element,
 import { readSourceFile, requireOrdinaryText, type SourceFile } from '../read/source-file.js';
 import { TreeUrls } from '../read/urls.js';
 import { HARNESS_CALL, HARNESS_EPILOGUE, HARNESS_SCRIPT, HARNESS_STYLE, SERVER_PROGRAM } from '../harness/patterns.js';
-import { parseSource, type Script, type ScriptSource } from './script.js';
+import { keptFile, parseShared } from './helper-cache.js';
+import type { Script, ScriptSource } from './script.js';
 
 /** A page or one of its frames. */
 export interface Document {
-  markup: Markup;
-  scripts: Script[];
-  harness: Element[];
-  epilogues: Element[];
-  styles: Element[];
-  loadsTestharness: boolean;
+  readonly markup: Markup;
+  readonly scripts: Script[];
+  readonly harness: Element[];
+  readonly epilogues: Element[];
+  readonly styles: Element[];
+  readonly loadsTestharness: boolean;
   /** Whether one of its scripts is a syntax error, as some tests intend. */
-  hasBrokenScript: boolean;
+  readonly hasBrokenScript: boolean;
 }
 
 const SCRIPT_TYPE = /^((text|application)\/(x-)?(java|ecma|j|live)script[\d.]*)?$/;
@@ -35,7 +36,10 @@ export class PageLoader {
   file(path: string, inheritedCharset?: string): SourceFile | undefined {
     if (!this.files.has(path)) {
       const bytes = this.request.read(path);
-      this.files.set(path, bytes && readSourceFile(path, bytes, inheritedCharset));
+      this.files.set(
+        path,
+        bytes && (keptFile(path, bytes, inheritedCharset) ?? readSourceFile(path, bytes, inheritedCharset)),
+      );
     }
     return this.files.get(path);
   }
@@ -83,7 +87,7 @@ export class PageLoader {
     const byFile = groupBy(this.sourcesIn(document), (source) => (source.file === file ? source : source.file));
     for (const [source, again] of byFile.values()) {
       const subframe = isPlainFrame ? file : undefined;
-      const script = parseSource({ ...source!, subframe, loadedTwice: again !== undefined }, HARNESS_CALL);
+      const script = parseShared({ ...source!, subframe, loadedTwice: again !== undefined }, HARNESS_CALL);
       if (script) scripts.push(script);
       else hasBrokenScript ||= source!.goal !== 'handler';
     }

@@ -3,12 +3,23 @@ import { HARNESS_CALL, HARNESS_SCRIPT } from '../harness/patterns.js';
 import { declineAt } from '../model/declined.js';
 import { wholeFile } from '../read/embedded-code.js';
 import { requireOrdinaryText, type SourceFile } from '../read/source-file.js';
-import type { Analysis } from './analyse.js';
 import { callOf, lastName, memberOn, nodesIn, propertyName, runsAny, stringValue, targetOf } from './ast.js';
+import type { CallGraph } from './call-graph.js';
+import { parseShared } from './helper-cache.js';
 import type { PageLoader } from './load-page.js';
-import { decline, parseSource, type Script } from './script.js';
+import type { Program } from './program.js';
+import { decline, type Script } from './script.js';
 import type { Site } from './site.js';
 import { templateOf } from './template.js';
+import type { Values } from './values.js';
+
+/** The analysis of a page that may start a worker. */
+interface Starter {
+  program: Program;
+  calls: CallGraph;
+  values: Values;
+  sites: readonly Site[];
+}
 
 export interface WorkerScripts {
   /** The script that `startWorker` names. */
@@ -19,8 +30,8 @@ export interface WorkerScripts {
 }
 
 /** The worker that the page starts with `startWorker`, if any. */
-export function loadWorker(loader: PageLoader, analysis: Analysis, page: SourceFile): WorkerScripts | undefined {
-  const [start, another] = analysis.sites.filter(({ kind, fn }) => kind === 'worker' && analysis.calls.isReachable(fn));
+export function loadWorker(loader: PageLoader, starter: Starter, page: SourceFile): WorkerScripts | undefined {
+  const [start, another] = starter.sites.filter(({ kind, fn }) => kind === 'worker' && starter.calls.isReachable(fn));
   if (!start) return undefined;
   if (another)
     decline(
@@ -30,8 +41,8 @@ export function loadWorker(loader: PageLoader, analysis: Analysis, page: SourceF
       'The page starts more than one worker, and their results cannot be told apart.',
       { remedy: 'Give each worker a page of its own.' },
     );
-  rejectUseOfProtocol(analysis, start);
-  const file = workerFile(loader, analysis, start, page);
+  rejectUseOfProtocol(starter, start);
+  const file = workerFile(loader, starter, start, page);
   const scripts: Script[] = [];
   const visited = new Set<SourceFile>();
   let harnessUrl: string | undefined;
@@ -41,7 +52,7 @@ export function loadWorker(loader: PageLoader, analysis: Analysis, page: SourceF
     requireOrdinaryText(source);
     const helper = source !== file;
     // A test of importScripts may import a script that is invalid on purpose.
-    const script = parseSource(
+    const script = parseShared(
       { file: source, code: wholeFile(source), goal: 'classic', helper },
       helper ? HARNESS_CALL : /^/,
     );
@@ -69,7 +80,7 @@ export function loadWorker(loader: PageLoader, analysis: Analysis, page: SourceF
 }
 
 /** Declines a page that takes part in the messages between js-test.js and the worker. */
-function rejectUseOfProtocol({ program }: Analysis, start: Site): void {
+function rejectUseOfProtocol({ program }: Starter, start: Site): void {
   const target = targetOf(start.node);
   for (const { node, scope } of (target && program.refAt(target)?.binding?.refs) ?? []) {
     const member = memberOn(node);
@@ -88,7 +99,7 @@ function rejectUseOfProtocol({ program }: Analysis, start: Site): void {
   }
 }
 
-function workerFile(loader: PageLoader, { values }: Analysis, { args, fn, node }: Site, page: SourceFile): SourceFile {
+function workerFile(loader: PageLoader, { values }: Starter, { args, fn, node }: Site, page: SourceFile): SourceFile {
   const urls = new Set(args[0] ? values.sourcesOf(args[0]).map(withoutQuery) : []);
   const [url] = urls;
   if (url === undefined || urls.size > 1)

@@ -2,7 +2,7 @@ import { declineAt } from '../model/declined.js';
 import type { Document } from './load-page.js';
 
 const MARKUP_FILE = /\.(x?html?|xht|svg|xml)$/i;
-// In a web archive, a soft line break can fall anywhere.
+// A web archive may break a line anywhere, as in `js-te=\r\nst.js`.
 const LOADS_HARNESS = new RegExp(`${[...'js-test'].join('(?:=\\r?\\n)?')}[\\w=\\r\\n-]*\\.`);
 
 const PHP_BLOCK = /<\?(?!xml)[^]*?(\?>|$)/g;

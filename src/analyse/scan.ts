@@ -1,59 +1,75 @@
 import type * as t from '@babel/types';
 import { MAX_BRACKETS, MAX_NESTING } from '../model/limits.js';
 import { forEachChild, isFunction, isWritten } from './ast.js';
+import { parseScript } from './parse.js';
 import { decline, type Script } from './script.js';
 
 /** A function, or the top level of a script. */
 export interface Fn {
-  node: t.Function | t.Program;
-  script: Script;
-  parent?: Fn;
-  strict: boolean;
-  usesThis: boolean;
-  returnsValue: boolean;
-  throws: boolean;
+  readonly node: t.Function | t.Program;
+  readonly script: Script;
+  readonly parent?: Fn;
+  readonly strict: boolean;
+  readonly usesThis: boolean;
+  readonly returnsValue: boolean;
+  readonly throws: boolean;
   /** It has a `with` statement, or lies in a function that has one. */
-  hasWith: boolean;
+  readonly hasWith: boolean;
 }
 
 export interface Scope {
-  node: t.Node;
-  parent?: Scope;
-  fn: Fn;
+  readonly node: t.Node;
+  readonly parent?: Scope;
+  readonly fn: Fn;
   /** Undefined for the global scope, whose names belong to the page as a whole. */
-  bindings?: Map<string, Binding>;
+  readonly bindings?: ReadonlyMap<string, Binding>;
 }
 
 export type Declaration = 'var' | 'let' | 'function' | 'param';
 
 export interface Binding {
-  name: string;
+  readonly name: string;
   /** Undefined for a global. */
-  scope?: Scope;
-  refs: Ref[];
-  /** For `writesTo`. In a WeakMap this would keep each page's syntax tree alive until a full collection. */
-  writes?: Ref[];
+  readonly scope?: Scope;
+  readonly refs: readonly Ref[];
+  /** Those of them that declare it or assign to it. */
+  readonly writes: readonly Ref[];
+}
+
+/** A binding whose references are still being collected. */
+export interface OpenBinding extends Binding {
+  readonly refs: Ref[];
+  readonly writes: Ref[];
 }
 
 export interface Ref {
   /** An identifier, or a member expression such as `window.x`. */
-  node: t.Node;
-  name: string;
-  scope: Scope;
-  declares?: Declaration;
-  writes: boolean;
-  binding?: Binding;
+  readonly node: t.Node;
+  readonly name: string;
+  readonly scope: Scope;
+  readonly declares?: Declaration;
+  readonly writes: boolean;
+  /** A scan knows only the local ones. `Program.refAt` and `Program.globalRefs` give a global's too. */
+  readonly binding?: Binding;
 }
 
-/** What the one walk over a script collects. */
+/** What the one walk over a script collects. It depends on no other script, so pages can share a helper's. */
 export interface Scan {
-  top: Fn;
-  fns: Fn[];
-  refs: Ref[];
-  strings: (t.StringLiteral | t.TemplateElement)[];
-  regExps: t.RegExpLiteral[];
+  readonly top: Fn;
+  readonly fns: Fn[];
+  readonly refs: Ref[];
+  readonly strings: (t.StringLiteral | t.TemplateElement)[];
+  readonly regExps: t.RegExpLiteral[];
   /** Each `this` that is the global object. */
-  globalThis: Ref[];
+  readonly globalThis: Ref[];
+}
+
+type Open<Type> = { -readonly [Key in keyof Type]: Type[Key] };
+
+interface OpenScope extends Scope {
+  readonly parent?: OpenScope;
+  readonly fn: Open<Fn>;
+  readonly bindings?: Map<string, OpenBinding>;
 }
 
 const OPENS_SCOPE = new Set([
@@ -67,9 +83,29 @@ const OPENS_SCOPE = new Set([
   'ClassExpression',
 ]);
 
+/** The scan of a script, made once. Its `top.script` is the script to go on with. */
+export function scanOf(script: Script): Scan {
+  const root = script.program as { scan?: Scan };
+  // A WeakMap would keep each page's tree alive until a full collection.
+  if (!root.scan)
+    Object.defineProperty(root, 'scan', { value: scan(script.program, script, script.goal !== 'classic') });
+  // The nodes point into their scan, so a copy such as `{ ...script, helper: false }` needs nodes of its own.
+  return root.scan!.top.script === script
+    ? root.scan!
+    : scanOf({ ...script, ...parseScript(script.text, script.goal) });
+}
+
+/**
+ * Walks a new tree, and gives each node its parent and each variable its reference.
+ * @param ownScope what it declares at its top is not global, as in a module or a handler attribute
+ */
 export function scan(program: t.Program, script: Script, ownScope: boolean): Scan {
-  const result: Omit<Scan, 'top'> = { fns: [], refs: [], strings: [], regExps: [], globalThis: [] };
-  const declared = new Map<t.Node, [Declaration, Scope]>();
+  const fns: Fn[] = [];
+  const refs: (Open<Ref> & { scope: OpenScope })[] = [];
+  const strings: (t.StringLiteral | t.TemplateElement)[] = [];
+  const regExps: t.RegExpLiteral[] = [];
+  const globalThis: Ref[] = [];
+  const declared = new Map<t.Node, [Declaration, OpenScope]>();
 
   const openFn = (node: Fn['node'], parent?: Fn): Fn => {
     const body = node.type === 'Program' ? node : node.body;
@@ -88,28 +124,28 @@ export function scan(program: t.Program, script: Script, ownScope: boolean): Sca
       throws: false,
       hasWith: parent?.hasWith ?? false,
     };
-    result.fns.push(fn);
+    fns.push(fn);
     return fn;
   };
 
-  const declare = (pattern: t.Node | null | undefined, kind: Declaration, scope: Scope): void => {
+  const declare = (pattern: t.Node | null | undefined, kind: Declaration, scope: OpenScope): void => {
     for (const id of patternNames(pattern)) {
       declared.set(id, [kind, scope]);
       if (scope.bindings && !scope.bindings.has(id.name))
-        scope.bindings.set(id.name, { name: id.name, scope, refs: [] });
+        scope.bindings.set(id.name, { name: id.name, scope, refs: [], writes: [] });
     }
   };
 
-  const enter = (node: t.Node, parent: t.Node, scope: Scope): Scope => {
+  const enter = (node: t.Node, parent: t.Node, scope: OpenScope): OpenScope => {
     if (isFunction(node)) {
-      const inner = { node, parent: scope, fn: openFn(node, scope.fn), bindings: new Map<string, Binding>() };
+      const inner = { node, parent: scope, fn: openFn(node, scope.fn), bindings: new Map<string, OpenBinding>() };
       if (node.type === 'FunctionDeclaration') declare(node.id, 'function', scope.fn.strict ? scope : varScope(scope));
       if (node.type === 'FunctionExpression') declare(node.id, 'function', inner);
       for (const param of node.params) declare(param, 'param', inner);
       return inner;
     }
     const inner = OPENS_SCOPE.has(node.type)
-      ? { node, parent: scope, fn: scope.fn, bindings: new Map<string, Binding>() }
+      ? { node, parent: scope, fn: scope.fn, bindings: new Map<string, OpenBinding>() }
       : scope;
     switch (node.type) {
       case 'Identifier':
@@ -121,16 +157,18 @@ export function scan(program: t.Program, script: Script, ownScope: boolean): Sca
             scope: declares === 'function' ? home : scope,
             declares,
             writes: declares !== undefined || isWritten(node),
+            binding: undefined,
           };
-          result.refs.push(((node as { ref?: Ref }).ref = ref));
+          (node as { ref?: Ref }).ref = ref;
+          refs.push(ref);
         }
         break;
       case 'StringLiteral':
       case 'TemplateElement':
-        result.strings.push(node);
+        strings.push(node);
         break;
       case 'RegExpLiteral':
-        result.regExps.push(node);
+        regExps.push(node);
         break;
       case 'VariableDeclaration':
         for (const { id } of node.declarations)
@@ -150,7 +188,7 @@ export function scan(program: t.Program, script: Script, ownScope: boolean): Sca
         let owner = scope.fn;
         while (owner.node.type === 'ArrowFunctionExpression') owner = owner.parent!;
         owner.usesThis = true;
-        if (!owner.parent && !ownScope) result.globalThis.push({ node, name: 'this', scope, writes: false });
+        if (!owner.parent && !ownScope) globalThis.push({ node, name: 'this', scope, writes: false });
         break;
       }
       case 'ReturnStatement':
@@ -165,7 +203,7 @@ export function scan(program: t.Program, script: Script, ownScope: boolean): Sca
     return inner;
   };
 
-  const visitChildren = (parent: t.Node, scope: Scope, depth: number, brackets: number): void => {
+  const visitChildren = (parent: t.Node, scope: OpenScope, depth: number, brackets: number): void => {
     if (depth > MAX_NESTING || brackets > MAX_BRACKETS) {
       const limit =
         depth > MAX_NESTING ? `The code nests more than ${MAX_NESTING}` : `Brackets nest more than ${MAX_BRACKETS}`;
@@ -181,14 +219,16 @@ export function scan(program: t.Program, script: Script, ownScope: boolean): Sca
 
   const top = openFn(program);
   visitChildren(program, { node: program, fn: top, bindings: ownScope ? new Map() : undefined }, 0, 0);
-  for (const ref of result.refs) {
-    ref.binding = lookUp(ref.scope, ref.name);
-    ref.binding?.refs.push(ref);
+  for (const ref of refs) {
+    const binding = lookUp(ref.scope, ref.name) as OpenBinding | undefined;
+    ref.binding = binding;
+    binding?.refs.push(ref);
+    if (ref.writes) binding?.writes.push(ref);
   }
-  return { top, ...result };
+  return { top, fns, refs, strings, regExps, globalThis };
 }
 
-/** Set for each identifier that names a variable, by the latest walk over its script. */
+/** Set for each identifier that names a variable, by the walk over its script. */
 export function refOf(node: t.Node): Ref | undefined {
   return (node as { ref?: Ref }).ref;
 }
@@ -235,7 +275,7 @@ function isBracketed(node: t.Node, parent: t.Node): boolean {
   return parent.type === 'CallExpression' && parent.callee !== node;
 }
 
-function varScope(scope: Scope): Scope {
+function varScope(scope: OpenScope): OpenScope {
   return scope.node === scope.fn.node ? scope : varScope(scope.parent!);
 }
 

@@ -5,31 +5,32 @@ import type { EmbeddedCode } from '../read/embedded-code.js';
 import type { Element, Span } from '../read/markup.js';
 import type { SourceFile } from '../read/source-file.js';
 import { findHarnessCopies } from './harness-copies.js';
-import { parseHelper, parseScript, type ScriptGoal } from './parse.js';
+import { parseScript, type ScriptGoal } from './parse.js';
 
 export interface ScriptSource {
-  file: SourceFile;
-  code: EmbeddedCode;
-  goal: ScriptGoal;
+  readonly file: SourceFile;
+  readonly code: EmbeddedCode;
+  readonly goal: ScriptGoal;
   /** The `<script>` that holds or loads it, or the element that has it as a handler. */
-  element?: Element;
+  readonly element?: Element;
   /** The name of the handler attribute. */
-  event?: string;
+  readonly event?: string;
   /** The frame or pop-up in which it runs, where that is not the test page. */
-  subframe?: SourceFile;
+  readonly subframe?: SourceFile;
   /** A file that other pages are likely to load too. */
-  helper?: boolean;
-  loadedTwice?: boolean;
+  readonly helper?: boolean;
+  /** The document has more than one tag for the file. */
+  readonly loadedTwice?: boolean;
 }
 
 export interface Script extends ScriptSource {
-  text: string;
-  program: t.Program;
-  comments: t.Comment[];
+  readonly text: string;
+  readonly program: t.Program;
+  readonly comments: t.Comment[];
   /** Where `text` has a shorthand expanded, and what stood there in `code`. */
-  shifts?: { start: number; end: number; original: t.Node }[];
+  readonly shifts?: { start: number; end: number; original: t.Node }[];
   /** The parts of `code` that `text` leaves out, because they only repeat js-test.js. In source order. */
-  cuts?: readonly Span[];
+  readonly cuts?: readonly Span[];
 }
 
 /** The offset in the file of a place in a script. Within an expansion, that is its start or its end. */
@@ -65,9 +66,7 @@ export function sourceOf(script: Script, node: t.Node): string {
 /** Undefined for a script that a browser rejects too and that has nothing to migrate. */
 export function parseSource(source: ScriptSource, mustParse: RegExp): Script | undefined {
   const { text } = source.code;
-  // A frame may load the same file as its page, and the analysis needs a tree for each.
-  const isShared = source.helper && !source.subframe && source.goal === 'classic';
-  const parsed = isShared ? parseHelper(source.file.path, text) : parseScript(text, source.goal);
+  const parsed = parseScript(text, source.goal);
   if ('program' in parsed) return withoutHarnessCopies({ ...source, text, ...parsed });
   if (parsed.tooDeep) decline(source, 0, 'too-deep', 'The script nests too deeply to be parsed.');
   if (mustParse.test(text)) decline(source, parsed.offset, 'syntax-error', `${parsed.error}.`);

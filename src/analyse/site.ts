@@ -8,26 +8,26 @@ export type SiteKind = Exclude<HarnessFunction['kind'], 'utility' | 'shorthand'>
 
 /** One use of js-test.js, or of the part of `testRunner` that testharnessreport.js takes over. */
 export interface Site {
-  kind: SiteKind;
-  name: string;
+  readonly kind: SiteKind;
+  readonly name: string;
   /** The call, the bare reference that is passed as a callback, or the whole statement of a verdict or a presence test. */
-  node: t.Node;
-  args: t.Node[];
-  fn: Fn;
-  scope: Scope;
+  readonly node: t.Node;
+  readonly args: t.Node[];
+  readonly fn: Fn;
+  readonly scope: Scope;
   /** How a frame reaches the test page, such as `parent.`. Empty in the page itself. */
-  host: string;
-  verdict?: Verdict;
+  readonly host: string;
+  readonly verdict?: Verdict;
 }
 
 /** A choice between a `testPassed` and a `testFailed`, written by hand. */
 export interface Verdict {
   /** A condition, or statements that either throw or do not. */
-  test: t.Node | t.Statement[];
+  readonly test: t.Node | t.Statement[];
   /** The test passes if the condition holds, or if the statements throw. */
-  passesIf: boolean;
-  pass: Site;
-  fail: Site;
+  readonly passesIf: boolean;
+  readonly pass: Site;
+  readonly fail: Site;
 }
 
 /** The calls that a site stands for. */

@@ -26,6 +26,7 @@ export function isHarnessFunction(name: string, program: Program, dialect: Diale
     !binding ||
     !writesTo(binding).some(({ node }) => {
       const value = assignedValue(node);
+      // `var description = "Some text"` is common, and calls of description() before it still reach js-test.js.
       return value !== undefined && (isFunction(value) || (name !== 'description' && name !== 'debug'));
     })
   );
@@ -105,11 +106,12 @@ function declineAsValue(script: Script, node: t.Node): never {
   });
 }
 
+/** `window.testFailed && …`, `typeof finishJSTest` */
 function isFeatureTest(node: t.Node): boolean {
   return /^(IfStatement|UnaryExpression|LogicalExpression|BinaryExpression)$/.test(parentOf(node)!.type);
 }
 
-// The baseline treats a printed PASS or FAIL like any other verdict.
+// `debug("FAIL: no such element")` reads in the baseline like any other verdict.
 function printedKind(message: t.Node | undefined): SiteKind {
   const [start] = templateOf(message);
   const verdict = typeof start === 'string' ? /^(?:\s|<[^>]*>)*(PASS|FAIL)/.exec(start)?.[1] : undefined;
@@ -134,7 +136,7 @@ function runnerSite({ node, scope }: Ref): Site[] {
   ];
 }
 
-// The functions of js-test.js call each other by their global names, so a page can change what they all do.
+// The functions of js-test.js call each other by name, so `function testFailed() {}` changes what shouldBe does.
 function rejectRedefinitions(program: Program, sites: Site[]): void {
   const checks = sites.filter(({ kind }) => kind === 'check' || kind === 'wait-for');
   const affected: Record<string, Site | undefined> = {
@@ -186,7 +188,7 @@ export function rejectHarnessInStrings(
       while (holder && !messages.has(holder)) holder = parentOf(holder);
       if (!holder)
         decline(script, string, 'harness-in-string', `This string calls ${name}().`, {
-          remedy: `Define a function in the page that calls ${name}(), and have the string call that function.`,
+          remedy: `Define a function in the page that calls ${name}(), and have the string call that function. If the baseline quotes the string, regenerate it.`,
         });
     }
   }

@@ -3,17 +3,16 @@ import {
   assignedValue,
   callOf,
   callTaking,
+  forEachChild,
   isFunction,
   isWritten,
   lastName,
   memberOn,
   parentOf,
   propertyName,
-  runsAny,
   stringValue,
 } from './ast.js';
 import type { CallGraph } from './call-graph.js';
-import { isConditional, isInTry } from './control-flow.js';
 import { isBareDeclaration, writesTo, type Program } from './program.js';
 import type { Binding, Ref } from './scan.js';
 
@@ -38,7 +37,6 @@ const RETURNS: [RegExp, ValueType][] = [
 /** What an expression can evaluate to, as far as the page's source tells. */
 export class Values {
   private readonly origins = new Map<Binding, t.Node[]>();
-  private readonly constants = new Map<Binding, boolean>();
   private readonly mutated = new Map<Binding, boolean>();
 
   /**
@@ -79,45 +77,6 @@ export class Values {
   textsOf(node: t.Node): string[] | undefined {
     const texts = this.sourcesOf(node).map(stringValue);
     return texts.length > 0 && texts.every((text) => text !== undefined) ? [...new Set(texts)] : undefined;
-  }
-
-  /** Whether the value is the same in every browser. */
-  isConstant(node: t.Node): boolean {
-    const binding = this.bindingAt(node);
-    if (binding) return this.isConstantBinding(binding);
-    const all = (...nodes: (t.Node | null)[]): boolean => nodes.every((inner) => !inner || this.isConstant(inner));
-    switch (node.type) {
-      case 'StringLiteral':
-      case 'NumericLiteral':
-      case 'BooleanLiteral':
-      case 'NullLiteral':
-        return true;
-      case 'BinaryExpression':
-      case 'LogicalExpression':
-        return all(node.left, node.right);
-      case 'UnaryExpression':
-      case 'UpdateExpression':
-        return all(node.argument);
-      case 'ConditionalExpression':
-        return all(node.test, node.consequent, node.alternate);
-      case 'TemplateLiteral':
-        return all(...node.expressions);
-      case 'ArrayExpression':
-        return node.elements.every((element) => all(element));
-      case 'MemberExpression': {
-        const members =
-          propertyName(node) === 'length'
-            ? this.membersOf(node.object, undefined) && []
-            : this.membersOf(node.object, keyOf(node));
-        return (
-          members !== undefined &&
-          (!node.computed || all(node.property)) &&
-          members.every((member) => member !== node && all(member))
-        );
-      }
-      default:
-        return false;
-    }
   }
 
   private bindingAt(node: t.Node): Binding | undefined {
@@ -188,31 +147,6 @@ export class Values {
     return mutated;
   }
 
-  private isConstantBinding(binding: Binding): boolean {
-    const known = this.constants.get(binding);
-    if (known !== undefined) return known;
-    // A counter depends on itself, which alone does not make it depend on the browser.
-    this.constants.set(binding, true);
-    const writes = writesTo(binding).filter((ref) => !isBareDeclaration(ref));
-    const constant =
-      writes.length > 0 &&
-      !this.isMutated(binding) &&
-      !(!binding.scope && this.changedInStrings.has(binding.name)) &&
-      writes.every((ref) => {
-        const sometimes =
-          isConditional(ref.node) ||
-          isInTry(ref.node) ||
-          (ref.scope.fn.parent !== undefined && binding.scope?.fn !== ref.scope.fn);
-        if (writes.length > 1 && sometimes) return false;
-        return (
-          changeAt(ref).type === 'UpdateExpression' ||
-          this.givenTo(ref)?.every((value) => this.isConstant(value)) === true
-        );
-      });
-    this.constants.set(binding, constant);
-    return constant;
-  }
-
   private typesOfSource(node: t.Node, depth: number): ValueType[] {
     if (isFunction(node)) return ['function'];
     switch (node.type) {
@@ -268,13 +202,19 @@ export class Values {
     if (call.type === 'NewExpression') return [name === 'Array' ? 'array' : 'other'];
     const [callee] = this.sourcesOf(call.callee);
     if (!callee || !isFunction(callee)) return [RETURNS.find(([names]) => names.test(name))?.[1] ?? 'unknown'];
-    const returned = callee.body.type === 'BlockStatement' ? [] : [callee.body];
-    runsAny(
-      callee.body,
-      (node) => node.type === 'ReturnStatement' && node.argument != null && returned.push(node.argument) < 0,
-    );
-    return ['unknown', ...returned.flatMap((value) => [...this.typesOf(value, depth + 2)])];
+    return ['unknown', ...returnedBy(callee).flatMap((value) => [...this.typesOf(value, depth + 2)])];
   }
+}
+
+function returnedBy({ body }: t.Function): t.Node[] {
+  if (body.type !== 'BlockStatement') return [body];
+  const returned: t.Node[] = [];
+  const visit = (node: t.Node): void => {
+    if (node.type === 'ReturnStatement' && node.argument) returned.push(node.argument);
+    else if (!isFunction(node)) forEachChild(node, visit);
+  };
+  visit(body);
+  return returned;
 }
 
 /** The `i++` or `i += n` at this reference, or else the reference itself. */

@@ -37,7 +37,7 @@ export function pairVerdicts(sites: Site[], program: Program, calls: CallGraph):
       continue;
     const test =
       choice.type === 'TryStatement' ? triedStatements(choice, pass, program, byNode) : (choice as t.IfStatement).test;
-    // In an assertion, an exception of the condition would be a failure.
+    // `try { if (a.b) testPassed(…); else testFailed(…); } catch {}` lets `a.b` throw. An assertion would fail on that.
     if (!test || (!Array.isArray(test) && mayThrow(test) && isExcused(choice, pass.fn, calls, failures))) continue;
     byNode.delete(pass.node);
     byNode.delete(fail.node);
@@ -52,7 +52,10 @@ export function pairVerdicts(sites: Site[], program: Program, calls: CallGraph):
   return [...byNode.values()];
 }
 
-/** Undefined where the statements cannot move into a function, or the passing message checks a value. */
+/**
+ * The `f();` of `try { f(); testFailed(…); } catch (e) { testPassed(…); }`. Undefined where the statements cannot move
+ * into a function, or the passing message shows a value, as `testPassed("threw " + e.name)` does.
+ */
 function triedStatements(
   attempt: t.TryStatement,
   pass: Site,
@@ -103,7 +106,8 @@ function isExcused(node: t.Node, fn: Fn, calls: CallGraph, failures: Site[], see
     )
   )
     return true;
-  if (seen.size === seen.add(fn).size) return false;
+  if (seen.has(fn)) return false;
+  seen.add(fn);
   return calls
     .usesOf(fn)
     .some(

@@ -3,31 +3,31 @@ import { HARNESS_FUNCTIONS } from './functions.js';
 
 /** How the copy of js-test.js that a page loads behaves. Chromium has one, WebKit two, and each has changed. */
 export interface Dialect {
-  provides: (name: string) => boolean;
+  readonly provides: (name: string) => boolean;
   /** Its functions that this tool has no rule for. */
-  unknown: Set<string>;
+  readonly unknown: Set<string>;
   /** It is the WebGL conformance suite's, which shares little more than names with the others. */
-  isWebGl: boolean;
+  readonly isWebGl: boolean;
   /** It leaves `successfullyParsed` to the page, and does not catch errors. */
-  pageSetsParsedFlag: boolean;
+  readonly pageSetsParsedFlag: boolean;
   /** A check calls a function that it is given in place of a string. */
-  callsFunctions: boolean;
+  readonly callsFunctions: boolean;
   /** It makes `#description` and `#console` where the page has none. */
-  createsElements: boolean;
+  readonly createsElements: boolean;
   /** A page that does not wait ends after its load handlers, and not at DOMContentLoaded. */
-  endsAfterLoad: boolean;
+  readonly endsAfterLoad: boolean;
   /** `shouldBe` takes a tolerance. */
-  hasTolerance: boolean;
+  readonly hasTolerance: boolean;
   /** It compares SVG lengths by their text. */
-  comparesSvgText: boolean;
+  readonly comparesSvgText: boolean;
   /** It compares typed arrays item by item, and there takes NaN for NaN and tells 0 from -0. */
-  comparesItemsExactly: boolean;
+  readonly comparesItemsExactly: boolean;
   /** `shouldBecome…` gives up after this many milliseconds, and looks at once. Without it, it first waits a task. */
-  pollLimit?: number;
+  readonly pollLimit?: number;
   /** The runner that goes with it takes the spaces off the end of each line, or keeps them as layout has it. */
-  losesTrailingSpaces: boolean;
+  readonly losesTrailingSpaces: boolean;
   /** Whether this function prints nothing when its `quiet` argument is set. */
-  takesQuiet: (name: string) => boolean;
+  readonly takesQuiet: (name: string) => boolean;
 }
 
 const UNREAD: Dialect = {

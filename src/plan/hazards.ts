@@ -62,7 +62,7 @@ function rejectHarnessNames({ program, dialect, namesInChecks }: Analysis): void
       {
         remedy: isUnknown
           ? copyItRemedy(name)
-          : `Define a function in the page that calls ${name}(), and have the string use that function.`,
+          : `Define a function in the page that calls ${name}(), have the string use that function, and regenerate the baseline.`,
       },
     );
   }
@@ -112,19 +112,26 @@ const NEEDED_METHODS = /^(push|forEach|slice|indexOf|filter|some|map|join|call|a
 
 // `Array.prototype.push = function () { … }` leaves js-test.js working. testharness.js calls it for each subtest.
 function rejectPatchedBuiltins({ program, sites }: Analysis): void {
-  for (const { node, scope } of ['Array', 'Function', 'Object'].flatMap((name) => program.globalRefs(name))) {
-    const prototype = memberOn(node);
-    const method = propertyName(prototype) === 'prototype' ? memberOn(prototype!) : undefined;
-    const patch = method && NEEDED_METHODS.test(propertyName(method) ?? '') ? assignedValue(method) : undefined;
-    if (!patch || !isFunction(patch) || isConditional(patch)) continue;
-    if (sites.some((site) => site.fn === scope.fn && isCheck(site) && site.node.start! > patch.end!))
-      decline(
-        scope.fn.script,
-        method!,
-        'breaks-testharness',
-        `The page replaces ${sourceOf(scope.fn.script, method!)}, which testharness.js needs.`,
-        { remedy: 'Keep the results in variables, put the built-in back, and only then check them.' },
-      );
+  const assignments = ['Array', 'Function', 'Object']
+    .flatMap((name) => program.globalRefs(name))
+    .flatMap(({ node, scope }) => {
+      const prototype = memberOn(node);
+      const method = propertyName(prototype) === 'prototype' ? memberOn(prototype!) : undefined;
+      const value = method && NEEDED_METHODS.test(propertyName(method) ?? '') ? assignedValue(method) : undefined;
+      return value ? [{ fn: scope.fn, method: method!, name: sourceOf(scope.fn.script, method!), value }] : [];
+    });
+  for (const { fn, method, name, value } of assignments) {
+    if (!isFunction(value) || isConditional(value)) continue;
+    const next = assignments.find((other) => other.fn === fn && other.name === name && other.value.start! > value.end!);
+    const restoredAt = next && !isConditional(next.value) ? next.value.start! : Infinity;
+    if (
+      sites.some(
+        (site) => site.fn === fn && isCheck(site) && value.end! < site.node.start! && site.node.start! < restoredAt,
+      )
+    )
+      decline(fn.script, method, 'breaks-testharness', `The page replaces ${name}, which testharness.js needs.`, {
+        remedy: 'Keep the results in variables, put the built-in back, and only then check them.',
+      });
   }
 }
 
@@ -134,7 +141,7 @@ function rejectPrintedOddities({ sites, calls }: Analysis, baseline: Baseline | 
     const { kind, fn, node } = site;
     if (kind !== 'print' || !calls.isReachable(fn)) continue;
     const source = sourceOf(fn.script, node);
-    if (/\barguments\.callee\b(?!\.)/.test(source))
+    if (/(?<!== ?)\barguments\.callee\b(?!\.| ?[=!]=)/.test(source))
       decline(fn.script, node, 'sees-harness', 'This prints the source of a function that the migration changes.', {
         remedy: 'Compare the function itself, as in debug(arguments.callee === filter), and regenerate the baseline.',
         baselineLine: lineToQuote(site, baseline),

@@ -7,12 +7,16 @@ import { locateLine } from '../model/declined.js';
 import type { Location } from '../model/migration.js';
 import { attributeOf } from '../read/markup.js';
 
+// `box.getBoundingClientRect().top` grows with each line that is printed above the box.
 const READS_POSITION =
   /\b(getBoundingClientRect|getClientRects|offsetTop|getScreenCTM|(page|client|scroll)Y|pageYOffset|scrollTop|scrollHeight)\b/;
 const IS_VERTICAL = /top|bottom|height|\by\b|[a-z]Y(Offset)?\b/i;
+// `document.elementFromPoint(10, 10)` may hit the output.
 const HIT_TESTS = /\b(elements?|caretRange|caretPosition)FromPoint\(\s*[^)\s]+\s*,/;
+// `document.body.firstChild` is #description or #console.
 export const READS_BODY =
   /\brootElement\.child(AtIndex|renCount)|(?<!, ?)\bdocument\.(body|documentElement|head)\.(child(Nodes|ren|ElementCount)|(first|last)(Element)?Child|(inner(Text|HTML)|textContent)\b(?!\s*\+?=[^=]))/;
+// `document.getElementsByTagName("span")` has an item for each line.
 const FINDS_OUTPUT_TAGS =
   /\bdocument\.(all[.[(]|(getElementsByTagName|querySelector(All)?)\(\\?["'](div|p|span|br|\*)\\?["'])/;
 
@@ -60,7 +64,7 @@ export function rejectErrorsFromPrinting({ sites, document, dialect }: Analysis,
   const invalidXml = sites.find(
     ({ kind, fn, node }) => document.markup.xml && kind === 'print' && sourceOf(fn.script, node).includes('<br>'),
   );
-  // Output from the <head> lands outside the body, and js-test.js then cannot put a description before it.
+  // After `debug("a")` in the <head>, #console lies outside the body, and `description("b")` throws as it inserts before it.
   const lostDescription =
     dialect.createsElements &&
     !lines.some(({ text }) => text.startsWith('On success')) &&
@@ -84,6 +88,7 @@ export function rejectErrorsFromPrinting({ sites, document, dialect }: Analysis,
     );
 }
 
+// `document.scripts.length` and `document.scripts[2]`, but not `scripts[scripts.length - 1]`, the one that is running.
 const COUNTS_SCRIPTS = /\bdocument\.(scripts|getElementsByTagName\(\\?["']script\\?["']\))(\.length(?! *- *1)|\[[1-9])/;
 const READS_LINE_NUMBER = /\b(lineno|lineNumber|lineNo)\b|\.line\b/;
 

@@ -38,10 +38,12 @@ export function planParsedFlag(
   const isChecked =
     dialect.pageSetsParsedFlag &&
     (epilogues.some((url) => !url.includes('-function')) || sites.some(({ name }) => name === 'isSuccessfullyParsed'));
+  // js-test-post-n.js is for a page whose script must fail to parse.
   if (isChecked && epilogues.some((url) => url.endsWith('-n.js')))
     return { needless: [], needlessChecks: new Set(), expected: 'undefined' };
 
   const isSetOnTheWay = statements.some((statement) => statement && parentOf(statement)!.type === 'Program');
+  // With `onload = function () { successfullyParsed = true; }` the old test failed only because the flag came too late.
   const failsByItself = baseline?.threw === true && (isChecked ? !isSetOnTheWay : checks.length > 0 && !isSetOnTheWay);
   const matters =
     failsByItself || checks.length < reading.length || statements.includes(undefined) || (isChecked && toleratesErrors);

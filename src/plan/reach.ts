@@ -6,8 +6,6 @@ export function isCheck({ kind }: Site): boolean {
 }
 
 /** Whether any of the page's scripts has text like this. */
-export function mentions({ scripts, mentioned }: Analysis, pattern: RegExp): boolean {
-  let isMentioned = mentioned.get(pattern);
-  if (isMentioned === undefined) mentioned.set(pattern, (isMentioned = scripts.some(({ text }) => pattern.test(text))));
-  return isMentioned;
+export function mentions(analysis: Analysis, pattern: RegExp): boolean {
+  return analysis.mentions(pattern);
 }

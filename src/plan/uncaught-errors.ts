@@ -52,7 +52,7 @@ export function planUncaughtErrors(
     : 'fail';
 }
 
-// testharness.js ends a page that throws before its first subtest, and the scripts after that would not count.
+// In `<script>missing();</script><script>shouldBe(…);</script>`, testharness.js would end the page before the check.
 function mayThrowBeforeChecks({ scripts, sites }: Analysis, baseline: Baseline | undefined): boolean {
   const hasResults = baseline?.threw && baseline.lines.some(({ verdict, author }) => verdict && !author);
   const first = hasResults ? sites.find((site) => !site.fn.parent && isCheck(site)) : undefined;
@@ -62,7 +62,10 @@ function mayThrowBeforeChecks({ scripts, sites }: Analysis, baseline: Baseline |
   );
 }
 
-/** Whether an uncaught error left the old test passing. */
+/**
+ * Whether an uncaught error left the old test passing: the page replaced the handler with `window.onerror = …`, or
+ * its js-test.js has none and it has a `throw` that must run.
+ */
 function toleratesErrors(analysis: Analysis, baseline: Baseline | undefined): boolean {
   const { program, dialect, document, scripts, calls } = analysis;
   const hasFailure = baseline?.lines.some(({ verdict }) => verdict === 'FAIL') ?? false;
@@ -96,7 +99,7 @@ function setsFailingHandler({ program, sites }: Analysis, target: t.Node): boole
 const DROPS_PROMISE =
   /^\s*[\w$.]+\.((play|requestFullscreen|exitFullscreen|requestPointerLock)\(\)|scroll(By|To)?\([\w"']+\));/m;
 
-/** Whether the page makes a promise that may be rejected, and does not handle it at once. */
+/** Whether the page makes a promise that may be rejected, and does not handle it at once: `Promise.reject(1);`. */
 function leavesRejections(analysis: Analysis): boolean {
   if (mentions(analysis, DROPS_PROMISE)) return true;
   if (!mentions(analysis, /reject/)) return false;

@@ -4,13 +4,15 @@ import { syntaxOf } from './declared-encoding.js';
 import { decode, EncodingError } from './encoding.js';
 
 export interface SourceFile {
-  path: string;
-  bytes: Uint8Array;
+  readonly path: string;
+  readonly bytes: Uint8Array;
   /** Uniform line ends appear as `\n`. Mixed ones are left as they are. */
-  text: string;
-  charset?: string;
+  readonly text: string;
+  readonly charset?: string;
+  /** That of the document that loads it, which counts where the file does not say. */
+  readonly inheritedCharset?: string;
   /** Declines the page where the bytes that were not edited cannot be kept. */
-  encode: (text: string) => Uint8Array;
+  readonly encode: (text: string) => Uint8Array;
 }
 
 export function readSourceFile(path: string, bytes: Uint8Array, inheritedCharset?: string): SourceFile {
@@ -25,7 +27,7 @@ export function readSourceFile(path: string, bytes: Uint8Array, inheritedCharset
       return declineAt({ path, text }, Math.max(0, text.indexOf('\ufffd')), 'unsupported-encoding', error.message);
     }
   };
-  return { path, bytes, text, charset: decoded.charset, encode };
+  return { path, bytes, text, charset: decoded.charset, inheritedCharset, encode };
 }
 
 /** Declines a file that is not worth parsing. */
