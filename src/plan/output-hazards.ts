@@ -9,7 +9,7 @@ import { attributeOf } from '../read/markup.js';
 
 // `box.getBoundingClientRect().top` grows with each line that is printed above the box.
 const READS_POSITION =
-  /\b(getBoundingClientRect|getClientRects|offsetTop|getScreenCTM|(page|client|scroll)Y|pageYOffset|scrollTop|scrollHeight)\b/;
+  /\b(getBoundingClientRect|getClientRects|offsetTop|getScreenCTM|(page|client|scroll)Y|pageYOffset|scrollTop|scrollHeight)\b(?! *=[^=])/;
 const IS_VERTICAL = /top|bottom|height|\by\b|[a-z]Y(Offset)?\b/i;
 // `document.elementFromPoint(10, 10)` may hit the output.
 const HIT_TESTS = /\b(elements?|caretRange|caretPosition)FromPoint\(\s*[^)\s]+\s*,/;
@@ -120,17 +120,16 @@ export function rejectSelfInspection({ sites, scripts, calls }: Analysis, baseli
 }
 
 function mayShowMovedLine(site: Site, source: string, scripts: readonly Script[], baseline?: Baseline): boolean {
-  if (site.kind === 'check') {
-    // `shouldBe("error.lineno", "1")` is about another file, such as a worker's, if no script has a line 1.
-    const numbers = source.match(/\b[1-9]\d*/g) ?? [];
-    return numbers.some((number) => scripts.some((script) => hasLine(script, Number(number))));
-  }
+  // `shouldBe("error.lineno", "1")` is about another file, such as a worker's, if no script has a line 1.
+  const numbers = source.match(/\b[1-9]\d*/g) ?? [];
+  if (site.kind === 'check' && !numbers.some((number) => scripts.some((script) => hasLine(script, Number(number)))))
+    return false;
   if (!baseline) return true;
   const shown = linesPrintedBy(site.verdict?.fail ?? site, baseline);
-  // `debug(error.filename + ":" + error.lineno + ": " + error.message)` in an error handler that never ran.
-  if (!site.verdict) return shown.length > 0;
-  // `if (e.line == 6) … else testFailed("Was " + e.line)` in a browser whose errors have no `line`.
-  return !shown.some(({ text }) => /\bundefined\b/.test(text));
+  // `debug(error.filename + ":" + error.lineno)` in an error handler that never ran.
+  if (shown.length === 0) return site.kind === 'check' || site.kind === 'verdict';
+  // `FAIL e.line should be 6. Was undefined.` in a browser whose errors have no `line`.
+  return !shown.every(({ text }) => /\bundefined\b/.test(text));
 }
 
 function hasLine(script: Script, line: number): boolean {

@@ -46,7 +46,7 @@ export function planUncaughtErrors(
     (document.hasBrokenScript && (baseline?.threw ?? true)) || mayThrowBeforeChecks(analysis, baseline);
   return outlivesError ||
     caution === 'literal' ||
-    leavesRejections(analysis) ||
+    leavesRejections(analysis, baseline) ||
     baseline?.lines.some(({ text }) => text.includes('Uncaught (in promise)'))
     ? 'noted'
     : 'fail';
@@ -98,10 +98,13 @@ function setsFailingHandler({ program, sites }: Analysis, target: t.Node): boole
 // `video.play();` once returned nothing, and now may reject. `scrollBy(1);` does so for an argument that is no object.
 const DROPS_PROMISE =
   /^\s*[\w$.]+\.((play|requestFullscreen|exitFullscreen|requestPointerLock)\(\)|scroll(By|To)?\([\w"']+\));/m;
+const NEEDS_SHELL = /\b(eventSender|internals)\./;
 
 /** Whether the page makes a promise that may be rejected, and does not handle it at once: `Promise.reject(1);`. */
-function leavesRejections(analysis: Analysis): boolean {
-  if (mentions(analysis, DROPS_PROMISE)) return true;
+function leavesRejections(analysis: Analysis, baseline: Baseline | undefined): boolean {
+  // A test shell writes `CONSOLE ERROR: Uncaught (in promise)` into the baseline, so without that line none rejects.
+  const wouldShowRejection = baseline !== undefined && mentions(analysis, NEEDS_SHELL);
+  if (!wouldShowRejection && mentions(analysis, DROPS_PROMISE)) return true;
   if (!mentions(analysis, /reject/)) return false;
   if (mentions(analysis, /unhandledrejection|rejectionhandled/)) return true;
   return analysis.program.globalRefs('Promise').some(({ node }) => {
