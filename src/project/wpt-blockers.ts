@@ -46,13 +46,15 @@ export const LASTING_LINT_RULES: Record<string, RegExp> = {
   'WEBIDL2.JS': /webidl2\.js/,
 };
 
+type FileText = Pick<PageFile, 'path' | 'text'>;
+
 const TIMEOUT_META = /<meta\s[^<>]*name=["']?timeout\b[^<>]*>/gi;
-const timeoutsOf = ({ path: file, text }: PageFile): RegExpExecArray[] =>
+const timeoutsOf = ({ path: file, text }: FileText): RegExpExecArray[] =>
   isScript(file) ? [] : [...text.matchAll(TIMEOUT_META)];
 const isLong = ([tag]: RegExpExecArray): boolean => /content=["']?long\b/.test(tag);
 
 /** The lint's rules about `<meta name=timeout>` that a page breaks, each with its offset. */
-export function timeoutErrorsOf(page: PageFile): [rule: string, offset: number][] {
+export function timeoutErrorsOf(page: FileText): [rule: string, offset: number][] {
   const timeouts = timeoutsOf(page);
   const found = {
     'INVALID-TIMEOUT': timeouts.find((tag) => !isLong(tag)),
@@ -62,7 +64,7 @@ export function timeoutErrorsOf(page: PageFile): [rule: string, offset: number][
   return Object.entries(found).flatMap(([rule, tag]) => (tag ? [[rule, tag.index] as [string, number]] : []));
 }
 
-export function hasLongTimeout(page: PageFile): boolean {
+export function hasLongTimeout(page: FileText): boolean {
   return timeoutsOf(page).some(isLong);
 }
 

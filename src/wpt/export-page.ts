@@ -1,12 +1,12 @@
 import path from 'node:path';
 import { Draft } from '../../transforms/wpt/draft/draft.js';
-import { findingAt } from '../../transforms/wpt/draft/findings.js';
 import { WPT_RULES } from '../../transforms/wpt/index.js';
+import { longTimeout } from '../../transforms/wpt/markup.js';
 import { Declined } from '../model/declined.js';
 import { FileError, fileRefusal, messageOf } from '../model/errors.js';
 import type { Ledger } from '../model/ledger.js';
 import type { Refusal } from '../model/migration.js';
-import { followLedger, ledgerOfAssertions } from './follow-ledger.js';
+import { trackLedger, ledgerOfAssertions } from './ledger.js';
 import { inspect } from './inspect.js';
 import { layOut } from './layout.js';
 import { isBlocker, type PageExport } from './model.js';
@@ -24,6 +24,8 @@ export interface ExportRequest {
   ledger?: Ledger;
   /** Files that a run of the page asked for, and that no URL in its text names. */
   alsoNeeded?: string[];
+  /** A run of the page sent so much input that it needs WPT's long time limit. */
+  isSlow?: boolean;
 }
 
 /** Turns a migrated page into its files for web-platform-tests. It writes nothing, and whatever goes wrong costs one page. */
@@ -46,21 +48,25 @@ export function refused({ code, message, file, line, column, lineText }: Refusal
   };
 }
 
+/** For a cause that lies in no one line. */
+export function blocked(file: string, name: string, message: string): PageExport {
+  return {
+    files: [],
+    usesTestdriver: false,
+    remarks: [{ kind: 'blocker', name, message, file, line: 1, column: 1, lineText: '' }],
+  };
+}
+
 function applyRules(request: ExportRequest, output: TargetFolder): PageExport {
   const draft = new Draft(request.path, request.root, request.read, request.alsoNeeded);
-  const ledger = request.ledger ?? ledgerOfAssertions(draft.files);
-  const brokenBefore = new Map(draft.files.map((file) => [file, file.brokenScripts]));
-  for (const rule of WPT_RULES) draft.apply(rule);
-  for (const file of draft.files.filter((each) => each.brokenScripts > (brokenBefore.get(each) ?? 0)))
-    draft.findings.push(
-      findingAt('blocker', file, 0, 'internal-error', 'The export would leave a syntax error in this file.'),
-    );
+  const ledger = trackLedger(request.ledger ?? ledgerOfAssertions(draft.files), draft.files);
+  for (const rule of request.isSlow ? [...WPT_RULES, longTimeout] : WPT_RULES) draft.apply(rule);
   draft.findings.push(...inspect(draft, output.checkout));
 
-  const { files: drafts, usesTestdriver } = draft;
+  const { usesTestdriver } = draft;
   const folder = path.join(output.folder, path.relative(request.base, path.dirname(request.path)));
   const files = draft.findings.some(isBlocker) ? [] : layOut(draft, folder, output);
   const blockers = draft.findings.filter(isBlocker);
   if (blockers.length > 0) return { files: [], remarks: remarksOf(blockers), usesTestdriver: false };
-  return { files, remarks: remarksOf(draft.findings), usesTestdriver, ledger: followLedger(ledger, drafts) };
+  return { files, remarks: remarksOf(draft.findings), usesTestdriver, ledger: ledger() };
 }

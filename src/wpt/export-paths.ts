@@ -28,6 +28,7 @@ export async function exportPaths(target: string, given: RunOptions): Promise<Ex
   const { cwd, dryRun, signal } = options;
   const folder = realPathOf(path.resolve(cwd, target));
   const found = findPages(options.paths, { ...options, recursive: options.recursive ?? true });
+  if (options.transforms?.length) await (await import('../user-transforms/load.js')).loadTransforms(options.transforms);
   const ignored = ignoredFilesIn([...new Set(found.pages.filter((page) => !page.isNamed).map((page) => page.base))]);
   const trees = pagesByRoot(found, ignored.files, options);
   const checkout = findCheckout(folder, [...trees.keys()]);

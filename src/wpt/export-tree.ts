@@ -2,14 +2,14 @@ import path from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { isFile, isInside } from '../disk/paths.js';
 import { TreeReader } from '../disk/read-file.js';
-import { FileError, fileRefusal } from '../model/errors.js';
+import { FileError } from '../model/errors.js';
 import { type Caution, CAUTIONS } from '../model/migration.js';
 import type { Verification } from '../model/verification.js';
 import { DEFAULT_TARGET_BUILD, DEFAULT_TIMEOUT_MS, type RunOptions } from '../run/options.js';
 import { createProposal, filesOf, type Page } from '../run/proposal.js';
 import type { Dispatcher } from '../run/threads/dispatcher.js';
-import type { Migration, Outcome } from '../run/threads/messages.js';
-import { exportPage, refused } from './export-page.js';
+import type { Migration, Outcome, Task } from '../run/threads/messages.js';
+import { blocked, exportPage, refused } from './export-page.js';
 import { type ExportedFile, type ExportResult, isBlocker, type PageExport } from './model.js';
 import { resultOf } from './page-result.js';
 import type { TargetFolder } from './target-folder.js';
@@ -17,6 +17,8 @@ import type { ExportVerifier, Verdict } from './verify/export-verifier.js';
 
 /** A file that was missing may load another. */
 const MOST_ROUNDS = 5;
+/** WPT gives a test ten seconds, and each sequence of actions is a round trip through WebDriver. */
+const MOST_QUICK_SEQUENCES = 30;
 
 export interface Context {
   options: RunOptions;
@@ -32,6 +34,7 @@ interface Job {
   migration?: Migration;
   caution: Caution;
   alsoNeeded: string[];
+  isSlow?: boolean;
   exported: PageExport;
   verification?: Verification;
 }
@@ -72,20 +75,11 @@ export class TreeExport {
     }
   }
 
-  private start(page: Page, outcome: Outcome): Job[] {
-    const isOurs =
-      outcome.status !== 'skipped' ||
-      (outcome.reason === 'already-migrated' && (page as { origin?: string }).origin !== 'imported');
-    if (outcome.status === 'skipped' && !isOurs) {
-      const { reason: skipReason } = outcome;
-      this.context.result.pages.push({
-        path: page.path,
-        status: 'skipped',
-        skipReason,
-        warnings: [],
-        changes: [],
-        remarks: [],
-      });
+  private start(page: Page & Task, outcome: Outcome): Job[] {
+    const isOwn = page.origin === undefined || page.origin === 'own';
+    if (outcome.status === 'skipped' && !(outcome.reason === 'already-migrated' && isOwn)) {
+      const skipped = { path: page.path, status: 'skipped', skipReason: outcome.reason } as const;
+      this.context.result.pages.push({ ...skipped, warnings: [], changes: [], remarks: [] });
       return [];
     }
     const job = {
@@ -97,13 +91,13 @@ export class TreeExport {
     return [{ ...job, exported: outcome.status === 'declined' ? refused(outcome.refusal) : this.export(job) }];
   }
 
-  private export({ page, migration, alsoNeeded }: Omit<Job, 'exported'>): PageExport {
+  private export({ page, migration, alsoNeeded, isSlow }: Omit<Job, 'exported'>): PageExport {
     // Only a baseline could keep its console messages or dialogs, and web-platform-tests has none.
     if (migration?.needsBaseline) return refused(migration.needsBaseline);
     const migrated = migration && filesOf(createProposal(page, migration));
     const reader = new TreeReader(this.root);
     const read = (file: string): Uint8Array | undefined => migrated?.get(file) ?? reader.read(file);
-    const exported = exportPage({ ...page, read, ledger: migration?.ledger, alsoNeeded }, this.context.output);
+    const exported = exportPage({ ...page, read, ledger: migration?.ledger, alsoNeeded, isSlow }, this.context.output);
     this.context.output.promise(exported.files);
     return exported;
   }
@@ -120,15 +114,16 @@ export class TreeExport {
       const verdicts = await this.verifier.verify(trials);
       const again: Job[] = [];
       for (const [index, job] of jobs.entries()) {
-        const { verification } = verdicts[index]!;
-        const missing = this.missingFiles(job, verdicts[index]!);
+        const verdict = verdicts[index]!;
+        const { verification } = verdict;
+        const missing = this.missingFiles(job, verdict);
         job.verification = verification;
         if (missing.length === 0 && verification.status !== 'verified' && !first.has(job)) first.set(job, verification);
-        const retry = round < MOST_ROUNDS ? await this.retryOf(job, missing) : undefined;
+        const retry = round < MOST_ROUNDS ? await this.retryOf(job, missing, verdict) : undefined;
         if (retry) again.push(Object.assign(job, retry));
         else if (missing[0]) {
           const message = `The page asks for ${path.relative(this.root, missing[0])} by a URL that cannot be made to fit its new place.`;
-          job.exported = refused(fileRefusal('verification-mismatch', job.page.path, message));
+          job.exported = blocked(job.page.path, 'computed URL', message);
         } else if (verification.status !== 'verified') job.verification = first.get(job);
       }
       jobs = again;
@@ -138,21 +133,27 @@ export class TreeExport {
   /** The files of the source tree that the exported page asked for in vain, which it may well pass without. */
   private missingFiles({ page, exported }: Job, { askedFor }: Verdict): string[] {
     const folder = path.dirname(exported.files.at(-1)!.target);
+    const { checkout } = this.context.output;
     const stock = /^(resources|common|fonts)[/\\]/;
     return [...askedFor]
-      .filter((target) => !stock.test(path.relative(this.context.output.checkout, target)) || !isFile(target))
-      .map((target) => path.resolve(path.dirname(page.path), path.relative(folder, target)))
+      .filter((target) => !stock.test(path.relative(checkout, target)) || !isFile(target))
+      .flatMap((target) => [
+        path.resolve(path.dirname(page.path), path.relative(folder, target)),
+        path.join(this.root, path.relative(checkout, target)),
+      ])
       .filter((file) => isInside(this.root, file) && isFile(file));
   }
 
-  /** With the files that it lacked, or else under a more cautious plan. */
-  private async retryOf(job: Job, missing: string[]): Promise<Partial<Job> | undefined> {
+  /** With the files that it lacked, with more time, or under a more cautious plan. */
+  private async retryOf(job: Job, missing: string[], { sequences }: Verdict): Promise<Partial<Job> | undefined> {
     const { page, caution, verification, migration } = job;
     let change: Partial<Job> | undefined;
     if (missing.length > 0) {
       const resources = path.join(path.dirname(page.path), 'resources');
       const canBeAdded = missing.every((file) => isInside(resources, file) && !job.alsoNeeded.includes(file));
       change = canBeAdded ? { alsoNeeded: [...job.alsoNeeded, ...missing] } : undefined;
+    } else if (verification?.status === 'verified') {
+      change = sequences > MOST_QUICK_SEQUENCES && !job.isSlow ? { isSlow: true } : undefined;
     } else if (migration && verification?.status === 'mismatch' && verification.doubt !== 'flaky') {
       const next = CAUTIONS[CAUTIONS.indexOf(caution) + 1];
       const outcome = next && (await this.context.dispatcher.all([{ ...page, caution: next }]))[0]?.[1];

@@ -96,7 +96,7 @@ function lintErrorsIn(file: DraftFile): Finding[] {
   const rules = Object.entries({ ...WHITE_SPACE_RULES, ...(!isData && CODE_RULES) });
   const errors = [
     ...rules.map(([rule, pattern]) => [rule, text.search(pattern)] as const).filter(([, offset]) => offset >= 0),
-    ...timeoutErrorsOf(new PageFile(file.path, file.text)),
+    ...timeoutErrorsOf(file),
   ];
   return errors.map(([rule, offset]) => ({
     ...findingAt('blocker', file, offset, rule, `wpt lint would report ${rule}, and it cannot safely be mended.`),

@@ -32,7 +32,7 @@ export function layOut(draft: Draft, folder: string, output: TargetFolder): Expo
         named.add(to);
       }
       const url = typeof to === 'string' ? to : urlOf(targets.get(to)!, targets.get(base)!);
-      if (file.text.slice(link.start, link.end).replace(/^\.\//, '') !== url) file.replace(link, [url]);
+      if (file.text.slice(link.start, link.end).replace(/^\.\//, '') !== url) file.replace(link, url);
     }
     file.commit();
     const { bytes } = file;
@@ -76,7 +76,7 @@ function nameOf(draft: Draft, file: DraftFile): string {
   if (isSupportFile(file))
     return path.join(
       'resources',
-      `${supportFunctionsUsed(draft, file).join('-').replaceAll('_', '-') || 'support'}.js`,
+      `${supportFunctionsUsed(draft, file).slice(0, 2).join('-').replaceAll('_', '-') || 'support'}.js`,
     );
   const isBeside = isInside(path.join(path.dirname(page.path), 'resources'), file.path);
   const name = isBeside

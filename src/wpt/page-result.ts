@@ -1,8 +1,9 @@
-import { fileRefusal } from '../model/errors.js';
+import { isFile } from '../disk/paths.js';
 import type { Caution, Refusal, TestForm } from '../model/migration.js';
 import { REFUSALS } from '../model/refusals.js';
 import type { Verification } from '../model/verification.js';
 import type { RunOptions } from '../run/options.js';
+import { blocked } from './export-page.js';
 import { type ExportedPage, isBlocker, type PageExport, type Remark } from './model.js';
 
 export interface Finished {
@@ -34,7 +35,7 @@ export function resultOf({ path, form, caution, exported, verification }: Finish
   const refusal = blockers[0] && refusalOf(blockers[0]);
   if (blockers[0]) return { ...common, status: refusal ? 'failed' : 'skipped', refusal, changes: [] };
   const changes = files.toReversed().map(({ target, bytes }) => ({
-    action: 'create' as const,
+    action: isFile(target) ? ('keep' as const) : ('create' as const),
     path: target,
     ...(!options.dryRun && { appliedTo: target }),
     ...(options.keepContents && { after: bytes }),
@@ -55,7 +56,7 @@ function blockerOf(page: string, verification: Verification | undefined): Remark
     verification.status
   ];
   const message = verification.reason ?? 'The page fails, as the old one does.';
-  return { ...fileRefusal('verification-mismatch', page, message), kind: 'blocker', name };
+  return blocked(page, name, message).remarks[0];
 }
 
 /** Where the blocker is one that an ordinary run knows too, such as a page that does not migrate. */

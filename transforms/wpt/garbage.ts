@@ -2,7 +2,8 @@ import path from 'node:path';
 import { callOf } from '../../src/analyse/ast.js';
 import { refOf } from '../../src/analyse/scan.js';
 import type { Rule } from './draft/draft.js';
-import { call, kept, member, replace } from './draft/edit.js';
+import { js } from '../../src/syntax/template.js';
+import { replace } from './draft/edit.js';
 import { codeOf, type DraftFile } from './draft/file.js';
 import { findingOn } from './draft/findings.js';
 import { globalName } from './draft/syntax.js';
@@ -27,9 +28,8 @@ export const garbage: Rule = (draft) => {
       removeElement(draft.page, element);
   for (const use of uses) {
     const [callback] = callOf(use)!.arguments;
-    const collection = call('garbageCollect');
     const isAsync = globalName(use) === 'asyncGC';
-    replace(callOf(use)!, isAsync && callback ? call(member(collection, 'then'), kept(callback)) : collection);
+    replace(callOf(use)!, isAsync && callback ? js`garbageCollect().then(${callback})` : js`garbageCollect()`);
     draft.addedScripts.add('/common/gc.js');
     const message = `${globalName(use)}() became garbageCollect(), which only tries to collect${isAsync ? '' : ' and is not waited for'}.`;
     draft.findings.push(findingOn('loosened', use, 'garbage collection', message));

@@ -1,16 +1,17 @@
 import path from 'node:path';
-import { NEEDS_END_TAG, USES_AHEM } from '../../src/project/wpt-blockers.js';
+import { hasLongTimeout, NEEDS_END_TAG, USES_AHEM } from '../../src/project/wpt-blockers.js';
 import { escapeText } from '../../src/read/embedded-code.js';
 import { type Element, urlAttributeOf } from '../../src/read/markup.js';
+import { indentAt } from '../../src/syntax/indentation.js';
 import type { Draft, Rule } from './draft/draft.js';
 import type { DraftFile } from './draft/file.js';
 import { blockAt } from './draft/findings.js';
 import { isSupportFile } from './unused-functions.js';
 
 export function removeElement(file: DraftFile, { start, end }: Element): void {
-  const lineStart = start - file.indentAt(start).length;
+  const lineStart = start - indentAt(file.text, start).length;
   const isAlone = file.text[lineStart - 1] === '\n' && file.text[end] === '\n';
-  file.replace(isAlone ? { start: lineStart, end: end + 1 } : { start, end }, []);
+  file.replace(isAlone ? { start: lineStart, end: end + 1 } : { start, end }, '');
 }
 
 /** Loads what the rules have come to need, right after the harness. */
@@ -20,8 +21,8 @@ export const addedScripts: Rule = (draft) => {
   const loaded = page.markup!.elements.map((element) => urlAttributeOf(element)?.value ?? '');
   const tags = [...draft.addedScripts]
     .filter((url) => !loaded.includes(url) && draft.links.every(({ to }) => to !== url))
-    .map((url) => `\n${page.indentAt(reporter.start)}<script src="${url}"></script>`);
-  if (tags.length > 0) page.replace({ start: reporter.end, end: reporter.end }, tags);
+    .map((url) => `\n${indentAt(page.text, reporter.start)}<script src="${url}"></script>`);
+  if (tags.length > 0) page.replace({ start: reporter.end, end: reporter.end }, tags.join(''));
 };
 
 /** Takes out the scripts that the rules have emptied. */
@@ -58,9 +59,16 @@ export const head: Rule = (draft) => {
   const next = elements.find(({ tag }, index) => !/^(html|head|meta)$/.test(tag) && !(xml && index === 0))!;
   const headElement = elements.find(({ tag, closed }) => tag === 'head' && closed);
   const start = Math.min(next.start, headElement?.content.end ?? Infinity);
+  page.replace({ start, end: start }, tags.map((tag) => `${tag}\n${indentAt(page.text, start)}`).join(''));
+};
+
+export const longTimeout: Rule = (draft) => {
+  const { page } = draft;
+  if (hasLongTimeout(page)) return;
+  const { start } = harnessTag(draft, 'testharness.js');
   page.replace(
     { start, end: start },
-    tags.map((tag) => `${tag}\n${page.indentAt(start)}`),
+    `<meta name="timeout" content="long"${page.markup!.xml ? '/' : ''}>\n${indentAt(page.text, start)}`,
   );
 };
 
@@ -71,7 +79,7 @@ export const selfClosedTags: Rule = (draft) => {
       const slash = content.start - 2;
       if (foreign || !NEEDS_END_TAG.has(tag) || file.text[slash] !== '/' || (attributes.at(-1)?.end ?? 0) > slash)
         continue;
-      file.replace({ start: slash - Number(file.text[slash - 1] === ' '), end: slash + 1 }, []);
+      file.replace({ start: slash - Number(file.text[slash - 1] === ' '), end: slash + 1 }, '');
     }
   }
 };

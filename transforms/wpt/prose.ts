@@ -1,20 +1,29 @@
+import type { Span } from '../../src/read/markup.js';
 import type { Rule } from './draft/draft.js';
+import type { DraftFile } from './draft/file.js';
 
-/** The lint reads comments and text as it reads code. Nothing but a sentence has a space after the dot. */
-const SENTENCE_END = /\b(?:window\.)?(?:eventSender|testRunner)(?=\.(?:\s|<|$))/g;
+/** A sentence may end in such a name, or name a method. With arguments it is code that was commented out. */
+const MENTION =
+  /\b(?:window\.)?(?:(eventSender|testRunner)(?:(?=\.(?:\s|<|$))|\.\w+\b(?:\(\))?(?![(.]\S))|setTimeout(?=\s*\())/g;
+const INSTEAD: Record<string, string> = { eventSender: 'testdriver.js', testRunner: 'a test runner' };
 
-/** "This test needs eventSender." becomes "This test needs testdriver.js." */
+/** The lint reads comments and text as it reads code. "This needs eventSender." becomes "This needs testdriver.js." */
 export const prose: Rule = (draft) => {
   for (const file of draft.files) {
-    for (const { 0: name, index } of file.text.matchAll(SENTENCE_END)) {
-      const isIn = ({ start, end }: { start: number; end: number }): boolean => start <= index && index < end;
-      const code = file.scripts.find(isIn);
-      if (code && ![...code.comments, ...file.literals()].some(isIn)) continue;
-      const replacement = name.endsWith('eventSender') ? 'testdriver.js' : 'a test runner';
-      file.replace({ start: index, end: index + name.length }, [replacement]);
+    for (const { 0: mention, 1: api, index } of file.text.matchAll(MENTION)) {
+      const span = { start: index, end: index + mention.length };
+      if (isProse(file, span, api !== undefined && mention.endsWith(api)))
+        file.replace(span, api ? INSTEAD[api]! : 'step_timeout');
     }
-    for (const { start, end } of /setTimeout\s*\(/.test(file.text) ? file.scripts.flatMap((code) => code.comments) : [])
-      for (const { 0: name, index } of file.text.slice(start, end).matchAll(/(?:window\.)?setTimeout(?=\s*\()/g))
-        file.replace({ start: start + index, end: start + index + name.length }, ['step_timeout']);
   }
 };
+
+/** A string may be code, unless the name ends a sentence in it. */
+function isProse(file: DraftFile, { start }: Span, endsSentence: boolean): boolean {
+  const holds = (span: Span): boolean => span.start <= start && start < span.end;
+  if (file.scripts.some(holds)) return file.comments.some(holds) || (endsSentence && file.literals.some(holds));
+  const markup = file.markup?.elements.flatMap(({ tag, attributes, content }) =>
+    tag === 'script' ? [content] : attributes,
+  );
+  return markup !== undefined && !markup.some(holds);
+}

@@ -1,5 +1,4 @@
 import type * as t from '@babel/types';
-import j from 'jscodeshift';
 import {
   bodyOf,
   callOf,
@@ -12,8 +11,8 @@ import {
 } from '../../src/analyse/ast.js';
 import { NEEDLESS_TEST_RUNNER_CALL } from '../../src/project/wpt-blockers.js';
 import type { Draft, Rule } from './draft/draft.js';
-import { cut, kept, keptBody, keptOperand, replace, replaceStatement } from './draft/edit.js';
-import { codeOf, spanOf } from './draft/file.js';
+import { literal } from '../../src/syntax/build.js';
+import { contentsOf, remove, replace } from './draft/edit.js';
 import { calleeName, globalName } from './draft/syntax.js';
 import { noteInstructions } from './instructions.js';
 
@@ -32,7 +31,7 @@ export const shellGuards: Rule = (draft) => {
     const method = isRunner(node) ? memberOn(node) : undefined;
     const statement = method && callOf(method) && statementOf(callOf(method)!);
     if (statement && !method.computed && NEEDLESS_TEST_RUNNER_CALL.test((method.property as t.Identifier).name))
-      replaceStatement(statement, []);
+      remove(statement);
   }
   for (const guard of guards) fold(draft, guard, truthOf(guard)!);
 };
@@ -77,12 +76,12 @@ function fold(draft: Draft, guard: t.Node, truth: boolean): void {
   const assertion = callTaking(guard);
   if (parent.type === 'IfStatement') foldIf(draft, parent, truth);
   else if (parent.type === 'ConditionalExpression' && parent.test === guard)
-    replace(parent, keptOperand(truth ? parent.consequent : parent.alternate));
-  else if (parent.type === 'LogicalExpression' && parent.left === guard) replace(parent, kept(parent.right));
+    replace(parent, truth ? parent.consequent : parent.alternate);
+  else if (parent.type === 'LogicalExpression' && parent.left === guard) replace(parent, parent.right);
   else if (parent.type === 'LogicalExpression' && truth === (parent.operator === '&&') && isCondition(parent))
-    replace(parent, keptOperand(parent.left));
+    replace(parent, parent.left);
   else if (assertion?.arguments[0] === guard && calleeName(assertion)?.startsWith('assert_')) dropAssertion(assertion);
-  else if (/^(Unary|Binary)Expression$/.test(guard.type) || isCondition(guard)) replace(guard, j.booleanLiteral(truth));
+  else if (/^(Unary|Binary)Expression$/.test(guard.type) || isCondition(guard)) replace(guard, literal(truth));
 }
 
 function isCondition(node: t.Node): boolean {
@@ -94,7 +93,7 @@ function isCondition(node: t.Node): boolean {
 function dropAssertion(assertion: t.CallExpression): void {
   const subtest = parentOf(assertion)!.type === 'ArrowFunctionExpression' && callTaking(parentOf(assertion)!);
   const statement = statementOf(subtest || assertion);
-  if (statement) replaceStatement(statement, []);
+  if (statement) remove(statement);
 }
 
 function foldIf(draft: Draft, statement: t.IfStatement, truth: boolean): void {
@@ -105,13 +104,12 @@ function foldIf(draft: Draft, statement: t.IfStatement, truth: boolean): void {
   const body = taken ? bodyOf(taken) : [];
   const siblings = statementsIn(parentOf(statement));
   const hasOwnScope = body.some((each) => each.type === 'ClassDeclaration' || ('kind' in each && each.kind !== 'var'));
-  if (taken && (hasOwnScope || !siblings)) replace(statement, kept(taken));
-  else replaceStatement(statement, taken ? keptBody(taken) : []);
+  replace(statement, !taken ? [] : hasOwnScope || !siblings ? taken : contentsOf(taken));
 
   if (!siblings || body.at(-1)?.type !== 'ReturnStatement') return;
   for (const unreached of siblings.slice(siblings.indexOf(statement) + 1)) {
     if (unreached.type.endsWith('Declaration')) continue;
     noteInstructions(draft, unreached);
-    cut(codeOf(unreached), spanOf(unreached));
+    remove(unreached);
   }
 }

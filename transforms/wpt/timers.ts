@@ -1,13 +1,14 @@
 import path from 'node:path';
 import type * as t from '@babel/types';
-import j from 'jscodeshift';
 import { stringValue } from '../../src/analyse/ast.js';
 import { parseScript } from '../../src/analyse/parse.js';
 import { lookUp, refOf } from '../../src/analyse/scan.js';
 import { IS_ABOUT_TIMERS } from '../../src/project/wpt-blockers.js';
 import type { Rule } from './draft/draft.js';
-import { dotted, kept, replace } from './draft/edit.js';
-import { codeOf, textOfNode } from './draft/file.js';
+import { arrow, id } from '../../src/syntax/build.js';
+import { fromTemplate } from '../../src/syntax/template.js';
+import { replace } from './draft/edit.js';
+import { codeOf } from './draft/file.js';
 import { callsOf, wordsIn } from './draft/syntax.js';
 
 /** `setTimeout` becomes `step_timeout`, wherever testharness.js is loaded. What is left is for the lint to report. */
@@ -23,20 +24,19 @@ export const timers: Rule = (draft) => {
     if (!callback || /^(Binary|Template|String)/.test(callback.type)) {
       const body = callback && codeIn(callback, timer);
       if (!body) continue;
-      replace(callback, j.arrowFunctionExpression([], kept(body)));
+      replace(callback, arrow(body));
     }
-    replace(timer.callee, dotted('step_timeout'));
+    replace(timer.callee, id('step_timeout'));
   }
 };
 
 /** The one expression in a plain string, where its names mean the same at the call as they do globally. */
 function codeIn(string: t.Node, timer: t.CallExpression): t.Node | undefined {
   const text = stringValue(string);
-  const parsed = text === textOfNode(string).slice(1, -1) ? parseScript(text, 'classic') : undefined;
+  const parsed = text === undefined ? undefined : parseScript(text, 'classic');
   const [only, ...others] = parsed && 'program' in parsed ? parsed.program.body : [];
   const { scope } = refOf(timer.callee.type === 'MemberExpression' ? timer.callee.object : timer.callee)!;
   if (only?.type !== 'ExpressionStatement' || others.length > 0) return undefined;
-  if ([...wordsIn(text!)].some((word) => word === 'this' || lookUp(scope, word))) return undefined;
-  const { expression } = only;
-  return { ...expression, start: string.start! + 1 + expression.start!, end: string.start! + 1 + expression.end! };
+  if ([...wordsIn(text!)].some((word) => /^(this|\$\d+)$/.test(word) || lookUp(scope, word))) return undefined;
+  return fromTemplate(text!.slice(only.expression.start!, only.expression.end!));
 }

@@ -1,11 +1,13 @@
 import path from 'node:path';
 import type * as t from '@babel/types';
+import { assignedValue, isWritten } from '../../src/analyse/ast.js';
 import { SUPPORT_FILE } from '../../src/model/file-names.js';
 import { UNWELCOME_IN_WPT } from '../../src/project/wpt-blockers.js';
+import type { Span } from '../../src/read/markup.js';
 import type { Draft, Rule } from './draft/draft.js';
-import { cut, withComments } from './draft/edit.js';
-import { type Code, codeOf, type DraftFile, textOfNode } from './draft/file.js';
-import { wordsIn } from './draft/syntax.js';
+import { remove, takeCommentsAbove } from './draft/edit.js';
+import { type Code, codeOf, type DraftFile, spanOf, textOfNode } from './draft/file.js';
+import { globalName, holds, wordsIn } from './draft/syntax.js';
 
 interface Definition {
   name: string;
@@ -35,7 +37,8 @@ export const unusedFunctions: Rule = (draft) => {
     ),
   );
   for (const { name, statement } of dropped) {
-    cut(codeOf(statement), withComments(statement));
+    takeCommentsAbove(statement);
+    remove(statement);
     for (const caller of unused) if (caller.words.has(name)) dropped.add(caller);
   }
 };
@@ -44,34 +47,39 @@ export const unusedFunctions: Rule = (draft) => {
 export function supportFunctionsUsed(draft: Draft, support: DraftFile): string[] {
   const definitions = support.scripts.flatMap(definitionsIn);
   const used = wordsOutside(draft, definitions);
-  return definitions.map(({ name }) => name).filter((name) => used.has(name));
+  return definitions.flatMap(({ name, statement }) =>
+    used.has(name) && statement.type === 'FunctionDeclaration' ? name : [],
+  );
 }
 
 function definitionsIn({ program, file, event }: Code): Definition[] {
   return (event ? [] : program.body).flatMap((statement) => {
-    const isVariable = statement.type === 'VariableDeclaration' && isSupportFile(file);
-    const id = isVariable ? statement.declarations[0]!.id : statement.type === 'FunctionDeclaration' && statement.id;
-    if (!id || id.type !== 'Identifier') return [];
-    return { name: id.name, statement, words: wordsOf(file, [statement], true) };
+    const name =
+      statement.type === 'FunctionDeclaration' ? statement.id!.name : isSupportFile(file) && nameSetBy(statement);
+    return name ? { name, statement, words: wordsOf(file, spanOf(statement), []) } : [];
   });
 }
 
-function wordsOutside(draft: Draft, definitions: Definition[]): Set<string> {
-  const statementsOf = (file: DraftFile): t.Node[] =>
-    definitions.map(({ statement }) => statement).filter((statement) => codeOf(statement).file === file);
-  return new Set(draft.files.flatMap((file) => [...wordsOf(file, statementsOf(file), false)]));
+/** The support file also has `var list = []` and `self.gc ??= function…`. */
+function nameSetBy(statement: t.Statement): string | undefined {
+  const isTarget = (node: t.Node): boolean =>
+    holds(statement, node) && (isWritten(node) || assignedValue(node) !== undefined);
+  return globalName(codeOf(statement).nodes.find(isTarget));
 }
 
-/** The words inside these statements, or those outside them. Comments and the URLs of scripts call nothing. */
-function wordsOf(file: DraftFile, statements: t.Node[], areInside: boolean): Set<string> {
-  const { start, end } = areInside ? statements[0]! : { start: 0, end: file.text.length };
-  const gaps = [...file.scripts.flatMap(({ comments }) => comments), ...(areInside ? [] : statements)]
-    .filter((gap) => start! <= gap.start! && gap.end! <= end!)
-    .sort((a, b) => a.start! - b.start!);
-  let [text, offset] = ['', start!];
-  for (const gap of gaps) {
-    text += `${file.text.slice(offset, Math.max(offset, gap.start!))} `;
-    offset = Math.max(offset, gap.end!);
+function wordsOutside(draft: Draft, definitions: Definition[]): Set<string> {
+  const spansIn = (file: DraftFile): Span[] =>
+    definitions.flatMap(({ statement }) => (codeOf(statement).file === file ? spanOf(statement) : []));
+  return new Set(draft.files.flatMap((file) => [...wordsOf(file, { start: 0, end: file.text.length }, spansIn(file))]));
+}
+
+/** The words of a span, but for some gaps. Comments and the URLs of scripts call nothing. */
+function wordsOf(file: DraftFile, { start, end }: Span, gaps: Span[]): Set<string> {
+  const inside = [...file.comments, ...gaps].filter((gap) => start <= gap.start && gap.end <= end);
+  let [text, offset] = ['', start];
+  for (const gap of inside.sort((a, b) => a.start - b.start)) {
+    text += `${file.text.slice(offset, Math.max(offset, gap.start))} `;
+    offset = Math.max(offset, gap.end);
   }
-  return wordsIn((text + file.text.slice(offset, end!)).replace(/[\w-]+\.js\b/g, ''));
+  return wordsIn((text + file.text.slice(offset, end)).replace(/[\w-]+\.js\b/g, ''));
 }

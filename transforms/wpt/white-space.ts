@@ -1,6 +1,7 @@
 import type { Span } from '../../src/read/markup.js';
+import { holdsCode } from './draft/code.js';
 import type { Rule } from './draft/draft.js';
-import { type DraftFile, holdsCode } from './draft/file.js';
+import { type DraftFile, spanOf } from './draft/file.js';
 
 const TAB_WIDTH = 4;
 /** Trailing white space, indentation with a tab in it, and any other tab. */
@@ -25,7 +26,7 @@ export const whiteSpace: Rule = (draft) => {
       )
         continue;
       const plain = isTrailing ? '' : run.replace(/ {0,3}\t/g, ' '.repeat(startsLine(file, index) ? TAB_WIDTH : 1));
-      file.replace(span, [context ? run.replace(isTrailing ? /[^ ]| $/g : /\t/g, ESCAPES[context]) : plain]);
+      file.replace(span, context ? run.replace(isTrailing ? /[^ ]| $/g : /\t/g, ESCAPES[context]) : plain);
     }
   }
 };
@@ -50,8 +51,11 @@ function contextsIn(file: DraftFile): (Span & { context?: Context })[] {
   const attributes = elements.flatMap((element) => element.attributes);
   const hasStyleThatKeeps = KEEPS_WHITE_SPACE.test(file.text);
   return [
-    ...as('verbatim', tagged as Span[]),
-    ...as('string', file.literals()),
+    ...as(
+      'verbatim',
+      tagged.map((node) => spanOf(node)),
+    ),
+    ...as('string', file.literals),
     ...as(undefined, [...file.scripts, ...contents((element) => holdsCode(element) || element.tag === 'style')]),
     ...as(
       undefined,

@@ -1,10 +1,11 @@
 import path from 'node:path';
 import type * as t from '@babel/types';
-import j from 'jscodeshift';
 import { lastName, parentOf, propertyName, stringValue } from '../../src/analyse/ast.js';
 import { CHROMIUM_WORDING } from '../../src/project/wpt-blockers.js';
 import type { Draft, Rule } from './draft/draft.js';
-import { call, dotted, type Expression, kept, keptOperand, member, replace } from './draft/edit.js';
+import { id, literal } from '../../src/syntax/build.js';
+import { js } from '../../src/syntax/template.js';
+import { replace } from './draft/edit.js';
 import { codeOf } from './draft/file.js';
 import { findingOn } from './draft/findings.js';
 import { calleeName } from './draft/syntax.js';
@@ -29,7 +30,7 @@ export const wording: Rule = (draft) => {
     const [, name, message] = NAMED_EXCEPTION.exec(stringValue(node) ?? '') ?? [];
     return ownTexts.has(message) ? undefined : name;
   };
-  const loosen = (node: t.Node, built: Expression, what: string): void => {
+  const loosen = (node: t.Node, built: t.Node, what: string): void => {
     replace(node, built);
     draft.findings.push(findingOn('loosened', node, 'exception wording', what));
   };
@@ -38,30 +39,24 @@ export const wording: Rule = (draft) => {
   let comparesNames = false;
   for (const node of nodes) {
     if (node.type !== 'CallExpression') continue;
-    const [first, second, ...rest] = node.arguments;
+    const [first, second, description] = node.arguments;
     if (!first || !second) continue;
-    const [assertion, description] = [calleeName(node), rest.map(kept)];
+    const assertion = calleeName(node);
     if (assertion === 'assert_throws_message' && nameIn(first)) {
       loosen(node, assertThrows(draft, nameIn(first)!, stringValue(first)!, second), onlyName(nameIn(first)!));
     } else if (assertion === 'assert_throws_message' && stringValue(first) === undefined) {
-      const thrown = call('String', call('thrown_by', kept(second)));
-      const built = call('assert_equals', beforeColon(thrown), beforeColon(keptOperand(first)));
+      const built = js`assert_equals(String(thrown_by(${second})).split(":")[0], ${first}.split(":")[0])`;
       loosen(node, built, "Only the exception's name is asserted, not its wording.");
       comparesNames = true;
     } else if (assertion === 'assert_equals' && nameIn(second)) {
       const name = nameIn(second)!.replace('Uncaught ', '');
-      loosen(
-        node,
-        call('assert_equals', nameOfException(first, second), j.stringLiteral(name), ...description),
-        onlyName(name),
-      );
+      loosen(node, js`assert_equals(${nameOfException(first, second)}, ${name}, ${description})`, onlyName(name));
     } else if (assertion === 'assert_equals' && isBrowsersMessage(first, stringValue(second), ownTexts)) {
-      const type = j.unaryExpression('typeof', keptOperand(first));
-      loosen(node, call('assert_equals', type, j.stringLiteral('string'), ...description), 'Any message is accepted.');
+      loosen(node, js`assert_equals(typeof ${first}, "string", ${description})`, 'Any message is accepted.');
     }
   }
   // What such a comparison is given from afar, as in `check(f, "TypeError: Failed to…")`, needs no wording now.
-  for (const node of comparesNames ? strings : []) if (nameIn(node)) replace(node, j.stringLiteral(nameIn(node)!));
+  for (const node of comparesNames ? strings : []) if (nameIn(node)) replace(node, literal(nameIn(node)!));
 };
 
 /** A page that is renamed or moved cannot assert its old name. */
@@ -70,7 +65,7 @@ export const ownFileName: Rule = (draft) => {
   if (!draft.page.text.includes(name)) return;
   for (const node of draft.page.scripts.flatMap((code) => code.nodes)) {
     if (stringValue(node) !== name || !isExpectation(node)) continue;
-    replace(node, call(member(call('location.pathname.split', j.stringLiteral('/')), 'pop')));
+    replace(node, js`location.pathname.split("/").pop()`);
     draft.findings.push(findingOn('loosened', node, 'file name', "The page's name is taken from its URL."));
   }
 };
@@ -86,28 +81,20 @@ function isBrowsersMessage(actual: t.Node, expected: string | undefined, ownText
   return CHROMIUM_WORDING.test(expected) || (isOfError && propertyName(actual) === 'message');
 }
 
-function beforeColon(text: Expression): Expression {
-  return j.memberExpression(call(member(text, 'split'), j.stringLiteral(':')), j.numericLiteral(0), true);
-}
-
 /** `e.name` for `e.toString()` and `String(e)`. Other text is cut at its colon, and loses Chromium's "Uncaught". */
-function nameOfException(text: t.Node, expected: t.Node): Expression {
+function nameOfException(text: t.Node, expected: t.Node): t.Node {
   if (text.type === 'CallExpression') {
     const { callee, arguments: args } = text;
-    if (calleeName(text) === 'String' && args[0]) return member(keptOperand(args[0]), 'name');
-    if (callee.type === 'MemberExpression' && propertyName(callee) === 'toString')
-      return member(keptOperand(callee.object), 'name');
+    if (calleeName(text) === 'String' && args[0]) return js`${args[0]}.name`;
+    if (callee.type === 'MemberExpression' && propertyName(callee) === 'toString') return js`${callee.object}.name`;
   }
-  const name = beforeColon(call('String', kept(text)));
-  const isUncaught = stringValue(expected)!.startsWith('Uncaught ');
-  return isUncaught ? call(member(name, 'replace'), j.stringLiteral('Uncaught '), j.stringLiteral('')) : name;
+  const name = js`String(${text}).split(":")[0]`;
+  return stringValue(expected)!.startsWith('Uncaught ') ? js`${name}.replace("Uncaught ", "")` : name;
 }
 
-function assertThrows(draft: Draft, name: string, shown: string, run: t.Node): Expression {
+function assertThrows(draft: Draft, name: string, shown: string, run: t.Node): t.Node {
   const isDom = name === 'SyntaxError' ? CHROMIUM_WORDING.test(shown) : !JS_ERROR.test(name);
   if (name === 'Error' || draft.files.some(({ text }) => USES_OTHER_WINDOWS.test(text)))
-    return call('assert_equals', member(call('thrown_by', kept(run)), 'name'), j.stringLiteral(name));
-  return isDom
-    ? call('assert_throws_dom', j.stringLiteral(name), kept(run))
-    : call('assert_throws_js', dotted(name), kept(run));
+    return js`assert_equals(thrown_by(${run}).name, ${name})`;
+  return isDom ? js`assert_throws_dom(${name}, ${run})` : js`assert_throws_js(${id(name)}, ${run})`;
 }

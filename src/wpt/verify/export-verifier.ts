@@ -30,6 +30,8 @@ export interface Verdict {
   verification: Verification;
   /** The paths in the checkout that the new page asked for, and that are not among its own files. */
   askedFor: Set<string>;
+  /** How many sequences of testdriver.js actions it sent. */
+  sequences: number;
 }
 
 /** The server looks here first for each file that a page requests. */
@@ -107,17 +109,21 @@ export class ExportVerifier {
     const served = new WatchedFiles(exported.files.map(({ target, bytes }) => [target, bytes]));
     served.set(path.join(checkout, 'resources', 'testdriver-vendor.js'), Buffer.from(VENDOR_SCRIPT));
     const sources = new Map(exported.files.map(({ source, target }) => [target, source]));
+    let sequences = 0;
     const run: RunPage = async (request) => {
       if (this.closing) throw new Error('The verifier is closed.');
       if (request.side === 'old') return oldLane.run(request, options.timeoutMs);
       const moved = { ...request, root: checkout, page: exported.files.at(-1)!.target, files: served };
-      const seen = await newLane[exported.usesTestdriver ? 'runWithInput' : 'run'](moved, options.timeoutMs);
+      sequences = 0;
+      const seen = await (exported.usesTestdriver
+        ? newLane.runWithInput(moved, options.timeoutMs, () => sequences++)
+        : newLane.run(moved, options.timeoutMs));
       return underSourcePaths(seen, sources);
     };
     const files = new Map(exported.files.map(({ source, bytes }) => [source, bytes]));
     const candidate = { page, root: options.root, files, ledger: exported.ledger };
     const verification = await (isJsTest ? this.judge.verify(candidate, run) : compareMigrated(candidate, run));
-    return { verification, askedFor: served.misses };
+    return { verification, askedFor: served.misses, sequences };
   }
 }
 

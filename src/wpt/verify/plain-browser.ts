@@ -41,7 +41,7 @@ export class PlainBrowserLane implements Lane {
   }
 
   /** In a tab of its own, where the mouse has not been anywhere yet. The request's files have to include the vendor script. */
-  async runWithInput(request: RunRequest, timeoutMs: number): Promise<Observation> {
+  async runWithInput(request: RunRequest, timeoutMs: number, onSequence = (): void => {}): Promise<Observation> {
     const browser = await this.launcher.browser();
     const server = await SiteServer.start();
     try {
@@ -53,7 +53,10 @@ export class PlainBrowserLane implements Lane {
       try {
         context.on('dialog', (dialog) => void dialog.accept().catch(() => {}));
         await context.addInitScript(TEST_RUNNER_SCRIPT);
-        await context.exposeBinding(BINDING, ({ page }, sources: InputSource[]) => performActions(page, sources));
+        await context.exposeBinding(BINDING, ({ page }, sources: InputSource[]) => {
+          onSequence();
+          return performActions(page, sources);
+        });
         const site = (server.site = new Site(request, PROBES));
         const visit = await watchPage(await context.newPage(), site.pageUrl, timeoutMs * TIME_FOR_INPUT);
         const seen = observe([...site.events, ...visit.events], (url) => fileAt(request, url));

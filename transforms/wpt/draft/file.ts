@@ -1,48 +1,32 @@
 import type * as t from '@babel/types';
-import { forEachChild, parentOf } from '../../../src/analyse/ast.js';
-import { parseScript, type ScriptGoal } from '../../../src/analyse/parse.js';
-import { type Ref, scan } from '../../../src/analyse/scan.js';
 import { isDocument } from '../../../src/disk/paths.js';
 import { isScript } from '../../../src/project/page-file.js';
-import { attributeValue, type EmbeddedCode, scriptContent, wholeFile } from '../../../src/read/embedded-code.js';
-import { attributeOf, type Element, type Markup, parseMarkup, type Span } from '../../../src/read/markup.js';
+import { type Markup, parseMarkup, type Span } from '../../../src/read/markup.js';
 import { readSourceFile, type SourceFile } from '../../../src/read/source-file.js';
-import { type Part, type SpanMap, Splicer } from './splicer.js';
+import { Edits } from '../../../src/syntax/edits.js';
+import { rejectMarkers } from '../../../src/syntax/markers.js';
+import { type ParsedCode, parseScripts, programOf } from './code.js';
+import { rewrite, type TextEdit } from './rewrite.js';
 
-/** A script, a `<script>` or an event handler attribute. The offsets of its nodes count from the start of the file. */
-export interface Code extends Span {
+export interface Code extends ParsedCode {
   file: DraftFile;
-  program: t.Program;
-  /** Parents come before their children. */
-  nodes: t.Node[];
-  refs: Ref[];
-  comments: Span[];
-  element?: Element;
-  /** The name of the handler attribute. */
-  event?: string;
-  /** False where character references stand between the file's text and the code, whose offsets are then only near. */
-  isVerbatim: boolean;
+  /** One for all the scripts of a file, so that code can move between them. */
+  edits: Edits;
 }
 
-const SCRIPT_TYPE = /^(module|(text|application)\/(x-)?(java|ecma|j|live)script[\d.]*)?$/i;
 const codes = new WeakMap<t.Node, Code>();
 
 export function codeOf(node: t.Node): Code {
-  let top = node;
-  while (parentOf(top)) top = parentOf(top)!;
-  return codes.get(top)!;
+  return codes.get(programOf(node))!;
 }
 
-export function spanOf(node: t.Node): Span {
-  return { start: node.start!, end: node.end! };
+/** Where a node or a comment is in its file. */
+export function spanOf(node: t.Node | t.Comment, code = codeOf(node as t.Node)): Span {
+  return { start: code.start + node.start!, end: code.start + node.end! };
 }
 
 export function textOfNode(node: t.Node): string {
-  return codeOf(node).file.text.slice(node.start!, node.end!);
-}
-
-export function holdsCode(element: Element): boolean {
-  return element.tag === 'script' && SCRIPT_TYPE.test(attributeOf(element, 'type')?.value.trim() ?? '');
+  return codeOf(node).source.text.slice(node.start!, node.end!);
 }
 
 /** A file on its way to web-platform-tests. Each rule edits it, and the next one gets it parsed anew. */
@@ -52,9 +36,8 @@ export class DraftFile {
   readonly firstText: string;
   text: string;
   private readonly source: SourceFile | undefined;
-  private readonly maps: SpanMap[] = [];
-  private splicer: Splicer | undefined;
-  private parsed: { markup?: Markup; scripts?: (Code | undefined)[] } = {};
+  private readonly tracked: Span[] = [];
+  private current: { textEdits: TextEdit[]; markup?: Markup; scripts?: Code[] } = { textEdits: [] };
 
   constructor(
     readonly path: string,
@@ -75,94 +58,56 @@ export class DraftFile {
   }
 
   get markup(): Markup | undefined {
-    return this.kind === 'document' ? (this.parsed.markup ??= parseMarkup(this.current)) : undefined;
+    return this.kind === 'document'
+      ? (this.current.markup ??= parseMarkup({ ...this.source!, text: this.text }))
+      : undefined;
   }
 
-  /** A script with a syntax error is left out, as the browser leaves it out. */
   get scripts(): Code[] {
-    return (this.parsed.scripts ??= this.parseScripts()).filter((code) => code !== undefined);
+    if (this.kind === 'style' || this.kind === 'data') return [];
+    if (this.current.scripts) return this.current.scripts;
+    const edits = new Edits();
+    return (this.current.scripts = parseScripts({ ...this.source!, text: this.text }, this.markup).map((parsed) => {
+      const code = { ...parsed, file: this, edits };
+      edits.addSource(code.source);
+      codes.set(code.program, code);
+      return code;
+    }));
   }
 
-  get brokenScripts(): number {
-    const { length } = this.scripts;
-    return this.parsed.scripts!.length - length;
+  get comments(): Span[] {
+    return this.scripts.flatMap((code) => code.comments.map((comment) => spanOf(comment, code)));
   }
 
-  replace(span: Span, parts: Part[], isCut = false): void {
-    this.splicer ??= new Splicer(this.text, (offset) =>
-      this.literals().some(({ start, end }) => start <= offset && offset < end),
-    );
-    this.splicer.replace(span, parts, isCut);
+  /** The strings, the pieces of template literals and the regular expressions. */
+  get literals(): Span[] {
+    const isLiteral = ({ type }: t.Node): boolean => /^(StringLiteral|TemplateElement|RegExpLiteral)$/.test(type);
+    return this.scripts.flatMap((code) => code.nodes.filter(isLiteral).map((node) => spanOf(node, code)));
+  }
+
+  /** For markup, URLs and white space. Code is changed through the `edits` of its script. */
+  replace({ start, end }: Span, text: string): void {
+    this.current.textEdits.push({ start, end, text });
+  }
+
+  /** Returns a span that follows this code through all later edits. It is empty once the code is gone. */
+  track({ start, end }: Span): Span {
+    this.tracked.push({ start, end });
+    return this.tracked.at(-1)!;
   }
 
   /** Applies the edits so far, and says whether there were any. */
   commit(): boolean {
-    if (!this.splicer) return false;
-    const { text, map } = this.splicer.apply();
-    [this.text, this.splicer, this.parsed] = [text, undefined, {}];
-    this.maps.push(map);
+    const { textEdits, scripts = [] } = this.current;
+    if (textEdits.length === 0 && !scripts.some(({ source }) => source.isEdited)) return false;
+    rejectMarkers(this);
+    this.text = rewrite(this.text, textEdits, scripts, this.tracked);
+    this.discard();
     return true;
   }
 
   discard(): void {
-    this.splicer = undefined;
-  }
-
-  /** Where a span of `firstText` is now. */
-  follow(span: Span): Span {
-    return this.maps.reduce((current, map) => map(current), span);
-  }
-
-  /** The white space that starts the line of this offset. */
-  indentAt(offset: number): string {
-    return /^ */.exec(this.text.slice(this.text.lastIndexOf('\n', offset - 1) + 1, offset))![0];
-  }
-
-  /** The strings, the pieces of template literals and the regular expressions. */
-  literals(): Span[] {
-    const isLiteral = ({ type }: t.Node): boolean => /^(StringLiteral|TemplateElement|RegExpLiteral)$/.test(type);
-    return this.scripts.flatMap(({ nodes }) => nodes.filter(isLiteral).map(spanOf));
-  }
-
-  private get current(): SourceFile {
-    return { ...this.source!, text: this.text };
-  }
-
-  private parseScripts(): (Code | undefined)[] {
-    if (this.kind === 'script') {
-      const code = wholeFile(this.current);
-      return [this.parse(code, 'classic') ?? this.parse(code, 'module')];
-    }
-    return (this.markup?.elements ?? []).flatMap((element) => {
-      const handlers = element.attributes
-        .filter(({ name }) => /^on[a-z]+$/.test(name))
-        .map((attribute) => this.parse(attributeValue(this.current, attribute), 'handler', element, attribute.name));
-      const goal = attributeOf(element, 'type')?.value === 'module' ? 'module' : 'classic';
-      const isInline = holdsCode(element) && !attributeOf(element, 'src', 'href', 'xlink:href');
-      return isInline ? [...handlers, this.parse(scriptContent(this.current, element), goal, element)] : handlers;
-    });
-  }
-
-  private parse(embedded: EmbeddedCode, goal: ScriptGoal, element?: Element, event?: string): Code | undefined {
-    const { text } = embedded;
-    const parsed = parseScript(text, goal);
-    if (!('program' in parsed)) return undefined;
-    const { program } = parsed;
-    const { refs } = scan(program, { file: this.current, code: embedded, goal, text, ...parsed }, goal !== 'classic');
-    const found = this.text.slice(embedded.start, embedded.end).indexOf(text);
-    const start = embedded.start + Math.max(0, found);
-    const nodes: t.Node[] = [];
-    const visit = (node: t.Node): void => {
-      nodes.push(Object.assign(node, { start: node.start! + start, end: node.end! + start }));
-      forEachChild(node, visit);
-    };
-    visit(program);
-    const comments = parsed.comments.map((comment) => ({ start: comment.start! + start, end: comment.end! + start }));
-    const isVerbatim = found >= 0;
-    const end = isVerbatim ? start + text.length : embedded.end;
-    const code = { file: this, start, end, program, nodes, refs, comments, element, event, isVerbatim };
-    codes.set(program, code);
-    return code;
+    this.current = { textEdits: [] };
   }
 }
 

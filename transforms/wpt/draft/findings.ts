@@ -1,5 +1,5 @@
 import type * as t from '@babel/types';
-import { codeOf, type DraftFile } from './file.js';
+import { codeOf, type DraftFile, spanOf } from './file.js';
 
 /** Something to tell the user about a place in a draft. */
 export interface Finding {
@@ -31,7 +31,7 @@ export function findingAt(
 }
 
 export function findingOn(kind: Finding['kind'], node: t.Node, name: string, message: string): Finding {
-  return findingAt(kind, codeOf(node).file, node.start!, name, message);
+  return findingAt(kind, codeOf(node).file, spanOf(node).start, name, message);
 }
 
 export function blockAt(file: DraftFile, offset: number, name: string, message: string): never {

@@ -1,7 +1,7 @@
 import type * as t from '@babel/types';
-import { callOf, isFunction, parentOf, propertyName } from '../../../src/analyse/ast.js';
+import { callOf, isFunction, isWithin, parentOf, propertyName } from '../../../src/analyse/ast.js';
 import { refOf } from '../../../src/analyse/scan.js';
-import type { Span } from '../../../src/read/markup.js';
+import { programOf } from './code.js';
 
 /** The global that a node names: `a` for `a`, `window.a` and `self["a"]`. */
 export function globalName(node: t.Node | undefined): string | undefined {
@@ -26,8 +26,8 @@ export function ownerOf(node: t.Node): t.Function | t.Program {
   return isFunction(parent) || parent.type === 'Program' ? parent : ownerOf(parent);
 }
 
-export function holds(span: Span, node: t.Node): boolean {
-  return span.start <= node.start! && node.end! <= span.end;
+export function holds(outer: t.Node, node: t.Node): boolean {
+  return isWithin(node, outer) && programOf(node) === programOf(outer);
 }
 
 /** Every word that could be a name. Strings count, since a page may evaluate them. */

@@ -1,5 +1,4 @@
 import type * as t from '@babel/types';
-import j from 'jscodeshift';
 import {
   callOf,
   isLoop,
@@ -12,8 +11,10 @@ import {
   stringValue,
 } from '../../../src/analyse/ast.js';
 import { type Draft, TESTDRIVER } from '../draft/draft.js';
-import { call, cut, dotted, type Expression, kept, member, replace, replaceStatement } from '../draft/edit.js';
-import { codeOf, spanOf, textOfNode } from '../draft/file.js';
+import { call, id, member, type Value } from '../../../src/syntax/build.js';
+import { js } from '../../../src/syntax/template.js';
+import { remove, replace } from '../draft/edit.js';
+import { codeOf, textOfNode } from '../draft/file.js';
 import { block } from '../draft/findings.js';
 import { globalName, wordsIn } from '../draft/syntax.js';
 import { keyValueOf, MODIFIERS } from './keys.js';
@@ -27,7 +28,7 @@ interface Send {
   statement?: t.Statement;
 }
 
-type Action = [name: string, ...args: Expression[]];
+type Action = [name: string, ...args: Value[]];
 
 const COUNTS_CLICKS = /(dbl|double|triple).?click|click.?count|\.detail\b/i;
 const METHODS = /^(keyDown|mouseMoveTo|mouseDown|mouseUp|leapForward)$/;
@@ -46,11 +47,11 @@ export function actions(draft: Draft): boolean {
   if (sends.length === 0) return false;
   const runs = runsOf(sends);
   TESTDRIVER.forEach((url) => draft.addedScripts.add(url));
-  const useScript = (name: string, ...args: t.Node[]): Expression => {
+  const useScript = (name: string, ...args: t.Node[]): t.Node => {
     if (draft.files.some(({ text }) => wordsIn(text).has('userInput')))
       block(sends[0]!.call, 'eventSender', 'The page has its own userInput, a name that its input needs.');
     draft.addScript(USER_INPUT_FILE, userInputScript());
-    return call(`userInput.${name}`, ...args.map(kept));
+    return call(member(id('userInput'), name), ...args);
   };
 
   // A runner lets go of everything between two sequences, so a click has to know where the mouse was moved to.
@@ -65,10 +66,10 @@ export function actions(draft: Draft): boolean {
       replace(first.call, useScript('pressKey', ...first.args));
     } else if (areSpelledOut || !mouseRuns.includes(run)) {
       replace(first.call, sequenceOf(run.flatMap((send) => actionsOf(send)!)));
-      for (const { statement } of run.slice(1)) cut(codeOf(statement!), spanOf(statement!));
+      for (const { statement } of run.slice(1)) remove(statement!);
     } else {
       for (const { method, call: old, args, statement } of run) {
-        if (method === 'mouseUp') cut(codeOf(old), spanOf(statement!));
+        if (method === 'mouseUp') remove(statement!);
         else replace(old, useScript(method === 'mouseDown' ? 'click' : 'moveMouseTo', ...args));
       }
     }
@@ -81,7 +82,7 @@ function sendOf(draft: Draft, sender: t.Node): Send | undefined {
   const method = propertyName(property) ?? '';
   // It only says when the moves of a drag are sent.
   const setting = method === 'dragMode' && isWritten(property!) && statementOf(parentOf(property!)!);
-  if (setting) return void replaceStatement(setting, []);
+  if (setting) return void remove(setting);
   const found = property && callOf(property);
   if (!found || !METHODS.test(method))
     block(sender, 'eventSender', `${textOfNode(property ?? sender)} has no certain counterpart in testdriver.js.`);
@@ -149,7 +150,7 @@ function follows({ statement: first }: Send, { statement: second }: Send): boole
 /** Undefined where a key, a button or a modifier is only known at run time. */
 function actionsOf({ method, args, call: old }: Send): Action[] | undefined {
   if (method === 'mouseMoveTo') return [['pointerMove', ...args.map(wholeNumber)]];
-  if (method === 'leapForward') return [['pause', ...args.map(kept)]];
+  if (method === 'leapForward') return [['pause', ...args]];
   const [first, modifiers] = args;
   const names = !modifiers
     ? []
@@ -157,11 +158,8 @@ function actionsOf({ method, args, call: old }: Send): Action[] | undefined {
       ? modifiers.elements.map(stringValue)
       : [stringValue(modifiers)];
   if (names.includes(undefined)) return undefined;
-  const known = (value: string | undefined, name: string): Expression =>
-    j.stringLiteral(
-      value ??
-        block(old, 'eventSender', `testdriver.js has no certain counterpart of the key ${JSON.stringify(name)}.`),
-    );
+  const known = (value: string | undefined, name: string): string =>
+    value ?? block(old, 'eventSender', `testdriver.js has no certain counterpart of the key ${JSON.stringify(name)}.`);
   const held = (names as string[]).map((name) =>
     known(Object.hasOwn(MODIFIERS, name) ? MODIFIERS[name] : undefined, name),
   );
@@ -178,7 +176,7 @@ function actionsOf({ method, args, call: old }: Send): Action[] | undefined {
   }
   if (first && first.type !== 'NumericLiteral') return undefined;
   // Both count the left, middle and right button from 0.
-  const options = first?.value ? [j.template.expression`{ button: ${j.numericLiteral(first.value)} }`] : [];
+  const options = first?.value ? [js`{ button: ${first.value} }`] : [];
   // Actions of two devices happen at once, unless a tick parts them.
   const tick: Action[] = held.length > 0 ? [['addTick']] : [];
   return method === 'mouseDown'
@@ -187,18 +185,18 @@ function actionsOf({ method, args, call: old }: Send): Action[] | undefined {
 }
 
 /** WebDriver takes no fractions of a pixel. */
-function wholeNumber(node: t.Node): Expression {
+function wholeNumber(node: t.Node): t.Node {
   const isWhole = (part: t.Node): boolean =>
     part.type === 'BinaryExpression'
       ? /^[-+*]$/.test(part.operator) && isWhole(part.left) && isWhole(part.right)
       : (part.type === 'NumericLiteral' && Number.isInteger(part.value)) ||
         /^(offset|client)(Left|Top|Width|Height)$/.test(propertyName(part) ?? '');
-  return isWhole(node) ? kept(node) : call('Math.floor', kept(node));
+  return isWhole(node) ? node : js`Math.floor(${node})`;
 }
 
-function sequenceOf(steps: Action[]): Expression {
-  const start: Expression = j.newExpression(dotted('test_driver.Actions'), []);
-  return [...steps, ['send'] as Action].reduce<Expression>(
+function sequenceOf(steps: Action[]): t.Node {
+  const start = js`new test_driver.Actions()`;
+  return [...steps, ['send'] as Action].reduce<t.Node>(
     (chain, [name, ...args]) => call(member(chain, name), ...args),
     start,
   );

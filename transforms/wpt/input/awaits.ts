@@ -1,5 +1,4 @@
 import type * as t from '@babel/types';
-import j from 'jscodeshift';
 import {
   assignedValue,
   callOf,
@@ -7,14 +6,15 @@ import {
   isFunction,
   isWritten,
   lastName,
-  memberOn,
   parentOf,
   statementOf,
   targetOf,
 } from '../../../src/analyse/ast.js';
 import { refOf } from '../../../src/analyse/scan.js';
 import type { Draft } from '../draft/draft.js';
-import { call, kept, keptBody, keptOperand, makeAsync, replace, replaceStatement } from '../draft/edit.js';
+import { id } from '../../../src/syntax/build.js';
+import { js, statements } from '../../../src/syntax/template.js';
+import { contentsOf, makeAsync, replace } from '../draft/edit.js';
 import { codeOf } from '../draft/file.js';
 import { block } from '../draft/findings.js';
 import { calleeName, globalName, ownerOf, wordsIn } from '../draft/syntax.js';
@@ -58,9 +58,7 @@ export function awaits(draft: Draft): Waits {
   };
 
   const waitFor = (site: t.CallExpression): void => {
-    const awaited = j.awaitExpression(kept(site));
-    if (parentOf(site)!.type !== 'AwaitExpression')
-      replace(site, memberOn(site) || callOf(site) ? j.parenthesizedExpression(awaited) : awaited);
+    if (parentOf(site)!.type !== 'AwaitExpression') replace(site, js`await ${site}`);
     waitIn(site);
   };
 
@@ -92,12 +90,12 @@ function blockListener(use: t.Node): never {
 
 /** Every place that has the function for its value. */
 function usesOf(fn: t.Function, nodes: t.Node[]): t.Node[] {
-  const id = fn.type === 'FunctionDeclaration' ? fn.id! : targetOf(fn);
-  if (!id || assignedValue(id) !== fn || globalName(id) === 'onload') return [fn];
-  if (id.type !== 'Identifier' && !globalName(id)) return blockListener(fn);
-  const [name, binding] = [lastName(id)!, refOf(id)?.binding];
+  const target = fn.type === 'FunctionDeclaration' ? fn.id! : targetOf(fn);
+  if (!target || assignedValue(target) !== fn || globalName(target) === 'onload') return [fn];
+  if (target.type !== 'Identifier' && !globalName(target)) return blockListener(fn);
+  const [name, binding] = [lastName(target)!, refOf(target)?.binding];
   const uses = (binding?.refs.map(({ node }) => node) ?? nodes.filter((node) => globalName(node) === name)).filter(
-    (node) => node !== id,
+    (node) => node !== target,
   );
   const unseen =
     uses.find((node) => isWritten(node) || refOf(node)?.declares) ??
@@ -118,11 +116,7 @@ function toLoop(forEach: t.CallExpression, callback: t.Node): void {
   const isPlain = isFunction(callback) && item && others.length === 0 && canInline(callback, [ownerOf(forEach)]);
   if (!statement || forEach.arguments.length > 1 || !(isPlain || callback.type === 'Identifier'))
     block(forEach, 'eventSender', 'This forEach sends input, and cannot become a loop that waits.');
-  const name = isPlain ? kept(item) : j.identifier('item');
-  const body = isPlain
-    ? keptBody(callback.body)
-    : [j.expressionStatement(j.awaitExpression(call(keptOperand(callback), name)))];
-  const declaration = j.variableDeclaration('let', [j.variableDeclarator(name as ReturnType<typeof j.identifier>)]);
-  const list = kept((forEach.callee as t.MemberExpression).object);
-  replaceStatement(statement, [j.forOfStatement(declaration, list, j.blockStatement(body))]);
+  const name = isPlain ? item : id('item');
+  const body = isPlain ? contentsOf(callback.body) : [js`await ${callback}(item)`];
+  replace(statement, statements`for (let ${name} of ${(forEach.callee as t.MemberExpression).object}) { ${body} }`);
 }

@@ -1,9 +1,9 @@
 import type * as t from '@babel/types';
-import j from 'jscodeshift';
-import { isLoop, parentOf } from '../../../src/analyse/ast.js';
+import { isHeadOfLoop } from '../../../src/syntax/edits.js';
 import type { Draft } from '../draft/draft.js';
-import { type Expression, kept, replace, replaceStatement, type Statement } from '../draft/edit.js';
-import { codeOf, spanOf } from '../draft/file.js';
+import { id, j, sequence } from '../../../src/syntax/build.js';
+import { replace } from '../draft/edit.js';
+import { codeOf } from '../draft/file.js';
 import { block } from '../draft/findings.js';
 import { globalName, holds, ownerOf, wordsIn } from '../draft/syntax.js';
 
@@ -11,9 +11,8 @@ import { globalName, holds, ownerOf, wordsIn } from '../draft/syntax.js';
  * For top-level statements that move into a function: their variables that other code uses stay global.
  * `var a = 1;` becomes `a = 1;`, and this returns `var a;`.
  */
-export function keepGlobals(draft: Draft, moved: t.Statement[]): Statement[] {
-  const isMoved = (node: t.Node): boolean =>
-    moved.some((statement) => codeOf(statement) === codeOf(node) && holds(spanOf(statement), node));
+export function keepGlobals(draft: Draft, moved: t.Statement[]): t.Node[] {
+  const isMoved = (node: t.Node): boolean => moved.some((statement) => holds(statement, node));
   const nodes = draft.pageScripts.flatMap((code) => code.nodes);
   const mayEvaluate = nodes.some((node) => globalName(node) === 'eval');
   const isSeenElsewhere = (name: string): boolean =>
@@ -25,26 +24,21 @@ export function keepGlobals(draft: Draft, moved: t.Statement[]): Statement[] {
   for (const node of nodes) {
     if (!/^(Variable|Class)Declaration$/.test(node.type) || ownerOf(node).type !== 'Program' || !isMoved(node))
       continue;
-    const declared = codeOf(node).refs.filter((ref) => ref.declares && !ref.binding && holds(spanOf(node), ref.node));
+    const declared = codeOf(node).refs.filter((ref) => ref.declares && !ref.binding && holds(node, ref.node));
     if (!declared.some(({ name }) => isSeenElsewhere(name))) continue;
-    if (node.type !== 'VariableDeclaration' || node.declarations.some(({ id }) => id.type !== 'Identifier'))
+    if (node.type !== 'VariableDeclaration' || node.declarations.some((each) => each.id.type !== 'Identifier'))
       block(node, 'eventSender', 'This declaration comes after input, and other code needs it to stay global.');
     declared.forEach(({ name }) => names.add(name));
     toAssignments(node);
   }
-  const declarators = [...names].map((name) => j.variableDeclarator(j.identifier(name)));
+  const declarators = [...names].map((name) => j.variableDeclarator(id(name)));
   return names.size > 0 ? [j.variableDeclaration('var', declarators)] : [];
 }
 
 function toAssignments(declaration: t.VariableDeclaration): void {
-  const parent = parentOf(declaration)!;
-  const assignments = declaration.declarations.flatMap((declarator): Expression[] =>
-    declarator.init ? [kept(declarator)] : [],
+  const parts = declaration.declarations.map((each) =>
+    each.init ? j.assignmentExpression('=', each.id, each.init) : each.id,
   );
-  if (!isLoop(parent) || parent.body === declaration)
-    replaceStatement(
-      declaration,
-      assignments.map((each) => j.expressionStatement(each)),
-    );
-  else replace(declaration, j.sequenceExpression(declaration.declarations.map(kept)));
+  const assignments = parts.filter(({ type }) => type === 'AssignmentExpression');
+  replace(declaration, isHeadOfLoop(declaration) ? sequence(parts) : assignments);
 }

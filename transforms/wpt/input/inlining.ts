@@ -1,7 +1,7 @@
 import type * as t from '@babel/types';
 import { runsAny } from '../../../src/analyse/ast.js';
 import { refOf } from '../../../src/analyse/scan.js';
-import { codeOf, spanOf } from '../draft/file.js';
+import { codeOf } from '../draft/file.js';
 import { holds, ownerOf } from '../draft/syntax.js';
 
 /** Whether a function's body means the same without the function round it, next to this other code. */
@@ -13,16 +13,15 @@ export function canInline(fn: t.Function, neighbours: t.Node[]): boolean {
 
 /** Whether a function has a variable whose name this other code uses for something else. */
 export function hidesNames(fn: t.Function, neighbours: t.Node[]): boolean {
-  const own = spanOf(fn);
   const declared = codeOf(fn).refs.filter(
-    ({ node, declares }) => declares && holds(own, node) && declaringFunction(node) === fn,
+    ({ node, declares }) => declares && holds(fn, node) && declaringFunction(node) === fn,
   );
   const names = new Set(declared.map(({ name }) => name));
   return neighbours.some((neighbour) =>
     codeOf(neighbour).refs.some(({ node, name, binding }) => {
       const isOwnLocal =
-        binding?.scope && binding.scope.fn.node !== neighbour && holds(spanOf(neighbour), binding.scope.fn.node);
-      return names.has(name) && holds(spanOf(neighbour), node) && !holds(own, node) && !isOwnLocal;
+        binding?.scope && binding.scope.fn.node !== neighbour && holds(neighbour, binding.scope.fn.node);
+      return names.has(name) && holds(neighbour, node) && !holds(fn, node) && !isOwnLocal;
     }),
   );
 }

@@ -1,7 +1,8 @@
-import j from 'jscodeshift';
 import { callOf, isWritten } from '../../../src/analyse/ast.js';
 import type { Rule } from '../draft/draft.js';
-import { call, replace } from '../draft/edit.js';
+import { arrow, declare, id } from '../../../src/syntax/build.js';
+import { js } from '../../../src/syntax/template.js';
+import { replace } from '../draft/edit.js';
 import { textOfNode } from '../draft/file.js';
 import { block } from '../draft/findings.js';
 import { calleeName, globalName } from '../draft/syntax.js';
@@ -26,9 +27,9 @@ export const singleTest: Rule = (draft) => {
       'The page is a single test with settings or an end of its own, and cannot wait for input.',
     );
   const name = nodes.some((node) => node.type === 'Identifier' && node.name === 't') ? 'pageTest' : 't';
-  replace(setup, j.variableDeclaration('const', [j.variableDeclarator(j.identifier(name), call('async_test'))]));
+  replace(setup, declare('const', name, js`async_test()`));
   for (const end of ends) {
-    const done = call(`${name}.done`);
-    replace(callOf(end) ?? end, callOf(end) ? done : j.arrowFunctionExpression([], done));
+    const done = js`${id(name)}.done()`;
+    replace(callOf(end) ?? end, callOf(end) ? done : arrow(done));
   }
 };

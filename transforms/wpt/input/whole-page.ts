@@ -1,37 +1,17 @@
 import type * as t from '@babel/types';
-import j from 'jscodeshift';
-import {
-  bodyOf,
-  callOf,
-  isFunction,
-  lastName,
-  memberOn,
-  parentOf,
-  propertyName,
-  statementOf,
-} from '../../../src/analyse/ast.js';
-import { attributeOf, type Span } from '../../../src/read/markup.js';
+import { bodyOf, callOf, isFunction, memberOn, parentOf, propertyName, statementOf } from '../../../src/analyse/ast.js';
+import { refOf } from '../../../src/analyse/scan.js';
+import { attributeOf } from '../../../src/read/markup.js';
 import type { Draft } from '../draft/draft.js';
-import {
-  call,
-  cut,
-  type Expression,
-  kept,
-  keptBody,
-  keptOperand,
-  replace,
-  replaceSpan,
-  replaceStatement,
-  type Statement,
-} from '../draft/edit.js';
-import { codeOf, spanOf } from '../draft/file.js';
+import { comment, id, j } from '../../../src/syntax/build.js';
+import { js, statements } from '../../../src/syntax/template.js';
+import { contentsOf, remove, replace, take } from '../draft/edit.js';
+import { codeOf } from '../draft/file.js';
 import { block } from '../draft/findings.js';
 import { calleeName, callsOf, globalName, holds } from '../draft/syntax.js';
 import type { Waits } from './awaits.js';
 import { keepGlobals } from './globals.js';
 import { canInline } from './inlining.js';
-import type { LoadHandler } from './load-handlers.js';
-import { keptRuns, promiseTest, runsOf } from './promise-test.js';
 
 /** `const t = async_test(…)` at the top level. */
 interface AsyncTest {
@@ -68,73 +48,66 @@ export function wholePage(draft: Draft, waits: Waits): void {
   const handlers = waits.loadHandlers;
   const adding = handlers.flatMap(({ addedBy }) => ('type' in addedBy ? addedBy : []));
   const moved = statementsToMove(draft, waits, test, adding);
-  const runs = runsOf(moved);
-  const home = runs.at(-1)?.first ?? adding.at(-1) ?? test?.declaration;
   const inside = [...moved, ...handlers.flatMap(({ handler }) => handler ?? [])];
-  const stranger = [...inside, ...(test?.args ?? [])].find(
-    (node) => !home || codeOf(node).file !== codeOf(home).file || !codeOf(node).isVerbatim,
-  );
+  const home = moved.at(-1) ?? adding.at(-1) ?? test?.declaration;
+  const stranger = [...inside, ...(test?.args ?? [])].find((node) => codeOf(node).file !== (home && codeOf(home).file));
   if (!home || stranger)
     block(
       stranger ?? inside[0]!,
       'eventSender',
-      'The code that has to wait for input lies in several files, or in none of the scripts.',
+      'The code that has to wait for input is not in the scripts of one file.',
     );
 
-  const isIn = (outer: t.Node[], node: t.Node): boolean =>
-    outer.some((each) => codeOf(each) === codeOf(node) && holds(spanOf(each), node));
-  const wrappers = (test?.uses ?? []).filter((use) => isIn(adding, use) && !isIn(inside, use));
-  const ends = (test?.uses ?? []).filter(
-    (use) => !wrappers.includes(use) && /done$/.test(propertyName(memberOn(use)) ?? ''),
-  );
-  const endsAtLoad = !test || handlers.some(({ endsTest }) => endsTest);
-  if (waits.timer && (endsAtLoad || draft.files.some(({ text }) => text.includes('allow_uncaught_exception'))))
-    block(waits.timer, 'eventSender', 'A timer sends input, and the test would not wait for it or see it fail.');
+  // The `t.step_func` round a load handler goes with it.
+  const isIn = (outer: t.Node[], node: t.Node): boolean => outer.some((each) => holds(each, node));
+  const steps = handlers.flatMap(({ handler }) => (handler && stepCallIn(handler)?.callee) ?? []);
+  const uses = (test?.uses ?? []).filter((use) => !isIn(steps, use) && (isIn(inside, use) || !isIn(adding, use)));
+  const ending = endingOf(draft, waits, test, uses, moved);
 
-  const lastCall = ends.length === 1 ? callOf(memberOn(ends[0]!)!) : undefined;
-  const lastHandler = handlers.at(-1)?.handler;
-  const lastStatement = lastHandler
-    ? isFunction(lastHandler) && bodyOf(lastHandler.body as t.Statement).at(-1)
-    : moved.at(-1);
-  const endsWithDone = lastCall !== undefined && statementOf(lastCall) === lastStatement;
-  if (endsWithDone) replaceStatement(lastStatement as t.Node, []);
-
-  const body = [...keptRuns(moved), ...handlers.flatMap((handler) => stepsOf(handler, inside, waits, test))];
-  if (handlers.length > 0) awaitLoad(body, runs.length, waits.topLevel.length > 0);
-  if (!endsAtLoad && !endsWithDone) {
-    const forever = j.expressionStatement(j.awaitExpression(newPromise([], j.blockStatement([]))));
-    body.push(Object.assign(forever, { comments: [j.commentLine(` ${test.name}.done() ends the test.`)] }));
-  }
-
-  const declarations = keepGlobals(draft, moved);
-  const params: Expression[] = [];
-  const uses = (test?.uses ?? []).filter(
-    (use) =>
-      !wrappers.includes(use) &&
-      !handlers.some(({ handler }) => handler && stepCallIn(handler, test)?.callee === memberOn(use)),
-  );
-  if (test && uses.some((use) => !isIn(inside, use))) {
-    const global = j.variableDeclaration('let', [j.variableDeclarator(j.identifier(test.name))]);
-    if (home === test.declaration) declarations.unshift(global);
-    else replace(test.declaration, global);
-    params.push(j.identifier('subtest'));
-    body.unshift(j.expressionStatement(j.assignmentExpression('=', j.identifier(test.name), j.identifier('subtest'))));
-  } else if (test) {
-    if (home !== test.declaration) replaceStatement(test.declaration, []);
-    if (uses.length > Number(endsWithDone)) params.push(j.identifier(test.name));
-  }
-
-  const place: Span = runs.pop() ?? spanOf(home);
-  for (const run of runs) cut(codeOf(run.first), run, true);
+  const { code, place = home } = take(moved);
+  const body = [...withLoadHandlers(code, waits, inside), ...ending.code];
   for (const { addedBy } of handlers) {
-    if (addedBy === home) continue;
-    if ('type' in addedBy) cut(codeOf(addedBy), spanOf(addedBy), true);
+    if ('type' in addedBy) remove(addedBy);
     else {
       const { start, end } = attributeOf(addedBy.element!, 'onload')!;
-      addedBy.file.replace({ start: start - 1, end }, [], true);
+      addedBy.file.replace({ start: start - 1, end }, '');
     }
   }
-  replaceSpan(codeOf(home), place, [...declarations, promiseTest(params, body, test?.args.map(kept) ?? [])]);
+
+  const before = keepGlobals(draft, moved);
+  let parameter = test && uses.some((use) => use !== ending.droppedUse) ? id(test.name) : undefined;
+  if (test) remove(test.declaration);
+  if (test && uses.some((use) => !isIn(inside, use))) {
+    const global = j.variableDeclaration('let', [j.variableDeclarator(id(test.name))]);
+    if (place === test.declaration) before.unshift(global);
+    else replace(test.declaration, global);
+    parameter = id('subtest');
+    body.unshift(js`${id(test.name)} = subtest`);
+  }
+  replace(place, [...before, js`promise_test(async (${parameter}) => { ${body} }, ${test?.args})`]);
+}
+
+/** A `promise_test` ends with its last statement. Where the old test ended later than that, it has to wait. */
+function endingOf(
+  draft: Draft,
+  { loadHandlers, timer }: Waits,
+  test: AsyncTest | undefined,
+  uses: t.Node[],
+  moved: t.Statement[],
+): { code: t.Node[]; droppedUse?: t.Node } {
+  const endsAtLoad = !test || loadHandlers.some(({ endsTest }) => endsTest);
+  if (timer && (endsAtLoad || draft.files.some(({ text }) => text.includes('allow_uncaught_exception'))))
+    block(timer, 'eventSender', 'A timer sends input, and the test would not wait for it or see it fail.');
+  if (endsAtLoad) return { code: [] };
+
+  const [end, other] = uses.filter((use) => /done$/.test(propertyName(memberOn(use)) ?? ''));
+  const done = end && !other && propertyName(memberOn(end)) === 'done' ? callOf(memberOn(end)!) : undefined;
+  const handler = loadHandlers.at(-1)?.handler;
+  const last = handler ? isFunction(handler) && bodyOf(handler.body as t.Statement).at(-1) : moved.at(-1);
+  if (!done || !last || statementOf(done) !== last)
+    return { code: [comment(`${test.name}.done() ends the test.`), js`await new Promise(() => {})`] };
+  remove(last);
+  return { code: [], droppedUse: end };
 }
 
 /** The top-level statements from the first that sends input or needs the test object, which only exists later now. */
@@ -169,34 +142,27 @@ function topStatementOf(node: t.Node): t.Node {
 }
 
 /** The call in `onload="t.step(() => run())"`. */
-function stepCallIn(handler: t.Node, test: AsyncTest | undefined): t.CallExpression | undefined {
+function stepCallIn(handler: t.Node): t.CallExpression | undefined {
   const [only, other] = handler.type === 'Program' ? handler.body : [];
   const found = !other && only?.type === 'ExpressionStatement' ? only.expression : undefined;
-  return test && found?.type === 'CallExpression' && lastName(found.callee) === 'step' ? found : undefined;
+  return found?.type === 'CallExpression' && propertyName(found.callee) === 'step' ? found : undefined;
 }
 
-function stepsOf({ handler }: LoadHandler, inside: t.Node[], waits: Waits, test: AsyncTest | undefined): Statement[] {
-  if (!handler) return [];
-  const fn = stepCallIn(handler, test)?.arguments[0] ?? handler;
-  if (fn.type === 'Program') return keptBody(fn);
-  if (isFunction(fn) && fn.params.length === 0 && canInline(fn, inside)) return keptBody(fn.body);
-  const run = call(keptOperand(fn));
-  return [j.expressionStatement(waits.functions.has(fn) ? j.awaitExpression(run) : run)];
-}
-
-/** Input that comes first may outlast the load event, so the listener is added before it. */
-function awaitLoad(body: Statement[], index: number, comesAfterInput: boolean): void {
-  const loaded = newPromise(['resolve'], call('addEventListener', j.stringLiteral('load'), j.identifier('resolve')));
-  const name = j.identifier('pageLoaded');
-  body.splice(index, 0, j.expressionStatement(j.awaitExpression(comesAfterInput ? name : loaded)));
-  if (comesAfterInput) body.unshift(j.variableDeclaration('const', [j.variableDeclarator(name, loaded)]));
-}
-
-function newPromise(params: string[], body: Parameters<typeof j.arrowFunctionExpression>[1]): Expression {
-  return j.newExpression(j.identifier('Promise'), [
-    j.arrowFunctionExpression(
-      params.map((name) => j.identifier(name)),
-      body,
-    ),
-  ]);
+/** The top-level code, then the load event, then what its handlers did. */
+function withLoadHandlers(topLevel: t.Node[], waits: Waits, inside: t.Node[]): t.Node[] {
+  if (waits.loadHandlers.length === 0) return topLevel;
+  const handlers = waits.loadHandlers.flatMap(({ handler }) => {
+    if (!handler) return [];
+    const fn = stepCallIn(handler)?.arguments[0] ?? handler;
+    if (fn.type === 'Program') return contentsOf(fn);
+    if (isFunction(fn) && fn.params.some((param) => refOf(param)?.binding?.refs.length !== 1))
+      block(fn, 'eventSender', 'This load handler has to wait for input, and uses its event.');
+    if (isFunction(fn) && canInline(fn, inside)) return contentsOf(fn.body);
+    return waits.functions.has(fn) ? js`await ${fn}()` : js`${fn}()`;
+  });
+  const loaded = js`new Promise(resolve => addEventListener("load", resolve))`;
+  // Input that comes first may outlast the load event, so the listener is added before it.
+  return waits.topLevel.length > 0
+    ? statements`const pageLoaded = ${loaded}; ${topLevel}; await pageLoaded; ${handlers};`
+    : statements`${topLevel}; await ${loaded}; ${handlers};`;
 }
