@@ -1,6 +1,7 @@
 import type * as t from '@babel/types';
 import { expandShorthands } from '../../transforms/shorthands/index.js';
-import { assignedValue, callOf, callTaking, isWritten, lastName, memberOn, stringValue } from './ast.js';
+import { wrapQuotedCalls } from '../../transforms/shorthands/quoted-calls.js';
+import { assignedValue, callOf, isWritten, memberOn } from './ast.js';
 import { CallGraph } from './call-graph.js';
 import { CodeStrings, type CodeString } from './code-string.js';
 import { findInjectedEpilogues, type InjectedEpilogue } from './epilogue.js';
@@ -10,8 +11,9 @@ import { withArms, type Site } from './site.js';
 import type { Fn } from './scan.js';
 import type { Document } from './load-page.js';
 import { Program } from './program.js';
+import { declineQuotedCall, findQuotedCalls } from './quoted-calls.js';
 import type { Script } from './script.js';
-import { findSites, rejectHarnessInStrings } from './sites.js';
+import { findSites } from './sites.js';
 import { fixedText, templateOf } from './template.js';
 import { Values } from './values.js';
 
@@ -66,13 +68,11 @@ export function analyse(given: Subject): Analysis {
   const epilogues = findInjectedEpilogues(program);
   const sites = [...findSites(program, calls, subject.dialect), ...epilogues.flatMap(({ finish }) => finish ?? [])];
   const codeStrings = new CodeStrings();
-  const handled = new Set<t.Node>([...sites.map(({ node }) => node), ...epilogues.flatMap(({ strings }) => strings)]);
-  rejectHarnessInStrings(
-    program,
-    sites,
-    subject.dialect,
-    (string) => handled.has(string) || isExpectedText(string, program, codeStrings),
-  );
+  const quoted = findQuotedCalls({ program, sites, epilogues, codeStrings, dialect: subject.dialect });
+  if (quoted[0]) {
+    const scripts = wrapQuotedCalls(quoted, program, subject.dialect) ?? declineQuotedCall(quoted[0]);
+    return analyse({ ...given, scripts });
+  }
 
   const namesInChecks = new Map<string, Site>();
   const assignedInChecks = new Set<string>();
@@ -136,14 +136,4 @@ function globalsInStrings({ name, args, fn }: Site, codeStrings: CodeStrings): C
     if (code) globals = globals.length === 0 ? code.free : globals.concat(code.free);
   });
   return globals;
-}
-
-/** Whether a check only compares something with this string, as in `shouldBe("source", "'debug(1)'")`. */
-function isExpectedText(string: t.Node, program: Program, codeStrings: CodeStrings): boolean {
-  const call = callTaking(string);
-  const name = call?.arguments[1] === string ? lastName(call.callee) : undefined;
-  if (name === 'shouldBeEqualToString') return true;
-  const code =
-    name === 'shouldBe' ? codeStrings.parse(stringValue(string) ?? '', program.fnAround(string).script) : undefined;
-  return code?.statements.length === 1 && code.value?.type === 'DirectiveLiteral';
 }

@@ -1,17 +1,17 @@
 import type * as t from '@babel/types';
-import { assignedValue, callOf, isFunction, lastName, memberOn, parentOf, propertyName, textOf } from './ast.js';
+import { assignedValue, callOf, isFunction, lastName, memberOn, parentOf, propertyName } from './ast.js';
 import type { CallGraph } from './call-graph.js';
 import type { Dialect } from '../harness/dialect.js';
 import { checkNamed, HARNESS_FUNCTIONS } from '../harness/functions.js';
-import { HARNESS_CALL, RUNNER_NAMES } from '../harness/patterns.js';
-import { withArms, type Site, type SiteKind } from './site.js';
+import { RUNNER_NAMES } from '../harness/patterns.js';
+import { type Site, type SiteKind } from './site.js';
 import { writesTo, type Program } from './program.js';
 import type { Ref } from './scan.js';
 import { decline, sourceOf, type Script } from './script.js';
 import { templateOf } from './template.js';
 import { pairVerdicts } from './verdicts.js';
 
-const RUNNER_METHODS: Record<string, SiteKind> = {
+export const RUNNER_METHODS: Record<string, SiteKind> = {
   waitUntilDone: 'wait',
   notifyDone: 'finish',
   dumpAsText: 'no-op',
@@ -159,37 +159,5 @@ function rejectRedefinitions(program: Program, sites: Site[]): void {
           remedy: `Delete this function, or rename it and the calls that are meant for it. If ${site.name} then prints something else, regenerate the baseline.`,
         },
       );
-  }
-}
-
-/** Declines a page that keeps calls of js-test.js in strings, where they cannot be rewritten. */
-export function rejectHarnessInStrings(
-  program: Program,
-  sites: Site[],
-  dialect: Dialect,
-  isHandled: (string: t.Node) => boolean,
-): void {
-  const messages = new Set(
-    sites
-      .flatMap(withArms)
-      .filter(({ kind }) => kind !== 'check' && kind !== 'run' && kind !== 'wait-for' && kind !== 'presence-test')
-      .map(({ node }) => node),
-  );
-  for (const [script, { strings }] of program.scans) {
-    for (const string of strings) {
-      const name = HARNESS_CALL.exec(textOf(string))?.[1];
-      if (
-        !name ||
-        isHandled(string) ||
-        !(Object.hasOwn(RUNNER_METHODS, name) || isHarnessFunction(name, program, dialect))
-      )
-        continue;
-      let holder: t.Node | undefined = string;
-      while (holder && !messages.has(holder)) holder = parentOf(holder);
-      if (!holder)
-        decline(script, string, 'harness-in-string', `This string calls ${name}().`, {
-          remedy: `Define a function in the page that calls ${name}(), and have the string call that function. If the baseline quotes the string, regenerate it.`,
-        });
-    }
   }
 }

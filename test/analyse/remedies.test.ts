@@ -35,11 +35,13 @@ const CASES: Case[] = [
     followed: page('testRunner.waitUntilDone(); setTimeout((() => testRunner.notifyDone()));'),
   },
   {
-    name: 'a call in a string',
-    files: page('box.setAttribute("onclick", "testPassed(\'clicked\')"); box.click();'),
-    at: ['test.html', '"testPassed('],
-    remedy: 'Define a function in the page that calls testPassed()',
-    followed: page('function hit() { testPassed("clicked"); } box.setAttribute("onclick", "hit()"); box.click();'),
+    name: 'a check in a string',
+    files: page('box.setAttribute("onclick", "shouldBeTrue(\'box.checked\')"); box.click();'),
+    at: ['test.html', '"shouldBeTrue('],
+    remedy: 'Define a function in the page that calls shouldBeTrue()',
+    followed: page(
+      'function hit() { shouldBeTrue("box.checked"); } box.setAttribute("onclick", "hit()"); box.click();',
+    ),
   },
   {
     name: 'a script that is loaded at run time',
