@@ -162,7 +162,9 @@ test('only the text of js-test.js is stale for a migrated page', () => {
     'old-expected.txt': OLD.replaceAll('\n', '\r\n'),
     'new-expected.txt': 'PASS TEST COMPLETE \n',
   });
-  const codes = ['old', 'new', 'none'].map((name) => staleBaselineWarning(tree.at(`${name}.html`))?.code);
+  const codes = ['old', 'new', 'none'].map(
+    (name) => staleBaselineWarning(tree.at(`${name}.html`), new Baselines(tree.root).search)?.code,
+  );
   expect(codes).toEqual(['stale-baseline', undefined, undefined]);
 });
 

@@ -1,5 +1,3 @@
-import fs from 'node:fs';
-import { baselineOf } from '../../disk/paths.js';
 import { readForSearch } from '../../disk/read-file.js';
 import type { BaselineSearch } from '../../find/baseline-search.js';
 import type { Warning } from '../../model/migration.js';
@@ -10,12 +8,12 @@ export function isJsTestBaseline(bytes: Uint8Array): boolean {
   return /^(?:TEST COMPLETE|(?:PASS|FAIL) successfullyParsed (?:is|should be) true.*)$/m.test(decode(bytes).text);
 }
 
-/** For a page that is already migrated. Without `search`, only the baseline beside it is looked at. */
-export function staleBaselineWarning(page: string, search?: BaselineSearch): Warning | undefined {
-  const file = search ? search.of(page).tests[0].baseline?.path : baselineOf(page);
-  if (!file || !fs.existsSync(file) || !isJsTestBaseline(readForSearch(file))) return undefined;
+/** For a page that is already migrated. */
+export function staleBaselineWarning(page: string, search: BaselineSearch): Warning | undefined {
+  const file = search.of(page).tests[0].baseline?.path;
+  if (!file || !isJsTestBaseline(readForSearch(file))) return undefined;
   const message =
-    'This is still the text of js-test.js, so the migrated test fails against it. A run with verification settles ' +
+    'This is still the text of js-test.js, so the migrated test fails against it. A run with verification updates ' +
     "it, where git has the old page. Otherwise regenerate it with your runner's --reset-results.";
   return { code: 'stale-baseline', file, message };
 }
