@@ -126,7 +126,8 @@ class Trial {
   }
 
   private async settle(earlier: Observation): Promise<Verification> {
-    const before = await this.runOld(true);
+    // Only the new page is in doubt, so only it is worth a fresh browser.
+    const before = await this.runOld(false);
     return this.isSame(earlier, before) ? this.confirm(before, true) : inconclusive(FLAKY_OLD, earlier);
   }
 
