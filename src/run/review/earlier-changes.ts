@@ -3,17 +3,16 @@ import { readForSearch } from '../../disk/read-file.js';
 import type { FileChange } from '../../model/result.js';
 import type { History } from '../../verify/git.js';
 import { sameText } from '../../write/same-text.js';
-import { baselinesOf, type OldVersion } from './old-versions.js';
+import type { OldVersion } from './old-versions.js';
 
 /**
  * How a page, what it loads and its baselines differ from the old version, as if one run had made the whole change.
  * `settled` is what this run does to baselines.
  */
 export function changesSince(old: OldVersion, history: History, settled: FileChange[]): FileChange[] {
-  const { page, revision, files, oldFiles } = old;
+  const { revision, files, oldFiles, baselinePaths } = old;
   const byPath = new Map(settled.map((change) => [change.path, change]));
-  const baselines = baselinesOf(page, history.changedSince(revision));
-  return [...new Set([...files.keys(), ...baselines, ...byPath.keys()])].flatMap((path): FileChange[] => {
+  return [...new Set([...files.keys(), ...baselinePaths, ...byPath.keys()])].flatMap((path): FileChange[] => {
     const latest = byPath.get(path);
     if (latest?.action === 'keep') return [latest];
     const before = oldFiles.get(path) ?? history.read(revision, path);

@@ -1,15 +1,12 @@
 import path from 'node:path';
 import { setImmediate } from 'node:timers/promises';
-import { namesIn } from '../../disk/listing.js';
-import { baselineOf, isFile, nameBelow } from '../../disk/paths.js';
-import { projectOf } from '../../find/conventions.js';
+import { baselineOf } from '../../disk/paths.js';
+import type { BaselineSearch } from '../../find/baseline-search.js';
 import { looksLikeJsTest } from '../../find/test-files.js';
-import { configurationOf } from '../../project/platforms.js';
 import type { History } from '../../verify/git.js';
 import { isHarness } from '../../verify/probes/instrument.js';
 import { loadedFiles } from '../../verify/site/loaded-files.js';
 import { readFrom, type Version } from '../../verify/site/version.js';
-import type { RunOptions } from '../options.js';
 import type { Page } from '../proposal.js';
 
 /** A migrated page, beside the js-test version that git has of it. */
@@ -20,6 +17,8 @@ export interface OldVersion {
   oldFiles: Map<string, Buffer>;
   /** The one that the runner held it to on this machine. */
   baseline?: Buffer;
+  /** Every baseline that it had or has, for any platform. */
+  baselinePaths: string[];
   /** The page, its scripts and frames, as they are. */
   files: Map<string, Buffer>;
 }
@@ -28,24 +27,17 @@ export interface OldVersion {
 export async function findOldVersions(
   pages: Page[],
   history: History,
-  revision: string | undefined,
-  { signal, project, runnerArgs = [] }: RunOptions,
+  search: BaselineSearch,
+  { revision, signal }: { revision?: string; signal?: AbortSignal },
 ): Promise<Map<Page, OldVersion>> {
   const found = new Map<Page, OldVersion>();
-  const root = pages[0]?.root;
-  if (!root) return found;
-  const { platforms } = configurationOf(
-    projectOf(root, project).name,
-    runnerArgs,
-    namesIn(path.join(root, 'platform')),
-  );
   const waiting = new Map(pages.map((page) => [page.path, page]));
   const lookAt = async (at: string, file: string): Promise<void> => {
     await setImmediate(undefined, { signal });
     const page = waiting.get(file);
     const bytes = page && history.read(at, file);
     if (!page || !bytes || !looksLikeJsTest(bytes)) return;
-    found.set(page, versionAt(at, page, history, platforms));
+    found.set(page, versionAt(at, page, history, search));
     waiting.delete(file);
   };
 
@@ -59,31 +51,25 @@ export async function findOldVersions(
   return found;
 }
 
-function versionAt(revision: string, page: Page, history: History, platforms: string[]): OldVersion {
+function versionAt(revision: string, page: Page, history: History, search: BaselineSearch): OldVersion {
   const now: Version = { root: page.root, page: page.path, files: new Map() };
   const changed = history.changedSince(revision);
   // Both versions run on the harnesses that are on disk.
   const read = (file: string): Uint8Array | undefined =>
     (changed.has(file) && !isHarness(file) ? history.read(revision, file) : undefined) ?? readFrom(now, file);
   const oldFiles = withoutHarnesses(loadedFiles(now, read));
-  for (const baseline of baselinesOf(page, changed)) {
-    const bytes = changed.has(baseline) || isFile(baseline) ? history.read(revision, baseline) : undefined;
-    if (bytes) oldFiles.set(baseline, bytes);
+  const name = path.basename(baselineOf(page.path));
+  const { tests, files } = search.of(
+    page.path,
+    [...changed].filter((file) => file.endsWith(name)),
+  );
+  const baselinePaths = files.map((file) => file.path);
+  for (const file of baselinePaths) {
+    const bytes = history.read(revision, file);
+    if (bytes) oldFiles.set(file, bytes);
   }
-  const general = baselineOf(page.path);
-  const copies = platforms.map((name) => path.join(page.root, 'platform', name, nameBelow(page.root, general)));
-  const [baseline] = [...copies, general].flatMap((file) => oldFiles.get(file) ?? []);
-  return { page, revision, oldFiles, baseline, files: withoutHarnesses(loadedFiles(now)) };
-}
-
-/** The baseline beside the page, and each copy of it among `files`, such as one under `platform/`. */
-export function baselinesOf({ root, path: page }: Page, files: Iterable<string>): string[] {
-  const general = baselineOf(page);
-  const name = nameBelow(root, general);
-  const isCopy = (file: string): boolean =>
-    file.endsWith(general.slice(root.length)) &&
-    /^(?:(?:platform|flag-specific|virtual)\/[^/]+\/)+$/.test(nameBelow(root, file).slice(0, -name.length));
-  return [general, ...[...files].filter(isCopy)];
+  const baseline = oldFiles.get(tests[0].baseline?.path ?? '') ?? oldFiles.get(baselineOf(page.path));
+  return { page, revision, oldFiles, baseline, baselinePaths, files: withoutHarnesses(loadedFiles(now)) };
 }
 
 export function withoutHarnesses(files: Map<string, Buffer>): Map<string, Buffer> {

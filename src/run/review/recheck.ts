@@ -60,7 +60,7 @@ export class Recheck {
     // An edit by hand may have cost a page its testharness.js.
     const hasChanged = (page: Page): boolean => history.changedSince(revision ?? 'HEAD').has(page.path);
     const { migrated, others } = await sortPages(pages, options.signal, hasChanged);
-    const olds = await findOldVersions(migrated, history, revision, options);
+    const olds = await findOldVersions(migrated, history, this.baselines.search, { revision, signal: options.signal });
     const when = typeof options.recheck === 'string' ? ` at ${options.recheck}` : '';
     const notInGit = { code: 'not-in-git', message: `git has no js-test version of it${when}, so nothing was run.` };
     for (const page of migrated.filter((each) => !olds.has(each)))

@@ -1,4 +1,3 @@
-import { baselineOf } from '../../disk/paths.js';
 import type { Ledger } from '../../model/ledger.js';
 import { type Caution, CAUTIONS } from '../../model/migration.js';
 import { plainTextOf } from '../../write/same-text.js';
@@ -27,9 +26,7 @@ export async function remigrate(olds: OldVersion[], dispatcher: Dispatcher): Pro
       .filter((old) => distances.get(old) !== 0)
       .map((old) => {
         const { path, root } = old.page;
-        // Where no baseline is left on disk, the one beside the page is read.
-        const overlay = old.baseline ? new Map(old.oldFiles).set(baselineOf(path), old.baseline) : old.oldFiles;
-        return { old, path, root, caution, overlay, copies: copiesLoadedBy(old) };
+        return { old, path, root, caution, overlay: old.oldFiles, copies: copiesLoadedBy(old) };
       });
     for (const [{ old, copies }, migration] of await dispatcher.all(tasks)) {
       if (migration.status !== 'migrated') continue;

@@ -1,5 +1,6 @@
 import { digestOf } from '../../disk/digest.js';
 import { readForSearch } from '../../disk/read-file.js';
+import { BaselineSearch } from '../../find/baseline-search.js';
 import { isAskedFor } from '../../find/script-users.js';
 import { batchesOf, groupBy } from '../../model/collections.js';
 import { Declined } from '../../model/declined.js';
@@ -66,7 +67,8 @@ export class PinUpdate {
     const lists = new Map<Page, ListAssertion[]>();
     for (const page of migrated) this.guard(page, () => lists.set(page, this.listsOf(page)));
     const withLists = [...lists].flatMap(([page, some]) => (some.length > 0 ? page : []));
-    const olds = await findOldVersions(withLists, new History(this.root), undefined, options);
+    const search = new BaselineSearch(this.root, options);
+    const olds = await findOldVersions(withLists, new History(this.root), search, { signal: options.signal });
     const remigrations = await remigrate([...olds.values()], dispatcher);
     return [...lists].flatMap(([page, some]) => {
       const old = olds.get(page);
