@@ -4,7 +4,7 @@ import type { Candidate, Verification } from '../../model/verification.js';
 import { decode } from '../../read/encoding.js';
 import { inconclusive } from '../../verify/compare/compare.js';
 import type { RecheckLedger } from '../../verify/compare/pairing.js';
-import { linesToKeep } from '../../verify/compare/runner-lines.js';
+import { keptLinesOf } from '../../verify/judge.js';
 import type { OldVersion } from './old-versions.js';
 import type { Remigration } from './remigrate.js';
 
@@ -28,8 +28,7 @@ export function candidateOf(subject: Subject): Candidate {
 /** It pairs no check, and has only the lines that the runner must still print. */
 function bareLedger(baseline: string | undefined): Ledger {
   const rows = (baseline ?? '').split(/\r?\n/).flatMap((text, index): LedgerRow[] => {
-    // What a page logs is its own to drop. A dialog, or a warning of the browser's, is not.
-    const isKept = linesToKeep(text, undefined).length > 0 && !text.startsWith('CONSOLE MESSAGE:');
+    const isKept = keptLinesOf(text, undefined).length > 0;
     return isKept ? [{ line: index + 1, text, guarantee: 'runner' }] : [];
   });
   return { hasBaseline: baseline !== undefined, rows, pairs: [], pins: [] };
@@ -38,7 +37,7 @@ function bareLedger(baseline: string | undefined): Ledger {
 /** What a verification by the browser runner is worth. */
 export function inBrowser(subject: Subject, verification: Verification): Verification {
   const { status, before, after } = verification;
-  if (status !== 'verified' || linesToKeep(undefined, candidateOf(subject).ledger).length === 0) return verification;
+  if (status !== 'verified' || keptLinesOf(undefined, candidateOf(subject).ledger).length === 0) return verification;
   const reason = 'The old baseline has console messages or dialogs, which only a test shell prints.';
   return { ...inconclusive(['needs-test-shell', reason]), before, after };
 }
