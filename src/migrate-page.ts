@@ -191,7 +191,8 @@ class PageMigrator {
       ...(loadsSupport ? [SUPPORT_FILE] : []),
     ];
     const urls = names.map((name) => loader.urls.resourceUrl(name, file.path, harnessUrl.value));
-    this.addPart(rewritten, helpers, { document, urls, harnessFrames: reporting });
+    const workerTitle = this.parts.find(({ draft }) => !draft.plan.analysis.document)?.draft.title;
+    this.addPart(rewritten, helpers, { document, urls, harnessFrames: reporting, workerTitle });
     for (const frame of plainFrames) this.dropUnusedHarness(frame);
     return plan;
   }

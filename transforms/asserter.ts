@@ -1,6 +1,7 @@
 import type * as t from '@babel/types';
 import type { ValueType } from '../src/analyse/values.js';
 import type { Draft } from '../src/edit/draft.js';
+import { kindOf, type Kind } from '../src/plan/value-kinds.js';
 import { call, id, inWindow, type Value } from '../src/syntax/build.js';
 import { isOld } from '../src/syntax/nodes.js';
 import { fromTemplate } from '../src/syntax/template.js';
@@ -45,6 +46,14 @@ export class Asserter {
 
   typesOf(node: t.Node): Set<ValueType> {
     return this.isOpaque(node) ? new Set(['unknown']) : this.draft.plan.analysis.values.typesOf(node);
+  }
+
+  /** A guess, which only the first plan goes by. */
+  kindOf(node: t.Node): Kind | undefined {
+    const { analysis, caution } = this.draft.plan;
+    if (this.isOpaque(node)) return undefined;
+    if (caution === 'natural') return kindOf(analysis, node);
+    return (['number', 'string', 'boolean'] as const).find((type) => this.isAlways(node, type));
   }
 
   isAlways(node: t.Node, ...types: ValueType[]): boolean {

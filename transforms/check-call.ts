@@ -1,6 +1,6 @@
 import type * as t from '@babel/types';
-import { hasSideEffects, runsAny } from '../src/analyse/ast.js';
-import { writesTo } from '../src/analyse/program.js';
+import { hasSideEffects, lastName, runsAny } from '../src/analyse/ast.js';
+import { writesTo, type Program } from '../src/analyse/program.js';
 import type { Site } from '../src/analyse/site.js';
 import { gapsOf, templateOf } from '../src/analyse/template.js';
 import type { ValueType } from '../src/analyse/values.js';
@@ -8,6 +8,7 @@ import type { Draft } from '../src/edit/draft.js';
 import { argumentRole, isCodeArgument } from '../src/harness/functions.js';
 import { textOf } from '../src/ledger/evidence.js';
 import type { Claim } from '../src/ledger/match.js';
+import type { Kind } from '../src/plan/value-kinds.js';
 import { baselineText, declare, id, interpolated } from '../src/syntax/build.js';
 import { Asserter } from './asserter.js';
 import { asExpression, asFunction, codeOf, type Code } from './code-strings.js';
@@ -93,6 +94,10 @@ export class CheckCall extends Asserter {
     return super.isAlways(this.unsaved(node), ...types);
   }
 
+  override kindOf(node: t.Node): Kind | undefined {
+    return super.kindOf(this.unsaved(node));
+  }
+
   override isOpaque(node: t.Node): boolean {
     return super.isOpaque(this.unsaved(node));
   }
@@ -123,6 +128,16 @@ export class CheckCall extends Asserter {
       inner.type === 'AssignmentExpression' ||
       inner.type === 'UpdateExpression' ||
       (inner.type === 'CallExpression' && !/^(get|is|has|to|query)/.test(nameOf(inner.callee)));
+    // In `shouldBe("x", "" + next())` the call came first, and may change x.
+    const callsPage = (inner: t.Node): boolean => {
+      const fn = inner.type === 'CallExpression' ? program.functionOf(inner.callee)?.node : undefined;
+      return fn !== undefined && changesOuterState(program, fn as t.Function);
+    };
+    const writesWhatIsRead = (inner: t.Node): boolean => {
+      const ref = program.refAt(inner);
+      return ref?.writes === true && inlining.code.free.some(({ name }) => name === ref.name);
+    };
+    if (runsAny(gap, (inner) => callsPage(inner) || writesWhatIsRead(inner))) return true;
     if (!inlining.code.statements.some((statement) => runsAny(statement, changes))) return false;
     const isChangeable = (inner: t.Node): boolean => {
       const binding = program.refAt(inner)?.binding;
@@ -140,6 +155,20 @@ export class CheckCall extends Asserter {
         .some(({ fills }) => fills.get(gap)?.kind === 'opaque' && !analysis.isHelperAlone);
     return readsBrowser || runsAny(gap, (inner) => isChangeable(inner) || inner.type === 'UpdateExpression');
   }
+}
+
+/** Whether a function may do more than work out a value: it writes to more than its own variables, or calls what might. */
+function changesOuterState(program: Program, fn: t.Function): boolean {
+  return runsAny(fn.body, (node) => {
+    if (node.type === 'CallExpression')
+      return (
+        !/^(get|is|has|to|query|parse|String$|Number$)/.test(lastName(node.callee) ?? '') &&
+        lastName((node.callee as t.MemberExpression).object ?? node) !== 'Math'
+      );
+    const target =
+      node.type === 'AssignmentExpression' ? node.left : node.type === 'UpdateExpression' ? node.argument : undefined;
+    return target !== undefined && program.refAt(target)?.binding?.scope?.fn.node !== fn;
+  });
 }
 
 function nameOf(callee: t.Node): string {

@@ -5,7 +5,8 @@ import { fromTemplate, js } from '../src/syntax/template.js';
 import { isNullish, isUndefined } from './asserter.js';
 import type { CheckCall } from './check-call.js';
 import { asExpression, asStatements } from './code-strings.js';
-import { assertComparison, assertCondition, isNumber } from './conditions.js';
+import { canOrder } from './comparisons.js';
+import { assertBooleanCondition, assertCondition } from './conditions.js';
 import { assertDifferent, assertSame } from './equality.js';
 import { assertThrows, assertThrowsByName } from './exceptions.js';
 import { becomes, rejects } from './polling.js';
@@ -41,9 +42,7 @@ export function writeCheck(check: CheckCall): t.Node | undefined {
   const row = checkNamed(check.site.name)!;
   if (row.becomes.startsWith('@')) return WRITERS[row.becomes]!(check);
   const operands = check.operands(row.args.split('?')[0]!.length);
-  const areNumbers = (): boolean =>
-    check.draft.plan.caution === 'natural' && operands.every((value) => isNumber(check, value));
-  const form = row.unlessNumbers && !areNumbers() ? row.unlessNumbers : row.becomes;
+  const form = row.unlessNumbers && !canOrder(check, operands[0]!, operands[1]!) ? row.unlessNumbers : row.becomes;
   const assertion = fromTemplate(form, ...operands) as t.CallExpression;
   const { description } = check;
   return check.global(
@@ -57,8 +56,7 @@ function pair(check: CheckCall): [t.Node, t.Node] {
 
 function assertBoolean(check: CheckCall, wanted: boolean): t.Node {
   const [actual] = check.operands() as [t.Node];
-  const specific = check.site.args[0]!.type === 'StringLiteral' && assertComparison(check, actual, wanted, undefined);
-  return specific || check.assert(`assert_${wanted}`, actual, check.description);
+  return assertBooleanCondition(check, actual, wanted) ?? check.assert(`assert_${wanted}`, actual, check.description);
 }
 
 function justRun(check: CheckCall): t.Node | undefined {

@@ -12,7 +12,7 @@ import { escapeCharacter, isWrittenRaw } from '../src/syntax/style.js';
 import { fromTemplate, js } from '../src/syntax/template.js';
 import type { Script } from '../src/analyse/script.js';
 import type { CheckCall } from './check-call.js';
-import { renameInString, renameMember } from './renames.js';
+import { renameInString, renameMember, replaceUtility } from './renames.js';
 
 /** An argument that js-test.js would have evaluated, as code for the new test. */
 export interface Code {
@@ -49,6 +49,8 @@ export function codeOf({ draft, site, window }: CheckCall, argument: t.Node, sav
   const only = (value: t.Node): Code => ({ statements: [], value, scoped: false });
   const given = saved.get(argument) ?? argument;
   switch (inlining.how) {
+    case 'empty':
+      return { statements: [], scoped: false };
     case 'as-is':
       return only(given);
     case 'call':
@@ -78,9 +80,10 @@ export function inline(
   saved: Saved = new Map(),
 ): Code {
   const { code, gaps, hidden } = inlining;
-  const { globals } = draft.plan.renames;
+  const { globals, utilities } = draft.plan.renames;
   // Many checks share the tree of one string, so one that has to change works on a copy.
-  const isAsWritten = gaps.length + hidden.size + code.unsafeOffsets.length + globals.size === 0;
+  const isAsWritten =
+    gaps.length + hidden.size + code.unsafeOffsets.length + globals.size + utilities.size === 0 && !code.usesThis;
   const root = rootOf(code.statements[0]!);
   const copies = isAsWritten ? undefined : copyTree(root);
   const own = <Node extends t.Node>(node: Node): Node => (copies?.get(node) as Node) ?? node;
@@ -114,11 +117,12 @@ function renameGlobals(draft: Draft, { code, hidden }: Inline, copies: Map<t.Nod
   const ownWindow = id(analysis.document && !analysis.servesWorker ? 'window' : 'self');
   for (const { node, name } of code.free) {
     const renamed = renames.globals.get(name);
-    if (!renamed && !hidden.has(name)) continue;
+    if (renames.utilities.has(name)) replaceUtility(draft, copies.get(node)!, name);
+    if (renames.utilities.has(name) || (!renamed && !hidden.has(name))) continue;
     const holder = hidden.has(name) ? (window ?? (renamed ? undefined : ownWindow)) : undefined;
     draft.replace(copies.get(node)!, inWindow(holder, renamed ? fromTemplate(renamed) : id(name)));
   }
-  if (renames.globals.size === 0) return;
+  if (renames.globals.size === 0 && !code.usesThis) return;
   const evaluates = renames.globals.has('test') && code.free.some(({ name }) => name === 'eval');
   for (const node of copies.values()) {
     const isOnWindow =
@@ -126,6 +130,8 @@ function renameGlobals(draft: Draft, { code, hidden }: Inline, copies: Map<t.Nod
       (node.object.type === 'ThisExpression' || (node.object.type === 'Identifier' && WINDOWS.test(node.object.name)));
     const renamed = isOnWindow ? renames.globals.get(propertyName(node) ?? '') : undefined;
     if (renamed) renameMember(draft, node as t.MemberExpression, renamed);
+    // js-test.js evaluates in a plain call, so `this` is the window.
+    if (node.type === 'ThisExpression' && !code.hasFunctions) draft.replace(node, ownWindow);
     if (evaluates && node.type === 'StringLiteral') renameInString(draft, node);
   }
 }
@@ -176,6 +182,7 @@ function fillings(
 function fillingOf(draft: Draft, { node, role }: Gap, saved: Saved): t.Node {
   const given = saved.get(node) ?? node;
   if (role === 'json') return given === node ? (node as t.CallExpression).arguments[0]! : js`JSON.parse(${given})`;
+  if (role === 'global') return js`window[${given}]`;
   if (role === 'number') return call('Number', given);
   return draft.plan.inlinings.forms.get(node) === 'function' ? call(given) : given;
 }

@@ -1,72 +1,109 @@
 import type * as t from '@babel/types';
-import { hasSideEffects, lastName, propertyName, runsAny } from '../src/analyse/ast.js';
-import { changed, type Value } from '../src/syntax/build.js';
+import { lastName, propertyName } from '../src/analyse/ast.js';
+import { collapseSpaces } from '../src/read/html-text.js';
+import { changed, sequence, type Value } from '../src/syntax/build.js';
+import { isOld } from '../src/syntax/nodes.js';
 import { js } from '../src/syntax/template.js';
 import { isNullish, type Asserter } from './asserter.js';
+import type { CheckCall } from './check-call.js';
+import { assertComparison } from './comparisons.js';
 
-const NUMERIC_PROPERTY =
-  /^(length|loaded|total|timeStamp)$|^(offset|client|scroll|natural|inner|outer|page|screen)(Width|Height|Top|Left|X|Y)$|[a-z](Count|Index|Length|Offset)$/;
-const ORDERINGS: Record<string, string> = {
-  '<': 'assert_less_than',
-  '<=': 'assert_less_than_equal',
-  '>': 'assert_greater_than',
-  '>=': 'assert_greater_than_equal',
-};
+/** A message that only repeats code is of use while it is short. */
+export const MAX_ECHO_LENGTH = 40;
 
 export function isNumber(asserter: Asserter, value: t.Node): boolean {
-  if (asserter.isAlways(value, 'number')) return true;
-  if (value.type !== 'MemberExpression') return false;
-  const { object } = value;
-  if (object.type === 'CallExpression' && lastName(object.callee) === 'getBoundingClientRect') return true;
-  const isOfStyle = runsAny(value, (part) => part.type === 'Identifier' && /style/i.test(part.name));
-  return NUMERIC_PROPERTY.test(propertyName(value) ?? '') && !isOfStyle;
+  return asserter.isAlways(value, 'number') || asserter.kindOf(value) === 'number';
 }
 
-/** Whether `===` and `assert_equals` agree on this value. They differ on NaN and -0. */
-export function isPlainValue(asserter: Asserter, value: t.Node): boolean {
-  return (
-    asserter.isAlways(value, 'string', 'boolean') ||
-    isNullish(value) ||
-    (value.type === 'NumericLiteral' && value.value !== 0)
+/**
+ * Asserts that a condition is truthy, or that it is not. `a && b` gives a sequence, which becomes two statements.
+ * A message that is the condition's own code is kept only where it says more than the assertion does.
+ */
+export function assertCondition(asserter: Asserter, test: t.Node, holds: boolean, message: Value | undefined): t.Node {
+  const isEcho = typeof message === 'string' && isOld(test) && codeOf(asserter, test).endsWith(message);
+  const parts = partsOf(test, holds);
+  return sequence(
+    parts.map(([part, partHolds]) => {
+      const given = isEcho ? undefined : message;
+      return (
+        assertSpecific(asserter, part, partHolds, given) ??
+        assertTruth(
+          asserter,
+          part,
+          partHolds,
+          given ?? (isEcho || parts.length > 1 ? echoOf(asserter, part) : undefined),
+        )
+      );
+    }),
   );
 }
 
-/** The assertion that says most about a comparison, where one means exactly the same. */
-export function assertComparison(
+/** For a value that has to be `true` or `false` itself. Undefined where `assert_true` says it best. */
+export function assertBooleanCondition(check: CheckCall, test: t.Node, wanted: boolean): t.Node | undefined {
+  const parts = partsOf(test, wanted);
+  if (parts[0]![0] === test) return assertSpecific(check, test, wanted, undefined);
+  // `a && b` is true only if `b` is. Where the baseline shows a failure, the check stays whole.
+  const isNegation = test.type === 'UnaryExpression';
+  const canSplit =
+    !check.draft.plan.account.mayFail(check.site) && parts.every(([part]) => check.kindOf(part) === 'boolean');
+  const isSame = isNegation ? parts.length === 1 || canSplit : canSplit;
+  return isSame && isOld(test) ? assertCondition(check, test, wanted, codeOf(check, test)) : undefined;
+}
+
+/** The conditions that must all be met, each with whether it is to hold. */
+function partsOf(test: t.Node, holds: boolean): [t.Node, boolean][] {
+  if (test.type === 'UnaryExpression' && test.operator === '!') return partsOf(test.argument, !holds);
+  if (test.type !== 'LogicalExpression' || test.operator !== (holds ? '&&' : '||')) return [[test, holds]];
+  return [...partsOf(test.left, holds), ...partsOf(test.right, holds)];
+}
+
+function assertSpecific(
   asserter: Asserter,
   test: t.Node,
   holds: boolean,
   message: Value | undefined,
 ): t.Node | undefined {
-  if (test.type !== 'BinaryExpression' || asserter.draft.plan.caution === 'literal') return undefined;
-  const { left, right, operator } = test;
-  const areNumbers = isNumber(asserter, left) && isNumber(asserter, right);
-  if (ORDERINGS[operator])
-    return holds && areNumbers ? asserter.assert(ORDERINGS[operator], left, right, message) : undefined;
-  if (!/^[=!]==?$/.test(operator)) return undefined;
-  const isExact = isPlainValue(asserter, right) || (right.type === 'NumericLiteral' && propertyName(left) === 'length');
-  const isStrict =
-    operator.length === 3 || areNumbers || (asserter.isAlways(left, 'string') && asserter.isAlways(right, 'string'));
-  const wantsEqual = operator.startsWith('=') === holds;
-  return isExact && isStrict
-    ? asserter.assert(wantsEqual ? 'assert_equals' : 'assert_not_equals', left, right, message)
-    : undefined;
+  const { plan } = asserter.draft;
+  const comparesArrays =
+    test.type === 'CallExpression' &&
+    lastName(test.callee) === 'areArraysEqual' &&
+    plan.renames.utilities.has('areArraysEqual') &&
+    test.arguments.length === 2;
+  if (comparesArrays && holds && plan.caution === 'natural')
+    return asserter.assert('assert_array_equals', ...test.arguments, message);
+  return assertComparison(asserter, test, holds, message);
 }
 
-/** Asserts that a condition is truthy, or that it is not. */
-export function assertCondition(asserter: Asserter, test: t.Node, holds: boolean, message: Value | undefined): t.Node {
-  if (test.type === 'UnaryExpression' && test.operator === '!')
-    return assertCondition(asserter, test.argument, !holds, message);
-  const specific = assertComparison(asserter, test, holds, message);
-  if (specific) return specific;
-  if (test.type === 'BinaryExpression' && !holds && test.operator.startsWith('!') && !hasSideEffects(test))
+function assertTruth(asserter: Asserter, test: t.Node, holds: boolean, message: Value | undefined): t.Node {
+  if (test.type === 'BinaryExpression' && !holds && test.operator.startsWith('!'))
     return asserter.assert('assert_true', changed(test, { operator: test.operator.replace('!', '=') }), message);
-  if (asserter.isAlways(test, 'boolean')) return asserter.assert(`assert_${holds}`, test, message);
-  const isFeature =
+  const kind = asserter.isAlways(test, 'boolean') ? 'boolean' : asserter.kindOf(test);
+  if (kind === 'boolean' && !isFeature(test)) return asserter.assert(`assert_${holds}`, test, message);
+  // It is the one assertion that takes any truthy value.
+  if (holds) return asserter.assert('assert_implements', test, message);
+  // `!CSSRule.OLD_RULE` asks whether the constant is gone.
+  if ((kind === 'number' || kind === 'string') && !/^[A-Z_]+$/.test(lastName(test) ?? ''))
+    return asserter.assert('assert_equals', test, kind === 'number' ? 0 : '', message);
+  // Any falsy value passes, and a failure shows the value.
+  return asserter.assert('assert_equals', isNullish(test) ? test : js`${test} || null`, js`null`, message);
+}
+
+/** In `if (testRunner.hasSpellChecker)` the name is a method's, whatever it sounds like. */
+function isFeature(test: t.Node): boolean {
+  return (
     test.type === 'MemberExpression' &&
-    !test.computed &&
-    test.object.type === 'Identifier' &&
-    /^(window|self)$/.test(test.object.name);
-  if (holds && isFeature) return asserter.assert('assert_implements', test, message);
-  return asserter.assert('assert_true', holds ? js`!!${test}` : js`!${test}`, message);
+    /^(window|self|internals|testRunner)$|Controller$/.test(lastName(test.object) ?? '')
+  );
+}
+
+function codeOf({ draft }: Asserter, node: t.Node): string {
+  return collapseSpaces(draft.textOf(node));
+}
+
+/** The code, or the end of it, unless it is renamed or has gaps. */
+function echoOf(asserter: Asserter, node: t.Node): string | undefined {
+  const { draft } = asserter;
+  if (!isOld(node) || draft.hasEditsIn(node)) return undefined;
+  const code = codeOf(asserter, node);
+  return code.length <= MAX_ECHO_LENGTH ? code : propertyName(node.type === 'CallExpression' ? node.callee : node);
 }

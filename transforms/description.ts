@@ -13,36 +13,56 @@ const READS_TITLE =
 
 /** Makes the description the page's title. What does not fit stays as a comment, and elements that have an id stay in the page. */
 export const description: Rule = (draft) => {
-  const { analysis } = draft.plan;
-  const descriptions = draft.plan.sites.filter(({ kind }) => kind === 'description');
-  const hasTitle = analysis.document?.markup.elements.some(({ tag }) => tag === 'title');
-  const canHaveTitle =
-    descriptions.length > 0 &&
-    analysis.document &&
-    !analysis.servesWorker &&
-    !hasTitle &&
-    !(mentions(analysis, /title|head\./i) && mentions(analysis, READS_TITLE));
-  for (const [index, site] of descriptions.entries())
-    describe(draft, site, canHaveTitle === true && index === 0 && !site.host);
+  const { analysis, helpers } = draft.plan;
+  const all = analysis.sites.filter(({ kind }) => kind === 'description');
+  const isOwn = ({ fn }: Site): boolean => !helpers.has(fn.script);
+  // A helper may describe several tests, each in a function of its own.
+  const runs = (site: Site): boolean => !site.host && (isOwn(site) || analysis.calls.isReachable(site.fn));
+  const first = canHaveTitle(draft) ? (all.filter(isOwn).find(runs) ?? all.find(runs)) : undefined;
+  if (first) draft.title = titleOf(draft, first);
+  // A script that also runs as a worker is the same for all its pages, and keeps its text.
+  const hasMoved = analysis.document !== undefined && !analysis.servesWorker;
+  for (const site of all.filter(isOwn)) describe(draft, site, site === first && hasMoved);
 };
 
+/** A page may have a title already, or would notice one. A worker's is for the page that starts it. */
+export function canHaveTitle({ plan: { analysis, baseline } }: Draft): boolean {
+  // The root of the accessibility tree takes its name from the title.
+  const dumpsRoot =
+    mentions(analysis, /accessibilityController/) && baseline?.lines.some(({ text }) => /WebArea/.test(text));
+  return (
+    !analysis.document?.markup.elements.some(({ tag }) => tag === 'title') &&
+    !dumpsRoot &&
+    !(mentions(analysis, /title|head\./i) && mentions(analysis, READS_TITLE))
+  );
+}
+
+/** The description as far as it is the same on every run: `description("Tests " + type)` where `type` is a literal. */
+function titleOf({ plan }: Draft, site: Site): string | undefined {
+  const parts = templateOf(site.args[0]).map((part) => {
+    const texts = typeof part === 'string' ? [part] : plan.analysis.values.textsOf(part);
+    return texts?.length === 1 ? texts[0] : undefined;
+  });
+  if (parts.includes(undefined)) return undefined;
+  const html = parts.join('');
+  const text = collapseSpaces(renderedText(splitByIds(html).rest)) || collapseSpaces(renderedText(html));
+  return firstSentence(text, MAX_TITLE_LENGTH) || undefined;
+}
+
 function describe(draft: Draft, site: Site, isTitle: boolean): void {
-  const text = fixedText(shownText(site));
+  const html = fixedText(templateOf(site.args[0]));
   const statement = statementOf(site.node);
-  if (text === undefined) {
-    if (isTitle && statement) draft.replace(statement, js`document.title = ${site.args[0]}`);
-    else dropCall(draft, site);
-    return;
+  if (html === undefined) {
+    const isLate = isTitle && draft.title === undefined && statement;
+    return isLate ? draft.replace(statement, js`document.title = ${site.args[0]}`) : dropCall(draft, site);
   }
-  const { withIds, rest: prose } = splitByIds(fixedText(templateOf(site.args[0]))!);
-  if (withIds && statement) {
-    if (isTitle) draft.title = firstSentence(collapseSpaces(renderedText(prose)) || text, MAX_TITLE_LENGTH);
+  const { withIds } = splitByIds(html);
+  if (withIds && statement)
     return draft.replace(statement, js`document.body.insertAdjacentHTML('afterbegin', ${withIds})`);
-  }
-  const links = [...fixedText(templateOf(site.args[0]))!.matchAll(/href=["']?([^"'\s>]+)/g)]
+  const text = fixedText(shownText(site))!;
+  const links = [...html.matchAll(/href=["']?([^"'\s>]+)/g)]
     .map(([, url]) => url!)
     .filter((url) => !text.includes(url));
-  if (isTitle && text !== '') draft.title = firstSentence(text, MAX_TITLE_LENGTH);
   const rest = isTitle && draft.title && text.startsWith(draft.title) ? text.slice(draft.title.length).trim() : text;
   dropCall(draft, site, [rest, ...links.map((url) => `See ${url}`)].filter(Boolean).join(' '));
 }

@@ -3,13 +3,12 @@ import { hasSideEffects, isLoop, isWithin } from '../src/analyse/ast.js';
 import { anyAncestor } from '../src/analyse/control-flow.js';
 import { sourceOf } from '../src/analyse/script.js';
 import type { Site } from '../src/analyse/site.js';
-import { gapsOf, templateOf } from '../src/analyse/template.js';
+import { fixedText, gapsOf, templateOf, type Template } from '../src/analyse/template.js';
 import type { Draft } from '../src/edit/draft.js';
 import { groupBy } from '../src/model/collections.js';
-import { collapseSpaces } from '../src/read/html-text.js';
-import { call, interpolated, literal } from '../src/syntax/build.js';
-
-const MAX_DESCRIPTION_LENGTH = 80;
+import { interpolated, literal } from '../src/syntax/build.js';
+import { MAX_ECHO_LENGTH } from './conditions.js';
+import { renamedText } from './renames.js';
 
 /** Finds the checks whose failure alone would not say which one it was, and what to say with each. */
 export function describeAssertions(draft: Draft): Map<Site, t.Node> {
@@ -31,9 +30,17 @@ export function describeAssertions(draft: Draft): Map<Site, t.Node> {
     const checks = list.flatMap(({ site }) => (site?.kind === 'check' && site.args[0] ? [site] : []));
     for (const alike of groupBy(checks, messageKeyOf).values()) {
       const areDistinct = alike.some((site) => subjectOf(site) !== subjectOf(alike[0]!));
-      for (const site of alike) {
-        const description = areDistinct || variesInLoop(site, nodes) ? descriptionOf(draft, site) : undefined;
-        if (description) descriptions.set(site, description);
+      const codes = new Map(alike.map((site) => [site, codeOf(draft, site)]));
+      const short = areDistinct
+        ? shortened([...codes.values()].flatMap((code) => (code && fixedText(code)) ?? []))
+        : undefined;
+      for (const [site, code] of codes) {
+        const text = code && fixedText(code);
+        const description =
+          text !== undefined
+            ? short?.get(text)
+            : code && (areDistinct || variesInLoop(site, nodes)) && withValues(site, code);
+        if (description) descriptions.set(site, literal(description));
       }
     }
   }
@@ -60,14 +67,51 @@ function variesInLoop({ node, args }: Site, within: t.Node[] | undefined): boole
   return gapsOf(templateOf(args[0])).length > 0 && anyAncestor(node, isInside);
 }
 
-function descriptionOf(draft: Draft, site: Site): t.Node | undefined {
+/** The checked code under its new names. Undefined where a gap cannot be shown. */
+function codeOf(draft: Draft, site: Site): Template | undefined {
   const [subject] = site.args as [t.Node];
   const template =
     subject.type === 'ArrowFunctionExpression' ? [sourceOf(site.fn.script, subject.body)] : templateOf(subject);
   const isCode = (gap: t.Node): boolean =>
     hasSideEffects(gap) || gap.type === 'FunctionExpression' || draft.plan.inlinings.forms.has(gap);
-  if (subject.end! - subject.start! > MAX_DESCRIPTION_LENGTH || gapsOf(template).some(isCode)) return undefined;
-  const [only] = template;
-  if (template.length !== 1) return interpolated(template);
-  return typeof only === 'string' ? literal(collapseSpaces(only)) : call('String', only);
+  if (gapsOf(template).some(isCode)) return undefined;
+  const renamed = (text: string): string =>
+    draft.plan.renames.globals.size > 0 ? renamedText(draft, text, true) : text;
+  return template.map((part) => (typeof part === 'string' ? renamed(part.replace(/\s+/g, ' ')) : part));
+}
+
+/** `list[${i}].hidden` or, for long code, the values alone. */
+function withValues({ fn }: Site, code: Template): t.Node | undefined {
+  const textOf = (part: Template[number]): string => (typeof part === 'string' ? part : sourceOf(fn.script, part));
+  const gaps = gapsOf(code).filter((gap, index, all) => all.findIndex((one) => textOf(one) === textOf(gap)) === index);
+  // A value that is no code says nothing that the failure does not.
+  if (code.length === 1) return undefined;
+  if (code.map(textOf).join('').length <= MAX_ECHO_LENGTH) return interpolated(code);
+  return interpolated(
+    gaps.flatMap((gap, index) => [`${index > 0 ? ', ' : ''}${gap.type === 'Identifier' ? `${gap.name} = ` : ''}`, gap]),
+  );
+}
+
+/**
+ * A short text for each piece of code: the code itself, or else the part in which it differs from the other long ones.
+ * `getComputedStyle(document.getElementById("first")).color` beside the same for "second" gives `first`.
+ */
+function shortened(codes: string[]): Map<string, string> {
+  const texts = new Map(codes.filter((code) => code.length <= MAX_ECHO_LENGTH).map((code) => [code, code.trim()]));
+  const long = [...new Set(codes.filter((code) => !texts.has(code)))];
+  const tokens = long.map((code) => code.match(/[\w$#-]+|[^]/g)!);
+  const sharedAt = (side: 1 | -1): number => {
+    const at = (list: string[], count: number): string | undefined => list.at(side === 1 ? count : -1 - count);
+    let count = 0;
+    while (tokens.length > 1 && tokens.every((list) => at(list, count) && at(list, count) === at(tokens[0]!, count)))
+      count++;
+    return count;
+  };
+  const [head, tail] = [sharedAt(1), sharedAt(-1)];
+  for (const [index, code] of long.entries()) {
+    const middle = tokens[index]!.slice(head, tokens[index]!.length - tail).join('');
+    if (/^[\w$#-]+([ .][\w$#-]+)*$/.test(middle) && /[a-z]/i.test(middle) && middle.length <= MAX_ECHO_LENGTH)
+      texts.set(code, middle);
+  }
+  return texts;
 }

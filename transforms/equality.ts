@@ -1,10 +1,13 @@
 import type * as t from '@babel/types';
-import { lastName, propertyName, runsAny, stringValue } from '../src/analyse/ast.js';
+import { lastName, propertyName, stringValue } from '../src/analyse/ast.js';
+import { isBareDeclaration } from '../src/analyse/program.js';
 import { mentions } from '../src/plan/reach.js';
+import { isComputedNumber } from '../src/plan/value-kinds.js';
 import { member } from '../src/syntax/build.js';
 import { js } from '../src/syntax/template.js';
+import { isNullish } from './asserter.js';
 import type { CheckCall } from './check-call.js';
-import { isPlainValue } from './conditions.js';
+import { assertBooleanCondition } from './conditions.js';
 
 const TYPED_ARRAY = /\b(Int|Uint|Float)\d+(Clamped)?Array\b/;
 
@@ -12,8 +15,12 @@ const TYPED_ARRAY = /\b(Int|Uint|Float)\d+(Clamped)?Array\b/;
 export function assertSame(check: CheckCall, actual: t.Node, expected: t.Node): t.Node {
   const { description, draft } = check;
   const { analysis, caution } = draft.plan;
-  if (expected.type === 'BooleanLiteral') return check.assert(`assert_${expected.value}`, actual, description);
-  if (expected.type === 'ArrayExpression' && isPlainList(check, expected, actual) && caution !== 'literal')
+  if (expected.type === 'BooleanLiteral')
+    return (
+      assertBooleanCondition(check, actual, expected.value) ??
+      check.assert(`assert_${expected.value}`, actual, description)
+    );
+  if (caution !== 'literal' && areListsPlain(check, actual, expected))
     return check.assert('assert_array_equals', actual, expected, description);
   if (
     analysis.dialect.comparesItemsExactly &&
@@ -37,7 +44,10 @@ export function assertDifferent(check: CheckCall, actual: t.Node, expected: t.No
   if (check.draft.plan.analysis.dialect.comparesItemsExactly && isTypedArray(check, expected))
     return check.support('assert_not_same', actual, js`Array.from(${expected})`, check.description);
   // assert_not_equals accepts two equal arrays, so any doubt is settled at run time.
-  return mayBeArray(check, expected) || (check.typesOf(expected).has('unknown') && !isSurelyScalar(check))
+  const isNoList = (node: t.Node): boolean => (check.kindOf(node) ?? 'array') !== 'array';
+  const isInDoubt =
+    check.typesOf(expected).has('unknown') && !isSurelyScalar(check) && !isNoList(expected) && !isNoList(actual);
+  return mayBeArray(check, expected) || isInDoubt
     ? check.support('assert_not_same', actual, expected, check.description)
     : check.assert('assert_not_equals', actual, expected, check.description);
 }
@@ -48,6 +58,15 @@ export function sameCondition(check: CheckCall, actual: t.Node, expected: t.Node
   if (mayBeArray(check, expected)) return asWanted(check.support('same_items', actual, expected));
   if (!isPlainValue(check, expected)) return asWanted(js`Object.is(${actual}, ${expected})`);
   return wanted ? js`${actual} === ${expected}` : js`${actual} !== ${expected}`;
+}
+
+/** Whether `===` and `Object.is` agree on this value. They differ on NaN and -0. */
+function isPlainValue(check: CheckCall, value: t.Node): boolean {
+  return (
+    check.isAlways(value, 'string', 'boolean') ||
+    isNullish(value) ||
+    (value.type === 'NumericLiteral' && value.value !== 0)
+  );
 }
 
 function methodOf(node: t.Node): string | undefined {
@@ -98,14 +117,23 @@ function isTypedArray(check: CheckCall, node: t.Node): boolean {
 function mayBeArray(check: CheckCall, expected: t.Node): boolean {
   const { caution, analysis } = check.draft.plan;
   if (isSurelyScalar(check) && !analysis.isHelperAlone) return false;
-  if (expectedKinds(check).has('array')) return true;
+  if (expectedKinds(check).has('array') || check.kindOf(expected) === 'array') return true;
   const types = check.typesOf(expected);
   // A helper is given anything, and a string that is built at run time can spell anything.
   const isOpen =
     caution !== 'natural' ||
     (analysis.isHelperAlone && check.isOpaque(expected)) ||
-    (check.isOpaque(expected) && !printsOnlyScalars(check));
+    (check.isOpaque(expected) && !isFollowed(check) && !printsOnlyScalars(check));
   return types.has('array') || (types.has('unknown') && isOpen);
+}
+
+/** The trace has seen the code of each run, and would have noticed an array of the page's. */
+function isFollowed({ draft, site }: CheckCall): boolean {
+  const { inlinings, account } = draft.plan;
+  const texts = site.args[1] && account.evidence.textsOf(site, site.args[1]);
+  return (
+    inlinings.byArgument.get(site.args[1]!)?.how === 'inline' || texts?.every((text) => !/[[(]/.test(text)) === true
+  );
 }
 
 function printsOnlyScalars({ claims }: CheckCall): boolean {
@@ -115,26 +143,45 @@ function printsOnlyScalars({ claims }: CheckCall): boolean {
   );
 }
 
-function mayGiveMinusZero(node: t.Node): boolean {
-  if (node.type === 'Identifier') return node.name === 'Math' || node.name.includes('Float');
-  return (node.type === 'BinaryExpression' || node.type === 'UnaryExpression') && /^[-*/%]/.test(node.operator);
+/** From this length on, assert_array_equals calls `slice`, which a NodeList does not have. */
+const LONG_LIST = 22;
+
+function areListsPlain(check: CheckCall, actual: t.Node, expected: t.Node): boolean {
+  if (expected.type === 'ArrayExpression') return isPlainList(check, expected, actual);
+  if (!isSurelyArray(check) || check.isOpaque(expected) || check.draft.plan.caution !== 'natural') return false;
+  const lists = check.draft.plan.analysis.values.sourcesOf(expected);
+  // A list that starts empty may grow to any length.
+  const isPlain = (list: t.Node): boolean =>
+    list.type === 'ArrayExpression' &&
+    isPlainList(check, list, actual) &&
+    (list.elements.length > 0 || check.kindOf(actual) === 'array');
+  return lists.every(isPlain);
 }
 
 // assert_array_equals rejects strings, tells holes from undefined and 0 from -0, and takes NaN for NaN.
 function isPlainList(check: CheckCall, { elements }: t.ArrayExpression, actual: t.Node): boolean {
-  const { values, dialect } = check.draft.plan.analysis;
+  const { analysis } = check.draft.plan;
+  const mayBeLong = elements.length >= LONG_LIST || elements.some((element) => element?.type === 'SpreadElement');
+  if (mayBeLong && check.kindOf(actual) !== 'array') return false;
   const areLetters = elements.length > 0 && elements.every((element) => stringValue(element)?.length === 1);
   if (check.typesOf(actual).has('string') || (areLetters && !check.isAlways(actual, 'array'))) return false;
   const hasNoHoles = /^(match|exec|split)$/.test(methodOf(actual) ?? '');
-  const sources = check.isOpaque(actual) ? [] : values.sourcesOf(actual);
-  const isZeroSafe =
-    dialect.comparesItemsExactly || ![actual, ...sources].some((source) => runsAny(source, mayGiveMinusZero));
+  const isZeroSafe = analysis.dialect.comparesItemsExactly || !isComputedNumber(analysis, actual);
+  // In `[2, missing]` the variable has no value, and a hole in the actual list would match it.
+  const mayBeUndefined = (element: t.Identifier): boolean =>
+    element.name === 'undefined' ||
+    (analysis.program.globals
+      .get(element.name)
+      ?.refs.filter(({ writes }) => writes)
+      .every(isBareDeclaration) === true &&
+      check.kindOf(element) === undefined &&
+      !analysis.assignedInChecks.has(element.name));
   return elements.every((element) => {
     if (element?.type === 'NumericLiteral') return element.value !== 0 || isZeroSafe;
     if (element?.type === 'UnaryExpression')
       return element.argument.type === 'NumericLiteral' && element.argument.value !== 0;
     return element?.type === 'Identifier'
-      ? element.name !== 'NaN' && (element.name !== 'undefined' || hasNoHoles)
+      ? element.name !== 'NaN' && (!mayBeUndefined(element) || hasNoHoles)
       : element !== null;
   });
 }

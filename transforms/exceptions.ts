@@ -14,7 +14,7 @@ const DOM_ERRORS =
   /^(IndexSize|HierarchyRequest|WrongDocument|InvalidCharacter|NoModificationAllowed|NotFound|NotSupported|InUseAttribute|InvalidState|Syntax|InvalidModification|Namespace|InvalidAccess|TypeMismatch|Security|Network|Abort|Timeout|InvalidNodeType|DataClone|Encoding|NotReadable|Unknown|Constraint|Data|TransactionInactive|ReadOnly|Version|Operation|NotAllowed)Error$/;
 const DOM_SYNTAX_MESSAGE = /^SyntaxError(: (Failed to|The string did not match|.* is not a valid selector)| \(DOM)/;
 // The assertions of testharness.js also compare constructors, and another window has its own.
-const USES_OTHER_WINDOWS = /content(Window|Document)|\bframes\b|\b(window\.|= )open\(|iframe/i;
+const USES_OTHER_WINDOWS = /content(Window|Document)|\bframes\b|\b(window\.|= )open\(|iframe|getSVGDocument/i;
 
 export function assertThrows(check: CheckCall): t.Node {
   const { site, draft } = check;
@@ -26,7 +26,7 @@ export function assertThrows(check: CheckCall): t.Node {
     const isText =
       check.isAlways(given, 'string') || (results.length > 0 && results.every((result) => result && isString(result)));
     return isText
-      ? check.support('assert_throws_message', given, run)
+      ? assertThrowsText(check, given, run)
       : check.assert('assert_true', js`${thrown} == ${given}`, check.description);
   }
   const expected = draft.plan.exceptions.get(site) ?? { kind: 'any' };
@@ -38,13 +38,28 @@ export function assertThrows(check: CheckCall): t.Node {
     case 'named':
       return assertThrowsNamed(check, expected.name, run, expected.shown);
     case 'text':
-      return check.support('assert_throws_message', baselineText(expected.shown), run);
+      return assertThrowsText(check, baselineText(expected.shown), run);
     case 'in-turn': {
       draft.prelude.push(declare('var', expected.queue, baselineList(expected.starts)));
       const next = js`${check.global(expected.queue)}.shift()`;
       return check.assert('assert_true', js`String(${thrown}).startsWith(${next})`, check.description);
     }
   }
+}
+
+/** Where the page itself has `throw "Roses"`, the exception is that string. Any other is compared by its text. */
+function assertThrowsText(check: CheckCall, text: t.Node, run: t.Node): t.Node {
+  const { analysis, caution } = check.draft.plan;
+  const valueOf = (node: t.Node): string | undefined =>
+    node.type === 'DirectiveLiteral' ? (node.extra!.expressionValue as string) : stringValue(node);
+  const isThrown = (value: string | undefined): boolean =>
+    analysis.scripts.some((script) =>
+      ['"', "'"].some((quote) => script.text.includes(`throw ${quote}${value}${quote}`)),
+    );
+  const isPagesOwn = caution === 'natural' && analysis.values.sourcesOf(text).map(valueOf).every(isThrown);
+  return isPagesOwn
+    ? check.assert('assert_throws_exactly', text, run)
+    : check.support('assert_throws_message', text, run);
 }
 
 export function assertThrowsByName(check: CheckCall): t.Node {

@@ -1,5 +1,6 @@
 import type { Rule } from '../src/edit/draft.js';
 import { asyncTests } from './async.js';
+import { deadCode } from './dead-code.js';
 import { description } from './description.js';
 import { errors } from './errors.js';
 import { finalChecks } from './final-checks.js';
@@ -24,6 +25,7 @@ export const RULES: Rule[] = [
   leftovers,
   asyncTests,
   finalChecks,
+  deadCode,
   tidy,
   subtests,
   promiseTests,

@@ -1,11 +1,13 @@
 import type { Document } from '../src/analyse/load-page.js';
 import { READS_BODY } from '../src/plan/output-hazards.js';
 import { mentions } from '../src/plan/reach.js';
-import { attributeValue, escapeText } from '../src/read/embedded-code.js';
+import { attributeValue } from '../src/read/embedded-code.js';
 import { attributeOf, urlAttributeOf, type Element } from '../src/read/markup.js';
 import type { Draft } from '../src/edit/draft.js';
 import type { Editor } from '../src/edit/editor.js';
+import { canHaveTitle } from './description.js';
 import { newMemberName, renamedText } from './renames.js';
+import { addToHead, titleTag } from './title.js';
 
 const USES_DESCRIPTION_ELEMENT = /["'#]description["'\s]|\bdescription\.\w/;
 // Code that finds elements by their place or their number, and so notices one more or less.
@@ -18,6 +20,8 @@ export interface HarnessTags {
   urls: string[];
   /** A script to put right after them. */
   prelude?: string;
+  /** For a page whose only description is its worker's. */
+  workerTitle?: string;
 }
 
 /** Swaps the harness tags, adds the title, and keeps or drops the elements that js-test.js printed into. */
@@ -32,11 +36,15 @@ export function rewriteMarkup(page: Editor, document: Document, draft: Draft, ta
   // Both harnesses bring a style sheet, which a page that counts them has come to expect.
   const keepsSheet = mentions(analysis, COUNTS_STYLES);
   const emptySheet = '<style>/* The test counts on this style sheet being here. */</style>';
+  const title = draft.title ?? (canHaveTitle(draft) ? tags.workerTitle : undefined);
+  const forHead = [
+    ...(title ? [titleTag(title, file.text)] : []),
+    ...(draft.plan.lifecycle.isLong ? [`<meta name="timeout" content="long"${document.markup.xml ? '/' : ''}>`] : []),
+  ];
   page.replace(
     harness,
     [
-      ...(draft.title ? [`<title>${titleText(draft.title, file.text)}</title>`] : []),
-      ...(draft.plan.lifecycle.isLong ? [`<meta name="timeout" content="long"${document.markup.xml ? '/' : ''}>`] : []),
+      ...(addToHead(page, document, forHead) ? [] : forHead),
       ...tags.urls.map(tagFor),
       ...(keepsSheet && analysis.dialect.createsElements && document.styles.length === 0 && countsPastFirstSheet(draft)
         ? [emptySheet]
@@ -77,13 +85,6 @@ function countsPastFirstSheet({ plan: { analysis } }: Draft): boolean {
   return mentions(
     analysis,
     /styleSheets(\.length(?! *- *1)|\[|\.item\()|TagName\(\\?["']style\\?["']\)(\[|\.item|\.length)/,
-  );
-}
-
-function titleText(title: string, pageText: string): string {
-  // Only a character that the page already holds is sure to exist in its encoding.
-  return escapeText(title).replace(/[^ -~]/gu, (character) =>
-    character > '\x7f' && pageText.includes(character) ? character : `&#${Math.max(character.codePointAt(0)!, 32)};`,
   );
 }
 

@@ -1,13 +1,14 @@
 import type * as t from '@babel/types';
 import { lastName, parentOf, runsAny, statementOf, statementsIn } from '../src/analyse/ast.js';
 import type { Site } from '../src/analyse/site.js';
-import { fixedText, gapsOf, templateOf, type Template } from '../src/analyse/template.js';
+import { buildsString, fixedText, gapsOf, templateOf, type Template } from '../src/analyse/template.js';
 import { collapseSpaces, renderedText } from '../src/read/html-text.js';
 import type { Draft } from '../src/edit/draft.js';
-import { arrow, comment, id, literal, oneLineBlock, sequence } from '../src/syntax/build.js';
+import { arrow, changed, comment, id, interpolated, literal, oneLineBlock, sequence } from '../src/syntax/build.js';
 import { js } from '../src/syntax/template.js';
 
 const COMMENT_WIDTH = 100;
+const VERDICT = /^\s*(PASS|FAIL)(ED)?\b[\s:.,!-]*/;
 
 /** What a site prints, as plain text with its gaps. */
 export function shownText({ name, args }: Site): Template {
@@ -25,7 +26,23 @@ export function shownText({ name, args }: Site): Template {
 export function messageOf(site: Site): t.Node | undefined {
   const [message] = site.args;
   const text = message && site.name === 'debug' ? fixedText(shownText(site)) : undefined;
-  return text !== undefined ? literal(text.replace(/^(PASS|FAIL)(ED)?\b[\s:-]*(?=\S)/, '')) : message;
+  return text !== undefined ? withoutVerdict(literal(text)) : message && withoutVerdict(message);
+}
+
+/** A failure must not say PASS, and need not say FAIL. */
+function withoutVerdict(message: t.Node): t.Node | undefined {
+  if (message.type === 'StringLiteral') {
+    const rest = message.value.replace(VERDICT, '');
+    return rest === message.value ? message : rest === '' ? undefined : literal(rest);
+  }
+  if (message.type === 'TemplateLiteral' && VERDICT.test(message.quasis[0]!.value.raw)) {
+    const [first, ...rest] = templateOf(message);
+    return interpolated([(first as string).replace(VERDICT, ''), ...rest]);
+  }
+  if (message.type !== 'BinaryExpression' || message.operator !== '+' || !buildsString(message.left)) return message;
+  const left = withoutVerdict(message.left);
+  if (left === message.left) return message;
+  return left ? changed(message, { left }) : message.right;
 }
 
 /** The function of a subtest that has nothing to assert. */
@@ -34,12 +51,14 @@ export function milestone(): t.Node {
 }
 
 /** Removes a call that only printed, but keeps the side effects of its arguments. */
-export function dropCall(draft: Draft, site: Site, remark?: string): void {
+export function dropCall(draft: Draft, site: Pick<Site, 'node' | 'args' | 'fn'>, remark?: string): void {
+  draft.silenced.add(site.node);
   const effects = site.args.flatMap(effectsOf);
   const statement = statementOf(site.node);
   if (!statement) draft.replace(site.node, effects.length > 0 ? js`void ${sequence(effects)}` : id('undefined'));
   else if (effects.length > 0) draft.replace(statement, effects);
-  else if (remark && canBecomeComment(site, statement)) draft.replace(statement, wrap(remark).map(comment));
+  else if (remark && canBecomeComment(site, statement))
+    draft.replace(statement, wrap(collapseSpaces(remark)).map(comment));
   else draft.dropped.add(statement);
 }
 
@@ -63,7 +82,7 @@ export function firstSentence(text: string, limit: number): string {
   return text.length <= limit ? text : (/^.{20,}?(?<!\b(?:e\.g|i\.e|etc|vs))[.!?](?= )/.exec(text)?.[0] ?? text);
 }
 
-function canBecomeComment({ fn: { script } }: Site, statement: t.Node): boolean {
+function canBecomeComment({ fn: { script } }: Pick<Site, 'fn'>, statement: t.Node): boolean {
   const endsLine = /^[ \t\r]*(\n|$)/.test(script.text.slice(statement.end!, statement.end! + 80));
   return endsLine && script.goal !== 'handler' && statementsIn(parentOf(statement)) !== undefined;
 }

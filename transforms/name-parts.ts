@@ -90,10 +90,10 @@ export function tidy(name: Name): Name {
   return merged
     .map((part, index) => {
       if (typeof part !== 'string') return part;
-      const text = /[^ -~]| {2}/.test(part) ? part.replace(/[\s\ufdea-\ufdec]+/g, ' ') : part;
+      const text = /[^ -~]| {2}/.test(part) ? part.replace(/\s+/g, ' ') : part;
       const trimmed =
-        index === merged.length - 1 && /[\s:=*.-]/.test(text.slice(-1))
-          ? text.replace(/[\s:]+$| [=*-]{2,}\s*$|\s*\.{3,}\s*$/, '')
+        index === merged.length - 1 && /[\s:=*.\u2026-]/.test(text.slice(-1))
+          ? text.replace(/[\s:]+$| [=*-]{2,}\s*$|\s*(\.{3,}|\u2026)\s*$/, '')
           : text;
       return index === 0 ? trimmed.trimStart() : trimmed;
     })

@@ -1,10 +1,11 @@
 import type * as t from '@babel/types';
-import { callTaking, lastName, parentOf } from '../src/analyse/ast.js';
+import { callOf, callTaking, hasSideEffects, lastName, parentOf } from '../src/analyse/ast.js';
 import type { Ref } from '../src/analyse/scan.js';
 import type { Draft, Rule } from '../src/edit/draft.js';
-import { changed, inWindow, j } from '../src/syntax/build.js';
+import { changed, id, inWindow, j, literal } from '../src/syntax/build.js';
 import { withHints } from '../src/syntax/nodes.js';
-import { fromTemplate } from '../src/syntax/template.js';
+import { fromTemplate, js } from '../src/syntax/template.js';
+import { isSupportFunction } from './support-file.js';
 
 /** The name in `window.x`, `parent["x"]` and the like. */
 const WINDOW_MEMBER = /(?<=(?<![\w$./-])(?:window|self|this|parent|top|opener)(?:\.|\[\\?["']))[\w$]+/g;
@@ -13,7 +14,7 @@ const WINDOW_MEMBER = /(?<=(?<![\w$./-])(?:window|self|this|parent|top|opener)(?
 export const renames: Rule = (draft) => {
   const {
     analysis: { program, calls },
-    renames: { globals, locals },
+    renames: { globals, locals, utilities, keys, namedFunctions },
     inlinings,
     helpers,
   } = draft.plan;
@@ -22,7 +23,22 @@ export const renames: Rule = (draft) => {
     if (node.type === 'Identifier') draft.replace(node, fromTemplate(newName));
     else renameMember(draft, node as t.MemberExpression, newName);
   };
-  for (const [name, newName] of globals) for (const ref of program.globalRefs(name)) rename(ref, newName);
+  for (const name of new Set([...globals.keys(), ...utilities.keys()])) {
+    for (const ref of program.globalRefs(name).filter(({ scope }) => !helpers.has(scope.fn.script))) {
+      if (!utilities.has(name)) rename(ref, globals.get(name)!);
+      else if (!ref.writes) replaceUtility(draft, ref.node, name);
+    }
+  }
+  for (const [key, newName] of keys) if (!helpers.has(draft.scriptOf(key))) draft.replace(key, literal(newName));
+  for (const fn of namedFunctions) {
+    const script = draft.scriptOf(fn);
+    if (helpers.has(script)) continue;
+    const naming = js`Object.defineProperty(${id(globals.get(fn.id!.name)!)}, 'name', { value: ${fn.id!.name} })`;
+    draft.insertBefore(
+      script.program.body.find(({ type }) => type === 'FunctionDeclaration')!,
+      naming,
+    );
+  }
   for (const [{ refs }, newName] of locals) for (const ref of refs) rename(ref, newName);
   if (globals.size === 0) return;
 
@@ -30,7 +46,7 @@ export const renames: Rule = (draft) => {
     .filter(([, { how }]) => how.startsWith('eval'))
     .map(([argument]) => argument);
   for (const [script, { strings }] of program.scans) {
-    for (const string of strings.filter((candidate) => !calls.timerStrings.has(candidate))) {
+    for (const string of strings.filter((candidate) => !calls.timerStrings.has(candidate) && !keys.has(candidate))) {
       const taker = callTaking(string);
       if (
         script.subframe ||
@@ -44,6 +60,19 @@ export const renames: Rule = (draft) => {
     }
   }
 };
+
+/** Puts in the place of a utility of js-test.js what does its job. */
+export function replaceUtility(draft: Draft, node: t.Node, name: string): void {
+  const { utilities, collector } = draft.plan.renames;
+  const becomes = utilities.get(name)!;
+  const holder = node.type === 'MemberExpression' ? node.object : undefined;
+  const call = callOf(node);
+  // `if (window.gc)` holds in the test shell as it is.
+  if (name === 'gc' && !call && /^(If|Unary|Logical|Binary|Conditional)/.test(parentOf(node)!.type)) return;
+  if (name === 'gc' && call && collector && !call.arguments.some(hasSideEffects))
+    return draft.replace(call, js`window.GCController?.${id(collector)}()`);
+  draft.replace(node, inWindow(holder, isSupportFunction(becomes) ? draft.support(becomes) : id(becomes)));
+}
 
 /** `window.test` becomes `window.testCase`. */
 export function renameMember(draft: Draft, member: t.MemberExpression, newName: string): void {

@@ -1,13 +1,24 @@
 import type * as t from '@babel/types';
-import { isWithin, runsAny, statementOf } from '../src/analyse/ast.js';
+import {
+  assignedValue,
+  assigningStatement,
+  propertyName,
+  hasSideEffects,
+  isWithin,
+  parentOf,
+  runsAny,
+  statementOf,
+  targetOf,
+} from '../src/analyse/ast.js';
 import { sourceOf } from '../src/analyse/script.js';
 import type { Site } from '../src/analyse/site.js';
 import { fixedText } from '../src/analyse/template.js';
 import type { Draft, Rule } from '../src/edit/draft.js';
 import { argumentRole } from '../src/harness/functions.js';
 import { commentsIn } from '../src/plan/comments.js';
-import { arrow, call, movedComment, oneLineBlock, sequence } from '../src/syntax/build.js';
-import { hintsOf } from '../src/syntax/nodes.js';
+import { arrow, block, call, changed, id, j, movedComment, oneLineBlock, sequence } from '../src/syntax/build.js';
+import { hintsOf, withHints } from '../src/syntax/nodes.js';
+import { js } from '../src/syntax/template.js';
 import { CheckCall } from './check-call.js';
 import { writeCheck } from './checks.js';
 import { asFunction, inline } from './code-strings.js';
@@ -84,7 +95,7 @@ function replaceSite(draft: Draft, site: Site, { namesSubtest, soleStatements, d
     sourceOf(site.fn.script, site.args[0] ?? site.node).includes('(');
   const lead = pins.filter((pin) => !isLate(pin));
   const trail = site.verdict ? pinsOf(check, site.verdict.pass) : pins.filter(isLate);
-  if (!statement) return draft.replace(site.node, sequence([...lead, ...own, ...trail]));
+  if (!statement) return replaceOperand(draft, site, [...lead, ...own, ...trail]);
   const isAlone = soleStatements.has(statement) && !own.some(({ type }) => type === 'Directive');
   draft.replace(statement, [
     ...commentsOf(site),
@@ -94,11 +105,52 @@ function replaceSite(draft: Draft, site: Site, { namesSubtest, soleStatements, d
   ]);
 }
 
+/** Replaces a site whose value is used. What has to run first becomes statements, where those can come before. */
+function replaceOperand(draft: Draft, { node, fn }: Site, parts: t.Node[]): void {
+  const { wrapped } = draft.plan;
+  const parent = parentOf(node)!;
+  const target = targetOf(node);
+  let value = parts.at(-1) ?? id('undefined');
+  if (target && target !== node && !fn.script.subframe && assignsAgain(draft, target, value))
+    value = withHints(value.right, { notes: hintsOf(value).notes });
+
+  const lead = parts.slice(0, -1);
+  const isFirstToRun = parent.type === 'ReturnStatement' || (target !== undefined && !hasSideEffects(target));
+  const statement = isFirstToRun ? (target ? assigningStatement(target) : parent) : undefined;
+  if (lead.length === 0 || wrapped.has(node)) draft.replace(node, sequence([...lead, value]));
+  else if (statement) {
+    draft.replace(node, value);
+    draft.insertBefore(statement, ...lead);
+  } else if (parent.type === 'ArrowFunctionExpression' && parent.body === node)
+    draft.replace(parent, changed(parent, { body: block([...lead, j.returnStatement(value)]) }));
+  else draft.replace(node, sequence([...lead, value]));
+}
+
+/** Whether the code sets what the page then sets to its value, as in `request = evalAndLog("request = open()")`. */
+function assignsAgain(draft: Draft, target: t.Node, code: t.Node): code is t.AssignmentExpression {
+  const pathOf = (node: t.Node, nameOf: (root: t.Node) => string | undefined): string | undefined => {
+    const [name, property] = [nameOf(node), propertyName(node)];
+    const holder = !name && property ? pathOf((node as t.MemberExpression).object, nameOf) : undefined;
+    return name ?? (holder && `${holder}.${property}`);
+  };
+  const globalAt = (node: t.Node): string | undefined => {
+    const binding = draft.plan.analysis.program.refAt(node)?.binding;
+    return binding?.scope ? undefined : binding?.name;
+  };
+  if (code.type !== 'AssignmentExpression' || code.operator !== '=' || !assignedValue(target)) return false;
+  const path = pathOf(target, globalAt);
+  return (
+    path !== undefined && path === pathOf(code.left, (node) => (node.type === 'Identifier' ? node.name : undefined))
+  );
+}
+
 function assertionOf(check: CheckCall, namesSubtest: boolean): t.Node | undefined {
   const { site } = check;
   if (site.verdict) return assertVerdict(check, namesSubtest);
   if (site.kind === 'fail') return check.assert('assert_unreached', messageOf(site));
   if (site.kind === 'print' || site.kind === 'pass') return undefined;
+  // In `shouldNotThrow("a = 1") || b` the check has no value.
+  if (site.name === 'shouldNotThrow' && !check.inStatement) return js`void ${writeCheck(check)}`;
   const isAtRisk = site.kind === 'run' && !check.inStatement && mayLoseException(check);
   return isAtRisk ? check.support('non_fatal', asFunction(check.code, true)) : writeCheck(check);
 }

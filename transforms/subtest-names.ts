@@ -1,6 +1,7 @@
 import type * as t from '@babel/types';
 import { hasSideEffects, isFunction, lastName, runsAny, statementOf, stringValue } from '../src/analyse/ast.js';
-import { siblingOf } from '../src/analyse/control-flow.js';
+import { anyAncestor, siblingOf } from '../src/analyse/control-flow.js';
+import type { Binding } from '../src/analyse/scan.js';
 import { sourceOf } from '../src/analyse/script.js';
 import type { Site } from '../src/analyse/site.js';
 import { fixedText, templateOf, type Template } from '../src/analyse/template.js';
@@ -30,7 +31,7 @@ export function namesOf(draft: Draft): SubtestNames {
 /** Gives each subtest a name that is unique in its page, the same on every run, and made of the page's own words. */
 export class SubtestNames {
   private readonly taken = new Set<string>();
-  private readonly plain = new Set<Subtest>();
+  private readonly cases = new Map<Subtest, Name>();
   private readonly headings = new Set<Site>();
   private readonly numbers = new Map<string, number>();
   private readonly byLabel: Map<Label | undefined, Subtest[]>;
@@ -42,26 +43,52 @@ export class SubtestNames {
     const named = subtests.filter(({ wrapper }) => wrapper === 'test');
     this.byLabel = groupBy(named, ({ label }) => label);
     this.sitesByStatement = new Map(sites.map((site) => [statementOf(site.node), site]));
-    if (draft.title) this.taken.add(draft.title);
-    // One subtest can go without a name, and so take the page's title.
+    // Where two calls would get the same short name, neither does.
+    for (const alike of groupBy(named, ({ assertions }) => this.caseOf(assertions[0]!).join('')).values())
+      if (alike.length === 1) this.cases.set(alike[0]!, this.caseOf(alike[0]!.assertions[0]!));
+    // A page's only subtest takes the page's title.
     const isWhole = ({ label, assertions, runs }: Subtest): boolean =>
-      !label &&
+      !(label && 'heading' in label) &&
       runs.length <= 1 &&
       !runs[0]?.repeats &&
-      (named.length === 1 ? assertions[0]!.site?.kind !== 'pass' : assertions.length > 1 && draft.title !== undefined);
-    const untitled =
-      lifecycle.form === 'sync' && !sites.some(({ kind }) => kind === 'worker') ? named.find(isWhole) : undefined;
+      assertions[0]!.site?.kind !== 'pass' &&
+      !assertions.every(({ site }) => this.isUnreached(site));
+    const isAlone = named.length === 1 && lifecycle.form === 'sync' && !sites.some(({ kind }) => kind === 'worker');
+    const untitled = isAlone ? named.find(isWhole) : undefined;
     for (const subtest of named) {
       const name = subtest === untitled ? [] : this.choose(subtest);
       const { label, assertions } = subtest;
       const isLabelled = label !== undefined && (this.byLabel.get(label)!.length === 1 || assertions.length > 1);
       this.names.set(subtest, name);
       if (isLabelled && 'heading' in label) this.headings.add(label.heading);
-      const isCode =
-        assertions.length === 1 && (assertions[0]!.call !== undefined || assertions[0]!.site?.kind === 'check');
-      if (isCode && !isLabelled && !draft.runsTwice && name?.length === 1 && typeof name[0] === 'string')
-        this.plain.add(subtest);
     }
+    // testharness.js names a subtest of one line by its code, so a page whose names would only repeat long calls has none.
+    const callOf = ({ assertions: [first, another], nodes, fn }: Subtest): string | undefined =>
+      first!.call &&
+      !first!.call.returnsValue &&
+      !another &&
+      nodes.length === 1 &&
+      statementOf(first!.node) === nodes[0]
+        ? sourceOf(fn.script, first!.node)
+        : undefined;
+    const calls = named.map(callOf);
+    const areBare = named.every(
+      (subtest, index) =>
+        !subtest.label &&
+        subtest.runs.length <= 1 &&
+        !subtest.runs[0]?.repeats &&
+        calls[index]?.includes('\n') === false,
+    );
+    const repeatsLongCall = (subtest: Subtest, index: number): boolean =>
+      calls[index]!.length > MAX_CONTEXT_LENGTH && !this.cases.get(subtest)?.length;
+    if (
+      areBare &&
+      named.length > 1 &&
+      !draft.runsTwice &&
+      new Set(calls).size === calls.length &&
+      named.some(repeatsLongCall)
+    )
+      for (const subtest of named) this.names.set(subtest, undefined);
   }
 
   /** Whether the label becomes the subtest's whole name, word for word. */
@@ -72,9 +99,12 @@ export class SubtestNames {
     );
   }
 
-  /** Whether the name says no more than the one check or call that it is the name of. */
-  repeatsCode(subtest: Subtest): boolean {
-    return this.plain.has(subtest);
+  /** Whether a name is made with this variable. */
+  usesVariable(binding: Binding): boolean {
+    const { program } = this.draft.plan.analysis;
+    const uses = (part: Name[number]): boolean =>
+      typeof part !== 'string' && runsAny(part.node, (node) => program.refAt(node)?.binding === binding);
+    return [...this.names.values()].some((name) => name?.some(uses));
   }
 
   /** Whether a heading has become part of a name. */
@@ -145,7 +175,9 @@ export class SubtestNames {
       ? tidy(
           'heading' in label
             ? this.printed(label.heading, subtest, isOnce)
-            : [firstSentence(commentText(label.comments), MAX_NAME_LENGTH)],
+            : [firstSentence(commentText(label.comments), MAX_NAME_LENGTH)].filter(
+                ({ length }) => length <= MAX_NAME_LENGTH,
+              ),
         )
       : [];
     const siblings = this.byLabel.get(label)!;
@@ -175,6 +207,8 @@ export class SubtestNames {
       prefix.length > 0 && name.length > 0 ? tidy([...prefix, ': ', ...name]) : name;
     const candidates = [
       siblings.length === 1 || (siblings[0] === subtest && isGroup) ? labelled : [],
+      under(isOnce && !isGroup ? (this.cases.get(subtest) ?? []) : []),
+      this.checksInitialState(subtest) ? ['Initial state'] : [],
       under(topic ? [topic] : []),
       isGroup ? [] : checked,
       under(checked),
@@ -182,6 +216,34 @@ export class SubtestNames {
       under(setUp && checked.length > 0 ? tidy([...checked, ` after ${setUp.text}`]) : []),
     ].filter((name) => name.length > 0);
     return candidates.length > 0 ? candidates : [[owner ?? 'The page gets this far']];
+  }
+
+  /** For a call that is too long to be a name, the words among its arguments: `check(box, 10, "Without a border")`. */
+  private caseOf({ node, call, fn }: Assertion): Name {
+    if (!call || node.type !== 'CallExpression') return [];
+    const texts = node.arguments.flatMap((argument) => stringValue(argument) ?? []);
+    const sentence = texts.findLast((text) => /^[A-Za-z][a-z]*( [\w.,'()-]+){2,}$/.test(text));
+    if (sentence) return tidy([firstSentence(sentence, MAX_NAME_LENGTH)]);
+    const [first] = node.arguments;
+    const subject = first && sourceOf(fn.script, first);
+    const isLong = node.end! - node.start! > MAX_CONTEXT_LENGTH;
+    return isLong && subject && subject.length <= MAX_CONTEXT_LENGTH && !isFunction(first)
+      ? tidy([`${lastName(node.callee) ?? 'Check'}: ${stringValue(first) ?? subject}`])
+      : [];
+  }
+
+  /** Whether it holds the checks that a page makes before its first heading, and does nothing else. */
+  private checksInitialState(subtest: Subtest): boolean {
+    const [first, second] = this.draft.plan.subtests;
+    const { label, assertions, nodes } = subtest;
+    const onlyReads = ({ site }: Assertion): boolean => site?.kind === 'check' && !/Throw/.test(site.name);
+    return (
+      subtest === first &&
+      !label &&
+      !!second?.label &&
+      nodes.length === assertions.length &&
+      assertions.every(onlyReads)
+    );
   }
 
   /** The last thing that is done before the subtest's first check. */
@@ -236,7 +298,7 @@ export class SubtestNames {
           ? firstSentence(part.replace(/^(PASS|FAIL)\w*\W*/, ''), MAX_NAME_LENGTH)
           : part,
       );
-      if (this.isUnreached(site)) return ['Does not get to: ', ...name];
+      if (this.isUnreached(site)) return expectationAround(site) ?? name;
       const saysLittle = name.every((part) => typeof part === 'string' && !/[A-Za-z]{3}/.test(part));
       return saysLittle && site.verdict
         ? [
@@ -309,7 +371,9 @@ export class SubtestNames {
       return variable ? [isOnce ? variable.textIn(subtest.runs[0]!)! : variable] : [];
     });
     return name.map((part, index) =>
-      index === 0 && typeof part === 'string' ? firstSentence(part.replace(/^[\s)=*#-]+/, ''), MAX_NAME_LENGTH) : part,
+      index === 0 && typeof part === 'string'
+        ? firstSentence(part.replace(/^[\s)=*#>\u2022-]+/, ''), MAX_NAME_LENGTH)
+        : part,
     );
   }
 
@@ -351,6 +415,22 @@ export class SubtestNames {
       ? { node, label: '', isCounter, textIn }
       : undefined;
   }
+}
+
+/** What a subtest that only a failure leads to is about: `if (!window.eventSender) testFailed("Needs DRT")`. */
+function expectationAround({ node, fn }: Site): Name | undefined {
+  let name: string | undefined;
+  anyAncestor(node, (parent, child) => {
+    if (parent.type === 'CatchClause') name = 'No exception is thrown';
+    if (parent.type !== 'IfStatement') return name !== undefined;
+    const features = sourceOf(fn.script, parent.test).replace(/\b(window|self)\./g, '');
+    const isMissing = parent.alternate === child ? /^\w+( && \w+)*$/ : /^!\w+( \|\| !\w+)*$/;
+    const names =
+      isMissing.test(features) && /\b(window|self)\./.test(sourceOf(fn.script, parent.test)) && features.match(/\w+/g);
+    if (names) name = `${names.join(' and ')} ${names.length > 1 ? 'are' : 'is'} available`;
+    return true;
+  });
+  return name ? [name] : undefined;
 }
 
 /** Whether the innermost loop around a run itself runs any number of times, so that its counter starts again. */

@@ -1,12 +1,13 @@
 import type * as t from '@babel/types';
-import { lastName, statementOf } from '../src/analyse/ast.js';
+import { isFunction, lastName, statementOf } from '../src/analyse/ast.js';
+import { siblingOf } from '../src/analyse/control-flow.js';
 import { patternNames, type Binding } from '../src/analyse/scan.js';
 import type { Script } from '../src/analyse/script.js';
 import type { Draft, Rule } from '../src/edit/draft.js';
 import type { Subtest } from '../src/plan/subtests.js';
-import { arrow, call, j, member, sequence } from '../src/syntax/build.js';
+import { arrow, blankLine, call, j, member, sequence } from '../src/syntax/build.js';
 import { isHeadOfLoop } from '../src/syntax/edits.js';
-import { indentAt } from '../src/syntax/indentation.js';
+import { indentAt, lineStartOf } from '../src/syntax/indentation.js';
 import { hintsOf, isStatement } from '../src/syntax/nodes.js';
 import { js } from '../src/syntax/template.js';
 import { Asserter, isUndefined } from './asserter.js';
@@ -24,6 +25,7 @@ export const subtests: Rule = (draft) => {
   const pinned = new Map(draft.plan.subtests.filter(isPin).map((subtest) => [subtest.assertions[0]!.pin, subtest]));
   writeFlowPins(draft, (pin, assertion) => (pinned.has(pin) ? wrap(draft, pinned.get(pin)!, assertion) : assertion));
 
+  const starts = new Set(draft.plan.subtests.map(({ nodes }) => nodes[0]!));
   for (const subtest of draft.plan.subtests.filter((candidate) => !isPin(candidate))) {
     const { nodes, fn, label, hoisted } = subtest;
     const [first] = nodes as [t.Node];
@@ -39,9 +41,24 @@ export const subtests: Rule = (draft) => {
     }
     const body = nodes.length > 1 ? draft.stretch(nodes) : (statementOf(first) ?? first);
     const declarations = undeclared.length > 0 ? [j.variableDeclaration('var', undeclared)] : [];
-    draft.replace(body, [...declarations, wrap(draft, subtest, body)]);
+    const wrapped = wrap(draft, subtest, body);
+    const isTall = (wrapped as t.CallExpression).arguments.some(
+      (fn) => isFunction(fn) && fn.body.type === 'BlockStatement',
+    );
+    const spacing = isTall && isStatement(body) && runsIntoNext(draft, body, starts) ? [blankLine()] : [];
+    draft.replace(body, [...declarations, wrapped, ...spacing]);
   }
 };
+
+/** Whether the next subtest would start on the very next line, as it does where only a heading stood between. */
+function runsIntoNext(draft: Draft, body: t.Node, starts: Set<t.Node>): boolean {
+  const last = hintsOf(body).isStretch ? (body as t.BlockStatement).body.at(-1)! : body;
+  let next = siblingOf(last, 1);
+  while (next && !starts.has(next) && draft.dropped.has(next)) next = siblingOf(next, 1);
+  if (!next || !starts.has(next)) return false;
+  const between = draft.scriptOf(last).text.slice(body.end!, next.start!);
+  return /^[ \t\r]*\n/.test(between) && !/\n\s*\n/.test(between);
+}
 
 function wrap(draft: Draft, subtest: Subtest, body: t.Node): t.Node {
   const { nodes, assertions, wrapper, fn } = subtest;
@@ -57,11 +74,10 @@ function wrap(draft: Draft, subtest: Subtest, body: t.Node): t.Node {
   if (only) {
     const short = call(opener, arrow(only), name);
     const text = draft.preview(short, nodes[0]!);
-    const fits = !name || indentAt(fn.script.text, nodes[0]!.start!).length + text.length < LINE_WIDTH;
-    const isOneLine = !text.includes('\n');
-    if (isOneLine && ((fits && !names.isUntitled(subtest)) || fn.script.goal === 'handler')) return short;
-    // testharness.js names a subtest of one line by its code, so a name that would only repeat a long one is left out.
-    if (isOneLine && names.repeatsCode(subtest)) return call(opener, arrow(only));
+    const indent = indentAt(fn.script.text, nodes[0]!.start!);
+    const startsLine = lineStartOf(fn.script.text, nodes[0]!.start!) + indent.length === nodes[0]!.start;
+    const fits = name ? indent.length + text.length < LINE_WIDTH : !names.isUntitled(subtest) || !startsLine;
+    if (!text.includes('\n') && (fits || fn.script.goal === 'handler')) return short;
   }
   return call(opener, arrow(isStatement(body) ? [body] : parts), name);
 }
@@ -71,7 +87,7 @@ function soleExpression(draft: Draft, { nodes, assertions, wrapper }: Subtest, p
   const expressionOf = (node: t.Node): t.Node => (node.type === 'ExpressionStatement' ? node.expression : node);
   const { node, call: helperCall } = assertions[0]!;
   const only = nodes.length === 1 && parts.length === 1 && node === expressionOf(nodes[0]!) && expressionOf(parts[0]!);
-  if (!only || isStatement(only)) return undefined;
+  if (!only || isStatement(only) || only.type === 'SequenceExpression') return undefined;
   const [current] = draft.current(only);
   const callee = (current?.type === 'CallExpression' && lastName(current.callee)) || '';
   // testharness.js rejects a test function that returns a value.

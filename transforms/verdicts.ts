@@ -1,13 +1,14 @@
 import type * as t from '@babel/types';
 import { hasSideEffects, stringValue } from '../src/analyse/ast.js';
 import { sourceOf } from '../src/analyse/script.js';
-import { gapsOf, templateOf } from '../src/analyse/template.js';
+import { fixedText, gapsOf, templateOf } from '../src/analyse/template.js';
 import type { CheckCall } from './check-call.js';
 import { asFunction } from './code-strings.js';
 import { assertCondition } from './conditions.js';
-import { effectsOf, messageOf } from './messages.js';
+import { effectsOf, messageOf, shownText } from './messages.js';
 
 const MAX_NAMING_MESSAGE = 100;
+const SAYS_NOTHING = /^\W*((the )?test\W*)?(PASS\w*|FAIL\w*|OK|success\w*)?\W*$/i;
 
 /**
  * The one assertion that a `testPassed` and `testFailed` pair amounts to.
@@ -20,7 +21,7 @@ export function assertVerdict(check: CheckCall, namesSubtest: boolean): t.Node |
     : assertCondition(check, test, passesIf, describe(check, namesSubtest));
 }
 
-// The message of the failing arm may only be safe to build when the check fails.
+// The failing arm's message is true when the assertion fails, but may only be safe to build then.
 function describe({ site, draft }: CheckCall, namesSubtest: boolean): t.Node | undefined {
   const { pass, fail, test } = site.verdict!;
   // The failing message is the one with the values, and is safe to build where it shows only what the condition reads.
@@ -30,16 +31,16 @@ function describe({ site, draft }: CheckCall, namesSubtest: boolean): t.Node | u
     !hasSideEffects(gap) &&
     (draft.plan.analysis.program.refAt(gap)?.binding?.scope !== undefined ||
       condition.includes(sourceOf(site.fn.script, gap)));
-  if (shown.length > 0 && shown.every(isSafe) && !/typeof|&&|\|\|/.test(condition) && fail.name === 'testFailed')
-    return messageOf(fail);
+  const saysSomething = shown.length > 0 || !SAYS_NOTHING.test(fixedText(shownText(fail)) ?? '');
+  const isBuiltSafely = shown.length === 0 || (shown.every(isSafe) && !/typeof|&&|\|\|/.test(condition));
+  const hasEffects = pass.args.flatMap(effectsOf).length > 0;
+  if (saysSomething && isBuiltSafely && (shown.length > 0 || !hasEffects)) return messageOf(fail);
   const text = pass.args[0] ? stringValue(pass.args[0]) : '';
   const isSaidElsewhere =
-    text !== undefined && (/^\W*(PASS\w*|OK)?\W*$/i.test(text) || (namesSubtest && text.length <= MAX_NAMING_MESSAGE));
+    text !== undefined && (SAYS_NOTHING.test(text) || (namesSubtest && text.length <= MAX_NAMING_MESSAGE));
   // What is pinned is evaluated there, and only once.
   const isKept = draft.plan.account.pinned.has(pass) || draft.plan.account.marks.of(pass) !== undefined;
-  if (!isSaidElsewhere && !(isKept && pass.args.flatMap(effectsOf).length > 0)) return messageOf(pass);
-  const failure = stringValue(fail.args[0]);
-  return failure && !/^\W*(FAIL\w*)?\W*$/i.test(failure) ? messageOf(fail) : undefined;
+  return isSaidElsewhere || (isKept && hasEffects) ? undefined : messageOf(pass);
 }
 
 function assertThrowing(check: CheckCall, tried: t.Statement[], mustThrow: boolean): t.Node | undefined {

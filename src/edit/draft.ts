@@ -16,6 +16,8 @@ export type Rule = (draft: Draft) => void;
 export class Draft extends Edits {
   /** Statements that go away. Tidying decides how, once all are known. */
   readonly dropped = new Set<t.Node>();
+  /** Calls and statements that served only to print, and whose text is gone. */
+  readonly silenced = new Set<t.Node>();
   /** Functions of the support file that it needs without naming them through `support`. */
   readonly supports = new Set<string>();
   /** Statements or expressions that must run before the page's own code. */

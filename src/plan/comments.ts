@@ -1,6 +1,11 @@
 import type * as t from '@babel/types';
+import { siblingOf } from '../analyse/control-flow.js';
 import type { Script } from '../analyse/script.js';
 import { partitionPoint } from '../model/collections.js';
+
+const MAX_LABEL_LENGTH = 160;
+const REMARK =
+  /^(force|note|we |this is|because|since|needed|work ?around|clean ?up|tear ?down|reset|restore|see |bug\b)/i;
 
 /** The comments that stand on lines of their own right above a statement, where they read as a label. */
 export function commentsAbove(script: Script, statement: t.Node): t.Comment[] {
@@ -24,6 +29,18 @@ export function commentsAbove(script: Script, statement: t.Node): t.Comment[] {
     !/^(FIXME|TODO|XXX|NOTE)\b|Copyright|^https?:|[;{}]$|-->/i.test(label) &&
     text[found[0]!.start!] === '/';
   return isProse ? found : [];
+}
+
+/** Whether a blank line, or the start of its block, comes before the statement and the comments above it. */
+export function startsParagraph({ text }: Script, statement: t.Node): boolean {
+  const previous = siblingOf(statement, -1);
+  return !previous || /\n[ \t\r]*\n/.test(text.slice(previous.end!, statement.start!));
+}
+
+/** Whether the comments explain the next statement, and do not say what a step is about. */
+export function isRemark(comments: t.Comment[]): boolean {
+  const text = commentText(comments);
+  return text.length > MAX_LABEL_LENGTH || REMARK.test(text);
 }
 
 export function commentText(comments: t.Comment[]): string {

@@ -5,6 +5,8 @@ import type { Site } from '../analyse/site.js';
 import type { Value } from '../trace/model.js';
 import { isString } from '../trace/values.js';
 import type { Facts } from './facts.js';
+import { mayBeRenamed } from './renames.js';
+import { hasElementNamed, kindOf } from './value-kinds.js';
 
 /** A place in a string of code that an expression fills at run time. */
 export interface Gap {
@@ -13,10 +15,10 @@ export interface Gap {
   marker: string;
   /**
    * How it is written as code. `text` and `template`: inside such a literal. `property`: after a dot. `value`: as it is. `number`: it
-   * is the text of one. `json`: what it stringifies. `spread`: it lists numbers. `code`: it is a literal of code, which
+   * is the text of one. `json`: what it stringifies. `spread`: it lists numbers. `global`: it names a global. `code`: it is a literal of code, which
    * is now written as a value or a function where it stands.
    */
-  role: 'text' | 'template' | 'property' | 'value' | 'number' | 'json' | 'spread' | 'code';
+  role: 'text' | 'template' | 'property' | 'value' | 'number' | 'json' | 'spread' | 'global' | 'code';
   /** What has to be true of its text, where that could not be seen. */
   assumes?: (text: string) => boolean;
   /** It has a place to itself in the code, so no operator around it matters. */
@@ -50,8 +52,18 @@ export function isNeverString(facts: Facts, site: Site, node: t.Node): boolean {
   return isSeen || facts.analysis.values.isAlways(node, 'number', 'boolean', 'array');
 }
 
-/** A gap is lowered only where every value that it has reads the same as code and as data. */
-export function gapAt(facts: Facts, site: Site, code: CodeString, node: t.Node, marker: string): Gap | undefined {
+/**
+ * A gap is lowered only where every value that it has reads the same as code and as data.
+ * @param isLastTry the literals of code that fill it cannot be rewritten
+ */
+export function gapAt(
+  facts: Facts,
+  site: Site,
+  code: CodeString,
+  node: t.Node,
+  marker: string,
+  isLastTry: boolean,
+): Gap | undefined {
   const { values, isHelperAlone } = facts.analysis;
   const offset = code.text.indexOf(marker);
   const fills = fillsOf(facts, site, node);
@@ -80,7 +92,13 @@ export function gapAt(facts: Facts, site: Site, code: CodeString, node: t.Node, 
     if (isHelperAlone && hasSideEffects(node)) return undefined;
     const text = where('text', (given) => !given.includes(raw[0]!) && !/[\\\r\n\u2028\u2029]/.test(given));
     return (
-      text && { ...text, isString: values.isAlways(node, 'string') || (fills.length > 0 && fills.every(isString)) }
+      text && {
+        ...text,
+        isString:
+          values.isAlways(node, 'string') ||
+          kindOf(facts.analysis, node) === 'string' ||
+          (fills.length > 0 && fills.every(isString)),
+      }
     );
   }
   if (code.strings.some(({ type, start, end }) => type === 'TemplateElement' && start! <= offset && offset < end!))
@@ -119,7 +137,20 @@ export function gapAt(facts: Facts, site: Site, code: CodeString, node: t.Node, 
     (node.type === 'ArrayExpression' || fills.every((fill) => fill.kind === 'object' && fill.isArray))
   )
     return gap('spread');
-  return gap('code');
+  return isLastTry && texts?.every((text) => isOnWindow(facts, text, holder)) && texts.length > 0
+    ? gap('global')
+    : gap('code');
+}
+
+/** Whether `window[name]` is the same as the name itself. It is not for a `let`, nor where the name is missing and would throw. */
+function isOnWindow({ analysis }: Facts, name: string, holder: t.Node): boolean {
+  if (!analysis.document || analysis.servesWorker || !/^[A-Za-z_]\w*$/.test(name) || mayBeRenamed(name)) return false;
+  const writes = analysis.program.globalRefs(name).filter((ref) => ref.writes);
+  if (writes.length > 0) return writes.every(({ declares }) => declares !== 'let');
+  // `window[name].prototype` throws too, if there is no such interface.
+  return (
+    hasElementNamed(analysis, name) || (/^[A-Z]/.test(name) && holder.type === 'MemberExpression' && !holder.computed)
+  );
 }
 
 function isJson(node: t.Node): node is t.CallExpression {

@@ -1,8 +1,18 @@
 import type * as t from '@babel/types';
-import { hasSideEffects, parentOf } from '../analyse/ast.js';
+import {
+  assignedValue,
+  assigningStatement,
+  callTaking,
+  hasSideEffects,
+  isWithin,
+  lastName,
+  parentOf,
+  statementOf,
+  statementsIn,
+} from '../analyse/ast.js';
 import type { CodeString } from '../analyse/code-string.js';
-import { writesTo } from '../analyse/program.js';
-import { isUnderWith, lookUp } from '../analyse/scan.js';
+import { isBareDeclaration, writesTo } from '../analyse/program.js';
+import { isUnderWith, lookUp, type Ref } from '../analyse/scan.js';
 import { decline } from '../analyse/script.js';
 import type { Site } from '../analyse/site.js';
 import { buildsString, gapsOf, templateOf, type Template } from '../analyse/template.js';
@@ -13,6 +23,7 @@ import { planCodeLiterals, type CodeLiterals, type CodeUse } from './code-litera
 import type { Facts } from './facts.js';
 import { fillsOf, gapAt, isNeverString, literalAround, type Gap } from './gaps.js';
 import type { Assumption } from './helper-facts.js';
+import { hasElementNamed, isObjectKind, kindOf } from './value-kinds.js';
 
 export interface Inline {
   how: 'inline';
@@ -23,7 +34,7 @@ export interface Inline {
 }
 
 /** How an argument that js-test.js would evaluate is written in the new test. */
-export type Inlining = Inline | { how: 'as-is' | 'call' | 'eval' | 'eval-in-function' };
+export type Inlining = Inline | { how: 'empty' | 'as-is' | 'call' | 'eval' | 'eval-in-function' };
 
 export interface Inlinings extends CodeLiterals {
   byArgument: Map<t.Node, Inlining>;
@@ -64,8 +75,14 @@ export function planInlinings(facts: Facts): Inlinings {
     ...literals,
     byArgument,
     assumptions,
-    evaluates: [...byArgument.values()].some(({ how }) => how.startsWith('eval')),
+    evaluates: [...byArgument.values()].some(mayNameAnyGlobal),
   };
+}
+
+function mayNameAnyGlobal(inlining: Inlining): boolean {
+  return inlining.how === 'inline'
+    ? inlining.gaps.some(({ role }) => role === 'global')
+    : inlining.how.startsWith('eval');
 }
 
 /** @param isLastTry the literals of code that fill its gaps cannot be rewritten */
@@ -85,7 +102,8 @@ function inliningOf(facts: Facts, site: Site, argument: t.Node, index: number, i
       index === 1 &&
       caution !== 'literal' &&
       !values.typesOf(argument).has('string');
-    if (isLiteral || isTarget || isNeverString(facts, site, argument)) return { how: 'as-is' };
+    if (isLiteral || isTarget || isNeverString(facts, site, argument) || isSeenAsObject(facts, site, argument))
+      return { how: 'as-is' };
   }
   const template = withKnownText(facts, site, templateOf(argument), isLastTry);
   const nodes = gapsOf(template);
@@ -108,8 +126,9 @@ function inliningOf(facts: Facts, site: Site, argument: t.Node, index: number, i
     isLastTry || nodes.length === 0
       ? { how: declares ? 'eval-in-function' : 'eval' }
       : inliningOf(facts, site, argument, index, true);
+  if (code?.statements.length === 0 && site.kind === 'run' && statementOf(site.node)) return { how: 'empty' };
   if (!code || !keepsMeaning(code, site, facts)) return giveUp();
-  const gaps = nodes.map((node, place) => gapAt(facts, site, code, node, markerOf(place)));
+  const gaps = nodes.map((node, place) => gapAt(facts, site, code, node, markerOf(place), isLastTry));
   if (!gaps.every((gap) => gap !== undefined) || gaps.some(({ role }) => role === 'code' && isLastTry)) return giveUp();
   // A gap is evaluated once, before the code. In a function or after a statement it no longer would be.
   const isMoved = code.hasFunctions || declares || (code.statements.length > 1 && nodes.some(hasSideEffects));
@@ -121,10 +140,54 @@ function inliningOf(facts: Facts, site: Site, argument: t.Node, index: number, i
       !(lookUp(site.scope, name) || (site.host && !/^(undefined|NaN|Infinity)$/.test(name)))
     )
       continue;
+    if (!site.host && isLocalCopy(facts, site, code, name)) continue;
     if (!isWindowProperty(facts, site, name)) return giveUp();
     hidden.add(name);
   }
   return { how: 'inline', code, gaps, hidden };
+}
+
+/** `shouldBeNonNull(element)` hands over the value itself, and the baseline shows "[object HTMLElement]". */
+function isSeenAsObject(facts: Facts, site: Site, argument: t.Node): boolean {
+  if (facts.caution !== 'natural') return false;
+  const kind = kindOf(facts.analysis, argument);
+  const texts = facts.account.evidence.textsOf(site, argument) ?? [];
+  const isPrintedSo = texts.length > 0 && texts.every((text) => /^\[object \w+\]$/.test(text));
+  return isPrintedSo || isObjectKind(kind) || kind === 'number' || kind === 'boolean';
+}
+
+/**
+ * Whether a local that hides a global holds the same value, so that `window.` is needless: after `window.x = x`, or as
+ * the `event` that a listener is given.
+ */
+function isLocalCopy({ analysis, caution }: Facts, site: Site, code: CodeString, name: string): boolean {
+  const { program, calls, assignedInChecks } = analysis;
+  const local = lookUp(site.scope, name)!;
+  const [declared, changed] = writesTo(local);
+  const isRead = !assignedInChecks.has(name) && !code.free.some((use) => use.name === name && use.writes);
+  if (caution !== 'natural' || changed || !isRead || local.scope!.fn !== site.fn) return false;
+  const writes = program.globalRefs(name).filter((ref) => ref.writes && !isBareDeclaration(ref));
+  const isCopy = ({ node, scope }: Ref): boolean => {
+    const statement = assigningStatement(node);
+    const value = assignedValue(node);
+    const comesFirst = statement && statement.end! <= site.node.start! && isWithin(site.node, parentOf(statement)!);
+    return (
+      scope.fn === site.fn &&
+      !!value &&
+      program.refAt(value)?.binding === local &&
+      !!comesFirst &&
+      !!statementsIn(parentOf(statement))
+    );
+  };
+  if (writes.length > 0) return writes.length === 1 && isCopy(writes[0]!) && !(site.fn.node as t.Function).async;
+  const uses = calls.usesOf(site.fn);
+  const isListener = uses.length > 0 && uses.every(({ kind, node }) => kind === 'callback' && isGivenEvents(node));
+  return name === 'event' && isListener && declared!.node === (site.fn.node as t.Function).params[0];
+}
+
+function isGivenEvents(callback: t.Node): boolean {
+  const taker = callTaking(callback);
+  return taker ? lastName(taker.callee) === 'addEventListener' : parentOf(callback)!.type === 'AssignmentExpression';
 }
 
 /** Writes in the text of each gap that is pinned and, as a last try, of each that is the same on every run. */
@@ -171,7 +234,8 @@ function keepsMeaning(code: CodeString, site: Site, { caution }: Facts): boolean
     !(site.kind === 'run' && parentOf(site.node)!.type === 'ExpressionStatement');
   if (code.statements.length === 0 || (needsValue && !code.value) || isUnderWith(site.scope)) return false;
   if (fn.strict && !code.strict && DIFFERS_IN_STRICT_MODE.test(code.text)) return false;
-  if (code.usesThis && (fn.parent || fn.script.goal !== 'classic' || site.host)) return false;
+  const isElsewhere = fn.parent !== undefined || fn.script.goal !== 'classic';
+  if (code.usesThis && (site.host || (isElsewhere && code.hasFunctions))) return false;
   const isSpecial = ({ name }: { name: string }): boolean =>
     name === 'await' ||
     name === 'yield' ||
@@ -196,6 +260,11 @@ function isWindowProperty({ analysis }: Facts, site: Site, name: string): boolea
   const acceptsUndefined =
     /Undefined|Not|Throw|NonZero/.test(site.name) ||
     site.args.some((argument) => argument.type === 'StringLiteral' && argument.value === 'undefined');
-  const exists = writes.length > 0 || analysis.assignedInChecks.has(name) || name === 'document' || name === 'event';
+  const exists =
+    writes.length > 0 ||
+    analysis.assignedInChecks.has(name) ||
+    name === 'document' ||
+    name === 'event' ||
+    hasElementNamed(analysis, name);
   return writes.every(({ declares }) => declares !== 'let') && (exists || !acceptsUndefined);
 }

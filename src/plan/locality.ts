@@ -1,8 +1,9 @@
 import type * as t from '@babel/types';
 import type { Analysis } from '../analyse/analyse.js';
-import { isLoop, parentOf, textOf } from '../analyse/ast.js';
+import { callTaking, isLoop, lastName, parentOf, textOf } from '../analyse/ast.js';
 import { patternNames, type Binding } from '../analyse/scan.js';
 import type { Script } from '../analyse/script.js';
+import { isProse } from '../analyse/template.js';
 import { append } from '../model/collections.js';
 import type { Span } from '../read/markup.js';
 
@@ -36,6 +37,11 @@ export class Locality {
         return !(isLoop(parentOf(declaration)!) && this.isOnlyCounter(binding));
       })
       .map(({ name }) => name);
+  }
+
+  /** Whether more than its plain uses may reach it: a string, a helper, or a name that is computed. */
+  isNamedElsewhere(binding: Binding): boolean {
+    return this.isHiddenFromAnalysis(binding) || (!binding.scope && this.wordsInStrings().has(binding.name));
   }
 
   private isHiddenFromAnalysis({ scope, name, refs }: Binding): boolean {
@@ -97,7 +103,7 @@ export class Locality {
     const { globals, scans } = this.analysis.program;
     const places = new Map<string, Extent[]>();
     for (const [script, { strings }] of scans) {
-      for (const string of strings) {
+      for (const string of strings.filter(mayBeCode)) {
         for (const word of textOf(string).match(/[\w$]+/g) ?? []) {
           if (globals.has(word)) append(places, word, { script, start: string.start!, end: string.end! });
         }
@@ -105,4 +111,18 @@ export class Locality {
     }
     return (this.wordPlaces = places);
   }
+}
+
+/** `getElementById("box")` and `box.style.color = "green"` say nothing of the variables `box` and `green`. */
+function mayBeCode(string: t.StringLiteral | t.TemplateElement): boolean {
+  const parent = parentOf(string)!;
+  const taker = callTaking(string);
+  const isLookedUp = /^(getElements?By\w+|querySelector(All)?|createElement)$/.test(
+    (taker && lastName(taker.callee)) ?? '',
+  );
+  const isStyle =
+    parent.type === 'AssignmentExpression' &&
+    parent.left.type === 'MemberExpression' &&
+    lastName(parent.left.object) === 'style';
+  return !isLookedUp && !isStyle && !isProse(string);
 }

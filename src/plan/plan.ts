@@ -29,6 +29,7 @@ export interface Plan extends Facts {
   exceptions: Map<Site, ExpectedException>;
   renames: Renames;
   assertions: Assertions;
+  locality: Locality;
   subtests: Subtest[];
   /** The statements that are in a subtest's function. */
   wrapped: Set<t.Node>;
@@ -87,6 +88,7 @@ export function planTest(given: Brief): Plan {
     exceptions,
     renames,
     assertions,
+    locality,
     subtests,
     wrapped,
   };

@@ -10,13 +10,13 @@ import {
   statementsIn,
   suspends,
 } from '../analyse/ast.js';
-import { isInTry, withAncestors } from '../analyse/control-flow.js';
+import { isInTry, siblingOf, withAncestors } from '../analyse/control-flow.js';
 import type { Fn } from '../analyse/scan.js';
 import { decline } from '../analyse/script.js';
 import type { Site } from '../analyse/site.js';
 import type { FlowPin } from '../ledger/flow-pins.js';
 import type { Assertion, AssertionFacts, Assertions } from './assertions.js';
-import { commentsAbove } from './comments.js';
+import { commentsAbove, isRemark, startsParagraph } from './comments.js';
 import type { Run } from './runs.js';
 import type { Locality } from './locality.js';
 import { canMove, isHoistable } from './movable.js';
@@ -135,14 +135,16 @@ class Grouping {
       this.addRun(run, label, keepsTail);
       run = [];
     };
-    for (const statement of statements) {
-      const item = { statement, kind: this.kindOf(statement, takesCode) };
-      const comments =
-        item.kind === 'removed' || statement.type === 'FunctionDeclaration'
-          ? []
-          : commentsAbove(this.fn.script, statement);
+    const items = statements.map((statement): Item => ({ statement, kind: this.kindOf(statement, takesCode) }));
+    const hasHeadings = items.some(({ kind }) => kind === 'heading');
+    const labels = this.commentLabels(items);
+    for (const item of items) {
+      const { statement } = item;
+      const comments = labels.get(item) ?? [];
+      // Blank lines of output alone give no names to what they would part.
+      if (item.kind === 'spacer' && !hasHeadings) item.kind = 'removed';
       if (item.kind === 'heading' || item.kind === 'spacer') {
-        flush(true);
+        flush(startsParagraph(this.fn.script, statement));
         label =
           item.kind === 'heading'
             ? { heading: this.sites.get(statement)! }
@@ -169,6 +171,29 @@ class Grouping {
       }
     }
     flush(false);
+  }
+
+  /** The comments that say what the steps of a list are about. Each opens a paragraph, and has checks under it. */
+  private commentLabels(items: Item[]): Map<Item, t.Comment[]> {
+    const { script } = this.fn;
+    const labels = new Map<Item, t.Comment[]>();
+    let latest: [Item, t.Comment[]] | undefined;
+    let hasUnlabelled = false;
+    let previous: Item | undefined;
+    for (const item of items) {
+      const { statement, kind } = item;
+      const comments =
+        kind === 'removed' || statement.type === 'FunctionDeclaration' ? [] : commentsAbove(script, statement);
+      // Where a page has no blank lines, a comment after a check opens the next step.
+      const opensStep = (): boolean =>
+        startsParagraph(script, statement) || !/^(plain|declaration)$/.test(previous!.kind);
+      if (comments.length > 0 && !isRemark(comments) && opensStep()) latest = [item, comments];
+      if (this.asserting.has(statement) && latest) labels.set(...latest);
+      hasUnlabelled ||= this.asserting.has(statement) && !latest;
+      previous = item;
+    }
+    // One comment halfway down a page is about its statement.
+    return labels.size === 1 && hasUnlabelled ? new Map() : labels;
   }
 
   private asserts(fn: t.Node): boolean {
@@ -237,13 +262,23 @@ class Grouping {
     if (firstCheck < 0) return;
     const lastCheck = run.findLastIndex(isCheck);
     const tail = run.slice(lastCheck + 1);
-    const end = keepsTail && tail.every(({ kind }) => kind === 'plain') ? run.length : lastCheck + 1;
+    // What follows a blank line prepares the next step.
+    const opens = ({ statement }: Item): boolean => startsParagraph(this.fn.script, statement);
+    const end = keepsTail && tail.every((item) => item.kind === 'plain' && !opens(item)) ? run.length : lastCheck + 1;
     // The name of a row is made of its variables.
     const isRow = !this.facts.analysis.calls.runsOnce(run[0]!.statement, this.fn);
-    const isSetUp = (item: Item, index: number): boolean =>
+    // The constants at the top of a page stay there.
+    const lastOpening = run.findLastIndex((item, index) => index <= firstCheck && opens(item));
+    const leadsToCheck = (index: number): boolean => run.slice(index, firstCheck).every(({ kind }) => kind !== 'plain');
+    const isSetUp = ({ kind }: Item, index: number): boolean =>
       index < firstCheck &&
-      (item.kind === 'removed' || (item.kind === 'declaration' && (isRow || (!label && this.subtests.length === 0))));
-    const items = run.slice(run.findLastIndex(isSetUp) + 1, end);
+      (kind === 'removed' ||
+        (kind === 'declaration' &&
+          (isRow || (!label && this.subtests.length === 0 && (index < lastOpening || leadsToCheck(index))))));
+    let start = run.findLastIndex(isSetUp) + 1;
+    // A subtest takes a paragraph of set-up whole, or leaves it outside.
+    while (start < firstCheck && !isRow && this.continuesSetUp(run[start]!)) start++;
+    const items = run.slice(start, end);
     const range = { start: items[0]!.statement.start!, end: items.at(-1)!.statement.end! };
     const isShared = (declaration: t.VariableDeclaration): boolean =>
       this.facts.locality.namesSeenOutside(declaration, this.fn.script, range).length > 0;
@@ -252,7 +287,7 @@ class Grouping {
     for (const item of items) {
       const { statement } = item;
       // Under a label the code stays together, and only the names are declared outside.
-      const staysIn = label !== undefined && pieces.at(-1)!.length > 0 && isHoistable(statement);
+      const staysIn = label !== undefined && pieces.at(-1)!.some(isCheck) && isHoistable(statement);
       if (statement.type === 'VariableDeclaration' && isShared(statement) && !staysIn) pieces.push([]);
       else pieces.at(-1)!.push(item);
     }
@@ -263,7 +298,7 @@ class Grouping {
     const callsHelper = (statement: t.Statement): boolean =>
       statement.type === 'ExpressionStatement' && this.assertions.get(statement.expression)?.call !== undefined;
     if (
-      (statements.every(callsHelper) && !isRow) ||
+      (statements.every(callsHelper) && !isRow && !label) ||
       (this.facts.lifecycle.form === 'async' && statements.some(callsHelper))
     ) {
       return statements.forEach((statement) => this.asserting.has(statement) && this.add([statement], label, []));
@@ -277,6 +312,21 @@ class Grouping {
       );
     }
     this.add(statements, label, hoisted);
+  }
+
+  /** Whether the statement before it is set-up too, and in the same paragraph. */
+  private continuesSetUp({ statement }: Item): boolean {
+    const previous = siblingOf(statement, -1);
+    if (!previous || startsParagraph(this.fn.script, statement) || this.asserting.has(previous)) return false;
+    const site = this.sites.get(previous);
+    const isSetUp =
+      previous.type === 'VariableDeclaration' ||
+      (previous.type === 'ExpressionStatement' && (!site || site.kind === 'run'));
+    return isSetUp && commentsAbove(this.fn.script, statement).length === 0 && !this.isTaken(previous);
+  }
+
+  private isTaken(statement: t.Statement): boolean {
+    return this.subtests.at(-1)?.nodes.at(-1) === statement;
   }
 
   private add(nodes: t.Node[], label: Label | undefined, hoisted: t.VariableDeclaration[]): void {

@@ -15,6 +15,7 @@ export interface PageSetting {
   urls: string[];
   /** The frames whose subtests the page collects. */
   harnessFrames: Element[];
+  workerTitle?: string;
 }
 
 /** The new text of each file that a test's scripts, and the page around them, live in, and the places of its notes. */
@@ -48,6 +49,7 @@ export function rewriteFiles(
       editor.insert(element.end, `\n${editor.indentAt(element.start)}${scriptAt(element, text)}`);
     rewriteMarkup(editor, page.document, draft, {
       urls: page.urls,
+      workerTitle: page.workerTitle,
       prelude: prelude && scriptAt(harness[0]!, prelude),
     });
     for (const subframe of page.harnessFrames)

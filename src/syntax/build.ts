@@ -1,7 +1,7 @@
 // The words in which rules write new code. Wherever one takes a node, that may be a node of the old code.
 import type * as t from '@babel/types';
 import jscodeshift from 'jscodeshift';
-import { isOld, isStatement, mapChildren, withHints } from './nodes.js';
+import { hintsOf, isOld, isStatement, mapChildren, withHints } from './nodes.js';
 
 type Builders = { [Node in t.Node as Uncapitalize<Node['type']>]: (...fields: unknown[]) => Node };
 
@@ -74,9 +74,19 @@ export function statement(node: t.Node): t.Node {
   return isStatement(node) ? node : j.expressionStatement(node);
 }
 
+/** The same for several. A new sequence gives a statement for each of its expressions, and its notes go to the last. */
+export function statementList(nodes: t.Node[]): t.Node[] {
+  return nodes.flatMap((node) => {
+    if (node.type !== 'SequenceExpression' || isOld(node)) return statement(node);
+    const last = node.expressions.at(-1)!;
+    const notes = [...(hintsOf(node).notes ?? []), ...(hintsOf(last).notes ?? [])];
+    return statementList([...node.expressions.slice(0, -1), withHints(last, { notes })]);
+  });
+}
+
 /** Takes statements and expressions alike. */
 export function block(body: t.Node[]): t.BlockStatement {
-  return j.blockStatement(body.map(statement));
+  return j.blockStatement(statementList(body));
 }
 
 export function oneLineBlock(body: t.Node[]): t.BlockStatement {

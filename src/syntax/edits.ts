@@ -1,6 +1,6 @@
 import type * as t from '@babel/types';
-import { forEachChild, isFunction, parentOf } from '../analyse/ast.js';
-import { block, statement } from './build.js';
+import { parentOf } from '../analyse/ast.js';
+import { block, statementList } from './build.js';
 import { hintsOf, isOld, isStatement, mapChildren, originalOf, withHints } from './nodes.js';
 import type { Source } from './source.js';
 
@@ -36,7 +36,7 @@ export class Edits {
   replace(old: t.Node, replacement: t.Node | t.Node[]): void {
     const given = Array.isArray(replacement) ? replacement : [replacement];
     const isLoopHead = old.type === 'VariableDeclaration' && isHeadOfLoop(old);
-    const nodes = isStatement(old) && !isLoopHead ? given.map(statement) : given;
+    const nodes = isStatement(old) && !isLoopHead ? statementList(given) : given;
     const before = this.replacements.get(old) ?? [withHints(old, { isUnedited: true })];
     const wrapping = (node: t.Node, _key?: string, isInList = true): t.Node | t.Node[] => {
       if (!isOld(node)) return Object.assign(mapChildren(node, wrapping), { extra: node.extra });
@@ -73,6 +73,21 @@ export class Edits {
     return this.sourceOf(old).contentsOf(old);
   }
 
+  isReplaced(old: t.Node): boolean {
+    return this.replacements.has(old);
+  }
+
+  /** Whether the node, or anything in it, is written otherwise than it was. */
+  hasEditsIn(old: t.Node): boolean {
+    const changes = this.sourceOf(old).changesIn({ start: old.start!, end: old.end! });
+    return changes.some(({ to }) => typeof to !== 'string');
+  }
+
+  /** The old code of a node, for a name or a message. */
+  textOf(old: t.Node): string {
+    return this.sourceOf(old).text.slice(old.start!, old.end!);
+  }
+
   /** What the node has become so far. Its children may have been replaced too. */
   current(node: t.Node): t.Node[] {
     const replacement = isOld(node) && !hintsOf(node).isUnedited && this.replacements.get(originalOf(node));
@@ -82,15 +97,6 @@ export class Edits {
           replacement.flatMap((inner) => this.current(inner)),
         )
       : [node];
-  }
-
-  /** Whether `test` holds for a part of what the node has become, leaving out the bodies of functions. */
-  runsAny(node: t.Node, test: (part: t.Node) => boolean): boolean {
-    return this.current(node).some((part) => {
-      let found = test(part);
-      if (!found && !isFunction(part)) forEachChild(part, (child) => (found ||= this.runsAny(child, test)));
-      return found;
-    });
   }
 }
 

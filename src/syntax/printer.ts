@@ -142,6 +142,8 @@ export abstract class Printer {
           : hole((layout) => this.bare(child, undefined, layout));
       }
       if (isStatement(child) && key !== 'init' && key !== 'left') {
+        const isOldBlock = child.type === 'BlockStatement' && child.body.length > 0 && !hintsOf(child).isStretch;
+        if (isOldBlock && this.edits.current(child)[0] === child) return braced([this.edits.contentsOf(child)]);
         const [only, another] = this.edits.current(child);
         const isSingle = only && !another && !only.type.endsWith('Declaration') && !hintsOf(only).isStretch;
         return isSingle && !takesElse(only) ? statementHole([child], false) : braced([child]);

@@ -1,7 +1,7 @@
 import type * as t from '@babel/types';
 import { parseScript, type ScriptGoal } from '../analyse/parse.js';
 import { partitionPoint } from '../model/collections.js';
-import { statement } from './build.js';
+import { statementList } from './build.js';
 import type { Edits } from './edits.js';
 import { indentAt } from './indentation.js';
 import { PRELUDE, settleLayout, withoutNotes } from './markers.js';
@@ -37,8 +37,8 @@ export class Writer {
   /** Throws `MisprintError`. */
   write(source: Source, setting: Setting): string {
     const splicer = this.splicerFor(setting.style ?? new Style(source.text), setting.goal);
-    const prelude = setting.prelude?.statements.map(statement) ?? [];
-    const epilogue = setting.epilogue?.map(statement) ?? [];
+    const prelude = statementList(setting.prelude?.statements ?? []);
+    const epilogue = statementList(setting.epilogue ?? []);
     const indent = indentAt(source.text, source.program.body[0]?.start ?? 0);
     const print = (nodes: t.Node[]): string =>
       indent + settleLayout(splicer.statements(nodes, { indent, oldIndent: indent, isOneLine: false }));

@@ -1,0 +1,42 @@
+import { describe, expect, test } from 'vitest';
+import { rewritten } from './rewritten.js';
+
+const namesIn = (script: string) => [...script.matchAll(/[})], "([^"]*)"\);$/gm)].map(([, name]) => name);
+const check = (name: string, value = 1) => `shouldBe("${name}.size", "${value}");`;
+
+describe('names', () => {
+  test('the only subtest has none, and its comment stays', () =>
+    expect(rewritten(`// Sizes.\n${check('a')}`)).toBe('// Sizes.\ntest(() => {\n    assert_equals(a.size, 1);\n});'));
+
+  test('of several, each has one, without bullets and dots', () => {
+    const script = rewritten(`${check('a')}\ndebug("> Growing...");\ngrow();\n${check('a', 2)}`);
+    expect(namesIn(script)).toEqual(['Initial state', 'Growing']);
+  });
+
+  test('a comment on one statement is none', () => {
+    const script = rewritten(`${check('a')}\n\n// Twice, to be sure.\ngrow();\n${check('a', 2)}`);
+    expect(namesIn(script)).toEqual([]);
+    expect(script).toContain('// Twice, to be sure.');
+  });
+
+  test('comments that each open a step are', () => {
+    const script = rewritten(`// Empty\n${check('a')}\n\n// Grown\ngrow();\n${check('a', 2)}`);
+    expect(namesIn(script)).toEqual(['Empty', 'Grown']);
+  });
+});
+
+describe('bounds', () => {
+  const steps = (first: string, between = '') =>
+    rewritten(`debug("One");\n${first}\n${check('a')}\n${between}debug("Two");\n${check('a', 2)}`);
+
+  test('a subtest takes all of its set-up', () =>
+    expect(steps('var b = make();\nb.add(a);')).toContain('test(() => {\n    var b = make();\n    b.add(a);'));
+
+  test('or none, where another needs its variable', () =>
+    expect(steps('var a = make();\na.add(1);')).toContain('var a = make();\na.add(1);\ntest('));
+
+  test('it does not end with the set-up of the next', () =>
+    expect(steps('go();', '\nreset();\n')).toContain('\nreset();'));
+
+  test('a blank line parts it from the next', () => expect(steps('go();')).toContain('}, "One");\n\ntest('));
+});
