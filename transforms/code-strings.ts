@@ -2,7 +2,7 @@ import type * as t from '@babel/types';
 import { parentOf, propertyName } from '../src/analyse/ast.js';
 import type { CodeString } from '../src/analyse/code-string.js';
 import type { Draft } from '../src/edit/draft.js';
-import { literalAround, type Gap } from '../src/plan/gaps.js';
+import { booleanIn, literalAround, type Gap } from '../src/plan/gaps.js';
 import type { Inline } from '../src/plan/inlining.js';
 import { arrow, call, changed, id, interpolated, inWindow, j, oneLineBlock } from '../src/syntax/build.js';
 import { copyTree } from '../src/syntax/copy.js';
@@ -105,7 +105,41 @@ export function inline(
     }
   }
   const statements = (code.value ? code.statements.slice(0, -1) : code.statements).map(own);
-  return { statements, value, scoped: code.declared.size > 0 || code.strict };
+  return {
+    statements: canUseLet(code) ? statements.map(withLet) : statements,
+    value,
+    scoped: code.declared.size > 0 || code.strict,
+  };
+}
+
+/** Whether each name is declared once, by a `var` that comes before its uses, so that a block can hold it. */
+function canUseLet({ statements, declared, text, free }: CodeString): boolean {
+  const names = statements.flatMap((node) =>
+    node.type === 'VariableDeclaration' ? node.declarations.map(({ id }) => id) : [],
+  );
+  const isUsedOnlyLater = (name: t.Node): boolean =>
+    name.type === 'Identifier' &&
+    !text
+      .slice(0, parentOf(name)!.end!)
+      .replace(name.name, '')
+      .split(/[^\w$]+/)
+      .includes(name.name);
+  const hasOthers =
+    (text.match(/\b(var|function)\b/g)?.length ?? 0) >
+    statements.filter(({ type }) => type === 'VariableDeclaration').length;
+  return (
+    declared.size > 0 &&
+    names.length === declared.size &&
+    !hasOthers &&
+    names.every(isUsedOnlyLater) &&
+    !free.some(({ name }) => name === 'eval')
+  );
+}
+
+function withLet(statement: t.Node): t.Node {
+  return statement.type === 'VariableDeclaration' && statement.kind === 'var'
+    ? changed(statement, { kind: 'let' })
+    : statement;
 }
 
 function rootOf(statement: t.Node): t.Program {
@@ -163,7 +197,9 @@ function fillings(
       const { quasis, expressions } = parent as t.TemplateLiteral;
       const parts = quasis.flatMap(({ value }, index) => [...partsOf(value.cooked!), expressions[index] ?? '']);
       found.set(parent, interpolated(parts));
-    } else if (gap.role === 'property')
+    } else if (gap.role === 'property' && parent.type === 'ObjectProperty')
+      found.set(parent, changed(parent, { key: valueOf(gap), computed: true }));
+    else if (gap.role === 'property')
       found.set(parent, changed(parent as t.MemberExpression, { property: valueOf(gap), computed: true }));
     else if (gap.role !== 'spread') found.set(innermost, fillingOf(draft, gap, saved));
     else if (valueOf(gap).type === 'ArrayExpression')
@@ -182,6 +218,7 @@ function fillings(
 function fillingOf(draft: Draft, { node, role }: Gap, saved: Saved): t.Node {
   const given = saved.get(node) ?? node;
   if (role === 'json') return given === node ? (node as t.CallExpression).arguments[0]! : js`JSON.parse(${given})`;
+  if (role === 'boolean') return given === node ? booleanIn(draft.plan.analysis, node)! : js`${given} === 'true'`;
   if (role === 'global') return js`window[${given}]`;
   if (role === 'number') return call('Number', given);
   return draft.plan.inlinings.forms.get(node) === 'function' ? call(given) : given;

@@ -103,10 +103,12 @@ function canDiffer(asserter: Asserter, actual: t.Node, expected: t.Node, isStric
   );
 }
 
-/** A property that the tables do not know may be an attribute's text, such as `"3"`. */
+/** A property or a method that the tables do not know may give an attribute's text, such as `"3"`. */
 function mayReflectText(asserter: Asserter, node: t.Node): boolean {
   const { values } = asserter.draft.plan.analysis;
-  return asserter.isOpaque(node) || values.sourcesOf(node).some((source) => propertyName(source) !== undefined);
+  const isMember = (source: t.Node): boolean =>
+    propertyName(source.type === 'CallExpression' ? source.callee : source) !== undefined;
+  return asserter.isOpaque(node) || values.sourcesOf(node).some(isMember);
 }
 
 function mayConfuseNumbers(asserter: Asserter, actual: t.Node, expected: t.Node): boolean {

@@ -51,7 +51,7 @@ export function assertBooleanCondition(check: CheckCall, test: t.Node, wanted: b
 }
 
 /** The conditions that must all be met, each with whether it is to hold. */
-function partsOf(test: t.Node, holds: boolean): [t.Node, boolean][] {
+export function partsOf(test: t.Node, holds: boolean): [t.Node, boolean][] {
   if (test.type === 'UnaryExpression' && test.operator === '!') return partsOf(test.argument, !holds);
   if (test.type !== 'LogicalExpression' || test.operator !== (holds ? '&&' : '||')) return [[test, holds]];
   return [...partsOf(test.left, holds), ...partsOf(test.right, holds)];

@@ -5,7 +5,7 @@ import { mentions } from '../src/plan/reach.js';
 import { collapseSpaces, renderedText, splitByIds } from '../src/read/html-text.js';
 import type { Draft, Rule } from '../src/edit/draft.js';
 import { js } from '../src/syntax/template.js';
-import { dropCall, firstSentence, shownText } from './messages.js';
+import { dropCall, firstSentence, remarkOf, shownText } from './messages.js';
 
 const MAX_TITLE_LENGTH = 160;
 const READS_TITLE =
@@ -54,7 +54,9 @@ function describe(draft: Draft, site: Site, isTitle: boolean): void {
   const statement = statementOf(site.node);
   if (html === undefined) {
     const isLate = isTitle && draft.title === undefined && statement;
-    return isLate ? draft.replace(statement, js`document.title = ${site.args[0]}`) : dropCall(draft, site);
+    return isLate
+      ? draft.replace(statement, js`document.title = ${site.args[0]}`)
+      : dropCall(draft, site, isTitle ? undefined : remarkOf(site));
   }
   const { withIds } = splitByIds(html);
   if (withIds && statement)

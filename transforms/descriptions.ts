@@ -10,6 +10,10 @@ import { interpolated, literal } from '../src/syntax/build.js';
 import { MAX_ECHO_LENGTH } from './conditions.js';
 import { renamedText } from './renames.js';
 
+/** Code up to this length is its own best description. */
+const MAX_PLAIN_LENGTH = 24;
+const MAX_CODE_LENGTH = 34;
+
 /** Finds the checks whose failure alone would not say which one it was, and what to say with each. */
 export function describeAssertions(draft: Draft): Map<Site, t.Node> {
   const { subtests, assertions, lifecycle } = draft.plan;
@@ -93,25 +97,30 @@ function withValues({ fn }: Site, code: Template): t.Node | undefined {
 }
 
 /**
- * A short text for each piece of code: the code itself, or else the part in which it differs from the other long ones.
- * `getComputedStyle(document.getElementById("first")).color` beside the same for "second" gives `first`.
+ * A short text for each piece of code: the code itself, or else the part in which it differs from the others.
+ * `getComputedStyle(first).color` beside the same for `second` gives `first`.
  */
 function shortened(codes: string[]): Map<string, string> {
-  const texts = new Map(codes.filter((code) => code.length <= MAX_ECHO_LENGTH).map((code) => [code, code.trim()]));
-  const long = [...new Set(codes.filter((code) => !texts.has(code)))];
-  const tokens = long.map((code) => code.match(/[\w$#-]+|[^]/g)!);
-  const sharedAt = (side: 1 | -1): number => {
-    const at = (list: string[], count: number): string | undefined => list.at(side === 1 ? count : -1 - count);
+  const long = [...new Set(codes.filter((code) => code.length > MAX_PLAIN_LENGTH))];
+  const parts = differingParts(long);
+  const texts = new Map(codes.map((code) => [code, parts.get(code) ?? code.trim()]));
+  const isShort = (text: string): boolean => text.length <= MAX_CODE_LENGTH && !text.includes(';');
+  // Where only some would have one, a reader looks for a reason.
+  return [...texts.values()].every(isShort) ? texts : new Map();
+}
+
+/** Empty unless each piece differs from the others by a word or a few. */
+function differingParts(codes: string[]): Map<string, string> {
+  const tokens = codes.map((code) => code.match(/[\w$#-]+|[^]/g)!);
+  const countShared = (side: 'start' | 'end'): number => {
+    const at = (list: string[], count: number): string | undefined => list.at(side === 'start' ? count : -1 - count);
     let count = 0;
-    while (tokens.length > 1 && tokens.every((list) => at(list, count) && at(list, count) === at(tokens[0]!, count)))
-      count++;
+    while (tokens.every((list) => at(list, count) && at(list, count) === at(tokens[0]!, count))) count++;
     return count;
   };
-  const [head, tail] = [sharedAt(1), sharedAt(-1)];
-  for (const [index, code] of long.entries()) {
-    const middle = tokens[index]!.slice(head, tokens[index]!.length - tail).join('');
-    if (/^[\w$#-]+([ .][\w$#-]+)*$/.test(middle) && /[a-z]/i.test(middle) && middle.length <= MAX_ECHO_LENGTH)
-      texts.set(code, middle);
-  }
-  return texts;
+  if (codes.length < 2) return new Map();
+  const [head, tail] = [countShared('start'), countShared('end')];
+  const parts = tokens.map((list) => list.slice(head, list.length - tail).join(''));
+  const areWords = parts.every((part) => /^[\w$#-]+([ .][\w$#-]+)*$/.test(part) && /[a-z]/i.test(part));
+  return new Map(areWords ? codes.map((code, index) => [code, parts[index]!]) : []);
 }

@@ -1,5 +1,6 @@
 import type * as t from '@babel/types';
 import { lastName, parentOf, runsAny, statementOf, statementsIn } from '../src/analyse/ast.js';
+import { sourceOf } from '../src/analyse/script.js';
 import type { Site } from '../src/analyse/site.js';
 import { buildsString, fixedText, gapsOf, templateOf, type Template } from '../src/analyse/template.js';
 import { collapseSpaces, renderedText } from '../src/read/html-text.js';
@@ -8,6 +9,8 @@ import { arrow, changed, comment, id, interpolated, literal, oneLineBlock, seque
 import { js } from '../src/syntax/template.js';
 
 const COMMENT_WIDTH = 100;
+const MAX_GAP_LENGTH = 24;
+export const SAYS_NOTHING = /^\W*((the )?test\W*)?(PASS\w*|FAIL\w*|OK|success\w*)?\W*$/i;
 const VERDICT = /^\s*(PASS|FAIL)(ED)?\b[\s:.,!-]*/;
 
 /** What a site prints, as plain text with its gaps. */
@@ -20,6 +23,20 @@ export function shownText({ name, args }: Site): Template {
   return pieces.length === gaps.length + 1
     ? pieces.flatMap((piece, index) => [piece, ...gaps.slice(index, index + 1)]).filter((part) => part !== '')
     : template;
+}
+
+/** What a site prints, for a comment. A text with gaps is kept only if it says something without them. */
+export function remarkOf(site: Site): string | undefined {
+  const template = shownText(site);
+  const words =
+    template
+      .filter((part) => typeof part === 'string')
+      .join(' ')
+      .match(/[A-Za-z]{2,}/g) ?? [];
+  const hasLongGap = gapsOf(template).some(({ start, end }) => end! - start! > MAX_GAP_LENGTH);
+  if (fixedText(template) === undefined && (words.length < 4 || hasLongGap)) return undefined;
+  const parts = template.map((part) => (typeof part === 'string' ? part : `{${sourceOf(site.fn.script, part)}}`));
+  return parts.join('').replace(/^PASS\w*\W*/, '');
 }
 
 /** The site's message, as the description of an assertion. */

@@ -12,18 +12,17 @@ import {
 } from '../src/analyse/ast.js';
 import { sourceOf } from '../src/analyse/script.js';
 import type { Site } from '../src/analyse/site.js';
-import { fixedText } from '../src/analyse/template.js';
 import type { Draft, Rule } from '../src/edit/draft.js';
 import { argumentRole } from '../src/harness/functions.js';
 import { commentsIn } from '../src/plan/comments.js';
-import { arrow, block, call, changed, id, j, movedComment, oneLineBlock, sequence } from '../src/syntax/build.js';
+import { arrow, block, call, changed, id, j, movedComment, sequence } from '../src/syntax/build.js';
 import { hintsOf, withHints } from '../src/syntax/nodes.js';
 import { js } from '../src/syntax/template.js';
 import { CheckCall } from './check-call.js';
 import { writeCheck } from './checks.js';
 import { asFunction, inline } from './code-strings.js';
 import { describeAssertions } from './descriptions.js';
-import { dropCall, effectsOf, messageOf, shownText } from './messages.js';
+import { dropCall, effectsOf, messageOf, remarkOf } from './messages.js';
 import { pinsOf } from './pins.js';
 import { namesOf } from './subtest-names.js';
 import { assertVerdict } from './verdicts.js';
@@ -48,7 +47,7 @@ export const sites: Rule = (draft) => {
     const purpose = purposes.get(site);
     if (purpose) {
       const isLabel = purpose !== 'spacer' && !naming.has(site) && !namesOf(draft).usesHeading(site);
-      dropCall(draft, site, isLabel ? fixedText(shownText(site))?.replace(/^PASS\w*\W*/, '') : undefined);
+      dropCall(draft, site, isLabel ? remarkOf(site) : undefined);
     } else if (
       /^(check|run|wait-for|verdict|print|pass)$/.test(site.kind) ||
       (site.kind === 'fail' && site.node.type === 'CallExpression')
@@ -99,6 +98,7 @@ function replaceSite(draft: Draft, site: Site, { namesSubtest, soleStatements, d
   const isAlone = soleStatements.has(statement) && !own.some(({ type }) => type === 'Directive');
   draft.replace(statement, [
     ...commentsOf(site),
+    ...commentsInCode(draft, site),
     ...lead,
     ...(check.scoped && !isAlone ? [scoped(own)] : own),
     ...trail,
@@ -147,7 +147,8 @@ function assignsAgain(draft: Draft, target: t.Node, code: t.Node): code is t.Ass
 function assertionOf(check: CheckCall, namesSubtest: boolean): t.Node | undefined {
   const { site } = check;
   if (site.verdict) return assertVerdict(check, namesSubtest);
-  if (site.kind === 'fail') return check.assert('assert_unreached', messageOf(site));
+  if (site.kind === 'fail')
+    return check.assert('assert_unreached', namesOf(check.draft).saysMessage(site) ? undefined : messageOf(site));
   if (site.kind === 'print' || site.kind === 'pass') return undefined;
   // In `shouldNotThrow("a = 1") || b` the check has no value.
   if (site.name === 'shouldNotThrow' && !check.inStatement) return js`void ${writeCheck(check)}`;
@@ -172,7 +173,7 @@ function scoped(statements: t.Node[]): t.Node {
     node.type === 'FunctionDeclaration' ||
     (node.type === 'VariableDeclaration' && node.kind === 'var');
   const needsFunction = statements.some((statement) => runsAny(statement, leaks));
-  return needsFunction ? call(arrow(oneLineBlock(statements))) : oneLineBlock(statements);
+  return needsFunction ? call(arrow(statements)) : block(statements);
 }
 
 /** What the arguments that the new code has no use for did. */
@@ -193,4 +194,16 @@ function commentsOf(site: Site): t.Node[] {
   return comments
     .filter((comment) => !kept.some((argument) => isWithin(comment as unknown as t.Node, argument)))
     .map(movedComment);
+}
+
+/** The comments in `evalAndLog("request = open(); // never succeeds")`. */
+function commentsInCode({ plan }: Draft, { args }: Site): t.Node[] {
+  return args.flatMap((argument) => {
+    const inlining = plan.inlinings.byArgument.get(argument);
+    if (inlining?.how !== 'inline') return [];
+    const { comments, statements } = inlining.code;
+    const isBetween = (comment: t.Comment): boolean =>
+      !statements.some((statement) => isWithin(comment as unknown as t.Node, statement));
+    return comments.filter(isBetween).map(movedComment);
+  });
 }

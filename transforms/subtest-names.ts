@@ -16,11 +16,13 @@ import type { Label, Subtest } from '../src/plan/subtests.js';
 import { interpolated } from '../src/syntax/build.js';
 import { js } from '../src/syntax/template.js';
 import type { Value } from '../src/trace/model.js';
-import { firstSentence, shownText } from './messages.js';
+import { partsOf } from './conditions.js';
+import { firstSentence, SAYS_NOTHING, shownText } from './messages.js';
 import { isKnownBefore, tidy, variablesOf, type Name, type Variable } from './name-parts.js';
 
 const MAX_NAME_LENGTH = 120;
 const MAX_CONTEXT_LENGTH = 70;
+const UNFINISHED = /(\W+(at|to|of|for|with|in|is|was|be|got|but|and|expected|actual))*\W*$/i;
 
 const chooseNames = (draft: Draft): SubtestNames => new SubtestNames(draft);
 
@@ -32,6 +34,7 @@ export function namesOf(draft: Draft): SubtestNames {
 export class SubtestNames {
   private readonly taken = new Set<string>();
   private readonly cases = new Map<Subtest, Name>();
+  private readonly bySoleSite: Map<Site | undefined, Subtest>;
   private readonly headings = new Set<Site>();
   private readonly numbers = new Map<string, number>();
   private readonly byLabel: Map<Label | undefined, Subtest[]>;
@@ -42,6 +45,9 @@ export class SubtestNames {
     const { subtests, lifecycle, sites } = draft.plan;
     const named = subtests.filter(({ wrapper }) => wrapper === 'test');
     this.byLabel = groupBy(named, ({ label }) => label);
+    this.bySoleSite = new Map(
+      named.filter(({ assertions }) => assertions.length === 1).map((one) => [one.assertions[0]!.site, one]),
+    );
     this.sitesByStatement = new Map(sites.map((site) => [statementOf(site.node), site]));
     // Where two calls would get the same short name, neither does.
     for (const alike of groupBy(named, ({ assertions }) => this.caseOf(assertions[0]!).join('')).values())
@@ -60,7 +66,9 @@ export class SubtestNames {
       const { label, assertions } = subtest;
       const isLabelled = label !== undefined && (this.byLabel.get(label)!.length === 1 || assertions.length > 1);
       this.names.set(subtest, name);
-      if (isLabelled && 'heading' in label) this.headings.add(label.heading);
+      const isWhollyUsed =
+        isLabelled && 'heading' in label && (fixedText(shownText(label.heading)) ?? '').length <= MAX_NAME_LENGTH;
+      if (isWhollyUsed) this.headings.add(label.heading);
     }
     // testharness.js names a subtest of one line by its code, so a page whose names would only repeat long calls has none.
     const callOf = ({ assertions: [first, another], nodes, fn }: Subtest): string | undefined =>
@@ -97,6 +105,15 @@ export class SubtestNames {
     return (
       label !== undefined && 'comments' in label && this.names.get(subtest)?.join('') === commentText(label.comments)
     );
+  }
+
+  /** Whether the message of a `testFailed` is, word for word, the name of the subtest that holds nothing else. */
+  saysMessage(site: Site): boolean {
+    const subtest = this.bySoleSite.get(site);
+    const textOf = (part: Name[number] | t.Node): string =>
+      typeof part === 'string' ? part : sourceOf(site.fn.script, 'textIn' in part ? part.node : part);
+    const name = subtest && this.names.get(subtest)?.map(textOf).join('');
+    return name !== undefined && name === shownText(site).map(textOf).join('');
   }
 
   /** Whether a name is made with this variable. */
@@ -208,7 +225,7 @@ export class SubtestNames {
     const candidates = [
       siblings.length === 1 || (siblings[0] === subtest && isGroup) ? labelled : [],
       under(isOnce && !isGroup ? (this.cases.get(subtest) ?? []) : []),
-      this.checksInitialState(subtest) ? ['Initial state'] : [],
+      this.openingName(subtest),
       under(topic ? [topic] : []),
       isGroup ? [] : checked,
       under(checked),
@@ -232,18 +249,18 @@ export class SubtestNames {
       : [];
   }
 
-  /** Whether it holds the checks that a page makes before its first heading, and does nothing else. */
-  private checksInitialState(subtest: Subtest): boolean {
-    const [first, second] = this.draft.plan.subtests;
-    const { label, assertions, nodes } = subtest;
-    const onlyReads = ({ site }: Assertion): boolean => site?.kind === 'check' && !/Throw/.test(site.name);
-    return (
-      subtest === first &&
-      !label &&
-      !!second?.label &&
-      nodes.length === assertions.length &&
-      assertions.every(onlyReads)
-    );
+  /** The name for the checks that a page makes before its first heading. */
+  private openingName(subtest: Subtest): Name {
+    const { plan, title } = this.draft;
+    const [first, second] = plan.subtests;
+    const { label, assertions, nodes, fn } = subtest;
+    if (subtest !== first || label || !second?.label || plan.analysis.servesWorker) return [];
+    const onlyReads = ({ site }: Assertion): boolean =>
+      site?.kind === 'check' &&
+      !/Throw/.test(site.name) &&
+      !/\w\([^)]*,|[^=!<>]=[^=]/.test(sourceOf(fn.script, site.args[0] ?? site.node));
+    if (nodes.length === assertions.length && assertions.every(onlyReads)) return ['Initial state'];
+    return title && title.length <= MAX_NAME_LENGTH && assertions.length > 1 ? [title] : [];
   }
 
   /** The last thing that is done before the subtest's first check. */
@@ -271,7 +288,7 @@ export class SubtestNames {
       .map(
         ({ site }) =>
           (site?.kind === 'check'
-            ? /^(typeof |new )?([\w$]+(\.[\w$]+)*)/.exec(stringValue(site.args[0]) ?? '')?.[2]?.split('.')
+            ? /^(typeof |new )?([\w$]+(\.[\w$]+(?![\w$(]))*)/.exec(stringValue(site.args[0]) ?? '')?.[2]?.split('.')
             : undefined) ?? [],
       );
     const shared = paths[0]?.findIndex((word, index) => paths.some((path) => path[index] !== word));
@@ -285,6 +302,8 @@ export class SubtestNames {
 
   private describe(assertion: Assertion, subtest: Subtest, isOnce: boolean): Name {
     const { site, pin, fn, node } = assertion;
+    const features = pin && pin.kind !== 'length' ? featuresIn(node, pin.kind === 'taken') : undefined;
+    if (features) return [features];
     if (pin)
       return [
         `${sourceOf(fn.script, node)}${pin.kind === 'length' ? `.length is ${pin.length}` : pin.kind === 'passed' ? ' does not hold' : ''}`,
@@ -295,11 +314,14 @@ export class SubtestNames {
       const shown = this.fill(site.verdict?.pass ?? site, shownText(site.verdict?.pass ?? site), subtest, isOnce);
       const name = shown.map((part, index) =>
         index === 0 && typeof part === 'string'
-          ? firstSentence(part.replace(/^(PASS|FAIL)\w*\W*/, ''), MAX_NAME_LENGTH)
+          ? firstSentence(part.replace(/^(PASS|FAIL)\w*\W*/, '').replace(/^if /, 'Passes if '), MAX_NAME_LENGTH)
           : part,
       );
       if (this.isUnreached(site)) return expectationAround(site) ?? name;
-      const saysLittle = name.every((part) => typeof part === 'string' && !/[A-Za-z]{3}/.test(part));
+      const saysLittle = name.every(
+        (part) => typeof part === 'string' && (!/[A-Za-z]{3}/.test(part) || SAYS_NOTHING.test(part)),
+      );
+      if (saysLittle && !site.verdict) return [];
       return saysLittle && site.verdict
         ? [
             [site.verdict.test]
@@ -381,7 +403,7 @@ export class SubtestNames {
   private fill(site: Site, template: Template, subtest: Subtest, isOnce: boolean): Name {
     const prints = this.draft.plan.account.evidence.printsOf(site);
     let byFrame: Map<unknown, Value[]> | undefined;
-    return template.map((part, index) => {
+    const name = template.map((part) => {
       if (typeof part === 'string') return part;
       const valueIn = (run: Run): Value | undefined => {
         if (run.print.site === site) return run.print.fills.get(part);
@@ -391,9 +413,13 @@ export class SubtestNames {
       const texts = isOnce && prints.length === 1 && prints[0]!.fills.get(part);
       if (texts && texts.kind === 'known') return String(texts.value);
       const variable = isOnce ? undefined : this.variable(part, subtest, valueIn);
-      const source = sourceOf(site.fn.script, part);
-      return variable ?? (checkNamed(site.name) ? source : index === template.length - 1 ? '' : `{${source}}`);
+      return variable ?? (checkNamed(site.name) ? sourceOf(site.fn.script, part) : undefined);
     });
+    // A message ends before its first value that is not known: "Missed the target at " + x gives "Missed the target".
+    const end = name.indexOf(undefined);
+    const known = (end < 0 ? name : name.slice(0, end)) as Name;
+    const last = known.at(-1);
+    return end >= 0 && typeof last === 'string' ? known.with(-1, last.replace(UNFINISHED, '')) : known;
   }
 
   /** An expression that can go into the name: its value is the page's own, and known before the subtest starts. */
@@ -418,19 +444,25 @@ export class SubtestNames {
 }
 
 /** What a subtest that only a failure leads to is about: `if (!window.eventSender) testFailed("Needs DRT")`. */
-function expectationAround({ node, fn }: Site): Name | undefined {
+function expectationAround({ node }: Site): Name | undefined {
   let name: string | undefined;
   anyAncestor(node, (parent, child) => {
     if (parent.type === 'CatchClause') name = 'No exception is thrown';
     if (parent.type !== 'IfStatement') return name !== undefined;
-    const features = sourceOf(fn.script, parent.test).replace(/\b(window|self)\./g, '');
-    const isMissing = parent.alternate === child ? /^\w+( && \w+)*$/ : /^!\w+( \|\| !\w+)*$/;
-    const names =
-      isMissing.test(features) && /\b(window|self)\./.test(sourceOf(fn.script, parent.test)) && features.match(/\w+/g);
-    if (names) name = `${names.join(' and ')} ${names.length > 1 ? 'are' : 'is'} available`;
+    name = featuresIn(parent.test, parent.alternate === child);
     return true;
   });
   return name ? [name] : undefined;
+}
+
+/** `window.a && window.b`, where it has to hold, gives "a and b are available". */
+function featuresIn(test: t.Node, holds: boolean): string | undefined {
+  const names = partsOf(test, holds).map(([part, partHolds]) => {
+    const isOnWindow =
+      part.type === 'MemberExpression' && /^(window|self|internals|testRunner)$/.test(lastName(part.object) ?? '');
+    return partHolds && isOnWindow ? lastName(part) : undefined;
+  });
+  return names.includes(undefined) ? undefined : `${names.join(' and ')} ${names.length > 1 ? 'are' : 'is'} available`;
 }
 
 /** Whether the innermost loop around a run itself runs any number of times, so that its counter starts again. */

@@ -4,11 +4,13 @@ import { siblingOf } from '../src/analyse/control-flow.js';
 import { patternNames, type Binding } from '../src/analyse/scan.js';
 import type { Script } from '../src/analyse/script.js';
 import type { Draft, Rule } from '../src/edit/draft.js';
+import { commentsAbove } from '../src/plan/comments.js';
 import type { Subtest } from '../src/plan/subtests.js';
 import { arrow, blankLine, call, j, member, sequence } from '../src/syntax/build.js';
 import { isHeadOfLoop } from '../src/syntax/edits.js';
 import { indentAt, lineStartOf } from '../src/syntax/indentation.js';
 import { hintsOf, isStatement } from '../src/syntax/nodes.js';
+import { isInList } from '../src/syntax/statements.js';
 import { js } from '../src/syntax/template.js';
 import { Asserter, isUndefined } from './asserter.js';
 import { milestone } from './messages.js';
@@ -39,7 +41,12 @@ export const subtests: Rule = (draft) => {
       if (declaredIn.get(binding) !== fn.script) undeclared.push(j.variableDeclarator(name));
       declaredIn.set(binding, fn.script);
     }
-    const body = nodes.length > 1 ? draft.stretch(nodes) : (statementOf(first) ?? first);
+    // A remark on the first statement goes in with it.
+    const statements = nodes.map((node) => statementOf(node) ?? node);
+    const isListed = isStatement(statements[0]!) && isInList(statements[0]!);
+    const above = isListed ? commentsAbove(fn.script, statements[0]!) : [];
+    const isLabel = label && 'comments' in label && label.comments[0] === above[0];
+    const body = draft.stretch(statements, isLabel ? [] : above);
     const declarations = undeclared.length > 0 ? [j.variableDeclaration('var', undeclared)] : [];
     const wrapped = wrap(draft, subtest, body);
     const isTall = (wrapped as t.CallExpression).arguments.some(
@@ -67,10 +74,11 @@ function wrap(draft: Draft, subtest: Subtest, body: t.Node): t.Node {
   const opener =
     wrapper === 'step' ? member(page.test, 'step') : page.global(wrapper === 'test' ? wrapper : draft.support(wrapper));
   const name = names.codeFor(subtest);
-  const parts = (hintsOf(body).isStretch ? nodes : [body]).flatMap((node) => draft.current(node));
-  if (parts.every(isUndefined)) return call(opener, milestone(), name);
+  const { isStretch } = hintsOf(body);
+  const parts = (isStretch ? (body as t.BlockStatement).body : [body]).flatMap((node) => draft.current(node));
+  if (parts.every(isUndefined) && !(isStretch && nodes.length === 1)) return call(opener, milestone(), name);
 
-  const only = soleExpression(draft, subtest, parts);
+  const only = isStretch ? undefined : soleExpression(draft, subtest, parts);
   if (only) {
     const short = call(opener, arrow(only), name);
     const text = draft.preview(short, nodes[0]!);

@@ -5,10 +5,9 @@ import { fixedText, gapsOf, templateOf } from '../src/analyse/template.js';
 import type { CheckCall } from './check-call.js';
 import { asFunction } from './code-strings.js';
 import { assertCondition } from './conditions.js';
-import { effectsOf, messageOf, shownText } from './messages.js';
+import { effectsOf, messageOf, SAYS_NOTHING, shownText } from './messages.js';
 
 const MAX_NAMING_MESSAGE = 100;
-const SAYS_NOTHING = /^\W*((the )?test\W*)?(PASS\w*|FAIL\w*|OK|success\w*)?\W*$/i;
 
 /**
  * The one assertion that a `testPassed` and `testFailed` pair amounts to.

@@ -1,4 +1,5 @@
 import type * as t from '@babel/types';
+import type { Analysis } from '../analyse/analyse.js';
 import { callOf, hasSideEffects, isWritten, lastName, parentOf, propertyName, stringValue } from '../analyse/ast.js';
 import type { CodeString } from '../analyse/code-string.js';
 import type { Site } from '../analyse/site.js';
@@ -6,7 +7,7 @@ import type { Value } from '../trace/model.js';
 import { isString } from '../trace/values.js';
 import type { Facts } from './facts.js';
 import { mayBeRenamed } from './renames.js';
-import { hasElementNamed, kindOf } from './value-kinds.js';
+import { hasElementNamed, isComputedNumber, kindOf } from './value-kinds.js';
 
 /** A place in a string of code that an expression fills at run time. */
 export interface Gap {
@@ -14,11 +15,11 @@ export interface Gap {
   /** The placeholder that stands for it in the parsed code. */
   marker: string;
   /**
-   * How it is written as code. `text` and `template`: inside such a literal. `property`: after a dot. `value`: as it is. `number`: it
+   * How it is written as code. `text` and `template`: inside such a literal. `property`: after a dot, or the key of an object. `boolean`: what it converts to text. `value`: as it is. `number`: it
    * is the text of one. `json`: what it stringifies. `spread`: it lists numbers. `global`: it names a global. `code`: it is a literal of code, which
    * is now written as a value or a function where it stands.
    */
-  role: 'text' | 'template' | 'property' | 'value' | 'number' | 'json' | 'spread' | 'global' | 'code';
+  role: 'text' | 'template' | 'property' | 'value' | 'number' | 'json' | 'boolean' | 'spread' | 'global' | 'code';
   /** What has to be true of its text, where that could not be seen. */
   assumes?: (text: string) => boolean;
   /** It has a place to itself in the code, so no operator around it matters. */
@@ -70,6 +71,7 @@ export function gapAt(
   const texts = facts.account.evidence.textsOf(site, node) ?? (isHelperAlone ? undefined : values.textsOf(node));
   const isPlainValue =
     values.isAlways(node, 'number', 'boolean') ||
+    isLikelyPlain(facts, node) ||
     (fills.length > 0 &&
       fills.every((fill) => fill.kind === 'known' && typeof fill.value !== 'string' && !Object.is(fill.value, -0)));
   const [before, after] = [code.text.slice(0, offset), code.text.slice(offset + marker.length)];
@@ -105,8 +107,11 @@ export function gapAt(
     return /[\\$]$/.test(before) ? undefined : where('template', (text) => !/[`\\\r]|\$\{/.test(text));
   const ref = code.free.find(({ name }) => name === marker);
   if (!ref) {
-    const isProperty = /[\w$)\]]\.$/.test(before) && !/^[\w$]/.test(after) && !/[`/]/.test(code.text);
-    return isProperty ? where('property', (text) => /^[A-Za-z_$][\w$]*$/.test(text)) : undefined;
+    const isMember = /[\w$)\]]\.$/.test(before) && !/^[\w$]/.test(after);
+    const isKey =
+      /[{,]\s*$/.test(before) && /^\s*:/.test(after) && code.statements.length === 1 && code.value !== undefined;
+    const isName = (text: string): boolean => /^[A-Za-z_$][\w$]*$/.test(text) && !(isKey && text === '__proto__');
+    return (isMember || isKey) && !/[`/]/.test(code.text) ? where('property', isName) : undefined;
   }
   const holder = parentOf(ref.node)!;
   if (
@@ -117,18 +122,13 @@ export function gapAt(
     return undefined;
   const gap = (role: Gap['role']): Gap => ({ node, marker, role, standsAlone });
   if (isPlainValue) return gap('value');
+  if (booleanIn(facts.analysis, node)) return gap('boolean');
   if (isJson(node) && (texts?.every((text) => !text.includes('{')) ?? isHelperAlone)) return gap('json');
   if (
     texts?.every((text) => NUMBER.test(text) && text !== '-0') &&
     !fills.some((fill) => fill.kind === 'known' && fill.literal)
   )
     return gap('number');
-  if (
-    !texts &&
-    /^(top|left|right|bottom|width|height)$/.test(propertyName(node) ?? '') &&
-    /rect/i.test(lastName((node as t.MemberExpression).object) ?? '')
-  )
-    return gap('value');
   const isList = holder.type === 'ArrayExpression' || holder.type === 'CallExpression';
   const listsNumbers = texts?.every((text) => text.split(',').every((item) => NUMBER.test(item) && isFinite(+item)));
   if (
@@ -151,6 +151,22 @@ function isOnWindow({ analysis }: Facts, name: string, holder: t.Node): boolean 
   return (
     hasElementNamed(analysis, name) || (/^[A-Z]/.test(name) && holder.type === 'MemberExpression' && !holder.computed)
   );
+}
+
+/** `box.offsetWidth + ""` is the same number again, once it is evaluated. */
+function isLikelyPlain({ analysis, caution }: Facts, node: t.Node): boolean {
+  const kind = caution === 'natural' ? kindOf(analysis, node) : undefined;
+  return kind === 'boolean' || (kind === 'number' && !isComputedNumber(analysis, node));
+}
+
+/** The `fired` of `fired.toString()` or `stringify(fired)`, where that is true or false. */
+export function booleanIn({ values, program }: Analysis, node: t.Node): t.Node | undefined {
+  if (node.type !== 'CallExpression') return undefined;
+  const { callee, arguments: args } = node;
+  const isMethod = args.length === 0 && propertyName(callee) === 'toString';
+  const isStringified = callee.type === 'Identifier' && callee.name === 'stringify' && program.builtinName(callee);
+  const value = isMethod ? (callee as t.MemberExpression).object : isStringified ? args[0] : undefined;
+  return value && values.isAlways(value, 'boolean') ? value : undefined;
 }
 
 function isJson(node: t.Node): node is t.CallExpression {

@@ -245,14 +245,12 @@ class Grouping {
     return !movable ? 'barrier' : statement.type === 'VariableDeclaration' ? 'declaration' : 'plain';
   }
 
-  /** Whether the statement reads better as several subtests: a table, or the body of a test under a pinned `if`. */
+  /** Whether the statement reads better as several subtests: a table, or steps with headings under an `if`. */
   private hasParts(statement: t.Statement): boolean {
     const { analysis, runs, purposes } = this.facts;
     if (isLoop(statement)) return analysis.calls.runsOnce(statement, this.fn) && runs.isTable(statement);
     const isHeading = (inner: t.Node): boolean => purposes.get(this.sites.get(inner)!) === 'heading';
-    return (
-      this.pins.get(statement)?.kind === 'taken' && bodyOf((statement as t.IfStatement).consequent).some(isHeading)
-    );
+    return statement.type === 'IfStatement' && bodyOf(statement.consequent).some(isHeading);
   }
 
   /** Makes subtests of a run, leaving out the code before and after that does not belong in one. */

@@ -63,9 +63,11 @@ export class Edits {
     this.replace(old, [old, ...statements]);
   }
 
-  /** Consecutive statements as one node, with the comments between them and at the end of the last one's line. */
-  stretch(statements: t.Node[]): t.Node {
-    return statements.length === 1 ? statements[0]! : this.sourceOf(statements[0]!).stretch(statements);
+  /** Consecutive statements as one node, with the comments between them, after them on their line, and any given. */
+  stretch(statements: t.Node[], commentsAbove: t.Comment[] = []): t.Node {
+    const [first] = statements as [t.Node];
+    const isBare = statements.length === 1 && commentsAbove.length === 0;
+    return isBare ? first : this.sourceOf(first).stretch(statements, commentsAbove[0]?.start ?? undefined);
   }
 
   /** All that stands between the braces of an old block, as one node. */

@@ -25,6 +25,17 @@ const WIDE: Options = { tabWidth: RECAST_INDENT, wrapColumn: Infinity, reuseWhit
 const TALL: Options = { ...WIDE, wrapColumn: 0, trailingComma: true };
 const HOLE_OR_LINE = new RegExp(`${HOLE}(\\d+)(?:e|s;)|\\n( *)`, 'g');
 
+const MAX_KEPT = 2000;
+const printed = new Map<string, string>();
+
+/** With their holes, most assertions are alike, so recast prints each shape once. */
+function printSkeleton(skeleton: t.Node, isTall: boolean): string {
+  if (isTall) return print(skeleton, TALL).code;
+  const key = JSON.stringify(skeleton);
+  if (printed.size >= MAX_KEPT) printed.clear();
+  return printed.get(key) ?? printed.set(key, print(skeleton, WIDE).code).get(key)!;
+}
+
 /**
  * Prints new nodes with recast. Old code and strings are holes in what recast gets, since it would reindent the one and
  * respell the other.
@@ -102,7 +113,7 @@ export abstract class Printer {
     // recast would give each property a line.
     const isOneLine = outer.isOneLine || hints.isOneLine === true || node.type === 'ObjectExpression';
     const holes: Hole[] = [];
-    const { code } = print(this.skeleton(node, slot, holes), hints.isTall && !isOneLine ? TALL : WIDE);
+    const code = printSkeleton(this.skeleton(node, slot, holes), hints.isTall === true && !isOneLine);
     let { indent } = outer;
     return code.replace(HOLE_OR_LINE, (_, hole: string | undefined, spaces: string) => {
       if (hole !== undefined) return holes[Number(hole)]!({ ...outer, indent, isOneLine });

@@ -65,11 +65,11 @@ export class Source {
     return found;
   }
 
-  stretch(statements: t.Node[]): t.Node {
+  stretch(statements: t.Node[], start = statements[0]!.start!): t.Node {
     const end = statements.at(-1)!.end!;
     const next = this.comments[partitionPoint(this.comments, (comment) => comment.start! < end)];
     const isOnSameLine = next && next.start! - end < 80 && /^[ \t]*$/.test(this.text.slice(end, next.start!));
-    return this.stretchOver(statements, { start: statements[0]!.start!, end: isOnSameLine ? next.end! : end });
+    return this.stretchOver(statements, { start, end: isOnSameLine ? next.end! : end });
   }
 
   /** A block or a script must have a statement. */

@@ -10,6 +10,16 @@ describe('a string of code becomes the plain statement', () => {
     expect(rewritten(`request = evalAndLog("request = open()");\n${CHECK}`)).not.toContain('request = request');
   });
 
+  test('with a computed key', () =>
+    expect(rewritten(`for (const key of ["a", "b"])\n    shouldBe("make({ " + key + ": 1 })." + key, "1");`)).toContain(
+      'make({ [key]: 1 })[key]',
+    ));
+
+  test('with a block for what it declares', () =>
+    expect(rewritten(`${CHECK}\nshouldBe("var n = size(); n", "1");`)).toMatch(
+      /\{\n +let n = size\(\);\n +assert_equals\(n, 1\);/,
+    ));
+
   test('or nothing', () => expect(rewritten(`evalAndLog("");\n${CHECK}`)).toBe(rewritten(CHECK)));
 
   test('with the window for `this`', () =>
@@ -25,6 +35,16 @@ describe('a string of code becomes the plain statement', () => {
     const script = rewritten('var x = 0;\nfunction next() { return ++x; }\nshouldBe("x", "" + next());');
     expect(script.lastIndexOf('next()')).toBeLessThan(script.indexOf('assert_equals(x'));
   });
+});
+
+describe('text stays', () => {
+  test('of a heading with a value in it', () =>
+    expect(rewritten(`var n = 2;\n${CHECK}\ndebug("Now go to page " + n);\ngo(n);`)).toContain(
+      '// Now go to page {n}',
+    ));
+
+  test('of a comment in a string of code', () =>
+    expect(rewritten(`evalAndLog("go(); // at last");\n${CHECK}`)).toContain('// at last'));
 });
 
 describe('what served only a message goes', () => {

@@ -25,7 +25,22 @@ describe('names', () => {
   });
 });
 
+test('a failure that is a subtest of its own says its message once', () =>
+  expect(rewritten(`if (1 == 2)\n    testFailed("The sum is off");\nfunction f() {}\n${check('a')}`)).toMatch(
+    /assert_unreached\(\);?\s*}?\)?, "The sum is off"/,
+  ));
+
 describe('bounds', () => {
+  test('headings under an `if` each get a subtest', () => {
+    const script = `if (window.testRunner) {\ndebug("One");\n${check('a')}\ndebug("Two");\n${check('b')}\n}`;
+    expect(namesIn(rewritten(script))).toEqual(['One', 'Two']);
+  });
+
+  test('a remark goes in with its statement', () =>
+    expect(rewritten(`// Force a layout.\ngo();\n${check('a')}`)).toContain(
+      'test(() => {\n    // Force a layout.\n    go();',
+    ));
+
   const steps = (first: string, between = '') =>
     rewritten(`debug("One");\n${first}\n${check('a')}\n${between}debug("Two");\n${check('a', 2)}`);
 
