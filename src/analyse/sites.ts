@@ -1,5 +1,5 @@
 import type * as t from '@babel/types';
-import { assignedValue, callOf, isFunction, lastName, memberOn, parentOf, propertyName } from './ast.js';
+import { assignedValue, callOf, callTaking, isFunction, lastName, memberOn, parentOf, propertyName } from './ast.js';
 import type { CallGraph } from './call-graph.js';
 import type { Dialect } from '../harness/dialect.js';
 import { checkNamed, HARNESS_FUNCTIONS } from '../harness/functions.js';
@@ -72,7 +72,7 @@ function harnessSite(ref: Ref, dialect: Dialect): Site | undefined {
   const parent = parentOf(node)!;
   if (parent.type === 'IfStatement' && !script.subframe)
     return { kind: 'presence-test', name: `if (${name})`, node: parent, args: [], fn: scope.fn, scope, host: '' };
-  const passable = kind === 'finish' || kind === 'fail';
+  const passable = kind === 'finish' || kind === 'fail' || (kind === 'no-op' && callTaking(node) !== undefined);
   if (!call && (!passable || memberOn(node) || isFeatureTest(node))) declineAsValue(script, node);
   const args = call?.arguments ?? [];
   if (args.some(({ type }) => type === 'SpreadElement'))
@@ -106,9 +106,11 @@ function declineAsValue(script: Script, node: t.Node): never {
   });
 }
 
-/** `window.testFailed && …`, `typeof finishJSTest` */
+/** `window.testFailed && …` and `typeof finishJSTest`, but not `var report = callback || testFailed`. */
 function isFeatureTest(node: t.Node): boolean {
-  return /^(IfStatement|UnaryExpression|LogicalExpression|BinaryExpression)$/.test(parentOf(node)!.type);
+  const parent = parentOf(node)!;
+  if (parent.type === 'LogicalExpression' && parent.right === node) return isFeatureTest(parent);
+  return /^(IfStatement|UnaryExpression|LogicalExpression|BinaryExpression)$/.test(parent.type);
 }
 
 // `debug("FAIL: no such element")` reads in the baseline like any other verdict.
