@@ -1,5 +1,6 @@
 import type * as t from '@babel/types';
 import { checkNamed } from '../src/harness/functions.js';
+import { isObjectKind } from '../src/plan/value-kinds.js';
 import { call, changed } from '../src/syntax/build.js';
 import { fromTemplate, js } from '../src/syntax/template.js';
 import { isNullish, isUndefined } from './asserter.js';
@@ -82,7 +83,8 @@ function evaluatesTo(check: CheckCall): t.Node {
   if (isNullish(expected) && !check.isAlways(given, 'string')) return check.assert('assert_equals', actual, js`null`);
   if (check.isAlways(given, 'function'))
     return check.assert('assert_equals', call('String', actual), call('String', expected));
-  if (check.isAlways(given, 'array', 'other')) return check.assert('assert_true', js`${actual} == String(${expected})`);
+  if (check.isAlways(given, 'array', 'other') || isObjectKind(check.kindOf(given)))
+    return check.assert('assert_true', js`${actual} == String(${expected})`);
   // js-test.js checks the type first, and so evaluates the code twice.
   if (check.isAlways(given, 'boolean'))
     check.before.push(check.assert('assert_equals', js`typeof ${actual}`, 'boolean'));

@@ -217,8 +217,10 @@ function fillings(
 /** What stands in the place of a gap that is a value. */
 function fillingOf(draft: Draft, { node, role }: Gap, saved: Saved): t.Node {
   const given = saved.get(node) ?? node;
-  if (role === 'json') return given === node ? (node as t.CallExpression).arguments[0]! : js`JSON.parse(${given})`;
-  if (role === 'boolean') return given === node ? booleanIn(draft.plan.analysis, node)! : js`${given} === 'true'`;
+  // A conversion is left out, unless its text has been saved or is being logged.
+  const isBare = given === node && !draft.isReplaced(node);
+  if (role === 'json') return isBare ? (node as t.CallExpression).arguments[0]! : js`JSON.parse(${given})`;
+  if (role === 'boolean') return isBare ? booleanIn(draft.plan.analysis, node)! : js`${given} === 'true'`;
   if (role === 'global') return js`window[${given}]`;
   if (role === 'number') return call('Number', given);
   return draft.plan.inlinings.forms.get(node) === 'function' ? call(given) : given;

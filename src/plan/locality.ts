@@ -1,6 +1,7 @@
 import type * as t from '@babel/types';
 import type { Analysis } from '../analyse/analyse.js';
 import { callTaking, isLoop, lastName, parentOf, textOf } from '../analyse/ast.js';
+import { anyAncestor } from '../analyse/control-flow.js';
 import { patternNames, type Binding } from '../analyse/scan.js';
 import type { Script } from '../analyse/script.js';
 import { isProse } from '../analyse/template.js';
@@ -102,11 +103,16 @@ export class Locality {
     if (this.wordPlaces) return this.wordPlaces;
     const { globals, scans } = this.analysis.program;
     const places = new Map<string, Extent[]>();
+    const siteNodes = new Set(this.analysis.sites.map(({ node }) => node));
+    const isInSite = (string: t.Node): boolean => anyAncestor(string, (parent) => siteNodes.has(parent));
     for (const [script, { strings }] of scans) {
       for (const string of strings.filter(mayBeCode)) {
-        for (const word of textOf(string).match(/[\w$]+/g) ?? []) {
-          if (globals.has(word)) append(places, word, { script, start: string.start!, end: string.end! });
-        }
+        // The code in `setAttribute("onclick", "count++")` runs outside any subtest, wherever the string stands.
+        const staysString = /[=(.+[]/.test(textOf(string)) && !isInSite(string);
+        const place = staysString
+          ? { script, start: -1, end: Infinity }
+          : { script, start: string.start!, end: string.end! };
+        for (const word of textOf(string).match(/[\w$]+/g) ?? []) if (globals.has(word)) append(places, word, place);
       }
     }
     return (this.wordPlaces = places);

@@ -36,6 +36,11 @@ describe('bounds', () => {
     expect(namesIn(rewritten(script))).toEqual(['One', 'Two']);
   });
 
+  test('a variable that a handler in a string sets stays global', () =>
+    expect(rewritten(`var a;\nbox.setAttribute("onclick", "a = event.target");\nbox.click();\n${check('a')}`)).toMatch(
+      /^var a;/,
+    ));
+
   test('a remark goes in with its statement', () =>
     expect(rewritten(`// Force a layout.\ngo();\n${check('a')}`)).toContain(
       'test(() => {\n    // Force a layout.\n    go();',

@@ -5,6 +5,7 @@ import { applying } from './apply.js';
 const apply = applying(transform);
 
 test.each([
+  ['setTimeout(isSuccessfullyParsed, 9);', 'setTimeout(() => {}, 9);'],
   ['lines.forEach(debug);', 'lines.forEach(message => debug(message));'],
   ['o = { shouldBe };', 'o = { shouldBe: (actual, expected) => shouldBe(actual, expected) };'],
   [

@@ -12,6 +12,7 @@ export const callbacks: Shorthand = (root, expansion) => {
   root.find(j.Expression).forEach((path) => {
     const node = nodeAt(path);
     const row = expansion.harnessFunctionAt(node);
+    if (row?.kind === 'no-op' && callTaking(node)) return expansion.replace(node, arrow([]));
     if (!takesOutput(row) || !isHandedOver(node) || isErrorCallback(row, node)) return;
     const parameters = parametersOf(row.name);
     expansion.replace(node, arrow(call(node, ...parameters.map(id)), ...parameters));

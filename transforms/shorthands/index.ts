@@ -37,7 +37,7 @@ function mayBeShorthand({ name, node, writes }: Ref): boolean {
   const call = callOf(node);
   if (!row) return name === 'wasFinishJSTestCalled' || HARNESS_CALL.test(stringValue(call?.arguments[0]) ?? '');
   if (call || writes) return row.kind === 'shorthand';
-  return memberOn(node) !== undefined || (takesOutput(row) && !isErrorCallback(row, node));
+  return memberOn(node) !== undefined || row.kind === 'no-op' || (takesOutput(row) && !isErrorCallback(row, node));
 }
 
 function expand(script: Script, program: Program, dialect: Dialect): Script {
