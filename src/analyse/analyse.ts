@@ -7,6 +7,7 @@ import { CodeStrings, type CodeString } from './code-string.js';
 import { findInjectedEpilogues, type InjectedEpilogue } from './epilogue.js';
 import type { Dialect } from '../harness/dialect.js';
 import { isCodeArgument } from '../harness/functions.js';
+import type { SourceFile } from '../read/source-file.js';
 import { withArms, type Site } from './site.js';
 import type { Fn } from './scan.js';
 import type { Document } from './load-page.js';
@@ -60,9 +61,7 @@ export interface Analysis extends Subject {
 const USES_CONSOLE_ELEMENT = /["'#]console["'\s]|\bconsole\.(appendChild|innerHTML|textContent|insertBefore)/;
 
 export function analyse(given: Subject): Analysis {
-  let program = new Program(given.scripts);
-  const expanded = expandShorthands(program, given.dialect);
-  if (expanded) program = new Program(expanded);
+  const program = withoutShorthands(given);
   const subject = { ...given, scripts: program.scripts };
   const calls = new CallGraph(program);
   const epilogues = findInjectedEpilogues(program);
@@ -103,6 +102,29 @@ export function analyse(given: Subject): Analysis {
     namesInChecks,
     assignedInChecks,
   };
+}
+
+function withoutShorthands({ scripts, dialect }: Subject): Program {
+  const isShared = ({ helper, subframe }: Script): boolean => helper === true && !subframe;
+  const program = new Program(scripts.map((script) => (isShared(script) ? expandHelper(script, dialect) : script)));
+  const own = program.scripts.filter((script) => !isShared(script));
+  const expanded = expandShorthands(program.restrictedTo(own), dialect);
+  return expanded ? new Program(program.scripts.map((script) => expanded[own.indexOf(script)] ?? script)) : program;
+}
+
+const expandedHelpers = new WeakMap<SourceFile, { dialect: Dialect; original: Script; expanded?: Script }>();
+
+/** A helper has one new form, so its shorthands are spelled out without any of its pages, and only once. */
+function expandHelper(script: Script, dialect: Dialect): Script {
+  let known = expandedHelpers.get(script.file);
+  if (known?.dialect !== dialect) {
+    const [expanded] = expandShorthands(new Program([script]), dialect) ?? [];
+    expandedHelpers.set(script.file, (known = { dialect, original: script, expanded }));
+  }
+  const { original, expanded } = known;
+  if (!expanded) return script;
+  const { text, program, comments, shifts } = expanded;
+  return script === original ? expanded : { ...script, text, program, comments, shifts };
 }
 
 /** Remembers its answers, since some are asked for once for each site. */

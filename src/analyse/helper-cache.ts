@@ -3,7 +3,7 @@ import type { SourceFile } from '../read/source-file.js';
 import { parseSource, type Script, type ScriptSource } from './script.js';
 
 const MAX_KEPT = 32;
-const MAX_KEPT_LENGTH = 100_000;
+const MAX_KEPT_LENGTH = 250_000;
 
 /** Neighbouring pages load the same helpers, so the latest stay decoded, parsed and scanned. Most recent first. */
 const kept: Script[] = [];

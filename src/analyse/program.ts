@@ -36,6 +36,11 @@ export class Program {
     this.globalRefsByNode = linker.refsByNode;
   }
 
+  /** This program for a step that is to go through only some of its scripts, and yet see the globals of all. */
+  restrictedTo(scripts: readonly Script[]): Program {
+    return Object.assign(Object.create(this) as Program, { scripts });
+  }
+
   /** The reference with its binding. Undefined for a global in a string of code, which is no part of the page. */
   refAt(node: t.Node): Ref | undefined {
     const ref = refOf(node);
