@@ -1,5 +1,5 @@
 import type * as t from '@babel/types';
-import type { ValueType } from '../src/analyse/values.js';
+import type { ValueType } from '../src/analyse/static-types.js';
 import type { Draft } from '../src/edit/draft.js';
 import { kindOf, type Kind } from '../src/plan/value-kinds.js';
 import { call, id, inWindow, type Value } from '../src/syntax/build.js';

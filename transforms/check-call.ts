@@ -3,7 +3,7 @@ import { hasSideEffects, lastName, runsAny } from '../src/analyse/ast.js';
 import { writesTo, type Program } from '../src/analyse/program.js';
 import type { Site } from '../src/analyse/site.js';
 import { gapsOf, templateOf } from '../src/analyse/template.js';
-import type { ValueType } from '../src/analyse/values.js';
+import type { ValueType } from '../src/analyse/static-types.js';
 import type { Draft } from '../src/edit/draft.js';
 import { argumentRole, isCodeArgument } from '../src/harness/functions.js';
 import { textOf } from '../src/ledger/evidence.js';

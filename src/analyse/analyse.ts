@@ -15,11 +15,11 @@ import { Program } from './program.js';
 import { declineQuotedCall, findQuotedCalls } from './quoted-calls.js';
 import type { Script } from './script.js';
 import { findSites } from './sites.js';
+import { StaticTypes } from './static-types.js';
 import { fixedText, templateOf } from './template.js';
-import { Values } from './values.js';
 
 export interface Subject {
-  readonly scripts: Script[];
+  readonly scripts: readonly Script[];
   readonly dialect: Dialect;
   /** The one script is a shared helper, taken without any of its pages. */
   readonly isHelperAlone: boolean;
@@ -39,9 +39,10 @@ export interface Subject {
 export interface Analysis extends Subject {
   readonly program: Program;
   readonly calls: CallGraph;
-  readonly values: Values;
+  /** Where the values of an expression are written, and their types. The values themselves are the trace's job. */
+  readonly values: StaticTypes;
   /** In source order. */
-  readonly sites: Site[];
+  readonly sites: readonly Site[];
   /** The calls that are the arms of a verdict. */
   readonly verdictArms: Set<Site>;
   /** Where the page asks the runner to wait for its finish. */
@@ -50,12 +51,12 @@ export interface Analysis extends Subject {
   readonly usesConsoleElement: boolean;
   /** Whether any of the scripts has text like this. */
   readonly mentions: (pattern: RegExp) => boolean;
-  readonly epilogues: InjectedEpilogue[];
+  readonly epilogues: readonly InjectedEpilogue[];
   readonly codeStrings: CodeStrings;
   /** The globals that the fixed strings of checks use, each with a site that does. */
-  readonly namesInChecks: Map<string, Site>;
+  readonly namesInChecks: ReadonlyMap<string, Site>;
   /** Those of them that the strings assign to. */
-  readonly assignedInChecks: Set<string>;
+  readonly assignedInChecks: ReadonlySet<string>;
 }
 
 const USES_CONSOLE_ELEMENT = /["'#]console["'\s]|\bconsole\.(appendChild|innerHTML|textContent|insertBefore)/;
@@ -86,7 +87,7 @@ export function analyse(given: Subject): Analysis {
       if (writes || (member && (isWritten(member) || callOf(member)))) changedInChecks.add(name);
     }
   }
-  const values = new Values(program, calls, changedInChecks, arraysInChecks);
+  const values = new StaticTypes(program, calls, changedInChecks, arraysInChecks);
   return {
     ...subject,
     program,

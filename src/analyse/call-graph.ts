@@ -67,7 +67,7 @@ export class CallGraph {
     for (const fn of this.reachable) for (const next of used.get(fn)!) this.reachable.add(next);
   }
 
-  usesOf(fn: Fn): Use[] {
+  usesOf(fn: Fn): readonly Use[] {
     return this.usesByFn.get(fn)!;
   }
 

@@ -13,16 +13,16 @@ export interface CodeString {
   /** The expression that gives the string its value, where the last statement is one. */
   readonly value?: t.Node;
   /** Uses of the page's globals. */
-  readonly free: Pick<Ref, 'node' | 'name' | 'writes'>[];
+  readonly free: readonly Pick<Ref, 'node' | 'name' | 'writes'>[];
   /** Names that the string declares, which js-test.js keeps local to the check. */
-  readonly declared: Set<string>;
-  readonly strings: (t.StringLiteral | t.TemplateElement)[];
-  readonly regExps: t.RegExpLiteral[];
+  readonly declared: ReadonlySet<string>;
+  readonly strings: readonly (t.StringLiteral | t.TemplateElement)[];
+  readonly regExps: readonly t.RegExpLiteral[];
   readonly usesThis: boolean;
   readonly strict: boolean;
   readonly hasFunctions: boolean;
   /** Where it has what cannot stand in a script as it is. */
-  readonly unsafeOffsets: number[];
+  readonly unsafeOffsets: readonly number[];
   readonly comments: t.Comment[];
 }
 

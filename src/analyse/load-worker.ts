@@ -5,19 +5,19 @@ import { wholeFile } from '../read/embedded-code.js';
 import { requireOrdinaryText, type SourceFile } from '../read/source-file.js';
 import { callOf, lastName, memberOn, nodesIn, propertyName, runsAny, stringValue, targetOf } from './ast.js';
 import type { CallGraph } from './call-graph.js';
+import type { Definitions } from './definitions.js';
 import { parseShared } from './helper-cache.js';
 import type { PageLoader } from './load-page.js';
 import type { Program } from './program.js';
 import { decline, type Script } from './script.js';
 import type { Site } from './site.js';
 import { templateOf } from './template.js';
-import type { Values } from './values.js';
 
 /** The analysis of a page that may start a worker. */
 interface Starter {
   program: Program;
   calls: CallGraph;
-  values: Values;
+  values: Definitions;
   sites: readonly Site[];
 }
 

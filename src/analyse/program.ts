@@ -11,7 +11,7 @@ const OTHER_WINDOW = new Set(['parent', 'top', 'opener']);
  * It links their globals. A helper's scan is shared with other pages, so the links are kept here and not in the scan.
  */
 export class Program {
-  readonly scripts: Script[];
+  readonly scripts: readonly Script[];
   readonly scans: ReadonlyMap<Script, Scan>;
   readonly fns: readonly Fn[];
   /** The test page's globals. A frame reaches them through `parent.x`. */

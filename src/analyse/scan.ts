@@ -56,12 +56,12 @@ export interface Ref {
 /** What the one walk over a script collects. It depends on no other script, so pages can share a helper's. */
 export interface Scan {
   readonly top: Fn;
-  readonly fns: Fn[];
+  readonly fns: readonly Fn[];
   readonly refs: Ref[];
-  readonly strings: (t.StringLiteral | t.TemplateElement)[];
-  readonly regExps: t.RegExpLiteral[];
+  readonly strings: readonly (t.StringLiteral | t.TemplateElement)[];
+  readonly regExps: readonly t.RegExpLiteral[];
   /** Each `this` that is the global object. */
-  readonly globalThis: Ref[];
+  readonly globalThis: readonly Ref[];
 }
 
 type Open<Type> = { -readonly [Key in keyof Type]: Type[Key] };

@@ -12,7 +12,7 @@ export interface Site {
   readonly name: string;
   /** The call, the bare reference that is passed as a callback, or the whole statement of a verdict or a presence test. */
   readonly node: t.Node;
-  readonly args: t.Node[];
+  readonly args: readonly t.Node[];
   readonly fn: Fn;
   readonly scope: Scope;
   /** How a frame reaches the test page, such as `parent.`. Empty in the page itself. */

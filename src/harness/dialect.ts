@@ -5,7 +5,7 @@ import { HARNESS_FUNCTIONS } from './functions.js';
 export interface Dialect {
   readonly provides: (name: string) => boolean;
   /** Its functions that this tool has no rule for. */
-  readonly unknown: Set<string>;
+  readonly unknown: ReadonlySet<string>;
   /** It is the WebGL conformance suite's, which shares little more than names with the others. */
   readonly isWebGl: boolean;
   /** It leaves `successfullyParsed` to the page, and does not catch errors. */

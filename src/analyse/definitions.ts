@@ -3,8 +3,6 @@ import {
   assignedValue,
   callOf,
   callTaking,
-  forEachChild,
-  isFunction,
   isWritten,
   lastName,
   memberOn,
@@ -16,38 +14,21 @@ import type { CallGraph } from './call-graph.js';
 import { isBareDeclaration, writesTo, type Program } from './program.js';
 import type { Binding, Ref } from './scan.js';
 
-export type ValueType = 'number' | 'string' | 'boolean' | 'array' | 'function' | 'other' | 'unknown';
-
 const MUTATORS = /^(push|pop|shift|unshift|splice|sort|reverse|fill)$/;
-const RETURNS: [RegExp, ValueType][] = [
-  [
-    /^(Number|parseInt|parseFloat|indexOf|lastIndexOf|charCodeAt|getTime|UTC|now|floor|ceil|round|abs|pow|sqrt)$/,
-    'number',
-  ],
-  [
-    /^(String|toString|join|toFixed|toLowerCase|toUpperCase|substring|substr|charAt|trim|replace|stringify|fromCharCode)$/,
-    'string',
-  ],
-  [
-    /^(Array|split|match|exec|slice|splice|concat|map|filter|sort|reverse|keys|values|from|parse|eval|getOwnPropertyNames)$/,
-    'array',
-  ],
-];
 
-/** What an expression can evaluate to, as far as the page's source tells. */
-export class Values {
+/**
+ * Where a variable's values are written, whatever the order: after `var x = "a"; f(x); f("b");` the parameter of `f`
+ * has the sources `"a"` and `"b"`. The trace gives the values themselves, but only on the paths that it follows.
+ */
+export class Definitions {
   private readonly origins = new Map<Binding, t.Node[]>();
   private readonly mutated = new Map<Binding, boolean>();
 
-  /**
-   * @param changedInStrings globals that evaluated strings assign to or mutate
-   * @param arraysInStrings those of them that get an array there
-   */
+  /** @param changedInStrings globals that evaluated strings assign to or mutate */
   constructor(
     private readonly program: Program,
     private readonly calls: CallGraph,
-    private readonly changedInStrings: Set<string>,
-    private readonly arraysInStrings: Set<string>,
+    private readonly changedInStrings: ReadonlySet<string>,
   ) {}
 
   /** The expressions from which the value comes. One that cannot be traced stands for itself. */
@@ -59,18 +40,6 @@ export class Values {
     if (node.type === 'MemberExpression' && propertyName(node) !== 'length')
       return this.membersOf(node.object, keyOf(node)) ?? [node];
     return [node];
-  }
-
-  typesOf(node: t.Node, depth = 0): Set<ValueType> {
-    if (depth > 4) return new Set(['unknown']);
-    const types = new Set<ValueType>();
-    for (const source of this.sourcesOf(node)) for (const type of this.typesOfSource(source, depth)) types.add(type);
-    return types;
-  }
-
-  isAlways(node: t.Node, ...types: ValueType[]): boolean {
-    const found = this.typesOf(node);
-    return found.size > 0 && found.size === types.filter((type) => found.has(type)).length;
   }
 
   /** Each text that the value can have, where all are written in the page. */
@@ -92,6 +61,7 @@ export class Values {
       const writes = writesTo(binding).filter((ref) => !isBareDeclaration(ref));
       if (writes.length === 0) return undefined;
       const untraced = writes[0]!.node;
+      // In `a = b; b = a;` the search comes back to this variable.
       this.origins.set(binding, [untraced]);
       sources = writes.flatMap(
         (ref) => this.givenTo(ref)?.flatMap((value) => this.sourcesOf(value)) ?? [changeAt(ref)],
@@ -135,6 +105,7 @@ export class Values {
       : undefined;
   }
 
+  /** `list[0] = x`, `list.push(x)`, or `shuffle(list)` with a function that is not the page's. */
   private isMutated(binding: Binding): boolean {
     let mutated = this.mutated.get(binding);
     mutated ??= binding.refs.some(({ node }) => {
@@ -146,75 +117,6 @@ export class Values {
     this.mutated.set(binding, mutated);
     return mutated;
   }
-
-  private typesOfSource(node: t.Node, depth: number): ValueType[] {
-    if (isFunction(node)) return ['function'];
-    switch (node.type) {
-      case 'NumericLiteral':
-      case 'UpdateExpression':
-        return ['number'];
-      case 'StringLiteral':
-      case 'DirectiveLiteral':
-      case 'TemplateLiteral':
-        return ['string'];
-      case 'BooleanLiteral':
-        return ['boolean'];
-      case 'ArrayExpression':
-        return ['array'];
-      case 'NullLiteral':
-      case 'ObjectExpression':
-      case 'RegExpLiteral':
-        return ['other'];
-      case 'Identifier':
-        if (this.arraysInStrings.has(node.name)) return ['unknown', 'array'];
-        return [/^(NaN|Infinity)$/.test(node.name) ? 'number' : node.name === 'undefined' ? 'other' : 'unknown'];
-      case 'MemberExpression':
-        return [propertyName(node) === 'length' ? 'number' : 'unknown'];
-      case 'UnaryExpression':
-        return [
-          ({ '!': 'boolean', delete: 'boolean', typeof: 'string', void: 'other' } as Record<string, ValueType>)[
-            node.operator
-          ] ?? 'number',
-        ];
-      case 'LogicalExpression':
-        return [...this.typesOf(node.left, depth + 1), ...this.typesOf(node.right, depth + 1)];
-      case 'AssignmentExpression':
-        return /^\+?=$/.test(node.operator) ? [...this.typesOf(node.right, depth + 1)] : ['number'];
-      case 'BinaryExpression':
-        return [this.typeOfOperation(node, depth)];
-      case 'CallExpression':
-      case 'NewExpression':
-        return this.typesReturned(node, depth);
-      default:
-        return ['unknown'];
-    }
-  }
-
-  private typeOfOperation({ operator, left, right }: t.BinaryExpression, depth: number): ValueType {
-    if (/^([=!]==?|[<>]=?|in|instanceof)$/.test(operator)) return 'boolean';
-    if (operator !== '+') return 'number';
-    const sides = [left, right].map((side) => [...this.typesOf(side, depth + 1)].join());
-    return sides.includes('string') ? 'string' : sides.every((side) => side === 'number') ? 'number' : 'other';
-  }
-
-  private typesReturned(call: t.CallExpression | t.NewExpression, depth: number): ValueType[] {
-    const name = lastName(call.callee) ?? '';
-    if (call.type === 'NewExpression') return [name === 'Array' ? 'array' : 'other'];
-    const [callee] = this.sourcesOf(call.callee);
-    if (!callee || !isFunction(callee)) return [RETURNS.find(([names]) => names.test(name))?.[1] ?? 'unknown'];
-    return ['unknown', ...returnedBy(callee).flatMap((value) => [...this.typesOf(value, depth + 2)])];
-  }
-}
-
-function returnedBy({ body }: t.Function): t.Node[] {
-  if (body.type !== 'BlockStatement') return [body];
-  const returned: t.Node[] = [];
-  const visit = (node: t.Node): void => {
-    if (node.type === 'ReturnStatement' && node.argument) returned.push(node.argument);
-    else if (!isFunction(node)) forEachChild(node, visit);
-  };
-  visit(body);
-  return returned;
 }
 
 /** The `i++` or `i += n` at this reference, or else the reference itself. */
