@@ -13,6 +13,8 @@ import { baselineText, declare, id, interpolated } from '../src/syntax/build.js'
 import { Asserter } from './asserter.js';
 import { asExpression, asFunction, codeOf, type Code } from './code-strings.js';
 
+const ONLY_READS = /^(get|is|has|to|query)|^(elementFromPoint|item|contains|matches|indexOf|join|parse(Int|Float))$/;
+
 /** One call of a check, with what is needed in order to write its assertion. */
 export class CheckCall extends Asserter {
   /** Statements or expressions that must run before the assertion. */
@@ -127,7 +129,7 @@ export class CheckCall extends Asserter {
     const changes = (inner: t.Node): boolean =>
       inner.type === 'AssignmentExpression' ||
       inner.type === 'UpdateExpression' ||
-      (inner.type === 'CallExpression' && !/^(get|is|has|to|query)/.test(nameOf(inner.callee)));
+      (inner.type === 'CallExpression' && !ONLY_READS.test(nameOf(inner.callee)));
     // In `shouldBe("x", "" + next())` the call came first, and may change x.
     const callsPage = (inner: t.Node): boolean => {
       const fn = inner.type === 'CallExpression' ? program.functionOf(inner.callee)?.node : undefined;
@@ -171,6 +173,8 @@ function changesOuterState(program: Program, fn: t.Function): boolean {
   });
 }
 
+/** The name of a method, or of a function of the browser's. A function of the page may do anything. */
 function nameOf(callee: t.Node): string {
+  if (callee.type === 'Identifier') return /^(getComputedStyle|parse(Int|Float))$/.test(callee.name) ? callee.name : '';
   return callee.type === 'MemberExpression' && callee.property.type === 'Identifier' ? callee.property.name : '';
 }

@@ -149,13 +149,16 @@ const LONG_LIST = 22;
 function areListsPlain(check: CheckCall, actual: t.Node, expected: t.Node): boolean {
   if (expected.type === 'ArrayExpression') return isPlainList(check, expected, actual);
   if (!isSurelyArray(check) || check.isOpaque(expected) || check.draft.plan.caution !== 'natural') return false;
+  const areArrays = [actual, expected].every(
+    (list) => check.kindOf(list) === 'array' && !isComputedNumber(check.draft.plan.analysis, list),
+  );
   const lists = check.draft.plan.analysis.values.sourcesOf(expected);
   // A list that starts empty may grow to any length.
   const isPlain = (list: t.Node): boolean =>
     list.type === 'ArrayExpression' &&
     isPlainList(check, list, actual) &&
     (list.elements.length > 0 || check.kindOf(actual) === 'array');
-  return lists.every(isPlain);
+  return lists.every((list) => isPlain(list) || (areArrays && list.type === 'CallExpression'));
 }
 
 // assert_array_equals rejects strings, tells holes from undefined and 0 from -0, and takes NaN for NaN.

@@ -46,8 +46,8 @@ export const sites: Rule = (draft) => {
   for (const site of draft.plan.sites) {
     const purpose = purposes.get(site);
     if (purpose) {
-      const isLabel = purpose !== 'spacer' && !naming.has(site) && !namesOf(draft).usesHeading(site);
-      dropCall(draft, site, isLabel ? remarkOf(site) : undefined);
+      const isSaid = purpose === 'spacer' || naming.has(site);
+      dropCall(draft, site, isSaid ? undefined : (namesOf(draft).restOf(site) ?? remarkOf(site)));
     } else if (
       /^(check|run|wait-for|verdict|print|pass)$/.test(site.kind) ||
       (site.kind === 'fail' && site.node.type === 'CallExpression')

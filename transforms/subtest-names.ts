@@ -22,6 +22,8 @@ import { isKnownBefore, tidy, variablesOf, type Name, type Variable } from './na
 
 const MAX_NAME_LENGTH = 120;
 const MAX_CONTEXT_LENGTH = 70;
+/** A longer call does not fit on one line together with a name that repeats it. */
+const MAX_CALL_LENGTH = 48;
 const UNFINISHED = /(\W+(at|to|of|for|with|in|is|was|be|got|but|and|expected|actual))*\W*$/i;
 
 const chooseNames = (draft: Draft): SubtestNames => new SubtestNames(draft);
@@ -66,9 +68,7 @@ export class SubtestNames {
       const { label, assertions } = subtest;
       const isLabelled = label !== undefined && (this.byLabel.get(label)!.length === 1 || assertions.length > 1);
       this.names.set(subtest, name);
-      const isWhollyUsed =
-        isLabelled && 'heading' in label && (fixedText(shownText(label.heading)) ?? '').length <= MAX_NAME_LENGTH;
-      if (isWhollyUsed) this.headings.add(label.heading);
+      if (isLabelled && 'heading' in label) this.headings.add(label.heading);
     }
     // testharness.js names a subtest of one line by its code, so a page whose names would only repeat long calls has none.
     const callOf = ({ assertions: [first, another], nodes, fn }: Subtest): string | undefined =>
@@ -124,9 +124,11 @@ export class SubtestNames {
     return [...this.names.values()].some((name) => name?.some(uses));
   }
 
-  /** Whether a heading has become part of a name. */
-  usesHeading(heading: Site): boolean {
-    return this.headings.has(heading);
+  /** What a heading says beyond the name that it has become. Undefined where it has become none. */
+  restOf(heading: Site): string | undefined {
+    if (!this.headings.has(heading)) return undefined;
+    const text = fixedText(shownText(heading)) ?? '';
+    return text.slice(firstSentence(text, MAX_NAME_LENGTH).length).trim();
   }
 
   /** Whether the subtest takes the page's title. */
@@ -230,7 +232,7 @@ export class SubtestNames {
       isGroup ? [] : checked,
       under(checked),
       under(owner && checked.length > 0 ? tidy([`${owner}: `, ...checked]) : []),
-      under(setUp && checked.length > 0 ? tidy([...checked, ` after ${setUp.text}`]) : []),
+      under(setUp && checked.length > 0 && !assertions[0]!.call ? tidy([...checked, ` after ${setUp.text}`]) : []),
     ].filter((name) => name.length > 0);
     return candidates.length > 0 ? candidates : [[owner ?? 'The page gets this far']];
   }
@@ -243,7 +245,7 @@ export class SubtestNames {
     if (sentence) return tidy([firstSentence(sentence, MAX_NAME_LENGTH)]);
     const [first] = node.arguments;
     const subject = first && sourceOf(fn.script, first);
-    const isLong = node.end! - node.start! > MAX_CONTEXT_LENGTH;
+    const isLong = node.end! - node.start! > MAX_CALL_LENGTH;
     return isLong && subject && subject.length <= MAX_CONTEXT_LENGTH && !isFunction(first)
       ? tidy([`${lastName(node.callee) ?? 'Check'}: ${stringValue(first) ?? subject}`])
       : [];

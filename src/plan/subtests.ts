@@ -200,6 +200,10 @@ class Grouping {
     return this.facts.assertions.modes.has(this.facts.analysis.program.fnAt(fn)!);
   }
 
+  private opensSubtests(fn: t.Node): boolean {
+    return this.facts.assertions.byFn.has(this.facts.analysis.program.fnAt(fn)!) && !this.asserts(fn);
+  }
+
   private isUsed(label: Label): boolean {
     return this.subtests.at(-1)?.label === label;
   }
@@ -239,7 +243,7 @@ class Grouping {
       takesCode &&
       site?.kind !== 'description' &&
       !this.outside.has(statement) &&
-      canMove(statement, (fn) => this.asserting.has(statement) || this.asserts(fn));
+      canMove(statement, (fn) => (this.asserting.has(statement) && !this.opensSubtests(fn)) || this.asserts(fn));
     if (this.asserting.has(statement))
       return movable && !this.delicate.has(statement) && !this.hasParts(statement) ? 'passing' : 'nested';
     return !movable ? 'barrier' : statement.type === 'VariableDeclaration' ? 'declaration' : 'plain';
@@ -267,7 +271,10 @@ class Grouping {
     const isRow = !this.facts.analysis.calls.runsOnce(run[0]!.statement, this.fn);
     // The constants at the top of a page stay there.
     const lastOpening = run.findLastIndex((item, index) => index <= firstCheck && opens(item));
-    const leadsToCheck = (index: number): boolean => run.slice(index, firstCheck).every(({ kind }) => kind !== 'plain');
+    // So does the object that a page is about, unless each paragraph makes one of its own.
+    const declaresMore = run.slice(firstCheck, lastCheck).some(({ kind }) => kind === 'declaration');
+    const leadsToCheck = (index: number): boolean =>
+      !declaresMore && run.slice(index, firstCheck).every(({ kind }) => kind !== 'plain');
     const isSetUp = ({ kind }: Item, index: number): boolean =>
       index < firstCheck &&
       (kind === 'removed' ||

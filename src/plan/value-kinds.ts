@@ -32,7 +32,7 @@ const PROPERTIES: [RegExp, Kind][] = [
       (alt|ctrl|shift|meta)Key matches (is|has)[A-Z]\\w*`),
     'boolean',
   ],
-  [words('style'), 'style'],
+  [words('style dataset'), 'style'],
   [
     words(`activeElement (current|related)?[tT]arget srcElement parent(Node|Element) (first|last)(Element)?Child body head
       (next|previous)(Element)?Sibling documentElement ownerDocument (start|end|commonAncestor)Container shadowRoot form
