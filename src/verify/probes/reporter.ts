@@ -81,7 +81,7 @@ function endInShell(printsDialogs: boolean, show: Render<void>): void {
 /** Leaves only the results in the document, in the format of Chromium's baselines, which lists no passing subtest. */
 function showAsChromium(subtests: Subtest[], harness: Status): void {
   const spellOut = (text: string | null): string =>
-    `${text}`.replaceAll('\0', '\\0').replaceAll('\r', '\\r').replaceAll('\n', '\\n');
+    `${text}`.replaceAll('\\', '\\\\').replaceAll('\0', '\\0').replaceAll('\r', '\\r').replaceAll('\n', '\\n');
   let text = 'This is a testharness.js-based test.\n';
   if (harness.status !== 0) {
     text += `Harness Error. harness_status.status = ${harness.status} , `;
