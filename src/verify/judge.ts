@@ -2,6 +2,7 @@ import { BaselineSearch, type SearchOptions } from '../find/baseline-search.js';
 import type { Ledger } from '../model/ledger.js';
 import type { Candidate, Verification } from '../model/verification.js';
 import { decode } from '../read/encoding.js';
+import { rejectAddedLine } from './added-line.js';
 import { compare, inconclusive, type Terms } from './compare/compare.js';
 import { type Doubt, findDoubt, isSameRun, type Standard } from './compare/doubt.js';
 import type { Observation } from './compare/observation.js';
@@ -114,7 +115,7 @@ class Trial {
     const doubt = this.doubtAbout(before);
     // The new page of one that cannot run here would most likely only wait for the time limit.
     if (doubt && doubt[0] !== 'contradicts-baseline') return inconclusive(doubt, before);
-    const verification = compare(before, await this.run('new'), this.terms);
+    const verification = this.compare(before, await this.run('new'));
     // An earlier page or a busy machine may be to blame.
     return verification.status === 'mismatch' ? this.settle(before) : verification;
   }
@@ -133,11 +134,11 @@ class Trial {
 
   /** One agreement after a disagreement could be a race that went the other way, so it takes two in a row. */
   private async confirm(earlier: Observation, isFresh: boolean): Promise<Verification> {
-    const first = compare(earlier, await this.run('new', isFresh), this.terms);
+    const first = this.compare(earlier, await this.run('new', isFresh));
     if (first.status !== 'verified') return first;
     const before = await this.runOld(true);
     if (!this.isSame(earlier, before)) return inconclusive(FLAKY_OLD, earlier);
-    const second = compare(before, await this.run('new', true), this.terms);
+    const second = this.compare(before, await this.run('new', true));
     if (second.status !== 'mismatch') return second;
     return { ...second, doubt: 'flaky', reason: `The new page is flaky. ${second.reason}` };
   }
@@ -154,6 +155,10 @@ class Trial {
     if (side === 'old') this.checksPixels = run.checksPixels;
     if (run.checksPixels) throw new PixelsError(`The test shell checks the pixels of the ${side} page.`);
     return run;
+  }
+
+  private compare(before: Observation, after: Observation): Verification {
+    return rejectAddedLine(compare(before, after, this.terms), before, after);
   }
 
   private mayBeChance(before: Observation): boolean {

@@ -54,3 +54,17 @@ it.each([
 ])('does not take one lucky run of a more cautious plan: %s and %s', async (olds, news, expected) => {
   expect(await judged(olds, news, 2)).toBe(expected);
 });
+
+it.each([
+  [[2, 1, 1], 'verified'],
+  [[2, 2], 'mismatch'],
+])('writes no baseline from a run with one more console error: %j', async (counts, expected) => {
+  const ERROR = 'CONSOLE ERROR: Blocked';
+  const judge = new Judge({ standard: 'verdicts', unheard: /serviceWorker/ });
+  const { status, baseline } = await judge.verify(pairOf(root, '', '', `${ERROR}\nPASS a\n`), async ({ side }) => {
+    const runnerLines = Array<string>(side === 'old' ? 1 : counts.shift()!).fill(ERROR);
+    const bytes = Buffer.from(runnerLines.join('\n'));
+    return { ...RUNS[side].P!, runnerLines, baseline: { bytes, isFor: 'failing' } };
+  });
+  expect([status, baseline && String(baseline)]).toEqual([expected, expected === 'verified' ? ERROR : undefined]);
+});
