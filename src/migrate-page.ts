@@ -23,6 +23,7 @@ import { hasText } from './read/encoding.js';
 import { urlAttributeOf } from './read/markup.js';
 import type { SourceFile } from './read/source-file.js';
 import { pointAtCopies } from './rewrite/copies.js';
+import { supportsOfHelpers } from './rewrite/helper-supports.js';
 import { rewriteFiles, type PageSetting } from './rewrite/rewrite-page.js';
 import { rewriteScripts, type RewrittenScripts } from './rewrite/rewrite-scripts.js';
 
@@ -227,7 +228,7 @@ class PageMigrator {
   }
 
   private rewrite(plan: Plan, helpers: Map<Script, MigratedHelper>, runsTwice: boolean): RewrittenScripts {
-    const helpersNeed = [...helpers.values()].flatMap(({ supports }) => supports);
+    const helpersNeed = supportsOfHelpers(plan, helpers);
     return rewriteScripts(plan, { runsTwice, inlinesSupport: this.request.inlinesSupport ?? false, helpersNeed });
   }
 

@@ -42,12 +42,18 @@ export function assertCondition(asserter: Asserter, test: t.Node, holds: boolean
 export function assertBooleanCondition(check: CheckCall, test: t.Node, wanted: boolean): t.Node | undefined {
   const parts = partsOf(test, wanted);
   if (parts[0]![0] === test) return assertSpecific(check, test, wanted, undefined);
-  // `a && b` is true only if `b` is. Where the baseline shows a failure, the check stays whole.
-  const isNegation = test.type === 'UnaryExpression';
-  const canSplit =
-    !check.draft.plan.account.mayFail(check.site) && parts.every(([part]) => check.kindOf(part) === 'boolean');
-  const isSame = isNegation ? parts.length === 1 || canSplit : canSplit;
-  return isSame && isOld(test) ? assertCondition(check, test, wanted, codeOf(check, test)) : undefined;
+  // Where the baseline shows a failure, the check stays whole.
+  if (!isOld(test) || (parts.length > 1 && check.draft.plan.account.mayFail(check.site))) return undefined;
+  const givesValue = (node: t.Node, part: t.Node): boolean =>
+    node === part || (node.type === 'LogicalExpression' && givesValue(node.right, part));
+  const assertions = parts.map(([part, holds]) => {
+    // `a && b` is true if `a` is truthy, and `b` is true itself.
+    const isExact = givesValue(test, part);
+    const echo = echoOf(check, part);
+    const plain = isExact ? check.assert(`assert_${holds}`, part, echo) : assertTruth(check, part, holds, echo);
+    return assertSpecific(check, part, holds, undefined) ?? plain;
+  });
+  return sequence(assertions);
 }
 
 /** The conditions that must all be met, each with whether it is to hold. */

@@ -25,6 +25,11 @@ import { namesOf } from './subtest-names.js';
  * calls, and the branch or the loop that held them. Code that was dead before the migration stays.
  */
 export const deadCode: Rule = (draft) => {
+  for (const statement of [...draft.dropped]) {
+    const choice = parentOf(statement)!;
+    const isOnlyArm = choice.type === 'IfStatement' && choice.consequent === statement && choice.alternate;
+    if (isOnlyArm) dropHolder(draft, statement);
+  }
   const pending = [...draft.silenced];
   const seen = new Set<t.Node>();
   for (let node = pending.pop(); node; node = pending.pop()) {

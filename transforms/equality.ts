@@ -1,8 +1,10 @@
 import type * as t from '@babel/types';
 import { lastName, propertyName, stringValue } from '../src/analyse/ast.js';
 import { isBareDeclaration } from '../src/analyse/program.js';
+import { sourceOf } from '../src/analyse/script.js';
+import { templateOf, type Template } from '../src/analyse/template.js';
 import { mentions } from '../src/plan/reach.js';
-import { isComputedNumber } from '../src/plan/value-kinds.js';
+import { isComputedNumber, kindOfProperty, type Kind } from '../src/plan/value-kinds.js';
 import { member } from '../src/syntax/build.js';
 import { js } from '../src/syntax/template.js';
 import { isNullish } from './asserter.js';
@@ -35,7 +37,7 @@ export function assertSame(check: CheckCall, actual: t.Node, expected: t.Node): 
       member(expected, 'valueAsString'),
       description,
     );
-  return mayBeArray(check, expected)
+  return mayBeArray(check, expected) && !isSingleValue(check, actual, expected)
     ? check.support('assert_same', actual, expected, description)
     : check.assert('assert_equals', actual, expected, description);
 }
@@ -58,6 +60,24 @@ export function sameCondition(check: CheckCall, actual: t.Node, expected: t.Node
   if (mayBeArray(check, expected)) return asWanted(check.support('same_items', actual, expected));
   if (!isPlainValue(check, expected)) return asWanted(js`Object.is(${actual}, ${expected})`);
   return wanted ? js`${actual} === ${expected}` : js`${actual} !== ${expected}`;
+}
+
+/** Whether a value such as `error.code` is compared with one that is not known, and so would not equal a list today. */
+function isSingleValue(check: CheckCall, actual: t.Node, expected: t.Node): boolean {
+  const { caution, analysis } = check.draft.plan;
+  if (caution !== 'natural' || check.kindOf(expected) === 'array' || expectedKinds(check).has('array')) return false;
+  if (check.typesOf(expected).has('array')) return false;
+  // The code may be built at run time, and still end in a name: `element + ".getBBox().width"`.
+  const [subject] = check.site.args as [t.Node];
+  const endings = analysis.values.sourcesOf(subject).map((source) => templateOf(source).at(-1));
+  const kindAtEnd = (text: Template[number] | undefined): Kind | undefined =>
+    typeof text === 'string' ? kindOfProperty(/\.(\w+)$/.exec(text)?.[1] ?? '') : undefined;
+  const kinds = check.isOpaque(actual) ? endings.map(kindAtEnd) : [check.kindOf(actual)];
+  // A cursor's `value` and a message's `data` can be lists.
+  const isPayload =
+    /\.(value|data)\W*$/.test(sourceOf(check.site.fn.script, subject)) ||
+    analysis.values.sourcesOf(actual).some((source) => /^(value|data)$/.test(propertyName(source) ?? ''));
+  return !isPayload && kinds.length > 0 && kinds.every((kind) => /^(number|string|boolean|either)$/.test(kind ?? ''));
 }
 
 /** Whether `===` and `Object.is` agree on this value. They differ on NaN and -0. */

@@ -25,7 +25,7 @@ const PROPERTIES: [RegExp, Kind][] = [
       selectorText title href src search hash pathname URL responseText responseType stringValue role validationMessage message fullPath`),
     'string',
   ],
-  [words('value width height top left right bottom x y min max step rows cols start type name data'), 'either'],
+  [words('value data width height top left right bottom x y min max step rows cols start type name code'), 'either'],
   [
     words(`checked disabled hidden selected required readOnly indeterminate collapsed bubbles cancelable defaultPrevented
       willValidate valid \\w+Mismatch range(Over|Under)flow too(Long|Short) valueMissing badInput customError paused ended
@@ -140,6 +140,10 @@ function kindOfMember(node: t.MemberExpression, of: (inner: t.Node) => Kind | un
       ? 'object'
       : undefined;
   }
+  return kindOfProperty(name);
+}
+
+export function kindOfProperty(name: string): Kind | undefined {
   return PROPERTIES.find(([names]) => names.test(name))?.[1];
 }
 

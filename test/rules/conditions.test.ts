@@ -37,6 +37,9 @@ test.each([
   ['a.length == 1 && b.length == 2', 'assert_equals(a.length, 1);\n    assert_equals(b.length, 2);'],
 ])('the truth of %s', (condition, assertions) => expect(verdictOn(condition)).toContain(assertions));
 
+test('the last operand of a check that wants `true` has to be true itself', () =>
+  expect(rewritten('shouldBeTrue("!a.hidden && fired");')).toMatch(/assert_false\(a.hidden.*\n *assert_true\(fired/));
+
 describe('the message', () => {
   const messageOf = (pass: string, fail: string) =>
     /assert_true\(box.checked(?:, (.*?))?\)(;|, )/.exec(

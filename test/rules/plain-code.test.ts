@@ -75,6 +75,15 @@ describe('stock code takes the place of the support file', () => {
     expect(migrated(migrate({ 'test.html': pageOf(`${code}\n${CHECK}`) })).support).toBeUndefined();
   });
 
+  test('also in a helper, or the page loads it only if it gets to the call', () => {
+    const helper =
+      'function checkCode(wanted) { shouldBe("error.code", wanted); }\nfunction checkAny(a, b) { shouldBe(a, b); }';
+    const supportFor = (script: string) =>
+      migrated(migrate({ 'test.html': pageOf(script, 'shared.js'), 'shared.js': helper })).support;
+    expect(supportFor('checkCode("1");')).toBeUndefined();
+    expect(supportFor('checkAny("list", "[1]");')).toBeDefined();
+  });
+
   test('also where resources/gc.js would leave the weaker gc of the engine', () => {
     const files = {
       'test.html': pageOf(`gc();\n${CHECK}`, 'gc.js'),
