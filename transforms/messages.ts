@@ -9,7 +9,7 @@ import { arrow, changed, comment, id, interpolated, literal, oneLineBlock, seque
 import { js } from '../src/syntax/template.js';
 
 const COMMENT_WIDTH = 100;
-const MAX_GAP_LENGTH = 24;
+const MAX_GAP_LENGTH = 36;
 export const SAYS_NOTHING = /^\W*((the )?test\W*)?(PASS\w*|FAIL\w*|OK|success\w*)?\W*$/i;
 const VERDICT = /^\s*(PASS|FAIL)(ED)?\b[\s:.,!-]*/;
 
@@ -36,7 +36,11 @@ export function remarkOf(site: Site): string | undefined {
   const hasLongGap = gapsOf(template).some(({ start, end }) => end! - start! > MAX_GAP_LENGTH);
   if (fixedText(template) === undefined && (words.length < 4 || hasLongGap)) return undefined;
   const parts = template.map((part) => (typeof part === 'string' ? part : `{${sourceOf(site.fn.script, part)}}`));
-  return parts.join('').replace(/^PASS\w*\W*/, '');
+  const remark = parts.join('').replace(/^PASS\w*\W*|^[=*#>\u2022-]+ /, '');
+  // debug("onSuccess():") only says which function it is in.
+  const { node } = site.fn;
+  const owner = 'id' in node && node.id ? node.id.name : undefined;
+  return /^(\w+)(\(\))?:?$/.exec(remark)?.[1] === owner && owner ? undefined : remark;
 }
 
 /** The site's message, as the description of an assertion. */

@@ -209,12 +209,7 @@ export class SubtestNames {
     );
     const setUp = this.setUpOf(subtest);
     const isGroup = assertions.length > 1;
-    const topic =
-      isGroup && isOnce
-        ? setUp && setUp.start >= subtest.nodes[0]!.start!
-          ? setUp.text
-          : this.commonSubject(subtest)
-        : undefined;
+    const topic = isGroup && isOnce ? (setUp?.isOwn ? setUp.text : this.commonSubject(subtest)) : undefined;
     const owner = fn.parent && 'id' in fn.node && fn.node.id ? (fn.node.id as t.Identifier).name : undefined;
     const prefix =
       labelled.join('').length <= MAX_CONTEXT_LENGTH
@@ -266,19 +261,20 @@ export class SubtestNames {
   }
 
   /** The last thing that is done before the subtest's first check. */
-  private setUpOf({ assertions, fn }: Subtest): { text: string; start: number } | undefined {
+  private setUpOf({ assertions, fn, nodes }: Subtest): { text: string; isOwn: boolean } | undefined {
     let statement: t.Node | undefined = statementOf(assertions[0]!.node);
+    // It is another subtest's too, if a check comes between.
+    let isOwn = true;
     for (let steps = 0; statement && steps < 12; steps++) {
       statement = siblingOf(statement, -1);
       const site = this.sitesByStatement.get(statement);
+      if (statement && this.draft.plan.wrapped.has(statement) && statement.start! < nodes[0]!.start!) isOwn = false;
       if (statement?.type !== 'ExpressionStatement' || (site && site.kind !== 'run')) continue;
       const text = (site ? fixedText(templateOf(site.args[0])) : sourceOf(fn.script, statement.expression))?.replace(
         /;\s*$/,
         '',
       );
-      return text && text.length <= MAX_CONTEXT_LENGTH && !text.includes('\n')
-        ? { text, start: statement.start! }
-        : undefined;
+      return text && text.length <= MAX_CONTEXT_LENGTH && !text.includes('\n') ? { text, isOwn } : undefined;
     }
     return undefined;
   }

@@ -9,7 +9,9 @@ export class Style {
   constructor(private readonly source: string) {
     const sample = source.slice(0, 6000);
     const [, outer = '', inner = ''] = /^([ \t]*)\S.*\{\r?\n+(\1[ \t]+)\S/m.exec(sample) ?? [];
-    const step = inner.slice(outer.length);
+    // A script without blocks may still show its step, by how far it is indented.
+    const margin = /^[ \t]*(?=\S)/m.exec(sample)?.[0] ?? '';
+    const step = inner.slice(outer.length) || (margin.startsWith('\t') ? '\t' : ' '.repeat(margin.length % 4));
     this.indent = step.startsWith('\t') ? '\t' : step === '  ' ? step : '    ';
     this.mark = sample.split("('").length > sample.split('("').length ? "'" : '"';
   }

@@ -43,6 +43,9 @@ describe('text stays', () => {
       '// Now go to page {n}',
     ));
 
+  test('but for the name of the function that prints it', () =>
+    expect(rewritten(`function go() {\n    debug("go():");\n    ${CHECK}\n}\ngo();\ngo();`)).not.toContain('// go'));
+
   test('of a comment in a string of code', () =>
     expect(rewritten(`evalAndLog("go(); // at last");\n${CHECK}`)).toContain('// at last'));
 });
