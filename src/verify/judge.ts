@@ -91,6 +91,12 @@ function versionOf({ root, page, files, oldFiles = new Map() }: Candidate, side:
   return { root, page, files: side === 'old' ? oldFiles : files };
 }
 
+/** For a run that follows an agreement. */
+function flakyIfMismatched(second: Verification): Verification {
+  if (second.status !== 'mismatch') return second;
+  return { ...second, doubt: 'flaky', reason: `The new page is flaky. ${second.reason}` };
+}
+
 /** The runs of one candidate. A page whose versions agree at once costs one run of each. */
 class Trial {
   /** The runner's answer on the old page. */
@@ -117,7 +123,10 @@ class Trial {
     if (doubt && doubt[0] !== 'contradicts-baseline') return inconclusive(doubt, before);
     const verification = this.compare(before, await this.run('new'));
     // An earlier page or a busy machine may be to blame.
-    return verification.status === 'mismatch' ? this.settle(before) : verification;
+    if (verification.status === 'mismatch') return this.settle(before);
+    // Console errors can race with the end of the test, and the new baseline will demand just these.
+    const keepsLines = verification.baseline !== undefined && this.terms.keptLines.length > 0;
+    return keepsLines ? flakyIfMismatched(this.compare(before, await this.run('new'))) : verification;
   }
 
   /** The first plan's mismatch has ruled out the browser's state, and a fresh one costs as much as several pages. */
@@ -138,9 +147,7 @@ class Trial {
     if (first.status !== 'verified') return first;
     const before = await this.runOld(true);
     if (!this.isSame(earlier, before)) return inconclusive(FLAKY_OLD, earlier);
-    const second = this.compare(before, await this.run('new', true));
-    if (second.status !== 'mismatch') return second;
-    return { ...second, doubt: 'flaky', reason: `The new page is flaky. ${second.reason}` };
+    return flakyIfMismatched(this.compare(before, await this.run('new', true)));
   }
 
   /** For an old page that has ended before, so that one time-out is put down to a busy machine. */

@@ -58,6 +58,8 @@ it.each([
 it.each([
   [[2, 1, 1], 'verified'],
   [[2, 2], 'mismatch'],
+  [[1, 1], 'verified'],
+  [[1, 2], 'mismatch'],
 ])('writes no baseline from a run with one more console error: %j', async (counts, expected) => {
   const ERROR = 'CONSOLE ERROR: Blocked';
   const judge = new Judge({ standard: 'verdicts', unheard: /serviceWorker/ });
