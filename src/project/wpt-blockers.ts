@@ -104,14 +104,16 @@ function findingsIn(file: PageFile): { pieces: Piece[]; others: string[] } {
 
 function piecesOf({ code }: PageFile): Piece[] {
   const functions = [...code.matchAll(TOP_LEVEL_FUNCTION)].map(([text, name]) => ({ name, text }));
-  return [{ text: code.replace(TOP_LEVEL_FUNCTION, '') }, ...functions].map((piece) => ({
+  return [{ name: undefined, text: code.replace(TOP_LEVEL_FUNCTION, '') }, ...functions].map((piece) => ({
     ...piece,
     apis: [...piece.text.matchAll(SHELL_API_USE)].flatMap(([, api = '', member]) => {
       // The export takes `if (window.testRunner)` for true.
       const isHarmless =
         /^(testRunner|layoutTestController|eventSender)$/.test(api) &&
         (!member || NEEDLESS_TEST_RUNNER_CALL.test(member));
-      return isHarmless ? [] : api;
+      // And it has a collector, which calls the page's own `gc` if there is one.
+      const collects = api === 'GCController' && piece.name !== 'gc' && /^(collect(All)?)?$/.test(member ?? '');
+      return isHarmless || collects ? [] : api;
     }),
   }));
 }

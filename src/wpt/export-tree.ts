@@ -15,6 +15,8 @@ import { resultOf } from './page-result.js';
 import type { TargetFolder } from './target-folder.js';
 import type { ExportVerifier, Verdict } from './verify/export-verifier.js';
 
+/** Enough that one slow page leaves no lane idle for long, and few enough that an interrupt loses little. */
+const BATCH_SIZE = 100;
 /** A file that was missing may load another. */
 const MOST_ROUNDS = 5;
 /** WPT gives a test ten seconds, and each sequence of actions is a round trip through WebDriver. */
@@ -50,26 +52,27 @@ export class TreeExport {
   ) {}
 
   async run(pages: Page[]): Promise<void> {
-    const { dispatcher, options } = this.context;
+    const { dispatcher, options, output } = this.context;
+    const jobs: Job[] = [];
     let done = 0;
+    const settle = async (): Promise<void> => {
+      if (options.verify !== false) await this.verify(jobs.filter(({ exported }) => exported.files.length > 0));
+      jobs.splice(0).forEach((job) => this.finish(job));
+      output.keepPromises(this.accepted);
+      options.onProgress?.({ phase: this.verifier ? 'verify' : 'write', done, total: pages.length });
+    };
     try {
       for await (const chunk of dispatcher.stream(pages)) {
-        const jobs: Job[] = [];
         for (const [page, outcome] of chunk) {
           // Gives a Ctrl-C its turn.
           await setImmediate();
           options.signal?.throwIfAborted();
           jobs.push(...this.start(page, outcome));
         }
-        if (options.verify !== false) await this.verify(jobs.filter(({ exported }) => exported.files.length > 0));
-        jobs.forEach((job) => this.finish(job));
-        this.context.output.keepPromises(this.accepted);
-        options.onProgress?.({
-          phase: this.verifier ? 'verify' : 'write',
-          done: (done += chunk.length),
-          total: pages.length,
-        });
+        done += chunk.length;
+        if (jobs.length >= BATCH_SIZE) await settle();
       }
+      await settle();
     } finally {
       await this.verifier?.close();
     }

@@ -5,7 +5,7 @@ import { partitionPoint } from '../model/collections.js';
 import type { Ledger, Span } from '../model/ledger.js';
 
 /** An assertion that the shell is there has nothing left to say. */
-const ASKS_FOR_SHELL = /\b(testRunner|layoutTestController|eventSender)\b(?!\.)/;
+const ASKS_FOR_SHELL = /\b(testRunner|layoutTestController|eventSender|GCController)\b(?!\.)/;
 
 class Lines {
   private readonly starts: number[];

@@ -21,6 +21,7 @@ test.each([
   ['<p>This needs no eventSender, and no look at internals</p>', []],
   [script('if (window.testRunner) eventSender.keyDown("a"); eval("internals?.gc()");'), ['eventSender', 'internals']],
   [script('if (window.testRunner) { testRunner.dumpAsText(); box.remove(); }'), []],
+  [script('window.GCController?.collectAll();'), []],
   [script('testRunner.setTextDirection("rtl");'), ['testRunner']],
   [script('// if (window.internals)\n/* testRunner.a() */') + '<!-- eventSender.a() -->', []],
   [script('load("http://a/", window.internals);'), ['internals']],

@@ -114,14 +114,15 @@ describe('pages that are already migrated', () => {
     const scripts = ['', '-actions', '-vendor'].map(
       (name) => `<script src="../resources/testdriver${name}.js"></script>\n`,
     );
-    const code = `promise_test(async () => {
+    const code = `promise_test(async t => {
   await test_driver.send_keys(field, "ab\\uE003");
   assert_equals(field.value, "a");
   await test_driver.click(box);
   assert_true(box.checked);
   await new test_driver.Actions().pointerMove(0, 0, { origin: box }).pointerDown().pointerUp().send();
   assert_false(box.checked);
-  await promise_rejects_js({ step_func: f => f, unreached_func: () => assert_unreached }, Error, new test_driver.Actions().pointerMove(900, 0).send());
+  await promise_rejects_js(t, Error, new test_driver.Actions().pointerMove(900, 0).send());
+  await promise_rejects_js(t, Error, new test_driver.Actions().keyDown("F1").send());
 });`;
     const { checkout, folder, run } = setUp({
       'dom/a.html': migratedPage(code, `${scripts.join('')}<input id=field><input id=box type=checkbox>\n`),

@@ -46,6 +46,11 @@ test.each([
   ['setTimeout("f(1);", 5);', 'step_timeout(() => f(1), 5);'],
   ['console.log("x"); a();', 'a();'],
   ['a(); // It needs eventSender.', 'a(); // It needs testdriver.js.'],
+  [
+    'window.GCController?.collectAll(); if (window.GCController) GCController.collect();',
+    'garbageCollect(); garbageCollect();',
+  ],
+  ['function gc() { GCController.collect(); } gc();', 'blocker GCController a.html:6'],
   ['gc(); asyncGC(next);', 'garbageCollect(); garbageCollect().then(next);'],
   [`assert_throws_message("TypeError: Failed to execute 'a'", f);`, 'assert_throws_js(TypeError, f);'],
   [`assert_throws_message("SyntaxError: Failed to execute 'a'", f);`, 'assert_throws_dom("SyntaxError", f);'],
@@ -55,7 +60,8 @@ test.each([
 ])('%s becomes %s', (code, wanted) => expect(scriptOf(code)).toBe(wanted));
 
 test('wording that the page spells out itself is still asserted', () => {
-  const code = 'assert_throws_message("Error: boom", () => { throw new Error("boom"); });';
+  const code =
+    'assert_throws_message("Error: boom", () => { throw new Error("boom"); }); assert_equals(e.message, "null");';
   expect(scriptOf(code)).toBe(code);
 });
 
@@ -126,6 +132,10 @@ describe('input', () => {
     ['a method', 'var keyboard = { press() { eventSender.keyDown("x"); } };'],
     ['a function that is evaluated', 'function f() { eventSender.keyDown("x"); } eval("f()");'],
     ['a timer that outlives the test', 'step_timeout(() => eventSender.keyDown("x"), 0);'],
+    [
+      'a timer that would race',
+      'const t = async_test(); t.step_timeout(() => t.done(), 500); eventSender.keyDown("x");',
+    ],
     ['clicks in a loop', 'for (var i = 0; i < 2; i++) { eventSender.mouseDown(); eventSender.mouseUp(); }'],
   ])('nothing is guessed for %s', (_name, code) => expect(scriptOf(code)).toBe('blocker eventSender a.html:6'));
 });
@@ -181,6 +191,14 @@ test('files come along under resources/, each with URLs that fit its new place',
   });
 });
 
+test('a file name may have spaces and accents', () => {
+  const { files, page } = exportOf(migratedPage('', '<meta charset=utf-8><img src="ça va.png">'), {
+    'dom/ça va.png': '',
+  });
+  expect(page).toContain('<img src="resources/%C3%A7a%20va.png">');
+  expect(Object.keys(files)).toContain('resources/ça va.png');
+});
+
 test('a helper loses the unused functions that need the shell, and the support file all that are unused', () => {
   const scripts = '<script src="../resources/testharness-extras.js"></script><script src="h.js"></script>\n';
   const { files } = exportOf(migratedPage('thrown_by(f);', scripts), {
@@ -214,6 +232,6 @@ test('each blocker is listed with its file and line', () => {
 });
 
 test('a prefixed API is a note, and a loosened check is listed', () => {
-  const page = migratedPage('a.webkitMatchesSelector("p");\nassert_equals(e.message, "Gone.");');
+  const page = migratedPage('a.webkitMatchesSelector("p");\nassert_equals(e.message, "It is gone.");');
   expect(exportOf(page).remarks).toEqual(['loosened exception wording a.html:7', 'note prefixed API a.html:6']);
 });

@@ -1,8 +1,8 @@
 import path from 'node:path';
-import { callOf } from '../../src/analyse/ast.js';
-import { refOf } from '../../src/analyse/scan.js';
-import type { Rule } from './draft/draft.js';
+import type * as t from '@babel/types';
+import { callOf, isWritten, memberOn, propertyName } from '../../src/analyse/ast.js';
 import { js } from '../../src/syntax/template.js';
+import type { Rule } from './draft/draft.js';
 import { replace } from './draft/edit.js';
 import { codeOf, type DraftFile } from './draft/file.js';
 import { findingOn } from './draft/findings.js';
@@ -10,28 +10,35 @@ import { globalName } from './draft/syntax.js';
 import { removeElement } from './markup.js';
 import { isSupportFile } from './unused-functions.js';
 
-/** `gc()` and `asyncGC()`, from Chromium's resources/gc.js or the support file, become WPT's `garbageCollect()`. */
+/** `gc()`, `asyncGC()` and `GCController.collectAll()` become WPT's `garbageCollect()`. */
 export const garbage: Rule = (draft) => {
   const isChromiums = (file: DraftFile | string | undefined): boolean =>
     typeof file === 'object' && file.path === path.join(draft.root, 'resources', 'gc.js');
-  const uses = draft.nodesWhere(/\b(gc|asyncGC)\b/).filter((node) => {
+  const uses = draft.nodesWhere(/\bgc\b|GC/).filter((node) => {
+    if (!/^(gc|asyncGC|GCController)$/.test(globalName(node) ?? '')) return false;
     const { file } = codeOf(node);
-    return /^(gc|asyncGC)$/.test(globalName(node) ?? '') && !isChromiums(file) && !isSupportFile(file);
+    return !isChromiums(file) && !isSupportFile(file);
   });
-  // A page that has its own, or passes one around, keeps it.
-  const areCalls = uses.every(
-    (use) => callOf(use) && !refOf(use)?.writes && draft.realmOf(codeOf(use).file) === draft.page,
-  );
-  if (!areCalls) return;
-  for (const element of draft.page.markup!.elements)
+  // `garbageCollect()` calls `gc()`, so a page that has its own keeps it. So does one that passes it around.
+  if (!uses.every((use) => collectionOf(use) && !isWritten(use) && draft.realmOf(codeOf(use).file) === draft.page))
+    return;
+  for (const element of draft.page.markup!.elements) {
     if (element.tag === 'script' && isChromiums(draft.linkIn(draft.page, element)?.to))
       removeElement(draft.page, element);
+  }
   for (const use of uses) {
-    const [callback] = callOf(use)!.arguments;
+    const collection = collectionOf(use)!;
     const isAsync = globalName(use) === 'asyncGC';
-    replace(callOf(use)!, isAsync && callback ? js`garbageCollect().then(${callback})` : js`garbageCollect()`);
+    const [callback] = collection.arguments;
+    replace(collection, isAsync && callback ? js`garbageCollect().then(${callback})` : js`garbageCollect()`);
     draft.addedScripts.add('/common/gc.js');
-    const message = `${globalName(use)}() became garbageCollect(), which only tries to collect${isAsync ? '' : ' and is not waited for'}.`;
+    const message = `garbageCollect() only tries to collect${isAsync ? '' : ', and is not waited for'}.`;
     draft.findings.push(findingOn('loosened', use, 'garbage collection', message));
   }
 };
+
+function collectionOf(use: t.Node): t.CallExpression | undefined {
+  if (globalName(use) !== 'GCController') return callOf(use);
+  const method = memberOn(use);
+  return /^collect(All)?$/.test(propertyName(method) ?? '') ? callOf(method!) : undefined;
+}

@@ -16,8 +16,8 @@ import { contentsOf, remove, replace } from './draft/edit.js';
 import { calleeName, globalName } from './draft/syntax.js';
 import { noteInstructions } from './instructions.js';
 
-/** The parts of the shell whose work a runner of web-platform-tests does too. */
-const RUNNER = /\b(testRunner|layoutTestController|eventSender)\b/;
+/** The parts of the shell that web-platform-tests has something for. */
+const RUNNER = /\b(testRunner|layoutTestController|eventSender|GCController)\b/;
 
 /**
  * Keeps the code that ran under the test shell, because that is the test.

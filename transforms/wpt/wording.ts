@@ -75,7 +75,8 @@ function isExpectation(node: t.Node): boolean {
 }
 
 function isBrowsersMessage(actual: t.Node, expected: string | undefined, ownTexts: Set<string | undefined>): boolean {
-  if (!expected || ownTexts.has(expected)) return false;
+  // One word, such as "null", is what became of the page's own value.
+  if (!expected?.includes(' ') || ownTexts.has(expected)) return false;
   const isOfError =
     actual.type === 'MemberExpression' && /^(e|ex|err)$|error|exception/i.test(lastName(actual.object) ?? '');
   return CHROMIUM_WORDING.test(expected) || (isOfError && propertyName(actual) === 'message');

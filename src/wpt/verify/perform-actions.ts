@@ -38,6 +38,7 @@ class Sequence {
     const { keyboard, mouse } = this.page;
     const { type, value = '', button = 0, duration = 0 } = action;
     const key = KEY_NAMES.get(value) ?? value;
+    if ([...value].length > 1) throw new Error(`WebDriver knows no key ${value}.`);
     switch (type) {
       case 'keyDown':
         this.undo.set(value, { type: 'keyUp', value });

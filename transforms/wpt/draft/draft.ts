@@ -17,7 +17,9 @@ export interface Link extends Span {
   base: DraftFile;
 }
 
-const URL_IN_TEXT = /(?<=["'`(=]|, )[\w.%~+@/-]{1,256}\.\w{2,5}(?=[?#"'`)\s>,\\])/g;
+/** A file name after a quote, a bracket, an `=`, or the comma of a srcset. Between quotes it may have spaces. */
+const URL_IN_TEXT =
+  /(?<=["'`])[\p{L}\w.%~+@/-][\p{L}\w.%~+@/ -]{0,255}\.\w{2,5}(?=[?#"'`])|(?<=["'`(=]|, )[\p{L}\w.%~+@/-]{1,256}\.\w{2,5}(?=[?#"'`)\s>,\\])/gu;
 const STOCK_FILES: [RegExp, string][] = [
   [/(?:^|\/)(testharness(?:report)?\.js|testdriver(?:-vendor|-actions)?\.js)$/, '/resources/'],
   [/^\/common\/(gc\.js)$/, '/common/'],

@@ -47,6 +47,13 @@ export function awaits(draft: Draft): Waits {
 
   const waitIn = (site: t.CallExpression): void => {
     const owner = ownerOf(site);
+    const isEarlierTimer = (node: t.Node): boolean =>
+      node.type === 'CallExpression' &&
+      TIMERS.test(lastName(node.callee) ?? '') &&
+      node.end! < site.start! &&
+      ownerOf(node) === owner;
+    const timer = codeOf(site).nodes.find(isEarlierTimer);
+    if (timer) block(timer, 'eventSender', 'This timer fired after the input below it, and would now race with it.');
     if (owner.type === 'Program' && !codeOf(site).event) return void waits.topLevel.push(site);
     if (waits.functions.has(owner)) return;
     waits.functions.add(owner);

@@ -22,9 +22,6 @@ export const KEYS: Record<string, string> = {
   ShiftLeft: '\uE008',
   ControlLeft: '\uE009',
   AltLeft: '\uE00A',
-  ShiftRight: '\uE050',
-  ControlRight: '\uE051',
-  AltRight: '\uE052',
 };
 
 export const MODIFIERS: Record<string, string> = {
