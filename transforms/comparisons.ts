@@ -25,10 +25,23 @@ export function assertComparison(
     return holds && test.operator === '||' ? assertOneOf(asserter, test, message) : undefined;
   if (test.type !== 'BinaryExpression') return undefined;
   const { operator } = test;
+  const { analysis } = asserter.draft.plan;
+  // In `shouldBeFalse("0 < NaN")` the operator itself is under test.
+  const isLiteral = (part: t.Node): boolean =>
+    part.type === 'UnaryExpression'
+      ? isLiteral(part.argument)
+      : /^(NaN|Infinity)$|Literal$/.test(lastName(part) ?? part.type);
+  const isGiven = (side: t.Node): boolean => {
+    const sources = analysis.values.sourcesOf(side);
+    return sources.length === 1 && isLiteral(sources[0]!) && sources[0]!.type !== 'TemplateLiteral';
+  };
+  if (!asserter.isOpaque(test) && isGiven(test.left) && isGiven(test.right)) return undefined;
   if (ORDERINGS[operator]) {
     const [name] = ORDERINGS[holds ? operator : ORDERINGS[operator][1]]!;
-    // `!(a < b)` also holds where one side is undefined.
-    const areKnown = holds || [test.left, test.right].every((side) => asserter.kindOf(side) === 'number');
+    // `!(a < b)` also holds where one side is undefined or NaN.
+    const areKnown =
+      holds ||
+      [test.left, test.right].every((side) => asserter.kindOf(side) === 'number' && !isComputedNumber(analysis, side));
     return areKnown && canOrder(asserter, test.left, test.right)
       ? asserter.assert(name, test.left, test.right, message)
       : undefined;

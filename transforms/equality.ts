@@ -150,10 +150,11 @@ function mayBeArray(check: CheckCall, expected: t.Node): boolean {
 /** The trace has seen the code of each run, and would have noticed an array of the page's. */
 function isFollowed({ draft, site }: CheckCall): boolean {
   const { inlinings, account } = draft.plan;
+  const inlining = inlinings.byArgument.get(site.args[1]!);
+  if (inlining?.how === 'inline')
+    return inlining.code.value?.type === 'Identifier' && inlining.code.statements.length === 1;
   const texts = site.args[1] && account.evidence.textsOf(site, site.args[1]);
-  return (
-    inlinings.byArgument.get(site.args[1]!)?.how === 'inline' || texts?.every((text) => !/[[(]/.test(text)) === true
-  );
+  return texts?.every((text) => !/[[(]/.test(text)) === true;
 }
 
 function printsOnlyScalars({ claims }: CheckCall): boolean {

@@ -2,14 +2,17 @@ import type { Span } from '../read/markup.js';
 import { indentAt } from '../syntax/indentation.js';
 import { REMOVED, settleLayout } from '../syntax/markers.js';
 
-/** Splices text into a page's markup by offset, and copies everything else. An edit that a wider one covers is void. */
+/**
+ * Splices text into a page's markup by offset, and copies everything else. An edit that a wider one covers is void, and
+ * of two on the same span the later counts.
+ */
 export class Editor {
-  private readonly edits: (Span & { text: string })[] = [];
+  private readonly edits: (Span & { text: string; order: number })[] = [];
 
   constructor(readonly source: string) {}
 
   replace({ start, end }: Span, text: string): void {
-    this.edits.push({ start, end, text });
+    this.edits.push({ start, end, text, order: this.edits.length });
   }
 
   insert(offset: number, text: string): void {
@@ -26,7 +29,10 @@ export class Editor {
 
   finish(): string {
     const replaces = ({ start, end }: Span): number => Number(start < end);
-    const edits = this.edits.toSorted((a, b) => a.start - b.start || replaces(a) - replaces(b) || b.end - a.end);
+    const edits = this.edits.toSorted(
+      (a, b) =>
+        a.start - b.start || replaces(a) - replaces(b) || b.end - a.end || (replaces(a) ? b.order - a.order : 0),
+    );
     let output = '';
     let offset = 0;
     for (const { start, end, text } of edits) {

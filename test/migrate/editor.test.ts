@@ -8,6 +8,13 @@ test('an edit that a wider one covers is void', () => {
   expect(editor.finish()).toBe('<hr>');
 });
 
+test('of two edits on the same span, the later counts', () => {
+  const editor = new Editor('<script src=post.js></script>');
+  editor.remove({ start: 0, end: 29 });
+  editor.replace({ start: 0, end: 29 }, '<script>end();</script>');
+  expect(editor.finish()).toBe('<script>end();</script>');
+});
+
 test('edits that overlap are an error', () => {
   const editor = new Editor('abcdef');
   editor.replace({ start: 0, end: 3 }, 'x');

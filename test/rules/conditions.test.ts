@@ -25,6 +25,7 @@ describe('a comparison stays where the assertion would differ', () => {
     ['box.parentNode == null', 'undefined passes too'],
     ['getSelection() == "text"', 'an object is compared by its text'],
     ['parseFloat(a.x) === parseFloat(b.x)', 'NaN must not equal NaN'],
+    ['0 <= 1', 'the operator is under test'],
     ['Math.round(a.x) === 0', '-0 passes too'],
   ])('%s, since %s', (condition) => expect(verdictOn(condition)).toContain(`assert_true(${condition});`));
 });
