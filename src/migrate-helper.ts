@@ -48,6 +48,7 @@ export function migrateHelper(
     supports: [...rewritten.supports],
     places: new Map(plan.sites.flatMap((site) => (places.has(site) ? [[site.node.start!, places.get(site)!]] : []))),
     marks: [...plan.account.marks.byNode.values()].filter(({ site }) => site),
+    rethrows: new Set(plan.rethrows.handlers.map(({ node }) => node.start!)),
     assumptions: plan.inlinings.assumptions,
     renames: plan.renames.globals,
     opensSubtests: plan.subtests.some(({ wrapper }) => wrapper === 'test'),

@@ -14,7 +14,7 @@ import { lineRefusal, readBaseline, splitFrames, type Baseline, type Section } f
 import { rejectDisagreeingCopies } from './ledger/platform-copies.js';
 import { migrateHelper, type MigratedHelper } from './migrate-helper.js';
 import type { Ledger } from './model/ledger.js';
-import { ledgerOf, type NewFile, type Part } from './rewrite/ledger.js';
+import { ledgerOf, type NewFile, type RewrittenPart } from './rewrite/ledger.js';
 import { Declined, declineAt } from './model/declined.js';
 import type { FileEdit, PageMigration, PageRequest, Refusal, TestForm, Warning } from './model/migration.js';
 import type { Form } from './plan/lifecycle.js';
@@ -60,7 +60,7 @@ class PageMigrator {
   /** The files whose scripts were analysed, each with the documents or workers that load it. */
   private readonly loadedBy = new Map<SourceFile, SourceFile[]>();
   private readonly warnings: Warning[] = [];
-  private readonly parts: Part[] = [];
+  private readonly parts: RewrittenPart[] = [];
   private usesSupport = false;
 
   constructor(private readonly request: PageRequest) {

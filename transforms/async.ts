@@ -8,46 +8,19 @@ import { RUNNER_NAMES } from '../src/harness/patterns.js';
 import { unusedName } from '../src/plan/renames.js';
 import { arrow, call, id, member } from '../src/syntax/build.js';
 import { fromTemplate, js } from '../src/syntax/template.js';
+import type { Print } from '../src/trace/model.js';
 import { Asserter } from './asserter.js';
-import { declareGlobal, finalStatements, listEnding } from './final-checks.js';
+import { appendTo, declareGlobal, finalStatements, finalSubtest } from './final-checks.js';
 
 /** Holds the harness open, runs callbacks as steps of the test, and ends it where the old test ended. */
 export const asyncTests: Rule = (draft) => {
-  const { lifecycle, analysis, assertions, hasFinalChecks, renames, account, helpers } = draft.plan;
-  const { form, test, linger } = lifecycle;
-  const finishes = draft.plan.sites.filter((site) => lifecycle.finishes.has(site) && !account.unreached.has(site));
-  const live = new Set(account.finishes.map(({ site }) => site));
-  const hasEnding = form === 'async' && (hasFinalChecks || linger !== 'none');
-  const sharedEnding =
-    hasEnding &&
-    (live.size !== 1 ||
-      draft.plan.endingEntry !== undefined ||
-      [...live].some(({ host, fn }) => host || fn.script.goal === 'handler'))
-      ? unusedName(analysis, 'endTest', 'finishTest')
-      : undefined;
+  const { lifecycle, analysis, assertions, renames, helpers } = draft.plan;
+  const { form, test, endsIn } = lifecycle;
   const steps = new Set([...assertions.modes].filter(([, mode]) => mode === 'step').map(([fn]) => fn));
-  const closing = new Map(
-    finishes
-      .filter((site) => !hasEnding && steps.has(site.fn) && closesStep(draft, site))
-      .map((site) => [site.fn, site]),
-  );
-
-  for (const site of finishes) {
-    const page = new Asserter(draft, site.host);
-    const statement = statementOf(site.node);
-    // A finish that only a failure leads to has nothing left to wait for.
-    const endsInFull = hasEnding && (live.has(site) || account.evidence.printsOf(site).length === 0 || live.size === 0);
-    const named = endsInFull ? sharedEnding : form === 'async' ? undefined : 'done';
-    if (closing.get(site.fn) === site) draft.dropped.add(statement!);
-    else if (site.node.type !== 'CallExpression') {
-      const unnamed = (): t.Node => (endsInFull ? endingCallback(draft) : js`${page.test}.step_func_done()`);
-      draft.replace(site.node, named ? page.global(named) : unnamed());
-    } else {
-      const finish = named ? call(page.global(named)) : endsInFull ? ending(draft) : js`${page.test}.done()`;
-      if (statement) finishAt(draft, statement, finish);
-      else draft.replace(site.node, finish);
-    }
-  }
+  if (form === 'single' || form === 'done' || (form === 'sync' && endsIn))
+    draft.setUp(form === 'single' ? 'single_test' : 'explicit_done', true);
+  if (form === 'async' || form === 'load') draft.prelude.push(declareGlobal(draft, test, call('async_test')));
+  const closing = new Set([...writeFinishes(draft, steps), ...endWithLoad(draft, steps)]);
   const stepUses = [...steps].flatMap((fn) =>
     analysis.calls
       .usesOf(fn)
@@ -64,41 +37,92 @@ export const asyncTests: Rule = (draft) => {
   }
   for (const { node, fn } of stepUses)
     draft.replace(node, call(member(id(test), closing.has(fn) ? 'step_func_done' : 'step_func'), node));
-  if (form === 'load') draft.epilogue.push(js`window.addEventListener('load', ${endingCallback(draft)})`);
-  if (form !== 'sync' && form !== 'promise' && form !== 'helper') open(draft, sharedEnding);
 };
 
-function open(draft: Draft, sharedEnding: string | undefined): void {
-  const { lifecycle, hasFinalChecks, endingEntry } = draft.plan;
-  const { form, test, linger } = lifecycle;
-  if (form === 'single' || form === 'done') {
-    draft.setUp(form === 'single' ? 'single_test' : 'explicit_done', true);
-    const atOnce = endingEntry && arrow(listEnding(draft));
-    if (hasFinalChecks || linger !== 'none')
-      draft.prelude.push(call(draft.support('before_done'), arrow(finalStatements(draft)), atOnce));
-    return;
+/** Ends the test at each finish. Returns the steps that do so by returning. */
+function writeFinishes(draft: Draft, steps: Set<Fn>): Fn[] {
+  const { lifecycle, analysis, account, assertions, hasFinalChecks, helpers, rethrows } = draft.plan;
+  const { form, linger } = lifecycle;
+  const live = new Set(account.finishes.map(({ site }) => site));
+  let hasEnding = lifecycle.finishes.size > 0 && form !== 'helper' && (hasFinalChecks || linger !== 'none');
+  // A helper calls the global done(), and a failure just before it must not go to a handler of the page's.
+  const isOutOfReach = ({ site, exceptionEdge }: Print): boolean =>
+    helpers.has(site.fn.script) || rethrows.swallowsFailure(exceptionEdge);
+  if ((form === 'single' || form === 'done') && !lifecycle.endsIn && (hasFinalChecks || linger !== 'none')) {
+    hasEnding = live.size > 0 && linger !== 'load' && !account.finishes.some(isOutOfReach);
+    if (!hasEnding) draft.prelude.push(call(draft.support('before_done'), arrow(finalStatements(draft))));
   }
-  draft.prelude.push(declareGlobal(draft, test, call('async_test')));
-  if (sharedEnding) draft.prelude.push(declareGlobal(draft, sharedEnding, endingFunction(draft)));
+  const isShared =
+    hasEnding && (live.size !== 1 || [...live].some(({ host, fn }) => host || fn.script.goal === 'handler'));
+  const shared = isShared ? unusedName(analysis, 'endTest', 'finishTest') : undefined;
+  if (shared) draft.prelude.push(declareGlobal(draft, shared, endingFunction(draft)));
+
+  const closing: Fn[] = [];
+  for (const site of draft.plan.sites.filter((one) => lifecycle.finishes.has(one) && !account.unreached.has(one))) {
+    const page = new Asserter(draft, site.host);
+    const statement = statementOf(site.node);
+    // A finish that only a failure leads to has nothing left to wait for.
+    const endsInFull = hasEnding && (live.has(site) || account.evidence.printsOf(site).length === 0 || live.size === 0);
+    const named = endsInFull ? shared : form === 'async' ? undefined : 'done';
+    const isInStep =
+      form === 'async' &&
+      assertions.modes.has(site.fn) &&
+      !shared &&
+      linger === 'none' &&
+      !account.finishes.some(isOutOfReach);
+    if (steps.has(site.fn) && closesStep(draft, site) && (!hasEnding || (isInStep && endsInFull))) {
+      closing.push(site.fn);
+      if (endsInFull) finishAt(draft, statement!, finalStatements(draft));
+      else draft.dropped.add(statement!);
+    } else if (site.node.type !== 'CallExpression') {
+      const unnamed = (): t.Node => (endsInFull ? endingCallback(draft) : js`${page.test}.step_func_done()`);
+      draft.replace(site.node, named ? page.global(named) : unnamed());
+    } else {
+      const whole = (): t.Node[] =>
+        isInStep && statement ? [...finalStatements(draft), js`${page.test}.done()`] : ending(draft);
+      const finish = named ? [call(page.global(named))] : endsInFull ? whole() : [js`${page.test}.done()`];
+      if (statement) finishAt(draft, statement, finish);
+      else draft.replace(site.node, finish.length > 1 ? call(arrow(finish)) : finish);
+    }
+  }
+  return closing;
 }
 
-/** The code that ends an async_test, once the old page's text would have been taken. */
-function ending(draft: Draft): t.Node {
-  const { linger } = draft.plan.lifecycle;
-  const test = id(draft.plan.lifecycle.test);
+/** Ends a page that does not wait when it has loaded. Returns the step that does so by returning, if there is one. */
+function endWithLoad(draft: Draft, steps: Set<Fn>): Fn[] {
+  const { form, endsIn } = draft.plan.lifecycle;
+  if (form === 'load' && !endsIn) draft.epilogue.push(js`window.addEventListener('load', ${endingCallback(draft)})`);
+  if (!endsIn || form === 'sync') return [];
+  appendTo(draft, endsIn, steps.has(endsIn) ? finalStatements(draft) : ending(draft));
+  return steps.has(endsIn) ? [endsIn] : [];
+}
+
+/** The code that ends the test, once the old page's text would have been taken. */
+function ending(draft: Draft): t.Node[] {
+  const { lifecycle, hasFinalChecks } = draft.plan;
+  const { form, linger } = lifecycle;
+  if (form === 'single' || form === 'done') {
+    const end = [...(form === 'done' && hasFinalChecks ? [finalSubtest(draft)] : finalStatements(draft)), call('done')];
+    return linger === 'none' ? end : [call('step_timeout', end.length > 1 ? arrow(end) : id('done'), 0)];
+  }
+  const test = id(lifecycle.test);
   const [checks, done] = [finalStatements(draft), js`${test}.done()`];
   const end = arrow(checks.length > 0 ? [...checks, done] : done);
-  if (linger === 'load') return js`${draft.support('after_load')}(${test}.step_func(${end}))`;
-  return linger === 'task' ? js`${test}.step_timeout(${end}, 0)` : js`${test}.step(${end})`;
+  if (linger === 'load') return [js`${draft.support('after_load')}(${test}.step_func(${end}))`];
+  return [
+    linger === 'task' ? js`${test}.step_timeout(${end}, 0)` : checks.length > 0 ? js`${test}.step(${end})` : done,
+  ];
 }
 
 function endingFunction(draft: Draft): t.Node {
-  return arrow(draft.plan.endingEntry?.at === 'finish' ? [listEnding(draft), ending(draft)] : ending(draft));
+  const [only, ...more] = ending(draft);
+  return arrow(more.length > 0 ? [only!, ...more] : only!);
 }
 
 function endingCallback(draft: Draft): t.Node {
   const { lifecycle, hasFinalChecks } = draft.plan;
-  if (lifecycle.linger !== 'none') return endingFunction(draft);
+  if (lifecycle.linger !== 'none' || (lifecycle.form !== 'async' && lifecycle.form !== 'load'))
+    return endingFunction(draft);
   return js`${id(lifecycle.test)}.step_func_done(${hasFinalChecks ? arrow(finalStatements(draft)) : undefined})`;
 }
 
@@ -120,15 +144,15 @@ function isOnlyCallback(draft: Draft, fn: Fn): boolean {
 }
 
 // The new test has to end with or without a runner, so the call leaves its `if (window.testRunner)`.
-function finishAt(draft: Draft, statement: t.Statement, finish: t.Node): void {
+function finishAt(draft: Draft, statement: t.Statement, finish: t.Node[]): void {
   const guard = runnerGuardAround(statement);
   if (guard && bodyOf(guard.consequent).length === 1) return draft.replace(guard, finish);
   if (!guard || siblingOf(statement, 1) || !statementsIn(parentOf(guard))) return draft.replace(statement, finish);
   draft.remove(statement);
-  draft.insertAfter(guard, finish);
+  draft.insertAfter(guard, ...finish);
 }
 
-function runnerGuardAround(statement: t.Statement): t.IfStatement | undefined {
+export function runnerGuardAround(statement: t.Statement): t.IfStatement | undefined {
   const parent = parentOf(statement)!;
   const guard = parent.type === 'BlockStatement' ? parentOf(parent)! : parent;
   return guard.type === 'IfStatement' && !guard.alternate && RUNNER_NAMES.includes(lastName(guard.test) ?? '')

@@ -25,7 +25,7 @@ export class CheckCall extends Asserter {
   scoped = false;
   /** What tells its failure from that of the assertions around it. */
   description: t.Node | undefined;
-  readonly claims: Claim[];
+  readonly claims: readonly Claim[];
   private readonly savedValues = new Map<string, t.Node>();
 
   /** @param inStatement whether statements can be put before the assertion */

@@ -1,8 +1,8 @@
 import type * as t from '@babel/types';
 import type { Site } from '../src/analyse/site.js';
 import type { Draft, Rule } from '../src/edit/draft.js';
-import { arrow, call, id } from '../src/syntax/build.js';
-import { js } from '../src/syntax/template.js';
+import { arrow, block, call, id } from '../src/syntax/build.js';
+import { js, statements } from '../src/syntax/template.js';
 import { Asserter } from './asserter.js';
 
 /** Carries over how the old test treated uncaught errors, and the callbacks that only an error may call. */
@@ -45,7 +45,16 @@ function failure(draft: Draft, site: Site): t.Node {
   }
   const isAtRisk =
     uncaughtErrors !== 'fail' ||
-    account.evidence.printsOf(site).some(({ exceptionEdge }) => account.control.isSwallowed(exceptionEdge));
+    account.evidence.printsOf(site).some(({ exceptionEdge }) => draft.plan.rethrows.swallowsFailure(exceptionEdge));
   const failing = isAtRisk ? asserter.support('non_fatal', arrow(assertion)) : assertion;
   return node.type === 'CallExpression' ? failing : arrow(failing, ...(kind === 'fail' ? ['reason'] : []));
 }
+
+/** Keeps a handler of the page's from taking the failure of an assertion for the error that it is there for. */
+export const rethrows: Rule = (draft) => {
+  for (const { error, body } of draft.plan.rethrows.handlers) {
+    const name = id(draft.plan.renames.locals.get(draft.plan.analysis.program.refAt(error)!.binding!) ?? error.name);
+    const [passOn] = statements`if (${name} instanceof AssertionError) throw ${name};`;
+    draft.replace(body, block([passOn!, draft.contentsOf(body)]));
+  }
+};

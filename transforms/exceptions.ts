@@ -8,6 +8,7 @@ import { isString } from '../src/trace/values.js';
 import { isUndefined } from './asserter.js';
 import type { CheckCall } from './check-call.js';
 import { asFunction } from './code-strings.js';
+import { addToSharedList } from './tallies.js';
 
 const JS_ERRORS = /^(Type|Range|Reference|Syntax|URI|Eval)Error$/;
 const DOM_ERRORS =
@@ -34,7 +35,7 @@ export function assertThrows(check: CheckCall): t.Node {
     case 'any':
       return thrown;
     case 'listed':
-      return check.support('log_text', js`String(${thrown}).split(':')[0]`);
+      return addToSharedList(js`String(${thrown}).split(':')[0]`);
     case 'named':
       return assertThrowsNamed(check, expected.name, run, expected.shown);
     case 'text':

@@ -1,34 +1,54 @@
 import type * as t from '@babel/types';
 import { isConditional, isInLoop } from '../src/analyse/control-flow.js';
-import type { Draft, Rule } from '../src/edit/draft.js';
-import { arrow, baselineList, baselineText, call, declare, id, interpolated, literal } from '../src/syntax/build.js';
+import type { Fn } from '../src/analyse/scan.js';
+import { Draft, type Rule } from '../src/edit/draft.js';
+import type { Tally } from '../src/ledger/pins.js';
+import { holdsEvents } from '../src/plan/tally-names.js';
+import {
+  arrow,
+  baselineList,
+  baselineText,
+  block,
+  call,
+  declare,
+  id,
+  interpolated,
+  literal,
+} from '../src/syntax/build.js';
 import { js } from '../src/syntax/template.js';
+import { Asserter } from './asserter.js';
 import { milestone } from './messages.js';
+import { assertTally } from './tallies.js';
 
-const ENDING = 'end of test';
-const MAX_LISTED_REPEATS = 3;
-
-/** Asserts, when all else is over, what only the baseline used to check. */
+/** Asserts, when a page that does not wait is over, what only the baseline used to check. */
 export const finalChecks: Rule = (draft) => {
-  const { account, lifecycle, hasFinalChecks, analysis, endingEntry } = draft.plan;
-  if (account.list && !account.list.isShared) draft.prelude.push(declareGlobal(draft, draft.list.name, js`[]`));
-  if (endingEntry && endingEntry.at !== 'finish')
-    draft.prelude.push(js`${id(endingEntry.at)}.addEventListener('DOMContentLoaded', () => ${listEnding(draft)})`);
-  if (lifecycle.form === 'sync' && hasFinalChecks)
-    draft.epilogue.push(call('test', arrow(finalStatements(draft)), finalName(draft)));
-  else if (lifecycle.form === 'sync' && !hasCertainSubtest(draft))
-    draft.epilogue.push(call('test', milestone(), 'The page runs to its end'));
-  else if (lifecycle.form === 'done' && !hasCertainSubtest(draft))
+  const { lifecycle, hasFinalChecks, analysis, account } = draft.plan;
+  for (const part of account.shellParts)
+    draft.prelude.push(call('assert_implements', js`window.${id(part)}`, `window.${part}`));
+  const isSync = lifecycle.form === 'sync';
+  const last = !isSync
+    ? []
+    : hasFinalChecks
+      ? [finalSubtest(draft)]
+      : hasCertainSubtest(draft)
+        ? []
+        : [call('test', milestone(), 'The page runs to its end')];
+  if (isSync && lifecycle.endsIn) appendTo(draft, lifecycle.endsIn, [...last, call('done')]);
+  else draft.epilogue.push(...last);
+  if (lifecycle.form === 'done' && !hasFinalChecks && !hasCertainSubtest(draft))
     draft.prelude.push(call('test', milestone(), `The ${analysis.document ? 'page' : 'worker'} starts`));
 };
 
 /** A frame can reach a `var` through `parent`, but not a `const`. */
-export function declareGlobal({ plan }: Draft, name: string, value: t.Node): t.Node {
-  return declare(plan.analysis.scripts.some(({ subframe }) => subframe) ? 'var' : 'const', name, value);
+export function declareGlobal({ plan }: Draft, name: string, value: t.Node, kind: 'const' | 'let' = 'const'): t.Node {
+  return declare(plan.analysis.scripts.some(({ subframe }) => subframe) ? 'var' : kind, name, value);
 }
 
-export function listEnding(draft: Draft): t.Node {
-  return js`${draft.list}.push(${ENDING})`;
+/** Adds statements to the end of a function, once the other rules have put its own into subtests. */
+export function appendTo(draft: Draft, { node }: Fn, statements: t.Node[]): void {
+  const body = (node as t.Function).body as t.BlockStatement;
+  if (statements.length > 0)
+    draft.lastEdits.push(() => draft.replace(body, block([draft.contentsOf(body), ...statements])));
 }
 
 // A page without any subtest never completes.
@@ -44,57 +64,73 @@ function hasCertainSubtest({ plan: { subtests, analysis, account, baseline, help
   );
 }
 
+export function finalSubtest(draft: Draft): t.Node {
+  const { subtests, lifecycle } = draft.plan;
+  const isOnly = lifecycle.form === 'sync' && subtests.length === 0 && !hasCertainSubtest(draft);
+  return call('test', arrow(finalStatements(draft)), isOnly ? undefined : finalName(draft));
+}
+
 export function finalName({ plan: { account, analysis }, runsTwice }: Draft): t.Node {
-  const isValues = [...account.marks.byNode.values()].some(
-    ({ kind, site }) => kind !== 'label' && (site?.kind !== 'pass' || site.args[0]?.type !== 'StringLiteral'),
-  );
-  const subject = account.list
-    ? isValues
-      ? 'The logged values'
-      : 'The order of the calls'
-    : account.pageText.lines
-      ? 'The text of the page'
-      : 'No failure is shown';
+  const [tally, another] = account.tallies.filter(({ checkedBeforeEnd }) => checkedBeforeEnd !== undefined);
+  const { lines, element } = account.pageText;
+  const ofText = element ? `The text of #${element.id}` : lines ? 'The text of the page' : 'No failure is shown';
+  const subject = !tally ? ofText : another ? 'Each callback runs as often as it should' : nameOfTally(tally);
   return runsTwice
     ? interpolated([js`self.constructor.name`, `: ${subject}`])
     : literal(analysis.document ? subject : `${subject} in the worker`);
 }
 
+/** What a subtest that only asserts the tally is about. */
+export function nameOfTally(tally: Tally): string {
+  const [mark] = tally.marks;
+  if (tally.kind === 'counter' && mark!.kind === 'label') return `The number of ${mark!.counts}`;
+  if (!holdsEvents(tally)) return 'The logged values';
+  return tally.checkedBeforeEnd === tally.entries.length ? 'No further event' : 'The order of the events';
+}
+
 export function finalStatements(draft: Draft): t.Node[] {
-  const { account, parsedFlag, endingEntry } = draft.plan;
-  const { list, pageText, screensList } = account;
-  const statements: t.Node[] = [];
-  const { losesTrailingSpaces } = draft.plan.analysis.dialect;
-  const hasValues = [...account.marks.byNode.values()].some(
-    ({ kind, site }) =>
-      kind !== 'label' &&
-      (!site ||
-        account.evidence
-          .printsOf(site)
-          .some(({ parts }) => parts.some(({ gap }) => gap) || /\s$/.test(parts.at(-1)?.text ?? ''))),
-  );
-  const comparable = (text: string): string => (losesTrailingSpaces ? text.trimEnd() : text);
-  const trimmed = (lines: t.Node, source: unknown[]): t.Node =>
-    losesTrailingSpaces && source.length > 0 && (source !== list?.entries || hasValues)
-      ? js`${lines}.map(line => line.trimEnd())`
-      : lines;
-  const noFailureIn = (lines: t.Node): t.Node =>
-    js`assert_equals(${lines}.find(line => /^\\s*FAIL\\b/.test(line)), undefined)`;
-  if (parsedFlag.expected)
-    statements.push(js`assert_equals(window.successfullyParsed, ${parsedFlag.expected === 'true' || id('undefined')})`);
-  if (list) {
-    const entries = list.entries.map(comparable);
-    if (endingEntry) entries.splice(endingEntry.index, 0, ENDING);
-    const lines = list.mayHaveBlanks ? js`${draft.list}.filter(line => line.trim())` : draft.list;
-    const isCount = entries.length > MAX_LISTED_REPEATS && entries.every((entry) => entry === entries[0]);
-    const expected = isCount ? js`Array(${entries.length}).fill(${baselineText(entries[0]!)})` : baselineList(entries);
-    statements.push(draft.note('list', call('assert_array_equals', trimmed(lines, list.entries), expected)));
-  } else if (screensList) statements.push(draft.note('list', noFailureIn(draft.support('logged_lines'))));
-  const pageLines = call(draft.support('page_lines'));
-  if (pageText.lines) {
-    const expected = baselineList(pageText.lines.map(({ text }) => comparable(text)));
-    statements.push(draft.note('page', call('assert_array_equals', trimmed(pageLines, pageText.lines), expected)));
+  const { account, parsedFlag } = draft.plan;
+  const page = new Asserter(draft);
+  const { expected } = parsedFlag;
+  return [
+    ...(expected ? [js`assert_equals(window.successfullyParsed, ${expected === 'true' || id('undefined')})`] : []),
+    ...account.tallies.flatMap((tally) =>
+      tally.checkedBeforeEnd === undefined
+        ? []
+        : assertTally(page, tally, tally.checkedBeforeEnd, tally.entries.length, false),
+    ),
+    ...assertPageText(draft),
+  ];
+}
+
+function assertPageText(draft: Draft): t.Node[] {
+  const { account, analysis } = draft.plan;
+  const { pageText } = account;
+  const { lines, element, isScreened } = pageText;
+  if (element) {
+    const shown = js`document.getElementById(${element.id})`;
+    // The style sheet of js-test.js kept the white space in #console.
+    const keepsSpace = element.id === 'console' ? [js`${shown}.style.whiteSpace = 'pre-wrap'`] : [];
+    const assertion =
+      element.texts.length > 1
+        ? call(
+            'assert_array_equals',
+            js`${shown}.innerText.trim().split(/\\s*\\n\\s*/)`,
+            baselineList([...element.texts]),
+          )
+        : call('assert_equals', js`${shown}.innerText.trim()`, baselineText(element.texts[0] ?? ''));
+    return [...keepsSpace, draft.note(pageText, assertion)];
   }
-  if (pageText.isScreened) statements.push(draft.note('page', noFailureIn(pageLines)));
-  return statements;
+  const pageLines = call(draft.support('page_lines'));
+  if (isScreened)
+    return [draft.note(pageText, js`assert_equals(${pageLines}.find(line => /^\\s*FAIL\\b/.test(line)), undefined)`)];
+  if (!lines) return [];
+  const trims = analysis.dialect.losesTrailingSpaces && lines.length > 0;
+  const actual = trims ? js`${pageLines}.map(line => line.trimEnd())` : pageLines;
+  const keepsSpace =
+    analysis.usesConsoleElement && lines.length > 0
+      ? [js`document.getElementById('console')?.style.setProperty('white-space', 'pre-wrap')`]
+      : [];
+  const texts = lines.map(({ text }) => (trims ? text.trimEnd() : text));
+  return [...keepsSpace, draft.note(pageText, call('assert_array_equals', actual, baselineList(texts)))];
 }

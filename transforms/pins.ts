@@ -1,21 +1,18 @@
 import type * as t from '@babel/types';
-import { bodyOf, hasSideEffects, isWithin, propertyName, statementOf } from '../src/analyse/ast.js';
+import { bodyOf, isWithin, propertyName, statementOf } from '../src/analyse/ast.js';
 import { sourceOf } from '../src/analyse/script.js';
 import { subjectOf, type Site } from '../src/analyse/site.js';
-import { buildsString, gapsOf, templateOf } from '../src/analyse/template.js';
+import { buildsString, templateOf, type Template } from '../src/analyse/template.js';
 import type { Draft, Rule } from '../src/edit/draft.js';
-import type { Pinned } from '../src/ledger/account.js';
-import { LABEL_SEPARATOR } from '../src/ledger/call-labels.js';
-import type { FlowPin } from '../src/ledger/flow-pins.js';
-import { mayHoldMarkup } from '../src/ledger/list.js';
-import type { Mark } from '../src/ledger/marks.js';
+import type { FlowPin, PinnedText, PinnedValues } from '../src/ledger/pins.js';
 import { collapseSpaces } from '../src/read/html-text.js';
-import { baselineList, baselineText, call, interpolated, literal, member, type Value } from '../src/syntax/build.js';
+import { baselineList, baselineText, call, member, type Value } from '../src/syntax/build.js';
 import { js } from '../src/syntax/template.js';
 import { Asserter } from './asserter.js';
 import type { CheckCall } from './check-call.js';
 import { assertCondition, isNumber } from './conditions.js';
 import { effectsOf, messageOf, shownText } from './messages.js';
+import { addToTally, asserterIn, errorName, isTextProperty, unescaped } from './tallies.js';
 
 /** The calls that hold what a site printed, or that it ran. They come before whatever else the site becomes. */
 export function pinsOf(check: CheckCall, site: Site): t.Node[] {
@@ -28,57 +25,31 @@ export function pinsOf(check: CheckCall, site: Site): t.Node[] {
   }
   const mark = marks.of(site);
   // The description would list its values a second time.
-  if (mark?.kind === 'values' && mark.gaps.some(hasSideEffects)) check.description = undefined;
+  if (mark?.kind === 'values' && mark.hasEffects) check.description = undefined;
+  const isPinned = draft.plan.account.pinned.has(site);
+  const listed = mark?.kind === 'values' ? mark.values.map(({ node }) => node) : [];
+  // What else a message does has to be done all the same.
+  const effects =
+    mark && isMessage && mark.kind !== 'text' && !isPinned
+      ? site.args
+          .slice(0, 1)
+          .flatMap(effectsOf)
+          .filter((effect) => !listed.includes(effect))
+      : [];
+  const isEarly = (effect: t.Node): boolean => !listed[0] || effect.start! < listed[0].start!;
   const pins = [
-    ...(mark ? addToList(check, mark).map((entry) => draft.note(mark, entry)) : []),
+    ...effects.filter(isEarly),
+    ...(mark ? addToTally(check, mark).map((entry) => draft.note(mark, entry)) : []),
+    ...effects.filter((effect) => !isEarly(effect)),
     ...assertPinned(check, site),
   ];
   if (!screened.has(site)) return pins;
   // What is listed or pinned leaves no room for a FAIL line.
-  if (pins.length > 0 && !draft.plan.account.mayFail(site)) return pins;
+  if ((isPinned || mark?.kind === 'text') && !draft.plan.account.mayFail(site)) return pins;
   const [message] = site.args;
   const isSimple = site.args.flatMap(effectsOf).length === 0;
   const showsFailure = js`/(^|>)\\s*FAIL/m.test(${message})`;
   return [...pins, draft.note(site, check.assert('assert_false', showsFailure, isSimple ? message : undefined))];
-}
-
-function addToList(asserter: Asserter, mark: Mark): t.Node[] {
-  const { draft } = asserter;
-  const { account, analysis, caution } = draft.plan;
-  const isShared = account.list?.isShared ?? true;
-  const add = (text: Value): t.Node =>
-    isShared ? asserter.support('log_text', text) : js`${asserter.global(draft.list)}.push(${text})`;
-  const asText = (value: t.Node): t.Node =>
-    isShared || asserter.isAlways(value, 'string') || buildsString(value) ? value : call('String', value);
-  if (mark.kind === 'label') return [add(mark.label)];
-  if (mark.kind === 'call') {
-    const values = mark.passed.map(({ node, item }) => (item === undefined ? node : member(node, item)));
-    if (isShared && values.length === 1) return [add(values[0]!)];
-    return [add(interpolated(values.flatMap((value) => [LABEL_SEPARATOR, value]).slice(1)))];
-  }
-  // The check itself lists what it catches.
-  if (mark.kind === 'thrown') return [];
-  if (mark.kind === 'values') {
-    // A value with effects is listed on its way into the check.
-    const impure = mark.gaps.some(hasSideEffects);
-    for (const gap of impure ? mark.gaps : []) draft.replace(gap, asserter.support('log_text', gap));
-    // An object is converted as the page converted it, since that may be what the check is about.
-    const isObject = (gap: t.Node): boolean =>
-      account.evidence.printsOf(mark.site!).some(({ fills }) => fills.get(gap)?.kind === 'object');
-    return impure ? [] : mark.gaps.map((gap) => add(isObject(gap) ? js`'' + ${gap}` : asText(gap)));
-  }
-  const site = mark.site!;
-  const message = site.args[0] ?? literal('undefined');
-  const prints = account.evidence.printsOf(site);
-  const isOpen = analysis.isHelperAlone && gapsOf(templateOf(site.args[0])).length > 0;
-  const isHtml =
-    site.name === 'debug' &&
-    isShared &&
-    (caution === 'literal' ||
-      isOpen ||
-      mayHoldMarkup(prints) ||
-      /escapeHTML/.test(sourceOf(site.fn.script, site.node)));
-  return [isHtml ? asserter.support('log_html', message) : add(asText(message))];
 }
 
 function assertPinned(check: CheckCall, site: Site): t.Node[] {
@@ -96,45 +67,61 @@ function assertPinned(check: CheckCall, site: Site): t.Node[] {
       : [assert('assert_array_equals', js`${text}.split('\\n')`, baselineList(lines))];
   }
   const isMessage = site.kind === 'print' || site.kind === 'pass';
-  const template = isMessage ? shownText(site) : [];
   const effects = isMessage ? site.args.flatMap(effectsOf) : [];
-  const gaps = [...new Set([...pinned.gaps.keys(), ...effects])].sort((a, b) => a.start! - b.start!);
-  return gaps.map((gap) => {
-    const expected = pinned.gaps.get(gap);
+  return assertValues(check, pinned, isMessage ? shownText(site) : [], effects, site.name.endsWith('String')).map(
+    (node) => (effects.includes(node) ? node : draft.note(pinned, node)),
+  );
+}
+
+/**
+ * An assertion for each value, in the order of the source.
+ * @param message the text around the values, which gives each its description
+ * @param effects expressions that have to run among them
+ */
+function assertValues(
+  asserter: Asserter,
+  { gaps, names }: PinnedValues,
+  message: Template,
+  effects: t.Node[] = [],
+  areStrings = false,
+): t.Node[] {
+  const nodes = [...new Set([...gaps.keys(), ...names.keys(), ...effects])].sort((a, b) => a.start! - b.start!);
+  return nodes.map((gap) => {
+    if (names.has(gap)) return asserter.assert('assert_equals', errorName(gap), names.get(gap));
+    const expected = gaps.get(gap);
+    if (expected === undefined) return gap;
     const value = unescaped(gap);
-    if (expected === undefined) return value;
-    const before = template[template.indexOf(gap) - 1];
-    const label = typeof before === 'string' ? before.replace(/^(PASS\w*)?\W+|[^\w)\]]+$/g, '') : '';
+    const before = message[message.indexOf(gap) - 1];
+    const label = typeof before === 'string' ? before.replace(/^(PASS\w*)?\W+|^PASS\w*|[^\w)\]]+$/g, '') : '';
     const description = /\w\w/.test(label) ? label : undefined;
     if (
       /^([1-9]\d*(\.\d+)?|true|false)$/.test(expected) &&
-      (isNumber(check, value) || check.isAlways(value, 'boolean'))
+      (isNumber(asserter, value) || asserter.isAlways(value, 'boolean'))
     )
-      return assert('assert_equals', value, JSON.parse(expected) as number | boolean, description);
+      return asserter.assert('assert_equals', value, JSON.parse(expected) as number | boolean, description);
     const isString =
-      check.isAlways(value, 'string') ||
-      /^(name|type|nodeName|tagName|id|message|textContent|cssText)$/.test(propertyName(value) ?? '') ||
-      site.name.endsWith('String');
+      areStrings ||
+      asserter.isAlways(value, 'string') ||
+      isTextProperty(value) ||
+      /^(name|id|message|textContent)$/.test(propertyName(value) ?? '');
     const text = isString && !/^(undefined|null|-?[\d.]+)$/.test(expected) ? value : call('String', value);
-    return assert('assert_equals', text, baselineText(expected), description);
+    return asserter.assert('assert_equals', text, baselineText(expected), description);
   });
 }
 
-function unescaped(node: t.Node): t.Node {
-  return node.type === 'CallExpression' && node.callee.type === 'Identifier' && node.callee.name === 'escapeHTML'
-    ? (node.arguments[0] ?? node)
-    : node;
-}
-
-/** Lists the runs of calls, and the values that go to shared helpers. */
-export const callMarks: Rule = (draft) => {
-  for (const mark of draft.plan.account.marks.byNode.values()) {
-    if (mark.site) continue;
-    const asserter = new Asserter(draft, mark.script.subframe ? 'parent.' : '');
-    const entry = (): t.Node => draft.note(mark, addToList(asserter, mark)[0]!);
-    if (mark.kind === 'argument') draft.replace(mark.node, draft.note(mark, asserter.support('log_text', mark.node)));
-    else if (mark.kind === 'label' && mark.isAfter) draft.insertAfter(mark.node, entry());
-    else draft.insertBefore(statementOf(mark.node)!, entry());
+/** Asserts what a function is about to print where the page calls it, or that the call is not reached. */
+export const callPins: Rule = (draft) => {
+  for (const pin of draft.plan.account.callPins.values()) {
+    const { node, script, values } = pin;
+    const asserter = asserterIn(draft, script);
+    const { arguments: args } = node as t.CallExpression;
+    if (values) {
+      const assertions = assertValues(asserter, values, args.flatMap(templateOf));
+      draft.insertBefore(statementOf(node)!, ...assertions.map((assertion) => draft.note(pin, assertion)));
+    } else {
+      const message = args.find(buildsString) ?? `${collapseSpaces(sourceOf(script, node))} was reached`;
+      draft.replace(statementOf(node)!, draft.note(pin, asserter.assert('assert_unreached', message)));
+    }
   }
 };
 
@@ -143,6 +130,10 @@ export function assertFlow(draft: Draft, pin: FlowPin): t.Node {
   const asserter = new Asserter(draft);
   const source = collapseSpaces(sourceOf(pin.script, pin.subject));
   const message = pin.kind === 'taken' ? source : source.replace(/^!(?=[\w.]+$)/, '');
+  const negated =
+    pin.subject.type === 'UnaryExpression' && pin.subject.operator === '!' ? pin.subject.argument : undefined;
+  const required = pin.kind === 'taken' ? pin.subject : negated;
+  if (pin.isOfShell && required) return draft.note(pin, asserter.assert('assert_implements', required, message));
   return draft.note(
     pin,
     pin.kind === 'length'
@@ -156,7 +147,7 @@ export function assertFlow(draft: Draft, pin: FlowPin): t.Node {
  * @param wrap puts an assertion into a subtest of its own, where it is in none
  */
 export function writeFlowPins(draft: Draft, wrap: (pin: FlowPin, assertion: t.Node) => t.Node): void {
-  for (const pin of new Set(draft.plan.account.flowPins.values())) {
+  for (const pin of draft.plan.account.flowPins) {
     const { statement } = pin;
     const assertion = wrap(pin, assertFlow(draft, pin));
     if (pin.kind === 'length') draft.insertBefore(statement, assertion);
@@ -184,10 +175,7 @@ function unwrapped(draft: Draft, { consequent }: t.IfStatement): t.Node {
 }
 
 /** The text without what the baseline cannot show at its ends, and what that must then be. */
-function trimmed(
-  text: t.Node,
-  { whole, openEnds: [start, end] }: Extract<Pinned, { whole: string }>,
-): [actual: t.Node, expected: string] {
+function trimmed(text: t.Node, { whole, openEnds: [start, end] }: PinnedText): [actual: t.Node, expected: string] {
   if (!start && !end) return [text, whole];
   if (start !== 'blank lines' && end !== 'blank lines') {
     const method = start && end ? 'trim' : start ? 'trimStart' : 'trimEnd';

@@ -4,11 +4,11 @@ import type { Draft, Rule } from '../src/edit/draft.js';
 import type { PromiseDriver } from '../src/plan/promise-driver.js';
 import { arrow, asyncArrow, call, changed, id } from '../src/syntax/build.js';
 import { js } from '../src/syntax/template.js';
-import { finalName, finalStatements, listEnding } from './final-checks.js';
+import { finalName, finalStatements } from './final-checks.js';
 
 /** Hands the promise that the old test waited for to promise_test. */
 export const promiseTests: Rule = (draft) => {
-  const { lifecycle, sites, hasFinalChecks, endingEntry } = draft.plan;
+  const { lifecycle, sites, hasFinalChecks } = draft.plan;
   const { driver, test } = lifecycle;
   if (!driver) return;
   const needsTest = driver.shape === 'timer' || sites.some(({ kind }) => kind === 'wait-for');
@@ -18,11 +18,8 @@ export const promiseTests: Rule = (draft) => {
   else wrapFunction(draft, driver, parameters);
   // One promise_test starts when the one before it is over.
   if (hasFinalChecks || lifecycle.awaitsRejections) {
-    const ending = endingEntry ? [listEnding(draft)] : [];
     const waits = lifecycle.linger === 'load' ? [js`await new Promise(${draft.support('after_load')})`] : [];
-    draft.epilogue.push(
-      call('promise_test', asyncArrow([...ending, ...waits, ...finalStatements(draft)]), finalName(draft)),
-    );
+    draft.epilogue.push(call('promise_test', asyncArrow([...waits, ...finalStatements(draft)]), finalName(draft)));
   }
 };
 

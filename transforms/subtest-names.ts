@@ -7,7 +7,6 @@ import type { Site } from '../src/analyse/site.js';
 import { fixedText, templateOf, type Template } from '../src/analyse/template.js';
 import type { Draft } from '../src/edit/draft.js';
 import { checkNamed } from '../src/harness/functions.js';
-import { stackOf } from '../src/ledger/call-runs.js';
 import { groupBy } from '../src/model/collections.js';
 import type { Assertion } from '../src/plan/assertions.js';
 import { commentText } from '../src/plan/comments.js';
@@ -306,6 +305,7 @@ export class SubtestNames {
       return [
         `${sourceOf(fn.script, node)}${pin.kind === 'length' ? `.length is ${pin.length}` : pin.kind === 'passed' ? ' does not hold' : ''}`,
       ];
+    if (assertion.hostsPin && node.type !== 'CallExpression') return [sourceOf(fn.script, node)];
     if (!site) return this.describeCall(assertion, subtest, isOnce);
     const row = checkNamed(site.name);
     if (!row) {

@@ -1,7 +1,6 @@
 import type * as t from '@babel/types';
 import type { Script } from '../analyse/script.js';
 import type { Plan } from '../plan/plan.js';
-import { unusedName } from '../plan/renames.js';
 import { call, changed, id, j, literal, type Value } from '../syntax/build.js';
 import { Edits } from '../syntax/edits.js';
 import { hintsOf, isOld, withHints } from '../syntax/nodes.js';
@@ -26,9 +25,10 @@ export class Draft extends Edits {
   readonly epilogue: t.Node[] = [];
   /** Each URL of js-test.js in an `importScripts`. What replaces it is known once the rules have run. */
   readonly imports: { string: t.Node; urlOf: (name: string) => string }[] = [];
+  /** Edits around what all rules have made. */
+  readonly lastEdits: (() => void)[] = [];
   title?: string;
   private settings: t.ObjectExpression | undefined;
-  private ownListName: string | undefined;
   private readonly scripts = new Map<t.Node, Script>();
   private readonly styles = new Map<Script, Style>();
   private readonly results = new Map<unknown, unknown>();
@@ -88,13 +88,5 @@ export class Draft extends Edits {
   setUp(name: string, value: Value): void {
     if (!this.settings) this.prelude.push(call('setup', (this.settings = j.objectExpression([]))));
     this.settings.properties.push(j.objectProperty(id(name), literal(value)));
-  }
-
-  /** The page's list, as code of this script reaches it. */
-  get list(): t.Identifier {
-    const isShared = this.plan.account.list?.isShared ?? true;
-    return isShared
-      ? this.support('logged_lines')
-      : id((this.ownListName ??= unusedName(this.plan.analysis, 'calls', 'steps', 'callLog')));
   }
 }

@@ -1,5 +1,6 @@
+import { partitionPoint } from '../model/collections.js';
 import { Declined } from '../model/declined.js';
-import type { Refusal } from '../model/migration.js';
+import type { Location, Refusal } from '../model/migration.js';
 import type { RefusalCode } from '../model/refusals.js';
 import type { SourceFile } from '../read/source-file.js';
 
@@ -81,6 +82,11 @@ export function readBaseline({ file, from, rows }: Section, side: 'window' | 'wo
   };
 }
 
+/** Whether the line of this number is not blank. */
+export function hasLine({ lines }: Baseline, number: number): boolean {
+  return lines[partitionPoint(lines, (line) => line.number < number)]?.number === number;
+}
+
 /** Whether the page prints a line that the harness prints too, such as TEST COMPLETE. */
 export function isBoilerplate(text: string): boolean {
   return BOILERPLATE.test(text.trim());
@@ -102,8 +108,12 @@ export function keyOf(text: string): string {
     .replace(/[^!-~]+/g, '\ufffd');
 }
 
-export function lineRefusal({ path, text }: SourceFile, line: number, code: RefusalCode, message: string): Refusal {
-  return { code, message, file: path, line, column: 1, lineText: text.split(/\r?\n/, line).at(-1) ?? '' };
+export function lineLocation({ path, text }: SourceFile, line: number): Location {
+  return { file: path, line, column: 1, lineText: text.split(/\r?\n/, line).at(-1) ?? '' };
+}
+
+export function lineRefusal(file: SourceFile, line: number, code: RefusalCode, message: string): Refusal {
+  return { code, message, ...lineLocation(file, line) };
 }
 
 export function declineLine(...at: Parameters<typeof lineRefusal>): never {

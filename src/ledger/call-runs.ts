@@ -1,83 +1,119 @@
 import type * as t from '@babel/types';
-import { precedes } from '../trace/memory.js';
-import type { StackFrame, Print } from '../trace/model.js';
-import { labelsOfRuns, type CallLabels } from './call-labels.js';
-import type { Evidence } from './evidence.js';
-import { outlineOf, shownPieces } from './shapes.js';
+import { assigningStatement, lastName, parentOf } from '../analyse/ast.js';
+import type { Script } from '../analyse/script.js';
+import { append, entryOf } from '../model/collections.js';
+import type { Print, StackFrame } from '../trace/model.js';
+import { stackOf } from '../trace/paths.js';
+import type { Account } from './account.js';
+import { Control } from './control.js';
+import { Evidence } from './evidence.js';
 
-/** How the runs of a call can be listed: by one label, by one each, or not at all. */
-type Labelling = 'alike' | CallLabels | undefined;
+/** One way in which a call of the page's is reached, and the print whose claims show each of its runs. */
+export interface CallRun {
+  readonly frame: StackFrame;
+  readonly witness: Print;
+}
 
-/** Finds out whether the baseline shows each run of a call, so that the call can be listed in place of its lines. */
+/** Tells from the baseline when the page's own calls ran, so that a pin can stand at a call in place of its lines. */
 export class CallRuns {
-  private readonly labellings = new Map<t.Node, Labelling>();
-  private interrupted: Set<Print> | undefined;
-  private firstPrints: Map<t.Node, Map<StackFrame, Print>> | undefined;
+  private printsByFrame: Map<t.Node, Map<StackFrame, Print[]>> | undefined;
 
-  constructor(private readonly evidence: Evidence) {}
+  /** @param isOwn whether a script can still be edited, which a shared helper cannot */
+  constructor(
+    private readonly evidence: Evidence,
+    private readonly control: Control,
+    private readonly isOwn: (script: Script) => boolean,
+  ) {}
 
-  labellingOf(call: t.Node): Labelling {
-    if (this.labellings.has(call)) return this.labellings.get(call);
-    const runs = [...this.runsOf(call)];
-    const [frame, print] = runs[0]!;
-    const startsItsRun = ([run, first]: [StackFrame, Print]): boolean =>
-      first.guard === run.guard &&
-      first.task === run.task &&
-      !this.evidence.isContested(first) &&
-      !this.followsCallback(first);
-    // Otherwise one run could take the place of another, and the list would be the same.
-    const needOneLabel =
-      runs.every(([{ task, guard }]) => task === frame.task && guard === frame.guard) ||
-      runs.every(([, first]) => outlineOf(first) === outlineOf(print));
-    let labelling: Labelling;
-    if (runs.length === this.evidence.trace.decisions.get(call) && runs.every(startsItsRun))
-      labelling = needOneLabel ? 'alike' : labelsOfRuns(call as t.CallExpression, [...this.runsOf(call).keys()]);
-    this.labellings.set(call, labelling);
-    return labelling;
-  }
-
-  /** Whether the line before the print's comes from a callback, which the call around the print may have set off. */
-  private followsCallback(print: Print): boolean {
-    this.interrupted ??= new Set(
-      this.evidence.claims.flatMap(({ print: after }, index, claims) => {
-        const before = claims[index - 1]?.print;
-        return before && !before.task.isAsync && !precedes(before.task, before.at, after.task) ? [after] : [];
-      }),
+  /** The page's own calls that lead straight to a print, from the innermost. */
+  callsTo(print: Print): StackFrame[] {
+    return stackOf(print).filter(
+      ({ callee, task, node, script }) =>
+        callee !== undefined &&
+        task === print.task &&
+        node !== task.node &&
+        node.type === 'CallExpression' &&
+        !/^(forEach|map)$/.test(lastName(node.callee) ?? '') &&
+        this.isOwn(script) &&
+        statementStartingWith(node) !== undefined,
     );
-    return this.interrupted.has(print);
   }
 
-  /** The first print of each run of a call. */
-  runsOf(call: t.Node): Map<StackFrame, Print> {
-    const { evidence } = this;
-    const isShown = (print: Print): boolean =>
-      print.isQuiet === false && (evidence.claimsOf(print).length > 0 || shownPieces(print).join('').trim() !== '');
-    this.firstPrints ??= firstPrintsOfRuns(evidence.prints.filter(isShown));
-    return this.firstPrints.get(call) ?? new Map();
-  }
-}
-
-/** For each call or loop, the first of these prints under each of its runs. */
-export function firstPrintsOfRuns(
-  prints: Print[],
-  counts?: (print: Print, run: StackFrame) => boolean,
-): Map<t.Node, Map<StackFrame, Print>> {
-  const found = new Map<t.Node, Map<StackFrame, Print>>();
-  for (const print of prints) {
-    for (let frame = print.frame; frame; frame = frame.parent) {
-      if (counts && !counts(print, frame)) continue;
-      const runs = found.get(frame.node) ?? found.set(frame.node, new Map()).get(frame.node)!;
-      // The runs around this one have a print too.
-      if (runs.has(frame)) break;
-      runs.set(frame, print);
+  /** What is printed under each run of a call, in a test that has not failed before the call. */
+  printsUnder(call: t.Node): ReadonlyMap<StackFrame, readonly Print[]> {
+    if (!this.printsByFrame) {
+      this.printsByFrame = new Map();
+      for (const print of this.evidence.prints) {
+        for (let frame = print.frame; frame?.task === print.task; frame = frame.parent)
+          if (frame.callee)
+            append(
+              entryOf(this.printsByFrame, frame.node, () => new Map()),
+              frame,
+              print,
+            );
+      }
     }
+    return this.printsByFrame.get(call) ?? new Map();
   }
-  return found;
+
+  /** Whether each run of the call gets to some print. */
+  alwaysPrints(call: t.Node): boolean {
+    return this.printsUnder(call).size >= (this.evidence.trace.decisions.get(call) ?? Infinity);
+  }
+
+  isReachedByPassingRun(call: t.Node): boolean {
+    return this.evidence.trace.decisions.has(call);
+  }
+
+  /** The runs of a call, each with its first print that is `wanted`. Undefined where the baseline does not show them all. */
+  runsOf(call: t.Node, wanted: (print: Print, frame: StackFrame) => boolean = () => true): CallRun[] | undefined {
+    const { evidence, control } = this;
+    const runs: CallRun[] = [];
+    for (const [frame, prints] of this.printsUnder(call)) {
+      if (control.isDoomed(frame)) continue;
+      const witness = prints.find(
+        (print) =>
+          evidence.showsEachRun(print) &&
+          !evidence.isContested(print) &&
+          this.runsWith(frame, print) &&
+          wanted(print, frame),
+      );
+      if (!witness) return undefined;
+      runs.push({ frame, witness });
+    }
+    return this.alwaysPrints(call) ? runs : undefined;
+  }
+
+  /** Whether the print runs once for each run of the frame. */
+  runsWith(frame: StackFrame, print: Print): boolean {
+    let { guard } = print;
+    while (guard !== frame.guard && guard.parent && this.control.isSure(guard)) guard = guard.parent;
+    return guard === frame.guard;
+  }
 }
 
-/** The calls and rounds that lead to a print, from the innermost. */
-export function stackOf({ frame }: Print): StackFrame[] {
-  const frames: StackFrame[] = [];
-  for (let outer = frame; outer; outer = outer.parent) frames.push(outer);
-  return frames;
+export function callRunsOf({ evidence, control, isOwn }: Account): CallRuns {
+  return new CallRuns(evidence, control, isOwn);
+}
+
+/** The statement that evaluates this expression before anything else that matters, as in `return f(x).then(g);`. */
+export function statementStartingWith(node: t.Node): t.Statement | undefined {
+  const parent = parentOf(node)!;
+  switch (parent.type) {
+    case 'ExpressionStatement':
+    case 'ReturnStatement':
+      return parent;
+    case 'VariableDeclarator':
+      return assigningStatement(parent.id);
+    case 'AssignmentExpression':
+      return parent.right === node && parent.left.type === 'Identifier' ? statementStartingWith(parent) : undefined;
+    case 'MemberExpression':
+      return parent.object === node ? statementStartingWith(parent) : undefined;
+    case 'CallExpression':
+      return parent.callee === node ? statementStartingWith(parent) : undefined;
+    case 'AwaitExpression':
+      return statementStartingWith(parent);
+    default:
+      return undefined;
+  }
 }

@@ -1,251 +1,277 @@
-import type { Guard, Print, Promised, ExceptionEdge, Task } from '../trace/model.js';
+import { entryOf } from '../model/collections.js';
+import type { ExceptionEdge, Guard, Position, Print, Task } from '../trace/model.js';
+import { guardsWithin } from '../trace/paths.js';
+import { isErrorHandler } from '../trace/timing.js';
+import { endingOf, neededBefore, neededFor, NO_ENDING, type Ending } from './ending.js';
 import { printsFailure } from './shapes.js';
 
 /** Code whose runs the browser decides on, as a whole. */
 export interface Region {
-  guard?: Guard;
-  task?: Task;
+  readonly guard?: Guard;
+  readonly task?: Task;
   /** An exception can end it early, and the test goes on. */
-  isInterruptible: boolean;
-  prints: Print[];
+  readonly isInterruptible: boolean;
+  readonly prints: readonly Print[];
 }
 
 /** The exceptions that the new test would not fail on by itself. */
 export interface Blindness {
   /** An uncaught error ends its script, but not the test. */
-  toleratesErrors: boolean;
-  ignoresRejections: boolean;
+  readonly toleratesErrors: boolean;
+  readonly ignoresRejections: boolean;
   /** A `finally` that ends the test does so before the exception is reported. A promise_test sees it all the same. */
-  endsInFinally: boolean;
+  readonly endsInFinally: boolean;
 }
 
-const ERROR_PATH = /^(catch|error|abort|blocked|timeout|messageerror)$/;
+/** What the pins so far have made certain. */
+interface Certainties {
+  /** Code that makes the new test fail as soon as it runs. */
+  readonly failing: ReadonlySet<Guard | Task>;
+  /** Loops whose number of rounds is asserted. */
+  readonly counted: ReadonlySet<Guard>;
+  /** Handlers that assert the name of their exception, and so pass on any other. */
+  readonly choosy: ReadonlySet<Guard | Task>;
+  readonly ending: Ending;
+}
 
 /** Works out which of the browser's decisions the test would notice by itself: by failing, or by never ending. */
 export class Control {
-  /** Code that makes the new test fail as soon as it runs. */
-  private readonly failing = new Set<Guard | Task>();
-  private required = new Set<Guard | Task>();
-  /** Events after which the test still waits for a timer, and so would see them come again. */
-  private lingering = new Set<Task | undefined>();
   private readonly openGuards = new Map<Guard, Guard | undefined>();
   private readonly openTasks = new Map<Task, Task | undefined>();
+  private readonly doomed = new Map<Guard | Task, boolean>();
   private readonly swallowing = new Map<ExceptionEdge, boolean>();
-  private grouped: { prints: Print[]; regions: Region[] } | undefined;
 
   /** @param trustsCallbacks a callback that comes once is taken to be waited for, which each page then checks */
-  constructor(
-    private readonly prints: Print[],
-    private readonly blindness: Blindness,
+  private constructor(
+    readonly blindness: Blindness,
     private readonly trustsCallbacks: boolean,
-  ) {
-    for (const print of prints) if (printsFailure(print)) this.failAt(print);
+    private readonly known: Certainties,
+  ) {}
+
+  static of(prints: readonly Print[], blindness: Blindness, trustsCallbacks: boolean): Control {
+    const known = { failing: new Set<Guard>(), counted: new Set<Guard>(), choosy: new Set<Guard>(), ending: NO_ENDING };
+    return new Control(blindness, trustsCallbacks, known).failingAt(prints.filter(printsFailure));
   }
 
-  /** Notes that the new test fails where this print would run. */
-  failAt({ guard, task }: Pick<Print, 'guard' | 'task'>): void {
-    if (guard !== task.guard && (task.via !== 'await' || !isInside(task.guard, guard))) return this.fail(guard);
-    if (task.parent && task.via !== 'await') this.fail(task);
-    else if (guard.parent) this.fail(guard);
+  /** The same, where the new test fails at each of these places. */
+  failingAt(places: readonly Position[]): Control {
+    return this.failingIn(places.flatMap((place) => stretchOf(place) ?? []));
   }
 
-  fail(stretch: Guard | Task): void {
-    this.failing.add(stretch);
-    // What follows an early exit is the rest of each arm that did not take it.
-    if ('kind' in stretch && stretch.kind === 'rest') {
-      for (const exit of stretch.others.filter(({ parent, kind }) => parent === stretch.parent && kind !== 'loop'))
-        for (const arm of exit.others) if (!stretch.others.includes(arm)) this.failing.add(arm);
+  failingIn(stretches: readonly (Guard | Task)[]): Control {
+    if (stretches.length === 0) return this;
+    const failing = new Set([...this.known.failing, ...stretches]);
+    // `if (ok) return; testFailed("…")` fails in the arm that is not written, just as an `else` would.
+    for (const rest of stretches.filter((stretch): stretch is Guard => 'kind' in stretch && stretch.kind === 'rest')) {
+      for (const exit of rest.others.filter(({ parent, kind }) => parent === rest.parent && kind !== 'loop'))
+        for (const arm of exit.others) if (!rest.others.includes(arm)) failing.add(arm);
     }
-    this.settle();
+    return this.with({ failing });
+  }
+
+  counting(loops: readonly Guard[]): Control {
+    return this.with({ counted: new Set([...this.known.counted, ...loops]) });
+  }
+
+  withChoosy(handlers: readonly (Guard | Task)[]): Control {
+    return this.with({ choosy: new Set([...this.known.choosy, ...handlers]) });
+  }
+
+  /** The same, where the test has to get to one of these finishes. */
+  endingAt(finishes: readonly Print[], shownTwice: readonly Print[]): Control {
+    return this.with({ ending: endingOf(finishes, shownTwice, this) });
+  }
+
+  private with(more: Partial<Certainties>): Control {
+    return new Control(this.blindness, this.trustsCallbacks, { ...this.known, ...more });
+  }
+
+  fails(stretch: Guard | Task): boolean {
+    return this.known.failing.has(stretch);
   }
 
   /** Whether the new test has failed by the time that this print runs, or does so right after. */
-  isDoomed({ guard, task }: Print): boolean {
-    if (this.failing.size === 0) return false;
-    for (let outer: Guard | undefined = guard; outer; outer = outer.parent)
-      if (this.failing.has(outer) && outer.kind !== 'attempt' && outer.kind !== 'loop') return true;
-    for (let outer: Task | undefined = task; outer; outer = this.neededBefore(outer))
-      if (this.failing.has(outer)) return true;
-    return false;
+  isDoomed({ guard, task }: Position): boolean {
+    return this.known.failing.size > 0 && (this.isDoomedGuard(guard) || this.isDoomedTask(task));
   }
 
-  /** Notes what the test cannot end without, given the finishes that it can end by. */
-  requireFinishes(finishes: Print[]): void {
-    const [first = new Set<Guard | Task>(), ...others] = finishes.map((finish) => this.neededFor(finish));
-    this.required = new Set([...first].filter((needed) => others.every((other) => other.has(needed))));
-    const timers = finishes.map(({ task }) => task).filter(({ via }) => via === 'setTimeout');
-    this.lingering = new Set(timers.map(({ parent }) => (parent?.isEvent ? parent : undefined)));
-    this.settle();
+  private isDoomedGuard(guard: Guard): boolean {
+    const fails = (outer: Guard): boolean => this.fails(outer) && outer.kind !== 'attempt' && outer.kind !== 'loop';
+    return (
+      firstUp(
+        guard,
+        ({ parent }) => parent,
+        this.doomed as Map<Guard, boolean>,
+        (outer) => fails(outer) || undefined,
+      ) ?? false
+    );
   }
 
-  /** Whether the test waits for both of two callbacks, and nothing says which comes first. */
-  mayOvertake(later: Print, { task }: Print): boolean {
-    if (this.trustsCallbacks || task.isCertain || later.task.isCertain) return false;
-    return !this.neededFor(later).has(task);
+  private isDoomedTask(task: Task): boolean {
+    const before = (later: Task): Task | undefined => neededBefore(later, this);
+    return firstUp(task, before, this.doomed as Map<Task, boolean>, (outer) => this.fails(outer) || undefined) ?? false;
   }
 
   /** Whether only an error leads here. */
-  isErrorPath({ task, guard }: Print): boolean {
-    return guard.kind === 'catch' || (ERROR_PATH.test(task.via) && guard === task.guard);
+  isErrorPath({ task, guard }: Position): boolean {
+    return guard.kind === 'catch' || (isErrorHandler(task) && guard === task.guard);
   }
 
-  isWaitedFor({ task, guard }: Print): boolean {
-    return (!task.isCertain && this.required.has(task)) || (guard.fromBrowser && this.required.has(guard));
+  /** Whether the test cannot end unless the browser lets this run. */
+  isWaitedFor({ task, guard }: Position): boolean {
+    const { required } = this.known.ending;
+    return (!task.isCertain && required.has(task)) || (guard.fromBrowser && required.has(guard));
   }
 
-  /** Whether the print runs whenever its task does, unless the test fails. */
-  isSure({ guard, task }: Print): boolean {
-    for (let outer = guard; outer !== task.guard && outer.parent; outer = outer.parent) {
-      const isTaken = outer.kind === 'attempt' ? this.failing.has(outer.others[0]!) : this.isOnlyWay(outer);
-      if (!isTaken) return task.via === 'await' && isInside(task.guard, outer);
-    }
-    return true;
+  /** Whether a guard is entered whenever the code around it runs, unless the test fails. */
+  isSure(guard: Guard): boolean {
+    const { kind, others } = guard;
+    if (kind === 'attempt') return this.fails(others[0]!);
+    const endsTest = (other: Guard): boolean => this.fails(other) || (other.throws && !this.blindness.toleratesErrors);
+    return others.length > 0 && others.every(endsTest);
+  }
+
+  /** Whether code runs at most once in a passing run. A second call of a callback that ends the test does not count. */
+  runsOnce(place: Position): boolean {
+    return (
+      !place.guard.repeats &&
+      (!place.task.repeats || this.known.ending.leadsToEnd(place) || this.isTaskOnce(place.task))
+    );
+  }
+
+  private isTaskOnce(task: Task): boolean {
+    if (!task.repeats || this.known.ending.leadsToEnd({ task, guard: task.guard })) return true;
+    return task.isOneShot && this.runsOnce({ task: task.parent!, guard: task.guard });
+  }
+
+  /** Whether `later` cannot run unless `earlier` has. */
+  isSureToFollow(later: Task, earlier: Task): boolean {
+    return neededFor({ task: later, guard: later.guard }, this).has(earlier);
   }
 
   /** Whether an exception from here can end in a handler that reports no failure. */
-  isSwallowed(exceptionEdge: ExceptionEdge): boolean {
-    let isSwallowed = this.swallowing.get(exceptionEdge);
+  isSwallowed(edge: ExceptionEdge): boolean {
+    let isSwallowed = this.swallowing.get(edge);
     if (isSwallowed === undefined) {
-      this.swallowing.set(exceptionEdge, false);
-      const { handler, next, isPromise, isPastFinish } = exceptionEdge;
-      const { ignoresRejections, endsInFinally } = this.blindness;
-      const isLost = (ignoresRejections && isPromise && next.length === 0) || (endsInFinally && isPastFinish);
-      const passesOn =
-        !handler || (handler !== 'swallowed' && 'kind' in handler && handler.throws && !handler.isSilent);
-      isSwallowed = passesOn
-        ? isLost === true || next.some((outer) => this.isSwallowed(outer))
-        : handler === 'swallowed' || !this.failing.has(handler);
-      this.swallowing.set(exceptionEdge, isSwallowed);
+      this.swallowing.set(edge, false);
+      isSwallowed = this.passesOn(edge)
+        ? this.isLost(edge) || edge.next.some((outer) => this.isSwallowed(outer))
+        : this.swallows(edge);
+      this.swallowing.set(edge, isSwallowed);
     }
     return isSwallowed;
   }
 
-  /** Whether an exception that nobody reports can keep code from running, if only from before its own `try`. */
-  private mayBeSkipped(exceptionEdge: ExceptionEdge): boolean {
-    const isOfTry = typeof exceptionEdge.handler === 'object' && 'kind' in exceptionEdge.handler;
-    return this.isSwallowed(exceptionEdge) || (isOfTry && exceptionEdge.next.some((outer) => this.mayBeSkipped(outer)));
+  /** Whether an exception goes on from here, as the handler throws again or asserts that it is another one. */
+  passesOn({ handler }: ExceptionEdge): boolean {
+    if (!handler || handler === 'swallowed') return !handler;
+    return this.known.choosy.has(handler) || ('kind' in handler && handler.throws && !handler.isSilent);
   }
 
-  /** Whether an exception from the code around some print passes a `finally` that ends the test. */
-  get hasFinishInFinally(): boolean {
-    return edgesFrom(this.prints.map(({ exceptionEdge }) => exceptionEdge)).some(({ isPastFinish }) => isPastFinish);
+  swallows({ handler }: ExceptionEdge): boolean {
+    return handler === 'swallowed' || (handler !== undefined && !this.fails(handler));
+  }
+
+  /** Whether an exception that gets here is never reported. */
+  isLost({ next, isPromise, isPastFinish }: ExceptionEdge): boolean {
+    const { ignoresRejections, endsInFinally } = this.blindness;
+    return Boolean((ignoresRejections && isPromise && next.length === 0) || (endsInFinally && isPastFinish));
+  }
+
+  /** Whether an exception that nobody reports can keep the print from running, if only from before its own `try`. */
+  private mayBeSkipped(print: Print, edge = print.exceptionEdge): boolean {
+    const { handler } = edge;
+    if (this.isSwallowed(edge)) return true;
+    if (typeof handler !== 'object' || !('kind' in handler)) return false;
+    // In `try { a(); debug("…"); b(); } catch (e) {…}`, a() may throw the very exception that is expected of b().
+    if (this.known.choosy.has(handler) && print.actions > handler.actions) return true;
+    return edge.next.some((outer) => this.mayBeSkipped(print, outer));
   }
 
   /** Groups the prints that the browser could skip, repeat or move without the test noticing. */
-  regions(prints: Print[]): Region[] {
-    if (this.grouped?.prints !== prints) this.grouped = { prints, regions: this.group(prints) };
-    return this.grouped.regions;
-  }
-
-  private group(prints: Print[]): Region[] {
-    const found = new Map<unknown, Map<unknown, Map<unknown, Region>>>();
+  regions(prints: readonly Print[]): Region[] {
+    const found = new Map<unknown, Map<unknown, Map<unknown, Print[]>>>();
     const regions: Region[] = [];
+    const { toleratesErrors } = this.blindness;
     for (const print of prints) {
-      const isInterruptible = this.blindness.toleratesErrors || this.mayBeSkipped(print.exceptionEdge);
-      const guard = this.openGuard(print.guard);
-      const task = this.openTask(print.task);
-      if ((!guard && !task && !isInterruptible) || this.isDoomed(print) || printsFailure(print)) continue;
-      const stretch = !isInterruptible
-        ? undefined
-        : this.blindness.toleratesErrors
-          ? scriptRunOf(print)
-          : print.exceptionEdge;
-      const byTask = found.get(guard) ?? found.set(guard, new Map()).get(guard)!;
-      const byStretch = byTask.get(task) ?? byTask.set(task, new Map()).get(task)!;
-      if (!byStretch.has(stretch))
-        regions.push(byStretch.set(stretch, { guard, task, isInterruptible, prints: [] }).get(stretch)!);
-      byStretch.get(stretch)!.prints.push(print);
+      const isInterruptible = toleratesErrors || this.mayBeSkipped(print);
+      if ((!isInterruptible && !this.isOpen(print)) || this.isDoomed(print) || printsFailure(print)) continue;
+      const isBound = this.known.ending.leadsToEnd(print);
+      const [guard, task] = isBound ? [] : [this.openGuard(print.guard), this.openTask(print.task)];
+      const stretch = !isInterruptible ? undefined : toleratesErrors ? scriptRunOf(print) : print.exceptionEdge;
+      const own = entryOf(
+        entryOf(
+          entryOf(found, guard, () => new Map()),
+          task,
+          () => new Map(),
+        ),
+        stretch,
+        () => [],
+      );
+      if (own.length === 0) regions.push({ guard, task, isInterruptible, prints: own });
+      own.push(print);
     }
     return regions;
   }
 
   /** Whether the browser decides on the runs of some code, and nothing holds it to that. */
-  isOpen({ guard, task }: Pick<Print, 'guard' | 'task'>): boolean {
-    return this.openGuard(guard) !== undefined || this.openTask(task) !== undefined;
+  isOpen(place: Position): boolean {
+    const isDecided = this.openGuard(place.guard) !== undefined || this.openTask(place.task) !== undefined;
+    return isDecided && !this.known.ending.leadsToEnd(place);
   }
 
   /** The innermost task on the way here whose runs nothing holds. */
-  openTask(task: Task | undefined): Task | undefined {
-    if (!task?.parent) return undefined;
-    const passed: Task[] = [];
-    let open: Task | undefined = task;
-    for (; open && !this.openTasks.has(open); open = open.parent) {
-      const isTrusted = this.trustsCallbacks && open.via !== 'catch';
-      const isWaited = (this.required.has(open) && (!open.repeats || open.via === 'await')) || isTrusted;
-      if (!(open.isOneShot && (open.isCertain || isWaited)) || this.lingering.has(open)) break;
-      passed.push(open);
-    }
-    const found = open && this.openTasks.has(open) ? this.openTasks.get(open) : open;
-    for (const settled of passed) this.openTasks.set(settled, found);
-    return found;
+  openTask(task: Task): Task | undefined {
+    const { required, leadsToEnd } = this.known.ending;
+    const before = (later: Task): Task | undefined =>
+      leadsToEnd({ task: later, guard: later.guard }) ? undefined : neededBefore(later, this);
+    return firstUp(task, before, this.openTasks, (outer) => {
+      const isTrusted = this.trustsCallbacks && outer.trigger !== 'rejection';
+      const isWaited = required.has(outer) && (!outer.repeats || outer.trigger === 'await');
+      const isHeld = outer.isOneShot && (outer.isCertain || isWaited || isTrusted);
+      return isHeld || leadsToEnd({ task: outer, guard: outer.guard }) ? undefined : outer;
+    });
   }
 
-  private openGuard(guard: Guard | undefined): Guard | undefined {
-    if (!guard) return undefined;
-    if (!this.openGuards.has(guard)) {
-      const isHeld = this.required.has(guard) && !guard.repeats && guard.kind !== 'loop';
-      // A page may hand a shared helper a list of the browser's.
-      const isPages = !guard.fromBrowser && !(this.trustsCallbacks && guard.kind === 'loop');
-      const isSettled = isPages || guard.kind === 'attempt' || isHeld || this.isOnlyWay(guard);
-      this.openGuards.set(guard, isSettled ? this.openGuard(guard.parent) : guard);
-    }
-    return this.openGuards.get(guard);
-  }
-
-  private isOnlyWay({ others }: Guard): boolean {
-    return (
-      others.length > 0 &&
-      others.every((other) => this.failing.has(other) || (other.throws && !this.blindness.toleratesErrors))
+  private openGuard(guard: Guard): Guard | undefined {
+    const { counted, ending } = this.known;
+    return firstUp(
+      guard,
+      ({ parent }) => parent,
+      this.openGuards,
+      (outer) => {
+        const isHeld = (ending.passedOnce.has(outer) && !outer.repeats) || counted.has(outer);
+        return !outer.fromBrowser || outer.kind === 'attempt' || isHeld || this.isSure(outer) ? undefined : outer;
+      },
     );
   }
+}
 
-  private isRescued(promise: Promised | undefined): boolean {
-    return promise?.rescuers.some((rescuer) => !this.failing.has(rescuer)) === true;
-  }
-
-  /** The task without which this one cannot run. The handler of a rejection can stand in for the link before it. */
-  private neededBefore({ awaits, parent }: Task): Task | undefined {
-    return this.isRescued(awaits) && awaits!.needs.includes(parent!) ? parent!.parent : parent;
-  }
-
-  private neededFor(finish: Print): Set<Guard | Task> {
-    const needed = new Set<Guard | Task>();
-    // A guard in a callback that repeats has to hold only once.
-    for (let guard: Guard | undefined = finish.guard; guard && !finish.task.repeats; guard = guard.parent)
-      needed.add(guard);
-    const pending = new Set<Task | Promised>([finish.task]);
-    for (const item of pending) {
-      if ('via' in item) {
-        needed.add(item);
-        for (const next of [this.neededBefore(item), item.awaits]) if (next) pending.add(next);
-      } else if (!this.isRescued(item)) {
-        for (const next of [...item.needs, ...(item.resolvers.length === 1 ? item.resolvers : [])]) pending.add(next);
-      } else if (item.needs.some((need) => 'via' in need && this.failing.has(need))) {
-        // Where being fulfilled is a failure, the handler of the rejection is the only way on.
-        pending.add(item.rescuers[0]!);
-      }
+/** The first answer on the way up a chain. It is kept for each link passed, as chains are long and much shared. */
+function firstUp<Link, Answer>(
+  start: Link,
+  up: (link: Link) => Link | undefined,
+  answers: Map<Link, Answer | undefined>,
+  ask: (link: Link) => Answer | undefined,
+): Answer | undefined {
+  const passed: Link[] = [];
+  let answer: Answer | undefined;
+  for (let link: Link | undefined = start; link && answer === undefined; link = up(link)) {
+    if (answers.has(link)) {
+      answer = answers.get(link);
+      break;
     }
-    return needed;
+    passed.push(link);
+    answer = ask(link);
   }
-
-  /** Takes note that more has been pinned. */
-  settle(): void {
-    this.grouped = undefined;
-    for (const cache of [this.openGuards, this.openTasks, this.swallowing]) if (cache.size > 0) cache.clear();
-  }
+  for (const link of passed) answers.set(link, answer);
+  return answer;
 }
 
-/** These routes, and all that an exception can go on to from them. */
-export function edgesFrom(starts: ExceptionEdge[]): ExceptionEdge[] {
-  const edges = new Set(starts);
-  for (const { next } of edges) for (const outer of next) edges.add(outer);
-  return [...edges];
-}
-
-function isInside(inner: Guard, outer: Guard): boolean {
-  let guard: Guard | undefined = inner;
-  while (guard && guard !== outer) guard = guard.parent;
-  return guard !== undefined;
+/** The innermost guard or task that some code is in, and that may not run. */
+export function stretchOf({ guard, task }: Position): Guard | Task | undefined {
+  if (guardsWithin(task, guard).length > 0) return guard;
+  return task.parent && task.trigger !== 'await' ? task : guard.parent && guard;
 }
 
 /** What an uncaught error cuts short: one callback, or one of the page's scripts. */

@@ -1,113 +1,95 @@
 import type * as t from '@babel/types';
-import type { Analysis } from '../analyse/analyse.js';
 import type { Site } from '../analyse/site.js';
-import { groupBy, partitionPoint } from '../model/collections.js';
-import { renderedText } from '../read/html-text.js';
-import { follows, precedes } from '../trace/memory.js';
-import type { Print, Trace } from '../trace/model.js';
-import { isBoilerplate, keyOf, type Baseline, type Line } from './baseline.js';
-import type { Control } from './control.js';
-import { Matcher, repeats, type Claim, type Reading } from './match.js';
-import { staticTextTest } from './page-text.js';
-import { captureText, outlineOf } from './shapes.js';
+import { groupBy } from '../model/collections.js';
+import type { Guard, Print, Task, Trace } from '../trace/model.js';
+import { printsHtml } from '../trace/shown.js';
+import { hasLine, isBoilerplate, type Baseline, type Line } from './baseline.js';
+import { captureText } from './capture.js';
+import { repeats, type Claim, type Match } from './match.js';
+import { isAnchored, isBlank } from './shapes.js';
 
 const PRINTING = new Set(['check', 'run', 'wait-for', 'pass', 'fail', 'print']);
 
+/** The prints that can leave a line. */
+export function printingIn({ prints }: Trace): Print[] {
+  return prints.filter(({ site }) => PRINTING.has(site.kind));
+}
+
 /** What the baseline shows of each way in which a site can run. */
 export class Evidence {
-  /** Those that can leave a line. */
-  readonly prints: Print[];
+  readonly prints: readonly Print[];
   /** In the order of their lines. */
-  readonly claims: Claim[] = [];
-  readonly unclaimed: Line[] = [];
-  readonly described = new Set<Line>();
+  readonly claims: readonly Claim[];
+  readonly unclaimed: readonly Line[];
   private readonly printsBySite: Map<Site, Print[]>;
-  private claimsByPrint = new Map<Print, Claim[]>();
-  private claimsBySite = new Map<Site, Claim[]>();
-  private finishes: Print[] | undefined;
+  private readonly claimsByPrint: Map<Print, Claim[]>;
+  private readonly claimsBySite: Map<Site, Claim[]>;
   private readonly contested = new Set<Print>();
   private readonly suspects = new Set<Print>();
+  /** Those that run, and whose line no baseline would show. */
+  private readonly unseen = new Set<Print>();
 
   constructor(
-    analysis: Analysis,
     readonly trace: Trace,
     readonly baseline: Baseline | undefined,
-    control: Control,
-    reading: Reading,
+    private readonly match: Match,
   ) {
-    this.prints = trace.prints.filter(({ site }) => PRINTING.has(site.kind));
-    for (const print of this.prints) {
-      const mayBe = print.parts.some(
-        ({ text }) => text?.includes('TEST COMPLETE') || text?.includes('successfullyParsed'),
-      );
-      if (mayBe && isBoilerplate(outlineOf(print))) print.isQuiet = true;
-    }
+    this.prints = printingIn(trace);
+    this.claims = match.claims;
+    this.unclaimed = match.unclaimed;
     this.printsBySite = groupBy(trace.prints, ({ site }) => site);
-    if (baseline) {
-      const isStatic = staticTextTest(analysis);
-      this.findDescription(baseline.lines, isStatic);
-      const lines = baseline.lines.filter((line) => !this.described.has(line));
-      const matcher = new Matcher(this.prints, lines, {
-        dialect: analysis.dialect,
-        isStatic,
-        mayBePageText: (print) => this.mayBePageText(print),
-        writtenFrom: this.startOfWrittenText(),
-        reading,
-        isSure: (print) => control.isSure(print),
-      });
-      [this.claims, this.unclaimed] = [matcher.claims, matcher.unclaimed];
-    }
-    this.indexClaims();
+    this.claimsByPrint = groupBy(this.claims, ({ print }) => print);
+    this.claimsBySite = groupBy(this.claims, ({ print }) => print.site);
     for (const claim of this.claims) {
       if (claim.rivals.length > 0) for (const print of [claim.print, ...claim.rivals]) this.contested.add(print);
       if (showsFailure(claim)) for (const print of [claim.print, ...claim.rivals]) this.suspects.add(print);
     }
-  }
-
-  /** Gives the lines of prints that turn out never to have run to their rivals. */
-  handOver(neverRan: (print: Print) => boolean): void {
-    const contested = this.claims.filter(({ rivals }) => rivals.length > 0);
-    for (const claim of contested) {
-      const [print, ...rivals] = [claim.print, ...claim.rivals].filter((other) => !neverRan(other));
-      if (print) Object.assign(claim, { print, rivals });
+    // Once the page has loaded, the runner takes its text inside `finishJSTest()`, and misses what that code prints next.
+    const finished = new Map<Task, Guard>();
+    for (const print of trace.prints) {
+      if (print.site.kind === 'finish') finished.set(print.task, print.guard);
+      const isTooLate = baseline && finished.get(print.task) === print.guard && !this.mayHaveRun(print);
+      if (isTooLate || printsBoilerplate(print)) this.unseen.add(print);
     }
-    if (contested.length > 0) this.indexClaims();
   }
 
-  private indexClaims(): void {
-    this.claimsByPrint = groupBy(this.claims, ({ print }) => print);
-    this.claimsBySite = groupBy(this.claims, ({ print }) => print.site);
+  /** The same, with the lines of prints that turn out never to have run given to their rivals. */
+  without(neverRan: (print: Print) => boolean): Evidence {
+    if (this.contested.size === 0) return this;
+    const claims = this.claims.map((claim) => {
+      const [print, ...rivals] = [claim.print, ...claim.rivals].filter((other) => !neverRan(other));
+      return print && claim.rivals.length > 0 ? { ...claim, print, rivals } : claim;
+    });
+    return new Evidence(this.trace, this.baseline, { ...this.match, claims });
   }
 
-  printsOf(site: Site): Print[] {
+  printsOf(site: Site): readonly Print[] {
     return this.printsBySite.get(site) ?? [];
   }
 
-  claimsOf(subject: Site | Print): Claim[] {
+  claimsOf(subject: Site | Print): readonly Claim[] {
     return ('parts' in subject ? this.claimsByPrint.get(subject) : this.claimsBySite.get(subject)) ?? [];
+  }
+
+  /** Whether a passing run of the print leaves nothing in the baseline. Undefined where the source does not tell. */
+  isQuiet(print: Print): boolean | undefined {
+    return this.unseen.has(print) || print.isQuiet;
+  }
+
+  /** Whether a run of the print may leave a line. */
+  isVisible(print: Print): boolean {
+    return this.isQuiet(print) !== true && !isBlank(print);
+  }
+
+  /** Whether the baseline has one claim for each run of the print. */
+  showsEachRun(print: Print): boolean {
+    const isToldApart = isAnchored(print.shown) || (!repeats(print) && this.claimsByPrint.has(print));
+    return this.isQuiet(print) === false && !isBlank(print) && isToldApart && print.site.name !== 'shouldEvaluateTo';
   }
 
   /** Whether the line of this number is not blank. */
   isPrinted(number: number): boolean {
-    const lines = this.baseline?.lines ?? [];
-    return lines[partitionPoint(lines, (line) => line.number < number)]?.number === number;
-  }
-
-  /** The first blank line after the ending, where the page writes text of its own. */
-  private startOfWrittenText(): number {
-    let number = this.baseline?.ending;
-    if (!number || !this.trace.mutations.some(({ kind }) => kind === 'writes')) return Infinity;
-    while (this.isPrinted(number)) number++;
-    return number;
-  }
-
-  /** Whether a line after the ending may as well be the page's own text, as nothing says that this prints so late. */
-  mayBePageText({ site, task, at }: Print): boolean {
-    const { mutations, prints } = this.trace;
-    if (site.kind !== 'print' || !mutations.some(({ kind }) => kind === 'writes')) return false;
-    this.finishes ??= prints.filter((print) => print.site.kind === 'finish');
-    const isAfter = (finish: Print): boolean => finish.at < at && precedes(finish.task, finish.at, task);
-    return !follows(task, ({ via }) => via === 'window load') && !this.finishes.some(isAfter);
+    return this.baseline !== undefined && hasLine(this.baseline, number);
   }
 
   /** The first PASS line that its check no longer prints. */
@@ -141,7 +123,7 @@ export class Evidence {
     for (const print of this.printsOf(site)) {
       const value = print.fills.get(gap);
       if (value?.kind === 'known') texts.add(String(value.value));
-      else if (!print.parts.some((part) => part.gap === gap) || print.isQuiet !== false) return undefined;
+      else if (!print.parts.some((part) => part.gap === gap) || this.isQuiet(print) !== false) return undefined;
       else if (print.parts.every((part) => part.gap !== gap || part.text !== undefined))
         texts.add(captureText(print, '', (part) => part.gap === gap));
       else if (!this.baseline) return undefined;
@@ -151,27 +133,14 @@ export class Evidence {
     }
     return texts.size > 0 && !texts.has(undefined) ? ([...texts] as string[]) : undefined;
   }
+}
 
-  private findDescription(lines: Line[], isStatic: (line: Line) => boolean): void {
-    const descriptions = this.trace.prints.filter(({ site }) => site.kind === 'description');
-    const isKnown = descriptions.every(({ parts }) => parts.every(({ text }) => text !== undefined));
-    const texts = descriptions.map(({ parts }) => keyOf(renderedText(parts.map(({ text }) => text ?? '').join(''))));
-    const end = lines.findIndex(({ text }) => text.startsWith('On success, you will see'));
-    // A worker's description reaches the page without the closing line.
-    if (end < 0) {
-      for (const line of lines) if (texts.includes(line.key)) this.described.add(line);
-    }
-    let shown = '';
-    for (let index = end - 1; index >= 0 && !lines[index]!.author; index--) {
-      const line = lines[index]!;
-      shown = line.key + shown;
-      const belongs = isKnown
-        ? texts.some((text) => text.includes(shown))
-        : index === end - 1 || (!line.verdict && !isStatic(line));
-      if (!belongs && !(index === end - 1 && texts.some(Boolean))) break;
-      this.described.add(line);
-    }
-  }
+/** Whether the page prints a line that the harness prints too, as with `debug("TEST COMPLETE")`. */
+export function printsBoilerplate({ shown }: Print): boolean {
+  return (
+    shown.some((text) => text.includes('TEST COMPLETE') || text.includes('successfullyParsed')) &&
+    isBoilerplate(shown.join('?'))
+  );
 }
 
 export function showsFailure({ failed, lines, print }: Claim): boolean {
@@ -190,4 +159,9 @@ export function textOf({ lines }: Claim): string {
 export function exceptionIn(claim: Claim): string | undefined {
   const marker = / (?:threw exception|rejected promise +with) (?![^]* threw exception )([^]*?)\.?\s*$/;
   return claim.failed ? undefined : marker.exec(textOf(claim))?.[1];
+}
+
+/** What a claim's lines hold, without the PASS that the harness put before it. */
+export function messageIn(claim: Claim): string {
+  return printsHtml(claim.print.site) ? textOf(claim) : textOf(claim).slice('PASS '.length);
 }

@@ -1,108 +1,152 @@
 import type * as t from '@babel/types';
-import { bodyOf, parentOf, runsAny, statementOf, statementsIn, suspends } from '../analyse/ast.js';
-import type { Script } from '../analyse/script.js';
-import type { Site } from '../analyse/site.js';
+import { bodyOf, hasSideEffects, parentOf, runsAny, statementOf, statementsIn, suspends } from '../analyse/ast.js';
 import { groupBy } from '../model/collections.js';
-import type { Guard, Print } from '../trace/model.js';
-import type { Control, Region } from './control.js';
-import type { Evidence } from './evidence.js';
+import type { Guard, Located, Print, Task } from '../trace/model.js';
+import type { Account, Pass } from './account.js';
+import { Evidence } from './evidence.js';
+import type { FlowPin } from './pins.js';
 
-/** An assertion on what decides a branch or a loop. */
-export interface FlowPin {
-  /** `taken`: the `if` always holds. `passed`: its early exit is never taken. `length`: what the loop counts up to. */
-  kind: 'taken' | 'passed' | 'length';
-  statement: t.Statement;
-  script: Script;
-  subject: t.Node;
-  length?: number;
-}
+type Decision = Pick<FlowPin, 'kind' | 'subject' | 'length'>;
 
-/** Pins the branches and loops that went the same way each time. Returns each pin with the guards that it settles. */
-export function pinFlow(
-  regions: Region[],
-  evidence: Evidence,
-  control: Control,
-  finishes: Set<t.Node>,
-): Map<Guard, FlowPin> {
-  const pins = new Map<Guard, FlowPin>();
-  const byGuard = groupBy(regions, ({ guard }) => guard);
-  const ran = new Set<Guard>();
-  for (const { print, rivals } of evidence.claims) {
-    for (let guard = print.guard; rivals.length === 0 && guard.parent && !ran.has(guard); guard = guard.parent)
-      ran.add(guard);
-  }
+/** Turns the condition of a branch or a loop that went the same way each time into an assertion. */
+export const pinFlow: Pass = (account) => {
+  const { evidence, isWhole, blindness } = account;
+  if (!isWhole || blindness.toleratesErrors) return {};
+  let { control } = account;
+  const byGuard = groupBy(control.regions(evidence.prints), ({ guard }) => guard);
   const open = [...byGuard.keys()].filter((guard) => guard !== undefined);
+  const entered = open.length > 0 ? enteredGuards(evidence) : new Set();
+  const flowPins: FlowPin[] = [];
   for (const [node, guards] of groupBy(open, (guard) => guard.node)) {
     const { script, kind } = guards[0]!;
-    const statement = statementOf(node);
     const prints = guards.flatMap((guard) => byGuard.get(guard)!.flatMap((region) => region.prints));
     const isEachRunSeen =
       evidence.trace.decisions.get(node) === guards.length &&
-      guards.every((guard) => guard.kind === kind && ran.has(guard));
-    const isPlain = (print: Print): boolean =>
-      !print.task.repeats && !print.guard.parent!.repeats && !control.isSwallowed(print.exceptionEdge);
+      guards.every((guard) => guard.kind === kind && entered.has(guard));
+    const isTriedOnce = (guard: Guard): boolean =>
+      byGuard
+        .get(guard)!
+        .every(({ prints: [first] }) => control.runsOnce({ guard: guard.parent!, task: taskOfGuard(guard, first!) }));
+    const statement = editableStatement(account, { node, script });
     if (
       !statement ||
-      script.helper ||
-      script.subframe ||
       !isEachRunSeen ||
-      !prints.every(isPlain) ||
-      !statementsIn(parentOf(statement))
+      !guards.every(isTriedOnce) ||
+      prints.some(({ exceptionEdge }) => control.isSwallowed(exceptionEdge))
     )
       continue;
-    const pin =
+    const decision =
       kind === 'loop'
-        ? lengthPin(guards, byGuard, evidence)
+        ? lengthOf(guards, prints, evidence)
         : node.type === 'IfStatement'
-          ? branchPin(node, guards, finishes)
+          ? branchOf(node, guards, account)
           : undefined;
-    if (!pin || runsAny(pin.subject, suspends)) continue;
-    const flowPin = { ...pin, statement, script };
-    for (const guard of guards) {
-      pins.set(guard, flowPin);
-      if (kind === 'loop') guard.fromBrowser = false;
-      for (const other of guard.others) control.fail(other);
-      control.settle();
-    }
+    if (!decision || runsAny(decision.subject, suspends)) continue;
+    const isUnder = ({ guard }: Print): boolean => isUnderAny(guard, guards);
+    flowPins.push({ ...decision, statement, script, prints: evidence.prints.filter(isUnder) });
+    control = kind === 'loop' ? control.counting(guards) : control.failingIn(guards.flatMap(({ others }) => others));
   }
-  return pins;
+  return { flowPins, control };
+};
+
+/** Keeps the checks under `if (window.eventSender)` from being skipped where there is none. */
+export const pinShellGuards: Pass = (account) => {
+  const { evidence, control, analysis } = account;
+  if (analysis.isHelperAlone) return {};
+  const flowPins = [...account.flowPins];
+  const shellParts = new Set<string>();
+  for (const [node, runs] of groupBy(evidence.trace.shellGuards, (guard) => guard.node)) {
+    const { script, part, isTaken } = runs[0]!;
+    const [skipped, prints] = [isTaken ? node.alternate : node.consequent, runs.flatMap((run) => run.prints)];
+    const leaves = skipped != null && runsAny(skipped, ({ type }) => type === 'ReturnStatement');
+    const matters =
+      leaves || prints.some(({ site }) => /^(check|pass|fail|wait-for)$/.test(site.kind) || account.pinned.has(site));
+    if (!matters || (isTaken && prints.some((print) => account.finishes.includes(print)) && !skipped)) continue;
+    const statement = editableStatement(account, { node, script });
+    const isAlways =
+      evidence.trace.decisions.get(node) === runs.length &&
+      runs.every((run) => run.isTaken === isTaken && !control.isSwallowed(run.exceptionEdge));
+    const canGo =
+      (!skipped || onlyExcuses(skipped, account)) && (isTaken || !node.alternate) && !hasSideEffects(node.test);
+    if (statement && isAlways && canGo && account.isWhole && !account.blindness.toleratesErrors)
+      flowPins.push({
+        kind: isTaken ? 'taken' : 'passed',
+        subject: node.test,
+        statement,
+        script,
+        isOfShell: true,
+        prints,
+      });
+    else shellParts.add(part);
+  }
+  return { flowPins, shellParts: [...shellParts] };
+};
+
+function editableStatement({ isOwn }: Account, { node, script }: Located): t.Statement | undefined {
+  const statement = statementOf(node);
+  return statement && isOwn(script) && !script.helper && !script.subframe && statementsIn(parentOf(statement))
+    ? statement
+    : undefined;
 }
 
-type Pinned = Pick<FlowPin, 'kind' | 'subject' | 'length'>;
+/** The guards that the baseline shows were entered. */
+function enteredGuards({ claims }: Evidence): Set<Guard> {
+  const entered = new Set<Guard>();
+  for (const { print, rivals } of claims) {
+    for (let guard = print.guard; rivals.length === 0 && guard.parent && !entered.has(guard); guard = guard.parent)
+      entered.add(guard);
+  }
+  return entered;
+}
 
-function branchPin(node: t.IfStatement, guards: Guard[], finishes: Set<t.Node>): Pinned | undefined {
-  const onlyLeaves = (arm: t.Statement): boolean =>
-    bodyOf(arm).every(
-      (statement) =>
-        (statement.type === 'ReturnStatement' && !statement.argument) ||
-        (statement.type === 'ExpressionStatement' && finishes.has(statement.expression)),
+/** The task that tries a guard, given a print under it, which may be in a callback that the guarded code hands over. */
+function taskOfGuard(guard: Guard, print: Print): Task {
+  let { task } = print;
+  while (task.parent && isUnderAny(task.guard, [guard])) task = task.parent;
+  return task;
+}
+
+function isUnderAny(innermost: Guard, guards: Guard[]): boolean {
+  for (let guard: Guard | undefined = innermost; guard; guard = guard.parent) if (guards.includes(guard)) return true;
+  return false;
+}
+
+/** Whether an arm does no more than `debug("Needs a shell"); finishJSTest(); return;`. */
+function onlyExcuses(arm: t.Statement, { analysis, unreached }: Account): boolean {
+  const isExcuse = (call: t.Node): boolean =>
+    analysis.sites.some(
+      (site) => site.node === call && (site.kind === 'finish' || (site.kind === 'print' && !unreached.has(site))),
     );
-  if (guards.every(({ kind, index }) => kind === 'arm' && index === 0))
-    return !node.alternate || onlyLeaves(node.alternate) ? { kind: 'taken', subject: node.test } : undefined;
-  const isExit = guards.every(({ kind, others }) => kind === 'rest' && others.length === 1 && others[0]!.index === 0);
-  return isExit && !node.alternate && onlyLeaves(node.consequent) ? { kind: 'passed', subject: node.test } : undefined;
+  return bodyOf(arm).every(
+    (statement) =>
+      (statement.type === 'ReturnStatement' && !statement.argument) ||
+      (statement.type === 'ExpressionStatement' && isExcuse(statement.expression)),
+  );
 }
 
-function lengthPin(guards: Guard[], byGuard: Map<Guard | undefined, Region[]>, evidence: Evidence): Pinned | undefined {
-  const lengths = new Set<number | undefined>();
-  for (const guard of guards) {
-    const isWitness = (print: Print): boolean =>
-      print.guard === guard &&
-      print.isQuiet === false &&
-      !evidence.isContested(print) &&
-      isOneLine(print.site) &&
-      print.task.guard !== guard;
-    const witness = byGuard
-      .get(guard)!
-      .flatMap(({ prints }) => prints)
-      .find(isWitness);
-    lengths.add(witness && evidence.claimsOf(witness).length);
-  }
+function branchOf(node: t.IfStatement, guards: Guard[], account: Account): Decision | undefined {
+  if (guards.every(({ kind, index }) => kind === 'arm' && index === 0))
+    return !node.alternate || onlyExcuses(node.alternate, account) ? { kind: 'taken', subject: node.test } : undefined;
+  const isExit = guards.every(({ kind, others }) => kind === 'rest' && others.length === 1 && others[0]!.index === 0);
+  return isExit && !node.alternate && onlyExcuses(node.consequent, account)
+    ? { kind: 'passed', subject: node.test }
+    : undefined;
+}
+
+function lengthOf(guards: Guard[], prints: readonly Print[], evidence: Evidence): Decision | undefined {
+  const lengths = new Set(
+    guards.map((guard) => {
+      const witness = prints.find(
+        (print) =>
+          print.guard === guard &&
+          print.task.guard !== guard &&
+          evidence.showsEachRun(print) &&
+          !evidence.isContested(print),
+      );
+      return witness && evidence.claimsOf(witness).length;
+    }),
+  );
   const [length] = lengths;
   const subject = guards[0]!.collection;
   return subject && length && lengths.size === 1 ? { kind: 'length', subject, length } : undefined;
-}
-
-function isOneLine({ kind, name }: Site): boolean {
-  return (kind === 'check' && name !== 'shouldEvaluateTo') || kind === 'pass';
 }

@@ -1,377 +1,362 @@
 import type { Dialect } from '../harness/dialect.js';
-import { append } from '../model/collections.js';
+import { append, partitionPoint } from '../model/collections.js';
 import type { Guard, Print, Task } from '../trace/model.js';
+import { follows } from '../trace/timing.js';
 import type { Line } from './baseline.js';
-import { failureShapeOf, isAnchored, outdatedShapeOf, shapeOf, shownPieces, weightOf, type Shape } from './shapes.js';
+import { Fits, type Fit } from './fits.js';
+import { Sequence } from './sequence.js';
+import { isAnchored } from './shapes.js';
 
 /** One run of a print, and the lines that it left. */
 export interface Claim {
-  print: Print;
-  lines: Line[];
+  readonly print: Print;
+  readonly lines: readonly Line[];
   /** A check printed its FAIL line, or cannot print the PASS line that the baseline has for it. */
-  failed: boolean;
-  /** Other prints that could have left them just as well. */
-  rivals: Print[];
+  readonly failed: boolean;
+  /** The prints that have these lines in another match which is just as good. */
+  readonly rivals: readonly Print[];
 }
 
-/**
- * `plain` gives each line to the next print that can have left it. `long-values` rather takes it for more of the value
- * before it. `outdated` allows for checks that were edited since the baseline was written.
- */
-export const READINGS = ['plain', 'long-values', 'outdated'] as const;
-export type Reading = (typeof READINGS)[number];
+export interface Match {
+  /** In the order of their lines. */
+  readonly claims: readonly Claim[];
+  readonly unclaimed: readonly Line[];
+  readonly cost: number;
+}
 
 export interface Matching {
   dialect: Dialect;
-  /** Whether the print runs whenever its task does, unless the test fails. */
-  isSure: (print: Print) => boolean;
+  /** Whether a guard is entered whenever the code around it runs, unless the test fails. */
+  isSure: (guard: Guard) => boolean;
   /** Whether a line may be text of the markup. */
   isStatic: (line: Line) => boolean;
   /** Whether the page may have written a line itself, where this print could have left it after the ending. */
   mayBePageText: (print: Print) => boolean;
   /** From this line on, what the page wrote is likelier than a value that was printed late. */
   writtenFrom: number;
-  reading: Reading;
+  /** A check may have been edited since the baseline was written. */
+  allowsOutdated: boolean;
 }
 
-/** The prints that have one shape. */
-interface Bucket {
-  shape: Shape;
-  weight: number;
-  isFailure: boolean;
-  /** Those that run at most once, in order, from `next` on. */
-  single: Print[];
-  next: number;
-  repeating: Print[];
-  sureLeft: number;
-}
+/** A match gives each line to a print, or to none. The best match is the one for which these add up to least. */
+export const COST = {
+  /** A line among the printed ones that no print has. */
+  strayLine: 100,
+  /** A PASS line that its check no longer prints. */
+  outdatedLine: 80,
+  /** A line before or after the printed ones that the markup does not have. */
+  writtenLine: 30,
+  /** A print that comes where the code cannot get to it, or before what has to come first. */
+  outOfTurn: 25,
+  /** A print that had to run, and has no line. */
+  missingLine: 10,
+  /** One exception can skip any number of prints, so those of one gap cost little more than this. */
+  missingStretch: 50,
+  /** Each further line of one value. */
+  longValue: 3,
+  /** A line that is text of the markup. */
+  staticLine: 1,
+  /** A line of which a print's fixed text explains nothing. Less, the more it explains. */
+  looseFit: 0.5,
+};
 
-interface Candidate {
-  print: Print;
-  bucket: Bucket;
-  /** The index of the last line that it takes. */
+/** The search keeps this many partial matches at each line, and tries as many prints of one shape in one task. */
+const BEAM_WIDTH = 8;
+const EPSILON = 1e-6;
+
+/** A match of the lines up to some point. */
+interface Step {
+  before: Step | undefined;
+  cost: number;
+  /** The indexes of the lines that this step takes. */
+  first: number;
   last: number;
-  /** Taking it means that something which had to come first did not. */
-  isOutOfTurn: boolean;
+  /** Undefined where they are left to no print. */
+  print: Print | undefined;
+  failed: boolean;
+  /** They are more of the value that the step before printed. */
+  continues: boolean;
+  /** The line after them may be more of it too. */
+  isOpenEnded: boolean;
+  rivals?: Set<Print>;
+  /** The latest print of each task. It is filled in once the step is taken further. */
+  latest?: Map<Task, Print>;
+  /** Equal for steps with the same `latest`. */
+  hash: number;
+  successors: number;
 }
 
-interface Choice {
-  best: Candidate;
-  rivals: Print[];
+/** Finds the best match by a beam search over the lines. */
+export function matchLines(prints: readonly Print[], lines: readonly Line[], matching: Matching): Match {
+  return new Search(prints, lines, matching).run();
 }
 
-const PREFIX_LENGTH = 40;
-const LOOKAHEAD = 12;
-const MAX_SPANNED_LINES = 2000;
+class Search {
+  private readonly fits: Fits;
+  private readonly sequence: Sequence;
+  private readonly certainTasks: Set<Task>;
+  /** The indexes of the lines that end the description and the test. */
+  private readonly describedTo: number;
+  private readonly endsAt: number;
+
+  constructor(
+    prints: readonly Print[],
+    private readonly lines: readonly Line[],
+    private readonly matching: Matching,
+  ) {
+    this.fits = new Fits(prints, lines, matching.dialect, matching.allowsOutdated);
+    this.sequence = new Sequence(prints, matching.isSure);
+    this.certainTasks = new Set(
+      prints
+        .map(({ task }) => task)
+        .filter((task) => !follows(task, (outer) => !outer.isCertain || outer.guard.parent !== undefined)),
+    );
+    this.describedTo = lines.findIndex(({ text }) => text.startsWith('On success'));
+    this.endsAt = lines.findIndex(({ key }) => key === 'TESTCOMPLETE');
+  }
+
+  run(): Match {
+    const { lines } = this;
+    const start = { ...this.leave(undefined, -1, 0), latest: new Map() };
+    const beams = new Map<number, Step[]>([[0, [start]]]);
+    for (let index = 0; index < lines.length; index++) {
+      const beam = narrow(beams.get(index) ?? []);
+      beams.delete(index);
+      const fits = beam.length === 0 || lines[index]!.author ? [] : this.fits.at(index);
+      for (const step of beam) {
+        const next = narrow(this.successorsOf(step, index, fits));
+        step.successors = next.length;
+        for (const successor of next) append(beams, successor.last + 1, successor);
+      }
+    }
+    const whole = beams.get(lines.length)!;
+    for (const step of whole) step.cost += this.costOfEnding(step);
+    const [best, ...others] = narrow(whole) as [Step, ...Step[]];
+    for (const other of others) noteTie(best, other);
+    return this.matchOf(best);
+  }
+
+  private successorsOf(step: Step, index: number, fits: Fit[]): Step[] {
+    const line = this.lines[index]!;
+    const latest = latestOf(step);
+    if (line.author) return [this.leave(step, index, 0)];
+    const next: Step[] = [];
+    let isSettled = false;
+    for (const fit of fits) {
+      const isAnchoredFit = isAnchored(fit.bucket.shape);
+      for (const [task, prints] of fit.bucket.byTask) {
+        for (const print of nearest(prints, latest.get(task))) {
+          if (!isAnchoredFit && this.isOutside(step, index, print)) continue;
+          const cost = this.costOfTurn(step, print, fit);
+          if (cost === undefined) continue;
+          next.push(this.take(step, index, print, fit, cost));
+          isSettled ||= cost === 0 && isAnchoredFit && fit.last === index;
+        }
+      }
+    }
+    const isMarkup = !line.verdict && this.isAtEdge(step, index) && this.matching.isStatic(line);
+    if (isSettled && !isMarkup) return next;
+    if (step.isOpenEnded && this.mayContinue(step, index, fits))
+      next.push({ ...this.leave(step, index, COST.longValue), print: step.print, continues: true, isOpenEnded: true });
+    const isWritten = !line.verdict && (index < this.describedTo || this.isOver(index));
+    next.push(this.leave(step, index, isMarkup ? COST.staticLine : isWritten ? COST.writtenLine : COST.strayLine));
+    return next;
+  }
+
+  /** Undefined where the print has run already, and cannot run again. */
+  private costOfTurn(step: Step, print: Print, { bucket }: Fit): number | undefined {
+    const { sequence } = this;
+    const latest = step.latest!;
+    const { task } = print;
+    const from = latest.get(task);
+    // `evalAndLog` prints its FAIL line after its own, and after what its code printed.
+    if (bucket.outcome === 'failure' && print.site.kind === 'run') return from === print ? 0 : COST.missingLine;
+    const skipped = sequence.skippedBetween(from, print);
+    if (skipped === undefined)
+      return repeats(print) || print.at > from!.at ? COST.outOfTurn + COST.missingStretch : undefined;
+    const interrupted = step.print?.task;
+    const cutsIn =
+      task.isAsync &&
+      task.parent &&
+      interrupted &&
+      interrupted !== task &&
+      sequence.stillOwed(interrupted, step.print) > 0;
+    return costOfMissing(skipped) + (cutsIn || (!from && this.startsEarly(task, latest)) ? COST.outOfTurn : 0);
+  }
+
+  /** Whether the code that asks for a task has not yet printed what comes before that. */
+  private startsEarly(task: Task, latest: Map<Task, Print>): boolean {
+    for (let child = task; child.parent; child = child.parent) {
+      const last = latest.get(child.parent);
+      if (last && child.parent.repeats) return false;
+      if (this.sequence.stillOwed(child.parent, last, child.isAsync ? Infinity : child.startedAt) > 0) return true;
+      if (last) return false;
+    }
+    return false;
+  }
+
+  private costOfEnding(step: Step): number {
+    const latest = latestOf(step);
+    let cost = 0;
+    for (const task of new Set([...this.certainTasks, ...latest.keys()]))
+      cost += costOfMissing(this.sequence.stillOwed(task, latest.get(task)));
+    return cost;
+  }
+
+  private take(step: Step, index: number, print: Print, { bucket, last, looseness }: Fit, costOfTurn: number): Step {
+    const { shape, outcome } = bucket;
+    const { kind, name } = print.site;
+    const costOfText =
+      (outcome === 'outdated' ? COST.outdatedLine : 0) +
+      looseness * COST.looseFit +
+      (shape.length > 1 ? (last - index) * COST.longValue : 0);
+    const mayGoOn = shape.at(-1) === '' || kind === 'print' || kind === 'pass' || /^should(Throw|Reject)/.test(name);
+    const next = this.leave(step, index, costOfTurn + costOfText);
+    next.last = last;
+    next.print = print;
+    next.failed = outcome !== 'pass';
+    next.isOpenEnded = shape.length > 1 && mayGoOn;
+    if (advances(next)) next.hash += hashOf(print) - hashOf(step.latest!.get(print.task));
+    return next;
+  }
+
+  private leave(before: Step | undefined, index: number, cost: number): Step {
+    return {
+      before,
+      cost: (before?.cost ?? 0) + cost,
+      first: index,
+      last: index,
+      print: undefined,
+      failed: false,
+      continues: false,
+      isOpenEnded: false,
+      rivals: undefined,
+      latest: undefined,
+      hash: before?.hash ?? 0,
+      successors: 0,
+    };
+  }
+
+  private isOver(index: number): boolean {
+    return this.endsAt >= 0 && index >= this.endsAt;
+  }
+
+  /** The page's own text stands before and after the printed lines. */
+  private isAtEdge({ latest }: Step, index: number): boolean {
+    return index < this.describedTo || this.isOver(index) || latest!.size === 0;
+  }
+
+  /** Whether `debug(value)`, which fits any line, is kept from this one because it is likelier the page's own text. */
+  private isOutside(step: Step, index: number, print: Print): boolean {
+    const { writtenFrom, mayBePageText, isStatic } = this.matching;
+    const line = this.lines[index]!;
+    if (index < this.describedTo || (line.number > writtenFrom && !(step.failed && step.print === print))) return true;
+    // Only a callback can print after the ending.
+    if (this.isOver(index) && (!print.task.parent || mayBePageText(print))) return true;
+    return this.isOver(index) && isStatic(line);
+  }
+
+  /** Whether the line can be more of the value before it. A PASS line can be only where no check has it. */
+  private mayContinue(step: Step, index: number, fits: Fit[]): boolean {
+    const print = step.print!;
+    if (this.isOutside(step, index, print)) return false;
+    if (!this.lines[index]!.verdict) return true;
+    const isOfCheck = ({ bucket, last }: Fit): boolean => bucket.shape[0]!.length > 'PASS'.length && last === index;
+    return print.site.kind === 'print' && print.shown.at(-1)!.trim() === '' && !fits.some(isOfCheck);
+  }
+
+  private matchOf(best: Step): Match {
+    const steps: Step[] = [];
+    for (let step = best; step.before; step = step.before) steps.push(step);
+    const claims: { print: Print; lines: Line[]; failed: boolean; rivals: Print[] }[] = [];
+    const unclaimed: Line[] = [];
+    for (const step of steps.reverse()) {
+      const { print, failed, continues } = step;
+      const lines = this.lines.slice(step.first, step.last + 1);
+      if (!print) unclaimed.push(...lines.filter(({ author }) => !author));
+      else if (continues) claims.at(-1)!.lines.push(...lines);
+      else claims.push({ print, lines, failed, rivals: this.twinsOf(step) });
+      if (print && step.rivals) claims.at(-1)!.rivals.push(...step.rivals);
+    }
+    return { claims, unclaimed, cost: best.cost };
+  }
+
+  /** In a loop with `shouldBe("x", "1")` and `shouldBe("x", y)`, the better fit of "PASS x is 1" proves nothing. */
+  private twinsOf({ print, first, last }: Step): Print[] {
+    const subject = print!.subject.length === 1 && repeats(print!) ? print!.subject[0]!.text : undefined;
+    if (subject === undefined) return [];
+    const isTwin = (other: Print): boolean =>
+      other.site !== print!.site &&
+      other.site.kind === 'check' &&
+      repeats(other) &&
+      other.guard !== print!.guard &&
+      other.subject.length === 1 &&
+      other.subject[0]!.text === subject;
+    return this.fits
+      .at(first)
+      .filter((fit) => fit.last === last && fit.bucket.outcome === 'pass' && fit.bucket.shape.length > 1)
+      .flatMap(({ bucket }) => [...bucket.byTask.values()].flat().filter(isTwin));
+  }
+}
 
 export function repeats({ guard, task, site }: Print): boolean {
   return guard.repeats || task.repeats || site.name === 'shouldEvaluateTo';
 }
 
-/** Ties each line to the print that left it, going by the text first and the order second. */
-export class Matcher {
-  readonly claims: Claim[] = [];
-  readonly unclaimed: Line[] = [];
-  private readonly exact = new Map<string, Bucket[]>();
-  private readonly byPrefix = new Map<string, Bucket[]>();
-  private readonly prefixLengths = new Set<number>();
-  private readonly buckets = new Map<string, Bucket>();
-  /** The keys of all lines, joined, and where each ends. */
-  private readonly stream: string;
-  private readonly lineEndingAt = new Map<number, number>();
-  private readonly starts: number[] = [0];
-  private readonly linesLeft = new Map<string, number>();
-  /** The prints that each task has yet to make, last first. */
-  private readonly due = new Map<Task, Print[]>();
-  private readonly reached = new Map<Task, number>();
-  private readonly entered = new Set<Guard>();
-  private readonly passShapes = new Map<Print, Bucket>();
-
-  constructor(
-    prints: Print[],
-    private readonly lines: Line[],
-    private readonly matching: Matching,
-  ) {
-    this.stream = lines.map(({ key }) => key).join('');
-    lines.forEach(({ key }, index) => {
-      this.starts.push(this.starts[index]! + key.length);
-      this.lineEndingAt.set(this.starts[index + 1]!, index);
-      this.linesLeft.set(key, (this.linesLeft.get(key) ?? 0) + 1);
-    });
-    const hasFailures = lines.some(({ verdict, author }) => verdict === 'FAIL' && !author);
-    for (const print of prints) this.index(print, hasFailures);
-    for (const due of this.due.values()) due.reverse();
-    this.run();
-    this.contestLongValues();
-  }
-
-  private index(print: Print, hasFailures: boolean): void {
-    const { kind } = print.site;
-    if (hasFailures && (kind === 'check' || kind === 'run' || kind === 'wait-for'))
-      this.add(print, failureShapeOf(print), true);
-    if (this.matching.reading === 'outdated' && kind === 'check') this.add(print, outdatedShapeOf(print), true);
-    const shape = print.isQuiet ? [''] : shapeOf(print, this.matching.dialect);
-    if (shape.length === 1 && shape[0] === '') return;
-    const bucket = this.add(print, shape, false);
-    this.passShapes.set(print, bucket);
-    if (!this.isDue(print)) return;
-    bucket.sureLeft++;
-    append(this.due, print.task, print);
-  }
-
-  private isDue(print: Print): boolean {
-    return !repeats(print) && print.isQuiet === false && this.matching.isSure(print);
-  }
-
-  private add(print: Print, shape: Shape, isFailure: boolean): Bucket {
-    const id = isFailure || shape.length > 1 ? `${isFailure} ${shape.join(' ')}` : shape[0]!;
-    let bucket = this.buckets.get(id);
-    if (!bucket) {
-      bucket = { shape, weight: weightOf(shape), isFailure, single: [], next: 0, repeating: [], sureLeft: 0 };
-      this.buckets.set(id, bucket);
-      const isWhole = shape.length === 1 && this.linesLeft.has(id);
-      const key = isWhole ? id : shape[0]!.slice(0, PREFIX_LENGTH);
-      const index = isWhole ? this.exact : this.byPrefix;
-      if (!isWhole) this.prefixLengths.add(key.length);
-      append(index, key, bucket);
-    }
-    // An evalAndLog that throws prints its FAIL line after its own, and after what its code printed.
-    (repeats(print) || (isFailure && print.site.kind === 'run') ? bucket.repeating : bucket.single).push(print);
-    return bucket;
-  }
-
-  private run(): void {
-    const { lines } = this;
-    const describedTo = lines.findIndex(({ text }) => text.startsWith('On success'));
-    let isOver = false;
-    let open: Claim | undefined;
-    for (let index = 0; index < lines.length; index++) {
-      const line = lines[index]!;
-      isOver ||= line.key === 'TESTCOMPLETE';
-      // Only a callback can print after the ending, and the page's own text comes there too.
-      const isOutside = (print: Print): boolean =>
-        index < describedTo ||
-        (line.number > this.matching.writtenFrom && !(open?.failed && open.print === print)) ||
-        (isOver && (!print.task.parent || this.matching.mayBePageText(print))) ||
-        ((isOver || this.claims.length === 0) && this.matching.isStatic(line));
-      const chosen = line.author ? undefined : this.choose(index, isOutside, open);
-      const isVague = chosen !== undefined && !isAnchored(chosen.best.bucket.shape);
-      if (open && isVague && !open.failed && this.matching.reading === 'long-values') {
-        open.lines.push(line);
-        open.rivals.push(chosen.best.print, ...chosen.rivals);
-      } else if (chosen) {
-        const { print, bucket, last } = chosen.best;
-        const claim = { print, lines: lines.slice(index, last + 1), failed: bucket.isFailure, rivals: chosen.rivals };
-        this.take(claim);
-        open =
-          bucket.shape.length > 1 &&
-          (bucket.shape.at(-1) === '' ||
-            print.site.kind === 'print' ||
-            print.site.kind === 'pass' ||
-            /^should(Throw|Reject)/.test(print.site.name))
-            ? claim
-            : undefined;
-        index = last;
-      } else if (
-        open &&
-        !line.author &&
-        !(line.verdict && (open.print.site.kind !== 'print' || this.isOwnVerdict(index, open))) &&
-        !isOutside(open.print)
-      ) {
-        // A value can span lines, and only its first has text of the page's before it.
-        open.lines.push(line);
-      } else {
-        open = undefined;
-        if (!line.author) this.unclaimed.push(line);
-      }
-    }
-  }
-
-  /** Whether a PASS or FAIL line is one by itself, rather than more of the value that was printed before it. */
-  private isOwnVerdict(index: number, { print }: Claim): boolean {
-    if (shownPieces(print).at(-1)!.trim() !== '') return true;
-    const start = this.starts[index]!;
-    const buckets = [...this.prefixLengths].flatMap(
-      (length) => this.byPrefix.get(this.stream.slice(start, start + length)) ?? [],
-    );
-    const fits = ({ shape }: Bucket): boolean =>
-      shape[0]!.length > 'PASS'.length && this.lastLineOf(shape, index) === index;
-    return this.exact.has(this.lines[index]!.key) || buckets.some(fits);
-  }
-
-  /** Where values follow each other with no text between them, and one has several lines, any of them may be the one. */
-  private contestLongValues(): void {
-    const shapeOfClaim = ({ print, failed }: Claim): Shape =>
-      (failed ? undefined : this.passShapes.get(print)?.shape) ?? ['?'];
-    const runs: Claim[][] = [];
-    this.claims.forEach((claim, index) => {
-      const before = this.claims[index - 1];
-      if (before && shapeOfClaim(claim)[0] === '' && shapeOfClaim(before).at(-1) === '') runs.at(-1)!.push(claim);
-      else runs.push([claim]);
-    });
-    for (const run of runs.filter((claims) => claims.length > 1 && claims.some(({ lines }) => lines.length > 1))) {
-      run.forEach((claim, index) => index > 0 && claim.rivals.push(run[index - 1]!.print));
-    }
-  }
-
-  private choose(index: number, isOutside: (print: Print) => boolean, open: Claim | undefined): Choice | undefined {
-    const candidates = this.candidatesFor(index, isOutside);
-    if (candidates.length === 0) return undefined;
-    const choice = candidates.length === 1 ? { best: candidates[0]!, rivals: [] } : this.weigh(candidates, index);
-    return open && choice.best.isOutOfTurn && !isAnchored(choice.best.bucket.shape) ? undefined : choice;
-  }
-
-  private candidatesFor(index: number, isOutside: (print: Print) => boolean): Candidate[] {
-    const candidates: Candidate[] = [];
-    const consider = (bucket: Bucket): void => {
-      const { single, repeating, shape } = bucket;
-      while (bucket.next < single.length && this.isPassed(single[bucket.next]!)) bucket.next++;
-      const last = bucket.next < single.length || repeating.length > 0 ? this.lastLineOf(shape, index) : undefined;
-      if (last === undefined) return;
-      const waiting = single.slice(bucket.next, bucket.next + LOOKAHEAD).filter((print) => !this.isPassed(print));
-      for (const print of repeating.length > 0 ? waiting.concat(repeating.slice(0, 5 * LOOKAHEAD)) : waiting)
-        if (isAnchored(shape) || !isOutside(print))
-          candidates.push({ print, bucket, last, isOutOfTurn: this.isOutOfTurn(print) });
-    };
-    this.exact.get(this.lines[index]!.key)?.forEach(consider);
-    const start = this.starts[index]!;
-    for (const length of this.prefixLengths) {
-      const buckets = this.byPrefix.get(this.stream.slice(start, start + length));
-      if (!buckets) continue;
-      for (const bucket of buckets.slice(0, MAX_SPANNED_LINES)) {
-        consider(bucket);
-        if (candidates.length > 10 * LOOKAHEAD) break;
-      }
-    }
-    return candidates;
-  }
-
-  private weigh(candidates: Candidate[], index: number): Choice {
-    const line = this.lines[index]!;
-    const spans = ({ last, bucket }: Candidate): boolean =>
-      last > index && bucket.shape.length > 1 && bucket.shape[0]!.length < line.key.length;
-    const rank = (a: Candidate, b: Candidate): number =>
-      Number(a.isOutOfTurn) - Number(b.isOutOfTurn) ||
-      Number(spans(a)) - Number(spans(b)) ||
-      b.bucket.weight - a.bucket.weight;
-    candidates.sort((a, b) => rank(a, b) || a.print.at - b.print.at);
-    let best = candidates[0]!;
-    // What has to be printed later keeps its line, if there is only one.
-    const owed = candidates.find(
-      ({ bucket }) =>
-        bucket.shape.length === 1 && bucket.sureLeft >= this.linesLeft.get(line.key)! && bucket.sureLeft > 0,
-    );
-    if (owed && (best.bucket !== owed.bucket || !this.isDue(best.print)))
-      best = candidates.find(({ bucket, print }) => bucket === owed.bucket && this.isDue(print)) ?? best;
-    best = this.earlierThan(best, candidates, line) ?? best;
-    if (best.isOutOfTurn) best = candidates.reduce((a, b) => (b.bucket.weight > a.bucket.weight ? b : a));
-    const { print } = best;
-    const isOrdered = (other: Print): boolean =>
-      other.task === print.task &&
-      ((this.isDue(print) && (owed !== undefined || other.at > print.at)) ||
-        (other.guard === print.guard && !repeats(print) && print.isQuiet === false));
-    // Of two checks on one subject that both run any number of times, the better fit proves nothing.
-    const isTwin = ({ print: other, last }: Candidate): boolean =>
-      last === best.last &&
-      repeats(print) &&
-      repeats(other) &&
-      other.site !== print.site &&
-      other.site.kind === 'check' &&
-      isSameSubject(print, other);
-    const rivals = candidates.filter(
-      (other) => other.print !== print && ((rank(other, best) === 0 && !isOrdered(other.print)) || isTwin(other)),
-    );
-    return { best, rivals: rivals.map((other) => other.print) };
-  }
-
-  /** Where the text comes more often than the best fit can print it, a looser fit that runs before it printed it too. */
-  private earlierThan({ print, bucket, last }: Candidate, candidates: Candidate[], line: Line): Candidate | undefined {
-    if (bucket.repeating.length > 0 || this.linesLeft.get(line.key)! <= bucket.single.length - bucket.next)
-      return undefined;
-    return candidates.find(
-      (other) =>
-        !other.isOutOfTurn &&
-        other.last === last &&
-        other.print.task === print.task &&
-        other.print.at < print.at &&
-        isAnchored(other.bucket.shape),
-    );
-  }
-
-  /** The last line of a text of this shape that starts at the line, if there is one. */
-  private lastLineOf(shape: Shape, index: number): number | undefined {
-    const { stream, starts } = this;
-    if (!stream.startsWith(shape[0]!, starts[index])) return undefined;
-    let offset = starts[index]! + shape[0]!.length;
-    if (shape.length === 1) return this.lineEndingAt.get(offset);
-    // A verdict with an open subject could otherwise run on into the verdicts after it.
-    const isVague = shape[0] === 'PASS' || shape[0] === 'FAIL';
-    const limit = starts[Math.min(starts.length - 1, index + (isVague ? LOOKAHEAD : MAX_SPANNED_LINES))]!;
-    for (let piece = 1; piece < shape.length - 1; piece++) {
-      const found = stream.slice(offset, limit).indexOf(shape[piece]!);
-      if (found < 0) return undefined;
-      offset += found + shape[piece]!.length;
-    }
-    const end = shape.at(-1)!;
-    for (let last = index; starts[last]! < limit; last++) {
-      const { author, verdict } = this.lines[last]!;
-      if (last > index && (author || (isVague && verdict))) return undefined;
-      if (starts[last + 1]! - end.length >= offset && stream.endsWith(end, starts[last + 1])) return last;
-    }
-    return undefined;
-  }
-
-  /** Whether the print has run already, or can no longer. */
-  private isPassed(print: Print): boolean {
-    if (print.at <= (this.reached.get(print.task) ?? 0)) return true;
-    for (let guard = print.guard; guard.parent && !this.entered.has(guard); guard = guard.parent) {
-      if (guard.kind === 'arm' && guard.others.some((other) => this.entered.has(other))) return true;
-    }
-    return false;
-  }
-
-  private isOutOfTurn(print: Print): boolean {
-    if (!print.task.repeats && print.guard.repeats && print.at < (this.reached.get(print.task) ?? 0)) return true;
-    let before = print.at;
-    for (let task: Task | undefined = print.task, depth = 0; task && depth < 4; task = task.parent, depth++) {
-      if ((this.nextDue(task, print)?.at ?? Infinity) < before) return true;
-      before = task.startedAt;
-    }
-    return false;
-  }
-
-  /** The first print that the task still owes a line for. */
-  private nextDue(task: Task, instead: Print): Print | undefined {
-    const due = this.due.get(task);
-    if (!due) return undefined;
-    while (due.length > 0 && this.isPassed(due.at(-1)!)) due.pop();
-    return due.findLast((other, index) => index < due.length - LOOKAHEAD || !this.mayBeSilent(other, instead));
-  }
-
-  private mayBeSilent(print: Print, instead: Print): boolean {
-    const isAlternative = print.guard.others.includes(instead.guard) || instead.guard.others.includes(print.guard);
-    return isAlternative || this.passShapes.get(print)!.weight === 0;
-  }
-
-  private take(claim: Claim): void {
-    const { print, lines } = claim;
-    this.claims.push(claim);
-    for (const { key } of lines) this.linesLeft.set(key, this.linesLeft.get(key)! - 1);
-    if (repeats(print) || (claim.failed && print.site.kind === 'run')) return;
-    if (this.isDue(print) && this.passShapes.has(print)) this.passShapes.get(print)!.sureLeft--;
-    this.reached.set(print.task, print.at);
-    // Which arm was taken stays open where another could have printed the same.
-    if (claim.rivals.some((rival) => rival.site === print.site && rival.guard.others.length > 1)) return;
-    for (let guard = print.guard; guard.parent && !this.entered.has(guard); guard = guard.parent)
-      this.entered.add(guard);
-  }
+function costOfMissing(count: number): number {
+  return Math.min(count * COST.missingLine, COST.missingStretch + count * EPSILON * 10);
 }
 
-function isSameSubject(a: Print, b: Print): boolean {
-  return (
-    a.subject.length === 1 &&
-    b.subject.length === 1 &&
-    a.subject[0]!.text !== undefined &&
-    a.subject[0]!.text === b.subject[0]!.text
-  );
+/** The prints of one task that come next after its latest, and those before it that can come again. */
+function nearest(prints: Print[], latest: Print | undefined): Print[] {
+  if (prints.length === 1) return prints;
+  const next = latest ? partitionPoint(prints, ({ at }) => at <= latest.at) : 0;
+  const again = prints.slice(Math.max(0, next - BEAM_WIDTH), next).filter(repeats);
+  // A callback that runs again starts from its first print.
+  const fromStart = latest?.task.repeats ? prints.slice(0, Math.min(BEAM_WIDTH, Math.max(0, next - BEAM_WIDTH))) : [];
+  return [...prints.slice(next, next + BEAM_WIDTH), ...fromStart, ...again];
+}
+
+function advances({ print, continues, failed }: Step): boolean {
+  return print !== undefined && !continues && !(failed && print.site.kind === 'run');
+}
+
+function hashOf(print: Print | undefined): number {
+  return print ? Math.imul(print.at ^ (print.at << 13), 0x9e3779b1) * 1021 + (print.at % 1021) ** 2 : 0;
+}
+
+/** Most lines fit one print, so the map is handed on from step to step, and copied only where the search forks. */
+function latestOf(step: Step): Map<Task, Print> {
+  if (step.latest) return step.latest;
+  const before = step.before!;
+  const latest = before.successors === 1 ? before.latest! : new Map(before.latest);
+  if (advances(step)) latest.set(step.print!.task, step.print!);
+  return (step.latest = latest);
+}
+
+/** The best of the steps, with one for each state. */
+function narrow(steps: Step[]): Step[] {
+  if (steps.length < 2) return steps;
+  steps.sort((a, b) => (Math.abs(a.cost - b.cost) < EPSILON ? 0 : a.cost - b.cost));
+  const kept: Step[] = [];
+  for (const step of steps) {
+    const same = kept.find(
+      ({ hash, last, isOpenEnded }) => hash === step.hash && last === step.last && isOpenEnded === step.isOpenEnded,
+    );
+    if (step.cost > steps[0]!.cost + COST.strayLine + COST.missingStretch) break;
+    if (same || kept.length === BEAM_WIDTH) noteTie(same ?? kept[0]!, step);
+    else kept.push(step);
+  }
+  return kept;
+}
+
+/** Where a match that is given up costs no more than one that is kept, the lines on which they differ are in doubt. */
+function noteTie(kept: Step, dropped: Step): void {
+  if (dropped.cost - kept.cost > EPSILON) return;
+  for (let [ours, theirs] = [kept, dropped]; ours !== theirs;) {
+    if (theirs.print && theirs.print !== ours.print) (ours.rivals ??= new Set()).add(theirs.print);
+    const [ourFirst, theirFirst] = [ours.first, theirs.first];
+    if (ourFirst >= theirFirst) ours = ours.before!;
+    if (theirFirst >= ourFirst) theirs = theirs.before!;
+  }
 }

@@ -4,6 +4,13 @@ export function append<Key, Item>(lists: Map<Key, Item[]>, key: Key, item: Item)
   else lists.set(key, [item]);
 }
 
+/** The value under a key, which is made where there is none. */
+export function entryOf<Key, Value>(map: Map<Key, Value>, key: Key, create: () => NoInfer<Value>): Value {
+  let value = map.get(key);
+  if (value === undefined && !map.has(key)) map.set(key, (value = create()));
+  return value as Value;
+}
+
 /** Adds to a text with gaps, in which no string is empty or follows another. */
 export function addPart<Gap extends object>(parts: (string | Gap)[], part: string | Gap): void {
   const last = parts.at(-1);

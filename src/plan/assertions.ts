@@ -5,15 +5,16 @@ import { anyAncestor, isFollowedBy, isInTry } from '../analyse/control-flow.js';
 import type { Fn } from '../analyse/scan.js';
 import { decline, sourceOf } from '../analyse/script.js';
 import { withArms, type Site } from '../analyse/site.js';
-import type { FlowPin } from '../ledger/flow-pins.js';
+import type { FlowPin } from '../ledger/pins.js';
 import { append } from '../model/collections.js';
-import type { Print } from '../trace/model.js';
+import type { ExceptionEdge, Print } from '../trace/model.js';
 import { isCleanUp, MAY_CLEAN_UP } from './clean-up.js';
 import type { Facts } from './facts.js';
 import { wrappableCall } from './helper-facts.js';
 import type { Lifecycle } from './lifecycle.js';
 import type { Purpose } from './purposes.js';
 import { mentions } from './reach.js';
+import type { Rethrows } from './rethrows.js';
 import type { Runs } from './runs.js';
 
 /** Code that throws when a check fails: a site, a call of a function that asserts, or a pin. */
@@ -24,8 +25,10 @@ export interface Assertion {
   /** It is a call, whose function may return a value. */
   call?: { returnsValue: boolean };
   pin?: FlowPin;
+  /** It is a statement that is no check, and that gets a pin before or after it. */
+  hostsPin?: boolean;
   /** What it printed in the old page. */
-  prints: Print[];
+  prints: readonly Print[];
   /** It fails in the baseline, or clean-up follows it, so nothing that matters may follow it in its subtest. */
   mayFail: boolean;
   /** The page would swallow its failure. */
@@ -48,11 +51,12 @@ export interface AssertionFacts extends Facts {
   purposes: Map<Site, Purpose>;
   runs: Runs;
   lifecycle: Lifecycle;
+  rethrows: Rethrows;
 }
 
 export function planAssertions(facts: AssertionFacts): Assertions {
   const { analysis, runs, account } = facts;
-  const own = [...ofSites(facts), ...ofHelperCalls(facts), ...ofPins(facts)];
+  const own = [...ofSites(facts), ...ofHelperCalls(facts), ...ofFlowPins(facts), ...ofHostedPins(facts)];
   const candidates = new Map<Fn, Mode | undefined>();
   const headed = new Set([...facts.purposes].filter(([, purpose]) => purpose === 'heading').map(([{ fn }]) => fn));
   // A function that loses its mode stops its callers from asserting, so this repeats until nothing changes.
@@ -61,8 +65,10 @@ export function planAssertions(facts: AssertionFacts): Assertions {
     const modes = new Map<Fn, Mode>();
     const called = new Map<Fn, Assertion[]>();
     const seen = new Set<t.Node>();
-    const add = (assertion: Assertion): void =>
-      void (seen.size < seen.add(assertion.node).size && append(byFn, assertion.fn, assertion));
+    const add = (assertion: Assertion): void => {
+      if (!seen.has(assertion.node)) append(byFn, assertion.fn, assertion);
+      seen.add(assertion.node);
+    };
     own.forEach(add);
     for (const fn of byFn.keys()) {
       if (!candidates.has(fn)) candidates.set(fn, candidateMode(facts, fn, headed.has(fn)));
@@ -141,32 +147,18 @@ function asserts({ account, purposes, lifecycle }: AssertionFacts, site: Site): 
     isMilestone ||
     account.unreached.has(site) ||
     account.screened.has(site) ||
-    account.pinned.has(site)
+    account.pinned.has(site) ||
+    account.checkpoints.some((checkpoint) => checkpoint.site === site)
   );
 }
 
-function isGuarded({ account, analysis }: Facts, site: Site, prints: Print[]): boolean {
-  // No page can put a subtest around a helper's own callback, and what follows the check there may drive the test.
-  const isInOwnCallback = ({ task, frame }: Print): boolean =>
-    task.parent !== undefined && !/^(then|catch|finally|await)$/.test(task.via) && frame?.node === task.node;
-  if (
-    analysis.isHelperAlone &&
-    site.kind !== 'run' &&
-    prints.some(isInOwnCallback) &&
-    isFollowedBy(site.node, (later) =>
-      runsAny(
-        later,
-        (node) => node.type === 'CallExpression' && !/^should|^test(Pass|Fail)ed/.test(lastName(node.callee) ?? ''),
-      ),
-    )
-  )
-    return true;
+function isGuarded({ account, rethrows }: AssertionFacts, site: Site, prints: Print[]): boolean {
   // A verdict's own `try` is gone in the new page.
   const edges = prints
     .filter((print) => site.node.type !== 'TryStatement' || print.guard.kind === 'catch')
     .map(({ exceptionEdge }) => exceptionEdge);
   return prints.length > 0
-    ? edges.some((exceptionEdge) => account.control.isSwallowed(exceptionEdge))
+    ? edges.some(site.kind === 'run' ? (edge) => account.control.isSwallowed(edge) : rethrows.swallowsFailure)
     : isInTry(site.node);
 }
 
@@ -179,10 +171,12 @@ function ofHelperCalls(facts: AssertionFacts): Assertion[] {
     if (!helpers.has(site.fn.script) || !/^(check|fail|run)$/.test(site.kind)) continue;
     const frame = wrappableCall(print, helpers);
     if (!frame) continue;
+    const swallows = (edge: ExceptionEdge): boolean =>
+      site.kind === 'run' ? account.control.isSwallowed(edge) : facts.rethrows.swallowsFailure(edge);
     const fn = analysis.program.fnAround(frame.node) as Fn | undefined;
     const [fails, guarded] = [
       account.evidence.mayHaveFailed(print),
-      account.control.isSwallowed(frame.exceptionEdge) && account.control.isSwallowed(exceptionEdge),
+      swallows(frame.exceptionEdge) && swallows(exceptionEdge),
     ];
     if (!fn || (site.kind === 'run' && !fails && !guarded)) continue;
     const { handler } = frame.exceptionEdge;
@@ -192,6 +186,7 @@ function ofHelperCalls(facts: AssertionFacts): Assertion[] {
         frame.node,
         'unsupported-check',
         'The page expects an exception from a shared helper, and would take its failures for that.',
+        { remedy: 'Give the catch a parameter, and call the helper in a try block of the page and not in a string.' },
       );
     const call = { returnsValue: analysis.program.fnAt(frame.callee!)!.returnsValue };
     const mayFail = caution !== 'natural' || account.hasUnexplainedFailure || precedesCleanUp(facts, frame.node);
@@ -211,19 +206,32 @@ function ofHelperCalls(facts: AssertionFacts): Assertion[] {
   return [...calls.values()];
 }
 
-function ofPins({ account, analysis }: AssertionFacts): Assertion[] {
-  const prints = new Map<FlowPin, Print[]>();
-  for (const print of account.flowPins.size > 0 ? account.evidence.prints : []) {
-    for (let guard = print.guard; guard.parent; guard = guard.parent)
-      if (account.flowPins.has(guard)) append(prints, account.flowPins.get(guard)!, print);
-  }
-  return [...prints].map(([pin, under]) => ({
+function ofFlowPins({ account, analysis }: AssertionFacts): Assertion[] {
+  return account.flowPins.map((pin) => ({
     node: pin.subject,
     fn: analysis.program.fnAround(pin.statement),
     pin,
-    prints: under,
+    prints: pin.prints,
     mayFail: false,
     guarded: false,
+  }));
+}
+
+/** The page's statements beside which a value or a tally is asserted. */
+function ofHostedPins({ account, analysis, rethrows }: AssertionFacts): Assertion[] {
+  const hosts = [
+    ...account.callPins.values(),
+    ...account.checkpoints
+      .filter(({ site }) => !site)
+      .map((checkpoint) => ({ ...checkpoint, prints: [checkpoint.print] })),
+  ];
+  return hosts.map(({ node, prints, exceptionEdge }) => ({
+    node,
+    fn: analysis.program.fnAround(node),
+    hostsPin: true,
+    prints,
+    mayFail: prints.some((print) => account.evidence.mayHaveFailed(print)),
+    guarded: rethrows.swallowsFailure(exceptionEdge),
   }));
 }
 
@@ -249,7 +257,8 @@ function candidateMode(facts: AssertionFacts, fn: Fn, hasHeadings: boolean): Mod
   const { form, driver, reloads } = lifecycle;
   if (caution !== 'natural' || fn.script.subframe) return undefined;
   if (form === 'single' || (driver?.shape === 'module' && fn.script === driver.script)) return 'open';
-  if (node.type === 'Program') return undefined;
+  // Such a function opens the page's subtests, and then calls done().
+  if (node.type === 'Program' || (form === 'sync' && lifecycle.endsIn === fn)) return undefined;
   const uses = calls.usesOf(fn);
   const isPlainCall = ({ kind, node: call }: Use): boolean =>
     kind === 'call' && (statementOf(call) !== undefined || parentOf(call)!.type === 'ArrowFunctionExpression');

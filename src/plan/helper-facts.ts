@@ -1,13 +1,15 @@
-import type { Analysis } from '../analyse/analyse.js';
 import { isWithin } from '../analyse/ast.js';
 import type { Fn } from '../analyse/scan.js';
 import { decline, type Script } from '../analyse/script.js';
 import { withArms } from '../analyse/site.js';
-import type { Account } from '../ledger/account.js';
+import { lineLocation } from '../ledger/baseline.js';
 import { showsFailure } from '../ledger/evidence.js';
-import { stackOf } from '../ledger/call-runs.js';
-import type { Mark } from '../ledger/marks.js';
-import type { StackFrame, Print } from '../trace/model.js';
+import type { Mark } from '../ledger/pins.js';
+import { placeOf } from '../ledger/refusals.js';
+import type { Print, StackFrame } from '../trace/model.js';
+import { stackOf } from '../trace/paths.js';
+import type { Facts } from './facts.js';
+import type { Rethrows } from './rethrows.js';
 
 /** What a shared helper's new form takes for granted of a value that its pages pass. */
 export interface Assumption {
@@ -20,6 +22,8 @@ export interface Assumption {
 /** What a page has to know of a shared helper, which was migrated without it. */
 export interface HelperFacts {
   marks: Mark[];
+  /** The offsets of the handlers that pass the failure of an assertion on. */
+  rethrows: Set<number>;
   assumptions: Assumption[];
   /** The globals that it knows by new names. */
   renames: Map<string, string>;
@@ -39,18 +43,22 @@ export function wrappableCall(print: Print, helpers: Map<Script, HelperFacts>): 
 }
 
 /** Declines a page that the one form of a shared helper does not serve. */
-export function checkAgainstHelpers(
-  { sites, program }: Analysis,
-  { evidence, control, marks }: Account,
-  helpers: Map<Script, HelperFacts>,
-): void {
+export function checkAgainstHelpers({ analysis, account, helpers }: Facts, { swallowsFailure }: Rethrows): void {
   if (helpers.size === 0) return;
-  const declineAt = (print: Print, code: 'unsupported-check' | 'stops-at-failure', message: string): never => {
-    const { script, node } = stackOf(print).find((frame) => !helpers.has(frame.script)) ?? {
-      script: print.site.fn.script,
-      node: print.site.node,
-    };
-    return decline(script, node, code, message);
+  const { sites, program } = analysis;
+  const { evidence, marks } = account;
+  const declineAt = (
+    print: Print,
+    code: 'unsupported-check' | 'stops-at-failure',
+    message: string,
+    remedy: string,
+  ): never => {
+    const line = evidence.claimsOf(print)[0]?.lines[0];
+    const { script, node } = placeOf(print);
+    return decline(script, node, code, message, {
+      remedy,
+      baselineLine: line && lineLocation(evidence.baseline!.file, line.number),
+    });
   };
   for (const site of sites.flatMap(withArms)) {
     const [print] = evidence.printsOf(site);
@@ -63,7 +71,8 @@ export function checkAgainstHelpers(
         declineAt(
           print!,
           'unsupported-check',
-          `A shared helper pastes ${JSON.stringify(odd)} into code, where it is not plain text.`,
+          `This shared helper pastes the page's ${JSON.stringify(odd)} into code, where it is not plain text.`,
+          'For that one value, write the check in the page in place of the call of the helper.',
         );
     }
   }
@@ -76,12 +85,17 @@ export function checkAgainstHelpers(
   const isLost = (print: Print): boolean =>
     /^(check|fail|run)$/.test(print.site.kind) &&
     helpers.get(print.site.fn.script)?.nonFatal.has(print.site.node.start!) === false &&
-    !marks.vouched.has(print) &&
-    control.isSwallowed(print.exceptionEdge) &&
+    !marks.needs.has(print) &&
+    swallowsFailure(print.exceptionEdge) &&
     !getsSubtest(wrappableCall(print, helpers));
   const lost = evidence.prints.find(isLost);
   if (lost)
-    declineAt(lost, 'unsupported-check', "The page's own error handler would take this failure of a shared helper.");
+    declineAt(
+      lost,
+      'unsupported-check',
+      "The page's own error handler would take this failure of a shared helper.",
+      'Make that handler a function of the page with a parameter, as in function (error) { … }.',
+    );
   const callOf = (print: Print): unknown =>
     stackOf(print).find((frame) => frame.callee && (!helpers.has(frame.script) || frame.node === print.task.node));
   const isCheck = ({ site }: Print): boolean => site.kind === 'check' || site.kind === 'fail' || site.kind === 'pass';
@@ -101,6 +115,7 @@ export function checkAgainstHelpers(
         print,
         'stops-at-failure',
         'A check of a shared helper fails in the baseline, and the checks after it in that call would no longer run.',
+        'Fix the failure and reset the baseline, or write this one call out in the page.',
       );
   });
 }

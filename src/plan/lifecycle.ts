@@ -1,20 +1,29 @@
-import type { Analysis } from '../analyse/analyse.js';
 import { runsAny } from '../analyse/ast.js';
 import { isConditional } from '../analyse/control-flow.js';
 import type { Fn } from '../analyse/scan.js';
 import { decline } from '../analyse/script.js';
 import type { Site } from '../analyse/site.js';
-import { edgesFrom } from '../ledger/control.js';
-import { follows } from '../trace/memory.js';
-import type { Print, ExceptionEdge, Task } from '../trace/model.js';
+import { isBlank } from '../ledger/shapes.js';
+import type { Print } from '../trace/model.js';
 import type { Facts } from './facts.js';
+import { wrappableCall } from './helper-facts.js';
+import { activePrints, loadHandlerOf, needsLoad } from './late-prints.js';
+import {
+  lingerAfterFinish,
+  lingerAfterLoad,
+  mayRejectUnseen,
+  printedEnding,
+  stragglersOf,
+  type Linger,
+} from './lingering.js';
 import { findPromiseDriver, type PromiseDriver } from './promise-driver.js';
 import { mentions } from './reach.js';
 import { unusedName } from './renames.js';
 
 /**
  * What keeps the harness open.
- * `sync`: nothing. `load`: an async_test that ends after the load event. `async`: one that the page ends.
+ * `sync`: nothing, or the done() of its load handler. `load`: an async_test that ends after the load event.
+ * `async`: one that the page ends.
  * `promise`: a promise_test. `single`: the page is one test, which the global done() ends. `done`: the page has
  * subtests, and the global done() ends it. `helper`: a shared helper, which leaves all that to its pages.
  */
@@ -26,8 +35,9 @@ export interface Lifecycle {
   test: string;
   /** The sites that end the test. Any other `finish` is dead code. */
   finishes: Set<Site>;
-  /** What the old page could still print after its finish, or after load: nothing, the rest of the task, or its load handlers. */
-  linger: 'none' | 'task' | 'load';
+  linger: Linger;
+  /** The load handler of a page that does not wait. The test ends when it does. */
+  endsIn?: Fn;
   /** A promise_test has to be followed by a wait, even where there is nothing to assert after it. */
   awaitsRejections: boolean;
   /** It may take longer than the harness allows by default. */
@@ -38,8 +48,6 @@ export interface Lifecycle {
 }
 
 const RELOADS_ITSELF = /location\.(search|reload|hash)|\blocation(\.href)?\s*=[^=]|history\.(back|go|forward)/;
-const DELAYS_LOAD = /^(img|iframe|frame|object|embed|video|audio|image)$/;
-const MAKES_LOADER = /\bnew Image\b|createElement\(["'](img|iframe|object|embed|link|script|video|audio)/;
 /** Chromium's runner allows 6 seconds, and testharness.js 10. */
 const LONG_WAIT_MS = 4000;
 
@@ -55,15 +63,21 @@ export function planLifecycle(facts: Facts): Lifecycle {
     ) || analysis.namesInChecks.has('t');
   const active = activePrints(facts);
   const stragglers = stragglersOf(facts, active);
-  const lifecycle = (form: Form, driver?: PromiseDriver): Lifecycle => {
-    const mayReject = mayRejectUnseen(facts, form, stragglers);
+  const lifecycle = (form: Form, driver?: PromiseDriver, endsIn?: Fn): Lifecycle => {
+    const mayReject = form !== 'sync' && !endsIn && mayRejectUnseen(facts, form, stragglers);
+    const linger = (): Linger => {
+      if (form === 'helper' || form === 'sync' || endsIn) return 'none';
+      if (mayReject) return 'load';
+      return form === 'load' ? lingerAfterLoad(facts, active) : lingerAfterFinish(facts, active, stragglers);
+    };
     return {
       form,
       driver,
+      endsIn,
       reloads: form === 'async' && mentions(analysis, RELOADS_ITSELF),
       test: hasT ? unusedName(analysis, 'asyncTest') : 't',
-      finishes: new Set(form === 'sync' || form === 'load' || form === 'promise' ? [] : allFinishes),
-      linger: form === 'helper' ? 'none' : mayReject ? 'load' : lingerOf(facts, form, active, stragglers),
+      finishes: new Set(form === 'sync' || form === 'load' || form === 'promise' || endsIn ? [] : allFinishes),
+      linger: linger(),
       awaitsRejections: form === 'promise' && mayReject,
       isLong:
         form !== 'sync' &&
@@ -74,7 +88,7 @@ export function planLifecycle(facts: Facts): Lifecycle {
   };
   if (analysis.isHelperAlone) return lifecycle('helper');
 
-  const endsInHelper = (prints: Print[]): boolean =>
+  const endsInHelper = (prints: readonly Print[]): boolean =>
     prints.some(({ site }) => site.kind === 'finish' && helpers.has(site.fn.script));
   const needsSubtests =
     account.hasFailure ||
@@ -105,7 +119,7 @@ export function planLifecycle(facts: Facts): Lifecycle {
     );
   // A promise_test has no place at which to note that the old test had ended.
   const printsAfterEnd = account.evidence.claims.some(
-    ({ lines }) => lines[0]!.number > (facts.baseline?.ending ?? Infinity),
+    ({ lines }) => lines[0]!.number > (printedEnding(facts) ?? Infinity),
   );
   const driver =
     (waits && printsAfterEnd) ||
@@ -115,112 +129,38 @@ export function planLifecycle(facts: Facts): Lifecycle {
       ? undefined
       : findPromiseDriver(facts, waits);
   if (driver) return lifecycle('promise', driver);
+  const assertsInOwnCallback = (print: Print): boolean =>
+    /^(check|fail)$/.test(print.site.kind) &&
+    helpers.has(print.site.fn.script) &&
+    print.task.parent !== undefined &&
+    !wrappableCall(print, helpers);
   // Only the global done() can be called from a helper. It also ends the page at once on an uncaught error.
   if (
     waits &&
     (endsInHelper(account.evidence.trace.prints) ||
+      (active.some(assertsInOwnCallback) && globalForm === 'single') ||
       facts.baseline?.threw ||
       uncaughtErrors === 'noted' ||
       uncaughtErrors === 'expected')
   )
     return lifecycle(globalForm);
   if (waits) return lifecycle('async');
-  return lifecycle(printsLate(facts, active) ? 'load' : 'sync');
-}
-
-/** Whether the page has something that its load event waits for. */
-export function mayLoadSlowly(analysis: Analysis): boolean {
-  const elements = analysis.document?.markup.elements ?? [];
-  return elements.some(({ tag }) => DELAYS_LOAD.test(tag)) || mentions(analysis, MAKES_LOADER);
+  if (!needsLoad(facts, active)) return lifecycle('sync');
+  const handler = facts.caution === 'natural' && !endsElsewhere ? loadHandlerOf(facts, active) : undefined;
+  if (!handler) return lifecycle('load');
+  const hasParts =
+    needsSubtests ||
+    active.some(({ task }) => !task.parent) ||
+    facts.sites.some(
+      (site) =>
+        site.fn === handler &&
+        site.kind === 'print' &&
+        account.evidence.printsOf(site).some((print) => !isBlank(print) && !active.includes(print)),
+    );
+  // A handler attribute cannot be wrapped in a step, so its page is one test.
+  return lifecycle(hasParts ? 'sync' : calls.isCallback(handler) ? 'load' : 'single', undefined, handler);
 }
 
 function isTopLevel({ parent, script }: Fn): boolean {
   return !parent && script.goal !== 'handler' && !script.subframe;
-}
-
-/** The prints that the new page still acts on. */
-function activePrints({ account: { evidence, marks, pinned, unreached, screened } }: Facts): Print[] {
-  return evidence.trace.prints.filter(({ site }) =>
-    site.kind === 'print'
-      ? marks.of(site) || pinned.has(site) || unreached.has(site) || screened.has(site)
-      : /^(check|run|wait-for|pass|fail|worker)$/.test(site.kind),
-  );
-}
-
-// The old runner read the page only after load, so what ran until then counted.
-function printsLate(facts: Facts, active: Print[]): boolean {
-  const { pageText, marks } = facts.account;
-  return (
-    Boolean(pageText.lines) ||
-    pageText.isScreened ||
-    [...active, ...marks.standIns.keys()].some(({ task }) => task.parent)
-  );
-}
-
-/** The prints of callbacks that the finish does not wait for. */
-function stragglersOf(facts: Facts, active: Print[]): Print[] {
-  const { control, finishes } = facts.account;
-  return active.filter(({ task }) => {
-    const open = control.openTask(task);
-    return open !== undefined && !finishes.every((finish) => follows(finish.task, (other) => other === open));
-  });
-}
-
-/** Whether a check can fail in a promise that nothing waits for, which is reported only in a later task. */
-function mayRejectUnseen(facts: Facts, form: Form, stragglers: Print[]): boolean {
-  if (stragglers.length === 0) return false;
-  // An async_test takes the failures of the page's own checks at once, in its steps.
-  const isBare = ({ fn, kind }: Site): boolean =>
-    fn.script.helper === true || kind === 'run' || (form !== 'async' && form !== 'load');
-  const { prints } = facts.account.evidence.trace;
-  const finishing = new Set(
-    prints.filter(({ site }) => site.kind === 'finish').map(({ exceptionEdge }) => exceptionEdge),
-  );
-  const isWaitedFor = (exceptionEdge: ExceptionEdge): boolean =>
-    edgesFrom([exceptionEdge]).some((outer) => finishing.has(outer));
-  return stragglers.some(
-    ({ site, task, exceptionEdge }) =>
-      isBare(site) && /^(then|catch|finally|await)$/.test(task.via) && !isWaitedFor(exceptionEdge),
-  );
-}
-
-function lingerOf(facts: Facts, form: Form, active: Print[], stragglers: Print[]): Lifecycle['linger'] {
-  const { account, hasFinalChecks } = facts;
-  if (form === 'load') {
-    // A load handler that is added late, or a timer that it starts, comes after the listener that ends the test.
-    const isLate = (task: Task): boolean =>
-      task.via === 'setTimeout' || (task.via === 'window load' && task.parent!.parent !== undefined);
-    const tasks = account.pageText.lines ? account.evidence.trace.tasks : active.map(({ task }) => task);
-    return tasks.some((task) => follows(task, isLate)) ? 'task' : 'none';
-  }
-  const isOnLoad = (task: Task): boolean => task.via === 'window load';
-  const isBeforeLoad = account.finishes.some(({ task }) => !follows(task, isOnLoad));
-  if (isBeforeLoad && active.some(({ task }) => follows(task, isOnLoad))) return 'load';
-  const waitsForLoader = ({ task }: Print): boolean => follows(task, ({ via }) => /^(frame|(window )?load)$/.test(via));
-  if (!account.finishes.every(waitsForLoader) && stragglers.length > 0 && mayLoadSlowly(facts.analysis)) return 'load';
-  const mayComeInSameTask = ({ task, site }: Print): boolean =>
-    account.finishes.some((finish) =>
-      task.via === 'then' && site.kind !== 'fail' && /^(then|finally|await)$/.test(finish.task.via)
-        ? follows(finish.task, (other) => other === task.parent)
-        : finish.task === task.parent,
-    );
-  if (stragglers.some(mayComeInSameTask)) return 'task';
-  const lastAt = new Map(
-    active
-      .filter((print) => !account.control.isDoomed(print) && print.site.kind !== 'fail')
-      .map(({ task, at }) => [task, at]),
-  );
-  const goesOn = ({ task, at }: Print): boolean =>
-    (lastAt.get(task) ?? 0) > at ||
-    (!task.isAsync && (lastAt.get(task.parent!) ?? 0) > task.startedAt) ||
-    (task.repeats && lastAt.has(task));
-  // A timer that does nothing but finish is a task of its own already.
-  const isOwnTask = ({ task }: Print): boolean => task.via === 'setTimeout' && !lastAt.has(task);
-  const lastLine = facts.baseline?.ending ?? 0;
-  if (account.finishes.every(isOwnTask) && account.evidence.claims.every(({ lines }) => lines[0]!.number < lastLine))
-    return 'none';
-  return (hasFinalChecks && (account.list !== undefined || account.finishes.some(({ task }) => !task.parent))) ||
-    account.finishes.some(goesOn)
-    ? 'task'
-    : 'none';
 }

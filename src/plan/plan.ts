@@ -1,10 +1,13 @@
 import type * as t from '@babel/types';
+import type { Script } from '../analyse/script.js';
 import type { Site } from '../analyse/site.js';
-import { Account } from '../ledger/account.js';
-import type { Brief, Facts } from './facts.js';
+import { accountFor } from '../ledger/passes.js';
+import type { Mark, Tally } from '../ledger/pins.js';
+import { bestReading } from '../ledger/reading.js';
+import { edgesFrom } from '../trace/paths.js';
 import { planAssertions, type Assertions } from './assertions.js';
-import { planEndingEntry, type EndingEntry } from './ending.js';
 import { planExceptions, type ExpectedException } from './exceptions.js';
+import type { Brief, Facts } from './facts.js';
 import { rejectHazards } from './hazards.js';
 import { checkAgainstHelpers } from './helper-facts.js';
 import { planInlinings, type Inlinings } from './inlining.js';
@@ -13,8 +16,10 @@ import { Locality } from './locality.js';
 import { planParsedFlag, type ParsedFlag } from './parsed-flag.js';
 import { planPurposes, type Purpose } from './purposes.js';
 import { planRenames, type Renames } from './renames.js';
+import { planRethrows, type Rethrows } from './rethrows.js';
 import { Runs } from './runs.js';
 import { planSubtests, type Subtest } from './subtests.js';
+import { planTallyNames } from './tally-names.js';
 import { planUncaughtErrors } from './uncaught-errors.js';
 import { rejectUnsupported } from './unsupported.js';
 
@@ -24,7 +29,8 @@ export interface Plan extends Facts {
   runs: Runs;
   parsedFlag: ParsedFlag;
   lifecycle: Lifecycle;
-  endingEntry: EndingEntry | undefined;
+  rethrows: Rethrows;
+  tallyNames: Map<Tally, string>;
   inlinings: Inlinings;
   exceptions: Map<Site, ExpectedException>;
   renames: Renames;
@@ -46,44 +52,58 @@ export function planTest(given: Brief): Plan {
   const analysis = { ...given.analysis, sites: allSites };
   const sites = allSites.filter(({ fn }) => !helpers.has(fn.script));
 
+  const blindness = {
+    toleratesErrors: uncaughtErrors === 'tolerated',
+    ignoresRejections: uncaughtErrors !== 'fail',
+    endsInFinally: false,
+  };
+  const isWary = caution === 'literal';
+  const reading = bestReading(analysis, baseline, blindness, isWary);
   const settle = (endsInFinally: boolean): [Facts, Lifecycle] => {
-    const toleratesErrors = uncaughtErrors === 'tolerated';
-    const account = new Account(analysis, {
+    const marksOfHelper = (script: Script): readonly Mark[] | undefined => helpers.get(script)?.marks;
+    const account = accountFor(analysis, reading, {
       baseline,
-      blindness: { toleratesErrors, ignoresRejections: uncaughtErrors !== 'fail', endsInFinally },
-      isWary: caution === 'literal',
-      marksOfHelper: (script) => helpers.get(script)?.marks,
+      blindness: { ...blindness, endsInFinally },
+      isWary,
+      marksOfHelper,
     });
-    const { list, pageText, screensList } = account;
-    const hasFinalChecks = Boolean(list ?? pageText.lines ?? parsedFlag.expected) || pageText.isScreened || screensList;
+    const { tallies, pageText } = account;
+    const hasFinalChecks =
+      tallies.some(({ checkedBeforeEnd }) => checkedBeforeEnd !== undefined) ||
+      Boolean(pageText.lines ?? parsedFlag.expected) ||
+      pageText.isScreened;
     const facts = { ...given, analysis, sites, account, uncaughtErrors, hasFinalChecks };
     return [facts, planLifecycle(facts)];
   };
+  // Only a promise_test sees the exception of `try { … } finally { finishJSTest(); }`. Any other form needs pins for it.
   const first = settle(false);
-  const missesErrors = first[1].form !== 'promise' && first[0].account.control.hasFinishInFinally;
-  const [known, lifecycle] = missesErrors ? settle(true) : first;
+  const hasFinishInFinally = edgesFrom(reading.evidence.trace.prints.map((print) => print.exceptionEdge)).some(
+    (edge) => edge.isPastFinish,
+  );
+  const [known, lifecycle] = hasFinishInFinally && first[1].form !== 'promise' ? settle(true) : first;
   const { account } = known;
-  checkAgainstHelpers(analysis, account, helpers);
+  const rethrows = planRethrows(known, lifecycle);
+  checkAgainstHelpers(known, rethrows);
   const purposes = planPurposes(sites, account);
   const runs = new Runs(account.evidence.prints);
   const inlinings = planInlinings(known);
-  const assertions = planAssertions({ ...known, purposes, runs, lifecycle });
+  const assertions = planAssertions({ ...known, purposes, runs, lifecycle, rethrows });
   const locality = new Locality(
     analysis,
     caution !== 'natural' || inlinings.evaluates || [...helpers.values()].some(({ evaluates }) => evaluates),
   );
-  const { subtests, wrapped } = planSubtests({ ...known, purposes, runs, lifecycle, assertions, locality });
+  const { subtests, wrapped } = planSubtests({ ...known, purposes, runs, lifecycle, rethrows, assertions, locality });
   const renames = planRenames(analysis, helpers);
   rejectUnsupported(known);
   const exceptions = planExceptions(known);
-  const endingEntry = planEndingEntry(known, lifecycle);
   return {
     ...known,
     purposes,
     runs,
     parsedFlag,
     lifecycle,
-    endingEntry,
+    rethrows,
+    tallyNames: planTallyNames(known),
     inlinings,
     exceptions,
     renames,

@@ -16,8 +16,8 @@ import { anyAncestor, isConditional, isFollowedBy, isInLoop, isInTry, siblingOf 
 import type { Fn } from '../analyse/scan.js';
 import type { Script } from '../analyse/script.js';
 import type { Site } from '../analyse/site.js';
-import { stackOf } from '../ledger/call-runs.js';
 import type { Claim } from '../ledger/match.js';
+import { stackOf } from '../trace/paths.js';
 import type { Facts } from './facts.js';
 
 /** The one promise that settles when the test is over, and so can be a `promise_test`. */
@@ -110,7 +110,7 @@ function functionDriver({ analysis, account, helpers }: Facts, finishes: Site[])
   if (!isAttribute && (use.from.script !== fn.script || (shape === 'call' && !endsItsScript(statement))))
     return undefined;
   // The promise_test adds its listener only once the script is over, which would change the order of several.
-  if (shape === 'load' && account.evidence.trace.tasks.filter(({ via }) => via === 'window load').length > 1)
+  if (shape === 'load' && account.evidence.trace.tasks.filter(({ trigger }) => trigger === 'page load').length > 1)
     return undefined;
   if (isAttribute && (fn.parent!.parent || fn.script.goal !== 'classic')) return undefined;
   return { shape, script: use.from.script, node: statement, fn, reference: callee ?? use.node, spentHandlers: [] };
@@ -136,7 +136,7 @@ function isPinnedExit(
   return (
     finishes.some(isBefore) ||
     evidence.prints.some((print) => isBefore(print.site) && control.isDoomed(print)) ||
-    [...flowPins.values()].some(
+    flowPins.some(
       ({ kind, statement, script }) => kind === 'passed' && script === fn.script && isWithin(exit, statement),
     )
   );
@@ -181,7 +181,7 @@ function chainDriver({ account, analysis, helpers }: Facts, finishes: Site[]): P
   const onlyFails = (handler: t.Node): boolean => {
     const fn = analysis.program.functionOf(handler)?.node;
     const own = prints.filter(
-      ({ site, task }) => site.node === handler || (fn && task.fn === fn && task.via === 'catch'),
+      ({ site, task }) => site.node === handler || (fn && task.fn === fn && task.trigger === 'rejection'),
     );
     return (
       own.length > 0 &&

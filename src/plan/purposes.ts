@@ -9,7 +9,10 @@ import { renderedText } from '../read/html-text.js';
  */
 export type Purpose = 'heading' | 'spacer' | 'milestone';
 
-export function planPurposes(sites: Site[], { unreached, screened, pinned, marks }: Account): Map<Site, Purpose> {
+export function planPurposes(
+  sites: Site[],
+  { unreached, screened, pinned, marks, checkpoints }: Account,
+): Map<Site, Purpose> {
   const purposes = new Map<Site, Purpose>();
   for (const site of sites) {
     if (
@@ -17,7 +20,8 @@ export function planPurposes(sites: Site[], { unreached, screened, pinned, marks
       unreached.has(site) ||
       screened.has(site) ||
       pinned.has(site) ||
-      marks.of(site)
+      marks.of(site) ||
+      checkpoints.some((checkpoint) => checkpoint.site === site)
     )
       continue;
     const text = fixedText(templateOf(site.args[0]));

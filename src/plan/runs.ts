@@ -1,9 +1,8 @@
 import type * as t from '@babel/types';
 import { loopsAround } from '../analyse/control-flow.js';
 import type { Fn } from '../analyse/scan.js';
-import { shownPieces } from '../ledger/shapes.js';
 import { append } from '../model/collections.js';
-import type { StackFrame, Print } from '../trace/model.js';
+import type { Print, StackFrame } from '../trace/model.js';
 
 /** One run of a piece of code, seen through the first thing that it prints. */
 export interface Run {
@@ -20,7 +19,7 @@ const MAX_TABLE_ROWS = 500;
 export class Runs {
   private readonly printsByNode = new Map<t.Node, Print[]>();
 
-  constructor(prints: Print[]) {
+  constructor(prints: readonly Print[]) {
     for (const print of prints) {
       append(this.printsByNode, print.site.node, print);
       for (let frame = print.frame; frame?.task === print.task; frame = frame.parent) {
@@ -61,7 +60,7 @@ export class Runs {
     const subjects = [...rows].map(([{ guard, task }, print]) =>
       guard.repeats || task.repeats || print.subject.some(({ text }) => text === undefined)
         ? undefined
-        : shownPieces(print)[0],
+        : print.shown[0],
     );
     return !subjects.includes(undefined) && new Set(subjects).size === rows.size;
   }

@@ -14,12 +14,12 @@ import { isInTry, siblingOf, withAncestors } from '../analyse/control-flow.js';
 import type { Fn } from '../analyse/scan.js';
 import { decline } from '../analyse/script.js';
 import type { Site } from '../analyse/site.js';
-import type { FlowPin } from '../ledger/flow-pins.js';
+import type { FlowPin } from '../ledger/pins.js';
 import type { Assertion, AssertionFacts, Assertions } from './assertions.js';
 import { commentsAbove, isRemark, startsParagraph } from './comments.js';
-import type { Run } from './runs.js';
 import type { Locality } from './locality.js';
 import { canMove, isHoistable } from './movable.js';
+import type { Run } from './runs.js';
 
 /** What names a subtest: the `debug` or the comment under which it stands. */
 export type Label = { heading: Site } | { comments: t.Comment[] };

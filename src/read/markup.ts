@@ -25,13 +25,22 @@ export interface Element extends Span {
   foreign: boolean;
 }
 
+export interface TextNode {
+  text: string;
+  isShown: boolean;
+  /** Those of the elements that it is in. */
+  ids: string[];
+  /** The index of the last element that starts before it. */
+  after: number;
+}
+
 export interface Markup {
   file: SourceFile;
   xml: boolean;
   /** Those that have a tag in the source, in source order. */
   elements: Element[];
   /** The text nodes outside scripts and style sheets. */
-  texts: { text: string; isShown: boolean }[];
+  texts: TextNode[];
 }
 
 const HTML_NAMESPACE = 'http://www.w3.org/1999/xhtml';
@@ -100,8 +109,8 @@ function collectHtml(markup: Markup): void {
       void ('tagName' in node && Object.assign(node.sourceCodeLocation!, end)),
     adoptAttributes: () => void (hasLateBody = true),
   };
-  const visit = (node: Tree.ChildNode, isShown: boolean): void => {
-    if ('value' in node) markup.texts.push({ text: node.value, isShown });
+  const visit = (node: Tree.ChildNode, isShown: boolean, ids: string[]): void => {
+    if ('value' in node) markup.texts.push({ text: node.value, isShown, ids, after: markup.elements.length - 1 });
     if (!('tagName' in node)) return;
     const location = node.sourceCodeLocation;
     if (location?.startTag) {
@@ -118,10 +127,12 @@ function collectHtml(markup: Markup): void {
     const hides =
       HIDES_TEXT.test(node.tagName) ||
       node.attrs.some(({ name, value }) => name === 'hidden' || (name === 'style' && /none|hidden/.test(value)));
-    if (!HOLDS_CODE.has(node.tagName)) for (const child of node.childNodes) visit(child, isShown && !hides);
+    const id = node.attrs.find(({ name }) => name === 'id')?.value;
+    const inner = id ? [...ids, id] : ids;
+    if (!HOLDS_CODE.has(node.tagName)) for (const child of node.childNodes) visit(child, isShown && !hides, inner);
   };
   parse(markup.file.text, { sourceCodeLocationInfo: true, treeAdapter }).childNodes.forEach((node) =>
-    visit(node, true),
+    visit(node, true, []),
   );
   if (hasLateBody) markup.elements.push(...lateBodies(markup));
   markup.elements.sort((a, b) => a.start - b.start);
@@ -152,7 +163,9 @@ function collectXml(markup: Markup): void {
   const open: Element[] = [];
   const ignore = (): void => {};
   const onText = ({ chars }: Token.CharacterToken): void => {
-    if (!HOLDS_CODE.has(open.at(-1)?.tag ?? '')) markup.texts.push({ text: chars, isShown: false });
+    if (HOLDS_CODE.has(open.at(-1)?.tag ?? '')) return;
+    const ids = open.flatMap((element) => attributeOf(element, 'id')?.value ?? []);
+    markup.texts.push({ text: chars, isShown: false, ids, after: markup.elements.length - 1 });
   };
   const tokenizer = new Tokenizer(
     { sourceCodeLocationInfo: true },

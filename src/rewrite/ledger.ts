@@ -1,18 +1,15 @@
 import { fileOffset } from '../analyse/script.js';
 import { withArms, type Site } from '../analyse/site.js';
 import type { Draft } from '../edit/draft.js';
-import type { Line } from '../ledger/baseline.js';
-import { showsFailure } from '../ledger/evidence.js';
-import type { Claim } from '../ledger/match.js';
-import { browserGaps } from '../ledger/shapes.js';
+import { holdingsOf } from '../ledger/holdings.js';
 import { partitionPoint } from '../model/collections.js';
-import type { Guarantee, Ledger, LedgerRow, Span } from '../model/ledger.js';
+import type { Ledger, LedgerRow, Span } from '../model/ledger.js';
 import type { SourceFile } from '../read/source-file.js';
-import type { Guard, Located } from '../trace/model.js';
+import type { Located } from '../trace/model.js';
 import type { Places } from './places.js';
 
 /** One page, frame or worker as it was rewritten. */
-export interface Part {
+export interface RewrittenPart {
   draft: Draft;
   /** Where the code that stands for each site, mark and pin was written, in shared helpers too. */
   places: Places;
@@ -50,7 +47,7 @@ export interface NewFile {
 }
 
 /** Writes down, for the reports and for verification, what holds each line of the baseline in the new files. */
-export function ledgerOf(parts: Part[], newFiles: Map<SourceFile, NewFile>, hasBaseline: boolean): Ledger {
+export function ledgerOf(parts: RewrittenPart[], newFiles: Map<SourceFile, NewFile>, hasBaseline: boolean): Ledger {
   const ledger: Ledger = { hasBaseline, rows: [], pairs: [], pins: [] };
   const oldLines = new Map<SourceFile, Lines>();
   // A site in a loop has a row for each round, and they share its span.
@@ -79,10 +76,12 @@ export function ledgerOf(parts: Part[], newFiles: Map<SourceFile, NewFile>, hasB
       // A script that runs in the page and in a worker has each check once.
       const key =
         pair && parts.length > 1 ? `${pair.site.file}:${site.node.start}:${site.fn.script.code.start}` : undefined;
-      if (pair && (key === undefined || paired.size < paired.add(key).size)) ledger.pairs.push(pair);
+      if (pair && (key === undefined || !paired.has(key))) ledger.pairs.push(pair);
+      if (key !== undefined) paired.add(key);
     }
-    const { pinned, flowPins } = plan.account;
-    for (const pin of new Set<object | string>([...pinned.values(), ...flowPins.values(), 'list', 'page']))
+    const { pinned, callPins, flowPins, tallies, pageText } = plan.account;
+    const atCalls = [...callPins.values()].filter(({ values }) => values);
+    for (const pin of [...pinned.values(), ...atCalls, ...flowPins, ...tallies, pageText])
       if (spans.has(pin)) ledger.pins.push(spans.get(pin)!);
   }
   ledger.rows.sort((a, b) => a.line - b.line);
@@ -105,8 +104,8 @@ function assertionsIn(callees: string[], { name }: Site): string[] {
 }
 
 /** A check that ran, or a pin, whose code is in no file would be lost without a word. */
-function requirePlaces({ draft: { plan }, places }: Part): void {
-  const { evidence, pinned, list, pageText } = plan.account;
+function requirePlaces({ draft: { plan }, places }: RewrittenPart): void {
+  const { evidence, pinned, tallies, pageText } = plan.account;
   for (const site of plan.analysis.sites) {
     const hasRun = withArms(site).some((arm) => evidence.claimsOf(arm).length > 0);
     const isCheck = site.kind === 'check' || site.kind === 'verdict' || site.kind === 'wait-for';
@@ -116,7 +115,7 @@ function requirePlaces({ draft: { plan }, places }: Part): void {
         `Nothing was written for ${site.name} at offset ${fileOffset(site.fn.script, site.node.start!)}.`,
       );
   }
-  if ((list && !places.has('list')) || (pageText.lines && !places.has('page')))
+  if (tallies.some((tally) => !places.has(tally)) || (pageText.lines && !places.has(pageText)))
     throw new Error('The final checks were not written.');
 }
 
@@ -136,70 +135,15 @@ function spansOf(places: Places, newFiles: Map<SourceFile, NewFile>): Map<object
 }
 
 function rowsOf({ plan }: Draft, spans: Map<object | string, Span>, oldSpan: (at: Located) => Span): LedgerRow[] {
-  const { account, baseline, analysis, uncaughtErrors } = plan;
-  const { evidence, marks, pinned, flowPins, control, pageText } = account;
-  const owners = new Map(
-    analysis.sites.flatMap((site) =>
-      site.verdict ? [site.verdict.pass, site.verdict.fail].map((arm) => [arm, site] as const) : [],
-    ),
-  );
-  const doubtful = new Set(account.list ? [] : control.regions(evidence.prints).flatMap(({ prints }) => prints));
-  const flowPinOver = (inner: Guard): object | undefined => {
-    let guard: Guard | undefined = inner;
-    while (guard && !flowPins.has(guard)) guard = guard.parent;
-    return guard && flowPins.get(guard);
-  };
-  const guaranteeOf = (claim: Claim): [Guarantee, (object | string)?] => {
-    const { print } = claim;
-    const site = owners.get(print.site) ?? print.site;
-    const isValue = browserGaps(print).length > 0;
-    if (showsFailure(claim)) return ['failure', site];
-    if (pinned.has(print.site)) return ['value', pinned.get(print.site)];
-    if (marks.vouched.has(print) || (account.list && marks.of(print.site))) return [isValue ? 'value' : 'pin', 'list'];
-    if (site.kind === 'check' || site.kind === 'verdict' || site.kind === 'wait-for') return ['assertion', site];
-    if (isValue || doubtful.has(print)) return ['failure'];
-    const flowPin = flowPins.size > 0 ? flowPinOver(print.guard) : undefined;
-    return flowPin ? ['pin', flowPin] : [control.isWaitedFor(print) ? 'completion' : 'constant', site];
-  };
-  const rows = new Map<Line, LedgerRow>();
-  for (const claim of evidence.claims) {
-    const [guarantee, holder] = guaranteeOf(claim);
-    const { node, fn } = claim.print.site;
-    const site = oldSpan({ node, script: fn.script });
-    for (const line of claim.lines)
-      rows.set(line, {
-        line: line.number,
-        text: line.whole,
-        guarantee,
-        site,
-        heldBy: holder ? spans.get(holder) : undefined,
-      });
-  }
-  const inPage = new Set(pageText.lines);
-  const unclaimed = new Set(evidence.unclaimed);
-  const ofOthers = (line: Line): Guarantee => {
-    if (line.author === 'runner') return 'runner';
-    if (line.author === 'uncaught-error')
-      return baseline!.threw ? 'failure' : uncaughtErrors === 'expected' ? 'assertion' : 'runner';
-    if (
-      line.verdict === 'FAIL' ||
-      line.text === 'Some tests failed.' ||
-      (unclaimed.has(line) && !account.isWhole && line.verdict)
-    )
-      return 'failure';
-    return inPage.has(line)
-      ? 'value'
-      : line.author && /^(PASS|TEST COMPLETE)/.test(line.text)
-        ? 'completion'
-        : 'constant';
-  };
-  return (baseline?.lines ?? []).map(
-    (line) =>
-      rows.get(line) ?? {
-        line: line.number,
-        text: line.whole,
-        guarantee: ofOthers(line),
-        heldBy: inPage.has(line) ? spans.get('page') : undefined,
-      },
+  return holdingsOf(plan.account, plan.uncaughtErrors === 'expected').map(
+    ({ line, guarantee, kind, site, holder, reason }) => ({
+      line: line.number,
+      text: line.whole,
+      guarantee,
+      kind,
+      cause: reason && { file: reason.script.file.path, line: oldSpan(reason).line, text: reason.text },
+      site: site && oldSpan({ node: site.node, script: site.fn.script }),
+      heldBy: holder && spans.get(holder),
+    }),
   );
 }

@@ -1,12 +1,14 @@
 import type * as t from '@babel/types';
 import { hasSideEffects, lastName } from '../analyse/ast.js';
 import { refOf } from '../analyse/scan.js';
+import { isAction } from './actions.js';
 import { caught } from './flow.js';
-import { anyTime, type Machine } from './machine.js';
-import { noteMutation, readMember, timingOfEvent } from './members.js';
-import type { Mutation, Primitive, HeapObject, Value } from './model.js';
+import type { Machine } from './machine.js';
+import { isPlainData, noteMutation, readMember } from './members.js';
+import type { HeapObject, Mutation, Primitive, Value } from './model.js';
 import { callPromiseBuiltin } from './promises.js';
 import { keysOf } from './statements.js';
+import { anyTime, later, timingOfEvent } from './timing.js';
 import {
   derivedFrom,
   isCallable,
@@ -54,6 +56,14 @@ const MUTATIONS = new Map(
     names.split(' ').map((name) => [name, kind as Mutation['kind']]),
   ),
 );
+/** Their arguments say where input goes. */
+const TAKES_POINT = /^(mouseMoveTo|gesture\w+|(add|update)TouchPoint|elementFromPoint)$/;
+/** Any other method of the browser's only converts a list or a dictionary that it is given, and keeps no hold on it. */
+const KEEPS_ARGUMENTS =
+  /^(call|apply|bind|push|unshift|splice|concat|assign|define\w+|set\w*Of|set|add|create|fill|observe\w+|)$/;
+/** Functions of the language whose result depends on their arguments alone. */
+const IS_PURE =
+  /^(Number|Boolean|parseInt|parseFloat|isNaN|isFinite|(en|de)codeURI\w*|(un)?escape|Math\.(?!random)\w+)$/;
 const LISTS_NODES = /^(querySelectorAll|getElementsBy\w+|childNodes|children)$/;
 
 export function callBuiltin(machine: Machine, foreign: ForeignCall): Value {
@@ -67,10 +77,23 @@ export function callBuiltin(machine: Machine, foreign: ForeignCall): Value {
     callGlobal(machine, foreign);
   if (modelled) return modelled;
   const mutation = MUTATIONS.get(name);
-  if (mutation) noteMutation(machine, mutation);
-  for (const value of [...args, self ?? fn])
-    if (!(isCallable(value) && IGNORES_FUNCTIONS.test(name))) machine.escape(value, name || 'callback');
-  return opaque(true, `${name}()`);
+  if (mutation)
+    noteMutation(machine, mutation, node, name === 'removeChild' ? args[0] : self, mutation === 'writes' ? args : []);
+  if (TAKES_POINT.test(name)) for (const value of args) if (value.kind === 'opaque') machine.inputs.add(value);
+  const onlyConverts =
+    self !== undefined && isFromBrowser(self) && !KEEPS_ARGUMENTS.test(name) && !machine.setting.testsLanguage;
+  for (const value of [...args, self ?? fn]) {
+    if (isCallable(value) ? IGNORES_FUNCTIONS.test(name) : onlyConverts && isPlainData(machine, value)) continue;
+    machine.escape(value, name || undefined);
+  }
+  if (isAction(name, args.some(isCallable))) machine.act();
+  return opaque(true, `${name}()`, { elementId: idLookedUp(name, stringOf(args[0])) });
+}
+
+/** The `x` of `getElementById("x")` or `querySelector("#x")`. */
+function idLookedUp(method: string, text: string | undefined): string | undefined {
+  if (method === 'getElementById') return text;
+  return method === 'querySelector' ? /^#([\w-]+)$/.exec(text ?? '')?.[1] : undefined;
 }
 
 function callFunctionMethod(machine: Machine, { node, self, name, args }: ForeignCall): Value | undefined {
@@ -81,7 +104,7 @@ function callFunctionMethod(machine: Machine, { node, self, name, args }: Foreig
   if (method && given && name !== 'bind')
     return callBuiltin(machine, { node, fn: self, self: receiver, name: method, args: given });
   if (!isCallable(self) || !given) return undefined;
-  machine.visited.push(node);
+  machine.visit(node);
   const own = receiver.kind === 'known' ? undefined : receiver;
   const run = (more: Value[]): Value => machine.language.call(machine, self, [...given, ...more], node, own);
   return name === 'bind' ? machine.createObject(node, { native: run }) : run([]);
@@ -93,11 +116,15 @@ function callScheduler(machine: Machine, { node, self, name, args }: ForeignCall
   if (name === 'addEventListener') {
     if (!isCallable(second)) return undefined;
     const type = stringOf(machine.noteRead(first));
-    machine.start(second, type ? timingOfEvent(type, self ?? machine.environment.realm) : anyTime('event'), node);
+    const target = self ?? machine.environment.realm;
+    machine.start(second, type ? timingOfEvent(type, target, machine.setting.dispatches) : anyTime('event'), node);
     return UNDEFINED;
   }
   const delay = second?.kind === 'known' ? Number(second.value) || 0 : 0;
-  const timing = { via: name, isAsync: true, isOneShot: name !== 'setInterval', isCertain: false, delay };
+  const timing = {
+    ...later(name === 'setTimeout' ? 'timeout' : 'scheduler', name, delay),
+    isOneShot: name !== 'setInterval',
+  };
   const site = machine.setting.sites.get((node as t.CallExpression).arguments?.[0] ?? node);
   const callback = site?.node.type === 'StringLiteral' ? machine.language.siteAsValue(machine, site.node)! : first;
   machine.start(machine.noteRead(callback), timing, node, rest);
@@ -144,7 +171,7 @@ function callArrayMethod(machine: Machine, foreign: ForeignCall): Value | undefi
 function iterate(machine: Machine, { node, name, args }: ForeignCall, list: Value, callback: HeapObject): Value {
   const visit = (item: Value, index: Value): Value =>
     machine.language.call(machine, callback, [item, index, list], node, args[1]);
-  machine.visited.push(node);
+  machine.visit(node);
   const items = machine.itemsOf(list);
   if (items) {
     const results = items.map((item, index) => visit(item, known(index)));
@@ -174,6 +201,7 @@ function primitivesOf(machine: Machine, values: Value[]): Primitive[] | undefine
 
 function callStringMethod(machine: Machine, { node, self, name, args }: ForeignCall): Value | undefined {
   if (!self || self.kind === 'object' || self.kind === 'realm' || args.some(isCallable)) return undefined;
+  if (self.kind === 'opaque' && self.role === 'error' && name === 'toString') return machine.concatenate([self]);
   const isPages = self.kind === 'opaque' && !self.fromBrowser;
   if (!STRING_METHODS.test(name) && !(isPages && /^(pop|at|join|match)$/.test(name))) return undefined;
   const plain = args.filter((value) => value.kind !== 'object');
@@ -201,10 +229,15 @@ function callStringMethod(machine: Machine, { node, self, name, args }: ForeignC
 function callGlobal(machine: Machine, { node, fn, args }: ForeignCall): Value | undefined {
   const first = args[0] ?? UNDEFINED;
   const path = fn.kind === 'opaque' ? fn.path : undefined;
+  if (IS_PURE.test(path ?? '') && !machine.setting.testsLanguage && !machine.isExpecting)
+    return args.some(({ kind }) => kind === 'object')
+      ? undefined
+      : derivedFrom(...args.map((value) => machine.noteRead(value)));
   switch (path) {
     case 'eval': {
       if (node.type === 'CallExpression') forgetLocals(machine, node.callee, first);
       caught(() => void machine.escape(machine.language.runCode(machine, machine.noteRead(first))));
+      if (first.kind !== 'known') machine.act();
       return opaque();
     }
     case 'String':

@@ -3,22 +3,13 @@ import { parentOf } from '../analyse/ast.js';
 import { patternNames } from '../analyse/scan.js';
 import { callBuiltin } from './builtins.js';
 import { THROWN, type Exit } from './flow.js';
-import { ABANDONED, type Machine } from './machine.js';
+import { ABANDONED, type Given, type Machine } from './machine.js';
 import { evaluateList, keyOf, readMember } from './members.js';
 import type { Closure, StackFrame, HeapObject, Value } from './model.js';
 import { runAsync } from './promises.js';
 import { callSite } from './site-calls.js';
-import {
-  asComputed,
-  isCallable,
-  isFromBrowser,
-  isSpread,
-  known,
-  opaque,
-  spreadOf,
-  stringOf,
-  UNDEFINED,
-} from './values.js';
+import { asComputed, isCallable, isSpread, known, opaque, spreadOf, stringOf, UNDEFINED } from './values.js';
+import { createGiven, evaluateArgument } from './arguments.js';
 
 const MAX_CALL_DEPTH = 60;
 const MAX_SILENT_STEPS = 250;
@@ -36,16 +27,21 @@ export function evaluateCall(
   const self = isMethod ? machine.inspect(callee.object) : undefined;
   const key = isMethod ? keyOf(machine, callee) : undefined;
   const fn = self ? readMember(machine, self, key!, callee) : machine.evaluate(callee);
-  const args = evaluateList(machine, node.arguments);
   if (!isCallable(fn)) {
     const name = key ? stringOf(key) : fn.kind === 'opaque' ? fn.path : undefined;
+    const args = evaluateList(machine, node.arguments);
     return callBuiltin(machine, { node, fn, self: self?.kind === 'realm' ? undefined : self, name: name ?? '', args });
   }
-  machine.visited.push(node);
-  if (node.arguments.some(({ type }) => type === 'SpreadElement')) forgetFromSpreadOn(machine, fn, args);
-  else if (fn.closure?.environment.script.helper && !machine.environment.script.helper)
-    noteArguments(machine, node, args);
-  return node.type === 'NewExpression' ? construct(machine, fn, args, node) : call(machine, fn, args, node, self);
+  const given = createGiven(machine);
+  const isSpreading = node.arguments.some(({ type }) => type === 'SpreadElement');
+  const args = isSpreading
+    ? evaluateList(machine, node.arguments)
+    : node.arguments.map((argument) => evaluateArgument(machine, argument, given));
+  machine.visit(node);
+  if (isSpreading) forgetFromSpreadOn(machine, fn, args);
+  return node.type === 'NewExpression'
+    ? construct(machine, fn, args, node)
+    : call(machine, fn, args, node, self, given);
 }
 
 function construct(machine: Machine, fn: HeapObject, args: Value[], node: t.Node): Value {
@@ -64,36 +60,26 @@ function forgetFromSpreadOn(machine: Machine, fn: HeapObject, args: Value[]): vo
   args.push(unknown, ...(fn.closure?.node.params ?? []).map(() => unknown));
 }
 
-/** A value of the browser's that a shared helper prints can only be pinned where the page hands it over. */
-function noteArguments(machine: Machine, { arguments: nodes }: { arguments: t.Node[] }, args: Value[]): void {
-  args.forEach((value, index) => {
-    if ((value.kind === 'opaque' || value.kind === 'text') && isFromBrowser(value))
-      args[index] =
-        value.kind === 'text'
-          ? wholeText(machine, value, nodes[index]!)
-          : opaque(true, undefined, machine.at(nodes[index]!));
-  });
-}
-
-function wholeText(machine: Machine, text: Value, node: t.Node): Value {
-  const hole = opaque(true, undefined, machine.at(node));
-  // The fixed start of a message tells its line from others, so only a text without one is taken whole.
-  return text.kind === 'text' && typeof text.parts[0] === 'string' && text.parts[0].length > 3 ? text : hole;
-}
-
-export function call(machine: Machine, fn: Value, args: Value[], at: t.Node, self?: Value): Value {
+export function call(machine: Machine, fn: Value, args: Value[], at: t.Node, self?: Value, given?: Given): Value {
   if (fn.kind === 'object' && fn.native) return fn.native(args);
   if (fn.kind !== 'object' || !fn.closure) return callBuiltin(machine, { node: at, fn, name: '', args });
   const { node } = fn.closure;
   if (machine.deadline === Infinity && isSilent(machine, node, args)) return callBriefly(machine, fn, args, at, self);
+  // In `if (ok) next(); else { testFailed("…"); next(); }`, following both calls would double the work at each step.
+  if (machine.hasFailed) {
+    if (machine.enteredAfterFailure.has(node)) return opaque();
+    machine.enteredAfterFailure.add(node);
+    return enter(machine, fn, args, at, self, given);
+  }
   const { depth, earlier } = activations(machine, node);
-  const entries = machine.entries.get(node) ?? { count: 0, prints: -1 };
+  const entries = machine.entries.get(node) ?? { count: 0, progress: -1 };
   machine.entries.set(node, entries);
-  entries.count = entries.prints === machine.prints.length ? entries.count + 1 : 1;
-  entries.prints = machine.prints.length;
+  entries.count = entries.progress === machine.progress ? entries.count + 1 : 1;
+  entries.progress = machine.progress;
   if (depth > MAX_CALL_DEPTH && !earlier) return machine.escapeAll([fn, ...args]);
   const isUnbounded = earlier !== undefined && (earlier.guard !== machine.flow.guard || depth > MAX_CALL_DEPTH);
-  if (!isUnbounded && !node.generator && entries.count < MAX_IDLE_CALLS) return enter(machine, fn, args, at, self);
+  if (!isUnbounded && !node.generator && entries.count < MAX_IDLE_CALLS)
+    return enter(machine, fn, args, at, self, given);
   machine.escapeAll(args);
   if (earlier?.guard.node !== node && entries.count <= MAX_IDLE_CALLS + 4) callRepeatedly(machine, fn, at);
   return opaque();
@@ -122,7 +108,7 @@ function callBriefly(machine: Machine, fn: HeapObject, args: Value[], at: t.Node
   const { flow, memory, task, setting } = machine;
   const printed = machine.prints.length;
   let result: Value | undefined;
-  if (machine.isChecking) for (const key of setting.summaries.changedBy(node)) memory.markVolatile(key, false);
+  if (machine.isChecking) memory.forget(setting.summaries.changedBy(node));
   else if (!setting.summaries.skipped.has(node)) {
     const state = flow.save();
     machine.deadline = machine.steps + MAX_SILENT_STEPS;
@@ -136,7 +122,7 @@ function callBriefly(machine: Machine, fn: HeapObject, args: Value[], at: t.Node
       if (machine.prints.length > printed) setting.summaries.notePrinting(node);
       else setting.summaries.skipped.add(node);
       memory.foundVolatile ||= machine.prints.length > printed;
-      for (const key of setting.summaries.changedBy(node)) memory.markVolatile(key, false);
+      memory.forget(setting.summaries.changedBy(node));
     } finally {
       machine.deadline = Infinity;
     }
@@ -149,7 +135,7 @@ function activations({ frame, task }: Machine, node: t.Function): { depth: numbe
   let depth = 0;
   let earlier: StackFrame | undefined;
   let start = task;
-  while (start.via === 'await') start = start.parent!;
+  while (start.trigger === 'await') start = start.parent!;
   for (let outer = frame; outer && outer.task.startedAt >= start.startedAt; outer = outer.parent) {
     if (outer.callee) depth++;
     if (outer.callee === node) earlier ??= outer;
@@ -157,7 +143,14 @@ function activations({ frame, task }: Machine, node: t.Function): { depth: numbe
   return { depth, earlier };
 }
 
-function enter(machine: Machine, fn: HeapObject, args: Value[], at: t.Node, self: Value | undefined): Value {
+function enter(
+  machine: Machine,
+  fn: HeapObject,
+  args: Value[],
+  at: t.Node,
+  self: Value | undefined,
+  given?: Given,
+): Value {
   const { node, environment: outer } = fn.closure!;
   const environment = machine.createEnvironment(outer, node);
   if (node.type !== 'ArrowFunctionExpression') {
@@ -175,7 +168,9 @@ function enter(machine: Machine, fn: HeapObject, args: Value[], at: t.Node, self
       });
       return runBody(machine, fn.closure!);
     });
-  return machine.inFrame(machine.at(at), values, node, () => (node.async ? runAsync(machine, node, run) : run()));
+  return machine.inFrame(machine.at(at), { values, callee: node, given }, () =>
+    node.async ? runAsync(machine, node, run) : run(),
+  );
 }
 
 function runBody(machine: Machine, { node: { body } }: Closure): Value {
@@ -190,7 +185,7 @@ function runBody(machine: Machine, { node: { body } }: Closure): Value {
       landed.map(({ value }) => value),
       isBrowsers,
     ) ?? UNDEFINED;
-  return asComputed(result);
+  return machine.setting.testsLanguage ? asComputed(result) : result;
 }
 
 /** Follows a string of code in the global scope. Of one that is not known, only the functions that it names can be told. */

@@ -1,5 +1,5 @@
 import type * as t from '@babel/types';
-import type { Task, Value } from './model.js';
+import type { Task, Value, Writable } from './model.js';
 
 const MAX_CHAIN = 300;
 
@@ -20,7 +20,7 @@ export function sequelsOf(callback: Value | undefined): t.Node[] {
  * Ends a chain of callbacks that asks for itself again. Where the source tells when it stops, it is followed link by
  * link. Otherwise one more link stands for all the rest.
  */
-export function admit(task: Task): boolean {
+export function admit(task: Writable<Task>): boolean {
   let links = 0;
   let isOpenEnded = !task.isOneShot;
   for (let earlier = task.parent; earlier; earlier = earlier.parent) {

@@ -17,6 +17,7 @@ import {
   opaque,
   operate,
   operateOn,
+  settledBy,
   truthOf,
   UNDEFINED,
 } from './values.js';
@@ -91,8 +92,19 @@ function evaluateLogical(machine: Machine, node: t.LogicalExpression): Value {
   const left = machine.inspect(node.left);
   const isMissing = left.kind === 'opaque' ? left : known(isNullish(left));
   const goesOn = node.operator === '??' ? isMissing : node.operator === '&&' ? left : operateOn('!', left);
-  const right = (): Value => machine.evaluate(node.right);
-  return choose(machine, node, goesOn, right, () => left);
+  let right = UNDEFINED as Value;
+  const result = choose(
+    machine,
+    node,
+    goesOn,
+    () => (right = machine.evaluate(node.right)),
+    () => left,
+  );
+  if (result.kind !== 'opaque' || result === left || result === right || node.operator === '??') return result;
+  // `x == 1 && y == 2` settles both where it is true, and `x != 1 || y != 2` where it is false.
+  const isAnd = node.operator === '&&';
+  const settled = [...settledBy(left, isAnd), ...settledBy(right, isAnd)];
+  return opaque(result.fromBrowser, undefined, { settles: isAnd ? [settled, []] : [[], settled] });
 }
 
 function evaluateConditional(machine: Machine, node: t.ConditionalExpression): Value {
@@ -142,6 +154,11 @@ function readVariable(machine: Machine, node: t.Identifier): Value {
 function combine(machine: Machine, operator: string, left: Value, right: Value, node: t.Node): Value {
   if (operator === 'in' && left.kind === 'known' && right.kind === 'realm')
     return hasGlobal(machine, right, String(left.value), node);
+  if (operator === 'in' && left.kind === 'known' && right.kind === 'object' && isPlainRecord(right)) {
+    const value = readMember(machine, right, left, node);
+    // `"version" in options`. A member that is not known may be one that only some runs set.
+    if (value.kind !== 'opaque') return known(right.cells.get(String(left.value))?.value !== undefined, true);
+  }
   if (operator === '+' && (isString(left) || isString(right))) return machine.concatenate([left, right]);
   // Converting an object calls its methods.
   if (left.kind !== right.kind && !isNullish(left) && !isNullish(right) && !/^([=!]==|in|instanceof)$/.test(operator)) {
@@ -151,6 +168,10 @@ function combine(machine: Machine, operator: string, left: Value, right: Value, 
   return operate(operator, left, right);
 }
 
+function isPlainRecord({ hasEscaped, prototype, isArray, closure }: HeapObject): boolean {
+  return !hasEscaped && !prototype && !isArray && !closure;
+}
+
 function choose(machine: Machine, node: t.Node, condition: Value, yes: () => Value, no: () => Value): Value {
   const isDoubted = condition.kind === 'known' && machine.setting.failing.has(node);
   const truth = isDoubted ? undefined : truthOf(condition);
@@ -158,7 +179,7 @@ function choose(machine: Machine, node: t.Node, condition: Value, yes: () => Val
   const fromBrowser = isDoubted || isFromBrowser(condition);
   const values: Value[] = [];
   const arms = [yes, no].map((arm) => () => void values.push(arm()));
-  if (machine.flow.choose(machine.at(node), fromBrowser, arms)) throw THROWN;
+  if (machine.flow.choose(machine.at(node), fromBrowser, arms, condition)) throw THROWN;
   return machine.memory.join(values, fromBrowser)!;
 }
 

@@ -1,7 +1,7 @@
 import type * as t from '@babel/types';
-import type { Checkpoint, Memory } from './memory.js';
-import type { Guard, Located, ExceptionEdge, Value } from './model.js';
-import { isFromBrowser, opaque } from './values.js';
+import type { Changes, Checkpoint, Memory } from './memory.js';
+import type { Guard, Located, ExceptionEdge, Value, Task, Writable } from './model.js';
+import { isFromBrowser, opaque, settledBy } from './values.js';
 
 export interface Exit {
   type: 'break' | 'continue' | 'return' | 'throw';
@@ -36,6 +36,15 @@ interface State {
   rounds: number;
 }
 
+/** What the flow needs of the machine. */
+interface FlowHost {
+  readonly actions: number;
+  /** The guards under which a failure has been printed. */
+  readonly failed: Set<Guard | Task>;
+  /** Runs its argument, and forgets what that printed and started unless it returns true. */
+  rehearse(run: () => boolean): boolean;
+}
+
 const MAX_WIDENINGS = 3;
 
 /** Follows code whose course the source does not tell: every arm of a choice, and one round for all of a loop. */
@@ -45,21 +54,20 @@ export class Flow {
   attempts = 0;
   private partialExits: PartialExit[] = [];
 
-  /** @param rehearse runs its argument, and forgets what that printed and started unless it returns true */
   constructor(
-    public guard: Guard,
+    public guard: Writable<Guard>,
     private readonly memory: Memory,
-    private readonly rehearse: (run: () => boolean) => boolean,
+    private readonly host: FlowHost,
   ) {}
 
   get partialExitCount(): number {
     return this.partialExits.length;
   }
 
-  createGuard(kind: Guard['kind'], { node, script }: Located, fromBrowser: boolean, index = 0): Guard {
+  createGuard(kind: Guard['kind'], { node, script }: Located, fromBrowser: boolean, index = 0): Writable<Guard> {
     const parent = this.guard;
     const repeats = parent.repeats || kind === 'loop';
-    return {
+    const guard = {
       kind,
       node,
       script,
@@ -71,7 +79,11 @@ export class Flow {
       throws: false,
       isSilent: false,
       collection: undefined,
+      settled: undefined,
+      actions: this.host.actions,
     };
+    if (this.host.failed.has(parent)) this.host.failed.add(guard);
+    return guard;
   }
 
   save(): State {
@@ -97,16 +109,19 @@ export class Flow {
   }
 
   /** Follows each arm from the same state. */
-  choose(at: Located, fromBrowser: boolean, arms: Step[]): Exit | undefined {
+  choose(at: Located, fromBrowser: boolean, arms: Step[], condition?: Value): Exit | undefined {
     const guards = arms.map((_, index) => this.createGuard('arm', at, fromBrowser, index));
-    const changes: ReturnType<Memory['rollBack']>[] = [];
+    if (condition) guards.forEach((guard, index) => (guard.settled = settledBy(condition, index === 0)));
+    const changes: Changes[] = [];
     const exit = this.alternatives(guards, (index) => {
       const checkpoint = this.memory.checkpoint();
       const armExit = caught(arms[index]!);
       changes.push(this.memory.rollBack(checkpoint));
       return armExit;
     });
-    this.memory.merge(changes, fromBrowser);
+    // After `if (bad) { testFailed("…"); errors++; }`, a run that can still pass has no errors.
+    const passing = changes.filter((_, index) => !this.host.failed.has(guards[index]!));
+    this.memory.merge(passing.length > 0 ? passing : changes, fromBrowser);
     return exit;
   }
 
@@ -170,7 +185,7 @@ export class Flow {
     for (let pass = 0; !isSettled; pass++) {
       this.partialExits.length = from;
       this.guard = outer;
-      isSettled = this.rehearse(() => {
+      isSettled = this.host.rehearse(() => {
         const guard = (this.guard = this.createGuard('loop', at, true));
         guard.collection = collection;
         const checkpoint = memory.checkpoint();
@@ -189,7 +204,7 @@ export class Flow {
         );
         const isLast = isCovered || pass === MAX_WIDENINGS;
         for (const [cell, value] of changes) {
-          // A counter is the page's own while the rounds are counted. What it ends on is the browser's.
+          // In `for (i = 0; i < list.length; i++)`, `i` is the page's own counter. After the loop it is the browser's length.
           const joined = memory.join([cell.value ?? opaque(false), value, opaque(false)], isLast && guard.fromBrowser);
           memory.set(cell, joined);
         }
@@ -200,7 +215,7 @@ export class Flow {
     this.goOnWithout(this.partialExits.splice(from));
   }
 
-  private alternatives(guards: Guard[], follow: (index: number) => Exit | undefined): Exit | undefined {
+  private alternatives(guards: Writable<Guard>[], follow: (index: number) => Exit | undefined): Exit | undefined {
     const { guard: outer, partialExits } = this;
     const from = partialExits.length;
     const exits = guards.map((guard, index) => {

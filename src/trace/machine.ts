@@ -6,7 +6,7 @@ import type { Site } from '../analyse/site.js';
 import type { Dialect } from '../harness/dialect.js';
 import { admit, sequelsOf } from './chains.js';
 import { Flow, type Exit } from './flow.js';
-import { Memory } from './memory.js';
+import { Memory, type Volatile } from './memory.js';
 import type {
   Cell,
   Environment,
@@ -18,13 +18,29 @@ import type {
   Promised,
   Realm,
   ExceptionEdge,
-  Text,
   HeapObject,
   Task,
   Value,
+  Filled,
+  Opaque,
+  ShellGuard,
+  Timing,
+  Writable,
 } from './model.js';
 import type { Summaries } from './summaries.js';
-import { isCallable, isComputed, isNullish, isSpread, known, opaque, stringOf, textFrom, UNDEFINED } from './values.js';
+import {
+  isCallable,
+  isComputed,
+  isNullish,
+  isSpread,
+  known,
+  opaque,
+  type Piece,
+  stringOf,
+  textFrom,
+  UNDEFINED,
+} from './values.js';
+import { certain, anyTime, endsOperation } from './timing.js';
 
 /** The parts of the language, which call each other through the machine. */
 export interface Language {
@@ -39,6 +55,13 @@ export interface Language {
   runCode: (machine: Machine, code: Value) => Value;
 }
 
+/** The bounds on the work of one pass. They come from the size of the page and of its baseline. */
+export interface Limits {
+  steps: number;
+  /** After so many prints, loops and calls are no longer followed one by one. */
+  prints: number;
+}
+
 export interface TraceOptions {
   sites: Map<t.Node, Site>;
   /** The nodes that hold a site which reports a failure. */
@@ -49,12 +72,25 @@ export interface TraceOptions {
   isWary: boolean;
   /** Even an event that ends an operation, such as `load` or `success`, may come again. */
   eventsRepeat: boolean;
-  verdictArms: Set<Site>;
+  /** `eventSender`, `internals` and their kin are there. */
+  hasShell: boolean;
+  /** The baseline shows no failure, so what follows one need not be followed closely. */
+  expectsPass: boolean;
+  /** The page fires events of its own. */
+  dispatches: boolean;
+  /** The page is a test of JavaScript itself, so what its own functions compute is under test. */
+  testsLanguage: boolean;
+  limits: Limits;
+  verdictArms: ReadonlySet<Site>;
   summaries: Summaries;
 }
 
-/** How the browser comes to run a callback. */
-export type Timing = Pick<Task, 'via' | 'isAsync' | 'isOneShot' | 'isCertain' | 'isEvent'> & { delay?: number };
+/** How the arguments of a call came about, and the count of actions before them. */
+export type Given = Filled & { actions: number };
+
+type FrameContents = Pick<StackFrame, 'values' | 'callee'> & { given?: Given };
+
+const NO_FILLS: Filled['fills'] = new Map();
 
 type Traits = Partial<Pick<HeapObject, 'isArray' | 'hasEscaped' | 'prototype' | 'closure' | 'native' | 'pattern'>>;
 
@@ -64,17 +100,11 @@ export class TooLong extends Error {}
 /** Ends a call that has gone on for long, and that prints nothing. */
 export const ABANDONED = Symbol('abandoned');
 
-const BASE_STEPS = 100_000;
-const STEPS_PER_PRINT = 500;
 const MAX_JOINED_ITEMS = 1000;
 /** Each wait that polls doubles the ways to get past it. */
 const MAX_TASKS_TOLD_APART = 500;
 
-export function anyTime(via: string): Timing {
-  return { via, isAsync: false, isOneShot: false, isCertain: false };
-}
-
-/** The state of one pass over a page's code. Nothing of the page is run: its syntax tree is walked. */
+/** The state of one pass of the abstract interpreter. Nothing of the page is run: its syntax tree is walked. */
 export class Machine {
   readonly memory: Memory;
   readonly flow: Flow;
@@ -82,17 +112,32 @@ export class Machine {
   readonly prints: Print[] = [];
   readonly tasks: Task[] = [];
   readonly mutations: Mutation[] = [];
-  /** Each `if`, loop and call, once for each way in which it is reached. */
+  readonly shellGuards: ShellGuard[] = [];
+  readonly inputs = new Set<Opaque>();
+  /** The part of the test shell that was read last. */
+  shellPart: string | undefined;
+  /** The guards and tasks in which a failure has been printed. */
+  readonly failed = new Set<Guard | Task>();
+  /** The functions that have been entered after a failure. */
+  readonly enteredAfterFailure = new Set<t.Node>();
+  /** What has been read of the browser's objects since the last action. */
+  readonly reads = new Map<Opaque | Realm, Map<string, Opaque>>();
+  /** See `Print.actions`. */
+  actions = 0;
+  actionsOfScripts = 0;
+  /** Counts the prints, up to the limit. A loop or a function that adds nothing to it is soon summed up. */
+  progress = 0;
+  /** Each `if`, loop and call, once for each way in which a passing run can reach it. */
   readonly visited: t.Node[] = [];
   readonly readLiterals = new Set<t.Node>();
   /** How often each function has been entered since anything was printed. */
-  readonly entries = new Map<t.Node, { count: number; prints: number }>();
+  readonly entries = new Map<t.Node, { count: number; progress: number }>();
   readonly main: Task;
   task: Task;
   environment: Environment;
   frame: StackFrame | undefined;
   private readonly queue: (() => void)[] = [];
-  /** Callbacks that stay, even if the round that lost them was only a rehearsal. */
+  /** Callbacks that stay, even if the round in which they escaped was only a rehearsal. */
   private readonly strays: (() => void)[] = [];
   steps = 0;
   /** The step at which the call of a function that prints nothing is given up. */
@@ -106,8 +151,7 @@ export class Machine {
     readonly setting: TraceOptions,
     readonly language: Language,
     script: Script,
-    volatile: Set<unknown>,
-    private readonly size: number,
+    volatile: Volatile,
   ) {
     const at = { node: script.program, script };
     const start: Guard = {
@@ -118,11 +162,11 @@ export class Machine {
       fromBrowser: false,
       repeats: false,
       throws: false,
+      actions: 0,
     };
     this.memory = new Memory(volatile, (value) => this.escape(value));
-    this.flow = new Flow(start, this.memory, (run) => this.rehearse(run));
-    const timing = { via: 'script', isAsync: true, isOneShot: true, isCertain: true };
-    this.main = this.task = { ...at, ...timing, repeats: false, startedAt: 0, guard: start, delay: 0 };
+    this.flow = new Flow(start, this.memory, this);
+    this.main = this.task = { ...at, ...certain('script'), repeats: false, startedAt: 0, actions: 0, guard: start };
     this.environment = {
       cells: new Map(),
       parent: undefined,
@@ -137,9 +181,36 @@ export class Machine {
   }
 
   evaluate(node: t.Node): Value {
-    if (++this.steps > BASE_STEPS + this.size * 10 + this.prints.length * STEPS_PER_PRINT) throw new TooLong();
+    if (++this.steps > this.setting.limits.steps) throw new TooLong();
     if (this.steps > this.deadline) throw ABANDONED;
     return this.language.evaluate(this, node);
+  }
+
+  /** Whether the test has failed by the time that this code runs. */
+  get hasFailed(): boolean {
+    return this.failed.size > 0 && (this.failed.has(this.flow.guard) || this.failed.has(this.task));
+  }
+
+  /** Notes that a failure is printed here. */
+  fail(): void {
+    const {
+      task,
+      flow: { guard },
+    } = this;
+    if (!this.setting.expectsPass) return;
+    if (guard === task.guard && task.trigger !== 'await') {
+      if (task.parent) this.failed.add(task);
+    } else if (guard.kind === 'arm' || guard.kind === 'catch') this.failed.add(guard);
+  }
+
+  /** Notes a call or a write that may set off a callback, and change any value of the browser's. */
+  act(): void {
+    this.actions++;
+    if (this.reads.size > 0) this.reads.clear();
+  }
+
+  visit(node: t.Node): void {
+    if (!this.hasFailed) this.visited.push(node);
   }
 
   /** Evaluates an expression whose value is looked into, and not just handed on. */
@@ -178,26 +249,27 @@ export class Machine {
   }
 
   /** Runs code as part of one call or one round. */
-  inFrame<Result>(
-    at: Located,
-    values: StackFrame['values'],
-    callee: t.Function | undefined,
-    run: () => Result,
-  ): Result {
+  inFrame<Result>({ node, script }: Located, own: FrameContents, run: () => Result): Result {
     const { frame: parent, task, flow } = this;
-    this.frame = {
-      node: at.node,
-      script: at.script,
+    const frame = {
+      node,
+      script,
       parent,
-      values,
-      callee,
+      values: own.values,
+      callee: own.callee,
+      fills: own.given?.fills ?? NO_FILLS,
+      effects: own.given?.effects ?? [],
       guard: flow.guard,
       exceptionEdge: flow.exceptionEdge,
       task,
+      actions: own.given?.actions ?? this.actions,
+      actionsAtEnd: Infinity,
     };
+    this.frame = frame;
     try {
       return run();
     } finally {
+      frame.actionsAtEnd = this.actions;
       this.frame = parent;
     }
   }
@@ -232,11 +304,17 @@ export class Machine {
   }
 
   read(cell: Cell): Value | undefined {
-    return this.memory.read(cell, this.task);
+    return this.hasFailedTask ? this.memory.peek(cell, this.task) : this.memory.read(cell, this.task);
   }
 
   write(cell: Cell, value: Value): void {
-    this.memory.write(cell, value, this.task);
+    // `onerror = () => { testFailed("…"); isOk = false; }` makes no difference to a run that passes.
+    if (this.hasFailedTask && cell.creator !== this.task) this.escape(value);
+    else this.memory.write(cell, value, this.task);
+  }
+
+  private get hasFailedTask(): boolean {
+    return this.failed.size > 0 && this.failed.has(this.task);
   }
 
   /** Each has every field, because V8 compiles a function again for each new shape of object that it meets. */
@@ -288,7 +366,7 @@ export class Machine {
   }
 
   /** What a value gives when it is joined to a string. */
-  piecesOf(value: Value, separator = ',', depth = 0): Text['parts'] {
+  piecesOf(value: Value, separator = ',', depth = 0): readonly Piece[] {
     if (value.kind === 'known') return [String(value.value)];
     if (value.kind === 'text') return value.parts;
     if (value.kind === 'opaque') return [value];
@@ -299,7 +377,7 @@ export class Machine {
     return [opaque()];
   }
 
-  private piecesOfList(items: Value[], separator: string, depth: number): Text['parts'] {
+  private piecesOfList(items: Value[], separator: string, depth: number): readonly Piece[] {
     return items.flatMap((item, index) => [
       index > 0 ? separator : '',
       ...(isNullish(item) ? [] : this.piecesOf(this.noteRead(item), ',', depth + 1)),
@@ -317,13 +395,13 @@ export class Machine {
   }
 
   concatenate(values: Value[]): Value {
-    const pieces: Text['parts'] = [];
+    const pieces: Piece[] = [];
     for (const value of values) for (const piece of this.piecesOf(value)) pieces.push(piece);
     return textFrom(pieces, values.some(isComputed));
   }
 
   /** Hands a value to code that cannot be followed, which may change it or call it at any time. */
-  escape(value: Value, via = 'callback'): void {
+  escape(value: Value, taker?: string): void {
     this.noteRead(value);
     if (value.kind !== 'object' || value.hasEscaped) return;
     value.hasEscaped = true;
@@ -331,40 +409,45 @@ export class Machine {
       const count = this.queue.length;
       // It may be called there and then, and so throw to a `catch` around this code.
       const exceptionEdge = { next: this.flow.attempts > 0 ? [this.flow.exceptionEdge] : [] };
-      this.start(value, anyTime(via), value.node, [], exceptionEdge);
+      const timing = { ...anyTime('callback', taker), isAsync: taker?.endsWith('Observer') === true };
+      this.start(value, timing, value.node, [], exceptionEdge);
       this.strays.push(...this.queue.splice(count));
     }
-    if (value.prototype) this.escape(value.prototype, via);
-    for (const [name, cell] of value.cells) if (cell.value) this.escape(cell.value, value.isArray ? via : name);
+    if (value.prototype) this.escape(value.prototype, taker);
+    for (const [name, cell] of value.cells) if (cell.value) this.escape(cell.value, value.isArray ? taker : name);
   }
 
-  /** Loses the arguments of a call that is not followed, and returns its result. */
+  /** Stands for a call that is not followed, and returns its result. */
   escapeAll(values: Value[]): Value {
+    this.act();
     for (const value of values) this.escape(value);
     return opaque();
   }
 
-  createTask(timing: Timing, node: t.Node, parent = this.task): Task {
+  createTask(timing: Timing, node: t.Node, parent = this.task): Writable<Task> {
     const { guard } = this.flow;
-    const isOneShot =
-      timing.isOneShot && !(this.setting.eventsRepeat && timing.isEvent && !this.environment.script.helper);
+    const mayComeAgain = this.setting.eventsRepeat && endsOperation(timing) && !this.environment.script.helper;
+    const isOneShot = timing.isOneShot && !mayComeAgain;
     const task: Task = {
       node,
       script: this.environment.script,
-      via: timing.via,
+      trigger: timing.trigger,
+      name: timing.name,
       isAsync: timing.isAsync,
       isCertain: timing.isCertain,
-      isEvent: timing.isEvent,
       isOneShot,
       parent,
       fn: undefined,
       sequels: undefined,
       awaits: undefined,
+      reactsTo: undefined,
       repeats: parent.repeats || guard.repeats || !isOneShot,
       startedAt: ++this.memory.clock,
+      actions: this.actions,
       guard,
-      delay: parent.delay + (timing.delay ?? 0),
+      delay: parent.delay + timing.delay,
     };
+    if (this.hasFailed) this.failed.add(task);
     this.tasks.push(task);
     return task;
   }
@@ -390,12 +473,13 @@ export class Machine {
   }
 
   /** Follows a task once the code that runs now is over. */
-  schedule(task: Task, callback: Value | undefined, exceptionEdge: ExceptionEdge, run: () => void): void {
+  schedule(task: Writable<Task>, callback: Value | undefined, exceptionEdge: ExceptionEdge, run: () => void): void {
     task.fn = callback?.kind === 'object' ? callback.closure?.node : undefined;
     if (this.tasks.length < MAX_TASKS_TOLD_APART) task.sequels = sequelsOf(callback);
     if (!admit(task)) return void this.tasks.pop();
     const { environment, frame } = this;
     this.queue.push(() => {
+      this.act();
       this.task = task;
       this.environment = environment;
       this.frame = frame;
@@ -415,7 +499,7 @@ export class Machine {
   }
 
   rehearse(run: () => boolean): boolean {
-    const lists = [this.prints, this.tasks, this.mutations, this.visited, this.queue];
+    const lists = [this.prints, this.tasks, this.mutations, this.shellGuards, this.visited, this.queue];
     const lengths = lists.map(({ length }) => length);
     const { task } = this;
     if (run()) return true;

@@ -1,8 +1,9 @@
 import type * as t from '@babel/types';
 import { lastName } from '../analyse/ast.js';
 import { RUNNER_NAMES } from '../harness/patterns.js';
-import { anyTime, type Machine, type Timing } from './machine.js';
-import type { Mutation, Realm, HeapObject, Value } from './model.js';
+import type { Machine } from './machine.js';
+import { BODY, type HeapObject, type Mutation, type Opaque, type Realm, type Value } from './model.js';
+import { timingOfEvent } from './timing.js';
 import { derivedFrom, isCallable, isFromBrowser, known, opaque, spreadOf, stringOf, UNDEFINED } from './values.js';
 
 const CONSTANTS = new Map<string, Value>([
@@ -13,23 +14,32 @@ const CONSTANTS = new Map<string, Value>([
 /** Declaring one of these with `var` reuses a property of the window, which then converts what it is given. */
 export const WINDOW_PROPERTIES =
   /^(name|status|length|top|location|event|origin|history|screen|frames|closed|external|document|window|on[a-z]+)$/;
-/** Events that end one operation, and so come once for each. */
-const ONE_SHOT_EVENTS = /^(load|error|loadend|abort|success|complete|blocked|upgradeneeded|DOMContentLoaded)$/;
+/** What a test shell adds to each page, besides `testRunner`. */
+const SHELL_PARTS = /^(eventSender|internals|accessibilityController|GCController|textInputController)$/;
+const MAX_TABLE_DEPTH = 3;
 const TELLS_WORKER_FROM_WINDOW = /^(\w*WorkerGlobalScope|importScripts|document|window)$/;
 const TEXT_PROPERTIES = /^(innerHTML|outerHTML|innerText|outerText|textContent|nodeValue|data|text)$/;
 
-export function timingOfEvent(type: string, target: Value): Timing {
-  if (!ONE_SHOT_EVENTS.test(type)) return anyTime(type);
-  const isPage = target.kind === 'realm' || (target.kind === 'opaque' && /^document(\.body)?$/.test(target.path ?? ''));
-  if (isPage && type === 'error') return anyTime('window error');
-  const isCertain = isPage && (type === 'load' || type === 'DOMContentLoaded');
-  return { via: isCertain ? `window ${type}` : type, isAsync: true, isOneShot: true, isCertain, isEvent: !isCertain };
+export function noteMutation(
+  machine: Machine,
+  kind: Mutation['kind'],
+  node: t.Node,
+  target?: Value,
+  given: Value[] = [],
+): void {
+  const { flow, task, memory } = machine;
+  if (machine.hasFailed) return;
+  const isVaried = given.some((value) => value.kind !== 'object' && isFromBrowser(value));
+  const elementId = target?.kind !== 'opaque' ? undefined : target.path === 'document.body' ? BODY : target.elementId;
+  machine.mutations.push({ ...machine.at(node), kind, isVaried, elementId, guard: flow.guard, task, at: memory.clock });
 }
 
-export function noteMutation(machine: Machine, kind: Mutation['kind'], given: Value[] = []): void {
-  const { flow, task, memory } = machine;
-  const isVaried = given.some((value) => value.kind !== 'object' && isFromBrowser(value));
-  machine.mutations.push({ kind, isVaried, guard: flow.guard, task, at: memory.clock });
+/** In `debug(box.id); shouldBe("box.id", "'a'")` both reads give one value, as nothing acts between them. */
+function readOnce(machine: Machine, holder: Opaque | Realm, name: string, read: () => Opaque): Opaque {
+  const reads = machine.reads.get(holder) ?? new Map<string, Opaque>();
+  const value = reads.get(name) ?? read();
+  machine.reads.set(holder, reads.set(name, value));
+  return value;
 }
 
 export function readGlobal(machine: Machine, realm: Realm, name: string, node: t.Node): Value {
@@ -39,9 +49,18 @@ export function readGlobal(machine: Machine, realm: Realm, name: string, node: t
   if (name === 'window' || name === 'self' || name === 'globalThis') return realm;
   if (name === 'parent' || name === 'top' || (name === 'opener' && realm !== machine.page)) return machine.page;
   if (RUNNER_NAMES.includes(name)) return machine.createObject(node, { hasEscaped: true });
+  if (machine.setting.hasShell && SHELL_PARTS.test(name)) {
+    machine.shellPart = name;
+    return machine.createObject(node, { hasEscaped: true });
+  }
   const declared = realm.cells.get(name)?.value;
+  return isCallable(declared) ? declared : readBrowserGlobal(machine, realm, name);
+}
+
+/** A global that the page has not set. It may stand for the element with that id. */
+export function readBrowserGlobal(machine: Machine, realm: Realm, name: string): Opaque {
   // A test's own address is no decision of the browser's.
-  return isCallable(declared) ? declared : opaque(name !== 'location', name);
+  return readOnce(machine, realm, name, () => opaque(name !== 'location', name, { elementId: name }));
 }
 
 /** The value of `name in window`. */
@@ -59,17 +78,38 @@ export function readMember(machine: Machine, holder: Value, key: Value, node: t.
   const text = stringOf(holder);
   if (text !== undefined && (name === 'length' || typeof (key as { value?: unknown }).value === 'number'))
     return known(name === 'length' ? text.length : text[Number(name)], true);
-  if (holder.kind !== 'opaque') return opaque();
-  const isPages =
-    !holder.fromBrowser && (namesItem(name) || (holder.path === 'location' && name !== 'hash')) && !isFromBrowser(key);
-  return opaque(!isPages, `${holder.path?.slice(-40) ?? ''}.${name}`);
+  if (holder.kind !== 'opaque') return holder.kind === 'text' && name === 'length' ? derivedFrom(holder) : opaque();
+  if (name === undefined) return opaque(holder.fromBrowser || isFromBrowser(key), `${holder.path?.slice(-40) ?? ''}[]`);
+  return readOnce(machine, holder, name, () => memberOfOpaque(holder, name));
 }
 
-function namesItem(name: string | undefined): boolean {
-  return name === undefined || name === 'length' || /^\d+$/.test(name);
+export function memberOfOpaque({ fromBrowser, path = '', role, elementId }: Opaque, name: string): Opaque {
+  const isOwnAddress = path === 'location' && name !== 'hash';
+  const isPages = (!fromBrowser && (namesItem(name) || isOwnAddress)) || (path === 'document' && name === 'URL');
+  const isLookedUp = name === 'id' && elementId !== undefined && path.endsWith('()');
+  return opaque(!isPages && !isLookedUp, `${path.slice(-40)}.${name}`.replace(/^document\.(?=location)/, ''), {
+    role: role === 'error' && name === 'message' ? 'wording' : name === 'error' ? 'error' : undefined,
+    // `box.style.display = "none"` is a change to the box.
+    elementId: name === 'style' || name === 'firstChild' ? elementId : undefined,
+  });
+}
+
+function namesItem(name: string): boolean {
+  return name === 'length' || /^\d+$/.test(name);
+}
+
+/** The `step.caller` of `debug(step.caller.name)`. */
+function callerOf(machine: Machine, node: t.Node): Value {
+  let frame = machine.frame?.parent;
+  while (frame && !frame.callee) frame = frame.parent;
+  const id = frame?.callee && 'id' in frame.callee ? frame.callee.id : undefined;
+  const caller = machine.createObject(node);
+  machine.put(caller, 'name', id ? known(id.name) : opaque(false));
+  return caller;
 }
 
 function memberOf(machine: Machine, object: HeapObject, name: string): Value {
+  if (name === 'caller' && object.closure && !machine.setting.testsLanguage) return callerOf(machine, object.node);
   if (object.closure && name === 'prototype' && !object.cells.has(name))
     machine.put(object, name, machine.createObject(object.closure.node.body));
   for (let holder: HeapObject | undefined = object; holder; holder = holder.prototype) {
@@ -81,17 +121,18 @@ function memberOf(machine: Machine, object: HeapObject, name: string): Value {
   return isInherited ? opaque(true, object.isArray ? `Array.prototype.${name}` : undefined) : UNDEFINED;
 }
 
+/** Whether the value is a table of the page's own, with no function and nothing of the browser's in it. */
+export function isPlainData(machine: Machine, value: Value, depth = 0): boolean {
+  if (value.kind !== 'object') return !isFromBrowser(machine.noteRead(value));
+  if (depth > MAX_TABLE_DEPTH || value.hasEscaped || isCallable(value) || value.prototype || value.promise)
+    return false;
+  return [...value.cells.values()].every((cell) => !cell.value || isPlainData(machine, cell.value, depth + 1));
+}
+
 /** An item of a table, by an index that is not known. */
 function anyMember(machine: Machine, object: HeapObject, key: Value): Value {
   const values = [...object.cells.values()].flatMap((cell) => machine.read(cell) ?? []);
-  const isPlain = (value: Value, depth = 0): boolean =>
-    value.kind === 'object'
-      ? depth < 4 &&
-        !value.hasEscaped &&
-        !isCallable(value) &&
-        [...value.cells.values()].every((cell) => !cell.value || isPlain(cell.value, depth + 1))
-      : !isFromBrowser(machine.noteRead(value));
-  if (!object.hasEscaped && values.every((value) => isPlain(value))) return derivedFrom(key);
+  if (!object.hasEscaped && values.every((value) => isPlainData(machine, value))) return derivedFrom(key);
   machine.escape(object);
   return opaque();
 }
@@ -99,17 +140,21 @@ function anyMember(machine: Machine, object: HeapObject, key: Value): Value {
 export function writeMember(machine: Machine, holder: Value, key: Value, value: Value, node: t.Node): void {
   const name = key.kind === 'known' ? String(key.value) : undefined;
   const isHandler = name !== undefined && isCallable(value) && holder.kind !== 'object' && /^on[a-z]+$/.test(name);
-  if (isHandler) machine.start(value, timingOfEvent(name.slice(2), holder), node);
+  if (isHandler) machine.start(value, timingOfEvent(name.slice(2), holder, machine.setting.dispatches), node);
   if (holder.kind === 'realm' && name !== undefined) return machine.write(machine.cellOf(holder, name), value);
   if (holder.kind === 'object' && name !== undefined && name !== '__proto__') {
     if (holder.isArray && name === 'length') machine.escape(holder);
     const length = holder.isArray && /^\d+$/.test(name) ? machine.read(machine.cellOf(holder, 'length')) : undefined;
     if (length?.kind === 'known' && Number(name) >= Number(length.value))
       machine.put(holder, 'length', known(Number(name) + 1));
+    if (holder.hasEscaped && !holder.closure) machine.act();
     return machine.put(holder, name, value);
   }
-  if (TEXT_PROPERTIES.test(name ?? '')) noteMutation(machine, stringOf(value) === '' ? 'removes' : 'writes', [value]);
-  if (name === 'hidden' || name === 'display' || name === 'visibility') noteMutation(machine, 'removes', [value]);
+  if (!name?.startsWith('on')) machine.act();
+  if (TEXT_PROPERTIES.test(name ?? ''))
+    noteMutation(machine, stringOf(value) === '' ? 'removes' : 'writes', node, holder, [value]);
+  if (name === 'hidden' || name === 'display' || name === 'visibility')
+    noteMutation(machine, 'removes', node, holder, [value]);
   if (holder.kind === 'object') machine.escape(holder);
   if (!isHandler) machine.escape(value, name);
 }

@@ -1,4 +1,5 @@
 import type { Cell, Task, Value } from './model.js';
+import { precedes } from './timing.js';
 import { isFromBrowser, opaque, UNDEFINED } from './values.js';
 
 /** A point to which writes can be undone. */
@@ -9,10 +10,15 @@ export interface Checkpoint {
 
 export type Changes = Map<Cell, Value | undefined>;
 
-/**
- * Variables and properties. It follows them through branches, and finds those whose value depends on when the browser
- * runs a callback. Those are `volatile`: a later pass takes them for the browser's from the start.
- */
+/** The keys of the cells whose value depends on when the browser runs a callback. One pass hands them to the next. */
+export interface Volatile {
+  /** Another task may have written them before this one started. */
+  betweenTasks: Set<unknown>;
+  /** Those of them that a listener, or a call that is not followed, may write in the midst of a task. */
+  withinTasks: Set<unknown>;
+}
+
+/** Variables and properties. It follows them through branches, and finds the volatile ones. */
 export class Memory {
   clock = 0;
   foundVolatile = false;
@@ -20,9 +26,9 @@ export class Memory {
   /** For each loop that is being followed as one round: the cells that it has read before writing them. */
   readonly rounds: { since: number; carried: Set<Cell> }[] = [];
 
-  /** @param lose is told of each value that can no longer be followed */
+  /** @param escape is told of each value that can no longer be followed */
   constructor(
-    private readonly volatile: Set<unknown>,
+    private readonly volatile: Volatile,
     private readonly escape: (value: Value) => void,
   ) {}
 
@@ -43,18 +49,15 @@ export class Memory {
   }
 
   isVolatile(key: unknown): boolean {
-    return this.volatile.size > 0 && this.volatile.has(key);
+    return this.volatile.betweenTasks.size > 0 && this.volatile.betweenTasks.has(key);
   }
 
   read(cell: Cell, task: Task): Value | undefined {
-    if (this.isVolatile(cell.key)) {
-      if (cell.value) this.escape(cell.value);
-      return opaque();
-    }
+    if (this.isVolatile(cell.key)) return this.readVolatile(cell, task);
     const { writer, reader, value } = cell;
     if (writer && !precedes(writer, cell.writtenAt, task) && !isUnfollowed(value)) this.markVolatile(cell.key);
     if (reader && !cell.hasRivalReaders && !precedes(reader, cell.readAt, task)) cell.hasRivalReaders = true;
-    // This reader may have met that object, and changed it unseen.
+    // One listener sets `box = {}` and another `box = event.target`. A third may have changed the object unseen.
     if (cell.hasRivalReaders && cell.gaveObject && value?.kind === 'opaque') this.markVolatile(cell.key);
     cell.gaveObject ||= value?.kind === 'object' && !value.hasEscaped;
     if (this.rounds.length > 0) this.noteCarried(cell);
@@ -63,12 +66,53 @@ export class Memory {
     return value;
   }
 
+  /** The value, with no trace of the read. */
+  peek(cell: Cell, task: Task): Value | undefined {
+    return this.isVolatile(cell.key) && !this.isOwnWrite(cell, task) ? opaque() : cell.value;
+  }
+
+  private readVolatile(cell: Cell, task: Task): Value {
+    if (this.isOwnWrite(cell, task)) {
+      this.noteCarried(cell);
+      return cell.value!;
+    }
+    if (cell.value) this.escape(cell.value);
+    return opaque();
+  }
+
+  /** Two callbacks may each run `for (i = 0; i < 3; i++)` on one global, and neither disturbs the other. */
+  private isOwnWrite({ key, writer, value }: Cell, task: Task): boolean {
+    const isVariable = typeof key === 'string' || !('type' in (key as object));
+    return (
+      isVariable &&
+      writer === task &&
+      value !== undefined &&
+      value.kind !== 'object' &&
+      !this.volatile.withinTasks.has(key)
+    );
+  }
+
+  private writeVolatile(cell: Cell, value: Value, task: Task): void {
+    this.escape(value);
+    const { withinTasks } = this.volatile;
+    if (!task.isAsync && !withinTasks.has(cell.key)) {
+      withinTasks.add(cell.key);
+      this.foundVolatile = true;
+    }
+    if (cell.writer !== task) {
+      if (cell.value) this.escape(cell.value);
+      cell.value = opaque();
+    }
+    cell.writer = task;
+    this.set(cell, value);
+  }
+
   private noteCarried(cell: Cell): void {
     for (const { since, carried } of this.rounds) if (cell.setAt < since) carried.add(cell);
   }
 
   write(cell: Cell, value: Value, task: Task): void {
-    if (this.isVolatile(cell.key)) return this.escape(value);
+    if (this.isVolatile(cell.key)) return this.writeVolatile(cell, value, task);
     const { writer, reader } = cell;
     const isRace =
       cell.hasRivalReaders ||
@@ -91,6 +135,11 @@ export class Memory {
 
   checkpoint(): Checkpoint {
     return { length: this.trail.length, at: ++this.clock };
+  }
+
+  /** Whether something that existed at the checkpoint has been written. */
+  hasChangedSince({ length, at }: Checkpoint): boolean {
+    return this.trail.length > length && this.trail.slice(length).some(({ cell }) => cell.createdAt <= at);
   }
 
   /** Undoes the writes to what existed at the checkpoint, and returns the values that they had left. */
@@ -125,7 +174,7 @@ export class Memory {
     const first = given[0];
     const isSame = (value: Value): boolean =>
       value === first || (value.kind === 'known' && first!.kind === 'known' && Object.is(value.value, first!.value));
-    // Using an object that was never made would throw.
+    // After `if (x) box = {};`, a use of `box` that does not throw is a use of that object.
     if (!first || (given.every(isSame) && (given.length === values.length || first.kind === 'object'))) {
       if (given.some((value) => value !== first)) given.forEach(this.escape);
       if (first?.kind === 'object' && given.length < values.length) first.mayBeMissing = true;
@@ -135,29 +184,22 @@ export class Memory {
     return opaque(fromBrowser || given.some(isFromBrowser));
   }
 
-  markVolatile(key: unknown, isPast = true): void {
-    // What changes only from here on needs no other pass.
-    this.foundVolatile ||= !this.volatile.has(key) && isPast;
-    this.volatile.add(key);
+  private markVolatile(key: unknown): void {
+    this.foundVolatile ||= !this.volatile.betweenTasks.has(key);
+    this.volatile.betweenTasks.add(key);
+  }
+
+  /** Gives up on what a call that is not followed may change. That holds only from here on, so it needs no other pass. */
+  forget(keys: unknown[]): void {
+    for (const key of keys) {
+      this.volatile.betweenTasks.add(key);
+      this.volatile.withinTasks.add(key);
+    }
   }
 }
 
 function isUnfollowed(value: Value | undefined): boolean {
   return value !== undefined && value.kind === 'opaque' && value.fromBrowser;
-}
-
-/** Whether what `earlier` did at this time is over before anything of `later` starts. */
-export function precedes(earlier: Task, at: number, later: Task): boolean {
-  if (earlier === later) return true;
-  let child = later;
-  while (child.parent && child.parent !== earlier && child.startedAt > earlier.startedAt) child = child.parent;
-  return child.parent === earlier && (child.isAsync || at < child.startedAt);
-}
-
-/** Whether the task, or one that leads to it, is such a one. */
-export function follows(task: Task | undefined, isStart: (task: Task) => boolean): boolean {
-  while (task && !isStart(task)) task = task.parent;
-  return task !== undefined;
 }
 
 /** Whether each run of `task` has a run of `creator` to itself. */

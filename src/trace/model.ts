@@ -2,68 +2,77 @@ import type * as t from '@babel/types';
 import type { Script } from '../analyse/script.js';
 import type { Site } from '../analyse/site.js';
 
+// The later steps only read what a trace gives them.
+
+/** For the code that builds one of these. */
+export type Writable<Shape> = { -readonly [Key in keyof Shape]: Shape[Key] };
+
 export type Primitive = string | number | boolean | null | undefined;
+
+export interface Located {
+  readonly node: t.Node;
+  readonly script: Script;
+}
 
 /** A value that is the same in every browser. */
 export interface Known {
-  kind: 'known';
-  value: Primitive;
+  readonly kind: 'known';
+  readonly value: Primitive;
   /** The literal that this very value was written as. */
-  literal?: t.StringLiteral;
+  readonly literal?: t.StringLiteral;
   /** It came out of a call, which a test of the language may be about. */
-  computed?: boolean;
+  readonly computed?: boolean;
 }
 
-/** A value that the source does not tell. */
+/** A value that the source does not tell. Two reads that must give the same value give the same object. */
 export interface Opaque {
-  kind: 'opaque';
+  readonly kind: 'opaque';
   /** If not, it is up to the page, as a counter or the argument of a shared helper is. */
-  fromBrowser: boolean;
+  readonly fromBrowser: boolean;
   /** How it was reached, such as `Object.keys` or `document.body`. */
-  path?: string;
-  /** The argument with which the page handed it to a shared helper. */
-  argument?: Located;
+  readonly path?: string;
+  /** `error`: the `e` of `catch (e)`, or the reason of a rejection. `wording`: its `e.message`. */
+  readonly role?: 'error' | 'wording';
+  /** The `x` of `document.getElementById("x")`. */
+  readonly elementId?: string;
+  /** For `x == 3`: the values that are settled where this is true, and where it is false. */
+  readonly settles?: readonly [ifTrue: readonly Opaque[], ifFalse: readonly Opaque[]];
 }
 
 /** A string of which some parts are known. */
-export interface Text {
-  kind: 'text';
-  parts: (string | Opaque)[];
-  computed?: boolean;
+export interface PartialString {
+  readonly kind: 'text';
+  readonly parts: readonly (string | Opaque)[];
+  readonly computed?: boolean;
 }
 
 /** An object, array or function that the page made. */
 export interface HeapObject {
-  kind: 'object';
-  node: t.Node;
-  cells: Map<string, Cell>;
-  isArray: boolean;
-  createdAt: number;
-  task: Task;
+  readonly kind: 'object';
+  readonly node: t.Node;
+  readonly cells: Map<string, Cell>;
+  readonly isArray: boolean;
+  readonly createdAt: number;
+  readonly task: Task;
   /** Code that cannot be followed has it, so it may hold anything. */
   hasEscaped: boolean;
   /** Only some runs made it, so a test for it can go either way. */
   mayBeMissing?: boolean;
-  prototype?: HeapObject;
-  closure?: Closure;
+  readonly prototype?: HeapObject;
+  readonly closure?: Closure;
   /** For a function that is no code of the page's: what a call does. */
-  native?: (args: Value[]) => Value;
-  promise?: Promised;
-  pattern?: RegExp;
+  readonly native?: (args: Value[]) => Value;
+  readonly promise?: Promised;
+  readonly pattern?: RegExp;
 }
 
-/** The global object of the page, or of one of its frames. */
+/** The global object of the page, or of one of its subframes. */
 export interface Realm {
-  kind: 'realm';
-  cells: Map<string, Cell>;
+  readonly kind: 'realm';
+  readonly cells: Map<string, Cell>;
 }
 
-export type Value = Known | Opaque | Text | HeapObject | Realm;
-
-export interface Located {
-  node: t.Node;
-  script: Script;
-}
+export type Value = Known | Opaque | PartialString | HeapObject | Realm;
 
 export interface Environment {
   cells: Map<unknown, Cell>;
@@ -79,8 +88,8 @@ export interface Environment {
 }
 
 export interface Closure {
-  node: t.Function;
-  environment: Environment;
+  readonly node: t.Function;
+  readonly environment: Environment;
 }
 
 /** A variable or a property. */
@@ -101,135 +110,216 @@ export interface Cell {
   gaveObject: boolean;
 }
 
-/** Code that the browser starts: the page's scripts, a callback, or what follows an `await`. */
-export interface Task extends Located {
-  parent?: Task;
-  /** The event, or the function that calls it back. */
-  via: string;
+/** What makes the browser start a task. */
+export type Trigger =
+  | 'script'
+  | 'module'
+  | 'subframe'
+  | 'page parsed'
+  | 'page load'
+  | 'page error'
+  | 'event'
+  /** `setTimeout`. */
+  | 'timeout'
+  /** `requestAnimationFrame`, `setInterval` and the like. */
+  | 'scheduler'
+  | 'fulfilment'
+  | 'rejection'
+  | 'finally'
+  | 'await'
+  /** The end of a `shouldBecomeEqual`. */
+  | 'poll'
+  /** Any other function of the browser's that was handed one of the page's. */
+  | 'callback';
+
+/** How the browser comes to run a callback. */
+export interface Timing {
+  readonly trigger: Trigger;
+  /** The type of the event, or the name of the function that took the callback. */
+  readonly name?: string;
   /** It cannot start while the code that asked for it still runs. */
-  isAsync: boolean;
+  readonly isAsync: boolean;
   /** By itself, it runs no more than once for each time that it is asked for. */
-  isOneShot: boolean;
+  readonly isOneShot: boolean;
   /** The runner waits for it. */
-  isCertain: boolean;
-  /** It is an event that ends an operation, such as `load` or `success`. */
-  isEvent?: boolean;
+  readonly isCertain: boolean;
+  /** How long timers wait until it starts, in milliseconds. For a task, those of its ancestors are included. */
+  readonly delay: number;
+}
+
+/** Code that the browser starts: the page's scripts, a callback, or what follows an `await`. */
+export interface Task extends Located, Timing {
+  readonly parent?: Task;
   /** It, or something that leads to it, may run any number of times. */
-  repeats: boolean;
-  startedAt: number;
+  readonly repeats: boolean;
+  readonly startedAt: number;
+  /** See `Print.actions`. */
+  readonly actions: number;
   /** The guard under which it was asked for. */
-  guard: Guard;
+  readonly guard: Guard;
   /** The function that it runs. */
-  fn?: t.Node;
+  readonly fn?: t.Node;
   /** The functions that it was handed to go on with, which tell two uses of one waiting function apart. */
-  sequels?: t.Node[];
-  awaits?: Promised;
-  /** How long timers have waited until it starts, in milliseconds. */
-  delay: number;
+  readonly sequels?: readonly t.Node[];
+  /** The promise that has to be fulfilled for it to run. */
+  readonly awaits?: Promised;
+  /** The promise that has to be settled for it to run. */
+  readonly reactsTo?: Promised;
 }
 
 /** A stretch of code that may be skipped or repeated. */
 export interface Guard extends Located {
   /** `rest` follows an early exit. `attempt` is the block of a `try`, which can stop anywhere. */
-  kind: 'start' | 'arm' | 'rest' | 'loop' | 'attempt' | 'catch';
-  parent?: Guard;
+  readonly kind: 'start' | 'arm' | 'rest' | 'loop' | 'attempt' | 'catch';
+  readonly parent?: Guard;
   /** Of those that its node chooses between, which one it is. */
-  index: number;
+  readonly index: number;
   /** One of these runs whenever this one is skipped. */
-  others: Guard[];
-  fromBrowser: boolean;
-  repeats: boolean;
+  readonly others: readonly Guard[];
+  readonly fromBrowser: boolean;
+  readonly repeats: boolean;
   /** It ends by throwing. */
-  throws: boolean;
+  readonly throws: boolean;
   /** It holds a `finally` or the like, which takes an exception and tells nobody. */
-  isSilent?: boolean;
+  readonly isSilent?: boolean;
   /** For a loop that counts up to a length: what has that length. */
-  collection?: t.Node;
+  readonly collection?: t.Node;
+  /** The values that can be only one thing here, as `x` is under `if (x == 3)`. */
+  readonly settled?: readonly Opaque[];
+  /** See `Print.actions`. */
+  readonly actions: number;
 }
 
 /** Where an exception goes. */
 export interface ExceptionEdge {
   /** What takes it here. `swallowed` is code that never reports one. */
-  handler?: Guard | Task | 'swallowed';
-  next: ExceptionEdge[];
+  readonly handler?: Guard | Task | 'swallowed';
+  readonly next: ExceptionEdge[];
   /** It rejects a promise here. */
-  isPromise?: boolean;
+  readonly isPromise?: boolean;
   /** It passes a `finally` that ends the test. */
-  isPastFinish?: boolean;
+  readonly isPastFinish?: boolean;
 }
 
 export interface Promised {
-  exceptionEdge: ExceptionEdge;
+  readonly exceptionEdge: ExceptionEdge;
   /** All of these are needed for it to be fulfilled. */
-  needs: (Task | Promised)[];
+  readonly needs: (Task | Promised)[];
   /** Handlers that can fulfil it in their place. */
-  rescuers: Task[];
+  readonly rescuers: Task[];
+  /** It was made so, as by `Promise.resolve()`. */
+  readonly isFulfilled?: boolean;
   /** The task of each call of its `resolve`. */
-  resolvers: Task[];
+  readonly resolvers: Task[];
+}
+
+/** The values of the expressions that went into the arguments of one call. */
+export interface Filled {
+  /** For `f("size: " + size, box)`, those of `size` and `box`. */
+  readonly fills: ReadonlyMap<t.Node, Value>;
+  /** Those of the expressions that did something besides giving a value, such as `walker.nextNode()`. */
+  readonly effects: readonly t.Node[];
 }
 
 /** One call, or one round of a loop, on the way to some code. */
-export interface StackFrame extends Located {
-  parent?: StackFrame;
+export interface StackFrame extends Located, Filled {
+  readonly parent?: StackFrame;
   /** The parameters of the call, or the variables of the loop. */
-  values: Map<string, Value>;
-  guard: Guard;
-  task: Task;
+  readonly values: ReadonlyMap<string, Value>;
+  readonly guard: Guard;
+  readonly task: Task;
   /** Set for a call of a function. */
-  callee?: t.Function;
-  exceptionEdge: ExceptionEdge;
+  readonly callee?: t.Function;
+  readonly exceptionEdge: ExceptionEdge;
+  /** See `Print.actions`. These are the counts before the arguments, and on return. */
+  readonly actions: number;
+  readonly actionsAtEnd: number;
 }
 
 /** A piece of a printed line. */
 export interface Part {
   /** Undefined where the source does not tell. */
-  text?: string;
-  hole?: Opaque;
+  readonly text?: string;
+  readonly hole?: Opaque;
   /** The expression of the site's arguments that it comes from. */
-  gap?: t.Node;
+  readonly gap?: t.Node;
   /** It is printed as a JSON string. */
-  isQuoted?: boolean;
+  readonly isQuoted?: boolean;
 }
 
 /** One way for a site to run. Under a guard or a task that repeats, it stands for any number of runs. */
-export interface Print {
-  site: Site;
+export interface Print extends Filled {
+  readonly site: Site;
   /** What it prints when all is well, after any `PASS `. */
-  parts: Part[];
+  readonly parts: readonly Part[];
   /** The part of that which also starts its FAIL line. */
-  subject: Part[];
+  readonly subject: readonly Part[];
+  /** Its line as the page shows it, cut at each part that is not known. */
+  readonly shown: readonly string[];
   /** Whether a pass prints nothing. Undefined where the source does not tell. */
-  isQuiet: boolean | undefined;
-  /** The value of each expression that went into its arguments. */
-  fills: Map<t.Node, Value>;
+  readonly isQuiet: boolean | undefined;
   /** What each argument of a check evaluated to. */
-  results: Value[];
-  guard: Guard;
-  task: Task;
-  frame?: StackFrame;
-  exceptionEdge: ExceptionEdge;
-  at: number;
-  /** For `shownPieces`. */
-  shown?: string[];
+  readonly results: readonly Value[];
+  /** The value that a check compares with one of the page's own, as the `x` of `shouldBe("x", "3")`. */
+  readonly asserts?: Opaque;
+  readonly guard: Guard;
+  readonly task: Task;
+  readonly frame?: StackFrame;
+  readonly exceptionEdge: ExceptionEdge;
+  readonly at: number;
+  /**
+   * How many calls and writes that could set off a callback, such as `box.click()`, came before its line. No callback
+   * can run between two places of one task that have the same count.
+   */
+  readonly actions: number;
+  /** The counts before and after the whole call of the site. */
+  readonly actionsAtStart: number;
+  readonly actionsAtEnd: number;
 }
 
+/** Stands for the id of `document.body`. No id has a space in it. */
+export const BODY = 'the body';
+
 /** A change that the page makes to the document, and that may show in its text. */
-export interface Mutation {
-  kind: 'writes' | 'removes' | 'moves' | 'edits';
+export interface Mutation extends Located {
+  readonly kind: 'writes' | 'removes' | 'moves' | 'edits';
   /** What it sets is a value of the browser's. */
-  isVaried: boolean;
-  guard: Guard;
-  task: Task;
-  at: number;
+  readonly isVaried: boolean;
+  /** The id of the element that it changes, where the source tells. */
+  readonly elementId?: string;
+  readonly guard: Guard;
+  readonly task: Task;
+  readonly at: number;
+}
+
+/** An `if` that went one way because the test shell was taken to be there, as in `if (window.eventSender)`. */
+export interface ShellGuard extends Located {
+  readonly node: t.IfStatement;
+  readonly part: string;
+  /** Whether its condition held. */
+  readonly isTaken: boolean;
+  readonly guard: Guard;
+  readonly task: Task;
+  readonly exceptionEdge: ExceptionEdge;
+  /** What the arm that ran printed. */
+  readonly prints: readonly Print[];
 }
 
 /** What the page may do, as far as its source tells. */
 export interface Trace {
-  prints: Print[];
-  tasks: Task[];
-  mutations: Mutation[];
+  readonly prints: readonly Print[];
+  readonly tasks: readonly Task[];
+  readonly mutations: readonly Mutation[];
+  readonly shellGuards: readonly ShellGuard[];
+  /** The count of actions when the page's last script is over. */
+  readonly actionsOfScripts: number;
+  /** The values that say where input goes, as in `eventSender.mouseMoveTo(x, y)`. */
+  readonly inputs: ReadonlySet<Opaque>;
   /** The string literals whose text does more than go into a site. */
-  readLiterals: Set<t.Node>;
+  readonly readLiterals: ReadonlySet<t.Node>;
   /** In how many ways each `if`, loop and call of a page's function is reached. */
-  decisions: Map<t.Node, number>;
+  readonly decisions: ReadonlyMap<t.Node, number>;
 }
+
+/** Where some code runs. */
+export type Position = Pick<Print, 'guard' | 'task'>;

@@ -1,11 +1,8 @@
 import type * as t from '@babel/types';
-import type { Machine, Timing } from './machine.js';
-import type { Promised, ExceptionEdge, Task, Value } from './model.js';
-import { isCallable, opaque, UNDEFINED } from './values.js';
-
-export function later(via: string): Timing {
-  return { via, isAsync: true, isOneShot: true, isCertain: false };
-}
+import type { Machine } from './machine.js';
+import type { ExceptionEdge, Promised, Task, Timing, Value, Writable } from './model.js';
+import { certain, later } from './timing.js';
+import { caughtError, isCallable, opaque, UNDEFINED } from './values.js';
 
 function promiseOf(value: Value | undefined): Promised | undefined {
   return value?.kind === 'object' ? value.promise : undefined;
@@ -13,7 +10,7 @@ function promiseOf(value: Value | undefined): Promised | undefined {
 
 /** The task after which a promise settles, where one is known. */
 function lastTaskOf(machine: Machine, promise: Promised | undefined): Task {
-  const last = promise?.needs.findLast((need): need is Task => 'via' in need);
+  const last = promise?.needs.findLast((need): need is Task => 'trigger' in need);
   return last && last.startedAt > machine.task.startedAt ? last : machine.task;
 }
 
@@ -39,8 +36,10 @@ export function awaitValue(machine: Machine, value: Value, node: t.Node): Value 
   const promise = promiseOf(value);
   if (!promise) machine.escape(value);
   promise?.exceptionEdge.next.push(machine.flow.exceptionEdge);
-  machine.task = machine.createTask(later('await'), node, lastTaskOf(machine, promise));
-  machine.task.awaits = promise;
+  const task = machine.createTask(later('await'), node, lastTaskOf(machine, promise));
+  task.awaits = task.reactsTo = promise;
+  machine.task = task;
+  machine.act();
   return opaque();
 }
 
@@ -53,7 +52,7 @@ export function callPromiseBuiltin(
 ): Value | undefined {
   if (name === 'then') return chain(machine, node, self, args[0], args[1]);
   if (name === 'catch') return chain(machine, node, self, undefined, args[0]);
-  if (name === 'finally') return chain(machine, node, self, args[0], undefined, name);
+  if (name === 'finally') return chain(machine, node, self, args[0], undefined, true);
   if (self.kind !== 'opaque' || self.path !== 'Promise') return undefined;
   const result = machine.createPromise(node);
   const { promise } = result;
@@ -75,6 +74,7 @@ export function callPromiseBuiltin(
   } else if (name === 'resolve' || name === 'all') {
     const items = name === 'all' ? machine.itemsOf(args[0]) : undefined;
     for (const item of items ?? args) adopt(machine, promise, item);
+    (promise as Writable<Promised>).isFulfilled = name === 'resolve' && args.every(({ kind }) => kind === 'known');
   } else {
     for (const item of machine.itemsOf(args[0]) ?? [])
       promiseOf(item)?.exceptionEdge.next.push({ handler: 'swallowed', next: [] });
@@ -83,26 +83,41 @@ export function callPromiseBuiltin(
   return result;
 }
 
-function chain(machine: Machine, node: t.Node, self: Value, onValue?: Value, onError?: Value, via = 'then'): Value {
+function chain(
+  machine: Machine,
+  node: t.Node,
+  self: Value,
+  onValue?: Value,
+  onError?: Value,
+  isFinally = false,
+): Value {
   const source = promiseOf(self);
-  const result = machine.createPromise(node, source && via !== 'finally' ? [source] : []);
+  const result = machine.createPromise(node, source && !isFinally ? [source] : []);
   const { promise } = result;
-  const onward: ExceptionEdge = via === 'finally' ? { next: [promise.exceptionEdge] } : promise.exceptionEdge;
-  const follow = (callback: Value, timing: Timing): Task => {
-    const task = machine.createTask(timing, node, timing.via === 'then' ? lastTaskOf(machine, source) : undefined);
+  const onward: Writable<ExceptionEdge> = isFinally ? { next: [promise.exceptionEdge] } : promise.exceptionEdge;
+  const follow = (callback: Value, timing: Timing): Writable<Task> => {
+    const isRejection = timing.trigger === 'rejection';
+    const task = machine.createTask(
+      timing,
+      node,
+      timing.trigger === 'fulfilment' ? lastTaskOf(machine, source) : undefined,
+    );
+    task.reactsTo = source;
     machine.schedule(task, callback, promise.exceptionEdge, () => {
       const printed = machine.prints.length;
-      adopt(machine, promise, machine.callBack(callback, [], node));
-      if (via === 'finally') onward.isPastFinish = machine.finishesSince(printed);
+      adopt(machine, promise, machine.callBack(callback, isRejection ? [caughtError()] : [], node));
+      if (isFinally) onward.isPastFinish = machine.finishesSince(printed);
     });
     return task;
   };
   if (isCallable(onValue)) {
-    const task = follow(onValue, later(via));
-    if (via !== 'finally') task.awaits = source;
+    // Nothing can keep the `f` of `Promise.resolve().then(f)` from running.
+    const timing = isFinally ? later('finally') : source?.isFulfilled ? certain('fulfilment') : later('fulfilment');
+    const task = follow(onValue, timing);
+    if (!isFinally) task.awaits = source;
     promise.needs.push(task);
   }
-  const rescuer = isCallable(onError) ? follow(onError, later('catch')) : undefined;
+  const rescuer = isCallable(onError) ? follow(onError, later('rejection')) : undefined;
   if (rescuer) promise.rescuers.push(rescuer);
   const isUnknown = onError?.kind === 'opaque';
   source?.exceptionEdge.next.push(

@@ -3,15 +3,34 @@ import { sourceOf } from '../analyse/script.js';
 import type { Site } from '../analyse/site.js';
 import { templateOf } from '../analyse/template.js';
 import { argumentRole, checkNamed, type Check } from '../harness/functions.js';
-import type { Machine } from './machine.js';
-import type { Part, Print, HeapObject, Value } from './model.js';
-import { later } from './promises.js';
-import { isCallable, isComputed, known, opaque, stringOf, textFrom, truthOf, UNDEFINED } from './values.js';
+import { spellsAction } from './actions.js';
+import { createGiven, evaluateGap, type Giving } from './arguments.js';
+import type { Given, Machine } from './machine.js';
+import { readBrowserGlobal, readMember } from './members.js';
+import type { HeapObject, Opaque, Part, Print, Value, Writable } from './model.js';
+import { shownPieces } from './shown.js';
+import { later } from './timing.js';
+import {
+  isCallable,
+  isComputed,
+  isFromBrowser,
+  known,
+  opaque,
+  stringOf,
+  textFrom,
+  truthOf,
+  UNDEFINED,
+} from './values.js';
 
 /** An argument of a site, with the pieces that it is printed as. */
 interface Argument {
   value: Value;
   parts: Part[];
+}
+
+/** Whether the check leaves its subject only one value. */
+export function isEquality({ name }: Site): boolean {
+  return /^shouldBe(True|False|Null|Zero|NaN|Undefined|EmptyString|EqualToString|EqualToNumber)?$/.test(name);
 }
 
 export function siteAsValue(machine: Machine, node: t.Node): Value | undefined {
@@ -22,18 +41,17 @@ export function siteAsValue(machine: Machine, node: t.Node): Value | undefined {
 function functionFor(machine: Machine, site: Site, node: t.Node): Value {
   const message = [{ hole: opaque() }];
   return machine.createObject(node, {
-    native: () => (note(machine, site, message, message, false, new Map()), UNDEFINED),
+    native: () => (note(machine, site, { parts: message, given: createGiven(machine) }), UNDEFINED),
   });
 }
 
 /** Notes what a call of js-test.js prints, and follows the code that it runs. */
 export function callSite(machine: Machine, site: Site): Value {
-  const fills = new Map<t.Node, Value>();
-  const args = site.args.map((node) => readArgument(machine, site, node, fills));
+  const given = createGiven(machine);
+  const args = site.args.map((node) => readArgument(machine, site, node, given));
   const check = site.kind === 'no-op' ? undefined : checkNamed(site.name);
   if (!check) {
-    const parts = args[0]?.parts ?? [{ text: 'undefined' }];
-    note(machine, site, parts, parts, false, fills);
+    note(machine, site, { parts: args[0]?.parts ?? [{ text: 'undefined' }], given });
     return opaque();
   }
   const withRole = (role: string): Argument | undefined =>
@@ -44,17 +62,22 @@ export function callSite(machine: Machine, site: Site): Value {
   const isOwn = message && truthOf(message.value) !== false && machine.setting.dialect.callsFunctions;
   const subject = (isOwn || check.prints === '$0' ? message : undefined)?.parts ?? args[0]?.parts ?? [];
   const values: Value[] = [];
-  const print = (): void =>
-    note(machine, site, printedBy(check, subject, args, values), subject, isQuiet, fills, values);
+  const print = (): Writable<Print> =>
+    note(machine, site, { parts: printedBy(check, subject, args, values), subject, isQuiet, given, results: values });
 
-  if (site.kind === 'run') print();
+  const echo = site.kind === 'run' ? print() : undefined;
+  const actual = site.kind === 'check' ? valueNamed(machine, args[0]?.value) : undefined;
   args.forEach((argument, index) => values.push(runArgument(machine, site, argument.value, index)));
-  if (site.kind === 'check') print();
+  if (echo) echo.actionsAtEnd = machine.actions;
+  if (site.kind === 'check') {
+    const isExact = isEquality(site) && values.slice(1, 2).every((value) => !isFromBrowser(value));
+    print().asserts = isExact ? actual : undefined;
+  }
   if (site.kind !== 'wait-for') return site.kind === 'run' ? values[0]! : UNDEFINED;
   // What follows a wait runs later, whether or not the check passes.
   const [next, limit] = args.slice(2).map(({ value }) => value);
   const delay = limit?.kind === 'known' ? Number(limit.value) : 0;
-  const task = machine.createTask({ ...later('poll'), delay }, site.node);
+  const task = machine.createTask(later('poll', undefined, delay), site.node);
   const result = machine.createPromise(site.node, [task]);
   machine.schedule(task, next, { next: [] }, () => {
     print();
@@ -63,7 +86,7 @@ export function callSite(machine: Machine, site: Site): Value {
   return result;
 }
 
-function readArgument(machine: Machine, site: Site, node: t.Node, fills: Map<t.Node, Value>): Argument {
+function readArgument(machine: Machine, site: Site, node: t.Node, given: Giving): Argument {
   if (node.type === 'StringLiteral') return { value: known(node.value), parts: [{ text: node.value }] };
   const template = templateOf(node);
   const parts: Part[] = [];
@@ -76,12 +99,13 @@ function readArgument(machine: Machine, site: Site, node: t.Node, fills: Map<t.N
     const { isExpecting } = machine;
     machine.isExpecting =
       site.kind === 'check' && node === site.args[1] && !sourceOf(site.fn.script, site.args[0]!).includes('Math.');
-    last = machine.evaluate(gap);
+    last = evaluateGap(machine, gap, given);
     machine.isExpecting = isExpecting;
     const isUnderTest = isSubjectOfTest(machine, site, node, last);
     const isDoubted = machine.setting.isWary && last.kind !== 'object' && !gap.type.endsWith('Literal');
-    fills.set(gap, isDoubted ? opaque() : last);
-    for (const piece of isDoubted ? [opaque()] : machine.piecesOf(last))
+    const shown = isDoubted && !(last.kind === 'opaque' && last.fromBrowser) ? opaque() : last;
+    given.fills.set(gap, shown);
+    for (const piece of machine.piecesOf(shown))
       parts.push(
         typeof piece === 'string'
           ? { text: piece, gap, hole: isUnderTest ? opaque() : undefined }
@@ -101,10 +125,25 @@ function readArgument(machine: Machine, site: Site, node: t.Node, fills: Map<t.N
 /** Whether a value that the source tells is what a test of the language is about, and so has to be held all the same. */
 function isSubjectOfTest({ setting }: Machine, site: Site, argument: t.Node, value: Value): boolean {
   const { script } = site.fn;
-  if (script.helper) return false;
+  if (script.helper || !setting.testsLanguage) return false;
   if (site.kind === 'print' || site.kind === 'pass') return isComputed(value) && !setting.verdictArms.has(site);
-  // Both sides would go wrong alike.
+  // `shouldBe("list.join()", "'" + list + "'")` passes whatever `join` does, as the expected side calls it too.
   return value.kind === 'object' && argument === site.args[1] && /toString|join/.test(sourceOf(script, site.args[0]!));
+}
+
+/** The value of a check's subject where that is a plain name, such as `box.style.color`. Nothing is evaluated. */
+function valueNamed(machine: Machine, code: Value | undefined): Opaque | undefined {
+  const text = stringOf(code);
+  if (text === undefined || !/^[\w$.]+$/.test(text)) return undefined;
+  const [first, ...members] = text.split('.') as [string, ...string[]];
+  const { page, memory, task } = machine;
+  const cell = page.cells.get(first);
+  let value = (cell && memory.peek(cell, task)) ?? readBrowserGlobal(machine, page, first);
+  for (const name of members) {
+    if (value.kind !== 'opaque') return undefined;
+    value = readMember(machine, value, known(name), machine.environment.script.program);
+  }
+  return value.kind === 'opaque' ? value : undefined;
 }
 
 function runArgument(machine: Machine, site: Site, value: Value, index: number): Value {
@@ -150,7 +189,8 @@ function glanceAt(machine: Machine, code: Value, isSubject: boolean): Value | un
     if (!value.closure || summaries.mayPrint(value.closure.node)) return undefined;
     silent.push(value.closure.node);
   }
-  for (const fn of silent) for (const key of summaries.changedBy(fn)) machine.memory.markVolatile(key, false);
+  for (const fn of silent) machine.memory.forget(summaries.changedBy(fn));
+  if (spellsAction(text)) machine.act();
   return opaque();
 }
 
@@ -184,33 +224,40 @@ function quoted(part: Part): Part {
   return { ...part, text: part.text && JSON.stringify(part.text).slice(1, -1), isQuoted: true };
 }
 
-function note(
-  machine: Machine,
-  site: Site,
-  parts: Part[],
-  subject: Part[],
-  isQuiet: boolean | undefined,
-  fills: Print['fills'],
-  results: Value[] = [],
-): void {
-  const { flow, task, frame, memory } = machine;
-  const silence =
-    site.kind !== 'print' && site.kind !== 'fail' && site.kind !== 'run'
-      ? machine.page.cells.get('silentTestPass')?.value
-      : undefined;
-  if (silence && machine.setting.dialect.provides('silentTestPass')) isQuiet ||= truthOf(silence);
-  machine.prints.push({
+type Printed = Pick<Print, 'parts'> & Partial<Pick<Print, 'subject' | 'isQuiet' | 'results'>> & { given: Given };
+
+function note(machine: Machine, site: Site, printed: Printed): Writable<Print> {
+  const { flow, task, frame, memory, actions } = machine;
+  const { parts, subject = parts, results = [], given } = printed;
+  const [isQuiet, isSilent] = ['isQuiet' in printed ? printed.isQuiet : false, isSilenced(machine, site)];
+  const print: Print = {
     site,
     parts,
     subject,
-    isQuiet,
-    fills,
+    shown: shownPieces(site, parts),
+    isQuiet: isQuiet || (isSilent === false ? isQuiet : isSilent),
+    fills: given.fills,
+    effects: given.effects,
     results,
+    asserts: undefined,
     guard: flow.guard,
     task,
     frame,
     exceptionEdge: flow.exceptionEdge,
     at: ++memory.clock,
-    shown: undefined,
-  });
+    actions,
+    actionsAtStart: given.actions,
+    actionsAtEnd: actions,
+  };
+  machine.prints.push(print);
+  if (site.kind === 'fail') machine.fail();
+  else if (!machine.hasFailed && machine.progress < machine.setting.limits.prints) machine.progress++;
+  return print;
+}
+
+/** WebKit's harness prints no PASS line while `silentTestPass` is set. */
+function isSilenced({ page, setting }: Machine, { kind }: Site): boolean | undefined {
+  const flag =
+    kind === 'print' || kind === 'fail' || kind === 'run' ? undefined : page.cells.get('silentTestPass')?.value;
+  return flag && setting.dialect.provides('silentTestPass') ? truthOf(flag) : false;
 }

@@ -3,8 +3,8 @@ import { bodyOf, hasSideEffects, propertyName, runsAny } from '../analyse/ast.js
 import { patternNames } from '../analyse/scan.js';
 import { caught, THROWN, type Exit } from './flow.js';
 import type { Machine } from './machine.js';
-import type { ExceptionEdge, Value } from './model.js';
-import { isFromBrowser, known, opaque, operate, truthOf, UNDEFINED } from './values.js';
+import type { ExceptionEdge, Value, Writable } from './model.js';
+import { caughtError, isFromBrowser, known, opaque, operate, truthOf, UNDEFINED } from './values.js';
 
 /** A loop that prints nothing for this many steps is no longer followed round by round. */
 const MAX_IDLE_STEPS = 3000;
@@ -91,15 +91,38 @@ function executeAll(machine: Machine, statements: t.Statement[]): Exit | undefin
 function executeIf(machine: Machine, node: t.IfStatement): Exit | undefined {
   const { sites, failing, isWary } = machine.setting;
   if (sites.get(node)?.kind === 'presence-test') return execute(machine, node.consequent);
-  machine.visited.push(node);
+  machine.visit(node);
+  machine.shellPart = undefined;
   const condition = machine.inspect(node.test);
+  const part = machine.shellPart as string | undefined;
   const yes = (): Exit | undefined => execute(machine, node.consequent);
   const no = (): Exit | undefined => (node.alternate ? execute(machine, node.alternate) : undefined);
-  // A condition that can report a failure is under test, however plain it looks.
+  // `if (1 + 1 != 2) testFailed("…")` is under test, however plain it looks.
   const isDoubted = condition.kind === 'known' && (failing.has(node) || isWary);
   const truth = isDoubted ? undefined : truthOf(condition);
-  if (truth !== undefined) return truth ? yes() : no();
-  return machine.flow.choose(machine.at(node), isDoubted || isFromBrowser(condition), [yes, no]);
+  if (truth === undefined)
+    return machine.flow.choose(machine.at(node), isDoubted || isFromBrowser(condition), [yes, no], condition);
+  if (part === undefined || machine.hasFailed) return truth ? yes() : no();
+
+  const {
+    task,
+    prints,
+    flow: { guard, exceptionEdge },
+  } = machine;
+  const printed = prints.length;
+  const exit = truth ? yes() : no();
+  const { script } = machine.environment;
+  machine.shellGuards.push({
+    node,
+    script,
+    part,
+    isTaken: truth,
+    guard,
+    task,
+    exceptionEdge,
+    prints: prints.slice(printed),
+  });
+  return exit;
 }
 
 function executeSwitch(machine: Machine, node: t.SwitchStatement): Exit | undefined {
@@ -121,13 +144,13 @@ function executeTry(machine: Machine, { block, handler, finalizer }: t.TryStatem
     finalizer != null && runsAny(finalizer, ({ type }) => /^(Return|Break|Continue)Statement$/.test(type));
   const tried = (): Exit | undefined => execute(machine, block);
   const handled = (): Exit | undefined => {
-    if (handler?.param) machine.language.assign(machine, handler.param, opaque(), true);
+    if (handler?.param) machine.language.assign(machine, handler.param, caughtError(), true);
     return handler ? execute(machine, handler.body) : undefined;
   };
   const at = machine.at(handler ?? block);
   const { flow, prints } = machine;
   const outer = flow.exceptionEdge;
-  const exceptionEdge: ExceptionEdge = (flow.exceptionEdge = finalizer ? { next: [outer] } : outer);
+  const exceptionEdge: Writable<ExceptionEdge> = (flow.exceptionEdge = finalizer ? { next: [outer] } : outer);
   const exit = handler || dropsException ? flow.attempt(at, tried, handled, dropsException) : caught(tried);
   flow.exceptionEdge = outer;
   if (!finalizer) return exit;
@@ -143,7 +166,7 @@ function executeRound(machine: Machine, node: t.Loop, labels: string[], names: t
   for (const name of names) values.set(name.name, machine.evaluate(name));
   return machine.flow.region(
     ({ type, label }) => type === 'continue' && (!label || labels.includes(label)),
-    () => machine.inFrame(machine.at(node), values, undefined, () => execute(machine, node.body)),
+    () => machine.inFrame(machine.at(node), { values }, () => execute(machine, node.body)),
   ).exit;
 }
 
@@ -156,8 +179,8 @@ function executeLoop(
   node: t.ForStatement | t.WhileStatement | t.DoWhileStatement,
   labels: string[],
 ): Exit | undefined {
-  const { flow, prints } = machine;
-  machine.visited.push(node);
+  const { flow } = machine;
+  machine.visit(node);
   const { init, update } = node as Partial<t.ForStatement>;
   if (init?.type === 'VariableDeclaration') execute(machine, init);
   else if (init) machine.evaluate(init);
@@ -181,13 +204,12 @@ function executeLoop(
     const isEndless = !node.test || node.test.type.endsWith('Literal');
     let [rounds, idle, unsure] = [0, 0, 0];
     for (; !machine.setting.isWary && !isEndless && idle < MAX_IDLE_STEPS && unsure < MAX_UNSURE_ROUNDS; rounds++) {
-      const printed = prints.length;
-      const { steps } = machine;
+      const { steps, progress } = machine;
       const truth = rounds === 0 && node.type === 'DoWhileStatement' ? true : truthOf(test());
       if (truth === undefined) break;
       const exit = truth ? round() : undefined;
       if (exit || !truth) return exit;
-      idle = prints.length === printed ? idle + machine.steps - steps : 0;
+      idle = machine.progress === progress ? idle + machine.steps - steps : 0;
       if (flow.partialExitCount > exits) unsure++;
     }
     for (const name of names)
@@ -214,7 +236,7 @@ function countedCollection(node: t.Loop): t.Node | undefined {
   if (test?.type !== 'BinaryExpression' || test.operator !== '<' || propertyName(test.right) !== 'length')
     return undefined;
   const { name } = update.argument as t.Identifier;
-  // A live list that the body changes can be longer or shorter than the loop.
+  // With `list[i].remove()` in the body, a live list is longer than the loop.
   const disturbs = (inner: t.Node): boolean =>
     /^(remove|append|insert|replace|push|pop|shift|splice|delete|add)/.test(propertyName(inner) ?? '') ||
     (inner.type === 'UpdateExpression' && (inner.argument as t.Identifier).name === name);

@@ -1,6 +1,6 @@
 import type * as t from '@babel/types';
 import type { Analysis } from '../analyse/analyse.js';
-import { anyAncestor } from '../analyse/control-flow.js';
+import { isFunction, parentOf } from '../analyse/ast.js';
 import type { Fn } from '../analyse/scan.js';
 import { decline, type Script } from '../analyse/script.js';
 import { withArms } from '../analyse/site.js';
@@ -8,44 +8,62 @@ import type { SourceFile } from '../read/source-file.js';
 import { call, runCode } from './calls.js';
 import { assign, evaluate } from './expressions.js';
 import { caught } from './flow.js';
-import { anyTime, Machine, TooLong, type Language, type TraceOptions } from './machine.js';
-import { timingOfEvent } from './members.js';
-import type { Realm, HeapObject, Trace } from './model.js';
+import { Machine, TooLong, type Language, type TraceOptions } from './machine.js';
+import type { Volatile } from './memory.js';
+import type { HeapObject, Realm, Timing, Trace } from './model.js';
 import { siteAsValue } from './site-calls.js';
 import { execute } from './statements.js';
 import { Summaries } from './summaries.js';
+import { anyTime, certain, timingOfEvent } from './timing.js';
 import { isCallable, opaque } from './values.js';
 
 const LANGUAGE: Language = { evaluate, execute, assign, call, runCode, siteAsValue };
+const EMPTY: Trace = {
+  prints: [],
+  tasks: [],
+  mutations: [],
+  shellGuards: [],
+  actionsOfScripts: 0,
+  inputs: new Set(),
+  readLiterals: new Set(),
+  decisions: new Map(),
+};
+const USES_BROWSER =
+  /\b(document|internals|eventSender|navigator|crypto|indexedDB|postMessage|XMLHttpRequest|getComputedStyle)\b/;
+
 const MAX_PASSES = 8;
 
-/**
- * What is not taken on trust, for a page whose baseline shows more than was foreseen: that an event such as `load`
- * comes only once, and beyond that the value of any variable.
- */
-export const DOUBTS = ['nothing', 'events', 'values'] as const;
-export type Doubt = (typeof DOUBTS)[number];
+const BASE_STEPS = 200_000;
+const STEPS_PER_CHARACTER = 10;
+const STEPS_PER_LINE = 500;
+const BASE_PRINTS = 2000;
+const PRINTS_PER_LINE = 4;
+
+/** What a trace does not take on trust. Each costs precision, and so is only for a baseline that shows the need. */
+export interface Distrust {
+  /** That `eventSender` and its kin are there. */
+  shell?: boolean;
+  /** That an event such as `load` comes only once. */
+  events?: boolean;
+  /** The value of any variable. */
+  values?: boolean;
+}
+
+/** What is known of the baseline before any line is matched. */
+export interface Expected {
+  lineCount: number;
+  hasFailure: boolean;
+}
 
 /**
- * Works out what a page may print, and what that depends on, by walking its code with the values that its source gives.
+ * Works out what a page may print, and what that depends on, by abstract interpretation: it walks the code with the
+ * values that the source gives. Where that takes more steps than the page's size allows, it starts again with none.
  */
-export function trace(analysis: Analysis, doubt: Doubt): Trace {
-  const { scripts, sites, dialect, codeStrings, verdictArms } = analysis;
-  const [isWary, eventsRepeat] = [doubt === 'values', doubt !== 'nothing'];
-  if (!scripts[0]) return { prints: [], tasks: [], mutations: [], readLiterals: new Set(), decisions: new Map() };
-  const own = sites.flatMap(withArms);
-  const failing = new Set(own.flatMap(({ kind, node }) => (kind === 'fail' ? (choiceAround(node) ?? []) : [])));
-  const setting = {
-    sites: new Map(own.map((site) => [site.node, site])),
-    failing,
-    dialect,
-    codeStrings,
-    isWary,
-    eventsRepeat,
-    verdictArms,
-    summaries: new Summaries(analysis),
-  };
-  const volatile = new Set<unknown>();
+export function trace(analysis: Analysis, expected: Expected, distrust: Distrust = {}): Trace {
+  const { scripts } = analysis;
+  if (!scripts[0]) return EMPTY;
+  const setting = optionsFor(analysis, expected, distrust);
+  const volatile: Volatile = { betweenTasks: new Set(), withinTasks: new Set() };
   try {
     for (let pass = 1; ; pass++) {
       const machine = follow(analysis, setting, volatile);
@@ -54,37 +72,66 @@ export function trace(analysis: Analysis, doubt: Doubt): Trace {
     }
   } catch (error) {
     if (!(error instanceof TooLong)) throw error;
-    return isWary
-      ? decline(scripts.at(-1)!, 0, 'too-deep', 'The code is too intricate to follow.')
-      : trace(analysis, 'values');
+    if (!distrust.values) return trace(analysis, expected, { ...distrust, values: true });
+    return decline(scripts.at(-1)!, 0, 'too-deep', 'The code is too intricate to follow.');
   }
+}
+
+function optionsFor(analysis: Analysis, { lineCount, hasFailure }: Expected, distrust: Distrust): TraceOptions {
+  const { scripts, sites, dialect, codeStrings, verdictArms } = analysis;
+  const own = sites.flatMap(withArms);
+  const size = scripts.reduce((sum, { text }) => sum + text.length, 0);
+  return {
+    sites: new Map(own.map((site) => [site.node, site])),
+    failing: new Set(own.flatMap(({ kind, node }) => (kind === 'fail' ? (choiceAround(node) ?? []) : []))),
+    dialect,
+    codeStrings,
+    isWary: distrust.values === true,
+    eventsRepeat: distrust.events === true || distrust.values === true,
+    hasShell: !distrust.shell,
+    expectsPass: !hasFailure,
+    dispatches: scripts.some(({ text }) => text.includes('dispatchEvent')),
+    testsLanguage: testsLanguage(analysis),
+    limits: {
+      steps: BASE_STEPS + size * STEPS_PER_CHARACTER + lineCount * STEPS_PER_LINE,
+      prints: BASE_PRINTS + lineCount * PRINTS_PER_LINE,
+    },
+    verdictArms,
+    summaries: new Summaries(analysis),
+  };
+}
+
+/** Both projects keep such tests in a folder named `js`. Elsewhere, one is told by its use of nothing but the language. */
+function testsLanguage({ scripts, isHelperAlone }: Analysis): boolean {
+  if (isHelperAlone) return false;
+  return /[\\/]js[\\/]/.test(scripts.at(-1)!.file.path) || !scripts.some(({ text }) => USES_BROWSER.test(text));
 }
 
 /** The innermost `if` or `?:` that decides on the node. */
 function choiceAround(node: t.Node): t.Node | undefined {
-  let choice: t.Node | undefined;
-  anyAncestor(
-    node,
-    (parent) => /^(IfStatement|(Conditional|Logical)Expression)$/.test(parent.type) && Boolean((choice = parent)),
-  );
-  return choice;
+  let outer = parentOf(node);
+  while (outer && !isFunction(outer) && !/^(IfStatement|(Conditional|Logical)Expression)$/.test(outer.type))
+    outer = parentOf(outer);
+  return outer && !isFunction(outer) ? outer : undefined;
 }
 
-function resultOf({ prints, tasks, mutations, readLiterals, visited }: Machine): Trace {
+function resultOf(machine: Machine): Trace {
+  const { prints, tasks, mutations, shellGuards, actionsOfScripts, inputs, readLiterals, visited } = machine;
   const decisions = new Map<t.Node, number>();
   for (const node of visited) decisions.set(node, (decisions.get(node) ?? 0) + 1);
-  return { prints, tasks, mutations, readLiterals, decisions };
+  return { prints, tasks, mutations, shellGuards, actionsOfScripts, inputs, readLiterals, decisions };
 }
 
-function follow(analysis: Analysis, setting: TraceOptions, volatile: Set<unknown>): Machine {
+function follow(analysis: Analysis, setting: TraceOptions, volatile: Volatile): Machine {
   const { scripts } = analysis;
-  const size = scripts.reduce((sum, { text }) => sum + text.length, 0);
-  const machine = new Machine(setting, LANGUAGE, scripts[0]!, volatile, size);
+  const machine = new Machine(setting, LANGUAGE, scripts[0]!, volatile);
   const realms = new Map<SourceFile | undefined, Realm>([[undefined, machine.page]]);
   const run = (script: Script): void => {
     const realm = realms.get(script.subframe) ?? { kind: 'realm', cells: new Map() };
     realms.set(script.subframe, realm);
     const self = script.goal === 'classic' ? realm : undefined;
+    // Microtasks, and the events of what has loaded so far, can run between two scripts.
+    machine.act();
     machine.within(machine.createTopLevel(script.program, script, realm, self), () =>
       machine.flow.region(
         () => true,
@@ -92,7 +139,7 @@ function follow(analysis: Analysis, setting: TraceOptions, volatile: Set<unknown
       ),
     );
   };
-  const start = (script: Script, timing: ReturnType<typeof anyTime>, step: () => void): void => {
+  const start = (script: Script, timing: Timing, step: () => void): void => {
     machine.environment = Object.assign(machine.createEnvironment(undefined), { script });
     machine.schedule(machine.createTask(timing, script.program), undefined, { next: [] }, step);
   };
@@ -104,14 +151,15 @@ function follow(analysis: Analysis, setting: TraceOptions, volatile: Set<unknown
   for (const script of scripts.filter(({ goal }) => goal !== 'classic')) {
     const tag = script.element?.tag ?? '';
     const target = !script.subframe && /^(body|frameset|svg)$/.test(tag) ? machine.page : opaque();
-    if (script.goal === 'handler') start(script, timingOfEvent(script.event!.slice(2), target), () => run(script));
-    else if (!script.subframe)
-      start(script, { ...timingOfEvent('DOMContentLoaded', machine.page), via: 'module' }, () => run(script));
+    if (script.goal === 'handler')
+      start(script, timingOfEvent(script.event!.slice(2), target, setting.dispatches), () => run(script));
+    else if (!script.subframe) start(script, certain('module'), () => run(script));
   }
   for (const subframe of new Set(scripts.flatMap((script) => script.subframe ?? []))) {
     const inFrame = scripts.filter((script) => script.subframe === subframe && script.goal !== 'handler');
-    if (inFrame[0]) start(inFrame[0], { ...anyTime('frame'), isAsync: true }, () => inFrame.forEach(run));
+    if (inFrame[0]) start(inFrame[0], { ...anyTime('subframe'), isAsync: true }, () => inFrame.forEach(run));
   }
+  machine.actionsOfScripts = machine.actions;
   machine.runTasks();
   followUnreached(analysis, machine, realms);
   return machine;
@@ -130,7 +178,8 @@ function followUnreached(
       .some(({ kind, node }) => kind === 'unknown' && (node === fn.node || /String|Template/.test(node.type)));
   const seen = new Set<HeapObject>();
   const visit = (object: HeapObject): void => {
-    if (seen.size === seen.add(object).size) return;
+    if (seen.has(object)) return;
+    seen.add(object);
     const fn = object.closure && program.fnAt(object.closure.node);
     if (fn && isHelperAlone) {
       machine.environment = object.closure!.environment;
@@ -139,7 +188,13 @@ function followUnreached(
       machine.flow.apart(guard, { next: [] }, () =>
         caught(() => void machine.escape(call(machine, object, given, fn.node, opaque(false)))),
       );
-    } else if (fn && !machine.entries.has(fn.node) && isCalledFromOutside(fn)) machine.escape(object);
+    } else if (
+      fn &&
+      !machine.entries.has(fn.node) &&
+      !machine.enteredAfterFailure.has(fn.node) &&
+      isCalledFromOutside(fn)
+    )
+      machine.escape(object);
     for (const { value } of isCallable(object) && !isHelperAlone ? [] : object.cells.values())
       if (value?.kind === 'object') visit(value);
   };

@@ -1,6 +1,6 @@
 import type * as t from '@babel/types';
 import { addPart } from '../model/collections.js';
-import type { Closure, Known, Located, Opaque, Primitive, Text, HeapObject, Value } from './model.js';
+import type { Closure, Known, Opaque, Primitive, HeapObject, Value } from './model.js';
 
 const MAX_PARTS = 400;
 const MAX_TEXT_LENGTH = 200_000;
@@ -11,8 +11,34 @@ export function known(value: Primitive, computed?: boolean, literal?: t.StringLi
   return { kind: 'known', value, computed, literal };
 }
 
-export function opaque(fromBrowser = true, path?: string, argument?: Located): Opaque {
-  return { kind: 'opaque', fromBrowser, path, argument };
+type OpaqueTraits = Pick<Opaque, 'role' | 'elementId' | 'settles'>;
+
+/** Each has every field, because V8 compiles a function again for each new shape of object that it meets. */
+export function opaque(fromBrowser = true, path?: string, traits?: OpaqueTraits): Opaque {
+  return {
+    kind: 'opaque',
+    fromBrowser,
+    path,
+    role: traits?.role,
+    elementId: traits?.elementId,
+    settles: traits?.settles,
+  };
+}
+
+/** What a `catch` or the handler of a rejection is given. */
+export function caughtError(): Opaque {
+  return opaque(true, undefined, { role: 'error' });
+}
+
+/** The values of the browser's that a value is made of. */
+export function holesIn(value: Value): Opaque[] {
+  if (value.kind === 'opaque') return value.fromBrowser ? [value] : [];
+  return value.kind === 'text' ? value.parts.flatMap((part) => (typeof part === 'string' ? [] : holesIn(part))) : [];
+}
+
+/** The values that a condition settles where it comes out this way. */
+export function settledBy(condition: Value, truth: boolean): readonly Opaque[] {
+  return (condition.kind === 'opaque' && condition.settles?.[truth ? 0 : 1]) || [];
 }
 
 /** Stands in a list for the items of another, whose number is not known. */
@@ -75,8 +101,10 @@ export function asComputed(value: Value): Value {
   return value.kind === 'text' ? { kind: 'text', parts: value.parts, computed: true } : value;
 }
 
-export function textFrom(pieces: Text['parts'], computed: boolean): Value {
-  const parts: Text['parts'] = [];
+export type Piece = string | Opaque;
+
+export function textFrom(pieces: readonly Piece[], computed: boolean): Value {
+  const parts: Piece[] = [];
   for (const piece of pieces) addPart(parts, piece);
   const first = parts[0] ?? '';
   if (parts.length > MAX_PARTS || (typeof first === 'string' && first.length > MAX_TEXT_LENGTH)) return opaque();
@@ -111,16 +139,28 @@ export function operate(operator: string, left: Value, right: Value): Value {
   const apply = OPERATORS[operator];
   if (apply && left.kind === 'known' && right.kind === 'known')
     return known(apply(left.value as number, right.value as number), left.computed || right.computed);
-  if (isUnsure(left) || isUnsure(right) || !/^[=!]=/.test(operator)) return derivedFrom(left, right);
+  if (!/^[=!]=/.test(operator)) return derivedFrom(left, right);
+  if (isUnsure(left) || isUnsure(right)) return compare(operator, left, right);
   if (left.kind === 'object' && right.kind === 'object')
     return known((left === right) === operator.startsWith('='), true);
-  return isNullish(left) || isNullish(right) ? known(operator.startsWith('!')) : derivedFrom(left, right);
+  return isNullish(left) || isNullish(right) ? known(operator.startsWith('!')) : compare(operator, left, right);
+}
+
+/** Where `x == 3` holds, `x` is no longer the browser's to choose. */
+function compare(operator: string, left: Value, right: Value): Opaque {
+  const { fromBrowser } = derivedFrom(left, right);
+  const settled = !isFromBrowser(right) ? holesIn(left) : !isFromBrowser(left) ? holesIn(right) : [];
+  return opaque(fromBrowser, undefined, { settles: operator.startsWith('=') ? [settled, []] : [[], settled] });
 }
 
 export function operateOn(operator: string, value: Value): Value {
   if (operator === 'void') return UNDEFINED;
   const truth = truthOf(value);
-  if (operator === '!') return truth === undefined ? derivedFrom(value) : known(!truth, isComputed(value));
+  if (operator === '!' && truth !== undefined) return known(!truth, isComputed(value));
+  if (operator === '!')
+    return opaque(derivedFrom(value).fromBrowser, undefined, {
+      settles: [settledBy(value, false), settledBy(value, true)],
+    });
   if (operator === 'typeof' && !isUnsure(value)) {
     const type = value.kind === 'known' ? typeof value.value : value.kind === 'text' ? 'string' : 'object';
     return known(isCallable(value) ? 'function' : type, true);

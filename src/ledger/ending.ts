@@ -1,0 +1,89 @@
+import { entryOf } from '../model/collections.js';
+import type { Guard, Position, Print, Promised, Task } from '../trace/model.js';
+import { Control } from './control.js';
+
+/** What the test cannot end without. If any of it stops running, the new test times out. */
+export interface Ending {
+  readonly required: ReadonlySet<Guard | Task>;
+  /** The required guards that are tried only once. In a callback that repeats, a guard has to hold in just one run. */
+  readonly passedOnce: ReadonlySet<Guard | Task>;
+  /**
+   * Whether the test ends if, and only if, this code runs. In `onmessage = () => { check(); finishJSTest(); }` it is so
+   * for `check()`. A second run would end the test a second time, which is incidental.
+   */
+  readonly leadsToEnd: (place: Position) => boolean;
+}
+
+export const NO_ENDING: Ending = { required: new Set(), passedOnce: new Set(), leadsToEnd: () => false };
+
+/** @param shownTwice the prints of which the baseline shows several runs */
+export function endingOf(finishes: readonly Print[], shownTwice: readonly Print[], control: Control): Ending {
+  const [first, ...others] = finishes.map((finish) => neededFor(finish, control));
+  if (!first) return NO_ENDING;
+  const required = new Set([...first].filter((needed) => others.every((other) => other.has(needed))));
+  const decidingGuards = new Map<Guard, Guard>();
+  const decidingGuard = (guard: Guard): Guard =>
+    entryOf(decidingGuards, guard, () => (guard.parent && control.isSure(guard) ? decidingGuard(guard.parent) : guard));
+  const last = new Set(
+    finishes.map(({ guard }) => decidingGuard(guard)).filter((guard) => required.has(guard) && guard.kind !== 'loop'),
+  );
+  const isBound = ({ task, guard }: Position): boolean => required.has(task) && last.has(decidingGuard(guard));
+  return {
+    required,
+    passedOnce: finishes.some(({ task }) => task.repeats) ? triedOnce(required, finishes[0]!) : required,
+    leadsToEnd: shownTwice.some(isBound) ? () => false : isBound,
+  };
+}
+
+/** The required guards of the code before the first callback that repeats. */
+function triedOnce(required: Set<Guard | Task>, finish: Print): Set<Guard | Task> {
+  let { task } = finish;
+  while (task.parent?.repeats) task = task.parent;
+  const guards = new Set<Guard | Task>();
+  for (let guard: Guard | undefined = task.guard; guard; guard = guard.parent)
+    if (required.has(guard)) guards.add(guard);
+  return guards;
+}
+
+function isRescued(promise: Promised | undefined, control: Control): boolean {
+  return promise?.rescuers.some((rescuer) => !control.fails(rescuer)) === true;
+}
+
+/** The task without which this one cannot run. In `p.then(a).catch(b).then(c)`, `b` can stand in for `a`. */
+export function neededBefore({ awaits, parent }: Task, control: Control): Task | undefined {
+  return isRescued(awaits, control) && awaits!.needs.includes(parent!) ? parent!.parent : parent;
+}
+
+/** The guards and tasks without which a print cannot run. */
+export function neededFor({ guard: innermost, task }: Position, control: Control): Set<Guard | Task> {
+  const needed = new Set<Guard | Task>();
+  for (let guard: Guard | undefined = innermost; guard; guard = guard.parent) needed.add(guard);
+  const pending = new Set<Task | Promised>([task]);
+  for (const item of pending) {
+    if ('trigger' in item) {
+      needed.add(item);
+      for (const next of [neededBefore(item, control), item.awaits]) if (next) pending.add(next);
+    } else if (!isRescued(item, control)) {
+      for (const next of [...item.needs, ...(item.resolvers.length === 1 ? item.resolvers : [])]) pending.add(next);
+    } else if (item.needs.some((need) => 'trigger' in need && control.fails(need))) {
+      // In `p.then(fail, next)` the only way on is through `next`, which needs `p` to be rejected.
+      pending.add(item.rescuers[0]!);
+      const source = item.needs.find((need): need is Promised => !('trigger' in need));
+      if (source) for (const next of neededToReject(source, control)) pending.add(next);
+    }
+  }
+  return needed;
+}
+
+/**
+ * In `p.then(fail, a).then(fail, b)`, `b` gets a rejection only if `a` or the first `fail` ran. After `p.then(a)`, the
+ * rejection may as well be that of `p`, unless nothing can reject that.
+ */
+function neededToReject(promise: Promised, control: Control): (Task | Promised)[] {
+  const onValue = promise.needs.find((need): need is Task => 'trigger' in need);
+  if (!onValue) return [];
+  const [rescuer] = promise.rescuers;
+  if (onValue.isCertain) return [onValue];
+  if (!rescuer) return [];
+  return control.fails(rescuer) ? [onValue] : control.fails(onValue) ? [promise] : [];
+}

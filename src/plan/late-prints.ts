@@ -1,0 +1,134 @@
+import type * as t from '@babel/types';
+import { isWithin, runsAny } from '../analyse/ast.js';
+import type { Fn } from '../analyse/scan.js';
+import type { Account } from '../ledger/account.js';
+import { attributeOf } from '../read/markup.js';
+import type { Position, Print, Task } from '../trace/model.js';
+import { comesAtOnce, follows } from '../trace/timing.js';
+import type { Facts } from './facts.js';
+import { mentions } from './reach.js';
+
+const isOnLoad = ({ trigger }: Task): boolean => trigger === 'page load';
+
+/** The prints that the new page still acts on. */
+export function activePrints({ account }: Facts): Print[] {
+  const { evidence, marks, pinned, unreached, screened, callPins } = account;
+  const atCalls = new Set([...callPins.values()].flatMap(({ prints }) => prints));
+  return evidence.trace.prints.filter((print) => {
+    const { site } = print;
+    if (site.kind !== 'print') return /^(check|run|wait-for|pass|fail|worker)$/.test(site.kind);
+    return (
+      marks.needs.has(print) || atCalls.has(print) || pinned.has(site) || unreached.has(site) || screened.has(site)
+    );
+  });
+}
+
+/**
+ * Whether a page that does not wait has to be held open until it has loaded, as the old runner read it only then.
+ * testharness.js takes subtests until the load event by itself.
+ */
+export function needsLoad(facts: Facts, active: Print[]): boolean {
+  const { account, baseline, caution, hasFinalChecks } = facts;
+  const { pageText, marks, control, evidence } = account;
+  const late = active.filter(({ task }) => task.parent);
+  if (pageText.isScreened || (pageText.lines && changesTextLate(facts))) return true;
+  if (late.some(({ task }) => follows(task, isOnLoad))) return true;
+  if (!baseline || caution !== 'natural') return late.length > 0;
+  // A timer that was due before the dump may not be before the load event.
+  if (late.some((print) => evidence.mayHaveRun(print) && comesAfterParsing(print, facts))) return true;
+  return (
+    hasFinalChecks &&
+    late.some((print) => marks.needs.has(print) && !control.isDoomed(print) && !isSetOff(print, facts))
+  );
+}
+
+function comesAfterParsing(print: Print, { account, baseline, analysis }: Facts): boolean {
+  const ending = analysis.dialect.endsAfterLoad ? undefined : baseline?.ending;
+  return account.evidence
+    .claimsOf(print)
+    .some(({ lines }) => lines[0]!.number > (ending ?? lastLineOfScripts(account)));
+}
+
+function lastLineOfScripts({ evidence }: Account): number {
+  return evidence.claims.findLast(({ print }) => !print.task.parent)?.lines[0]!.number ?? 0;
+}
+
+/** Whether the page's own calls set the callback off, as `box.click()` does, so that it is over when they are. */
+function isSetOff(print: Print, { account, analysis }: Facts): boolean {
+  const claims = account.evidence.claimsOf(print);
+  if (claims.length > 0 && claims.at(-1)!.lines[0]!.number < lastLineOfScripts(account)) return !print.task.isAsync;
+  const dispatches = mentions(analysis, /dispatchEvent/);
+  return !follows(print.task, (task) => task.parent !== undefined && !comesAtOnce(task, dispatches));
+}
+
+function changesTextLate({ account: { evidence, pageText }, analysis }: Facts): boolean {
+  const { elements } = analysis.document!.markup;
+  const element = elements.find((candidate) => attributeOf(candidate, 'id')?.value === pageText.element?.id);
+  const isParsed =
+    pageText.element !== undefined &&
+    (!element || element.end <= elements.findLast(({ tag }) => tag === 'script')!.start);
+  const dispatches = mentions(analysis, /dispatchEvent/);
+  return (
+    !isParsed ||
+    evidence.trace.mutations.some(({ task }) =>
+      follows(task, (outer) => outer.parent !== undefined && !comesAtOnce(outer, dispatches)),
+    )
+  );
+}
+
+/** The function with which a page that works in its one load handler is over: the handler, or all that it calls. */
+export function loadHandlerOf(
+  { analysis, account, helpers, uncaughtErrors, baseline }: Facts,
+  active: Print[],
+): Fn | undefined {
+  const { program, calls } = analysis;
+  const { trace } = account.evidence;
+  const acting: Position[] = [
+    ...active.filter((print) => !account.control.isDoomed(print)),
+    ...(account.pageText.lines ? trace.mutations : []),
+  ];
+  const [task, another] = trace.tasks.filter(
+    (load) => isOnLoad(load) && acting.some((one) => follows(one.task, (outer) => outer === load)),
+  );
+  if (
+    !task ||
+    another ||
+    task.parent!.parent ||
+    task.guard.parent ||
+    uncaughtErrors !== 'fail' ||
+    baseline?.threw ||
+    account.pageText.isScreened
+  )
+    return undefined;
+  const outlasts = (one: Position): boolean =>
+    follows(one.task, (outer) => outer !== task && outer.isAsync && follows(outer, (start) => start === task));
+  if (
+    acting.some(outlasts) ||
+    active.some((print) => !follows(print.task, isOnLoad) && comesAfterHandler(print, task, account))
+  )
+    return undefined;
+  const [only, second] = task.fn ? [] : task.script.program.body;
+  const callee =
+    only?.type === 'ExpressionStatement' && only.expression.type === 'CallExpression' && !second
+      ? only.expression.callee
+      : undefined;
+  const fn = task.fn ? program.fnAt(task.fn) : callee && program.functionOf(callee);
+  if (!fn || fn.node.type === 'Program' || fn.node.async || fn.node.generator || fn.node.body.type !== 'BlockStatement')
+    return undefined;
+  const isPlain =
+    !helpers.has(fn.script) && !fn.script.subframe && calls.usesOf(fn).length === 1 && fn.node.body.body.length > 0;
+  const isPinned = (exit: t.Node): boolean =>
+    account.flowPins.some(
+      ({ kind, statement, script }) => kind === 'passed' && script === fn.script && isWithin(exit, statement),
+    );
+  return isPlain && !runsAny(fn.node.body, (node) => node.type === 'ReturnStatement' && !isPinned(node))
+    ? fn
+    : undefined;
+}
+
+/** Whether a print of some other callback, such as a timer, may have come once the load handler was over. */
+function comesAfterHandler(print: Print, handler: Task, { evidence }: Account): boolean {
+  if (!print.task.parent || !print.task.isAsync) return false;
+  const last = evidence.claims.findLast((claim) => claim.print.task === handler)?.lines[0]!.number ?? 0;
+  return evidence.claimsOf(print).some(({ lines }) => lines[0]!.number > last);
+}

@@ -1,0 +1,75 @@
+import type { Task, Timing, Trigger, Value } from './model.js';
+
+/** Events that end one operation, and so come once for each. */
+const ONE_SHOT_EVENTS = /^(load|error|loadend|abort|success|complete|blocked|upgradeneeded|DOMContentLoaded)$/;
+/** Events that the browser fires in a task of their own. */
+const QUEUED_EVENTS =
+  /^(message|(webkit)?(transition|animation)\w+|hashchange|storage|resize|scroll|selectionchange|versionchange|pointerlock\w+)$/i;
+const INPUT_EVENTS =
+  /^((mouse|key|touch|pointer|drag|gesture|focus|composition|before|DOM)\w*|\w*click|contextmenu|blur|input|textInput|change|drop|wheel|copy|cut|paste|submit|reset|invalid|selectstart)$/;
+const ERROR_EVENTS = new Set(['error', 'abort', 'blocked', 'timeout', 'messageerror']);
+
+/** A callback that may run at once, later, often or never. */
+export function anyTime(trigger: Trigger, name?: string): Timing {
+  return { trigger, name, isAsync: false, isOneShot: false, isCertain: false, delay: 0 };
+}
+
+/** A callback that runs at most once, and not before the code that asks for it is over. */
+export function later(trigger: Trigger, name?: string, delay = 0): Timing {
+  return { trigger, name, isAsync: true, isOneShot: true, isCertain: false, delay };
+}
+
+/** A callback that the runner waits for. */
+export function certain(trigger: Trigger): Timing {
+  return { ...later(trigger), isCertain: true };
+}
+
+/** @param dispatches whether the page fires events of its own, which come at once whatever their type */
+export function timingOfEvent(type: string, target: Value, dispatches: boolean): Timing {
+  const path = (target.kind === 'opaque' && target.path) || '';
+  // `store.openCursor().onsuccess` comes again after each `cursor.continue()`.
+  const isCursor = type === 'success' && /Cursor\(\)$/.test(path);
+  if (isCursor || (QUEUED_EVENTS.test(type) && !dispatches)) return { ...later('event', type), isOneShot: false };
+  if (!ONE_SHOT_EVENTS.test(type)) return anyTime('event', type);
+  if (target.kind !== 'realm' && path !== 'document' && path !== 'document.body') return later('event', type);
+  if (type === 'error') return anyTime('page error', type);
+  return type === 'load'
+    ? certain('page load')
+    : type === 'DOMContentLoaded'
+      ? certain('page parsed')
+      : later('event', type);
+}
+
+/** Whether it is an event that ends an operation, such as `load` or `success`. */
+export function endsOperation({ trigger, isOneShot }: Timing): boolean {
+  return trigger === 'event' && isOneShot;
+}
+
+/** Whether an exception from it rejects a promise. */
+export function isReaction({ trigger }: Timing): boolean {
+  return trigger === 'fulfilment' || trigger === 'rejection' || trigger === 'finally' || trigger === 'await';
+}
+
+/** Whether only an error makes the browser start it. */
+export function isErrorHandler({ trigger, name }: Timing): boolean {
+  return trigger === 'rejection' || (trigger !== 'page error' && ERROR_EVENTS.has(name ?? ''));
+}
+
+/** Whether what `earlier` did at this time is over before anything of `later` starts. */
+export function precedes(earlier: Task, at: number, later: Task): boolean {
+  if (earlier === later) return true;
+  let child = later;
+  while (child.parent && child.parent !== earlier && child.startedAt > earlier.startedAt) child = child.parent;
+  return child.parent === earlier && (child.isAsync || at < child.startedAt);
+}
+
+/** Whether the task, or one that leads to it, is such a one. */
+export function follows(task: Task | undefined, isStart: (task: Task) => boolean): boolean {
+  while (task && !isStart(task)) task = task.parent;
+  return task !== undefined;
+}
+
+/** Whether a call of the page's runs it there and then, as `box.click()` does a listener for `click`. */
+export function comesAtOnce({ trigger, name = '', isAsync }: Timing, dispatches: boolean): boolean {
+  return trigger === 'event' && !isAsync && (dispatches || INPUT_EVENTS.test(name));
+}
