@@ -2,11 +2,12 @@ import type * as t from '@babel/types';
 import { assigningStatement, lastName, parentOf } from '../analyse/ast.js';
 import type { Script } from '../analyse/script.js';
 import { append, entryOf } from '../model/collections.js';
-import type { Print, StackFrame } from '../trace/model.js';
+import type { Guard, Print, StackFrame } from '../trace/model.js';
 import { stackOf } from '../trace/paths.js';
 import type { Account } from './account.js';
 import { Control } from './control.js';
 import { Evidence } from './evidence.js';
+import { repeats } from './match.js';
 
 /** One way in which a call of the page's is reached, and the print whose claims show each of its runs. */
 export interface CallRun {
@@ -74,7 +75,7 @@ export class CallRuns {
       const witness = prints.find(
         (print) =>
           evidence.showsEachRun(print) &&
-          !evidence.isContested(print) &&
+          evidence.rivalsOf(print).every((rival) => rival.site === print.site && isUnder(rival, call)) &&
           this.runsWith(frame, print) &&
           wanted(print, frame),
       );
@@ -87,9 +88,17 @@ export class CallRuns {
   /** Whether the print runs once for each run of the frame. */
   runsWith(frame: StackFrame, print: Print): boolean {
     let { guard } = print;
-    while (guard !== frame.guard && guard.parent && this.control.isSure(guard)) guard = guard.parent;
+    // Where the page chooses the arm, a line shows that it chose this one.
+    const isChosen = ({ fromBrowser }: Guard): boolean =>
+      !fromBrowser && !repeats(print) && this.evidence.mayHaveRun(print);
+    while (guard !== frame.guard && guard.parent && (this.control.isSure(guard) || isChosen(guard)))
+      guard = guard.parent;
     return guard === frame.guard;
   }
+}
+
+function isUnder(print: Print, call: t.Node): boolean {
+  return stackOf(print).some(({ node, task }) => node === call && task === print.task);
 }
 
 export function callRunsOf({ evidence, control, isOwn }: Account): CallRuns {

@@ -1,6 +1,6 @@
 import type * as t from '@babel/types';
 import type { Site } from '../analyse/site.js';
-import { groupBy } from '../model/collections.js';
+import { append, groupBy } from '../model/collections.js';
 import type { Guard, Print, Task, Trace } from '../trace/model.js';
 import { printsHtml } from '../trace/shown.js';
 import { hasLine, isBoilerplate, type Baseline, type Line } from './baseline.js';
@@ -24,7 +24,7 @@ export class Evidence {
   private readonly printsBySite: Map<Site, Print[]>;
   private readonly claimsByPrint: Map<Print, Claim[]>;
   private readonly claimsBySite: Map<Site, Claim[]>;
-  private readonly contested = new Set<Print>();
+  private readonly contested = new Map<Print, Claim[]>();
   private readonly suspects = new Set<Print>();
   /** Those that run, and whose line no baseline would show. */
   private readonly unseen = new Set<Print>();
@@ -41,7 +41,8 @@ export class Evidence {
     this.claimsByPrint = groupBy(this.claims, ({ print }) => print);
     this.claimsBySite = groupBy(this.claims, ({ print }) => print.site);
     for (const claim of this.claims) {
-      if (claim.rivals.length > 0) for (const print of [claim.print, ...claim.rivals]) this.contested.add(print);
+      if (claim.rivals.length > 0)
+        for (const print of [claim.print, ...claim.rivals]) append(this.contested, print, claim);
       if (showsFailure(claim)) for (const print of [claim.print, ...claim.rivals]) this.suspects.add(print);
     }
     // Once the page has loaded, the runner takes its text inside `finishJSTest()`, and misses what that code prints next.
@@ -99,6 +100,11 @@ export class Evidence {
 
   isContested(print: Print): boolean {
     return this.contested.has(print);
+  }
+
+  /** The prints that may have left a line in its place, or in whose place it may have. */
+  rivalsOf(print: Print): Print[] {
+    return (this.contested.get(print) ?? []).flatMap((claim) => [claim.print, ...claim.rivals]);
   }
 
   mayHaveRun(print: Print): boolean {

@@ -1,7 +1,7 @@
 import type { Dialect } from '../harness/dialect.js';
 import { append, partitionPoint } from '../model/collections.js';
 import type { Guard, Print, Task } from '../trace/model.js';
-import { follows } from '../trace/timing.js';
+import { follows, settlesBefore } from '../trace/timing.js';
 import type { Line } from './baseline.js';
 import { Fits, type Fit } from './fits.js';
 import { Sequence } from './sequence.js';
@@ -181,7 +181,16 @@ class Search {
       interrupted &&
       interrupted !== task &&
       sequence.stillOwed(interrupted, step.print) > 0;
-    return costOfMissing(skipped) + (cutsIn || (!from && this.startsEarly(task, latest)) ? COST.outOfTurn : 0);
+    // The handlers of `p.catch(log).then(f).catch(log)` print alike, and only the chain tells which came first.
+    const isLate =
+      !from &&
+      task.reactsTo &&
+      interrupted &&
+      bucket.byTask.size > 1 &&
+      !task.repeats &&
+      settlesBefore(task, interrupted);
+    const isOutOfTurn = cutsIn || isLate || (!from && this.startsEarly(task, latest));
+    return costOfMissing(skipped) + (isOutOfTurn ? COST.outOfTurn : 0);
   }
 
   /** Whether the code that asks for a task has not yet printed what comes before that. */

@@ -40,7 +40,13 @@ export const mergeRivalMarks: Pass = ({ evidence, marks, isOwn }) => {
         });
       } else {
         const values = shownGaps(prints[0]!).map((node) => ({ node, isError: false }));
-        marking.add({ ...at, kind: 'values', values, hasEffects: prints.some(({ effects }) => effects.length > 0) });
+        const hasEffects = prints.some(({ effects }) => effects.length > 0);
+        const text = collapseSpaces(joinParts(prints[0]!.subject));
+        marking.add(
+          values.length > 0
+            ? { ...at, kind: 'values', values, hasEffects }
+            : { ...at, kind: 'label', label: text, counts: `runs of: ${text}` },
+        );
       }
     }
   }

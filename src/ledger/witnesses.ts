@@ -5,10 +5,10 @@ import { fileOffset, sourceOf } from '../analyse/script.js';
 import { subjectOf } from '../analyse/site.js';
 import { entryOf, groupBy } from '../model/collections.js';
 import { collapseSpaces, renderedText } from '../read/html-text.js';
-import type { Located, Print, Promised, StackFrame, Task } from '../trace/model.js';
+import type { Located, Print, StackFrame, Task } from '../trace/model.js';
 import { guardsWithin } from '../trace/paths.js';
 import { joinParts } from '../trace/shown.js';
-import { endsOperation, follows, precedes } from '../trace/timing.js';
+import { endsOperation, follows, precedes, settlesBefore } from '../trace/timing.js';
 import type { Account, Pass } from './account.js';
 import { CallRuns, callRunsOf } from './call-runs.js';
 import { mayHoldMarkup } from './capture.js';
@@ -35,7 +35,9 @@ export const markOpenRegions: Pass = (account) => {
     if (task && implied.has(task) && !guard && !isInterruptible) continue;
     const alternatives = guard?.kind === 'arm' ? guard.others.flatMap((arm) => byGuard.get(arm) ?? []) : [];
     const reason = reasonOfRegion(region);
-    for (const print of witnessesOf(region, alternatives, account, witnesses))
+    const prints = witnessesOf(region, alternatives, account, witnesses);
+    if (!prints.some((print) => witnesses.canMark(print)) && isShownBySequel(region, account)) continue;
+    for (const print of prints)
       witnesses.marking.need(region.prints, {
         mark: witnesses.markOrDecline(print, reason, region),
         reason,
@@ -84,18 +86,6 @@ export function mayComeBefore(task: Task, print: Print): boolean {
   return !child.isAsync || (endsOperation(child) && print.site.kind === 'pass' && !print.site.fn.script.helper);
 }
 
-/** Whether `later`, or a task that leads to it, reacts to a promise that `earlier` has a part in settling. */
-function settlesBefore(earlier: Task, later: Task): boolean {
-  const upstream = new Set<Task | Promised>([later]);
-  for (const item of upstream) {
-    if (item === earlier) return true;
-    const next =
-      'trigger' in item ? [item.parent, item.reactsTo] : [...item.needs, ...item.rescuers, ...item.resolvers];
-    for (const other of next) if (other) upstream.add(other);
-  }
-  return false;
-}
-
 /** In a chain of callbacks whose lines follow each other, the last link shows that those before it ran, and in order. */
 function impliedTasks(regions: Region[], { evidence: { claims }, control }: Account): Set<Task> {
   const implied = new Set<Task>();
@@ -110,6 +100,19 @@ function impliedTasks(regions: Region[], { evidence: { claims }, control }: Acco
     if (open.has(task) && !task.repeats && counts.get(task)!.length === 1 && isLinked && isInPlace) implied.add(task);
   });
   return implied;
+}
+
+/** A helper's `request.onsuccess = () => { evalAndLog("open()"); …onupgradeneeded = next; }` ran once for each run of `next`. */
+function isShownBySequel(region: Region, { evidence, control }: Account): boolean {
+  const { task, at, guard } = region.prints.at(-1)!;
+  return (
+    task.isOneShot &&
+    guard === task.guard &&
+    evidence.claims.some(
+      ({ print }) =>
+        print.task.parent === task && print.task.startedAt >= at && control.isSureToFollow(print.task, task),
+    )
+  );
 }
 
 /** The prints whose runs show those of the whole region, and that none of its alternatives ran in its place. */
@@ -163,7 +166,8 @@ export class Witnesses {
   }
 
   canMark(print: Print): boolean {
-    return this.account.isOwn(print.site.fn.script) || this.callOf(print) !== undefined;
+    const { site } = print;
+    return this.account.isOwn(site.fn.script) || this.marking.byNode.has(site.node) || this.callOf(print) !== undefined;
   }
 
   markOrDecline(print: Print, reason: Reason, region?: Region): Mark {

@@ -64,6 +64,9 @@ const KEEPS_ARGUMENTS =
 /** Functions of the language whose result depends on their arguments alone. */
 const IS_PURE =
   /^(Number|Boolean|parseInt|parseFloat|isNaN|isFinite|(en|de)codeURI\w*|(un)?escape|Math\.(?!random)\w+)$/;
+const CONVERSIONS = new Map<string | undefined, (text: string) => number>(
+  Object.entries({ Number, parseInt, parseFloat }),
+);
 const LISTS_NODES = /^(querySelectorAll|getElementsBy\w+|childNodes|children)$/;
 
 export function callBuiltin(machine: Machine, foreign: ForeignCall): Value {
@@ -229,6 +232,9 @@ function callStringMethod(machine: Machine, { node, self, name, args }: ForeignC
 function callGlobal(machine: Machine, { node, fn, args }: ForeignCall): Value | undefined {
   const first = args[0] ?? UNDEFINED;
   const path = fn.kind === 'opaque' ? fn.path : undefined;
+  const converts = CONVERSIONS.get(path);
+  const given = converts && !machine.setting.testsLanguage && primitivesOf(machine, args);
+  if (given) return known(converts(...(given as [string])), true);
   if (IS_PURE.test(path ?? '') && !machine.setting.testsLanguage && !machine.isExpecting)
     return args.some(({ kind }) => kind === 'object')
       ? undefined

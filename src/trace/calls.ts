@@ -1,15 +1,16 @@
 import type * as t from '@babel/types';
 import { parentOf } from '../analyse/ast.js';
 import { patternNames } from '../analyse/scan.js';
+import { createGiven, evaluateArgument } from './arguments.js';
 import { callBuiltin } from './builtins.js';
 import { THROWN, type Exit } from './flow.js';
 import { ABANDONED, type Given, type Machine } from './machine.js';
 import { evaluateList, keyOf, readMember } from './members.js';
-import type { Closure, StackFrame, HeapObject, Value } from './model.js';
+import type { Closure, HeapObject, StackFrame, Value } from './model.js';
 import { runAsync } from './promises.js';
 import { callSite } from './site-calls.js';
+import { anyTime } from './timing.js';
 import { asComputed, isCallable, isSpread, known, opaque, spreadOf, stringOf, UNDEFINED } from './values.js';
-import { createGiven, evaluateArgument } from './arguments.js';
 
 const MAX_CALL_DEPTH = 60;
 const MAX_SILENT_STEPS = 250;
@@ -64,6 +65,7 @@ export function call(machine: Machine, fn: Value, args: Value[], at: t.Node, sel
   if (fn.kind === 'object' && fn.native) return fn.native(args);
   if (fn.kind !== 'object' || !fn.closure) return callBuiltin(machine, { node: at, fn, name: '', args });
   const { node } = fn.closure;
+  if (node.generator) return startGenerator(machine, fn, args, at);
   if (machine.deadline === Infinity && isSilent(machine, node, args)) return callBriefly(machine, fn, args, at, self);
   // In `if (ok) next(); else { testFailed("…"); next(); }`, following both calls would double the work at each step.
   if (machine.hasFailed) {
@@ -78,10 +80,16 @@ export function call(machine: Machine, fn: Value, args: Value[], at: t.Node, sel
   entries.progress = machine.progress;
   if (depth > MAX_CALL_DEPTH && !earlier) return machine.escapeAll([fn, ...args]);
   const isUnbounded = earlier !== undefined && (earlier.guard !== machine.flow.guard || depth > MAX_CALL_DEPTH);
-  if (!isUnbounded && !node.generator && entries.count < MAX_IDLE_CALLS)
-    return enter(machine, fn, args, at, self, given);
+  if (!isUnbounded && entries.count < MAX_IDLE_CALLS) return enter(machine, fn, args, at, self, given);
   machine.escapeAll(args);
   if (earlier?.guard.node !== node && entries.count <= MAX_IDLE_CALLS + 4) callRepeatedly(machine, fn, at);
+  return opaque();
+}
+
+/** The body of a generator runs whenever somebody calls its `next()`, which is not followed. */
+function startGenerator(machine: Machine, fn: HeapObject, args: Value[], at: t.Node): Value {
+  const run = (): void => void machine.escape(enter(machine, fn, args, at, opaque()));
+  machine.schedule(machine.createTask(anyTime('callback'), at), fn, { next: [] }, run);
   return opaque();
 }
 

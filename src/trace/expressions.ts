@@ -54,6 +54,7 @@ export function evaluate(machine: Machine, node: t.Node): Value {
       return node.prefix ? after : before;
     }
     case 'UnaryExpression':
+      if (node.operator === 'typeof') return typeOf(machine, node.argument);
       if (node.operator !== 'delete') return operateOn(node.operator, machine.inspect(node.argument));
       if (node.argument.type === 'MemberExpression') machine.escape(machine.evaluate(node.argument.object));
       assign(machine, node.argument, opaque());
@@ -86,6 +87,16 @@ export function evaluate(machine: Machine, node: t.Node): Value {
       if (isFunction(node)) return machine.createObject(node, { closure: { node, environment: machine.environment } });
       return evaluateUnknown(machine, node);
   }
+}
+
+function typeOf(machine: Machine, node: t.Node): Value {
+  const value = machine.inspect(node);
+  if (value.kind !== 'opaque') return operateOn('typeof', value);
+  if (/^(getElementById|querySelector|createElement)\(\)(\.\w+Child)*$/.test(value.path ?? ''))
+    return known('object', true);
+  // In `function check(expected) { if (typeof expected == "string") … }`, the caller chooses the type.
+  const isParameter = node.type === 'Identifier' && machine.frame?.values.get(node.name) === value;
+  return opaque(value.fromBrowser && !(isParameter && machine.environment.script.helper));
 }
 
 function evaluateLogical(machine: Machine, node: t.LogicalExpression): Value {

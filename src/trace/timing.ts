@@ -1,4 +1,4 @@
-import type { Task, Timing, Trigger, Value } from './model.js';
+import type { Promised, Task, Timing, Trigger, Value } from './model.js';
 
 /** Events that end one operation, and so come once for each. */
 const ONE_SHOT_EVENTS = /^(load|error|loadend|abort|success|complete|blocked|upgradeneeded|DOMContentLoaded)$/;
@@ -72,4 +72,16 @@ export function follows(task: Task | undefined, isStart: (task: Task) => boolean
 /** Whether a call of the page's runs it there and then, as `box.click()` does a listener for `click`. */
 export function comesAtOnce({ trigger, name = '', isAsync }: Timing, dispatches: boolean): boolean {
   return trigger === 'event' && !isAsync && (dispatches || INPUT_EVENTS.test(name));
+}
+
+/** Whether `later`, or a task that leads to it, reacts to a promise that `earlier` has a part in settling. */
+export function settlesBefore(earlier: Task, later: Task): boolean {
+  const upstream = new Set<Task | Promised>([later]);
+  for (const item of upstream) {
+    if (item === earlier) return true;
+    const next =
+      'trigger' in item ? [item.parent, item.reactsTo] : [...item.needs, ...item.rescuers, ...item.resolvers];
+    for (const other of next) if (other) upstream.add(other);
+  }
+  return false;
 }
