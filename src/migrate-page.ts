@@ -4,8 +4,8 @@ import { analyse, type Analysis, type Subject } from './analyse/analyse.js';
 import { listensForMessages, loadFrames, showsItself } from './analyse/load-frames.js';
 import { PageLoader, type Document } from './analyse/load-page.js';
 import { loadWorker } from './analyse/load-worker.js';
-import type { Script } from './analyse/script.js';
 import { rejectOtherLoaders, rejectOtherPages } from './analyse/other-loaders.js';
+import type { Script } from './analyse/script.js';
 import { rejectUnseenScripts } from './analyse/unseen-scripts.js';
 import { Editor } from './edit/editor.js';
 import { dialectOf } from './harness/dialect.js';
@@ -13,17 +13,17 @@ import { IMPORTS_HARNESS } from './harness/patterns.js';
 import { lineRefusal, readBaseline, splitFrames, type Baseline, type Section } from './ledger/baseline.js';
 import { rejectDisagreeingCopies } from './ledger/platform-copies.js';
 import { migrateHelper, type MigratedHelper } from './migrate-helper.js';
+import { declineAt, Declined } from './model/declined.js';
 import type { Ledger } from './model/ledger.js';
-import { ledgerOf, type NewFile, type RewrittenPart } from './rewrite/ledger.js';
-import { Declined, declineAt } from './model/declined.js';
 import type { FileEdit, PageMigration, PageRequest, Refusal, TestForm, Warning } from './model/migration.js';
 import type { Form } from './plan/lifecycle.js';
 import { planTest, type Plan } from './plan/plan.js';
+import { warningsOf } from './plan/warnings.js';
 import { hasText } from './read/encoding.js';
 import { urlAttributeOf } from './read/markup.js';
 import type { SourceFile } from './read/source-file.js';
 import { pointAtCopies } from './rewrite/copies.js';
-import { supportsOfHelpers } from './rewrite/helper-supports.js';
+import { ledgerOf, type NewFile, type RewrittenPart } from './rewrite/ledger.js';
 import { rewriteFiles, type PageSetting } from './rewrite/rewrite-page.js';
 import { rewriteScripts, type RewrittenScripts } from './rewrite/rewrite-scripts.js';
 
@@ -86,12 +86,7 @@ class PageMigrator {
     this.loadedBy.set(file, [file]);
     const plan = this.migrateDocument(page, baseline);
 
-    const { outdatedLine } = plan.account.evidence;
-    if (outdatedLine)
-      this.warnings.push({
-        code: 'baseline-outdated',
-        message: `Line ${outdatedLine.number} of the baseline is not what its check prints, so the old test fails as it stands.`,
-      });
+    this.warnings.push(...warningsOf(plan));
 
     const edits: FileEdit[] = [];
     const newFiles = new Map<SourceFile, NewFile>();

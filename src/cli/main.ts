@@ -35,6 +35,7 @@ async function execute(flags: Flags): Promise<number> {
   const reports = flags.report ?? [];
   for (const report of reports) checkReportPath(report, options.paths);
 
+  if (flags.explain !== undefined) return (await import('./explain-command.js')).explainCommand(options);
   if (flags.wpt !== undefined) return (await import('./wpt-command.js')).wptCommand(flags, options);
 
   const result = await runInterruptibly(flags.check ? checkPaths : migratePaths, options, !flags.quiet && !flags.check);

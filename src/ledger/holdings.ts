@@ -51,6 +51,15 @@ export function holdingsOf(account: Account, expectsErrors: boolean): Holding[] 
   return (baseline?.lines ?? []).map((line) => claimed.get(line) ?? { line, ...ofOthers(line) });
 }
 
+/** The pins that stand for no line: they fail where code runs that printed nothing. */
+export function unreachedOf({ unreached, callPins }: Account): { holder: object; reason: Reason }[] {
+  const text = 'would print, and the baseline has no such line';
+  return [
+    ...[...unreached].map((site) => ({ holder: site, reason: { node: site.node, script: site.fn.script, text } })),
+    ...[...callPins.values()].flatMap((pin) => (pin.values ? [] : { holder: pin, reason: { ...pin, text } })),
+  ];
+}
+
 function holderOfClaims(account: Account): (claim: Claim) => Held {
   const { analysis, evidence, control, marks, pinned } = account;
   const values = new ShownValues(evidence, analysis.scripts);

@@ -67,6 +67,12 @@ export interface CheckPair {
   assertions: string[];
 }
 
+/** Code that printed nothing in the old run, and that now fails the test if it runs. */
+export interface Unreached {
+  heldBy: Span;
+  cause: Cause;
+}
+
 export interface Ledger {
   /** Whether the page has a baseline. Without one there are no rows, and the page is held to printing no FAIL. */
   hasBaseline: boolean;
@@ -75,4 +81,5 @@ export interface Ledger {
   pairs: CheckPair[];
   /** Assertions that no check stands behind. Each runs at least once in a passing run of the migrated page. */
   pins: Span[];
+  unreached?: Unreached[];
 }

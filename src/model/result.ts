@@ -1,4 +1,4 @@
-import type { LedgerRow } from './ledger.js';
+import type { LedgerRow, Unreached } from './ledger.js';
 import type { Caution, Refusal, TestForm, Warning } from './migration.js';
 import type { Expectation, ProjectName } from './project.js';
 import type { Program, RunnerName, Verification } from './verification.js';
@@ -47,6 +47,8 @@ export interface PageResult {
   rebaseline?: string;
   /** A row for each line of the old baseline. Here `heldBy` names a helper's copy, where the page loads one. */
   ledger?: LedgerRow[];
+  /** The pins that stand for no line. */
+  unreached?: Unreached[];
   /** The lines of the tree's expectation files that cover a completed page. */
   expectations?: Expectation[];
   /** Set where those lines skip the page on every platform. */

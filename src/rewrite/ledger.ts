@@ -1,9 +1,10 @@
 import { fileOffset } from '../analyse/script.js';
 import { withArms, type Site } from '../analyse/site.js';
 import type { Draft } from '../edit/draft.js';
-import { holdingsOf } from '../ledger/holdings.js';
+import { holdingsOf, unreachedOf } from '../ledger/holdings.js';
+import type { Reason } from '../ledger/pins.js';
 import { partitionPoint } from '../model/collections.js';
-import type { Ledger, LedgerRow, Span } from '../model/ledger.js';
+import type { Cause, Ledger, LedgerRow, Span } from '../model/ledger.js';
 import type { SourceFile } from '../read/source-file.js';
 import type { Located } from '../trace/model.js';
 import type { Places } from './places.js';
@@ -48,7 +49,7 @@ export interface NewFile {
 
 /** Writes down, for the reports and for verification, what holds each line of the baseline in the new files. */
 export function ledgerOf(parts: RewrittenPart[], newFiles: Map<SourceFile, NewFile>, hasBaseline: boolean): Ledger {
-  const ledger: Ledger = { hasBaseline, rows: [], pairs: [], pins: [] };
+  const ledger: Ledger = { hasBaseline, rows: [], pairs: [], pins: [], unreached: [] };
   const oldLines = new Map<SourceFile, Lines>();
   // A site in a loop has a row for each round, and they share its span.
   const oldSpans = new Map<Located['node'], Span>();
@@ -83,6 +84,8 @@ export function ledgerOf(parts: RewrittenPart[], newFiles: Map<SourceFile, NewFi
     const atCalls = [...callPins.values()].filter(({ values }) => values);
     for (const pin of [...pinned.values(), ...atCalls, ...flowPins, ...tallies, pageText])
       if (spans.has(pin)) ledger.pins.push(spans.get(pin)!);
+    for (const { holder, reason } of unreachedOf(plan.account))
+      if (spans.has(holder)) ledger.unreached!.push({ heldBy: spans.get(holder)!, cause: causeOf(reason, oldSpan) });
   }
   ledger.rows.sort((a, b) => a.line - b.line);
   return ledger;
@@ -141,9 +144,13 @@ function rowsOf({ plan }: Draft, spans: Map<object | string, Span>, oldSpan: (at
       text: line.whole,
       guarantee,
       kind,
-      cause: reason && { file: reason.script.file.path, line: oldSpan(reason).line, text: reason.text },
+      cause: reason && causeOf(reason, oldSpan),
       site: site && oldSpan({ node: site.node, script: site.fn.script }),
       heldBy: holder && spans.get(holder),
     }),
   );
+}
+
+function causeOf(reason: Reason, oldSpan: (at: Located) => Span): Cause {
+  return { file: reason.script.file.path, line: oldSpan(reason).line, text: reason.text };
 }

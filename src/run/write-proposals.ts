@@ -143,6 +143,7 @@ function resultOf(proposal: Proposal, refusal?: Refusal): PageResult {
     },
     listDifferences: verification?.listDifferences,
     ledger: ledgerOf(proposal)?.rows,
+    unreached: ledgerOf(proposal)?.unreached,
     warnings: [],
     changes: [],
   };

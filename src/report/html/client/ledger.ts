@@ -1,4 +1,4 @@
-import { type Guarantee, GUARANTEES } from '../../../model/ledger.js';
+import { type Guarantee, GUARANTEES, INCIDENTAL_KINDS } from '../../../model/ledger.js';
 import type { LedgerLine } from '../data.js';
 import { appendInBatches, button, element } from './dom.js';
 import { highlight } from './highlight.js';
@@ -20,8 +20,9 @@ export function renderLedger(
     return element('section', 'panel ledger', title);
   }
 
-  function renderHolder({ guarantee, heldBy }: LedgerLine): HTMLElement {
-    if (!heldBy) return element('div', 'side holder', element('span', 'muted why', GUARANTEES[guarantee]));
+  function renderHolder({ guarantee, kind, heldBy, cause }: LedgerLine): HTMLElement {
+    const why = kind ? INCIDENTAL_KINDS[kind] : GUARANTEES[guarantee];
+    if (!heldBy) return element('div', 'side holder', element('span', 'muted why', why));
     const [file, line] = heldBy;
     const code = codeAt(newLines.get(file) ?? [], heldBy);
     const syntax = highlight(code, 'code.js');
@@ -29,7 +30,12 @@ export function renderLedger(
       'div',
       'side holder',
       renderNumber(line),
-      element('div', 'lines', ...code.map((text, index) => renderLine(text, syntax[index] ?? [], undefined))),
+      element(
+        'div',
+        'lines',
+        ...code.map((text, index) => renderLine(text, syntax[index] ?? [], undefined)),
+        cause !== undefined && element('div', 'muted cause', `Because ${cause}`),
+      ),
       (file !== page || code.length === 0) && element('span', 'muted where', file.slice(file.lastIndexOf('/') + 1)),
     );
   }
@@ -37,11 +43,12 @@ export function renderLedger(
   function renderRow(row: LedgerLine): HTMLElement {
     const old = element('div', 'side', renderNumber(row.line), element('code', '', row.text));
     if (row.site) old.title = `Printed at ${row.site}`;
-    const pill = element('span', 'pill', row.guarantee);
+    const pill = element('span', 'pill', row.kind ?? row.guarantee);
     pill.title = GUARANTEES[row.guarantee];
     return element('div', `entry by-${row.guarantee}`, old, element('div', '', pill), renderHolder(row));
   }
 
+  const held = rows.filter(({ guarantee }) => guarantee !== 'incidental');
   const body = element('div', 'entries');
   body.tabIndex = 0;
   let only: Guarantee | undefined;
@@ -50,11 +57,11 @@ export function renderLedger(
     only = guarantee;
     for (const each of toggles) each.toggle.ariaPressed = String(each.guarantee === only);
     body.replaceChildren();
-    appendInBatches(body, only ? rows.filter((row) => row.guarantee === only) : rows, renderRow, BATCH_SIZE);
+    appendInBatches(body, only ? rows.filter((row) => row.guarantee === only) : held, renderRow, BATCH_SIZE);
   }
 
   const toggles = (Object.keys(GUARANTEES) as Guarantee[]).flatMap((guarantee) => {
-    const count = rows.filter((row) => row.guarantee === guarantee).length;
+    const count = held.filter((row) => row.guarantee === guarantee).length;
     const press = (): void => show(only === guarantee ? undefined : guarantee);
     const toggle = button(`pill by-${guarantee}`, press, `${count} ${guarantee}`);
     toggle.title = GUARANTEES[guarantee];
@@ -68,7 +75,21 @@ export function renderLedger(
     'panel ledger',
     title,
     element('div', 'comparison', element('div', 'entry captions', ...captions), body),
+    held.length < rows.length &&
+      renderIncidental(
+        rows.filter(({ guarantee }) => guarantee === 'incidental'),
+        renderRow,
+      ),
   );
+}
+
+/** The lines that nothing holds stand apart, so that a reviewer sees at once what the migration lets go. */
+function renderIncidental(rows: LedgerLine[], renderRow: (row: LedgerLine) => HTMLElement): HTMLElement {
+  const body = element('div', 'entries');
+  body.tabIndex = 0;
+  appendInBatches(body, rows, renderRow, BATCH_SIZE);
+  const title = element('h3', 'title', 'Incidental lines', element('span', 'muted', 'Nothing holds these.'));
+  return element('div', 'incidental', title, element('div', 'comparison', body));
 }
 
 /** The start of a span's text, without the indentation of its first line. */
