@@ -5,8 +5,9 @@ import { subjectOf, type Site } from '../src/analyse/site.js';
 import { buildsString, templateOf, type Template } from '../src/analyse/template.js';
 import type { Draft, Rule } from '../src/edit/draft.js';
 import type { FlowPin, PinnedText, PinnedValues } from '../src/ledger/pins.js';
+import { EXPECTS_ERRORS } from '../src/plan/tally-names.js';
 import { collapseSpaces } from '../src/read/html-text.js';
-import { baselineList, baselineText, call, member, type Value } from '../src/syntax/build.js';
+import { baselineList, baselineText, call, literal, member, type Value } from '../src/syntax/build.js';
 import { js } from '../src/syntax/template.js';
 import { Asserter } from './asserter.js';
 import type { CheckCall } from './check-call.js';
@@ -39,6 +40,7 @@ export function pinsOf(check: CheckCall, site: Site): t.Node[] {
   const isEarly = (effect: t.Node): boolean => !listed[0] || effect.start! < listed[0].start!;
   const pins = [
     ...effects.filter(isEarly),
+    ...(mark?.isStrict ? [assertErrorExpected(check, site)] : []),
     ...(mark ? addToTally(check, mark).map((entry) => draft.note(mark, entry)) : []),
     ...effects.filter((effect) => !isEarly(effect)),
     ...assertPinned(check, site),
@@ -50,6 +52,11 @@ export function pinsOf(check: CheckCall, site: Site): t.Node[] {
   const isSimple = site.args.flatMap(effectsOf).length === 0;
   const showsFailure = js`/(^|>)\\s*FAIL/m.test(${message})`;
   return [...pins, draft.note(site, check.assert('assert_false', showsFailure, isSimple ? message : undefined))];
+}
+
+function assertErrorExpected(check: CheckCall, site: Site): t.Node {
+  const message = site.args.flatMap(effectsOf).length === 0 ? messageOf(site) : 'An exception was thrown';
+  return check.assert('assert_true', js`${literal(EXPECTS_ERRORS)} in self`, message);
 }
 
 function assertPinned(check: CheckCall, site: Site): t.Node[] {

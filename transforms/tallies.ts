@@ -5,7 +5,7 @@ import { buildsString } from '../src/analyse/template.js';
 import { Draft, type Rule } from '../src/edit/draft.js';
 import { statementStartingWith } from '../src/ledger/call-runs.js';
 import { VALUE_SEPARATOR, type Mark, type Tally } from '../src/ledger/pins.js';
-import { SHARED_LIST } from '../src/plan/tally-names.js';
+import { EXPECTS_ERRORS, SHARED_LIST } from '../src/plan/tally-names.js';
 import {
   baselineList,
   baselineText,
@@ -32,6 +32,7 @@ export const tallies: Rule = (draft) => {
         kind === 'list' ? declareGlobal(draft, name, js`[]`) : declareGlobal(draft, name, literal(0), 'let'),
       );
   }
+  if (account.expectsErrors) draft.prelude.push(js`self.${id(EXPECTS_ERRORS)} = true`);
   for (const mark of account.marks.byNode.values()) {
     const added = mark.site ? [] : addToTally(asserterIn(draft, mark.script), mark);
     if (added.length > 0) draft.insertBefore(statementStartingWith(mark.node)!, ...added);

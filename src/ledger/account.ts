@@ -36,6 +36,8 @@ export interface Account extends Reading, Circumstances {
   readonly screened: ReadonlySet<Site>;
   /** Sites that the baseline shows never ran, and that must now fail if they do. */
   readonly unreached: ReadonlySet<Site>;
+  /** The page has to say that the strict marks of its helpers may run. */
+  readonly expectsErrors: boolean;
   readonly pinned: ReadonlyMap<Site, Pinned>;
   readonly callPins: ReadonlyMap<t.Node, CallPin>;
   readonly flowPins: readonly FlowPin[];

@@ -65,7 +65,10 @@ export function splitFrames(file: SourceFile, harnessFrames: number): Section[] 
 export function readBaseline({ file, from, rows }: Section, side: 'window' | 'worker'): Baseline {
   const lines: Line[] = [];
   rows.forEach((row, index) => {
-    const isFromWorker = row.includes('[Worker]') && WORKER_PREFIX.test(row);
+    // Of a worker's `debug("\\nheading")`, only the first line has the prefix.
+    const isFromWorker =
+      (row.includes('[Worker]') && WORKER_PREFIX.test(row)) ||
+      (rows[index - 1]?.trim() === '[Worker]' && !authorOf(row.trim(), undefined));
     if (isFromWorker !== (side === 'worker')) return;
     const text = isFromWorker ? row.replace(WORKER_PREFIX, '$1') : row;
     const key = keyOf(text);

@@ -55,7 +55,11 @@ export function findStops(
       );
     if (!after || !movable.has(after.mark) || gap.length === 0) continue;
     const [next, last, latest] = [after.claim.print, claims[gap.at(-1)!]!.print, stops.at(-1)];
-    const mayMove = next.task === last.task ? true : mayComeBefore(next.task, last);
+    // In `slow ? setTimeout(f) : f()`, the run that the baseline does not show would come sooner.
+    const others = after.mark.site
+      ? evidence.printsOf(after.mark.site).filter((print) => !evidence.mayHaveRun(print))
+      : [];
+    const mayMove = [next, ...others].some(({ task }) => task === last.task || mayComeBefore(task, last));
     const isCovered =
       latest !== undefined &&
       latest.index >= gap[0]! &&

@@ -55,7 +55,22 @@ export class Control {
 
   /** The same, where the new test fails at each of these places. */
   failingAt(places: readonly Position[]): Control {
-    return this.failingIn(places.flatMap((place) => stretchOf(place) ?? []));
+    const failing = new Set<Guard | Task>();
+    const fails = (stretch: Guard): boolean => failing.has(stretch) || this.fails(stretch);
+    for (const { task, guard } of places) {
+      let stretch = stretchOf({ task, guard });
+      // Code fails as a whole where each arm of an `if` in it does.
+      while (
+        stretch &&
+        failing.add(stretch) &&
+        'kind' in stretch &&
+        stretch.kind === 'arm' &&
+        stretch.others.every(fails) &&
+        stretch !== task.guard
+      )
+        stretch = stretchOf({ task, guard: stretch.parent! });
+    }
+    return this.failingIn([...failing]);
   }
 
   failingIn(stretches: readonly (Guard | Task)[]): Control {
@@ -228,7 +243,7 @@ export class Control {
     return firstUp(task, before, this.openTasks, (outer) => {
       const isTrusted = this.trustsCallbacks && outer.trigger !== 'rejection';
       const isWaited = required.has(outer) && (!outer.repeats || outer.trigger === 'await');
-      const isHeld = outer.isOneShot && (outer.isCertain || isWaited || isTrusted);
+      const isHeld = outer.isOneShot && outer.trigger !== 'callback' && (outer.isCertain || isWaited || isTrusted);
       return isHeld || leadsToEnd({ task: outer, guard: outer.guard }) ? undefined : outer;
     });
   }

@@ -62,7 +62,7 @@ export function unreachedOf({ unreached, callPins }: Account): { holder: object;
 
 function holderOfClaims(account: Account): (claim: Claim) => Held {
   const { analysis, evidence, control, marks, pinned } = account;
-  const values = new ShownValues(evidence, analysis.scripts);
+  const values = new ShownValues(evidence, analysis);
   const verdicts = new Map(
     analysis.sites.flatMap((site) => (site.verdict ? withArms(site).map((arm) => [arm, site] as const) : [])),
   );

@@ -1,4 +1,4 @@
-import type { Script } from '../analyse/script.js';
+import type { Analysis } from '../analyse/analyse.js';
 import { append } from '../model/collections.js';
 import type { IncidentalKind } from '../model/ledger.js';
 import type { Guard, Opaque, Part, Print } from '../trace/model.js';
@@ -16,7 +16,7 @@ export class ShownValues {
 
   constructor(
     private readonly evidence: Evidence,
-    private readonly scripts: readonly Script[],
+    private readonly analysis: Analysis,
   ) {
     for (const print of evidence.prints) {
       const hasRun = !evidence.baseline || evidence.mayHaveRun(print) || print.isQuiet === true;
@@ -26,7 +26,11 @@ export class ShownValues {
 
   /** The parts of a print that show a value of the browser's which nothing else holds. */
   heldIn(print: Print): Part[] {
-    return print.parts.filter((part) => part.hole?.fromBrowser && part.gap && !this.letGo(print, part));
+    // A page can pin the `list` that it hands to a helper, but not the helper's `list.length`.
+    const isUnpinnable = ({ path }: Opaque): boolean => this.analysis.isHelperAlone && path === '.length';
+    return print.parts.filter(
+      (part) => part.hole && (part.hole.fromBrowser || isUnpinnable(part.hole)) && part.gap && !this.letGo(print, part),
+    );
   }
 
   letGo(print: Print, part: Part): LetGo | undefined {
@@ -56,7 +60,9 @@ export class ShownValues {
   spells(message: string | undefined): boolean {
     return (
       Boolean(message) &&
-      this.scripts.some(({ text }) => [`("${message}"`, `('${message}'`].some((literal) => text.includes(literal)))
+      this.analysis.scripts.some(({ text }) =>
+        [`("${message}"`, `('${message}'`].some((literal) => text.includes(literal)),
+      )
     );
   }
 

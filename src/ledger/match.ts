@@ -1,7 +1,7 @@
 import type { Dialect } from '../harness/dialect.js';
 import { append, partitionPoint } from '../model/collections.js';
 import type { Guard, Print, Task } from '../trace/model.js';
-import { follows, settlesBefore } from '../trace/timing.js';
+import { follows } from '../trace/timing.js';
 import type { Line } from './baseline.js';
 import { Fits, type Fit } from './fits.js';
 import { Sequence } from './sequence.js';
@@ -54,10 +54,14 @@ export const COST = {
   missingStretch: 50,
   /** Each further line of one value. */
   longValue: 3,
+  /** One of those that starts with PASS or FAIL. */
+  verdictInValue: 60,
   /** A line that is text of the markup. */
   staticLine: 1,
   /** A line of which a print's fixed text explains nothing. Less, the more it explains. */
   looseFit: 0.5,
+  /** A promise reaction that comes before one that was added earlier. */
+  earlyReaction: 0.001,
 };
 
 /** The search keeps this many partial matches at each line, and tries as many prints of one shape in one task. */
@@ -144,12 +148,15 @@ class Search {
     let isSettled = false;
     for (const fit of fits) {
       const isAnchoredFit = isAnchored(fit.bucket.shape);
+      let passedOver = 0;
       for (const [task, prints] of fit.bucket.byTask) {
+        // The handlers of `p.catch(log).then(f).catch(log)` print alike, and come in the order in which they were added.
+        const costOfOrder = task.reactsTo && !latest.has(task) ? passedOver++ * COST.earlyReaction : 0;
         for (const print of nearest(prints, latest.get(task))) {
           if (!isAnchoredFit && this.isOutside(step, index, print)) continue;
           const cost = this.costOfTurn(step, print, fit);
           if (cost === undefined) continue;
-          next.push(this.take(step, index, print, fit, cost));
+          next.push(this.take(step, index, print, fit, cost + costOfOrder));
           isSettled ||= cost === 0 && isAnchoredFit && fit.last === index;
         }
       }
@@ -157,7 +164,12 @@ class Search {
     const isMarkup = !line.verdict && this.isAtEdge(step, index) && this.matching.isStatic(line);
     if (isSettled && !isMarkup) return next;
     if (step.isOpenEnded && this.mayContinue(step, index, fits))
-      next.push({ ...this.leave(step, index, COST.longValue), print: step.print, continues: true, isOpenEnded: true });
+      next.push({
+        ...this.leave(step, index, this.costOfLongValue(index, index)),
+        print: step.print,
+        continues: true,
+        isOpenEnded: true,
+      });
     const isWritten = !line.verdict && (index < this.describedTo || this.isOver(index));
     next.push(this.leave(step, index, isMarkup ? COST.staticLine : isWritten ? COST.writtenLine : COST.strayLine));
     return next;
@@ -181,15 +193,7 @@ class Search {
       interrupted &&
       interrupted !== task &&
       sequence.stillOwed(interrupted, step.print) > 0;
-    // The handlers of `p.catch(log).then(f).catch(log)` print alike, and only the chain tells which came first.
-    const isLate =
-      !from &&
-      task.reactsTo &&
-      interrupted &&
-      bucket.byTask.size > 1 &&
-      !task.repeats &&
-      settlesBefore(task, interrupted);
-    const isOutOfTurn = cutsIn || isLate || (!from && this.startsEarly(task, latest));
+    const isOutOfTurn = cutsIn || (!from && this.startsEarly(task, latest));
     return costOfMissing(skipped) + (isOutOfTurn ? COST.outOfTurn : 0);
   }
 
@@ -218,15 +222,22 @@ class Search {
     const costOfText =
       (outcome === 'outdated' ? COST.outdatedLine : 0) +
       looseness * COST.looseFit +
-      (shape.length > 1 ? (last - index) * COST.longValue : 0);
+      (shape.length > 1 ? this.costOfLongValue(index + 1, last) : 0);
     const mayGoOn = shape.at(-1) === '' || kind === 'print' || kind === 'pass' || /^should(Throw|Reject)/.test(name);
     const next = this.leave(step, index, costOfTurn + costOfText);
     next.last = last;
     next.print = print;
     next.failed = outcome !== 'pass';
-    next.isOpenEnded = shape.length > 1 && mayGoOn;
+    next.isOpenEnded = shape.length > 1 && mayGoOn && outcome !== 'outdated';
     if (advances(next)) next.hash += hashOf(print) - hashOf(step.latest!.get(print.task));
     return next;
+  }
+
+  private costOfLongValue(first: number, last: number): number {
+    let cost = 0;
+    for (let index = first; index <= last; index++)
+      cost += this.lines[index]!.verdict ? COST.verdictInValue : COST.longValue;
+    return cost;
   }
 
   private leave(before: Step | undefined, index: number, cost: number): Step {

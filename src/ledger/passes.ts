@@ -10,6 +10,7 @@ import type { Reading } from './reading.js';
 import { rejectStrayLines } from './refusals.js';
 import { mergeRivalMarks } from './rivals.js';
 import { printsFailure } from './shapes.js';
+import { makeMarksStrict, trustStrictMarks } from './strict-marks.js';
 import { planTallies } from './tallies.js';
 import { findFinishes, pinUnreached, screenPrintedFailures } from './unreached.js';
 import { pinValues, trustNamedErrors } from './value-pins.js';
@@ -19,6 +20,7 @@ import { markOpenRegions, markRaces } from './witnesses.js';
 export const PASSES: readonly Pass[] = [
   rejectStrayLines,
   screenPrintedFailures,
+  trustStrictMarks,
   pinUnreached,
   pinValues,
   trustNamedErrors,
@@ -30,6 +32,7 @@ export const PASSES: readonly Pass[] = [
   markOpenRegions,
   markRaces,
   mergeRivalMarks,
+  makeMarksStrict,
   planTallies,
   planPageText,
 ];
@@ -63,6 +66,7 @@ function openAccount(analysis: Analysis, reading: Reading, circumstances: Circum
       withArms(site).some((arm) => evidence.printsOf(arm).some((print) => evidence.mayHaveFailed(print))),
     screened: new Set(),
     unreached: new Set(),
+    expectsErrors: false,
     pinned: new Map(),
     callPins: new Map(),
     flowPins: [],

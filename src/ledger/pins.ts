@@ -59,7 +59,11 @@ export interface Listed {
 }
 
 /** A site, or a call of the page's, that adds to a tally each time that it runs. */
-export type Mark = Located & { readonly site?: Site } & (
+export type Mark = Located & {
+  readonly site?: Site;
+  /** It is in a shared helper, and only an error leads to it. It fails a page that does not say that it expects one. */
+  readonly isStrict?: boolean;
+} & (
     | { readonly kind: 'label'; readonly label: string; readonly counts: string }
     /** `hasEffects`: one of them cannot be evaluated a second time. */
     | { readonly kind: 'values'; readonly values: readonly Listed[]; readonly hasEffects: boolean }

@@ -53,6 +53,10 @@ export function bestReading(
     return { evidence, described, stray: strayLines(evidence, analysis, isStatic), cost: match.cost };
   };
 
+  const hasFinish = analysis.waitsAt !== undefined && analysis.sites.some(({ kind }) => kind === 'finish');
+  const flawsOf = ({ stray, evidence }: Reading): number =>
+    stray.length + Number(hasFinish && !evidence.trace.prints.some(({ site }) => site.kind === 'finish'));
+
   let distrust: Distrust = { values: isWary };
   let best = read(trace(analysis, expected, distrust));
   if (!baseline) return best;
@@ -62,8 +66,8 @@ export function bestReading(
     if (next.cost <= best.cost - COST.missingLine / 2) [best, distrust] = [next, { ...distrust, shell: true }];
   }
   for (const more of isWary ? [] : [{ events: true }, { values: true }]) {
-    const next = best.stray.length > 0 ? read(trace(analysis, expected, { ...distrust, ...more })) : best;
-    if (next.stray.length < best.stray.length) best = next;
+    const next = flawsOf(best) > 0 ? read(trace(analysis, expected, { ...distrust, ...more })) : best;
+    if (flawsOf(next) < flawsOf(best)) best = next;
   }
   const outdated = best.stray.length > 0 ? read(best.evidence.trace, true) : best;
   return outdated.stray.length === 0 ? outdated : best;
@@ -113,12 +117,19 @@ function describedLines({ prints }: Trace, lines: readonly Line[], isStatic: (li
 }
 
 function strayLines(
-  { unclaimed, claims }: Evidence,
+  { unclaimed, claims, baseline }: Evidence,
   analysis: Analysis,
   isStatic: (line: Line) => boolean,
 ): readonly Line[] {
   if (unclaimed.length === 0 || !analysis.document) return unclaimed;
-  const [first, last] = [claims[0]?.lines[0]!.number ?? Infinity, claims.at(-1)?.lines[0]!.number ?? 0];
+  // The harness's own lines stand in its console too.
+  const inConsole = [
+    ...claims.map(({ lines }) => lines[0]!),
+    ...baseline!.lines.filter(({ text }) => /^(On success|PASS successfullyParsed)/.test(text)),
+  ];
+  const [first, last] = [Math.min, Math.max].map((pick) =>
+    inConsole.reduce((edge, { number }) => pick(edge, number), inConsole[0]?.number ?? 0),
+  ) as [number, number];
   // A page with `output.textContent = "PASS"` can show a verdict that no site printed.
   const spellsVerdict = analysis.scripts.some(({ text }) => /["'`>]\s*(PASS|FAIL)/.test(text));
   const looksPrinted = ({ verdict, text, number }: Line): boolean =>

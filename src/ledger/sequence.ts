@@ -17,7 +17,8 @@ export class Sequence {
     private readonly isSure: (guard: Guard) => boolean,
   ) {
     for (const print of prints) {
-      if (print.isQuiet !== false || !print.shown.some((piece) => piece.trim() !== '')) continue;
+      if (print.isQuiet !== false || print.site.kind === 'fail' || !print.shown.some((piece) => piece.trim() !== ''))
+        continue;
       append(
         entryOf(this.owed, print.task, () => new Map()),
         this.stretchesOf(print)[0],

@@ -47,8 +47,11 @@ export const pinUnreached: Pass = (account) => {
   const unreached = new Set<Site>();
   const callPins = new Map(account.callPins);
   const calls = callRunsOf(account);
-  const neverRan = (print: Print): boolean =>
-    evidence.showsEachRun(print) && isAnchored(print.shown) && !evidence.mayHaveRun(print);
+  // `debug(e)` has no fixed text, but an exception is never blank.
+  const leavesLine = (print: Print): boolean =>
+    (evidence.showsEachRun(print) && isAnchored(print.shown)) ||
+    (print.site.kind === 'print' && print.parts.some(({ hole }) => hole?.role !== undefined));
+  const neverRan = (print: Print): boolean => leavesLine(print) && !evidence.mayHaveRun(print);
   for (const { prints } of control.regions(evidence.prints)) {
     // An exception may have cut the region short, and the page's own choices are no fault of the browser's.
     const isDecided = ({ guard, task }: Print): boolean => guard.fromBrowser || guard === task.guard;

@@ -1,7 +1,7 @@
 import type * as t from '@babel/types';
-import { statementOf } from '../analyse/ast.js';
+import { bodyOf, statementOf, stringValue } from '../analyse/ast.js';
 import { sourceOf } from '../analyse/script.js';
-import { withArms, type Site } from '../analyse/site.js';
+import { subjectOf, withArms, type Site } from '../analyse/site.js';
 import { entryOf } from '../model/collections.js';
 import type { Filled, Opaque, Print, StackFrame, Value } from '../trace/model.js';
 import { holesIn, opaque, UNDEFINED } from '../trace/values.js';
@@ -63,7 +63,7 @@ class ValuePinning {
   constructor(private readonly account: Account) {
     this.callPins = new Map(account.callPins);
     this.marking = new Marking(account.marks);
-    this.values = new ShownValues(account.evidence, account.analysis.scripts);
+    this.values = new ShownValues(account.evidence, account.analysis);
     this.calls = callRunsOf(account);
     this.nearFailure = claimsNearFailure(account.evidence);
   }
@@ -76,6 +76,9 @@ class ValuePinning {
     const at = { node: site.node, script: site.fn.script, site };
     if (analysis.isHelperAlone && site.name === 'shouldThrow' && site.args.length === 1)
       this.marking.add({ ...at, kind: 'thrown' });
+    // A page that hands over `function survived() { testPassed("…"); }` has no call of its own to count.
+    if (analysis.isHelperAlone && site.kind === 'pass' && isWholeFunction(site))
+      this.marking.add({ ...at, kind: 'label', label: subjectOf(site), counts: subjectOf(site) });
     const fixed = this.marking.byNode.get(site.node);
     if (fixed?.kind === 'thrown')
       return this.marking.need(prints, {
@@ -266,6 +269,11 @@ class ValuePinning {
         : undefined;
     return { node, value, claim, text: name ?? text, isError: name !== undefined, hasEffects: effects.includes(node) };
   }
+}
+
+function isWholeFunction({ node, fn, args }: Site): boolean {
+  const body = 'body' in fn.node && fn.parent ? bodyOf(fn.node.body as t.Statement) : [];
+  return body.length === 1 && body[0] === statementOf(node) && stringValue(args[0]) !== undefined;
 }
 
 /** Whether the value is an exception, or the text of one. */

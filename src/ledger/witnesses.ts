@@ -81,7 +81,9 @@ export function mayComeBefore(task: Task, print: Print): boolean {
   let child = task;
   while (child.parent && child.parent !== print.task) child = child.parent;
   if (!child.parent) return !task.isCertain && !print.task.isCertain && !settlesBefore(print.task, task);
-  if (child.startedAt > print.at || child.actions === print.actions) return false;
+  // A handler attribute is there from the start, though the trace comes to it last.
+  const isInMarkup = child.node.type === 'Program' && child.script.goal === 'handler';
+  if (!isInMarkup && (child.startedAt > print.at || child.actions === print.actions)) return false;
   // `image.onload = …; image.src = …; testPassed("not loaded yet")` is there to show that the event does not come at once.
   return !child.isAsync || (endsOperation(child) && print.site.kind === 'pass' && !print.site.fn.script.helper);
 }

@@ -1,4 +1,5 @@
 import type { Analysis } from '../analyse/analyse.js';
+import { runsAny } from '../analyse/ast.js';
 import type { Site } from '../analyse/site.js';
 import type { Account } from '../ledger/account.js';
 import { Evidence } from '../ledger/evidence.js';
@@ -98,8 +99,11 @@ function goesOnAfter({ task, at, guard }: Print, live: Print[], { account: { evi
   )
     return true;
   const isWhileLoading = !follows(task, (outer) => outer.parent !== undefined && outer.isAsync && !isOnLoad(outer));
+  // `onchange = () => { ++count; shouldBe("count", "1"); finishJSTest(); }` is there to fail on a second event.
+  const countsItsRuns = task.fn !== undefined && runsAny(task.fn, ({ type }) => type === 'UpdateExpression');
   const isCalledAgain =
-    guard === task.guard && live.some((print) => print.task === task && evidence.claimsOf(print).length > 1);
+    guard === task.guard &&
+    live.some((print) => print.task === task && (countsItsRuns || evidence.claimsOf(print).length > 1));
   const last = evidence.claims.at(-1)?.print;
   return (
     isWhileLoading &&

@@ -36,3 +36,6 @@ export function holdsEvents({ marks, entries }: Tally): boolean {
     entries.some(({ claim: { print } }) => print.task.trigger === 'event' && !print.task.isOneShot)
   );
 }
+
+/** The flag by which a page lets its helpers print an exception. */
+export const EXPECTS_ERRORS = 'expects_errors';

@@ -2,6 +2,7 @@ import type * as t from '@babel/types';
 import { hasSideEffects, lastName } from '../analyse/ast.js';
 import { refOf } from '../analyse/scan.js';
 import { isAction } from './actions.js';
+import { createGiven } from './arguments.js';
 import { caught } from './flow.js';
 import type { Machine } from './machine.js';
 import { isPlainData, noteMutation, readMember } from './members.js';
@@ -109,7 +110,12 @@ function callFunctionMethod(machine: Machine, { node, self, name, args }: Foreig
   if (!isCallable(self) || !given) return undefined;
   machine.visit(node);
   const own = receiver.kind === 'known' ? undefined : receiver;
-  const run = (more: Value[]): Value => machine.language.call(machine, self, [...given, ...more], node, own);
+  // The list of `check.apply(null, row)` tells the runs of that call apart.
+  const list = name === 'apply' && rest[0] && primitivesOf(machine, given) && (node as t.CallExpression).arguments[1];
+  const fills = list
+    ? { ...createGiven(machine), fills: new Map([[list, machine.concatenate([rest[0]!])]]) }
+    : undefined;
+  const run = (more: Value[]): Value => machine.language.call(machine, self, [...given, ...more], node, own, fills);
   return name === 'bind' ? machine.createObject(node, { native: run }) : run([]);
 }
 
@@ -138,6 +144,12 @@ function callArrayMethod(machine: Machine, foreign: ForeignCall): Value | undefi
   const { node, self, name, args } = foreign;
   if (self && isCallable(args[0]) && ITERATES.test(name)) return iterate(machine, foreign, self, args[0]);
   if (self?.kind !== 'object' || !self.isArray || self.hasEscaped) return undefined;
+  const steps = name === 'reduce' && isCallable(args[0]) && args[1] && machine.itemsOf(self);
+  if (steps)
+    return steps.reduce(
+      (sum, item, index) => machine.language.call(machine, args[0]!, [sum, item, known(index), self], node),
+      args[1]!,
+    );
   const length = machine.read(machine.cellOf(self, 'length'));
   if (name === 'push' && length?.kind === 'known' && !args.some(isSpread)) {
     args.forEach((item, index) => machine.put(self, String(Number(length.value) + index), item));

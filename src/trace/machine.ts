@@ -48,7 +48,7 @@ export interface Language {
   execute: (machine: Machine, node: t.Node, labels?: string[]) => Exit | undefined;
   /** Gives a value to a variable, a member or a pattern. */
   assign: (machine: Machine, target: t.Node, value: Value, declares?: boolean) => void;
-  call: (machine: Machine, callee: Value, args: Value[], at: t.Node, self?: Value) => Value;
+  call: (machine: Machine, callee: Value, args: Value[], at: t.Node, self?: Value, given?: Given) => Value;
   /** The function that a bare reference to js-test.js stands for. */
   siteAsValue: (machine: Machine, node: t.Node) => Value | undefined;
   /** Runs a string of code, as `eval` would. */
@@ -80,6 +80,8 @@ export interface TraceOptions {
   dispatches: boolean;
   /** The page is a test of JavaScript itself, so what its own functions compute is under test. */
   testsLanguage: boolean;
+  /** Whether a global is one that a helper reads, and that only other pages than this one set. */
+  isUnsetOption: (name: string) => boolean;
   limits: Limits;
   verdictArms: ReadonlySet<Site>;
   summaries: Summaries;
@@ -417,6 +419,14 @@ export class Machine {
     for (const [name, cell] of value.cells) if (cell.value) this.escape(cell.value, value.isArray ? taker : name);
   }
 
+  /** Follows a function that a string or a frame calls, as `setAttribute("onclick", "run()")` does. */
+  startFromOutside(fn: HeapObject): void {
+    if (this.setting.eventsRepeat || fn.hasEscaped) return this.escape(fn);
+    fn.hasEscaped = true;
+    // One call is followed, which keeps what it sets up known. That there is only one is left for a pin to hold.
+    this.start(fn, { ...anyTime('callback'), isOneShot: true }, fn.node);
+  }
+
   /** Stands for a call that is not followed, and returns its result. */
   escapeAll(values: Value[]): Value {
     this.act();
@@ -461,7 +471,11 @@ export class Machine {
     exceptionEdge: ExceptionEdge = { next: [] },
   ): Task {
     const task = this.createTask(timing, node);
-    this.schedule(task, callback, exceptionEdge, () => void this.callBack(callback, args, node));
+    this.schedule(task, callback, exceptionEdge, () => {
+      const result = this.callBack(callback, args, node);
+      // Unknown code can go on to call what it gets back. The browser does not.
+      if (timing.trigger === 'callback' && isCallable(result)) this.escape(result);
+    });
     return task;
   }
 

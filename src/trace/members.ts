@@ -53,6 +53,7 @@ export function readGlobal(machine: Machine, realm: Realm, name: string, node: t
     machine.shellPart = name;
     return machine.createObject(node, { hasEscaped: true });
   }
+  if (machine.environment.script.helper && machine.setting.isUnsetOption(name)) return UNDEFINED;
   const declared = realm.cells.get(name)?.value;
   return isCallable(declared) ? declared : readBrowserGlobal(machine, realm, name);
 }
@@ -111,7 +112,7 @@ function callerOf(machine: Machine, node: t.Node): Value {
 function memberOf(machine: Machine, object: HeapObject, name: string): Value {
   if (name === 'caller' && object.closure && !machine.setting.testsLanguage) return callerOf(machine, object.node);
   if (object.closure && name === 'prototype' && !object.cells.has(name))
-    machine.put(object, name, machine.createObject(object.closure.node.body));
+    machine.cellOf(object, name).value = machine.createObject(object.closure.node.body);
   for (let holder: HeapObject | undefined = object; holder; holder = holder.prototype) {
     const value = machine.read(machine.cellOf(holder, name));
     if (holder.hasEscaped && !holder.closure) return isCallable(value) ? value : opaque();

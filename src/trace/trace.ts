@@ -4,6 +4,7 @@ import { isFunction, parentOf } from '../analyse/ast.js';
 import type { Fn } from '../analyse/scan.js';
 import { decline, type Script } from '../analyse/script.js';
 import { withArms } from '../analyse/site.js';
+import { entryOf } from '../model/collections.js';
 import type { SourceFile } from '../read/source-file.js';
 import { call, runCode } from './calls.js';
 import { assign, evaluate } from './expressions.js';
@@ -92,6 +93,7 @@ function optionsFor(analysis: Analysis, { lineCount, hasFailure }: Expected, dis
     expectsPass: !hasFailure,
     dispatches: scripts.some(({ text }) => text.includes('dispatchEvent')),
     testsLanguage: testsLanguage(analysis),
+    isUnsetOption: analysis.isHelperAlone || distrust.values ? () => false : unsetOptionTest(analysis),
     limits: {
       steps: BASE_STEPS + size * STEPS_PER_CHARACTER + lineCount * STEPS_PER_LINE,
       prints: BASE_PRINTS + lineCount * PRINTS_PER_LINE,
@@ -105,6 +107,18 @@ function optionsFor(analysis: Analysis, { lineCount, hasFailure }: Expected, dis
 function testsLanguage({ scripts, isHelperAlone }: Analysis): boolean {
   if (isHelperAlone) return false;
   return /[\\/]js[\\/]/.test(scripts.at(-1)!.file.path) || !scripts.some(({ text }) => USES_BROWSER.test(text));
+}
+
+/** `if (window.startsAtOnce) …` asks for an option where that is the name's only use. A test for a feature goes on to use it. */
+function unsetOptionTest({ scripts }: Analysis): (name: string) => boolean {
+  const answers = new Map<string, boolean>();
+  const countOf = (part: string): number => scripts.reduce((sum, { text }) => sum + text.split(part).length - 1, 0);
+  return (name) =>
+    entryOf(
+      answers,
+      name,
+      () => /^[a-z]+([A-Z][a-z]+){2,}$/.test(name) && countOf(`if (window.${name})`) === countOf(name),
+    );
 }
 
 /** The innermost `if` or `?:` that decides on the node. */
@@ -193,15 +207,17 @@ function followUnreached(
       !machine.entries.has(fn.node) &&
       !machine.enteredAfterFailure.has(fn.node) &&
       isCalledFromOutside(fn)
-    )
-      machine.escape(object);
+    ) {
+      machine.startFromOutside(object);
+      machine.runTasks();
+    }
     for (const { value } of isCallable(object) && !isHelperAlone ? [] : object.cells.values())
       if (value?.kind === 'object') visit(value);
   };
   for (const { cells } of realms.values()) {
-    for (const cell of [...cells.values()]) {
-      if (cell.value?.kind === 'object') visit(cell.value);
-    }
+    // The page's own functions come last in its scripts, and may well call those before them.
+    for (const { value } of isHelperAlone ? [...cells.values()] : [...cells.values()].reverse())
+      if (value?.kind === 'object') visit(value);
   }
   machine.runTasks();
 }

@@ -4,6 +4,7 @@ import type { Closure, Known, Opaque, Primitive, HeapObject, Value } from './mod
 
 const MAX_PARTS = 400;
 const MAX_TEXT_LENGTH = 200_000;
+const MAY_BE_TEXT = /(value|text\w*|data|HTML|\(\)|style\.\w+)$/i;
 
 export const UNDEFINED = known(undefined);
 
@@ -149,7 +150,11 @@ export function operate(operator: string, left: Value, right: Value): Value {
 /** Where `x == 3` holds, `x` is no longer the browser's to choose. */
 function compare(operator: string, left: Value, right: Value): Opaque {
   const { fromBrowser } = derivedFrom(left, right);
-  const settled = !isFromBrowser(right) ? holesIn(left) : !isFromBrowser(left) ? holesIn(right) : [];
+  const [value, given] = isFromBrowser(right) ? [right, left] : [left, right];
+  // `input.value == 2` holds for "2.0" too.
+  const converts =
+    operator.length === 2 && !isString(given) && value.kind === 'opaque' && MAY_BE_TEXT.test(value.path ?? '');
+  const settled = isFromBrowser(given) || converts ? [] : holesIn(value);
   return opaque(fromBrowser, undefined, { settles: operator.startsWith('=') ? [settled, []] : [[], settled] });
 }
 
