@@ -15,6 +15,7 @@ import type { Label, Subtest } from '../src/plan/subtests.js';
 import { interpolated } from '../src/syntax/build.js';
 import { js } from '../src/syntax/template.js';
 import type { Value } from '../src/trace/model.js';
+import { stackOf } from '../src/trace/paths.js';
 import { partsOf } from './conditions.js';
 import { firstSentence, SAYS_NOTHING, shownText } from './messages.js';
 import { isKnownBefore, tidy, variablesOf, type Name, type Variable } from './name-parts.js';
