@@ -26,11 +26,7 @@ export class ShownValues {
 
   /** The parts of a print that show a value of the browser's which nothing else holds. */
   heldIn(print: Print): Part[] {
-    // A page can pin the `list` that it hands to a helper, but not the helper's `list.length`.
-    const isUnpinnable = ({ path }: Opaque): boolean => this.analysis.isHelperAlone && path === '.length';
-    return print.parts.filter(
-      (part) => part.hole && (part.hole.fromBrowser || isUnpinnable(part.hole)) && part.gap && !this.letGo(print, part),
-    );
+    return print.parts.filter((part) => part.hole?.fromBrowser && part.gap && !this.letGo(print, part));
   }
 
   letGo(print: Print, part: Part): LetGo | undefined {

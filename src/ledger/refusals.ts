@@ -18,6 +18,16 @@ export const rejectStrayLines: Pass = ({ isWhole, stray: [stray], baseline, evid
       remedy:
         'If the old test fails, reset its baseline. Otherwise turn the call that prints this line into a plain debug() or a check in the page.',
     });
+  const description = evidence.trace.prints.find(
+    ({ site, parts }) => site.kind === 'description' && parts.some(({ hole }) => hole?.fromBrowser),
+  );
+  if (description)
+    declinePrint(
+      evidence,
+      description,
+      'The description shows a value that comes from the browser.',
+      'Print the value with debug(), or check it, and reset the baseline.',
+    );
   const mayBePageText = pageTextTest(evidence.trace);
   const late = evidence.claims.find(
     ({ print, lines }) => lines[0]!.number > ending && !isAnchored(print.shown) && mayBePageText(print),

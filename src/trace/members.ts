@@ -81,6 +81,8 @@ export function readMember(machine: Machine, holder: Value, key: Value, node: t.
     return known(name === 'length' ? text.length : text[Number(name)], true);
   if (holder.kind !== 'opaque') return holder.kind === 'text' && name === 'length' ? derivedFrom(holder) : opaque();
   if (name === undefined) return opaque(holder.fromBrowser || isFromBrowser(key), `${holder.path?.slice(-40) ?? ''}[]`);
+  // The list that a helper is handed may be the browser's, and a page has no way to pin the helper's `list.length`.
+  if (name === 'length' && machine.setting.isHelperAlone) return readOnce(machine, holder, name, opaque);
   return readOnce(machine, holder, name, () => memberOfOpaque(holder, name));
 }
 

@@ -93,6 +93,7 @@ function optionsFor(analysis: Analysis, { lineCount, hasFailure }: Expected, dis
     expectsPass: !hasFailure,
     dispatches: scripts.some(({ text }) => text.includes('dispatchEvent')),
     testsLanguage: testsLanguage(analysis),
+    isHelperAlone: analysis.isHelperAlone,
     isUnsetOption: analysis.isHelperAlone || distrust.values ? () => false : unsetOptionTest(analysis),
     limits: {
       steps: BASE_STEPS + size * STEPS_PER_CHARACTER + lineCount * STEPS_PER_LINE,
