@@ -30,7 +30,7 @@ export function migrateHelper(
   const known = kept.get(path);
   if (known?.text === script.text && known.dialect === dialect && known.inlinesSupport === inlinesSupport)
     return known.helper;
-  const alone = { ...script, loadedTwice: false };
+  const alone = script.loadedTwice ? { ...script, loadedTwice: false } : script;
   const analysis = analyse({
     scripts: [alone],
     dialect,

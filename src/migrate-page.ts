@@ -23,6 +23,7 @@ import { hasText } from './read/encoding.js';
 import { urlAttributeOf } from './read/markup.js';
 import type { SourceFile } from './read/source-file.js';
 import { pointAtCopies } from './rewrite/copies.js';
+import { supportsOfHelpers } from './rewrite/helper-supports.js';
 import { ledgerOf, type NewFile, type RewrittenPart } from './rewrite/ledger.js';
 import { rewriteFiles, type PageSetting } from './rewrite/rewrite-page.js';
 import { rewriteScripts, type RewrittenScripts } from './rewrite/rewrite-scripts.js';

@@ -161,6 +161,7 @@ function mayLoseException({ site, draft }: CheckCall): boolean {
   const { account, uncaughtErrors } = draft.plan;
   return (
     uncaughtErrors === 'tolerated' ||
+    uncaughtErrors === 'expected' ||
     account.mayFail(site) ||
     account.evidence.printsOf(site).some(({ exceptionEdge }) => account.control.isSwallowed(exceptionEdge))
   );

@@ -127,7 +127,8 @@ export function assertTally(asserter: Asserter, tally: Tally, from: number, to: 
 
   let actual = resets ? js`${name}.splice(0)` : name;
   let texts = tally.entries.slice(from, to).map(({ text }) => text);
-  if (tally.isLineWise) actual = js`${actual}.join('\\n').split('\\n').filter(line => line.trim())`;
+  if (tally.unit !== 'entries') actual = js`${actual}.flatMap(text => text.split('\\n'))`;
+  if (tally.unit === 'filled lines') actual = js`${actual}.filter(line => line.trim())`;
   if (draft.plan.analysis.dialect.losesTrailingSpaces && tally.marks.some(({ kind }) => kind !== 'label')) {
     actual = js`${actual}.map(line => line.trimEnd())`;
     texts = texts.map((text) => text.trimEnd());

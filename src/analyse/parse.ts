@@ -26,20 +26,6 @@ export function parseScript(text: string, goal: ScriptGoal): Parsed {
   }
 }
 
-const MAX_KEPT_HELPERS = 16;
-const MAX_KEPT_LENGTH = 100_000;
-const keptHelpers = new Map<string, { text: string; parsed: Parsed }>();
-
-/** Neighbouring pages load the same helpers, so the latest are parsed only once. No page changes their trees. */
-export function parseHelper(path: string, text: string): Parsed {
-  const kept = keptHelpers.get(path);
-  const parsed = kept?.text === text ? kept.parsed : parseScript(text, 'classic');
-  keptHelpers.delete(path);
-  if (text.length <= MAX_KEPT_LENGTH) keptHelpers.set(path, { text, parsed });
-  if (keptHelpers.size > MAX_KEPT_HELPERS) keptHelpers.delete(keptHelpers.keys().next().value!);
-  return parsed;
-}
-
 function failure(error: Error & { pos?: number }): Parsed {
   return {
     error: error.message.replace(/\.? \(\d+:\d+\)$/, ''),

@@ -39,7 +39,11 @@ export function findStops(
       if (stop) return void (stops.some((other) => isSamePlace(other, stop)) || stops.push(stop));
       const { print } = claims[index]!;
       // With `debug("Clicking"); box.click();` in a function that is called twice, the list has to name the line.
-      if (account.isOwn(print.site.fn.script) && print.task !== claim.print.task && !claim.print.task.isAsync)
+      if (
+        account.isOwn(print.site.fn.script) &&
+        print.task !== claim.print.task &&
+        (!claim.print.task.isAsync || !control.isOpen(claim.print))
+      )
         return void unplaced.push(print);
     }
   };

@@ -94,7 +94,7 @@ export function showsExactly(mark: Mark, { evidence, control }: Account): boolea
       (shown.at(-1) === '' || (mark.kind === 'text' && /\n\s*$/.test(shown.at(-1)!))) &&
       after < lastNumber &&
       !evidence.isPrinted(after);
-    return lines.length === 1 && !(printsHtml(mark.site!) && (startsOpen || endsOpen));
+    return !(printsHtml(mark.site!) && (startsOpen || endsOpen));
   };
   const prints = evidence.printsOf(mark.site).filter((print) => !control.isDoomed(print));
   const hasBlankRuns = prints.some(

@@ -88,6 +88,7 @@ function changesIn(lines: Line[], account: Account): Change[] {
     if (
       written.length > 0 ||
       isLog ||
+      (mutation.isVaried && target === BODY) ||
       (mutation.isVaried && found.elementId && markup.texts.some(({ ids }) => ids.includes(found.elementId!)))
     )
       changes.push(found);

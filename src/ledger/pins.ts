@@ -90,8 +90,11 @@ export interface Tally {
   readonly kind: 'counter' | 'list';
   readonly marks: readonly Mark[];
   readonly entries: readonly Entry[];
-  /** The baseline does not show where its entries end, so they are compared line by line, with no blank ones. */
-  readonly isLineWise: boolean;
+  /**
+   * How the list is compared. `lines`: the baseline does not show where one entry ends and the next starts.
+   * `filled lines`: nor whose the blank lines between them are.
+   */
+  readonly unit: 'entries' | 'lines' | 'filled lines';
   /** A shared helper or the support file adds to it, so it has the name that they know. */
   readonly isShared: boolean;
   /** How many entries the checkpoints leave for the end of the test. Undefined where nothing can come after the last. */

@@ -19,7 +19,8 @@ export const rejectStrayLines: Pass = ({ isWhole, stray: [stray], baseline, evid
         'If the old test fails, reset its baseline. Otherwise turn the call that prints this line into a plain debug() or a check in the page.',
     });
   const description = evidence.trace.prints.find(
-    ({ site, parts }) => site.kind === 'description' && parts.some(({ hole }) => hole?.fromBrowser),
+    ({ site, parts }) =>
+      site.kind === 'description' && parts.some(({ hole }) => hole?.fromBrowser && hole.path !== 'document.title'),
   );
   if (description)
     declinePrint(

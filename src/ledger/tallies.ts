@@ -126,13 +126,15 @@ export function needsSupport(mark: Mark): boolean {
 
 function tallyOf(marks: Mark[], kind: Tally['kind'], all: Entry[], account: Account): Tally {
   const own = new Set(marks);
-  const isLineWise = marks.some((mark) => needsSupport(mark) || !showsExactly(mark, account));
-  const entries = all
-    .filter(({ mark }) => own.has(mark))
-    .flatMap((entry) => {
-      const lines = isLineWise ? entry.text.split('\n').filter((line) => line.trim() !== '') : [entry.text];
-      return lines.map((text) => ({ ...entry, text }));
-    });
+  const whole = all.filter(({ mark }) => own.has(mark));
+  const isExact = marks.every((mark) => showsExactly(mark, account));
+  const unit = !isExact ? 'filled lines' : whole.some(({ text }) => text.includes('\n')) ? 'lines' : 'entries';
+  const entries = whole.flatMap((entry) => {
+    const texts = unit === 'entries' ? [entry.text] : entry.text.split('\n');
+    // The support file lists no blank value.
+    const dropsBlanks = unit === 'filled lines' || needsSupport(entry.mark);
+    return texts.filter((text) => !dropsBlanks || text.trim() !== '').map((text) => ({ ...entry, text }));
+  });
   const isShared = marks.some((mark) => !account.isOwn(mark.script) || needsSupport(mark));
-  return { kind, marks, entries, isLineWise, isShared, checkedBeforeEnd: 0 };
+  return { kind, marks, entries, unit, isShared, checkedBeforeEnd: 0 };
 }

@@ -246,7 +246,11 @@ export class Witnesses {
     const prints = evidence.printsOf(site).filter((other) => !control.isDoomed(other));
     // One listener for several targets prints `name + " got focus"`, and only `name` tells which.
     const isOneStretch = prints.every(({ task, guard }) => task === print.task && guard === print.guard);
-    const varies = (gap: t.Node): boolean => (evidence.textsOf(site, gap)?.length ?? 0) > 1;
+    const varies = (gap: t.Node): boolean =>
+      // Each page hands a helper's listener other values.
+      this.account.analysis.isHelperAlone
+        ? region?.task !== undefined && print.fills.get(gap)?.kind === 'opaque'
+        : (evidence.textsOf(site, gap)?.length ?? 0) > 1;
     const gaps =
       isOneStretch && !repeats(print)
         ? []

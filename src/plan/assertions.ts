@@ -125,7 +125,7 @@ function ofSites(facts: AssertionFacts): Assertion[] {
     const isAtRisk =
       site.kind === 'run' &&
       statementOf(site.node) !== undefined &&
-      (mayFail || guarded || uncaughtErrors === 'tolerated');
+      (mayFail || guarded || uncaughtErrors === 'tolerated' || uncaughtErrors === 'expected');
     return isAtRisk || asserts(facts, site) ? [{ node: site.node, fn: site.fn, site, prints, mayFail, guarded }] : [];
   });
 }

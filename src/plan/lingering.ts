@@ -9,6 +9,7 @@ import { follows, isReaction } from '../trace/timing.js';
 import type { Facts } from './facts.js';
 import type { Form } from './lifecycle.js';
 import { mentions } from './reach.js';
+import type * as t from '@babel/types';
 
 /** What the old page could still print after its finish, or after load: nothing, the rest of the task, or its load handlers. */
 export type Linger = 'none' | 'task' | 'load';
@@ -21,7 +22,7 @@ const isOnLoad = ({ trigger }: Task): boolean => trigger === 'page load';
 /** The prints of callbacks that the finish does not wait for. */
 export function stragglersOf({ account: { control, finishes } }: Facts, active: Print[]): Print[] {
   return active.filter(({ task }) => {
-    const open = control.openTask(task);
+    const open = control.openTask(task) ?? (task.isCertain && isReaction(task) ? task : undefined);
     return open !== undefined && !finishes.every((finish) => follows(finish.task, (other) => other === open));
   });
 }
@@ -70,6 +71,10 @@ export function lingerAfterFinish(facts: Facts, active: Print[], stragglers: Pri
     : finishes.some(isEarly);
   if (mayLoadLate && stragglers.length > 0 && mayLoadSlowly(facts.analysis)) return 'load';
 
+  // The reaction of `flush().catch(fail); finishJSTest();` runs before the text is taken.
+  const isPending = ({ task }: Print): boolean =>
+    isReaction(task) && finishes.some((finish) => finish.task === task.parent && task.startedAt < finish.at);
+  if (active.some(isPending)) return 'task';
   const ending = printedEnding(facts);
   if (ending && evidence.claims.some(({ print, lines }) => lines[0]!.number > ending && live.includes(print)))
     return 'task';
@@ -100,7 +105,8 @@ function goesOnAfter({ task, at, guard }: Print, live: Print[], { account: { evi
     return true;
   const isWhileLoading = !follows(task, (outer) => outer.parent !== undefined && outer.isAsync && !isOnLoad(outer));
   // `onchange = () => { ++count; shouldBe("count", "1"); finishJSTest(); }` is there to fail on a second event.
-  const countsItsRuns = task.fn !== undefined && runsAny(task.fn, ({ type }) => type === 'UpdateExpression');
+  const countsItsRuns =
+    task.fn !== undefined && runsAny((task.fn as t.Function).body, ({ type }) => type === 'UpdateExpression');
   const isCalledAgain =
     guard === task.guard &&
     live.some((print) => print.task === task && (countsItsRuns || evidence.claimsOf(print).length > 1));

@@ -77,7 +77,7 @@ export interface TraceOptions {
   /** The baseline shows no failure, so what follows one need not be followed closely. */
   expectsPass: boolean;
   /** The page fires events of its own. */
-  dispatches: boolean;
+  dispatches: (type: string) => boolean;
   /** The page is a test of JavaScript itself, so what its own functions compute is under test. */
   testsLanguage: boolean;
   isHelperAlone: boolean;

@@ -30,7 +30,12 @@ export function noteMutation(
   const { flow, task, memory } = machine;
   if (machine.hasFailed) return;
   const isVaried = given.some((value) => value.kind !== 'object' && isFromBrowser(value));
-  const elementId = target?.kind !== 'opaque' ? undefined : target.path === 'document.body' ? BODY : target.elementId;
+  const elementId =
+    target?.kind !== 'opaque'
+      ? undefined
+      : target.path === 'document.body' || target.path === 'appendChild()'
+        ? BODY
+        : target.elementId;
   machine.mutations.push({ ...machine.at(node), kind, isVaried, elementId, guard: flow.guard, task, at: memory.clock });
 }
 

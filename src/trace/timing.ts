@@ -24,12 +24,13 @@ export function certain(trigger: Trigger): Timing {
   return { ...later(trigger), isCertain: true };
 }
 
-/** @param dispatches whether the page fires events of its own, which come at once whatever their type */
-export function timingOfEvent(type: string, target: Value, dispatches: boolean): Timing {
+/** @param isFired whether the page may fire an event of this type itself, which then comes at once */
+export function timingOfEvent(type: string, target: Value, isFired: (type: string) => boolean): Timing {
+  if (target.kind !== 'realm' && isFired(type)) return anyTime('event', type);
   const path = (target.kind === 'opaque' && target.path) || '';
   // `store.openCursor().onsuccess` comes again after each `cursor.continue()`.
   const isCursor = type === 'success' && /Cursor\(\)$/.test(path);
-  if (isCursor || (QUEUED_EVENTS.test(type) && !dispatches)) return { ...later('event', type), isOneShot: false };
+  if (isCursor || (QUEUED_EVENTS.test(type) && !isFired(type))) return { ...later('event', type), isOneShot: false };
   if (!ONE_SHOT_EVENTS.test(type)) return anyTime('event', type);
   if (target.kind !== 'realm' && path !== 'document' && path !== 'document.body') return later('event', type);
   if (type === 'error') return anyTime('page error', type);

@@ -91,7 +91,8 @@ function optionsFor(analysis: Analysis, { lineCount, hasFailure }: Expected, dis
     eventsRepeat: distrust.events === true || distrust.values === true,
     hasShell: !distrust.shell,
     expectsPass: !hasFailure,
-    dispatches: scripts.some(({ text }) => text.includes('dispatchEvent')),
+    dispatches: (type) =>
+      scripts.some(({ text }) => text.includes(`Event("${type}"`) || text.includes(`Event('${type}'`)),
     testsLanguage: testsLanguage(analysis),
     isHelperAlone: analysis.isHelperAlone,
     isUnsetOption: analysis.isHelperAlone || distrust.values ? () => false : unsetOptionTest(analysis),
