@@ -1,12 +1,12 @@
 import { isUtf8 } from 'node:buffer';
-import fs from 'node:fs';
 import nodePath from 'node:path';
 import type { API, FileInfo } from 'jscodeshift';
-import { baselineOf, isDocument } from '../src/disk/paths.js';
+import { isDocument } from '../src/disk/paths.js';
 import { TreeReader } from '../src/disk/read-file.js';
-import { BaselineCopies } from '../src/find/baseline-copies.js';
+import { BaselineSearch } from '../src/find/baseline-search.js';
 import { findRoots } from '../src/find/root.js';
 import { isTestFile } from '../src/find/test-files.js';
+import { TreeHarness } from '../src/find/tree-harness.js';
 import { migratePage } from '../src/migrate-page.js';
 import { migrateScript } from '../src/migrate-script.js';
 import { Declined } from '../src/model/declined.js';
@@ -43,13 +43,14 @@ function migrateLonePage(path: string, source: string, api: API): string | undef
   const reader = new TreeReader(root);
   const bytes = Buffer.from(source);
   const read = (file: string): Uint8Array | undefined => (file === path ? bytes : reader.read(file));
-  const baselineCopies = new BaselineCopies(root).of(path);
-  const migration = migratePage({ path, root, read, baselineCopies, inlinesSupport: true });
+  const baselines = new BaselineSearch(root).requestFor(path);
+  const migration = migratePage({ path, root, read, ...baselines, inlinesSupport: true });
   if (migration.status === 'skipped') return undefined;
   const refusal = new ProjectTree(root).refusalOf(path, bytes);
   if (refusal) throw new Declined(refusal);
   if (migration.status === 'declined') throw new Declined(migration.refusal);
-  if (migration.needsBaseline) throw new Declined(migration.needsBaseline);
+  const obstacle = migration.needsBaseline ?? new TreeHarness(root).refusalOf(migration);
+  if (obstacle) throw new Declined(obstacle);
 
   const [page, helper] = migration.edits;
   const migrated = Buffer.from(page!.after);
@@ -63,6 +64,6 @@ function migrateLonePage(path: string, source: string, api: API): string | undef
     api.report('jscodeshift has read this page as UTF-8, which it is not. Use web-test-transformer.');
     return undefined;
   }
-  if (fs.existsSync(baselineOf(path))) api.report(`${baselineOf(path)} is now stale. Remove or regenerate it.`);
+  if (baselines.baseline) api.report(`${baselines.baseline} is now stale. Remove or regenerate it.`);
   return migrated.toString();
 }

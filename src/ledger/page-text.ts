@@ -107,8 +107,9 @@ function changesIn(lines: Line[], account: Account): Change[] {
   const rearranging =
     lines.length > 0 &&
     mutations.find(
-      ({ kind, isVaried, guard, at }) =>
-        kind !== 'writes' &&
+      ({ kind, isVaried, guard, at, script }) =>
+        // A helper that builds a tree from a table moves nodes in each of its arms.
+        (kind === 'removes' || (kind === 'moves' && !script.helper)) &&
         at >= clearedAt &&
         (isVaried || (guard.kind === 'arm' && control.isOpen({ guard, task: evidence.trace.prints[0]!.task }))),
     );

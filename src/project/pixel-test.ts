@@ -8,7 +8,6 @@ export const REFERENCE_SUFFIXES = ['html', 'htm', 'svg', 'xht', 'xhtml', 'xml'].
   `-expected.${type}`,
   `-expected-mismatch.${type}`,
 ]);
-export const PIXEL_BASELINE_SUFFIXES = [IMAGE_SUFFIX, ...REFERENCE_SUFFIXES];
 
 const PIXELS_WOULD_CHANGE = 'testharnessreport.js changes what is painted, so that check would be lost.';
 
@@ -81,6 +80,6 @@ function refusalAt(file: PageFile, pattern: RegExp): Refusal | undefined {
 }
 
 /** The refusal for a page that has a pixel baseline of this name. */
-export function pixelBaselineRefusal(page: string, baseline: string): Refusal {
+function pixelBaselineRefusal(page: string, baseline: string): Refusal {
   return fileRefusal('pixel-test', page, `The page's pixels are compared with ${baseline}. ${PIXELS_WOULD_CHANGE}`);
 }

@@ -47,19 +47,21 @@ export function rewriteFiles(
       indentRest(`<script>\n${markup.xml ? escapeText(text) : text}\n</script>`, editor.indentAt(element.start));
     const addAfter = (element: Element, text: string): void =>
       editor.insert(element.end, `\n${editor.indentAt(element.start)}${scriptAt(element, text)}`);
-    rewriteMarkup(editor, page.document, draft, {
+    const last = markup.elements.findLast(({ tag }) => tag === 'script')!;
+    const body = markup.elements.find(
+      ({ tag, start, attributes }) => tag === 'body' && start > last.start && attributes.length > 0,
+    );
+    // The epilogue takes the place of js-test-post.js.
+    const replaced = epilogue && !body && epilogues.includes(last) ? last : undefined;
+    rewriteMarkup(editor, { ...page.document, epilogues: epilogues.filter((tag) => tag !== replaced) }, draft, {
       urls: page.urls,
       workerTitle: page.workerTitle,
       prelude: prelude && scriptAt(harness[0]!, prelude),
     });
     for (const subframe of page.harnessFrames)
       addAfter(subframe, 'fetch_tests_from_window(document.currentScript.previousElementSibling.contentWindow);');
-    const last = markup.elements.findLast(({ tag }) => tag === 'script')!;
-    const body = markup.elements.find(
-      ({ tag, start, attributes }) => tag === 'body' && start > last.start && attributes.length > 0,
-    );
     if (epilogue && body) editor.insert(body.content.start, `\n${scriptAt(body, epilogue)}`);
-    else if (epilogue && epilogues.includes(last)) editor.replace(last, scriptAt(last, epilogue));
+    else if (epilogue && replaced) editor.replace(last, scriptAt(last, epilogue));
     else if (epilogue) addAfter(last, epilogue);
   }
   for (const [file, editor] of editors) files.set(file, editor.finish());

@@ -3,7 +3,7 @@ import { nameBelow, withoutExtension } from '../disk/paths.js';
 import { PageNeeds } from '../find/page-needs.js';
 import { migratePage } from '../migrate-page.js';
 import type { Caution, PageMigration, Refusal } from '../model/migration.js';
-import { PIXEL_BASELINE_SUFFIXES, pixelBaselineRefusal, pixelRefusal } from '../project/pixel-test.js';
+import { findPixelCheck, IMAGE_SUFFIX, REFERENCE_SUFFIXES } from '../project/pixel-test.js';
 import { PROJECTS } from '../project/projects.js';
 
 export interface SourceOptions {
@@ -43,12 +43,14 @@ export function migrateSource(source: string | Uint8Array, options: SourceOption
 function pixelTestRefusal(page: string, root: string, files: ReadonlyMap<string, Uint8Array>): Refusal | undefined {
   // Only the disk could tell whose tree this is.
   const helperFolders = Object.values(PROJECTS).flatMap((project) => project.helperFolders);
-  const loaded = new PageNeeds(root, helperFolders, () => false).of(page, files).files;
-  const baseline = PIXEL_BASELINE_SUFFIXES.map((suffix) => withoutExtension(page) + suffix).find((file) =>
-    files.has(file),
-  );
-  return (
-    loaded.map(pixelRefusal).find(Boolean) ??
-    (baseline === undefined ? undefined : pixelBaselineRefusal(page, nameBelow(root, baseline)))
-  );
+  const nameOf = (...suffixes: string[]): string | undefined => {
+    const file = suffixes.map((suffix) => withoutExtension(page) + suffix).find((each) => files.has(each));
+    return file && nameBelow(root, file);
+  };
+  return findPixelCheck({
+    ...new PageNeeds(root, helperFolders, () => false).of(page, files),
+    reference: nameOf(...REFERENCE_SUFFIXES),
+    image: nameOf(IMAGE_SUFFIX),
+    hasTextBaseline: nameOf('-expected.txt') !== undefined,
+  })?.refusal;
 }

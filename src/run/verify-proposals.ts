@@ -133,6 +133,12 @@ export class ProposalVerifier {
 
   private async retryOrFail(proposal: Proposal): Promise<void> {
     const verification = proposal.verification as Verification;
+    if (verification.checksPixels) {
+      const found = fileRefusal('pixel-test', proposal.path, verification.reason ?? '');
+      const suspected = proposal.migration.needsBaseline;
+      proposal.refusal = suspected?.code === 'pixel-test' ? suspected : found;
+      return;
+    }
     const first = this.firstMismatches.get(proposal) ?? { attempt: proposal.attempt, verification };
     this.firstMismatches.set(proposal, first);
     // Each plan would only be another throw of the dice.
@@ -145,7 +151,8 @@ export class ProposalVerifier {
     }
     // The first attempt reads best, so it is the one to report and to mend by hand.
     Object.assign(proposal, first, isFlaky && { verification });
-    const needsBaseline = baselineRefusal(proposal);
+    const isCleared = proposal.migration.needsBaseline?.code === 'pixel-test' && verification.checksPixels === false;
+    const needsBaseline = isCleared ? undefined : baselineRefusal(proposal);
     const reason = proposal.verification?.reason ?? 'The old and the new page disagree.';
     proposal.refusal = needsBaseline ?? fileRefusal('verification-mismatch', proposal.path, reason);
     proposal.isKept = this.verifying.keepFailed && !needsBaseline;

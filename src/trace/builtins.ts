@@ -168,6 +168,9 @@ function callArrayMethod(machine: Machine, foreign: ForeignCall): Value | undefi
       machine.put(self, String(items.length), UNDEFINED);
       return taken;
     }
+    case 'reverse':
+      items.reverse().forEach((item, index) => machine.put(self, String(index), item));
+      return self;
     case 'join':
     case 'toString':
       return textFrom(machine.piecesOf(self, String(given[0] ?? ',')), true);

@@ -3,6 +3,8 @@ import { groupBy } from '../../src/model/collections.js';
 import { GUARANTEES } from '../../src/model/ledger.js';
 import { MIGRATION_REFUSALS } from '../../src/model/migration-refusals.js';
 import { RUN_REFUSALS } from '../../src/model/run-refusals.js';
+import type { RefusalCode } from '../../src/model/refusals.js';
+import { TREE_REFUSALS } from '../../src/model/tree-refusals.js';
 
 /** What the rows of a kind, or of a writer in transforms/checks.ts, become. Every other row says so itself. */
 const FORMS: Record<string, string> = {
@@ -32,7 +34,8 @@ const FORMS: Record<string, string> = {
   'expect-error': '`expect_error`, with `allow_expected_errors`',
 };
 
-const CAUSES: Record<keyof typeof MIGRATION_REFUSALS | keyof typeof RUN_REFUSALS, string> = {
+const CAUSES: Record<RefusalCode, string> = {
+  'old-testharness': "The tree's testharness.js lacks functions that the new page calls.",
   'syntax-error': 'A script with checks does not parse.',
   'not-text': 'The page or a script holds binary data.',
   'too-large': 'A file is over the [size limit](safety.md#limits).',
@@ -70,7 +73,7 @@ const CAUSES: Record<keyof typeof MIGRATION_REFUSALS | keyof typeof RUN_REFUSALS
   'link-outside-root': 'A symbolic link leads the page or a helper out of the root. It is not followed.',
   'output-clash':
     'Two inputs have the same output path (the first keeps it), or the output would overwrite a file among the input.',
-  'pixel-test': 'The page asks for a pixel dump, or has an `-expected.png` or a reference page.',
+  'pixel-test': 'The test shell compares the pixels of the page.',
   'read-only': 'The file has no write permission, or its folder cannot be written.',
   'runs-in-jsc': "The page loads a script from a folder that WebKit's `jsc-layout-tests.yaml` lists.",
   'support-conflict': 'Another file has the name of the support file.',
@@ -123,5 +126,5 @@ export const TABLES = {
     [...functionsByForm].map(([form, rows]) => [rows.map(([name]) => code(name)).join(', '), form]),
   ),
   refusals: refusalTable(MIGRATION_REFUSALS),
-  failures: refusalTable(RUN_REFUSALS),
+  failures: refusalTable({ ...RUN_REFUSALS, ...TREE_REFUSALS }),
 };

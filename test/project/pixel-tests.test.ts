@@ -77,7 +77,7 @@ describe.skipIf(!SHELL)('under a shell', () => {
     }
     const result = await runTree(tree, { verify: true, timeoutMs: 60_000, steps: { createVerifier } });
     expect(result.pages.map(({ status }) => status)).toEqual(['failed', 'failed', 'failed', 'completed']);
-    expect(result.pages[0]!.refusal!.code).toBe('pixel-test');
+    expect(result.pages.slice(0, 2).map(({ refusal }) => refusal!.code)).toEqual(['pixel-test', 'pixel-test']);
     expect(result.pages[1]!.refusal!.message).toContain('checks the pixels of the old page');
     // Migration drops dumpAsText(), which would leave the pixels on.
     expect(result.pages[2]!.refusal!.message).toContain('checks the pixels of the new page');

@@ -64,3 +64,11 @@ test('a baseline that only an earlier commit has can be the one that counts', ()
     baselineCopies: [tree.at('d/a-expected.txt')],
   });
 });
+
+test("the runner's arguments choose the baseline that a page is migrated with", async () => {
+  const tree = treeWith({ 'd/a.html': page(), 'd/a-expected.txt': '', 'flag-specific/f/d/a-expected.txt': '' });
+  let given: string | undefined;
+  const migrate: typeof toyMigration = (request) => ((given = request.baseline), toyMigration(request));
+  await toyRun(tree, { runnerArgs: ['--flag-specific=f'], steps: { loadMigratePage: async () => migrate } });
+  expect(given).toBe(tree.at('flag-specific/f/d/a-expected.txt'));
+});

@@ -27,7 +27,7 @@ export class DiskMigration {
   constructor(private readonly migratePage: MigratePage) {}
 
   /** One outcome for each task. It is undefined where the file turns out to be no test at all. */
-  async run(batch: Batch & SearchOptions): Promise<(Outcome | undefined)[]> {
+  async run(batch: Batch): Promise<(Outcome | undefined)[]> {
     // Files change between batches, so their contents are kept no longer.
     const readers = new Map<string, TreeReader>();
     const outcomes: (Outcome | undefined)[] = [];
@@ -48,7 +48,7 @@ export class DiskMigration {
   private async runTask(
     { origin, overlay, ...task }: Task,
     reader: TreeReader,
-    { transforms, keepLedgers, project, runnerArgs }: Batch & SearchOptions,
+    { transforms, keepLedgers, project, runnerArgs }: Batch,
   ): Promise<Outcome | undefined> {
     const given = overlay?.get(task.path);
     const bytes = given ? Buffer.from(given) : reader.read(task.path);

@@ -36,7 +36,10 @@ export class Dispatcher {
   constructor(
     private readonly engine: Engine,
     pageCount: number,
-    private readonly options: Pick<RunOptions, 'jobs' | 'transforms' | 'signal' | 'verify' | 'keepLedgers'> = {},
+    private readonly options: Pick<
+      RunOptions,
+      'jobs' | 'transforms' | 'signal' | 'verify' | 'keepLedgers' | 'project' | 'runnerArgs'
+    > = {},
   ) {
     const { jobs = Math.min(os.availableParallelism(), MAX_DEFAULT_JOBS) } = options;
     this.threads = Math.max(1, Math.min(jobs, Math.floor(pageCount / MIN_PAGES_PER_THREAD)));
@@ -89,8 +92,8 @@ export class Dispatcher {
   }
 
   private batchOf(tasks: Task[]): Batch {
-    const { transforms = [], verify = true, keepLedgers = true } = this.options;
-    return { tasks, transforms, keepLedgers: keepLedgers || verify };
+    const { transforms = [], verify = true, keepLedgers = true, project, runnerArgs } = this.options;
+    return { tasks, transforms, keepLedgers: keepLedgers || verify, project, runnerArgs };
   }
 
   private async runHere(tasks: Task[]): Promise<(Outcome | undefined)[]> {

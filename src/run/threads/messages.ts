@@ -1,3 +1,4 @@
+import type { SearchOptions } from '../../find/baseline-search.js';
 import type { MigratedPage, PageRequest, Refusal } from '../../model/migration.js';
 import type { PageResult } from '../../model/result.js';
 
@@ -10,7 +11,7 @@ export interface Task extends Pick<PageRequest, 'path' | 'root' | 'caution' | 'c
 }
 
 /** What a thread gets at a time. */
-export interface Batch {
+export interface Batch extends SearchOptions {
   tasks: Task[];
   /** The files of the user's transforms, which are the same for every batch of a run. */
   transforms: string[];
