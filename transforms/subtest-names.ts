@@ -63,6 +63,8 @@ export class SubtestNames {
       !assertions.every(({ site }) => this.isUnreached(site));
     const isAlone = named.length === 1 && lifecycle.form === 'sync' && !sites.some(({ kind }) => kind === 'worker');
     const untitled = isAlone ? named.find(isWhole) : undefined;
+    // The page's async_test has the title for its name.
+    if (draft.title && lifecycle.form !== 'sync' && !draft.plan.analysis.servesWorker) this.taken.add(draft.title);
     for (const subtest of named) {
       const name = subtest === untitled ? [] : this.choose(subtest);
       const { label, assertions } = subtest;
@@ -257,7 +259,12 @@ export class SubtestNames {
       !/Throw/.test(site.name) &&
       !/\w\([^)]*,|[^=!<>]=[^=]/.test(sourceOf(fn.script, site.args[0] ?? site.node));
     if (nodes.length === assertions.length && assertions.every(onlyReads)) return ['Initial state'];
-    return title && title.length <= MAX_NAME_LENGTH && assertions.length > 1 ? [title] : [];
+    // A subtest without a name takes the title too, and no two may have the same.
+    const areAllNamed =
+      plan.lifecycle.form === 'sync' &&
+      plan.helpers.size === 0 &&
+      plan.subtests.every(({ runs }) => runs.length <= 1 && !runs[0]?.repeats);
+    return areAllNamed && title && title.length <= MAX_NAME_LENGTH && assertions.length > 1 ? [title] : [];
   }
 
   /** The last thing that is done before the subtest's first check. */
