@@ -1,4 +1,4 @@
-// usage: npm run bench -- [TREE] [--scaling] [--pages N] [--checks N] [--size N] [--verified N] [--jobs N] [--runs N]
+// usage: npm run bench -- [TREE] [--scaling] [--pages N] [--checks N] [--size N] [--stages N] [--verified N] [--jobs N] [--runs N]
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
@@ -7,7 +7,7 @@ import { Command, InvalidArgumentError } from 'commander';
 import { generatePage, generateTree } from './generate.js';
 import { compare, measure, withUsage } from './measure.js';
 import { plainRun, SHELL } from './plain-run.js';
-import { SHAPES } from './shapes.js';
+import { INTRICATE_SHAPES, SHAPES } from './shapes.js';
 
 const CLI = fileURLToPath(new URL('../../dist/cli.js', import.meta.url));
 const FLOOR = fileURLToPath(new URL('floor.js', import.meta.url));
@@ -24,16 +24,17 @@ const command = new Command('npm run bench --')
   .option('--pages <count>', 'pages in the generated tree', count, 4000)
   .option('--checks <count>', 'checks in each generated page', count, 30)
   .option('--size <count>', 'with --scaling, checks in the smaller page of each shape', count, 2000)
+  .option('--stages <count>', 'with --scaling, stages in the smaller page of each intricate shape', count, 20)
   .option('--verified <count>', 'the most pages to time a verified run on', count, 200)
   .option('--jobs <count>', 'passed to the command', count)
   .option('--runs <count>', 'runs to take the median of', count, 3)
   .parse();
-const { scaling, pages, checks, size, verified, jobs, runs } = command.opts();
+const { scaling, pages, checks, size, stages, verified, jobs, runs } = command.opts();
 const [given] = command.args;
 if (scaling && given) command.error('error: --scaling generates its trees, so it takes none.');
 const scratch = fs.mkdtempSync(path.join(os.tmpdir(), 'wtt-bench-'));
 
-const print = (label, text) => console.log(`${label.padEnd(24)}${text}`);
+const print = (label, text) => console.log(`${label.padEnd(26)}${text}`);
 const timeOf = ({ seconds }) => (seconds < 1 ? `${Math.round(seconds * 1000)} ms` : `${seconds.toFixed(2)} s`);
 const ratioOf = (a, b, field = 'seconds') => (a[field] / b[field]).toFixed(1);
 
@@ -123,6 +124,8 @@ try {
     benchGrowth('pages', pages, (count) => generated(generateTree, count, checks));
     for (const [name, shape] of Object.entries(SHAPES))
       benchGrowth(name, size, (count) => generated(generatePage, shape(count)));
+    for (const [name, shape] of Object.entries(INTRICATE_SHAPES))
+      benchGrowth(name, stages, (count) => generated(generatePage, shape(count)));
   } else {
     // npm runs scripts from the project's folder, not from where it was typed.
     await benchTree(given ? path.resolve(process.env.INIT_CWD ?? '.', given) : generated(generateTree, pages, checks));
