@@ -1,6 +1,6 @@
 import { HARNESS_FUNCTIONS, type HarnessFunction } from '../../src/harness/functions.js';
 import { groupBy } from '../../src/model/collections.js';
-import { GUARANTEES } from '../../src/model/ledger.js';
+import { GUARANTEES, INCIDENTAL_KINDS } from '../../src/model/ledger.js';
 import { MIGRATION_REFUSALS } from '../../src/model/migration-refusals.js';
 import { RUN_REFUSALS } from '../../src/model/run-refusals.js';
 import type { RefusalCode } from '../../src/model/refusals.js';
@@ -54,7 +54,7 @@ const CAUSES: Record<RefusalCode, string> = {
   'breaks-testharness':
     'A check throws `null` or runs on a full stack, or the page replaces a built-in that testharness.js needs.',
   'sees-harness':
-    "The result may depend on js-test.js itself: on its globals, its script tag, or output that moves the page's content.",
+    "The result may depend on js-test.js itself (its globals, its script tag, or output that moves the page's content), or on a line number.",
   'unsupported-frame': 'A pop-up, or a frame made by a script, has its own js-test.js.',
   'unsupported-worker':
     'There are several workers, or one of another kind, or it does not import js-test.js by a plain URL.',
@@ -68,7 +68,9 @@ const CAUSES: Record<RefusalCode, string> = {
   'changed-since-read': 'A file of the unit changed during the run.',
   'differs-from-git': 'A page that is already migrated disagrees with its version in git.',
   'disk-full': 'No space or quota is left.',
+  'fails-elsewhere': 'With `--update-pins`: the page fails for another reason than its lists.',
   'helper-conflict': 'The page needs another version of a helper than the one that its single copy holds.',
+  'incomplete-change': 'With `--recheck`: a file that the page loads is missing, or is not committed with it.',
   'internal-error': 'A bug in the tool.',
   'link-outside-root': 'A symbolic link leads the page or a helper out of the root. It is not followed.',
   'output-clash':
@@ -76,11 +78,13 @@ const CAUSES: Record<RefusalCode, string> = {
   'pixel-test': 'The test shell compares the pixels of the page.',
   'read-only': 'The file has no write permission, or its folder cannot be written.',
   'runs-in-jsc': "The page loads a script from a folder that WebKit's `jsc-layout-tests.yaml` lists.",
-  'support-conflict': 'Another file has the name of the support file.',
+  'support-conflict': 'The file with the name of the support file was not written by this tool, or does not parse.',
   'symbolic-link': 'The page is a link, which a write in place would replace.',
   'transform-error': 'A `--transform` file threw.',
   unreadable: 'The path is missing, may not be read, is not a regular file, or is over 64 MiB.',
+  'unstable-pins': 'With `--update-pins`: two runs of the page differ.',
   'unsupported-encoding': "An edit cannot be saved in the file's encoding with its other bytes kept.",
+  'uses-js-test': 'With `--check`: the page loads js-test.js.',
   'verification-error': 'The runner broke off.',
   'verification-mismatch': 'The old and the new page disagree under every plan.',
   'worker-crashed': 'The thread that migrated the page died, as when it runs out of memory.',
@@ -120,6 +124,10 @@ export const TABLES = {
   guarantees: table(
     ['Guarantee', 'Meaning'],
     Object.entries(GUARANTEES).map(([name, meaning]) => [code(name), meaning]),
+  ),
+  incidental: table(
+    ['Kind', 'Not held'],
+    Object.entries(INCIDENTAL_KINDS).map(([name, meaning]) => [code(name), meaning]),
   ),
   functions: table(
     ['js-test.js', 'Becomes'],
