@@ -39,6 +39,8 @@ const STEPS_PER_CHARACTER = 10;
 const STEPS_PER_LINE = 500;
 const BASE_PRINTS = 2000;
 const PRINTS_PER_LINE = 4;
+/** A print takes some 2 KB. This is enough for the longest baseline of Chromium's, which has 9,300 lines. */
+const MAX_PRINTS = 40_000;
 
 /** What a trace does not take on trust. Each costs precision, and so is only for a baseline that shows the need. */
 export interface Distrust {
@@ -91,18 +93,25 @@ function optionsFor(analysis: Analysis, { lineCount, hasFailure }: Expected, dis
     eventsRepeat: distrust.events === true || distrust.values === true,
     hasShell: !distrust.shell,
     expectsPass: !hasFailure,
-    dispatches: (type) =>
-      scripts.some(({ text }) => text.includes(`Event("${type}"`) || text.includes(`Event('${type}'`)),
+    dispatches: dispatchTest(analysis),
     testsLanguage: testsLanguage(analysis),
     isHelperAlone: analysis.isHelperAlone,
     isUnsetOption: analysis.isHelperAlone || distrust.values ? () => false : unsetOptionTest(analysis),
     limits: {
       steps: BASE_STEPS + size * STEPS_PER_CHARACTER + lineCount * STEPS_PER_LINE,
-      prints: BASE_PRINTS + lineCount * PRINTS_PER_LINE,
+      prints: Math.min(BASE_PRINTS + lineCount * PRINTS_PER_LINE, MAX_PRINTS),
     },
     verdictArms,
     summaries: new Summaries(analysis),
   };
+}
+
+/** Whether the page makes an event of a type, as with `new MouseEvent("click")`. */
+function dispatchTest({ scripts }: Analysis): (type: string) => boolean {
+  let types: Set<string> | undefined;
+  const typesIn = ({ text }: Script): string[] =>
+    Array.from(text.matchAll(/Event\((?=(["'])(.*?)\1)/g), ([, , type]) => type!);
+  return (type) => (types ??= new Set(scripts.flatMap(typesIn))).has(type);
 }
 
 /** Both projects keep such tests in a folder named `js`. Elsewhere, one is told by its use of nothing but the language. */
