@@ -83,6 +83,8 @@ interface Step {
   /** The line after them may be more of it too. */
   isOpenEnded: boolean;
   rivals?: Set<Print>;
+  /** Whether the task of `print` has more lines to come. It is filled in when first needed. */
+  owesMore?: boolean;
   /** The latest print of each task. It is filled in once the step is taken further. */
   latest?: Map<Task, Print>;
   /** Equal for steps with the same `latest`. */
@@ -99,6 +101,8 @@ class Search {
   private readonly fits: Fits;
   private readonly sequence: Sequence;
   private readonly certainTasks: Set<Task>;
+  /** The tasks that cannot start before their parent has printed. */
+  private readonly afterLines: Set<Task>;
   /** The indexes of the lines that end the description and the test. */
   private readonly describedTo: number;
   private readonly endsAt: number;
@@ -110,11 +114,12 @@ class Search {
   ) {
     this.fits = new Fits(prints, lines, matching.dialect, matching.allowsOutdated);
     this.sequence = new Sequence(prints, matching.isSure);
+    const tasks = new Set(prints.map(({ task }) => task));
     this.certainTasks = new Set(
-      prints
-        .map(({ task }) => task)
-        .filter((task) => !follows(task, (outer) => !outer.isCertain || outer.guard.parent !== undefined)),
+      [...tasks].filter((task) => !follows(task, (outer) => !outer.isCertain || outer.guard.parent !== undefined)),
     );
+    for (const { parent } of tasks) if (parent) tasks.add(parent);
+    this.afterLines = new Set([...tasks].filter((task) => task.parent && this.isOwedBefore(task, undefined)));
     this.describedTo = lines.findIndex(({ text }) => text.startsWith('On success'));
     this.endsAt = lines.findIndex(({ key }) => key === 'TESTCOMPLETE');
   }
@@ -186,13 +191,12 @@ class Search {
     const skipped = sequence.skippedBetween(from, print);
     if (skipped === undefined)
       return repeats(print) || print.at > from!.at ? COST.outOfTurn + COST.missingStretch : undefined;
-    const interrupted = step.print?.task;
     const cutsIn =
       task.isAsync &&
       task.parent &&
-      interrupted &&
-      interrupted !== task &&
-      sequence.stillOwed(interrupted, step.print) > 0;
+      step.print &&
+      step.print.task !== task &&
+      (step.owesMore ??= sequence.stillOwed(step.print.task, step.print) > 0);
     const isOutOfTurn = cutsIn || (!from && this.startsEarly(task, latest));
     return costOfMissing(skipped) + (isOutOfTurn ? COST.outOfTurn : 0);
   }
@@ -201,11 +205,15 @@ class Search {
   private startsEarly(task: Task, latest: Map<Task, Print>): boolean {
     for (let child = task; child.parent; child = child.parent) {
       const last = latest.get(child.parent);
-      if (last && child.parent.repeats) return false;
-      if (this.sequence.stillOwed(child.parent, last, child.isAsync ? Infinity : child.startedAt) > 0) return true;
-      if (last) return false;
+      if (last) return !child.parent.repeats && this.isOwedBefore(child, last);
+      if (this.afterLines.has(child)) return true;
     }
     return false;
+  }
+
+  /** Whether the parent of a task has lines to print between `last` and the task's start. */
+  private isOwedBefore({ parent, isAsync, startedAt }: Task, last: Print | undefined): boolean {
+    return this.sequence.stillOwed(parent!, last, isAsync ? Infinity : startedAt) > 0;
   }
 
   private costOfEnding(step: Step): number {
@@ -251,6 +259,7 @@ class Search {
       continues: false,
       isOpenEnded: false,
       rivals: undefined,
+      owesMore: undefined,
       latest: undefined,
       hash: before?.hash ?? 0,
       successors: 0,

@@ -5,11 +5,14 @@ import { guardsWithin } from '../trace/paths.js';
 /** A guard that may be skipped, or undefined for what runs whenever its task does. */
 type Stretch = Guard | undefined;
 
+const WHOLE_TASK: readonly Stretch[] = [undefined];
+
 /** Tells how well an order of prints agrees with the code: how many lines would have had to come between them. */
 export class Sequence {
   /** For each task and stretch: the times of the prints that leave a line once that stretch is entered. */
   private readonly owed = new Map<Task, Map<Stretch, number[]>>();
   private readonly stretches = new Map<Task, Map<Guard, Stretch[]>>();
+  private readonly firstCounts = new Map<Print, number>();
 
   /** @param isSure whether a guard is entered whenever the code around it runs, unless the test fails */
   constructor(
@@ -30,8 +33,8 @@ export class Sequence {
   /** The lines that are missing if `to` is the next print of its task after `from`. Undefined where it cannot be. */
   skippedBetween(from: Print | undefined, to: Print): number | undefined {
     const { task } = to;
+    if (!from) return this.owedBefore(to);
     const entered = this.stretchesOf(to);
-    if (!from) return this.count(task, entered, 0, to.at);
     if (from === to && to.site.name === 'shouldEvaluateTo') return 0;
     const left = this.stretchesOf(from);
     if (to.at > from.at) {
@@ -55,15 +58,24 @@ export class Sequence {
 
   /** The lines that a task still has to print after `last`, and before this time. */
   stillOwed(task: Task, last: Print | undefined, before = Infinity): number {
-    const entered = last ? this.stretchesOf(last).filter((guard) => guard?.kind !== 'attempt') : [undefined];
+    const entered = last ? this.stretchesOf(last).filter((guard) => guard?.kind !== 'attempt') : WHOLE_TASK;
     return this.count(task, entered, last?.at ?? 0, before);
   }
 
-  private count(task: Task, stretches: Stretch[], after: number, before: number): number {
+  /** The search asks this of each task that has not started, at each line. */
+  private owedBefore(print: Print): number {
+    let count = this.firstCounts.get(print);
+    if (count === undefined)
+      this.firstCounts.set(print, (count = this.count(print.task, this.stretchesOf(print), 0, print.at)));
+    return count;
+  }
+
+  private count(task: Task, stretches: readonly Stretch[], after: number, before: number): number {
     const owed = this.owed.get(task);
+    if (!owed) return 0;
     let count = 0;
     for (const stretch of stretches) {
-      const times = owed?.get(stretch);
+      const times = owed.get(stretch);
       if (times)
         count += Math.max(0, partitionPoint(times, (at) => at < before) - partitionPoint(times, (at) => at <= after));
     }
