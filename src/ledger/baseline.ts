@@ -103,12 +103,18 @@ function authorOf(text: string, verdict: Line['verdict']): Line['author'] {
 
 /** White space depends on style, and the browser may have decoded the page otherwise than this tool did. */
 export function keyOf(text: string): string {
-  if (!/[^ -~]|\\0/.test(text)) return text.replaceAll(' ', '');
+  // `replaceAll(' ', '')` gives a chain of pieces, which takes three times the memory.
+  if (!/[^ -~]|\\0/.test(text)) return text.replace(/ +/g, '');
   // js-test.js prints a NUL as `\0`, unless the HTML parser has replaced it.
   return text
     .replace(/\0|\\0/g, '\ufffd')
     .replace(/[\s\p{Cc}]+/gu, '')
     .replace(/[^!-~]+/g, '\ufffd');
+}
+
+/** Whether the key of this text is empty. It is much quicker than making the key. */
+export function hasNoKey(text: string): boolean {
+  return !/[^\s\p{Cc}]|\0/u.test(text);
 }
 
 export function lineLocation({ path, text }: SourceFile, line: number): Location {

@@ -18,6 +18,7 @@ export interface CallRun {
 /** Tells from the baseline when the page's own calls ran, so that a pin can stand at a call in place of its lines. */
 export class CallRuns {
   private printsByFrame: Map<t.Node, Map<StackFrame, Print[]>> | undefined;
+  private readonly printsOfRuns = new Map<(print: Print) => boolean, Map<t.Node, Print[] | undefined>>();
 
   /** @param isOwn whether a script can still be edited, which a shared helper cannot */
   constructor(
@@ -55,6 +56,18 @@ export class CallRuns {
       }
     }
     return this.printsByFrame.get(call) ?? new Map();
+  }
+
+  /** For each run of a call, the first print that runs with it and is `wanted`. Undefined where a run has none. */
+  printOfEachRun(call: t.Node, wanted: (print: Print) => boolean): Print[] | undefined {
+    // Each print under a call asks the same about it.
+    const answers = entryOf(this.printsOfRuns, wanted, () => new Map());
+    return entryOf(answers, call, () => {
+      const prints = [...this.printsUnder(call)].map(([frame, under]) =>
+        under.find((print) => wanted(print) && this.runsWith(frame, print)),
+      );
+      return prints.every((print) => print !== undefined) ? prints : undefined;
+    });
   }
 
   /** Whether each run of the call gets to some print. */

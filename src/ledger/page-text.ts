@@ -34,7 +34,8 @@ const HIDES_BY_STATE = /(:[a-z-]+|\[[^\]]*\]|@media|@supports)[^{};]*\{[^}]*(dis
 export const planPageText: Pass = (account) => {
   const { analysis, evidence, baseline, stray, isWhole } = account;
   if (!analysis.document || analysis.scripts.length === 0) return {};
-  const lines = evidence.unclaimed.filter((line) => !stray.includes(line));
+  const strayLines = new Set(stray);
+  const lines = evidence.unclaimed.filter((line) => !strayLines.has(line));
   const isStatic = staticTextTest(analysis);
   if (lines.some((line) => line.verdict === 'FAIL' && !isStatic(line))) return { pageText: { isScreened: true } };
   if (!isWhole) {

@@ -23,6 +23,7 @@ export const mergeRivalMarks: Pass = ({ evidence, marks, isOwn }) => {
     const label = given.every(({ kind }) => kind === 'label') ? given[0] : undefined;
     const areMessages = sites.every(({ kind }) => kind === 'print' || kind === 'pass');
     const isOneText = new Set(sites.flatMap((site) => evidence.claimsOf(site).map(textOf))).size === 1;
+    const hasHtml = given.some((mark) => mark.kind === 'text' && mark.isHtml);
     for (const site of sites) {
       const at = { node: site.node, script: site.fn.script, site };
       const prints = evidence.printsOf(site);
@@ -33,11 +34,7 @@ export const mergeRivalMarks: Pass = ({ evidence, marks, isOwn }) => {
       } else if (areMessages) {
         const isHtml =
           site.name === 'debug' && prints.some((print) => mayHoldMarkup(print) || /[<&]/.test(joinParts(print.parts)));
-        marking.add({
-          ...at,
-          kind: 'text',
-          isHtml: isHtml || given.some((mark) => mark.kind === 'text' && mark.isHtml),
-        });
+        marking.add({ ...at, kind: 'text', isHtml: isHtml || hasHtml });
       } else {
         const values = shownGaps(prints[0]!).map((node) => ({ node, isError: false }));
         const hasEffects = prints.some(({ effects }) => effects.length > 0);

@@ -1,7 +1,7 @@
 import type { Dialect } from '../harness/dialect.js';
 import type { Part, Print } from '../trace/model.js';
 import { HOLE, joinParts, shownPieces } from '../trace/shown.js';
-import { keyOf } from './baseline.js';
+import { hasNoKey, keyOf } from './baseline.js';
 
 /** The keys of the fixed pieces of a text, with anything between them. */
 export type Shape = readonly string[];
@@ -13,7 +13,7 @@ export function outlineOf({ shown }: Print): string {
 
 /** Whether it is a `debug("")`, or the like. */
 export function isBlank({ shown }: Print): boolean {
-  return shown.length === 1 && keyOf(shown[0]!) === '';
+  return shown.length === 1 && hasNoKey(shown[0]!);
 }
 
 function hasEscapes({ isQuoted, text }: Part): boolean {

@@ -1,5 +1,6 @@
 import { statementOf } from '../analyse/ast.js';
 import type { Site } from '../analyse/site.js';
+import { entryOf } from '../model/collections.js';
 import type { Print } from '../trace/model.js';
 import type { Pass } from './account.js';
 import { CallRuns, callRunsOf } from './call-runs.js';
@@ -52,6 +53,8 @@ export const pinUnreached: Pass = (account) => {
     (evidence.showsEachRun(print) && isAnchored(print.shown)) ||
     (print.site.kind === 'print' && print.parts.some(({ hole }) => hole?.role !== undefined));
   const neverRan = (print: Print): boolean => leavesLine(print) && !evidence.mayHaveRun(print);
+  const silentSites = new Map<Site, boolean>();
+  const isSilent = (site: Site): boolean => entryOf(silentSites, site, () => evidence.printsOf(site).every(neverRan));
   for (const { prints } of control.regions(evidence.prints)) {
     // An exception may have cut the region short, and the page's own choices are no fault of the browser's.
     const isDecided = ({ guard, task }: Print): boolean => guard.fromBrowser || guard === task.guard;
@@ -59,7 +62,7 @@ export const pinUnreached: Pass = (account) => {
     const candidates = prints.filter(
       (print) => isDecided(print) && neverRan(print) && !stretchesRun.has(stretchOf(print)) && !control.isDoomed(print),
     );
-    const own = candidates.find(({ site }) => isOwn(site.fn.script) && evidence.printsOf(site).every(neverRan));
+    const own = candidates.find(({ site }) => isOwn(site.fn.script) && isSilent(site));
     const pin = own || !candidates[0] ? undefined : unreachedCall(calls, candidates[0], neverRan);
     if (own) unreached.add(own.site);
     if (pin) callPins.set(pin.node, pin);
@@ -71,10 +74,9 @@ export const pinUnreached: Pass = (account) => {
 /** The innermost call of the page's that leads to the print, and on each of its runs to one that `isBarred`. */
 function unreachedCall(calls: CallRuns, print: Print, isBarred: (print: Print) => boolean): CallPin | undefined {
   for (const { node, script, exceptionEdge } of calls.callsTo(print).filter((call) => statementOf(call.node))) {
-    const runs = [...calls.printsUnder(node)];
-    const prints = runs.map(([frame, under]) => under.find((one) => isBarred(one) && calls.runsWith(frame, one)));
     const isAlways = calls.alwaysPrints(node) || !calls.isReachedByPassingRun(node);
-    if (isAlways && prints.every((one) => one !== undefined)) return { node, script, exceptionEdge, prints };
+    const prints = isAlways ? calls.printOfEachRun(node, isBarred) : undefined;
+    if (prints) return { node, script, exceptionEdge, prints };
   }
   return undefined;
 }

@@ -92,11 +92,12 @@ export function mayComeBefore(task: Task, print: Print): boolean {
 function impliedTasks(regions: Region[], { evidence: { claims }, control }: Account): Set<Task> {
   const implied = new Set<Task>();
   const open = new Set(regions.map(({ task }) => task));
-  const stretches = claims.filter(({ print }, index) => print.task !== claims[index - 1]?.print.task);
+  const starts = [...claims.keys()].filter((index) => claims[index]!.print.task !== claims[index - 1]?.print.task);
+  const stretches = starts.map((index) => claims[index]!);
   const counts = groupBy(stretches, ({ print }) => print.task);
   stretches.forEach(({ print: { task } }, index) => {
     const next = stretches[index + 1]?.print;
-    const before = claims[claims.indexOf(stretches[index]!) - 1]?.print;
+    const before = claims[starts[index]! - 1]?.print;
     const isLinked = next && open.has(next.task) && next.task.isAsync && control.isSureToFollow(next.task, task);
     const isInPlace = !before || !mayComeBefore(task, before);
     if (open.has(task) && !task.repeats && counts.get(task)!.length === 1 && isLinked && isInPlace) implied.add(task);
