@@ -24,7 +24,8 @@ describe('the row of a line', () => {
   }
 
   test.each([
-    ['constant', 'debug("Sums");\nshouldBe("1 + 1", "2");', ['Sums', 'PASS 1 + 1 is 2'], 'debug("Sums")', undefined],
+    ['constant', 'testPassed("Loaded");', ['PASS Loaded'], 'testPassed(', undefined],
+    ['incidental', 'debug("Sums");\nshouldBe("1 + 1", "2");', ['Sums', 'PASS 1 + 1 is 2'], 'debug("Sums")', undefined],
     [
       'assertion',
       'shouldBe("self.b", "2");\nshouldBe("self.a", "1");\nshouldBe("self.c", "3");',
@@ -39,9 +40,9 @@ describe('the row of a line', () => {
       'debug("Mode: "',
       '"CSS1Compat"',
     ],
-    ['pin', 'onfocus = () => testPassed("focus");\nfocus();', ['PASS focus'], 'testPassed', 'assert_array_equals('],
+    ['pin', 'onfocus = () => testPassed("focus");\nfocus();', ['PASS focus'], 'testPassed', 'Count, 1'],
     ['failure', 'shouldBe("self.a", "1");', ['FAIL self.a should be 1. Was 2.'], 'shouldBe(', 'assert_equals(self.a'],
-  ])('can be a %s', (guarantee, script, lines, site, heldBy) => {
+  ])('can be: %s', (guarantee, script, lines, site, heldBy) => {
     expect(rowOf(script, lines, lines[Math.floor((lines.length - 1) / 2)]!)).toEqual({
       guarantee,
       site: expect.stringContaining(site),
@@ -103,7 +104,8 @@ function later(callback) { jsTestIsAsync = true; setTimeout(() => { callback(); 
   const versions = [
     ['check("1 + 1", "2");', 'Checking 1 + 1', 'PASS 1 + 1 is 2'],
     ['check("1 + 1", "3");', 'Checking 1 + 1', 'FAIL 1 + 1 should be 3. Was 2.'],
-    ['later(() => show(document.compatMode));', 'Value: CSS1Compat'],
+    ['later(() => show("plain"));', 'Value: plain'],
+    ['show(document.compatMode);', 'Value: CSS1Compat'],
     ['shouldBeTrue("self.a");', 'PASS self.a is true'],
   ].map(([script, ...lines]) => {
     const files = { 'test.html': pageOf(script!, HELPER), 'test-expected.txt': baselineOf(...lines), [HELPER]: helper };

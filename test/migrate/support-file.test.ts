@@ -4,8 +4,8 @@ import { filesAfter, runNew } from '../oracle/sandbox.js';
 import { baselineOf, migrate, migrated, pageOf } from './in-memory.js';
 
 const needingSupport = (message: string) => ({
-  'test.html': pageOf(`shouldThrow("throw '${message}'", "'up'");`),
-  'test-expected.txt': baselineOf(`PASS throw '${message}' threw exception up.`),
+  'test.html': pageOf(`shouldBe("self.a = ['${message}']", "self.b = ['up']");`),
+  'test-expected.txt': baselineOf(`PASS self.a = ['${message}'] is self.b = ['up']`),
 });
 const supportOf = (files) => Buffer.from(migrated(migrate(files)).support!.bytes).toString();
 const SUPPORT = supportOf(needingSupport('up'));
@@ -21,7 +21,7 @@ test('a page that needs none of it does not load it', () => {
 test.each([
   ['up', 0],
   ['down', 1],
-])('the result of migrateSource runs without it: throw "%s" gives %i failures', async (message, count) => {
+])('the result of migrateSource runs without it: "%s" against "up" gives %i failures', async (message, count) => {
   const { 'test.html': page, ...files } = needingSupport(message);
   const migration = migrated(migrateSource(page, { files }));
   expect(migration.support).toBeUndefined();
