@@ -14,6 +14,8 @@ export interface Program {
   changes: Setting[];
   runner: Omit<Conditions, 'setting'>;
   caution: Caution;
+  /** The constant lines that are no verdict, and no callback's only trace. */
+  narration: string[];
 }
 
 const CHANGES_TRIED = 12;
@@ -62,6 +64,7 @@ function writeProgram(chooser: Chooser): Program {
     changes: chooser.some(changes, CHANGES_TRIED),
     runner: { loadsAt, dumpsAtOnce: w.pick(false, true) },
     caution: w.pick<Caution>('natural', 'natural', 'natural', 'natural', 'isolated', 'literal'),
+    narration: [...draft.remarks].flatMap(([text, isTrace]) => (isTrace ? [] : text)),
   };
 }
 

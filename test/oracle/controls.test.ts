@@ -53,9 +53,14 @@ test.for(Object.entries(RULES))('comparing the whole text keeps the rule: %s', o
 });
 
 test.for([
-  ['looking only for FAIL', 'the new page fails where the old text changes', LOOKS_FOR_FAIL],
-  ['always failing', 'the new page passes where the old text stays', 'assert_unreached();'],
-  ['checking nothing', 'with no baseline, the new page fails where the old one prints FAIL or hangs', ''],
+  ['looking only for FAIL', 'the new page fails where a held line changes', () => LOOKS_FOR_FAIL],
+  [
+    'counting the lines',
+    'the new page fails where a held line changes',
+    (baseline) => `${LOOKS_FOR_FAIL} assert_equals(text.split("\\n").length, ${baseline.split('\n').length});`,
+  ],
+  ['always failing', 'the new page passes where the old text stays', () => 'assert_unreached();'],
+  ['checking nothing', 'with no baseline, the new page fails where the old one prints FAIL or hangs', () => ''],
 ])('%s breaks the rule: %s', options, async ([, name, check]) => {
-  expect(await firstBreach(RULES[name], () => check)).toMatch(/^The new page must (pass|fail), and does not/);
+  expect(await firstBreach(RULES[name], check)).toMatch(/^The new page must (pass|fail), and does not/);
 });

@@ -86,6 +86,16 @@ export function methodVariants(recorded: Outcome, ...others: Outcome[]): Variant
   return [{ outcomes: [recorded] }, ...sequences.map((outcomes) => ({ outcomes }))];
 }
 
+/** Whether something that came inside the page's own call, in the recorded setting, comes after it with this change. */
+export function defersSignal(recorded: Setting, change: Setting): boolean {
+  const timingsOf = (behaviour: Behaviour): Timing[] =>
+    'fires' in behaviour || 'callsBack' in behaviour ? Object.values(behaviour)[0].map(({ when }: Signal) => when) : [];
+  return Object.entries(change).some(
+    ([name, behaviour]) =>
+      timingsOf(recorded[name]).includes('now') && timingsOf(behaviour).some((when) => when !== 'now'),
+  );
+}
+
 /** The recorded setting, and the changes to try on it: each of one member, and some of two at once. */
 export function settingsOf(members: Record<string, Variants>): { recorded: Setting; changes: Setting[] } {
   const entries = Object.entries(members);

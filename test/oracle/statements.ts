@@ -12,7 +12,8 @@ export function block(w: Writer, most = 2, item = w.item): string {
     // The deeper, the fewer bodies. The pick comes first either way, so that a piece stays itself when it is hoisted.
     const kind = inner.pick(...kinds.keys());
     const isFlat = inner.pick(0, 1, 2) + inner.depth > DEEPEST;
-    return inner.pick(...kinds[isFlat ? kind % 3 : kind])(inner);
+    const idioms = kinds[isFlat ? kind % 3 : kind];
+    return inner.pick(...idioms)(idioms === CALLBACKS ? inner.listener() : inner);
   };
   return w.pieces('statement', most, item).map(statement).join('\n');
 }
@@ -40,15 +41,16 @@ const CHECKS: Idiom[] = [
 ];
 
 const OUTPUT: Idiom[] = [
-  (w) => `debug(${w.message('Section')});`,
+  (w) => `debug(${w.remark(w.message('Section'))});`,
   (w) => `testPassed(${w.message('Got here')});`,
   () => 'debug("");',
   (w) => w.print(`"size: " + ${w.size()}`),
   (w) => w.print(`"name: '" + ${w.text()} + "'"`),
   (w) => w.print(`\`\${${w.text()}} is \${${w.size()}} wide\``),
   (w) => `debug(${w.reading('serialized', 'a\nb', 'a\n\nb', 'a b', 'a\nb ')});`,
-  (w) => `evalAndLog(${quote(w.action())});`,
-  (w, name = w.draft.name('result')) => `${name} = evalAndLog(${quote(w.size())});\nshouldBe("${name}", "3");`,
+  (w) => `evalAndLog(${w.remark(quote(w.action()))});`,
+  (w, name = w.draft.name('result')) =>
+    `${name} = evalAndLog(${w.remark(quote(w.size()))});\nshouldBe("${name}", "3");`,
   (w) => `${w.action()};`,
 ];
 
@@ -127,7 +129,10 @@ const LOOPS: Idiom[] = [
   },
   (w) => `for (let round = 0; round < ${w.property('rounds', 2, 1, 0, 3)}; round++) ${braces(block(w))}`,
   (w) => `for (let round = 0; round < 2; round++) ${braces(block(w))}`,
-  (w) => `["left", "right"].forEach(${w.callback('side', 'debug("Testing " + side);', block(w))});`,
+  (w) => {
+    for (const side of ['left', 'right']) w.remark(quote(`Testing ${side}`));
+    return `["left", "right"].forEach(${w.callback('side', 'debug("Testing " + side);', block(w))});`;
+  },
 ];
 
 const HELPERS: Idiom[] = [
@@ -154,7 +159,8 @@ const HELPERS: Idiom[] = [
     );
     return `${name}(function () { ${w.throwing()}; }, ${w.message('Removal')});`;
   },
-  (w) => `${w.helper('withUpdate', 'body', 'debug("Updating");', 'body();')}(${w.callback('', block(w))});`,
+  (w) =>
+    `${w.helper('withUpdate', 'body', `debug(${w.remark('"Updating"')});`, 'body();')}(${w.callback('', block(w))});`,
 ];
 
 const TIMINGS: Timing[] = ['now', 'microtask', 2];

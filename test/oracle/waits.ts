@@ -33,7 +33,7 @@ const CALLBACK_STEPS: ((w: Writer, next: string) => string)[] = [
     [
       listen(w, request, 'success', w.callback('event', blockAbout(w, 'event.item'), next)),
       listen(w, request, 'error', otherEnding(w)),
-      w.pick(`${request}.start();`, `evalAndLog("${request}.start()");`),
+      w.pick(`${request}.start();`, `evalAndLog(${w.remark(quote(`${request}.start()`))});`),
     ].join('\n'),
   (w, next) => {
     const variants = signalVariants(['upgrade', 'success'], 11, ['upgrade', ...RESULT_TYPES], [31]);
@@ -42,7 +42,7 @@ const CALLBACK_STEPS: ((w: Writer, next: string) => string)[] = [
       variants.map((fires) => ({ fires })),
     );
     return [
-      listen(w, request, 'upgrade', w.callback('event', blockAbout(w, 'event.item'))),
+      listen(w, request, 'upgrade', w.callback('event', blockAbout(w.listener(), 'event.item'))),
       listen(w, request, 'success', w.callback('', block(w, 1), next)),
       `${request}.start();`,
     ].join('\n');

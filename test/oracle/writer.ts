@@ -10,6 +10,8 @@ export class Draft {
   /** Function declarations, by name. */
   helpers = new Map<string, string>();
   markup = new Set<string>();
+  /** The constant texts that are no verdict, each with whether some callback may leave no other trace. */
+  remarks = new Map<string, boolean>();
   #counts = new Map<string, number>();
 
   name(stem: string): string {
@@ -25,7 +27,20 @@ export class Writer {
     private chooser: Chooser,
     readonly depth = 0,
     readonly item?: string,
+    private isInListener = false,
   ) {}
+
+  /** For the code of a callback that the test can end without. */
+  listener(): Writer {
+    return new Writer(this.draft, this.chooser, this.depth, this.item, true);
+  }
+
+  /** Notes that the page prints this string literal, and not as a verdict. */
+  remark(literal: string): string {
+    const text = JSON.parse(literal);
+    this.draft.remarks.set(text, this.draft.remarks.get(text) || this.isInListener);
+    return literal;
+  }
 
   pick<T>(...options: T[]): T {
     return this.chooser.pick(...options);
@@ -37,7 +52,9 @@ export class Writer {
   }
 
   pieces(kind: string, most: number, item = this.item): Writer[] {
-    return this.chooser.list(kind, most).map((chooser) => new Writer(this.draft, chooser, this.depth + 1, item));
+    return this.chooser
+      .list(kind, most)
+      .map((chooser) => new Writer(this.draft, chooser, this.depth + 1, item, this.isInListener));
   }
 
   /** Adds a member to the fake browser, and gives the code that names it. */
