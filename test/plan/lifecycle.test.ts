@@ -1,0 +1,38 @@
+import { expect, test } from 'vitest';
+import { planOf } from './plan-of.js';
+
+const [CHECK, LINE] = ['shouldBeTrue("self.a");', 'PASS self.a is true'];
+const WAITS = 'jsTestIsAsync = true;';
+const ENDING = ['PASS successfullyParsed is true', 'TEST COMPLETE'];
+
+test.each([
+  ['sync', CHECK],
+  ['sync', `${WAITS} ${CHECK} finishJSTest();`],
+  ['sync', `box.onclick = () => { ${CHECK} }; box.click();`],
+  ['load', `onload = () => { ${CHECK} };`],
+  ['async', `${WAITS} box.onload = () => { ${CHECK} finishJSTest(); };`],
+  ['promise', `${WAITS} fetch("a").then(() => { ${CHECK} }).then(finishJSTest);`],
+  ['promise', `${WAITS} (async () => { await fetch("a"); ${CHECK} finishJSTest(); })();`],
+])('the form is %s for %s', (form, script) => {
+  expect(planOf(script, LINE).lifecycle.form).toBe(form);
+});
+
+test.each([
+  ['none', 'the check comes first', `onload = () => setTimeout(() => { ${CHECK} finishJSTest(); });`, [LINE]],
+  [
+    'task',
+    'a check follows the finish',
+    `onload = () => setTimeout(() => { finishJSTest(); ${CHECK} });`,
+    [...ENDING, LINE],
+  ],
+  ['load', 'a load handler may follow it', `onload = () => { ${CHECK} }; setTimeout(finishJSTest);`, [LINE]],
+])('the test lingers for %s where %s', (linger, _, script, lines) => {
+  expect(planOf(`${WAITS} ${script}`, ...lines).lifecycle.linger).toBe(linger);
+});
+
+test('the test object does not take a name of the page', () => {
+  const nameIn = (start: string) =>
+    planOf(`${WAITS} ${start} box.onload = () => { ${CHECK} finishJSTest(); };`, LINE).lifecycle.test;
+  expect(nameIn('')).toBe('t');
+  expect(nameIn('var t = 1; use(t);')).not.toBe('t');
+});
