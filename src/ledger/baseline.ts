@@ -73,7 +73,7 @@ export function readBaseline({ file, from, rows }: Section, side: 'window' | 'wo
     const text = isFromWorker ? row.replace(WORKER_PREFIX, '$1') : row;
     const key = keyOf(text);
     if (key === '') return;
-    const verdict = /^\s*(PASS|FAIL)\b/.exec(text)?.[1] as Line['verdict'];
+    const verdict = /^\s*PASS\b/.test(text) ? 'PASS' : /^\s*FAIL\b/.test(text) ? 'FAIL' : undefined;
     lines.push({ number: from + index + 1, text, whole: row, key, verdict, author: authorOf(text.trim(), verdict) });
   });
   const ending = lines.findLast(({ key }) => key === 'TESTCOMPLETE')?.number;

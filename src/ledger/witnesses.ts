@@ -30,13 +30,14 @@ export const markOpenRegions: Pass = (account) => {
   const regions = control.regions(evidence.prints);
   const byGuard = groupBy(regions, ({ guard }) => guard);
   const implied = impliedTasks(regions, account);
+  const sequels = groupBy(new Set(evidence.claims.map(({ print }) => print.task)), ({ parent }) => parent);
   for (const region of regions) {
     const { guard, task, isInterruptible } = region;
     if (task && implied.has(task) && !guard && !isInterruptible) continue;
     const alternatives = guard?.kind === 'arm' ? guard.others.flatMap((arm) => byGuard.get(arm) ?? []) : [];
     const reason = reasonOfRegion(region);
     const prints = witnessesOf(region, alternatives, account, witnesses);
-    if (!prints.some((print) => witnesses.canMark(print)) && isShownBySequel(region, account)) continue;
+    if (!prints.some((print) => witnesses.canMark(print)) && isShownBySequel(region, sequels, account)) continue;
     for (const print of prints)
       witnesses.marking.need(region.prints, {
         mark: witnesses.markOrDecline(print, reason, region),
@@ -106,15 +107,12 @@ function impliedTasks(regions: Region[], { evidence: { claims }, control }: Acco
 }
 
 /** A helper's `request.onsuccess = () => { evalAndLog("open()"); …onupgradeneeded = next; }` ran once for each run of `next`. */
-function isShownBySequel(region: Region, { evidence, control }: Account): boolean {
+function isShownBySequel(region: Region, sequels: Map<Task | undefined, Task[]>, { control }: Account): boolean {
   const { task, at, guard } = region.prints.at(-1)!;
   return (
     task.isOneShot &&
     guard === task.guard &&
-    evidence.claims.some(
-      ({ print }) =>
-        print.task.parent === task && print.task.startedAt >= at && control.isSureToFollow(print.task, task),
-    )
+    (sequels.get(task) ?? []).some((next) => next.startedAt >= at && control.isSureToFollow(next, task))
   );
 }
 
@@ -174,13 +172,13 @@ export class Witnesses {
   }
 
   markOrDecline(print: Print, reason: Reason, region?: Region): Mark {
-    const place = `${basename(reason.script.file.path)}:${lineOf(reason)}`;
+    const place = (): string => `${basename(reason.script.file.path)}:${lineOf(reason)}`;
     return (
       this.mark(print, region) ??
       declinePrint(
         this.account.evidence,
         print,
-        `The browser decides whether this shared helper prints here, and the page cannot tell: ${place} ${reason.text}.`,
+        `The browser decides whether this shared helper prints here, and the page cannot tell: ${place()} ${reason.text}.`,
         'In the page, call the helper in a statement of its own, and decide the branch or the loop there.',
       )
     );
