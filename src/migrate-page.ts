@@ -99,7 +99,7 @@ class PageMigrator {
       if (text !== source.text) edits.push({ path: source.path, before: source.bytes, after: source.encode(text) });
     }
     const form = plan.analysis.sites.some(({ kind }) => kind === 'worker') ? 'worker' : FORMS[plan.lifecycle.form];
-    const ledger = ledgerOf(this.parts, newFiles, baseline !== undefined);
+    const ledger = ledgerOf(this.parts, newFiles, baseline !== undefined, this.needsRows());
     const hasPins = ledger.pins.length > 0 || plan.account.unreached.size > 0;
     rejectDisagreeingCopies(
       ledger.rows,
@@ -264,6 +264,13 @@ class PageMigrator {
     const editor = new Editor(text);
     for (const tag of [...tags, ...epilogues, ...styles]) editor.remove(tag);
     this.texts.set(file, editor.finish());
+  }
+
+  /** The rows also show whether other baselines disagree, and whether the page can do without one. */
+  private needsRows(): boolean {
+    const { dropsRows, baselineCopies = [] } = this.request;
+    const lines = this.parts.flatMap(({ draft }) => draft.plan.baseline?.lines ?? []);
+    return !dropsRows || baselineCopies.length > 0 || lines.some(({ author }) => author && author !== 'harness');
   }
 
   private noteScripts({ markup: { file }, scripts }: Document): Document['scripts'] {

@@ -47,6 +47,8 @@ export interface PageRequest {
   /** The bytes of a file, or undefined where there is none. Migration reads nothing by itself. */
   read: (path: string) => Uint8Array | undefined;
   caution?: Caution;
+  /** Nobody will read the ledger's rows, so they may be left out. */
+  dropsRows?: boolean;
   /** Helpers that the page must load under another name in the same folder: old path to new path. */
   copies?: ReadonlyMap<string, string>;
   /** Absolute path of the baseline that counts. Default: the `-expected.txt` beside the page. */

@@ -48,7 +48,12 @@ export interface NewFile {
 }
 
 /** Writes down, for the reports and for verification, what holds each line of the baseline in the new files. */
-export function ledgerOf(parts: RewrittenPart[], newFiles: Map<SourceFile, NewFile>, hasBaseline: boolean): Ledger {
+export function ledgerOf(
+  parts: RewrittenPart[],
+  newFiles: Map<SourceFile, NewFile>,
+  hasBaseline: boolean,
+  withRows: boolean,
+): Ledger {
   const ledger: Ledger = { hasBaseline, rows: [], pairs: [], pins: [], unreached: [] };
   const oldLines = new Map<SourceFile, Lines>();
   // A site in a loop has a row for each round, and they share its span.
@@ -66,7 +71,7 @@ export function ledgerOf(parts: RewrittenPart[], newFiles: Map<SourceFile, NewFi
     const { plan } = part.draft;
     requirePlaces(part);
     const spans = spansOf(part.places, newFiles);
-    for (const row of rowsOf(part.draft, spans, oldSpan)) ledger.rows.push(row);
+    if (withRows) for (const row of rowsOf(part.draft, spans, oldSpan)) ledger.rows.push(row);
     for (const site of plan.analysis.sites.filter(({ kind }) => kind === 'check')) {
       const counterpart = spans.get(site);
       const pair = counterpart && {

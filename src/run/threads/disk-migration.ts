@@ -70,7 +70,12 @@ export class DiskMigration {
     const pixels = !reason && hasText(bytes, 'js-test') ? tree.pixelTests.checkOf(task.path, overlay) : undefined;
     if (pixels?.isCertain) return { status: 'declined', refusal: pixels.refusal };
 
-    const request = { ...task, read, ...tree.baselines.requestFor(task.path, overlay?.keys()) };
+    const request = {
+      ...task,
+      read,
+      dropsRows: !keepLedgers,
+      ...tree.baselines.requestFor(task.path, overlay?.keys()),
+    };
     const migration =
       transforms.length > 0 && !reason ? await this.migrateTransformed(request, transforms) : this.migratePage(request);
     if (migration.status === 'skipped') return migration;
