@@ -103,8 +103,8 @@ function authorOf(text: string, verdict: Line['verdict']): Line['author'] {
 
 /** White space depends on style, and the browser may have decoded the page otherwise than this tool did. */
 export function keyOf(text: string): string {
-  // `replaceAll(' ', '')` gives a chain of pieces, which takes three times the memory.
-  if (!/[^ -~]|\\0/.test(text)) return text.replace(/ +/g, '');
+  // Replacing the spaces gives a chain of pieces, which takes four times the memory.
+  if (!/[^ -~]|\\0/.test(text)) return text.split(' ').join('');
   // js-test.js prints a NUL as `\0`, unless the HTML parser has replaced it.
   return text
     .replace(/\0|\\0/g, '\ufffd')

@@ -39,8 +39,8 @@ const STEPS_PER_CHARACTER = 10;
 const STEPS_PER_LINE = 500;
 const BASE_PRINTS = 2000;
 const PRINTS_PER_LINE = 4;
-/** A print takes some 2 KB. This is enough for the longest baseline of Chromium's, which has 9,300 lines. */
-const MAX_PRINTS = 40_000;
+/** A print takes some 2 KB. No page of Chromium's has so many, and past them a loop is summed up. */
+const MAX_PRINTS = 20_000;
 
 /** What a trace does not take on trust. Each costs precision, and so is only for a baseline that shows the need. */
 export interface Distrust {

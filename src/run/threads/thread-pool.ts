@@ -8,8 +8,8 @@ const THREAD_OPTIONS: WorkerOptions = {
     // A page that exhausts memory ends its thread, not the process. From 2 GB up, V8 lets a heap grow twice as far
     // between collections.
     maxOldGenerationSizeMb: 1536,
-    // Twice the default, so that more of a page's syntax trees are garbage before they are copied.
-    maxYoungGenerationSizeMb: 96,
+    // Twice as much costs each thread 30 MB more, and saves only a twentieth of its collecting.
+    maxYoungGenerationSizeMb: 48,
   },
   // A thread inherits Node's flags, and cannot start with this one.
   execArgv: process.execArgv.some((flag) => flag.startsWith('--input-type')) ? [] : undefined,
