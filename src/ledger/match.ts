@@ -128,6 +128,8 @@ class Search {
     const { lines } = this;
     const start = { ...this.leave(undefined, -1, 0), latest: new Map() };
     const beams = new Map<number, Step[]>([[0, [start]]]);
+    // By the line after which no successor needs their `latest`. Each fork has a copy, as large as the tasks are many.
+    const spent = new Map<number, Step[]>();
     for (let index = 0; index < lines.length; index++) {
       const beam = narrow(beams.get(index) ?? []);
       beams.delete(index);
@@ -136,7 +138,10 @@ class Search {
         const next = narrow(this.successorsOf(step, index, fits));
         step.successors = next.length;
         for (const successor of next) append(beams, successor.last + 1, successor);
+        append(spent, Math.max(...next.map(({ last }) => last)) + 1, step);
       }
+      for (const step of spent.get(index) ?? []) step.latest = undefined;
+      spent.delete(index);
     }
     const whole = beams.get(lines.length)!;
     for (const step of whole) step.cost += this.costOfEnding(step);
