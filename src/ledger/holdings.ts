@@ -39,7 +39,8 @@ export function holdingsOf(account: Account, expectsErrors: boolean): Holding[] 
   const unclaimed = new Set(evidence.unclaimed);
   const ofOthers = (line: Line): Held => {
     const { author, verdict, text } = line;
-    if (author === 'runner') return { guarantee: 'runner' };
+    if (author === 'runner')
+      return isNarration(text, account) ? { guarantee: 'incidental', kind: 'narration' } : { guarantee: 'runner' };
     if (author === 'uncaught-error')
       return { guarantee: baseline!.threw ? 'failure' : expectsErrors ? 'assertion' : 'runner' };
     if (verdict === 'FAIL' || text === 'Some tests failed.' || (verdict && unclaimed.has(line) && !account.isWhole))
@@ -49,6 +50,13 @@ export function holdingsOf(account: Account, expectsErrors: boolean): Holding[] 
     return { guarantee: 'incidental', kind: 'prose' };
   };
   return (baseline?.lines ?? []).map((line) => claimed.get(line) ?? { line, ...ofOthers(line) });
+}
+
+/** Whether a line of the runner's comes from a `console.log("…")` that runs whenever the test gets to its end. */
+function isNarration(line: string, { evidence, control }: Account): boolean {
+  const text = /^CONSOLE MESSAGE: (?:line \d+: )?(.*)/.exec(line)?.[1];
+  const calls = evidence.trace.consoleMessages.filter((message) => message.text === text);
+  return calls.length > 0 && calls.every((call) => !control.isOpen(call) && !control.isSwallowed(call.exceptionEdge));
 }
 
 /** The pins that stand for no line: they fail where code runs that printed nothing. */

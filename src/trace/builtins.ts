@@ -261,6 +261,12 @@ function callGlobal(machine: Machine, { node, fn, args }: ForeignCall): Value | 
       if (first.kind !== 'known') machine.act();
       return opaque();
     }
+    case 'console.log': {
+      const text = args.length === 1 ? stringOf(machine.noteRead(first)) : undefined;
+      const { guard, exceptionEdge } = machine.flow;
+      if (text !== undefined) machine.consoleMessages.push({ text, guard, exceptionEdge, task: machine.task });
+      return undefined;
+    }
     case 'String':
     case 'stringify':
       if (node.type === 'NewExpression') return undefined;

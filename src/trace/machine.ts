@@ -1,6 +1,6 @@
 import type * as t from '@babel/types';
-import { refOf } from '../analyse/scan.js';
 import type { CodeStrings } from '../analyse/code-string.js';
+import { refOf } from '../analyse/scan.js';
 import type { Script } from '../analyse/script.js';
 import type { Site } from '../analyse/site.js';
 import type { Dialect } from '../harness/dialect.js';
@@ -9,25 +9,27 @@ import { Flow, type Exit } from './flow.js';
 import { Memory, type Volatile } from './memory.js';
 import type {
   Cell,
+  ConsoleMessage,
   Environment,
+  ExceptionEdge,
+  Filled,
   Guard,
+  HeapObject,
   Located,
   Mutation,
-  StackFrame,
+  Opaque,
   Print,
   Promised,
   Realm,
-  ExceptionEdge,
-  HeapObject,
-  Task,
-  Value,
-  Filled,
-  Opaque,
   ShellGuard,
+  StackFrame,
+  Task,
   Timing,
+  Value,
   Writable,
 } from './model.js';
 import type { Summaries } from './summaries.js';
+import { anyTime, certain, endsOperation } from './timing.js';
 import {
   isCallable,
   isComputed,
@@ -35,12 +37,11 @@ import {
   isSpread,
   known,
   opaque,
-  type Piece,
   stringOf,
   textFrom,
   UNDEFINED,
+  type Piece,
 } from './values.js';
-import { certain, anyTime, endsOperation } from './timing.js';
 
 /** The parts of the language, which call each other through the machine. */
 export interface Language {
@@ -115,6 +116,7 @@ export class Machine {
   readonly prints: Print[] = [];
   readonly tasks: Task[] = [];
   readonly mutations: Mutation[] = [];
+  readonly consoleMessages: ConsoleMessage[] = [];
   readonly shellGuards: ShellGuard[] = [];
   readonly inputs = new Set<Opaque>();
   /** The part of the test shell that was read last. */
@@ -514,7 +516,15 @@ export class Machine {
   }
 
   rehearse(run: () => boolean): boolean {
-    const lists = [this.prints, this.tasks, this.mutations, this.shellGuards, this.visited, this.queue];
+    const lists = [
+      this.prints,
+      this.tasks,
+      this.mutations,
+      this.consoleMessages,
+      this.shellGuards,
+      this.visited,
+      this.queue,
+    ];
     const lengths = lists.map(({ length }) => length);
     const { task } = this;
     if (run()) return true;

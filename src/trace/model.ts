@@ -292,6 +292,12 @@ export interface Mutation extends Located {
   readonly at: number;
 }
 
+/** A call of `console.log` whose text the source tells. */
+export interface ConsoleMessage extends Position {
+  readonly text: string;
+  readonly exceptionEdge: ExceptionEdge;
+}
+
 /** An `if` that went one way because the test shell was taken to be there, as in `if (window.eventSender)`. */
 export interface ShellGuard extends Located {
   readonly node: t.IfStatement;
@@ -310,6 +316,7 @@ export interface Trace {
   readonly prints: readonly Print[];
   readonly tasks: readonly Task[];
   readonly mutations: readonly Mutation[];
+  readonly consoleMessages: readonly ConsoleMessage[];
   readonly shellGuards: readonly ShellGuard[];
   /** The count of actions when the page's last script is over. */
   readonly actionsOfScripts: number;

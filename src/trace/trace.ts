@@ -23,6 +23,7 @@ const EMPTY: Trace = {
   prints: [],
   tasks: [],
   mutations: [],
+  consoleMessages: [],
   shellGuards: [],
   actionsOfScripts: 0,
   inputs: new Set(),
@@ -141,10 +142,11 @@ function choiceAround(node: t.Node): t.Node | undefined {
 }
 
 function resultOf(machine: Machine): Trace {
-  const { prints, tasks, mutations, shellGuards, actionsOfScripts, inputs, readLiterals, visited } = machine;
+  const { prints, tasks, mutations, consoleMessages, shellGuards, actionsOfScripts, inputs, readLiterals, visited } =
+    machine;
   const decisions = new Map<t.Node, number>();
   for (const node of visited) decisions.set(node, (decisions.get(node) ?? 0) + 1);
-  return { prints, tasks, mutations, shellGuards, actionsOfScripts, inputs, readLiterals, decisions };
+  return { prints, tasks, mutations, consoleMessages, shellGuards, actionsOfScripts, inputs, readLiterals, decisions };
 }
 
 function follow(analysis: Analysis, setting: TraceOptions, volatile: Volatile): Machine {
