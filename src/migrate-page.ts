@@ -258,7 +258,7 @@ class PageMigrator {
   /** Takes js-test.js out of a frame that loads it and uses none of it. */
   private dropUnusedHarness({ harness, markup: { file } }: Document): void {
     // Elsewhere the file may be a test too, which needs its harness.
-    if (harness.length === 0 || basename(dirname(file.path)) !== 'resources') return;
+    if (harness.length === 0 || !/^(resources|script-tests|support)$/.test(basename(dirname(file.path)))) return;
     const text = this.texts.get(file) ?? file.text;
     const { harness: tags, epilogues, styles } = this.loader.open({ ...file, text });
     const editor = new Editor(text);

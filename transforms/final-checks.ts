@@ -109,8 +109,6 @@ function assertPageText(draft: Draft): t.Node[] {
   const { lines, element, isScreened } = pageText;
   if (element) {
     const shown = js`document.getElementById(${element.id})`;
-    // The style sheet of js-test.js kept the white space in #console.
-    const keepsSpace = element.id === 'console' ? [js`${shown}.style.whiteSpace = 'pre-wrap'`] : [];
     const assertion =
       element.texts.length > 1
         ? call(
@@ -119,7 +117,7 @@ function assertPageText(draft: Draft): t.Node[] {
             baselineList([...element.texts]),
           )
         : call('assert_equals', js`${shown}.innerText.trim()`, baselineText(element.texts[0] ?? ''));
-    return [...keepsSpace, draft.note(pageText, assertion)];
+    return [draft.note(pageText, assertion)];
   }
   const pageLines = call(draft.support('page_lines'));
   if (isScreened)
@@ -127,10 +125,6 @@ function assertPageText(draft: Draft): t.Node[] {
   if (!lines) return [];
   const trims = analysis.dialect.losesTrailingSpaces && lines.length > 0;
   const actual = trims ? js`${pageLines}.map(line => line.trimEnd())` : pageLines;
-  const keepsSpace =
-    analysis.usesConsoleElement && lines.length > 0
-      ? [js`document.getElementById('console')?.style.setProperty('white-space', 'pre-wrap')`]
-      : [];
   const texts = lines.map(({ text }) => (trims ? text.trimEnd() : text));
-  return [...keepsSpace, draft.note(pageText, call('assert_array_equals', actual, baselineList(texts)))];
+  return [draft.note(pageText, call('assert_array_equals', actual, baselineList(texts)))];
 }

@@ -35,7 +35,10 @@ export function rewriteMarkup(page: Editor, document: Document, draft: Draft, ta
     file.text.slice(harness.start, url.start) + url.embed(newUrl) + file.text.slice(url.end, harness.end);
   // Both harnesses bring a style sheet, which a page that counts them has come to expect.
   const keepsSheet = mentions(analysis, COUNTS_STYLES);
-  const emptySheet = '<style>/* The test counts on this style sheet being here. */</style>';
+  const firstRule = mentions(analysis, /styleSheets\[0\]\.(cssR|r)ules\[0\]/) ? ' .pass {}' : '';
+  const emptySheet = `<style>/* The test counts on this style sheet being here. */${firstRule}</style>`;
+  const { element, lines } = draft.plan.account.pageText;
+  const pinsConsole = element ? element.id === 'console' : analysis.usesConsoleElement && Boolean(lines?.length);
   const title = draft.title ?? (canHaveTitle(draft) ? tags.workerTitle : undefined);
   const forHead = [
     ...(title ? [titleTag(title, file.text)] : []),
@@ -49,6 +52,8 @@ export function rewriteMarkup(page: Editor, document: Document, draft: Draft, ta
       ...(keepsSheet && analysis.dialect.createsElements && document.styles.length === 0 && countsPastFirstSheet(draft)
         ? [emptySheet]
         : []),
+      // The style sheet of js-test.js kept the white space in #console.
+      ...(pinsConsole ? ['<style>#console { white-space: pre-wrap; }</style>'] : []),
       ...(tags.prelude ? [tags.prelude] : []),
     ].join(lineBreak),
   );
@@ -88,6 +93,11 @@ function countsPastFirstSheet({ plan: { analysis } }: Draft): boolean {
   );
 }
 
+// In `shouldBe("getSelection().anchorOffset", "3")`, an offset in the body counts the harness's elements too.
+function countsInBody({ plan: { analysis, baseline } }: Draft): boolean {
+  return mentions(analysis, /(anchor|focus)Offset/) && /Node is document\.body|=BODY\b/.test(baseline?.file.text ?? '');
+}
+
 function keepOrDropOutputElements(page: Editor, { markup, harness }: Document, draft: Draft): void {
   const { analysis, account, caution } = draft.plan;
   const { elements, file } = markup;
@@ -102,12 +112,26 @@ function keepOrDropOutputElements(page: Editor, { markup, harness }: Document, d
       element?.closed &&
       element.attributes.length === 1 &&
       file.text.slice(element.content.start, element.content.end).trim() === '';
-    if (element && isEmpty && !isUsed && !countsBlocks && !account.pageText.lines && !file.text.includes(`#${id}`))
+    // With no <body> tag, the element may be what opens the body.
+    const opensBody = !elements.some((other) => other.tag === 'body') && mentions(analysis, /document\.body/);
+    if (
+      element &&
+      isEmpty &&
+      !isUsed &&
+      !opensBody &&
+      !countsBlocks &&
+      !account.pageText.lines &&
+      !file.text.includes(`#${id}`)
+    )
       page.remove(element);
     const wasCreated =
       analysis.dialect.createsElements &&
       (id === 'console' || analysis.sites.some(({ kind }) => kind === 'description'));
-    if (!element && wasCreated && (isUsed || caution === 'literal' || mentions(analysis, READS_BODY)))
+    if (
+      !element &&
+      wasCreated &&
+      (isUsed || caution === 'literal' || mentions(analysis, READS_BODY) || countsInBody(draft))
+    )
       missing.push(`<${tag} id="${id}"></${tag}>`);
   }
   if (missing.length === 0 || elements[0]?.tag === 'svg') return;

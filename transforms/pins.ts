@@ -140,7 +140,8 @@ export function assertFlow(draft: Draft, pin: FlowPin): t.Node {
   const negated =
     pin.subject.type === 'UnaryExpression' && pin.subject.operator === '!' ? pin.subject.argument : undefined;
   const required = pin.kind === 'taken' ? pin.subject : negated;
-  if (pin.isOfShell && required) return draft.note(pin, asserter.assert('assert_implements', required, message));
+  if (pin.isOfShell && required && required.type !== 'LogicalExpression')
+    return draft.note(pin, asserter.assert('assert_implements', required, message));
   return draft.note(
     pin,
     pin.kind === 'length'

@@ -8,7 +8,7 @@ import { fromTemplate, js } from '../src/syntax/template.js';
 import { isSupportFunction } from './support-file.js';
 
 /** The name in `window.x`, `parent["x"]` and the like. */
-const WINDOW_MEMBER = /(?<=(?<![\w$./-])(?:window|self|this|parent|top|opener)(?:\.|\[\\?["']))[\w$]+/g;
+const WINDOW_MEMBER = /(?<=(?<![\w$./-])(?:window\.)?(?:window|self|this|parent|top|opener)(?:\.|\[\\?["']))[\w$]+/g;
 
 /** Moves the page's own names out of the way of testharness.js. */
 export const renames: Rule = (draft) => {

@@ -10,6 +10,7 @@ const URL_END = new RegExp(
 );
 const DELIMITERS = new Set(Buffer.from('"\'`=;(){}<>,\r\n'));
 const PROSE_DELIMITERS = new Set(Buffer.from('\r\n>{)'));
+const IMPORT_COMMAND = 'IMPORT:';
 const MAX_URL_LENGTH = 512;
 const BEFORE_TAIL = /(\+=?\s*["'`]|\})$/;
 /** Room for a line break and an indent after a `+`. */
@@ -38,7 +39,10 @@ export function urlsIn(file: Buffer): UrlMention[] {
     const url = bytes.toString('utf8', start, end).trim();
     if (PROSE_DELIMITERS.has(bytes[start - 1] ?? 0x0a) && /\s/.test(url)) continue;
     const isTail = BEFORE_TAIL.test(text.slice(Math.max(0, start - MAX_GAP), start));
-    mentions.push({ url: unescapeUrl(url), isTail, start, end });
+    // js-test.js has a worker load the script of `postMessage("IMPORT:a.js")`, from the worker's folder.
+    const isImport = url.startsWith(IMPORT_COMMAND);
+    const skipped = isImport ? IMPORT_COMMAND.length : 0;
+    mentions.push({ url: unescapeUrl(url.slice(skipped)), isTail: isTail || isImport, start: start + skipped, end });
   }
   return mentions;
 }

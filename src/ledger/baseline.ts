@@ -40,7 +40,7 @@ const RUNNER_OUTPUT =
 const RUNNER_DUMP = /^layer at \(|^=+ Back Forward List =+/;
 const UNCAUGHT = /^CONSOLE \w+: (line \d+: )?(Uncaught |\w*Error\b)/;
 const BOILERPLATE =
-  /^(On success, you will see .*|TEST COMPLETE|Some tests failed\.|Passed some tests silently\.|(PASS|FAIL) (window\.)?successfullyParsed .*|WARN: \w+(\(\))? expects .*|Starting worker: .*|FAIL Unexpected error: .*|Got error from worker: .*)$/;
+  /^(.*On success, you will see .*|TEST COMPLETE|Some tests failed\.|Passed some tests silently\.|(PASS|FAIL) (window\.)?successfullyParsed .*|WARN: \w+(\(\))? expects .*|Starting worker: .*|FAIL Unexpected error: .*|Got error from worker: .*)$/;
 const WORKER_PREFIX = /^(PASS |FAIL )?\[Worker\] ?/;
 
 /** The page's own part of a baseline, then that of each frame with a harness, where frames were dumped too. */

@@ -17,10 +17,10 @@ export function entriesOf(marks: readonly Mark[], account: Account): Entry[] {
   const { evidence } = account;
   const indexes = new Map(evidence.claims.map((claim, index) => [claim, index]));
   const calls = callRunsOf(account);
-  const entryFor = (mark: Mark, claim: Claim, text: string | undefined, first = claim): Entry => ({
+  const entryFor = (mark: Mark, claim: Claim, text: string | undefined, frame?: StackFrame): Entry => ({
     mark,
     claim,
-    index: indexes.get(first)!,
+    index: frame ? startOfRun(evidence.claims, indexes.get(claim)!, frame) : indexes.get(claim)!,
     text:
       text ??
       declinePrint(
@@ -42,18 +42,27 @@ export function entriesOf(marks: readonly Mark[], account: Account): Entry[] {
       mark.values.every(({ node }) =>
         holesIn(frame.fills.get(node) ?? UNDEFINED).every((hole) => print.parts.some((part) => part.hole === hole)),
       );
-    const firsts = calls.runsOf(mark.node)!;
-    return calls.runsOf(mark.node, showsValues)!.flatMap(({ frame, witness }, run) => {
+    return calls.runsOf(mark.node, showsValues)!.flatMap(({ frame, witness }) => {
       depths.set(mark, stackOf({ frame }).length);
-      const starts = evidence.claimsOf(firsts[run]!.witness);
-      return evidence
-        .claimsOf(witness)
-        .map((claim, round) => entryFor(mark, claim, textAtCall(mark, claim, frame), starts[round]));
+      return evidence.claimsOf(witness).map((claim) => entryFor(mark, claim, textAtCall(mark, claim, frame), frame));
     });
   });
   // A call adds its entry before the calls and the site inside it do.
   const depthOf = ({ mark }: Entry): number => depths.get(mark) ?? Number.MAX_SAFE_INTEGER;
   return entries.sort((a, b) => a.index - b.index || depthOf(a) - depthOf(b));
+}
+
+/** The index of the first claim of the run of a call that this claim is in. */
+function startOfRun(claims: readonly Claim[], index: number, frame: StackFrame): number {
+  let start = index;
+  for (let before = index - 1; before >= 0; before--) {
+    const { print } = claims[before]!;
+    // A listener can print in the midst of the call.
+    if (print.task !== frame.task && !print.task.isAsync) continue;
+    if (print.at >= claims[start]!.print.at || !stackOf(print).includes(frame)) break;
+    start = before;
+  }
+  return start;
 }
 
 function textAtSite(mark: Mark, claim: Claim): string | undefined {

@@ -33,7 +33,12 @@ export class ShownValues {
     const hole = part.hole!;
     if (hole.role === 'wording') return this.isSpelledOut(print, part) ? undefined : 'wording';
     // `debug("Clicking at " + x); eventSender.mouseMoveTo(x, y);`
-    if (this.evidence.trace.inputs.has(hole) && print.site.kind === 'print') return 'input';
+    if (
+      this.evidence.trace.inputs.has(hole) &&
+      print.site.kind !== 'pass' &&
+      !print.subject.some((own) => own === part && print.site.kind === 'check')
+    )
+      return 'input';
     // `shouldBe("getElementById('" + boxes[i].id + "').offsetWidth", "10")` only says which box.
     if (
       print.site.kind === 'check' &&

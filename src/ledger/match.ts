@@ -54,7 +54,7 @@ export const COST = {
   missingStretch: 50,
   /** Each further line of one value. */
   longValue: 3,
-  /** One of those that starts with PASS or FAIL. */
+  /** One of those that starts with PASS or FAIL, in a check. Or a check's line that is taken for a value. */
   verdictInValue: 60,
   /** A line that is text of the markup. */
   staticLine: 1,
@@ -158,6 +158,10 @@ class Search {
     let isSettled = false;
     for (const fit of fits) {
       const isAnchoredFit = isAnchored(fit.bucket.shape);
+      const costOfShape =
+        line.verdict && fit.bucket.shape[0] === '' && fits.some(({ bucket }) => bucket.shape[0]!.startsWith('PASS'))
+          ? COST.verdictInValue
+          : 0;
       let passedOver = 0;
       for (const [task, prints] of fit.bucket.byTask) {
         // The handlers of `p.catch(log).then(f).catch(log)` print alike, and come in the order in which they were added.
@@ -166,7 +170,7 @@ class Search {
           if (!isAnchoredFit && this.isOutside(step, index, print)) continue;
           const cost = this.costOfTurn(step, print, fit);
           if (cost === undefined) continue;
-          next.push(this.take(step, index, print, fit, cost + costOfOrder));
+          next.push(this.take(step, index, print, fit, cost + costOfOrder + costOfShape));
           isSettled ||= cost === 0 && isAnchoredFit && fit.last === index;
         }
       }
@@ -175,7 +179,7 @@ class Search {
     if (isSettled && !isMarkup) return next;
     if (step.isOpenEnded && this.mayContinue(step, index, fits))
       next.push({
-        ...this.leave(step, index, this.costOfLongValue(index, index)),
+        ...this.leave(step, index, this.costOfLongValue(step.print!, index, index)),
         print: step.print,
         continues: true,
         isOpenEnded: true,
@@ -235,7 +239,7 @@ class Search {
     const costOfText =
       (outcome === 'outdated' ? COST.outdatedLine : 0) +
       looseness * COST.looseFit +
-      (shape.length > 1 ? this.costOfLongValue(index + 1, last) : 0);
+      (shape.length > 1 ? this.costOfLongValue(print, index + 1, last) : 0);
     const mayGoOn = shape.at(-1) === '' || kind === 'print' || kind === 'pass' || /^should(Throw|Reject)/.test(name);
     const next = this.leave(step, index, costOfTurn + costOfText);
     next.last = last;
@@ -246,10 +250,10 @@ class Search {
     return next;
   }
 
-  private costOfLongValue(first: number, last: number): number {
+  private costOfLongValue({ site }: Print, first: number, last: number): number {
     let cost = 0;
     for (let index = first; index <= last; index++)
-      cost += this.lines[index]!.verdict ? COST.verdictInValue : COST.longValue;
+      cost += this.lines[index]!.verdict && site.kind !== 'print' ? COST.verdictInValue : COST.longValue;
     return cost;
   }
 

@@ -1,5 +1,6 @@
 import type { Analysis } from '../analyse/analyse.js';
 import { parentOf, textOf as literalText } from '../analyse/ast.js';
+import { templateOf } from '../analyse/template.js';
 import { attributeOf, type Element, type Markup, type TextNode } from '../read/markup.js';
 import { BODY, type Mutation } from '../trace/model.js';
 import type { Account, Pass } from './account.js';
@@ -85,6 +86,8 @@ function changesIn(lines: Line[], account: Account): Change[] {
         .slice(index + 1)
         .find((next) => next.task === mutation.task && next.guard === mutation.guard && next.elementId)?.elementId;
     const found = change({ ...mutation, elementId: target }, 'writes text that the browser decides on');
+    // `form.innerHTML = "<input>"` builds a fixture.
+    if (written.length === 0 && isMarkupOnly(mutation)) continue;
     const isLog = control.isOpen(mutation) && (found.elementId !== undefined || target === BODY);
     if (
       written.length > 0 ||
@@ -120,7 +123,10 @@ function changesIn(lines: Line[], account: Account): Change[] {
   // A page that clears its markup away after its last check is only tidying up.
   const lastCheckAt =
     prints.findLast((print) => /^(check|pass)$/.test(print.site.kind) && !control.isDoomed(print))?.at ?? 0;
+  const firstCheckAt = prints.find(({ site }) => /^(check|pass)$/.test(site.kind))?.at ?? 0;
   const isTidied =
+    // So is one that leaves no text at all, and does not start before its first.
+    (lines.length === 0 && mutations.some((one) => one.kind === 'removes' && one.at > firstCheckAt)) ||
     mutations.some((one) => one.kind === 'removes' && one.at > lastCheckAt) ||
     mutations.some(({ kind }) => kind === 'writes');
   const removal = missing.length > 0 && !isTidied && mutations.find(({ kind }) => kind === 'removes');
@@ -134,6 +140,13 @@ function changesIn(lines: Line[], account: Account): Change[] {
   if (unexplained[0] && changes.length === 0)
     changes.push(whole(`shows "${unexplained[0].text.trim()}", which its source does not have`));
   return changes;
+}
+
+function isMarkupOnly({ node }: Mutation): boolean {
+  const text = templateOf(node)
+    .map((part) => (typeof part === 'string' ? part : '?'))
+    .join('');
+  return /^(<[^<>]*>)+$/.test(text);
 }
 
 /** The smallest element that has all changes, where the markup explains all text around it. */

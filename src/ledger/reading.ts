@@ -100,7 +100,7 @@ function describedLines({ prints }: Trace, lines: readonly Line[], isStatic: (li
   const descriptions = prints.filter(({ site }) => site.kind === 'description');
   const isKnown = descriptions.every(({ shown }) => shown.length === 1);
   const texts = descriptions.map(({ shown }) => keyOf(shown.join('')));
-  const end = lines.findIndex(({ text }) => text.startsWith('On success, you will see'));
+  const end = lines.findIndex(({ text }) => text.includes('On success, you will see'));
   // A worker's description reaches the page without that line.
   const described = new Set(end < 0 ? lines.filter(({ key }) => texts.includes(key)) : []);
   let shown = '';

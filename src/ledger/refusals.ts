@@ -2,6 +2,7 @@ import { decline, sourceOf } from '../analyse/script.js';
 import { Declined } from '../model/declined.js';
 import { collapseSpaces } from '../read/html-text.js';
 import type { Located, Print } from '../trace/model.js';
+import { printsHtml } from '../trace/shown.js';
 import type { Pass } from './account.js';
 import { lineLocation, lineRefusal } from './baseline.js';
 import { Evidence } from './evidence.js';
@@ -28,6 +29,16 @@ export const rejectStrayLines: Pass = ({ isWhole, stray: [stray], baseline, evid
       description,
       'The description shows a value that comes from the browser.',
       'Print the value with debug(), or check it, and reset the baseline.',
+    );
+  const scripted = evidence.prints.find(
+    ({ site, parts }) => printsHtml(site) && parts.some(({ text }) => text?.includes('<script')),
+  );
+  if (scripted)
+    declinePrint(
+      evidence,
+      scripted,
+      'This message has a script in it, which runs as it is printed.',
+      'Add the script to the page in a statement of its own.',
     );
   const mayBePageText = pageTextTest(evidence.trace);
   const late = evidence.claims.find(

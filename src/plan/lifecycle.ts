@@ -1,10 +1,11 @@
+import type { Analysis } from '../analyse/analyse.js';
 import { runsAny } from '../analyse/ast.js';
 import { isConditional } from '../analyse/control-flow.js';
 import type { Fn } from '../analyse/scan.js';
 import { decline } from '../analyse/script.js';
 import type { Site } from '../analyse/site.js';
 import { isBlank } from '../ledger/shapes.js';
-import type { Print } from '../trace/model.js';
+import type { Print, Trace } from '../trace/model.js';
 import type { Facts } from './facts.js';
 import { wrappableCall } from './helper-facts.js';
 import { activePrints, loadHandlerOf, needsLoad } from './late-prints.js';
@@ -60,7 +61,9 @@ export function planLifecycle(facts: Facts): Lifecycle {
   const hasT =
     [...program.scans].some(([script, { refs }]) =>
       refs.some(({ name, binding }) => name === 't' && !(helpers.has(script) && binding?.scope)),
-    ) || analysis.namesInChecks.has('t');
+    ) ||
+    analysis.namesInChecks.has('t') ||
+    program.globals.has('t');
   const active = activePrints(facts);
   const stragglers = stragglersOf(facts, active);
   const lifecycle = (form: Form, driver?: PromiseDriver, endsIn?: Fn): Lifecycle => {
@@ -117,6 +120,15 @@ export function planLifecycle(facts: Facts): Lifecycle {
       'never-finishes',
       'The page waits, but nothing that it loads ends the test.',
     );
+  const [lateMark] = account.tallies.flatMap(({ entries }) => entries.filter(({ claim }) => claim.print.task.isAsync));
+  if (lateMark && endsElsewhere && account.finishes.length === 0)
+    decline(
+      lateMark.mark.script,
+      lateMark.mark.node,
+      'unsupported-worker',
+      "The page's own callbacks have to be counted, but it is the worker that ends the test.",
+      { remedy: 'Have the page wait for a message from the worker, and call finishJSTest() itself.' },
+    );
   // A promise_test has no place at which to note that the old test had ended.
   const printsAfterEnd = account.evidence.claims.some(
     ({ lines }) => lines[0]!.number > (printedEnding(facts) ?? Infinity),
@@ -163,4 +175,12 @@ export function planLifecycle(facts: Facts): Lifecycle {
 
 function isTopLevel({ parent, script }: Fn): boolean {
   return !parent && script.goal !== 'handler' && !script.subframe;
+}
+
+/** Whether the page waits only where no runner gets to, as in `if (!window.testRunner) jsTestIsAsync = true;`. */
+export function waitsOnlyByHand({ waitsAt, sites, isHelperAlone }: Analysis, { prints }: Trace): boolean {
+  if (!waitsAt || isHelperAlone || !isConditional(waitsAt.node)) return false;
+  const isReached = (kinds: RegExp): boolean => prints.some(({ site }) => kinds.test(site.kind));
+  const areCalls = sites.every(({ kind, node }) => kind !== 'wait' || node.type === 'CallExpression');
+  return !isReached(/^(wait|worker)$/) && (areCalls || !isReached(/^finish$/));
 }

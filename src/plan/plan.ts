@@ -11,7 +11,7 @@ import type { Brief, Facts } from './facts.js';
 import { rejectHazards } from './hazards.js';
 import { checkAgainstHelpers } from './helper-facts.js';
 import { planInlinings, type Inlinings } from './inlining.js';
-import { planLifecycle, type Lifecycle } from './lifecycle.js';
+import { planLifecycle, waitsOnlyByHand, type Lifecycle } from './lifecycle.js';
 import { Locality } from './locality.js';
 import { planParsedFlag, type ParsedFlag } from './parsed-flag.js';
 import { planPurposes, type Purpose } from './purposes.js';
@@ -49,7 +49,7 @@ export function planTest(given: Brief): Plan {
   const allSites = given.analysis.sites.map((site) =>
     parsedFlag.needlessChecks.has(site) ? { ...site, kind: 'no-op' as const, args: [] } : site,
   );
-  const analysis = { ...given.analysis, sites: allSites };
+  const traced = { ...given.analysis, sites: allSites };
   const sites = allSites.filter(({ fn }) => !helpers.has(fn.script));
 
   const blindness = {
@@ -58,7 +58,8 @@ export function planTest(given: Brief): Plan {
     endsInFinally: false,
   };
   const isWary = caution === 'literal';
-  const reading = bestReading(analysis, baseline, blindness, isWary);
+  const reading = bestReading(traced, baseline, blindness, isWary);
+  const analysis = waitsOnlyByHand(traced, reading.evidence.trace) ? { ...traced, waitsAt: undefined } : traced;
   const settle = (endsInFinally: boolean): [Facts, Lifecycle] => {
     const marksOfHelper = (script: Script): readonly Mark[] | undefined => helpers.get(script)?.marks;
     const account = accountFor(analysis, reading, {

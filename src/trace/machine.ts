@@ -116,6 +116,8 @@ export class Machine {
   readonly prints: Print[] = [];
   readonly tasks: Task[] = [];
   readonly mutations: Mutation[] = [];
+  /** The ids that the page gave its elements. */
+  readonly ids = new Map<Value, Value>();
   readonly consoleMessages: ConsoleMessage[] = [];
   readonly shellGuards: ShellGuard[] = [];
   readonly inputs = new Set<Opaque>();

@@ -86,6 +86,7 @@ export function readMember(machine: Machine, holder: Value, key: Value, node: t.
     return known(name === 'length' ? text.length : text[Number(name)], true);
   if (holder.kind !== 'opaque') return holder.kind === 'text' && name === 'length' ? derivedFrom(holder) : opaque();
   if (name === undefined) return opaque(holder.fromBrowser || isFromBrowser(key), `${holder.path?.slice(-40) ?? ''}[]`);
+  if (name === 'id' && machine.ids.has(holder)) return machine.ids.get(holder)!;
   // The list that a helper is handed may be the browser's, and a page has no way to pin the helper's `list.length`.
   if (name === 'length' && machine.setting.isHelperAlone) return readOnce(machine, holder, name, opaque);
   return readOnce(machine, holder, name, () => memberOfOpaque(holder, name));
@@ -159,6 +160,7 @@ export function writeMember(machine: Machine, holder: Value, key: Value, value: 
     return machine.put(holder, name, value);
   }
   if (!name?.startsWith('on')) machine.act();
+  if (name === 'id') machine.ids.set(holder, machine.ids.has(holder) ? opaque() : value);
   if (TEXT_PROPERTIES.test(name ?? ''))
     noteMutation(machine, stringOf(value) === '' ? 'removes' : 'writes', node, holder, [value]);
   if (name === 'hidden' || name === 'display' || name === 'visibility')
