@@ -68,7 +68,16 @@ export const pinShellGuards: Pass = (account) => {
       runs.every((run) => run.isTaken === isTaken && !control.isSwallowed(run.exceptionEdge));
     const canGo =
       (!skipped || onlyExcuses(skipped, account)) && (isTaken || !node.alternate) && !hasSideEffects(node.test);
-    if (statement && isAlways && canGo && account.isWhole && !account.blindness.toleratesErrors)
+    // A guard that many calls pass is asserted once, at the start.
+    const isPassedOnce = runs.length === 1 && !runs[0]!.guard.repeats;
+    if (
+      statement &&
+      isAlways &&
+      canGo &&
+      (isPassedOnce || isTaken) &&
+      account.isWhole &&
+      !account.blindness.toleratesErrors
+    )
       flowPins.push({
         kind: isTaken ? 'taken' : 'passed',
         subject: node.test,

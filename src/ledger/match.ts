@@ -155,13 +155,11 @@ class Search {
     const latest = latestOf(step);
     if (line.author) return [this.leave(step, index, 0)];
     const next: Step[] = [];
+    const isMarkup = !line.verdict && this.isAtEdge(step, index) && this.matching.isStatic(line);
     let isSettled = false;
     for (const fit of fits) {
       const isAnchoredFit = isAnchored(fit.bucket.shape);
-      const costOfShape =
-        line.verdict && fit.bucket.shape[0] === '' && fits.some(({ bucket }) => bucket.shape[0]!.startsWith('PASS'))
-          ? COST.verdictInValue
-          : 0;
+      const costOfShape = fit.bucket.shape[0] === '' ? costOfLooseStart(line, isMarkup, fits) : 0;
       let passedOver = 0;
       for (const [task, prints] of fit.bucket.byTask) {
         // The handlers of `p.catch(log).then(f).catch(log)` print alike, and come in the order in which they were added.
@@ -175,7 +173,6 @@ class Search {
         }
       }
     }
-    const isMarkup = !line.verdict && this.isAtEdge(step, index) && this.matching.isStatic(line);
     if (isSettled && !isMarkup) return next;
     if (step.isOpenEnded && this.mayContinue(step, index, fits))
       next.push({
@@ -251,9 +248,12 @@ class Search {
   }
 
   private costOfLongValue({ site }: Print, first: number, last: number): number {
+    // `debug(results)` can print a whole report of PASS lines.
+    const mayBeReport = this.lines[first - 1]!.verdict !== undefined;
     let cost = 0;
     for (let index = first; index <= last; index++)
-      cost += this.lines[index]!.verdict && site.kind !== 'print' ? COST.verdictInValue : COST.longValue;
+      cost +=
+        this.lines[index]!.verdict && !(site.kind === 'print' && mayBeReport) ? COST.verdictInValue : COST.longValue;
     return cost;
   }
 
@@ -339,6 +339,12 @@ class Search {
 
 export function repeats({ guard, task, site }: Print): boolean {
   return guard.repeats || task.repeats || site.name === 'shouldEvaluateTo';
+}
+
+/** `debug(name + ": " + value)` fits many a line that is the markup's, or a check's. */
+function costOfLooseStart({ verdict }: Line, isMarkup: boolean, fits: Fit[]): number {
+  if (isMarkup) return COST.staticLine * 2;
+  return verdict && fits.some(({ bucket }) => bucket.shape[0]!.startsWith('PASS')) ? COST.verdictInValue : 0;
 }
 
 function costOfMissing(count: number): number {

@@ -5,7 +5,7 @@ import { trace, type Distrust } from '../trace/trace.js';
 import { hasLine, keyOf, type Baseline, type Line } from './baseline.js';
 import { Control, type Blindness } from './control.js';
 import { Evidence, printingIn, printsBoilerplate } from './evidence.js';
-import { COST, matchLines } from './match.js';
+import { COST, matchLines, type Claim } from './match.js';
 import { staticTextTest } from './static-text.js';
 
 /** A trace, and the baseline as it reads against that. */
@@ -55,7 +55,9 @@ export function bestReading(
 
   const hasFinish = analysis.waitsAt !== undefined && analysis.sites.some(({ kind }) => kind === 'finish');
   const flawsOf = ({ stray, evidence }: Reading): number =>
-    stray.length + Number(hasFinish && !evidence.trace.prints.some(({ site }) => site.kind === 'finish'));
+    stray.length +
+    evidence.claims.filter(swallowsVerdict).length +
+    Number(hasFinish && !evidence.trace.prints.some(({ site }) => site.kind === 'finish'));
 
   let distrust: Distrust = { values: isWary };
   let best = read(trace(analysis, expected, distrust));
@@ -71,6 +73,11 @@ export function bestReading(
   }
   const outdated = best.stray.length > 0 ? read(best.evidence.trace, true) : best;
   return outdated.stray.length === 0 ? outdated : best;
+}
+
+/** A heading that goes on with a PASS line has likely taken that from a check which the trace missed. */
+function swallowsVerdict({ lines }: Claim): boolean {
+  return !lines[0]!.verdict && lines.some(({ verdict }) => verdict === 'PASS');
 }
 
 /** A test for whether a print's line after the ending may as well be text that the page wrote. */

@@ -31,7 +31,7 @@ export const mergeRivalMarks: Pass = ({ evidence, marks, isOwn }) => {
         // The name of one callback would not do for the other.
         const shared = collapseSpaces(joinParts(claims[0]!.print.subject).replaceAll(HOLE, '')) || 'check';
         marking.add({ ...at, kind: 'label', label: shared, counts: `runs of: ${shared}` });
-      } else if (areMessages) {
+      } else if (site.kind === 'print' || site.kind === 'pass') {
         const isHtml =
           site.name === 'debug' && prints.some((print) => mayHoldMarkup(print) || /[<&]/.test(joinParts(print.parts)));
         marking.add({ ...at, kind: 'text', isHtml: isHtml || hasHtml });

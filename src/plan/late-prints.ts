@@ -57,6 +57,9 @@ function lastLineOfScripts({ evidence }: Account): number {
 function isSetOff(print: Print, { account, analysis }: Facts): boolean {
   const claims = account.evidence.claimsOf(print);
   if (claims.length > 0 && claims.at(-1)!.lines[0]!.number < lastLineOfScripts(account)) return !print.task.isAsync;
+  // A line after the script's last, where the script does nothing more, came once it was over.
+  const last = account.evidence.claims.findLast((claim) => !claim.print.task.parent)?.print;
+  if (claims.length > 0 && last?.actionsAtEnd === account.evidence.trace.actionsOfScripts) return false;
   const dispatches = mentions(analysis, /dispatchEvent/);
   return !follows(print.task, (task) => task.parent !== undefined && !comesAtOnce(task, dispatches));
 }
@@ -101,7 +104,11 @@ export function loadHandlerOf(
   )
     return undefined;
   const outlasts = (one: Position): boolean =>
-    follows(one.task, (outer) => outer !== task && outer.isAsync && follows(outer, (start) => start === task));
+    follows(
+      one.task,
+      (outer) =>
+        outer !== task && (!baseline || !comesAtOnce(outer, true)) && follows(outer, (start) => start === task),
+    );
   if (
     acting.some(outlasts) ||
     active.some((print) => !follows(print.task, isOnLoad) && comesAfterHandler(print, task, account))

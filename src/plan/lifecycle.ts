@@ -4,8 +4,10 @@ import { isConditional } from '../analyse/control-flow.js';
 import type { Fn } from '../analyse/scan.js';
 import { decline } from '../analyse/script.js';
 import type { Site } from '../analyse/site.js';
+import { Evidence } from '../ledger/evidence.js';
 import { isBlank } from '../ledger/shapes.js';
-import type { Print, Trace } from '../trace/model.js';
+import type { Print } from '../trace/model.js';
+import { guardsWithin } from '../trace/paths.js';
 import type { Facts } from './facts.js';
 import { wrappableCall } from './helper-facts.js';
 import { activePrints, loadHandlerOf, needsLoad } from './late-prints.js';
@@ -178,9 +180,16 @@ function isTopLevel({ parent, script }: Fn): boolean {
 }
 
 /** Whether the page waits only where no runner gets to, as in `if (!window.testRunner) jsTestIsAsync = true;`. */
-export function waitsOnlyByHand({ waitsAt, sites, isHelperAlone }: Analysis, { prints }: Trace): boolean {
+export function waitsOnlyByHand({ waitsAt, sites, isHelperAlone }: Analysis, evidence: Evidence): boolean {
+  const { prints } = evidence.trace;
   if (!waitsAt || isHelperAlone || !isConditional(waitsAt.node)) return false;
-  const isReached = (kinds: RegExp): boolean => prints.some(({ site }) => kinds.test(site.kind));
+  // A helper that waits only if the page's address asks for it, as with `?delay=100`, prints nothing that way.
+  const isOption = ({ site, task, guard }: Print): boolean =>
+    site.fn.script.helper === true &&
+    evidence.baseline !== undefined &&
+    !evidence.claims.some(({ print }) => print.task.parent) &&
+    guardsWithin(task, guard).some(({ fromBrowser }) => !fromBrowser);
+  const isReached = (kinds: RegExp): boolean => prints.some((print) => kinds.test(print.site.kind) && !isOption(print));
   const areCalls = sites.every(({ kind, node }) => kind !== 'wait' || node.type === 'CallExpression');
   return !isReached(/^(wait|worker)$/) && (areCalls || !isReached(/^finish$/));
 }

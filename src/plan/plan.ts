@@ -59,7 +59,7 @@ export function planTest(given: Brief): Plan {
   };
   const isWary = caution === 'literal';
   const reading = bestReading(traced, baseline, blindness, isWary);
-  const analysis = waitsOnlyByHand(traced, reading.evidence.trace) ? { ...traced, waitsAt: undefined } : traced;
+  const analysis = waitsOnlyByHand(traced, reading.evidence) ? { ...traced, waitsAt: undefined } : traced;
   const settle = (endsInFinally: boolean): [Facts, Lifecycle] => {
     const marksOfHelper = (script: Script): readonly Mark[] | undefined => helpers.get(script)?.marks;
     const account = accountFor(analysis, reading, {

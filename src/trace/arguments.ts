@@ -18,7 +18,7 @@ export function createGiven({ actions }: Machine): Giving {
 /** Evaluates one expression of an argument, and notes its value and whether it could be evaluated a second time. */
 export function evaluateGap(machine: Machine, gap: t.Node, { fills, effects }: Giving): Value {
   const { actions, memory, prints } = machine;
-  const [before, printed] = [memory.checkpoint(), prints.length];
+  const [before, printed] = [memory.savepoint(), prints.length];
   const value = machine.evaluate(gap);
   fills.set(gap, value);
   if (machine.actions > actions || prints.length > printed || memory.hasChangedSince(before)) effects.push(gap);

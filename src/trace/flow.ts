@@ -1,5 +1,5 @@
 import type * as t from '@babel/types';
-import type { Changes, Checkpoint, Memory } from './memory.js';
+import type { Changes, Savepoint, Memory } from './memory.js';
 import type { Guard, Located, ExceptionEdge, Value, Task, Writable } from './model.js';
 import { isFromBrowser, opaque, settledBy } from './values.js';
 
@@ -18,7 +18,7 @@ export const THROWN: Exit = { type: 'throw' };
 interface PartialExit {
   exit: Exit;
   guard: Guard;
-  since: Checkpoint;
+  since: Savepoint;
 }
 
 interface Landing {
@@ -114,9 +114,9 @@ export class Flow {
     if (condition) guards.forEach((guard, index) => (guard.settled = settledBy(condition, index === 0)));
     const changes: Changes[] = [];
     const exit = this.alternatives(guards, (index) => {
-      const checkpoint = this.memory.checkpoint();
+      const savepoint = this.memory.savepoint();
       const armExit = caught(arms[index]!);
-      changes.push(this.memory.rollBack(checkpoint));
+      changes.push(this.memory.rollBack(savepoint));
       return armExit;
     });
     // After `if (bad) { testFailed("…"); errors++; }`, a run that can still pass has no errors.
@@ -131,7 +131,7 @@ export class Flow {
     guards[1]!.isSilent = isSilent;
     const { exceptionEdge } = this;
     return this.alternatives(guards, (index) => {
-      const checkpoint = this.memory.checkpoint();
+      const savepoint = this.memory.savepoint();
       let exit: Exit | undefined;
       if (index === 0) {
         this.exceptionEdge = { handler: guards[1], next: [exceptionEdge] };
@@ -140,7 +140,7 @@ export class Flow {
         this.attempts--;
         this.exceptionEdge = exceptionEdge;
       } else exit = caught(handler);
-      this.memory.updateWeakly(checkpoint, true);
+      this.memory.updateWeakly(savepoint, true);
       return exit;
     });
   }
@@ -169,7 +169,7 @@ export class Flow {
       partialExits.push(...passing);
       return { exit, landed, isBrowsers };
     }
-    if (exit && !isOwn) passing.push({ exit, guard: this.guard, since: this.memory.checkpoint() });
+    if (exit && !isOwn) passing.push({ exit, guard: this.guard, since: this.memory.savepoint() });
     this.guard = guard;
     this.goOnWithout(passing);
     return { exit: undefined, landed, isBrowsers };
@@ -188,15 +188,15 @@ export class Flow {
       isSettled = this.host.rehearse(() => {
         const guard = (this.guard = this.createGuard('loop', at, true));
         guard.collection = collection;
-        const checkpoint = memory.checkpoint();
-        memory.rounds.push({ since: checkpoint.at, carried: new Set() });
+        const savepoint = memory.savepoint();
+        memory.rounds.push({ since: savepoint.at, carried: new Set() });
         const { exit, landed, isBrowsers } = this.region(isOwn, round);
         const { carried } = memory.rounds.pop()!;
-        if (exit) this.partialExits.push({ exit, guard, since: checkpoint });
+        if (exit) this.partialExits.push({ exit, guard, since: savepoint });
         guard.fromBrowser = fromBrowser() || (isBrowsers && landed.some(({ type }) => type === 'break'));
         if (landed.some(({ type }) => type === 'break') || this.partialExits.length > from)
           guard.collection = undefined;
-        const changes = [...memory.rollBack(checkpoint)];
+        const changes = [...memory.rollBack(savepoint)];
         const isCovered = changes.every(
           ([cell, after]) =>
             !carried.has(cell) ||
@@ -223,7 +223,7 @@ export class Flow {
       this.guard = guard;
       const exit = follow(index);
       if (exit?.type === 'throw' && (this.attempts === 0 || this.guard.kind === 'catch')) this.guard.throws = true;
-      if (exit) partialExits.push({ exit, guard: this.guard, since: this.memory.checkpoint() });
+      if (exit) partialExits.push({ exit, guard: this.guard, since: this.memory.savepoint() });
       return exit;
     });
     this.guard = outer;
@@ -232,7 +232,7 @@ export class Flow {
     // Where every arm exits, the one that gets furthest stands for the statement.
     const last = exits.find((exit) => exit!.type === 'continue') ?? exits.find((exit) => exit!.type !== 'throw');
     const others = added.filter(({ exit }) => exit !== last && (exit.type !== 'throw' || this.attempts > 0));
-    partialExits.push(...others.map((partial) => ({ ...partial, since: this.memory.checkpoint() })));
+    partialExits.push(...others.map((partial) => ({ ...partial, since: this.memory.savepoint() })));
     return last ?? THROWN;
   }
 
@@ -246,7 +246,7 @@ export class Flow {
     const fromBrowser = others.some((guard) => guard.fromBrowser || guard.parent!.fromBrowser);
     this.guard = this.createGuard('rest', others[0], fromBrowser);
     this.guard.others = others;
-    const since = this.memory.checkpoint();
+    const since = this.memory.savepoint();
     for (const { exit, guard } of deciding) this.partialExits.push({ exit, guard, since });
   }
 }

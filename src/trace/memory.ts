@@ -3,7 +3,7 @@ import { precedes } from './timing.js';
 import { isFromBrowser, opaque, UNDEFINED } from './values.js';
 
 /** A point to which writes can be undone. */
-export interface Checkpoint {
+export interface Savepoint {
   length: number;
   at: number;
 }
@@ -133,17 +133,17 @@ export class Memory {
     cell.value = value;
   }
 
-  checkpoint(): Checkpoint {
+  savepoint(): Savepoint {
     return { length: this.trail.length, at: ++this.clock };
   }
 
-  /** Whether something that existed at the checkpoint has been written. */
-  hasChangedSince({ length, at }: Checkpoint): boolean {
+  /** Whether something that existed at the savepoint has been written. */
+  hasChangedSince({ length, at }: Savepoint): boolean {
     return this.trail.length > length && this.trail.slice(length).some(({ cell }) => cell.createdAt <= at);
   }
 
-  /** Undoes the writes to what existed at the checkpoint, and returns the values that they had left. */
-  rollBack({ length, at }: Checkpoint): Changes {
+  /** Undoes the writes to what existed at the savepoint, and returns the values that they had left. */
+  rollBack({ length, at }: Savepoint): Changes {
     const changes: Changes = new Map();
     for (const { cell, value: old, setAt } of this.trail.splice(length)) {
       if (cell.createdAt > at || changes.has(cell)) continue;
@@ -163,9 +163,9 @@ export class Memory {
     }
   }
 
-  /** The writes since the checkpoint may or may not have happened. */
-  updateWeakly(checkpoint: Checkpoint, fromBrowser: boolean): void {
-    this.merge([this.rollBack(checkpoint), new Map()], fromBrowser);
+  /** The writes since the savepoint may or may not have happened. */
+  updateWeakly(savepoint: Savepoint, fromBrowser: boolean): void {
+    this.merge([this.rollBack(savepoint), new Map()], fromBrowser);
   }
 
   join(values: (Value | undefined)[], fromBrowser: boolean): Value | undefined {

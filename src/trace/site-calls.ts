@@ -157,7 +157,7 @@ function runArgument(machine: Machine, site: Site, value: Value, index: number):
   let result: Value = opaque();
   // The harness takes the exception, and for some checks that is a pass.
   const isExpected = index === 0 && /^should(Throw|Reject)/.test(site.name);
-  const checkpoint = isExpected ? machine.memory.checkpoint() : undefined;
+  const savepoint = isExpected ? machine.memory.savepoint() : undefined;
   const { isChecking } = machine;
   machine.isChecking = index === 0 && site.kind === 'check';
   flow.apart(flow.guard, isExpected ? { handler: 'swallowed', next: [] } : flow.exceptionEdge, () => {
@@ -165,7 +165,7 @@ function runArgument(machine: Machine, site: Site, value: Value, index: number):
     return undefined;
   });
   machine.isChecking = isChecking;
-  if (checkpoint) machine.memory.updateWeakly(checkpoint, true);
+  if (savepoint) machine.memory.updateWeakly(savepoint, true);
   return result;
 }
 
