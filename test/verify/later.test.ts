@@ -3,6 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { expect, it } from 'vitest';
 import { migratePaths } from '../../src/index.js';
+import { withNote } from '../../src/run/helpers/copy-note.js';
 import { baselineWith, makeTree, newPage, oldPage, writeFiles } from './helpers.js';
 
 const git = (root: string, ...args: string[]) =>
@@ -14,12 +15,13 @@ function commitAll(root: string) {
 }
 
 /** A repository in which a page and its helper were migrated without verification. */
-async function migratedTree() {
+async function migratedTree(others = {}) {
   const root = makeTree();
   writeFiles(root, {
     'fast/a.html': `${oldPage('')}<script src="resources/h.js"></script><script>check();</script>`,
     'fast/resources/h.js': 'function check() { shouldBe("1 + 1", "2"); }',
     'fast/a-expected.txt': baselineWith('PASS 1 + 1 is 2'),
+    ...others,
   });
   git(root, 'init', '-q');
   commitAll(root);
@@ -45,6 +47,17 @@ it.each([0, 2])('verifies a migrated page against git after %i commits, and sett
   });
   expect(hasBaseline()).toBe(false);
   expect((await run()).verification).toBeUndefined();
+});
+
+it('pairs the checks of a page that loads a numbered copy of its helper, with a note in it', async () => {
+  const { root, run } = await migratedTree({
+    'fast/old.html': `${oldPage('')}<script src="resources/h.js"></script>`,
+    'fast/new.html': `${newPage('')}<script src="resources/h-testharness.js"></script>`,
+    'fast/resources/h-testharness.js': 'function check() {}',
+  });
+  const copy = path.join(root, 'fast/resources/h-testharness-2.js');
+  fs.writeFileSync(copy, withNote(copy, fs.readFileSync(copy), ['3fa9c2d1']));
+  expect((await run()).verification).toMatchObject({ status: 'verified', paired: true });
 });
 
 it('fails a page that has lost a check since, and keeps its baseline', async () => {

@@ -7,8 +7,8 @@ import { History } from '../../verify/git.js';
 import { isHarness } from '../../verify/probes/instrument.js';
 import { loadedFiles } from '../../verify/site/loaded-files.js';
 import { readFrom, type Version } from '../../verify/site/version.js';
-import { sameText } from '../../write/same-text.js';
-import { copyNameOf } from '../helpers/copy-names.js';
+import { originalOf } from '../helpers/copy-names.js';
+import { sameApartFromNote } from '../helpers/copy-note.js';
 import { ledgerOf, type Page } from '../proposal.js';
 import type { Dispatcher } from '../threads/dispatcher.js';
 
@@ -74,12 +74,13 @@ async function recoverLedgers(pages: EarlierPage[], caution: Caution, dispatcher
   for (const [task, plain] of await dispatcher.all(tasks)) {
     if (plain.status !== 'migrated') continue;
     const { files } = task.earlier;
-    const renamed = plain.edits.map(({ path }) => [path, copyNameOf(path)] as const);
-    const copies = new Map(renamed.filter(([, copy]) => files.has(copy)));
+    const edited = new Set(plain.edits.map(({ path }) => path));
+    const loadedCopies = [...files.keys()].filter((file) => !edited.has(file) && edited.has(originalOf(file)));
+    const copies = new Map(loadedCopies.map((copy) => [originalOf(copy), copy]));
     const migration = copies.size > 0 ? (await dispatcher.all([{ ...task, copies }]))[0]?.[1] : plain;
     if (migration?.status !== 'migrated') continue;
     const onDisk = (path: string): Uint8Array => files.get(copies.get(path) ?? path) ?? new Uint8Array();
-    if (migration.edits.every(({ path, after }) => sameText(after, onDisk(path))))
+    if (migration.edits.every(({ path, after }) => sameApartFromNote(after, onDisk(path))))
       task.earlier.ledger = ledgerOf({ copies, migration });
   }
 }
