@@ -9,7 +9,7 @@ export function marksOf({ expectations = [], neverRun, wptBlockers }: PageResult
   if (wptBlockers?.length === 0)
     marks['wpt-ready'] = {
       title: 'Ready to move',
-      advice: 'No test shell, no helper outside its folder, no lint error.',
+      advice: 'Needs no test shell, and nothing else that the export cannot mend.',
     };
   for (const blocker of wptBlockers ?? [])
     marks[`wpt-blocker:${blocker}`] = { title: `Held back by ${blocker}`, advice: '' };
