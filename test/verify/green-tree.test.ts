@@ -82,6 +82,17 @@ describe.runIf(SHELL && process.platform === 'linux')('the tree is left green', 
     expect(Object.values(baselinesIn(root)).filter(isAllPass)).toEqual([]);
   });
 
+  it("under Chromium's runner, with no baseline for a constant console message", async () => {
+    const root = makeCheckout();
+    writeFiles(root, { 'fast/logs.html': oldPage('console.log("Adding.");\nshouldBe("1 + 1", "2");') });
+    runChromium(root, '--reset-results', 'fast/logs.html');
+    expect(baselinesIn(root)).toEqual({ 'fast/logs-expected.txt': expect.stringContaining('Adding.') });
+    const { pages } = await migrateAndReset(root, {});
+    expect(pages.map(({ verification }) => verification?.status)).toEqual(['verified']);
+    runChromium(root, 'fast/logs.html');
+    expect(baselinesIn(root)).toEqual({});
+  });
+
   it.each([true, false])("under WebKit's runner, on the port that is named (verified: %s)", async (verify) => {
     const root = makeWebKit();
     writeFiles(root, {
