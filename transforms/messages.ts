@@ -84,7 +84,7 @@ export function dropCall(draft: Draft, site: Pick<Site, 'node' | 'args' | 'fn'>,
 }
 
 const FORMATS =
-  /^(escapeHTML|stringify|String|join|toString|toFixed|toUpperCase|toLowerCase|substring|substr|slice|trim)$/;
+  /^(escapeHTML|stringify|String|join|toString|toFixed|toUpperCase|toLowerCase|substring|substr|slice|split|trim)$/;
 
 /** The parts of an argument that have to run even where the argument is dropped. */
 export function effectsOf(argument: t.Node): t.Node[] {
@@ -93,9 +93,15 @@ export function effectsOf(argument: t.Node): t.Node[] {
       inner.type !== 'CallExpression'
         ? /^(New|Assignment|Update|Await|Yield|OptionalCall)Expression$/.test(inner.type) ||
           (inner.type === 'UnaryExpression' && inner.operator === 'delete')
-        : !FORMATS.test(lastName(inner.callee) ?? ''),
+        : !FORMATS.test(lastName(inner.callee) ?? '') && !takesLastPiece(inner),
     );
   return gapsOf(templateOf(argument)).filter(hasEffects);
+}
+
+/** `path.split("/").pop()` changes only a list of its own. */
+function takesLastPiece({ callee }: t.CallExpression): boolean {
+  const list = callee.type === 'MemberExpression' && lastName(callee) === 'pop' ? callee.object : undefined;
+  return list?.type === 'CallExpression' && lastName(list.callee) === 'split';
 }
 
 /** A text that is too long for a name or a title gives its first sentence. It is never cut off. */

@@ -194,7 +194,11 @@ function cannotGrowAfter({ print }: Stop, { marks }: Tally, account: Account): b
   const isLastAct = ({ task, actions }: Pick<Print, 'task' | 'actions'>): boolean =>
     task === print.task && actions === print.actions;
   if (analysis.waitsAt) return finishes.length > 0 && finishes.every(isLastAct);
-  return (
-    !print.task.parent && print.actions === evidence.trace.actionsOfScripts && runs.every(({ task }) => !task.isAsync)
-  );
+  const isLastHandler = print.task === evidence.trace.tasks.findLast(({ trigger }) => trigger === 'page load');
+  const actionsAtEnd = isLastHandler
+    ? stackOf(print).findLast(({ task }) => task === print.task)?.actionsAtEnd
+    : print.task.parent
+      ? undefined
+      : evidence.trace.actionsOfScripts;
+  return print.actions === actionsAtEnd && runs.every(({ task }) => !task.isAsync);
 }

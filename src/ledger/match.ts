@@ -249,11 +249,9 @@ class Search {
 
   private costOfLongValue({ site }: Print, first: number, last: number): number {
     // `debug(results)` can print a whole report of PASS lines.
-    const mayBeReport = this.lines[first - 1]!.verdict !== undefined;
     let cost = 0;
     for (let index = first; index <= last; index++)
-      cost +=
-        this.lines[index]!.verdict && !(site.kind === 'print' && mayBeReport) ? COST.verdictInValue : COST.longValue;
+      cost += this.lines[index]!.verdict && site.kind !== 'print' ? COST.verdictInValue : COST.longValue;
     return cost;
   }
 

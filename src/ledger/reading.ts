@@ -75,9 +75,9 @@ export function bestReading(
   return outdated.stray.length === 0 ? outdated : best;
 }
 
-/** A heading that goes on with a PASS line has likely taken that from a check which the trace missed. */
+/** A message of which only some lines are PASS lines may have taken those from a check which the trace missed. */
 function swallowsVerdict({ lines }: Claim): boolean {
-  return !lines[0]!.verdict && lines.some(({ verdict }) => verdict === 'PASS');
+  return lines.some(({ verdict }) => !verdict) && lines.some(({ verdict }) => verdict === 'PASS');
 }
 
 /** A test for whether a print's line after the ending may as well be text that the page wrote. */

@@ -60,6 +60,8 @@ function isSetOff(print: Print, { account, analysis }: Facts): boolean {
   // A line after the script's last, where the script does nothing more, came once it was over.
   const last = account.evidence.claims.findLast((claim) => !claim.print.task.parent)?.print;
   if (claims.length > 0 && last?.actionsAtEnd === account.evidence.trace.actionsOfScripts) return false;
+  // A load handler may be what sets it off.
+  if (account.evidence.trace.tasks.some(isOnLoad)) return false;
   const dispatches = mentions(analysis, /dispatchEvent/);
   return !follows(print.task, (task) => task.parent !== undefined && !comesAtOnce(task, dispatches));
 }

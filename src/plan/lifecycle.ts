@@ -180,7 +180,8 @@ function isTopLevel({ parent, script }: Fn): boolean {
 }
 
 /** Whether the page waits only where no runner gets to, as in `if (!window.testRunner) jsTestIsAsync = true;`. */
-export function waitsOnlyByHand({ waitsAt, sites, isHelperAlone }: Analysis, evidence: Evidence): boolean {
+export function waitsOnlyByHand(analysis: Analysis, evidence: Evidence): boolean {
+  const { waitsAt, isHelperAlone } = analysis;
   const { prints } = evidence.trace;
   if (!waitsAt || isHelperAlone || !isConditional(waitsAt.node)) return false;
   // A helper that waits only if the page's address asks for it, as with `?delay=100`, prints nothing that way.
@@ -190,6 +191,7 @@ export function waitsOnlyByHand({ waitsAt, sites, isHelperAlone }: Analysis, evi
     !evidence.claims.some(({ print }) => print.task.parent) &&
     guardsWithin(task, guard).some(({ fromBrowser }) => !fromBrowser);
   const isReached = (kinds: RegExp): boolean => prints.some((print) => kinds.test(print.site.kind) && !isOption(print));
-  const areCalls = sites.every(({ kind, node }) => kind !== 'wait' || node.type === 'CallExpression');
+  // The trace has the calls of `waitUntilDone()`, but not the flag.
+  const areCalls = !mentions(analysis, /jsTestIsAsync/);
   return !isReached(/^(wait|worker)$/) && (areCalls || !isReached(/^finish$/));
 }

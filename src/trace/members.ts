@@ -66,7 +66,9 @@ export function readGlobal(machine: Machine, realm: Realm, name: string, node: t
 /** A global that the page has not set. It may stand for the element with that id. */
 export function readBrowserGlobal(machine: Machine, realm: Realm, name: string): Opaque {
   // A test's own address is no decision of the browser's.
-  return readOnce(machine, realm, name, () => opaque(name !== 'location', name, { elementId: name }));
+  // Nor is a flag such as `_did_succeed`, which one helper leaves for another: no global of the browser's has a `_`.
+  const isOwn = name === 'location' || (machine.setting.isHelperAlone && name.includes('_'));
+  return readOnce(machine, realm, name, () => opaque(!isOwn, name, { elementId: name }));
 }
 
 /** The value of `name in window`. */
