@@ -35,7 +35,7 @@ export function assertThrows(check: CheckCall): t.Node {
     case 'any':
       return thrown;
     case 'listed':
-      return addToSharedList(js`String(${thrown}).split(':')[0]`);
+      return addToSharedList(check.site.fn.script, js`String(${thrown}).split(':')[0]`);
     case 'named':
       return assertThrowsNamed(check, expected.name, run, expected.shown);
     case 'text':

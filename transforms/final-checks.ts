@@ -111,11 +111,7 @@ function assertPageText(draft: Draft): t.Node[] {
     const shown = js`document.getElementById(${element.id})`;
     const assertion =
       element.texts.length > 1
-        ? call(
-            'assert_array_equals',
-            js`${shown}.innerText.trim().split(/\\s*\\n\\s*/)`,
-            baselineList([...element.texts]),
-          )
+        ? call('assert_array_equals', js`${shown}.innerText.trim().split(/\\s*\\n/)`, baselineList([...element.texts]))
         : call('assert_equals', js`${shown}.innerText.trim()`, baselineText(element.texts[0] ?? ''));
     return [draft.note(pageText, assertion)];
   }

@@ -13,7 +13,7 @@ import { Asserter } from './asserter.js';
 import type { CheckCall } from './check-call.js';
 import { assertCondition, isNumber } from './conditions.js';
 import { effectsOf, messageOf, shownText } from './messages.js';
-import { addToTally, asserterIn, errorName, isTextProperty, unescaped } from './tallies.js';
+import { addToTally, asserterIn, errorName, globalIn, isTextProperty, unescaped } from './tallies.js';
 
 /** The calls that hold what a site printed, or that it ran. They come before whatever else the site becomes. */
 export function pinsOf(check: CheckCall, site: Site): t.Node[] {
@@ -56,7 +56,7 @@ export function pinsOf(check: CheckCall, site: Site): t.Node[] {
 
 function assertErrorExpected(check: CheckCall, site: Site): t.Node {
   const message = site.args.flatMap(effectsOf).length === 0 ? messageOf(site) : 'An exception was thrown';
-  return check.assert('assert_true', js`${literal(EXPECTS_ERRORS)} in self`, message);
+  return check.assert('assert_true', js`${literal(EXPECTS_ERRORS)} in ${globalIn(site.fn.script)}`, message);
 }
 
 function assertPinned(check: CheckCall, site: Site): t.Node[] {

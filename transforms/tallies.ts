@@ -58,7 +58,7 @@ export function addToTally(asserter: Asserter, mark: Mark): t.Node[] {
   const { account, tallyNames } = draft.plan;
   const tally = account.tallies.find(({ marks }) => marks.includes(mark));
   const name = tally && asserter.global(tallyNames.get(tally)!);
-  const add = (text: Value): t.Node => (name ? js`${name}.push(${text})` : addToSharedList(text));
+  const add = (text: Value): t.Node => (name ? js`${name}.push(${text})` : addToSharedList(mark.script, text));
   switch (mark.kind) {
     case 'label':
       return [tally?.kind === 'counter' ? js`${name}++` : add(mark.label)];
@@ -82,8 +82,13 @@ export function addToTally(asserter: Asserter, mark: Mark): t.Node[] {
 }
 
 /** A shared helper cannot know whether its page has the list. */
-export function addToSharedList(text: Value): t.Node {
-  return js`(self.${id(SHARED_LIST)} ??= []).push(${text})`;
+export function addToSharedList(script: Script, text: Value): t.Node {
+  return js`(${globalIn(script)}.${id(SHARED_LIST)} ??= []).push(${text})`;
+}
+
+/** After `var self = this;`, that name is not the global object. */
+export function globalIn({ text }: Script): t.Node {
+  return id(/\b(var|let|const)\s+self\b/.test(text) ? 'globalThis' : 'self');
 }
 
 /** @param mayBeAnything no baseline has shown that it is an exception with a name */

@@ -178,7 +178,7 @@ function elementWith(
   const own = all
     .slice(start, Math.max(start, end))
     .split('\n')
-    .map((text) => text.trim())
+    .map((text, index) => (index > 0 ? text.trimEnd() : text.trim()))
     .filter(Boolean);
   // Text that is left over from the markup around the element, or a removal that may have taken it along, leaves doubt.
   const kept = squeeze(own.join(''));

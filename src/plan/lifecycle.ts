@@ -114,7 +114,8 @@ export function planLifecycle(facts: Facts): Lifecycle {
       !isConditional(node) &&
       !runsAny(fn.node, ({ type }) => type === 'AwaitExpression'),
   );
-  const waits = waitsAt !== undefined && finishes.length > 0 && !endsAtOnce;
+  const waits =
+    waitsAt !== undefined && finishes.length > 0 && !endsAtOnce && !(endsElsewhere && account.finishes.length === 0);
   if (waitsAt && finishes.length === 0 && !endsElsewhere && (!waitsAt.fn.parent || calls.isLoadHandler(waitsAt.fn)))
     decline(
       waitsAt.fn.script,
