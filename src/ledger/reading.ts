@@ -53,12 +53,6 @@ export function bestReading(
     return { evidence, described, stray: strayLines(evidence, analysis, isStatic), cost: match.cost };
   };
 
-  const hasFinish = analysis.waitsAt !== undefined && analysis.sites.some(({ kind }) => kind === 'finish');
-  const flawsOf = ({ stray, evidence }: Reading): number =>
-    stray.length +
-    evidence.claims.filter(swallowsVerdict).length +
-    Number(hasFinish && !evidence.trace.prints.some(({ site }) => site.kind === 'finish'));
-
   let distrust: Distrust = { values: isWary };
   let best = read(trace(analysis, expected, distrust));
   if (!baseline) return best;
@@ -73,6 +67,16 @@ export function bestReading(
   }
   const outdated = best.stray.length > 0 ? read(best.evidence.trace, true) : best;
   return outdated.stray.length === 0 ? outdated : best;
+}
+
+/** How many signs there are that the trace took too much on trust. */
+function flawsOf({ stray, evidence }: Reading): number {
+  const { tasks, prints } = evidence.trace;
+  // One call of a function that a string names does not get to `if (++count == 2) finishJSTest();`.
+  const missesFinish =
+    tasks.some(({ trigger, isOneShot }) => trigger === 'callback' && isOneShot) &&
+    !prints.some(({ site }) => site.kind === 'finish');
+  return stray.length + evidence.claims.filter(swallowsVerdict).length + Number(missesFinish);
 }
 
 /** A message of which only some lines are PASS lines may have taken those from a check which the trace missed. */
