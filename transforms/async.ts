@@ -10,7 +10,8 @@ import { arrow, call, id, member } from '../src/syntax/build.js';
 import { fromTemplate, js } from '../src/syntax/template.js';
 import type { Print } from '../src/trace/model.js';
 import { Asserter } from './asserter.js';
-import { appendTo, declareGlobal, finalStatements, finalSubtest } from './final-checks.js';
+import { appendTo, finalStatements, finalSubtest } from './final-checks.js';
+import { declareGlobal } from './tallies.js';
 
 /** Holds the harness open, runs callbacks as steps of the test, and ends it where the old test ended. */
 export const asyncTests: Rule = (draft) => {

@@ -4,17 +4,7 @@ import type { Fn } from '../src/analyse/scan.js';
 import { Draft, type Rule } from '../src/edit/draft.js';
 import type { Tally } from '../src/ledger/pins.js';
 import { holdsEvents } from '../src/plan/tally-names.js';
-import {
-  arrow,
-  baselineList,
-  baselineText,
-  block,
-  call,
-  declare,
-  id,
-  interpolated,
-  literal,
-} from '../src/syntax/build.js';
+import { arrow, baselineList, baselineText, block, call, id, interpolated, literal } from '../src/syntax/build.js';
 import { js } from '../src/syntax/template.js';
 import { Asserter } from './asserter.js';
 import { milestone } from './messages.js';
@@ -38,11 +28,6 @@ export const finalChecks: Rule = (draft) => {
   if (lifecycle.form === 'done' && !hasFinalChecks && !hasCertainSubtest(draft))
     draft.prelude.push(call('test', milestone(), `The ${analysis.document ? 'page' : 'worker'} starts`));
 };
-
-/** A frame can reach a `var` through `parent`, but not a `const`. */
-export function declareGlobal({ plan }: Draft, name: string, value: t.Node, kind: 'const' | 'let' = 'const'): t.Node {
-  return declare(plan.analysis.scripts.some(({ subframe }) => subframe) ? 'var' : kind, name, value);
-}
 
 /** Adds statements to the end of a function, once the other rules have put its own into subtests. */
 export function appendTo(draft: Draft, { node }: Fn, statements: t.Node[]): void {

@@ -10,6 +10,7 @@ import {
   baselineList,
   baselineText,
   call,
+  declare,
   id,
   interpolated,
   literal,
@@ -18,7 +19,6 @@ import {
 } from '../src/syntax/build.js';
 import { js } from '../src/syntax/template.js';
 import { Asserter } from './asserter.js';
-import { declareGlobal } from './final-checks.js';
 
 const MAX_LISTED_REPEATS = 3;
 
@@ -141,4 +141,9 @@ export function assertTally(asserter: Asserter, tally: Tally, from: number, to: 
   const isCount = texts.length > MAX_LISTED_REPEATS && texts.every((text) => text === texts[0]);
   const expected = isCount ? js`Array(${texts.length}).fill(${baselineText(texts[0]!)})` : baselineList(texts);
   return draft.note(tally, asserter.assert('assert_array_equals', actual, expected));
+}
+
+/** A frame can reach a `var` through `parent`, but not a `const`. */
+export function declareGlobal({ plan }: Draft, name: string, value: t.Node, kind: 'const' | 'let' = 'const'): t.Node {
+  return declare(plan.analysis.scripts.some(({ subframe }) => subframe) ? 'var' : kind, name, value);
 }

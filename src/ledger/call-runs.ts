@@ -37,6 +37,8 @@ export class CallRuns {
         node.type === 'CallExpression' &&
         !/^(forEach|map)$/.test(lastName(node.callee) ?? '') &&
         this.isOwn(script) &&
+        // No statement can be put before the call in `setTimeout("endTest()")`.
+        isInScript(node, script) &&
         statementStartingWith(node) !== undefined,
     );
   }
@@ -108,6 +110,12 @@ export class CallRuns {
       guard = guard.parent;
     return guard === frame.guard;
   }
+}
+
+function isInScript(node: t.Node, { program }: Script): boolean {
+  let outer: t.Node | undefined = node;
+  while (outer && outer.type !== 'Program') outer = parentOf(outer);
+  return outer === program;
 }
 
 function isUnder(print: Print, call: t.Node): boolean {

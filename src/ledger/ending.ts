@@ -1,6 +1,11 @@
 import { entryOf } from '../model/collections.js';
 import type { Guard, Position, Print, Promised, Task } from '../trace/model.js';
-import { Control } from './control.js';
+
+/** What is known of the code at which the new test fails. */
+interface Failures {
+  fails(stretch: Guard | Task): boolean;
+  isSure(guard: Guard): boolean;
+}
 
 /** What the test cannot end without. If any of it stops running, the new test times out. */
 export interface Ending {
@@ -17,7 +22,7 @@ export interface Ending {
 export const NO_ENDING: Ending = { required: new Set(), passedOnce: new Set(), leadsToEnd: () => false };
 
 /** @param shownTwice the prints of which the baseline shows several runs */
-export function endingOf(finishes: readonly Print[], shownTwice: readonly Print[], control: Control): Ending {
+export function endingOf(finishes: readonly Print[], shownTwice: readonly Print[], control: Failures): Ending {
   const [first, ...others] = finishes.map((finish) => neededFor(finish, control));
   if (!first) return NO_ENDING;
   const required = new Set([...first].filter((needed) => others.every((other) => other.has(needed))));
@@ -45,17 +50,17 @@ function triedOnce(required: Set<Guard | Task>, finish: Print): Set<Guard | Task
   return guards;
 }
 
-function isRescued(promise: Promised | undefined, control: Control): boolean {
+function isRescued(promise: Promised | undefined, control: Failures): boolean {
   return promise?.rescuers.some((rescuer) => !control.fails(rescuer)) === true;
 }
 
 /** The task without which this one cannot run. In `p.then(a).catch(b).then(c)`, `b` can stand in for `a`. */
-export function neededBefore({ awaits, parent }: Task, control: Control): Task | undefined {
+export function neededBefore({ awaits, parent }: Task, control: Failures): Task | undefined {
   return isRescued(awaits, control) && awaits!.needs.includes(parent!) ? parent!.parent : parent;
 }
 
 /** The guards and tasks without which a print cannot run. */
-export function neededFor({ guard: innermost, task }: Position, control: Control): Set<Guard | Task> {
+export function neededFor({ guard: innermost, task }: Position, control: Failures): Set<Guard | Task> {
   const needed = new Set<Guard | Task>();
   for (let guard: Guard | undefined = innermost; guard; guard = guard.parent) needed.add(guard);
   const pending = new Set<Task | Promised>([task]);
@@ -79,7 +84,7 @@ export function neededFor({ guard: innermost, task }: Position, control: Control
  * In `p.then(fail, a).then(fail, b)`, `b` gets a rejection only if `a` or the first `fail` ran. After `p.then(a)`, the
  * rejection may as well be that of `p`, unless nothing can reject that.
  */
-function neededToReject(promise: Promised, control: Control): (Task | Promised)[] {
+function neededToReject(promise: Promised, control: Failures): (Task | Promised)[] {
   const onValue = promise.needs.find((need): need is Task => 'trigger' in need);
   if (!onValue) return [];
   const [rescuer] = promise.rescuers;
