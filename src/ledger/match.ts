@@ -1,7 +1,6 @@
 import type { Dialect } from '../harness/dialect.js';
 import { append, partitionPoint } from '../model/collections.js';
 import type { Guard, Print, Task } from '../trace/model.js';
-import { printsHtml } from '../trace/shown.js';
 import { follows } from '../trace/timing.js';
 import type { Line } from './baseline.js';
 import { Fits, type Fit } from './fits.js';
@@ -166,8 +165,8 @@ class Search {
         // The handlers of `p.catch(log).then(f).catch(log)` print alike, and come in the order in which they were added.
         const costOfOrder = task.reactsTo && !latest.has(task) ? passedOver++ * COST.earlyReaction : 0;
         for (const print of nearest(prints, latest.get(task))) {
-          // The harness puts a space after its PASS, and a page's own `PASS: …` has none.
-          if (line.text.startsWith('PASS:') && !printsHtml(print.site)) continue;
+          // Shapes are compared without white space, but `PASS: …` is no line of `testPassed(text)`.
+          if (line.text.startsWith('PASS:') && print.shown[0]!.startsWith('PASS ')) continue;
           if (!isAnchoredFit && this.isOutside(step, index, print)) continue;
           const cost = this.costOfTurn(step, print, fit);
           if (cost === undefined) continue;
