@@ -44,10 +44,19 @@ export const planPageText: Pass = (account) => {
     return { pageText: { isScreened: !baseline && writes && spellsFailure(analysis) } };
   }
   const changes = changesIn(lines, account);
-  if (!changes[0]) return {};
+  if (!changes[0]) return { pageText: { isScreened: hidesFailure(lines, account) } };
   const element = elementWith(changes, lines, account);
   return { pageText: { lines: element?.lines ?? lines, element, reason: changes[0].reason, isScreened: false } };
 };
+
+/** `<div hidden>FAIL</div>` is a check, and the baseline was its only assertion. */
+function hidesFailure(lines: Line[], { analysis, evidence }: Account): boolean {
+  return (
+    analysis.document!.markup.texts.some(({ text }) => /^\s*FAIL/.test(text)) &&
+    !lines.some(({ text }) => text.includes('FAIL')) &&
+    !evidence.trace.mutations.some(({ kind }) => kind === 'removes')
+  );
+}
 
 function changesIn(lines: Line[], account: Account): Change[] {
   const { analysis, evidence, control } = account;
@@ -137,10 +146,6 @@ function changesIn(lines: Line[], account: Account): Change[] {
       changes.push(whole('has an <output>, whose text the browser sets', idOf(output)));
   if (missing.length > 0 && !removal && !isTidied && HIDES_BY_STATE.test(styleSheetsOf(markup)))
     changes.push(whole('has a style that hides text by the state of an element'));
-  // `<div hidden>FAIL</div>` is a check, and the baseline was its only assertion.
-  const hidesFailure = markup.texts.some(({ text }) => /^\s*FAIL/.test(text) && !shown.includes(squeeze(text)));
-  if (hidesFailure && changes.length === 0 && !mutations.some(({ kind }) => kind === 'removes'))
-    changes.push(whole('has a FAIL in its markup that must stay hidden'));
   if (unexplained[0] && changes.length === 0)
     changes.push(whole(`shows "${unexplained[0].text.trim()}", which its source does not have`));
   return changes;
