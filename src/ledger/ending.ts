@@ -32,7 +32,11 @@ export function endingOf(finishes: readonly Print[], shownTwice: readonly Print[
   const last = new Set(
     finishes.map(({ guard }) => decidingGuard(guard)).filter((guard) => required.has(guard) && guard.kind !== 'loop'),
   );
-  const isBound = ({ task, guard }: Position): boolean => required.has(task) && last.has(decidingGuard(guard));
+  // After `setTimeout(finishJSTest, 10)` there is time for a second call, whose lines would stand before the ending.
+  const leavesTime = (task: Task): boolean =>
+    !task.isOneShot && finishes.every((finish) => finish.task.parent === task && finish.task.delay > task.delay);
+  const isBound = ({ task, guard }: Position): boolean =>
+    required.has(task) && last.has(decidingGuard(guard)) && !leavesTime(task);
   return {
     required,
     passedOnce: finishes.some(({ task }) => task.repeats) ? triedOnce(required, finishes[0]!) : required,

@@ -92,12 +92,15 @@ export function showsExactly(mark: Mark, { evidence, control }: Account): boolea
   if (!mark.site || mark.kind === 'label' || mark.kind === 'thrown') return true;
   if (mark.kind === 'text' && mark.isHtml) return false;
   const lastNumber = evidence.baseline!.lines.at(-1)!.number;
+  const blankAfterDescription =
+    (evidence.baseline!.lines.find(({ text }) => text.startsWith('On success'))?.number ?? -1) + 1;
   const isClosed = ({ print: { shown }, lines }: Claim): boolean => {
     const [before, after] = [lines[0]!.number - 1, lines.at(-1)!.number + 1];
     // A blank line beside `debug(value)` may be part of the value.
     const startsOpen =
       (shown[0] === '' || (mark.kind === 'text' && /^\s*\n/.test(shown[0]!))) &&
       before > 0 &&
+      before !== blankAfterDescription &&
       !evidence.isPrinted(before);
     const endsOpen =
       (shown.at(-1) === '' || (mark.kind === 'text' && /\n\s*$/.test(shown.at(-1)!))) &&

@@ -10,7 +10,7 @@ test.each([
   ['try { if (a.b) testPassed("yes"); else testFailed("no"); } catch {}', 'pass fail'],
   ['testRunner.waitUntilDone(); testRunner.dumpAsText(); testRunner.notifyDone();', 'wait no-op finish'],
   ['setTimeout("finishJSTest()", 0); promise.then(finishJSTest, testFailed);', 'finish finish fail'],
-  ['var report = callback || testFailed; setTimeout(isSuccessfullyParsed, 9);', 'fail no-op'],
+  ['var report = callback || testFailed; isSuccessfullyParsed();', 'fail no-op'],
   ['function shouldBeNull() {} shouldBeNull("a");', ''],
   ['function f(debug) { debug("a"); }', ''],
   ['description("a"); var description = "b"; show(description);', 'description'],
