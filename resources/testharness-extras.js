@@ -75,7 +75,9 @@ function log_text(text) {
 
 // Logs the lines that this markup would show.
 function log_html(html) {
-  const markup = String(html).replace(/<(br|\/?(p|div|li|h\d|tr|pre|hr))\b/gi, '\n$&');
+  const markup = String(html)
+    .replaceAll('\0', '')
+    .replace(/<(br|\/?(p|div|li|h\d|tr|pre|hr))\b/gi, '\n$&');
   if (!/[<&]/.test(markup) || !self.DOMParser) return void log_text(markup);
   const { body } = new DOMParser().parseFromString(`<body>${markup}`, 'text/html');
   log_text(body.textContent.replace(/\n\s*\n/g, '\n'));

@@ -53,17 +53,23 @@ function writeFinishes(draft: Draft, steps: Set<Fn>): Fn[] {
     hasEnding = live.size > 0 && linger !== 'load' && !account.finishes.some(isOutOfReach);
     if (!hasEnding) draft.prelude.push(call(draft.support('before_done'), arrow(finalStatements(draft))));
   }
+  const own = draft.plan.sites.filter((one) => lifecycle.finishes.has(one) && !account.unreached.has(one));
+  // The trace may have missed the caller of a finish that has no print, so that one ends the test in full too.
+  const isUnseen = (site: Site): boolean => account.evidence.printsOf(site).length === 0;
   const isShared =
-    hasEnding && (live.size !== 1 || [...live].some(({ host, fn }) => host || fn.script.goal === 'handler'));
+    hasEnding &&
+    (live.size !== 1 ||
+      (hasFinalChecks && own.some(isUnseen)) ||
+      [...live].some(({ host, fn }) => host || fn.script.goal === 'handler'));
   const shared = isShared ? unusedName(analysis, 'endTest', 'finishTest') : undefined;
   if (shared) draft.prelude.push(declareGlobal(draft, shared, endingFunction(draft)));
 
   const closing: Fn[] = [];
-  for (const site of draft.plan.sites.filter((one) => lifecycle.finishes.has(one) && !account.unreached.has(one))) {
+  for (const site of own) {
     const page = new Asserter(draft, site.host);
     const statement = statementOf(site.node);
     // A finish that only a failure leads to has nothing left to wait for.
-    const endsInFull = hasEnding && (live.has(site) || account.evidence.printsOf(site).length === 0 || live.size === 0);
+    const endsInFull = hasEnding && (live.has(site) || isUnseen(site) || live.size === 0);
     const named = endsInFull ? shared : form === 'async' ? undefined : 'done';
     const isInStep =
       form === 'async' &&

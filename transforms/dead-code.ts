@@ -92,6 +92,9 @@ function dropArm(draft: Draft, choice: t.IfStatement): void {
 
 function negated(test: t.Expression): t.Node {
   if (test.type === 'UnaryExpression' && test.operator === '!') return test.argument;
+  // `!a || !b` gives `a && b`.
+  if (test.type === 'LogicalExpression' && test.operator === '||' && test.right.type === 'UnaryExpression')
+    return js`${negated(test.left)} && ${negated(test.right)}`;
   if (test.type !== 'BinaryExpression' || !/^[=!]==?$/.test(test.operator)) return js`!${test}`;
   return changed(test, { operator: (test.operator.startsWith('=') ? '!' : '=') + test.operator.slice(1) });
 }

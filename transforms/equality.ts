@@ -11,6 +11,7 @@ import { isNullish } from './asserter.js';
 import type { CheckCall } from './check-call.js';
 import { assertBooleanCondition } from './conditions.js';
 
+const GIVES_LIST_ITEM = /^(initialize|(get|append|replace|remove)Item|insertItemBefore)$/;
 const TYPED_ARRAY = /\b(Int|Uint|Float)\d+(Clamped)?Array\b/;
 
 /** js-test.js compares with `===`, except that NaN equals NaN, 0 is not -0, and an array is compared item by item. */
@@ -30,7 +31,10 @@ export function assertSame(check: CheckCall, actual: t.Node, expected: t.Node): 
   )
     return check.assert('assert_array_equals', js`Array.from(${actual})`, js`Array.from(${expected})`, description);
   // Blink hands out a new wrapper for the same SVG length each time, so its js-test.js compares them by text.
-  if (analysis.dialect.comparesSvgText && methodOf(expected) === 'getItem' && mentions(analysis, /SVG|baseVal/i))
+  const isListItem =
+    methodOf(expected) === 'getItem' ||
+    (caution === 'literal' && GIVES_LIST_ITEM.test(methodOf(actual) ?? '') && !isNullish(expected));
+  if (analysis.dialect.comparesSvgText && isListItem && mentions(analysis, /SVG|baseVal/i))
     return check.assert(
       'assert_equals',
       member(actual, 'valueAsString'),

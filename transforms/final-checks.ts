@@ -31,9 +31,11 @@ export const finalChecks: Rule = (draft) => {
 
 /** Adds statements to the end of a function, once the other rules have put its own into subtests. */
 export function appendTo(draft: Draft, { node }: Fn, statements: t.Node[]): void {
-  const body = (node as t.Function).body as t.BlockStatement;
-  if (statements.length > 0)
-    draft.lastEdits.push(() => draft.replace(body, block([draft.contentsOf(body), ...statements])));
+  if (statements.length === 0) return;
+  if (node.type === 'Program')
+    return void draft.lastEdits.push(() => draft.insertAfter(node.body.at(-1)!, ...statements));
+  const body = node.body as t.BlockStatement;
+  draft.lastEdits.push(() => draft.replace(body, block([draft.contentsOf(body), ...statements])));
 }
 
 // A page without any subtest never completes.

@@ -12,7 +12,7 @@ import { addToHead, titleTag } from './title.js';
 const USES_DESCRIPTION_ELEMENT = /["'#]description["'\s]|\bdescription\.\w/;
 // Code that finds elements by their place or their number, and so notices one more or less.
 const COUNTS_BLOCKS =
-  /(TagName(NS)?|querySelector(All)?)\([^)]*["'](div|p|\*)["']|\bbody\.(child|first|last)|document\.all\b|(previous|next)(Element)?Sibling|evaluate\(|(Walker|Iterator)\(|elementFromPoint|selectAll|SelectAll/i;
+  /(TagName(NS)?|querySelector(All)?)\([^)]*["'](div|p|\*)["']|TagName\(\w+\)|\bbody\.(child|first|last)|document\.all\b|(previous|next)(Element)?Sibling|evaluate\(|(Walker|Iterator)\(|elementFromPoint|selectAll|SelectAll/i;
 const COUNTS_STYLES = /styleSheets|TagName\(\\?["'](style|link)/;
 
 export interface HarnessTags {

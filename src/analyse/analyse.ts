@@ -17,6 +17,7 @@ import type { Script } from './script.js';
 import { findSites } from './sites.js';
 import { StaticTypes } from './static-types.js';
 import { fixedText, templateOf } from './template.js';
+import { attributeOf } from '../read/markup.js';
 
 export interface Subject {
   readonly scripts: readonly Script[];
@@ -159,4 +160,9 @@ function globalsInStrings({ name, args, fn }: Site, codeStrings: CodeStrings): C
     if (code) globals = globals.length === 0 ? code.free : globals.concat(code.free);
   });
   return globals;
+}
+
+/** An element with an id is a global of that name. */
+export function hasElementNamed({ document }: Analysis, name: string): boolean {
+  return document?.markup.elements.some((element) => attributeOf(element, 'id')?.value === name) === true;
 }

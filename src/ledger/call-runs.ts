@@ -90,7 +90,12 @@ export class CallRuns {
       const witness = prints.find(
         (print) =>
           evidence.showsEachRun(print) &&
-          evidence.rivalsOf(print).every((rival) => rival.site === print.site && isUnder(rival, call)) &&
+          evidence
+            .rivalsOf(print)
+            .every(
+              (rival) =>
+                rival.site === print.site && (isUnder(rival, call) || evidence.areInterchangeable(print, rival)),
+            ) &&
           this.runsWith(frame, print) &&
           wanted(print, frame),
       );

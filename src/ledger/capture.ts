@@ -80,6 +80,6 @@ export function mayHoldMarkup(print: Print, printed = ''): boolean {
   const hasAngles = printed.split(/[<&]/).length > print.shown.join('').split(/[<&]/).length;
   return parts.some(({ gap, text, hole }) => {
     if (!gap || isEscaped(gap)) return false;
-    return text !== undefined ? /[<&]/.test(text) : hasAngles || HINTS_AT_MARKUP.test(hole?.path ?? '');
+    return text !== undefined ? /[<&\0]/.test(text) : hasAngles || HINTS_AT_MARKUP.test(hole?.path ?? '');
   });
 }

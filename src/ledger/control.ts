@@ -235,13 +235,17 @@ export class Control {
     return isDecided && !this.known.ending.leadsToEnd(place);
   }
 
+  isBranchOpen(guard: Guard): boolean {
+    return this.openGuard(guard) !== undefined;
+  }
+
   /** The innermost task on the way here whose runs nothing holds. */
   openTask(task: Task): Task | undefined {
     const { required, leadsToEnd } = this.known.ending;
     const before = (later: Task): Task | undefined =>
       leadsToEnd({ task: later, guard: later.guard }) ? undefined : neededBefore(later, this);
     return firstUp(task, before, this.openTasks, (outer) => {
-      const isTrusted = this.trustsCallbacks && outer.trigger !== 'rejection';
+      const isTrusted = this.trustsCallbacks && !isErrorHandler(outer);
       const isWaited = required.has(outer) && (!outer.repeats || outer.trigger === 'await');
       const isHeld = outer.isOneShot && outer.trigger !== 'callback' && (outer.isCertain || isWaited || isTrusted);
       return isHeld || leadsToEnd({ task: outer, guard: outer.guard }) ? undefined : outer;

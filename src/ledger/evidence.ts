@@ -84,7 +84,14 @@ export class Evidence {
 
   /** Whether the baseline has one claim for each run of the print. */
   showsEachRun(print: Print): boolean {
-    const isToldApart = isAnchored(print.shown) || (!repeats(print) && this.claimsByPrint.has(print));
+    // `debug(event.type)` has no fixed text, but is never blank.
+    const isNeverBlank =
+      print.task.trigger === 'event' &&
+      print.parts.some(({ hole }) => hole?.path === '.type' || hole?.path === 'event.type');
+    const isToldApart =
+      isAnchored(print.shown) ||
+      (isNeverBlank && this.claimsByPrint.has(print)) ||
+      (!repeats(print) && this.claimsByPrint.has(print));
     return this.isQuiet(print) === false && !isBlank(print) && isToldApart && print.site.name !== 'shouldEvaluateTo';
   }
 
@@ -105,6 +112,12 @@ export class Evidence {
   /** The prints that may have left a line in its place, or in whose place it may have. */
   rivalsOf(print: Print): Print[] {
     return (this.contested.get(print) ?? []).flatMap((claim) => [claim.print, ...claim.rivals]);
+  }
+
+  /** Whether each ran once and left the same text, as the handlers of `a().catch(log).then(b).catch(log)` may. */
+  areInterchangeable(first: Print, second: Print): boolean {
+    const [ours, theirs] = [first, second].map((print) => (repeats(print) ? undefined : this.claimsOf(print)[0]));
+    return ours !== undefined && theirs !== undefined && textOf(ours) === textOf(theirs);
   }
 
   mayHaveRun(print: Print): boolean {

@@ -56,7 +56,10 @@ export function holdingsOf(account: Account, expectsErrors: boolean): Holding[] 
 function isNarration(line: string, { evidence, control }: Account): boolean {
   const text = /^CONSOLE MESSAGE: (?:line \d+: )?(.*)/.exec(line)?.[1];
   const calls = evidence.trace.consoleMessages.filter((message) => message.text === text);
-  return calls.length > 0 && calls.every((call) => !control.isOpen(call) && !control.isSwallowed(call.exceptionEdge));
+  return (
+    calls.length > 0 &&
+    calls.every((call) => !control.isOpen(call) && !call.guard.repeats && !control.isSwallowed(call.exceptionEdge))
+  );
 }
 
 /** The pins that stand for no line: they fail where code runs that printed nothing. */

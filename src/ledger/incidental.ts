@@ -34,7 +34,7 @@ export class ShownValues {
     if (hole.role === 'wording') return this.isSpelledOut(print, part) ? undefined : 'wording';
     // `debug("Clicking at " + x); eventSender.mouseMoveTo(x, y);`
     if (
-      this.evidence.trace.inputs.has(hole) &&
+      this.evidence.trace.inputs.has(hole.origin ?? hole) &&
       print.site.kind !== 'pass' &&
       !print.subject.some((own) => own === part && print.site.kind === 'check')
     )
@@ -46,6 +46,9 @@ export class ShownValues {
       print.subject.length > 1 &&
       hole.path?.endsWith('.id')
     )
+      return 'input';
+    // So does `debug("Testing " + boxes[i].id)`, in the page's own loop over its fixtures.
+    if (print.site.kind === 'print' && /^(querySelectorAll|getElementsBy\w+)\(\)\[\]\.id$/.test(hole.path ?? ''))
       return 'input';
     return this.isRepeated(print, part) ? 'repeated' : undefined;
   }

@@ -6,6 +6,7 @@ import type { Line } from './baseline.js';
 import { Fits, type Fit } from './fits.js';
 import { Sequence } from './sequence.js';
 import { isAnchored } from './shapes.js';
+import { HandOvers } from './hand-overs.js';
 
 /** One run of a print, and the lines that it left. */
 export interface Claim {
@@ -62,6 +63,8 @@ export const COST = {
   looseFit: 0.5,
   /** A promise reaction that comes before one that was added earlier. */
   earlyReaction: 0.001,
+  /** A listener that runs again once it has handed on, or a sequel that starts before: `if (!cursor) nextStep();`. */
+  oddHandOver: 0.01,
 };
 
 /** The search keeps this many partial matches at each line, and tries as many prints of one shape in one task. */
@@ -100,6 +103,7 @@ export function matchLines(prints: readonly Print[], lines: readonly Line[], mat
 class Search {
   private readonly fits: Fits;
   private readonly sequence: Sequence;
+  private readonly handOvers: HandOvers;
   private readonly certainTasks: Set<Task>;
   /** The tasks that cannot start before their parent has printed. */
   private readonly afterLines: Set<Task>;
@@ -114,6 +118,7 @@ class Search {
   ) {
     this.fits = new Fits(prints, lines, matching.dialect, matching.allowsOutdated);
     this.sequence = new Sequence(prints, matching.isSure);
+    this.handOvers = new HandOvers(prints);
     const tasks = new Set(prints.map(({ task }) => task));
     this.certainTasks = new Set(
       [...tasks].filter((task) => !follows(task, (outer) => !outer.isCertain || outer.guard.parent !== undefined)),
@@ -206,7 +211,8 @@ class Search {
       step.print.task !== task &&
       (step.owesMore ??= sequence.stillOwed(step.print.task, step.print) > 0);
     const isOutOfTurn = cutsIn || (!from && this.startsEarly(task, latest));
-    return costOfMissing(skipped) + (isOutOfTurn ? COST.outOfTurn : 0);
+    const isOdd = repeats(print) && this.handOvers.isOdd(print, from, step.print, latest);
+    return costOfMissing(skipped) + (isOutOfTurn ? COST.outOfTurn : 0) + (isOdd ? COST.oddHandOver : 0);
   }
 
   /** Whether the code that asks for a task has not yet printed what comes before that. */

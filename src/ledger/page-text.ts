@@ -26,6 +26,7 @@ interface Change {
   reason: Reason;
   /** Undefined where the source does not tell which element it is about. */
   elementId?: string;
+  isWritten?: boolean;
 }
 
 /** `input:invalid + p { display: none }` shows a result, where `.hidden { display: none }` only hides a fixture. */
@@ -43,18 +44,25 @@ export const planPageText: Pass = (account) => {
     const writes = evidence.trace.mutations.some(({ kind }) => kind !== 'moves');
     return { pageText: { isScreened: !baseline && writes && spellsFailure(analysis) } };
   }
-  const changes = changesIn(lines, account);
+  // Where the page shows no text at all, it has tidied up, and only what it writes could show a fault.
+  const changes = changesIn(lines, account).filter(({ isWritten }) => isWritten || lines.length > 0);
   if (!changes[0]) return { pageText: { isScreened: hidesFailure(lines, account) } };
   const element = elementWith(changes, lines, account);
   return { pageText: { lines: element?.lines ?? lines, element, reason: changes[0].reason, isScreened: false } };
 };
 
 /** `<div hidden>FAIL</div>` is a check, and the baseline was its only assertion. */
-function hidesFailure(lines: Line[], { analysis, evidence }: Account): boolean {
+function hidesFailure(lines: Line[], { analysis, evidence, control }: Account): boolean {
+  const failures = analysis.document!.markup.texts.filter(({ text }) => /^\s*FAIL/.test(text));
+  // `box.remove()` takes a FAIL away whatever the browser does, if that is where the FAIL is.
+  const takesFailure = (mutation: Mutation): boolean =>
+    !mutation.isVaried &&
+    !control.isOpen(mutation) &&
+    failures.every(({ ids }) => mutation.elementId === BODY || ids.includes(mutation.elementId ?? ''));
   return (
-    analysis.document!.markup.texts.some(({ text }) => /^\s*FAIL/.test(text)) &&
+    failures.length > 0 &&
     !lines.some(({ text }) => text.includes('FAIL')) &&
-    !evidence.trace.mutations.some(({ kind }) => kind === 'removes')
+    !evidence.trace.mutations.some((mutation) => mutation.kind === 'removes' && takesFailure(mutation))
   );
 }
 
@@ -104,7 +112,7 @@ function changesIn(lines: Line[], account: Account): Change[] {
       (mutation.isVaried && target === BODY) ||
       (mutation.isVaried && found.elementId && markup.texts.some(({ ids }) => ids.includes(found.elementId!)))
     )
-      changes.push(found);
+      changes.push({ ...found, isWritten: true });
   }
 
   const edit = mutations.findLast(({ kind, at }) => kind === 'edits' && at >= clearedAt);
@@ -124,7 +132,7 @@ function changesIn(lines: Line[], account: Account): Change[] {
         // A helper that builds a tree from a table moves nodes in each of its arms.
         (kind === 'removes' || (kind === 'moves' && !script.helper)) &&
         at >= clearedAt &&
-        (isVaried || (guard.kind === 'arm' && control.isOpen({ guard, task: evidence.trace.prints[0]!.task }))),
+        (isVaried || (guard.kind === 'arm' && control.isBranchOpen(guard))),
     );
   if (rearranging)
     changes.push(change({ ...rearranging, elementId: undefined }, 'shows or hides text as the browser decides'));
@@ -133,11 +141,12 @@ function changesIn(lines: Line[], account: Account): Change[] {
   const lastCheckAt =
     prints.findLast((print) => /^(check|pass)$/.test(print.site.kind) && !control.isDoomed(print))?.at ?? 0;
   const firstCheckAt = prints.find(({ site }) => /^(check|pass)$/.test(site.kind))?.at ?? 0;
+  // So is one that clears each case away after its check, until no text is left. A write may replace a placeholder.
+  const replaces = ({ kind, elementId }: Mutation, { ids }: TextNode): boolean =>
+    kind === 'writes' && (elementId === undefined || elementId === BODY || ids.includes(elementId));
   const isTidied =
-    // So is one that leaves no text at all, and does not start before its first.
-    (lines.length === 0 && mutations.some((one) => one.kind === 'removes' && one.at > firstCheckAt)) ||
-    mutations.some((one) => one.kind === 'removes' && one.at > lastCheckAt) ||
-    mutations.some(({ kind }) => kind === 'writes');
+    mutations.some(({ kind, at }) => kind === 'removes' && at > (lines.length === 0 ? firstCheckAt : lastCheckAt)) ||
+    missing.every((text) => mutations.some((mutation) => replaces(mutation, text)));
   const removal = missing.length > 0 && !isTidied && mutations.find(({ kind }) => kind === 'removes');
   if (removal) changes.push(change({ ...removal, elementId: undefined }, 'takes text away in the course of the test'));
 
@@ -165,9 +174,8 @@ function elementWith(
   { analysis, evidence }: Account,
 ): (PageText['element'] & { lines: Line[] }) | undefined {
   const { texts, elements } = analysis.document!.markup;
-  const [id, another] = new Set(changes.map(({ elementId }) => elementId));
-  if (id === undefined || another !== undefined || new Set(changes.map(({ elementId }) => elementId)).size > 1)
-    return undefined;
+  const [id, ...others] = new Set(changes.map(({ elementId }) => elementId));
+  if (id === undefined || others.length > 0) return undefined;
   const { mutations } = evidence.trace;
   if (mutations.some(({ kind, elementId }) => elementId === BODY || (kind === 'removes' && elementId === id)))
     return undefined;

@@ -7,6 +7,7 @@ import { Control, type Blindness } from './control.js';
 import { Evidence, printingIn, printsBoilerplate } from './evidence.js';
 import { COST, matchLines, type Claim } from './match.js';
 import { staticTextTest } from './static-text.js';
+import { hasElementNamed } from '../analyse/analyse.js';
 
 /** A trace, and the baseline as it reads against that. */
 export interface Reading {
@@ -133,10 +134,15 @@ function strayLines(
   isStatic: (line: Line) => boolean,
 ): readonly Line[] {
   if (unclaimed.length === 0 || !analysis.document) return unclaimed;
-  // The harness's own lines stand in its console too.
+  // The harness's own lines stand in its console too. So does the description, unless the markup gives each a place.
+  const isPlaced = (id: string): boolean => hasElementNamed(analysis, id);
+  const harnessLine =
+    isPlaced('description') && isPlaced('console')
+      ? /^PASS successfullyParsed/
+      : /^(On success|PASS successfullyParsed)/;
   const inConsole = [
     ...claims.map(({ lines }) => lines[0]!),
-    ...baseline!.lines.filter(({ text }) => /^(On success|PASS successfullyParsed)/.test(text)),
+    ...baseline!.lines.filter(({ text }) => harnessLine.test(text)),
   ];
   const [first, last] = [Math.min, Math.max].map((pick) =>
     inConsole.reduce((edge, { number }) => pick(edge, number), inConsole[0]?.number ?? 0),

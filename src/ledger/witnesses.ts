@@ -110,7 +110,7 @@ function impliedTasks(regions: Region[], { evidence: { claims }, control }: Acco
 function isShownBySequel(region: Region, sequels: Map<Task | undefined, Task[]>, { control }: Account): boolean {
   const { task, at, guard } = region.prints.at(-1)!;
   return (
-    task.isOneShot &&
+    (task.isOneShot || task.standsForRest === true) &&
     guard === task.guard &&
     (sequels.get(task) ?? []).some((next) => next.startedAt >= at && control.isSureToFollow(next, task))
   );

@@ -7,7 +7,8 @@ import type { Value } from '../trace/model.js';
 import { isString } from '../trace/values.js';
 import type { Facts } from './facts.js';
 import { mayBeRenamed } from './renames.js';
-import { hasElementNamed, isComputedNumber, kindOf } from './value-kinds.js';
+import { isComputedNumber, kindOf } from './value-kinds.js';
+import { hasElementNamed } from '../analyse/analyse.js';
 
 /** A place in a string of code that an expression fills at run time. */
 export interface Gap {

@@ -110,11 +110,13 @@ export function checkAgainstHelpers({ analysis, account, helpers }: Facts, { swa
     )
       return;
     const isSameRun = callOf(next) === callOf(print) && next.task === print.task;
-    if (isSameRun && next.site.kind === 'check')
+    // In a callback of the helper's own, a failure has no subtest, and ends the page.
+    const endsPage = print.task.parent !== undefined && !wrappableCall(print, helpers);
+    if ((isSameRun || endsPage) && next.site.kind === 'check')
       declineAt(
         print,
         'stops-at-failure',
-        'A check of a shared helper fails in the baseline, and the checks after it in that call would no longer run.',
+        'A check of a shared helper fails in the baseline, and the checks after it would no longer run.',
         'Fix the failure and reset the baseline, or write this one call out in the page.',
       );
   });

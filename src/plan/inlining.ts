@@ -23,7 +23,8 @@ import { planCodeLiterals, type CodeLiterals, type CodeUse } from './code-litera
 import type { Facts } from './facts.js';
 import { fillsOf, gapAt, isNeverString, literalAround, type Gap } from './gaps.js';
 import type { Assumption } from './helper-facts.js';
-import { hasElementNamed, isObjectKind, kindOf } from './value-kinds.js';
+import { isObjectKind, kindOf } from './value-kinds.js';
+import { hasElementNamed } from '../analyse/analyse.js';
 
 export interface Inline {
   how: 'inline';

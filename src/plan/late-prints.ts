@@ -4,11 +4,9 @@ import type { Fn } from '../analyse/scan.js';
 import type { Account } from '../ledger/account.js';
 import { attributeOf } from '../read/markup.js';
 import type { Position, Print, Task } from '../trace/model.js';
-import { comesAtOnce, follows } from '../trace/timing.js';
+import { comesAtOnce, follows, isOnLoad } from '../trace/timing.js';
 import type { Facts } from './facts.js';
 import { mentions } from './reach.js';
-
-const isOnLoad = ({ trigger }: Task): boolean => trigger === 'page load';
 
 /** The prints that the new page still acts on. */
 export function activePrints({ account }: Facts): Print[] {
@@ -82,19 +80,24 @@ function changesTextLate({ account: { evidence, pageText }, analysis }: Facts): 
 }
 
 /** The function with which a page that works in its one load handler is over: the handler, or all that it calls. */
-export function loadHandlerOf(
-  { analysis, account, helpers, uncaughtErrors, baseline }: Facts,
-  active: Print[],
-): Fn | undefined {
-  const { program, calls } = analysis;
+export function loadHandlerOf(facts: Facts, active: Print[]): Fn | undefined {
+  const { analysis, account, uncaughtErrors, baseline } = facts;
+  const { program } = analysis;
   const { trace } = account.evidence;
   const acting: Position[] = [
     ...active.filter((print) => !account.control.isDoomed(print)),
     ...(account.pageText.lines ? trace.mutations : []),
   ];
-  const [task, another] = trace.tasks.filter(
-    (load) => isOnLoad(load) && acting.some((one) => follows(one.task, (outer) => outer === load)),
-  );
+  const handlers = trace.tasks.filter(isOnLoad);
+  const leading = handlers.filter((load) => acting.some((one) => follows(one.task, (outer) => outer === load)));
+  // `onload = () => box.click();` prints nothing itself, and sets off the listener that does.
+  const setsOff =
+    baseline !== undefined &&
+    acting.every(
+      (one) =>
+        !one.task.parent || (!one.task.parent.parent && comesAtOnce(one.task, mentions(analysis, /dispatchEvent/))),
+    );
+  const [task, another] = leading.length === 0 && setsOff ? handlers : leading;
   if (
     !task ||
     another ||
@@ -122,17 +125,35 @@ export function loadHandlerOf(
       ? only.expression.callee
       : undefined;
   const fn = task.fn ? program.fnAt(task.fn) : callee && program.functionOf(callee);
-  if (!fn || fn.node.type === 'Program' || fn.node.async || fn.node.generator || fn.node.body.type !== 'BlockStatement')
-    return undefined;
+  if (fn && runsToItsEnd(fn, facts)) return fn;
+  // `<body onload="run()">` is over when `run` is, however that returns.
+  return task.fn || task.script.subframe || task.script.program.body.some(returns)
+    ? undefined
+    : program.fnAt(task.script.program);
+}
+
+function returns(code: t.Node): boolean {
+  return runsAny(code, ({ type }) => type === 'ReturnStatement');
+}
+
+/** Whether a passing run gets to the function's last statement, and does so only as the load handler. */
+function runsToItsEnd(fn: Fn, { analysis, account, helpers }: Facts): boolean {
+  const { node, script } = fn;
+  if (node.type === 'Program' || node.async || node.generator || node.body.type !== 'BlockStatement') return false;
   const isPlain =
-    !helpers.has(fn.script) && !fn.script.subframe && calls.usesOf(fn).length === 1 && fn.node.body.body.length > 0;
+    !helpers.has(script) && !script.subframe && analysis.calls.usesOf(fn).length === 1 && node.body.body.length > 0;
   const isPinned = (exit: t.Node): boolean =>
-    account.flowPins.some(
-      ({ kind, statement, script }) => kind === 'passed' && script === fn.script && isWithin(exit, statement),
+    account.flowPins.some((pin) => pin.kind === 'passed' && pin.script === script && isWithin(exit, pin.statement));
+  // After `if (!window.eventSender) return;` the test never ends, and without a shell it could not pass.
+  const needsShell = (exit: t.Node): boolean =>
+    analysis.calls.isCallback(fn) &&
+    account.evidence.trace.shellGuards.some(
+      ({ node: choice, isTaken, script: home }) => home === script && !isTaken && isWithin(exit, choice.consequent),
     );
-  return isPlain && !runsAny(fn.node.body, (node) => node.type === 'ReturnStatement' && !isPinned(node))
-    ? fn
-    : undefined;
+  return (
+    isPlain &&
+    !runsAny(node.body, (inner) => inner.type === 'ReturnStatement' && !isPinned(inner) && !needsShell(inner))
+  );
 }
 
 /** Whether a print of some other callback, such as a timer, may have come once the load handler was over. */

@@ -102,7 +102,8 @@ export function planLifecycle(facts: Facts): Lifecycle {
     facts.caution !== 'natural' ||
     [...helpers.values()].some(({ opensSubtests }) => opensSubtests);
   const endsElsewhere = live.some(({ kind }) => kind === 'worker') || analysis.hasHarnessFrames;
-  const globalForm = needsSubtests || endsElsewhere ? 'done' : 'single';
+  // After `location.reload()` only the last load counts, so a failure in the first must not end the page.
+  const globalForm = needsSubtests || endsElsewhere || mentions(analysis, /location\.reload\(/) ? 'done' : 'single';
   if (analysis.servesWorker) {
     if (finishes.length > 0) return lifecycle(helpers.size > 0 ? globalForm : 'done');
     decline(analysis.scripts.at(-1)!, 0, 'never-finishes', 'The worker never calls finishJSTest().');
@@ -153,7 +154,7 @@ export function planLifecycle(facts: Facts): Lifecycle {
   if (
     waits &&
     (endsInHelper(account.evidence.trace.prints) ||
-      (active.some(assertsInOwnCallback) && globalForm === 'single') ||
+      active.some(assertsInOwnCallback) ||
       facts.baseline?.threw ||
       uncaughtErrors === 'noted' ||
       uncaughtErrors === 'expected')
@@ -162,7 +163,8 @@ export function planLifecycle(facts: Facts): Lifecycle {
   if (waits) return lifecycle('async');
   if (!needsLoad(facts, active)) return lifecycle('sync');
   const handler = facts.caution === 'natural' && !endsElsewhere ? loadHandlerOf(facts, active) : undefined;
-  if (!handler) return lifecycle('load');
+  // An attribute is no place for a list.
+  if (!handler || (handler.node.type === 'Program' && facts.hasFinalChecks)) return lifecycle('load');
   const hasParts =
     needsSubtests ||
     active.some(({ task }) => !task.parent) ||

@@ -1,3 +1,4 @@
+import type * as t from '@babel/types';
 import type { Analysis } from '../analyse/analyse.js';
 import { runsAny } from '../analyse/ast.js';
 import type { Site } from '../analyse/site.js';
@@ -5,19 +6,16 @@ import type { Account } from '../ledger/account.js';
 import { Evidence } from '../ledger/evidence.js';
 import type { ExceptionEdge, Guard, Print, Task } from '../trace/model.js';
 import { edgesFrom } from '../trace/paths.js';
-import { follows, isReaction } from '../trace/timing.js';
+import { follows, isOnLoad, isReaction } from '../trace/timing.js';
 import type { Facts } from './facts.js';
 import type { Form } from './lifecycle.js';
 import { mentions } from './reach.js';
-import type * as t from '@babel/types';
 
 /** What the old page could still print after its finish, or after load: nothing, the rest of the task, or its load handlers. */
 export type Linger = 'none' | 'task' | 'load';
 
 const DELAYS_LOAD = /^(img|iframe|frame|object|embed|video|audio|image)$/;
 const MAKES_LOADER = /\bnew Image\b|createElement\(["'](img|iframe|object|embed|link|script|video|audio)/;
-
-const isOnLoad = ({ trigger }: Task): boolean => trigger === 'page load';
 
 /** The prints of callbacks that the finish does not wait for. */
 export function stragglersOf({ account: { control, finishes } }: Facts, active: Print[]): Print[] {

@@ -90,7 +90,8 @@ export function rejectErrorsFromPrinting({ sites, document, dialect }: Analysis,
 
 // `document.scripts.length` and `document.scripts[2]`, but not `scripts[scripts.length - 1]`, the one that is running.
 const COUNTS_SCRIPTS = /\bdocument\.(scripts|getElementsByTagName\(\\?["']script\\?["']\))(\.length(?! *- *1)|\[[1-9])/;
-const READS_LINE_NUMBER = /\b(lineno|lineNumber|lineNo)\b|\.line\b/;
+// `error.lineno`, or `lineOfError(error)`.
+const READS_LINE_NUMBER = /\b(lineno|lineNumber|lineNo)\b|\.line\b|[lL]ine\w*\((e|ex|err|error|exception)\)/;
 
 /** Declines a page that depends on where its own scripts and lines are, since the migration moves them. */
 export function rejectSelfInspection({ sites, scripts, calls }: Analysis, baseline: Baseline | undefined): void {
@@ -121,9 +122,15 @@ export function rejectSelfInspection({ sites, scripts, calls }: Analysis, baseli
 
 function mayShowMovedLine(site: Site, source: string, scripts: readonly Script[], baseline?: Baseline): boolean {
   // `shouldBe("error.lineno", "1")` is about another file, such as a worker's, if no script has a line 1.
-  const numbers = source.match(/\b[1-9]\d*/g) ?? [];
-  if (site.kind === 'check' && !numbers.some((number) => scripts.some((script) => hasLine(script, Number(number)))))
-    return false;
+  const numbersIn = (text: string): number[] => (text.match(/\b[1-9]\d*/g) ?? []).map(Number);
+  const isIn =
+    (some: readonly Script[]) =>
+    (line: number): boolean =>
+      some.some((script) => hasLine(script, line));
+  // The number of `shouldBe("error.lineno", "" + line)` is in the baseline, and is the page's.
+  const printed = baseline ? linesPrintedBy(site, baseline).flatMap(({ text }) => numbersIn(text)) : [];
+  const own = scripts.filter(({ helper }) => !helper);
+  if (site.kind === 'check' && !numbersIn(source).some(isIn(scripts)) && !printed.some(isIn(own))) return false;
   if (!baseline) return true;
   const shown = linesPrintedBy(site.verdict?.fail ?? site, baseline);
   // `debug(error.filename + ":" + error.lineno)` in an error handler that never ran.

@@ -19,6 +19,7 @@ import type { Assertion, AssertionFacts, Assertions } from './assertions.js';
 import { commentsAbove, isRemark, startsParagraph } from './comments.js';
 import type { Locality } from './locality.js';
 import { canMove, isHoistable } from './movable.js';
+import { mentions } from './reach.js';
 import type { Run } from './runs.js';
 
 /** What names a subtest: the `debug` or the comment under which it stands. */
@@ -369,6 +370,20 @@ class Grouping {
     this.subtests.push({ fn, nodes, assertions, label, hoisted, wrapper, runs });
   }
 
+  /** `testFailed("…"); finishJSTest();`, where the failure can end the test by itself. */
+  private endsInFailure([first, another]: Assertion[]): boolean {
+    const site = first?.site;
+    const { lifecycle, account, uncaughtErrors, analysis } = this.facts;
+    const statement =
+      site && !another && (site.kind === 'fail' || account.unreached.has(site)) && statementOf(site.node);
+    const next = statement && this.sites.get(siblingOf(statement, 1));
+    const canEnd =
+      lifecycle.form === 'async' || (lifecycle.form === 'done' && !mentions(analysis, /location\.reload\(/));
+    return (
+      Boolean(next) && (next as Site).kind === 'finish' && canEnd && !lifecycle.reloads && uncaughtErrors === 'fail'
+    );
+  }
+
   /** Undefined where the harness gets the failure as it is. */
   private wrapperFor(assertions: Assertion[], runs: Run[]): Subtest['wrapper'] | undefined {
     const { form } = this.facts.lifecycle;
@@ -376,6 +391,7 @@ class Grouping {
     const [mayFail, guarded] = [assertions.some((one) => one.mayFail), assertions.some((one) => one.guarded)];
     if (form === 'single' || (form === 'helper' && !isTop) || (form === 'promise' && !isTop && !mayFail))
       return guarded ? 'non_fatal' : undefined;
+    if (!mayFail && !guarded && this.endsInFailure(assertions)) return form === 'async' ? 'step' : undefined;
     if (mayFail || this.facts.lifecycle.reloads || (form !== 'async' && form !== 'load')) return 'test';
     const isOnce = runs.length <= 1 && !runs[0]?.repeats;
     const mayStopPage = assertions.some(({ call }) => call) && (form === 'async' || !isTop);

@@ -1,7 +1,7 @@
 import type * as t from '@babel/types';
 import type { Analysis } from '../analyse/analyse.js';
 import { isFunction, lastName, propertyName, runsAny } from '../analyse/ast.js';
-import { attributeOf } from '../read/markup.js';
+import { hasElementNamed } from '../analyse/analyse.js';
 
 /**
  * What a value is likely to be today, going by the page's source and the names of the DOM.
@@ -167,9 +167,4 @@ function isObjectName(analysis: Analysis, node: t.Identifier): boolean {
   );
   if (isDeclared) return false;
   return /^(document|window|self)$/.test(node.name) || hasElementNamed(analysis, node.name);
-}
-
-/** An element with an id is a global of that name. */
-export function hasElementNamed({ document }: Analysis, name: string): boolean {
-  return document?.markup.elements.some((element) => attributeOf(element, 'id')?.value === name) === true;
 }

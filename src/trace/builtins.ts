@@ -5,8 +5,8 @@ import { isAction } from './actions.js';
 import { createGiven } from './arguments.js';
 import { caught } from './flow.js';
 import type { Machine } from './machine.js';
-import { isPlainData, noteMutation, readMember } from './members.js';
-import type { HeapObject, Mutation, Primitive, Value } from './model.js';
+import { isPlainData, MAX_TABLE_DEPTH, noteMutation, readMember } from './members.js';
+import type { HeapObject, Known, Mutation, Primitive, Value } from './model.js';
 import { callPromiseBuiltin } from './promises.js';
 import { keysOf } from './statements.js';
 import { anyTime, later, timingOfEvent } from './timing.js';
@@ -83,7 +83,8 @@ export function callBuiltin(machine: Machine, foreign: ForeignCall): Value {
   const mutation = MUTATIONS.get(name);
   if (mutation)
     noteMutation(machine, mutation, node, name === 'removeChild' ? args[0] : self, mutation === 'writes' ? args : []);
-  if (TAKES_POINT.test(name)) for (const value of args) if (value.kind === 'opaque') machine.inputs.add(value);
+  if (TAKES_POINT.test(name))
+    for (const value of args) if (value.kind === 'opaque') machine.inputs.add(value.origin ?? value);
   const onlyConverts =
     self !== undefined && isFromBrowser(self) && !KEEPS_ARGUMENTS.test(name) && !machine.setting.testsLanguage;
   for (const value of [...args, self ?? fn]) {
@@ -126,7 +127,11 @@ function callScheduler(machine: Machine, { node, self, name, args }: ForeignCall
     if (!isCallable(second)) return undefined;
     const type = stringOf(machine.noteRead(first));
     const target = self ?? machine.environment.realm;
-    machine.start(second, type ? timingOfEvent(type, target, machine.setting.dispatches) : anyTime('event'), node);
+    machine.start(
+      second,
+      type ? timingOfEvent(type, target, machine.setting.dispatches, second) : anyTime('event'),
+      node,
+    );
     return UNDEFINED;
   }
   const delay = second?.kind === 'known' ? Number(second.value) || 0 : 0;
@@ -217,6 +222,21 @@ function primitivesOf(machine: Machine, values: Value[]): Primitive[] | undefine
     : undefined;
 }
 
+/** The value itself, where it is made of primitives, lists and records that the source tells. */
+function plainDataOf(machine: Machine, value: Value, depth = 0): { data: unknown } | undefined {
+  if (machine.noteRead(value).kind === 'known') return { data: (value as Known).value };
+  if (value.kind !== 'object' || value.pattern || value.promise || value.native || depth > MAX_TABLE_DEPTH)
+    return undefined;
+  // In a test of the language, what becomes of a record may be the subject.
+  if (machine.setting.testsLanguage && (!value.isArray || depth > 0)) return undefined;
+  const keys = value.isArray ? undefined : keysOf(machine, value);
+  const members = keys?.map((key) => readMember(machine, value, key, value.node)) ?? machine.itemsOf(value);
+  const items = members?.map((member) => plainDataOf(machine, member, depth + 1));
+  if (!items?.every((item) => item !== undefined)) return undefined;
+  const list = items.map(({ data }) => data);
+  return { data: keys ? Object.fromEntries(keys.map((key, index) => [stringOf(key), list[index]])) : list };
+}
+
 function callStringMethod(machine: Machine, { node, self, name, args }: ForeignCall): Value | undefined {
   if (!self || self.kind === 'object' || self.kind === 'realm' || args.some(isCallable)) return undefined;
   if (self.kind === 'opaque' && self.role === 'error' && name === 'toString') return machine.concatenate([self]);
@@ -282,9 +302,8 @@ function callGlobal(machine: Machine, { node, fn, args }: ForeignCall): Value | 
       );
     }
     case 'JSON.stringify': {
-      const items = machine.itemsOf(first);
-      const plain = args.length === 1 ? primitivesOf(machine, items ?? [first]) : undefined;
-      if (plain) return known(JSON.stringify(items ? plain : plain[0]), true);
+      const plain = args.length === 1 ? plainDataOf(machine, first) : undefined;
+      if (plain) return known(JSON.stringify(plain.data), true);
       return first.kind === 'object' ? undefined : derivedFrom(first);
     }
     case 'String.fromCharCode': {

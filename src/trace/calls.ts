@@ -9,8 +9,8 @@ import { evaluateList, keyOf, readMember } from './members.js';
 import type { Closure, HeapObject, StackFrame, Value } from './model.js';
 import { runAsync } from './promises.js';
 import { callSite } from './site-calls.js';
-import { anyTime } from './timing.js';
 import { asComputed, isCallable, isSpread, known, opaque, spreadOf, stringOf, UNDEFINED } from './values.js';
+import { RESUMED } from './timing.js';
 
 const MAX_CALL_DEPTH = 60;
 const MAX_SILENT_STEPS = 250;
@@ -86,10 +86,17 @@ export function call(machine: Machine, fn: Value, args: Value[], at: t.Node, sel
   return opaque();
 }
 
-/** The body of a generator runs whenever somebody calls its `next()`, which is not followed. */
+/** The body of a generator goes on whenever somebody calls its `next()`, which is not followed. */
 function startGenerator(machine: Machine, fn: HeapObject, args: Value[], at: t.Node): Value {
   const run = (): void => void machine.escape(enter(machine, fn, args, at, opaque()));
-  machine.schedule(machine.createTask(anyTime('callback'), at), fn, { next: [] }, run);
+  machine.schedule(machine.createTask(RESUMED, at), fn, { next: [] }, run);
+  return opaque();
+}
+
+export function yieldValue(machine: Machine, value: Value, node: t.Node): Value {
+  machine.escape(value);
+  machine.task = machine.createTask(RESUMED, node);
+  machine.act();
   return opaque();
 }
 

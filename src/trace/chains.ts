@@ -30,7 +30,7 @@ export function admit(task: Writable<Task>): boolean {
     }
     isOpenEnded ||= !earlier.isOneShot;
   }
-  if (links >= MAX_CHAIN) Object.assign(task, { isOneShot: false, repeats: true });
+  if (links >= MAX_CHAIN) Object.assign(task, { isOneShot: false, repeats: true, standsForRest: task.isOneShot });
   return true;
 }
 

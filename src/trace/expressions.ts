@@ -1,7 +1,7 @@
 import type * as t from '@babel/types';
-import { forEachChild, hasSideEffects, isFunction, lastName, stringValue } from '../analyse/ast.js';
+import { forEachChild, hasSideEffects, isFunction, lastName, propertyName, stringValue } from '../analyse/ast.js';
 import { isUnderWith, refOf } from '../analyse/scan.js';
-import { evaluateCall } from './calls.js';
+import { evaluateCall, yieldValue } from './calls.js';
 import { THROWN } from './flow.js';
 import type { Machine } from './machine.js';
 import { evaluateList, hasGlobal, keyOf, readGlobal, readMember, writeMember } from './members.js';
@@ -56,9 +56,7 @@ export function evaluate(machine: Machine, node: t.Node): Value {
     case 'UnaryExpression':
       if (node.operator === 'typeof') return typeOf(machine, node.argument);
       if (node.operator !== 'delete') return operateOn(node.operator, machine.inspect(node.argument));
-      if (node.argument.type === 'MemberExpression') machine.escape(machine.evaluate(node.argument.object));
-      assign(machine, node.argument, opaque());
-      return opaque();
+      return evaluateDelete(machine, node.argument);
     case 'LogicalExpression':
       return evaluateLogical(machine, node);
     case 'ConditionalExpression':
@@ -81,12 +79,28 @@ export function evaluate(machine: Machine, node: t.Node): Value {
       return machine.createObject(node, { pattern: harmlessPattern(node) });
     case 'ThisExpression':
       return machine.environment.self ?? opaque();
+    case 'YieldExpression':
+      return yieldValue(machine, node.argument ? machine.evaluate(node.argument) : UNDEFINED, node);
     case 'AwaitExpression':
       return awaitValue(machine, machine.evaluate(node.argument), node);
     default:
       if (isFunction(node)) return machine.createObject(node, { closure: { node, environment: machine.environment } });
       return evaluateUnknown(machine, node);
   }
+}
+
+function evaluateDelete(machine: Machine, target: t.Node): Value {
+  const holder = target.type === 'MemberExpression' ? machine.evaluate(target.object) : undefined;
+  const name = propertyName(target);
+  if (holder?.kind === 'object' && isPlainRecord(holder) && name && !machine.setting.testsLanguage) {
+    const cell = machine.cellOf(holder, name);
+    machine.write(cell, UNDEFINED);
+    if (cell.value === UNDEFINED) machine.memory.set(cell, undefined);
+    return known(true, true);
+  }
+  if (holder) machine.escape(holder);
+  assign(machine, target, opaque());
+  return opaque();
 }
 
 function typeOf(machine: Machine, node: t.Node): Value {

@@ -454,6 +454,7 @@ export class Machine {
       parent,
       fn: undefined,
       sequels: undefined,
+      standsForRest: false,
       awaits: undefined,
       reactsTo: undefined,
       repeats: parent.repeats || guard.repeats || !isOneShot,

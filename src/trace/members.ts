@@ -16,7 +16,7 @@ export const WINDOW_PROPERTIES =
   /^(name|status|length|top|location|event|origin|history|screen|frames|closed|external|document|window|on[a-z]+)$/;
 /** What a test shell adds to each page, besides `testRunner`. */
 const SHELL_PARTS = /^(eventSender|internals|accessibilityController|GCController|textInputController)$/;
-const MAX_TABLE_DEPTH = 3;
+export const MAX_TABLE_DEPTH = 3;
 const TELLS_WORKER_FROM_WINDOW = /^(\w*WorkerGlobalScope|importScripts|document|window)$/;
 const TEXT_PROPERTIES = /^(innerHTML|outerHTML|innerText|outerText|textContent|nodeValue|data|text)$/;
 
@@ -97,7 +97,7 @@ export function readMember(machine: Machine, holder: Value, key: Value, node: t.
 export function memberOfOpaque({ fromBrowser, path = '', role, elementId }: Opaque, name: string): Opaque {
   const isOwnAddress = path === 'location' && name !== 'hash';
   const isPages = (!fromBrowser && (namesItem(name) || isOwnAddress)) || (path === 'document' && name === 'URL');
-  const isLookedUp = name === 'id' && elementId !== undefined && path.endsWith('()');
+  const isLookedUp = name === 'id' && (path === 'createElement()' || (elementId !== undefined && path.endsWith('()')));
   return opaque(!isPages && !isLookedUp, `${path.slice(-40)}.${name}`.replace(/^document\.(?=location)/, ''), {
     role: role === 'error' && name === 'message' ? 'wording' : name === 'error' ? 'error' : undefined,
     // `box.style.display = "none"` is a change to the box.
@@ -151,7 +151,7 @@ function anyMember(machine: Machine, object: HeapObject, key: Value): Value {
 export function writeMember(machine: Machine, holder: Value, key: Value, value: Value, node: t.Node): void {
   const name = key.kind === 'known' ? String(key.value) : undefined;
   const isHandler = name !== undefined && isCallable(value) && holder.kind !== 'object' && /^on[a-z]+$/.test(name);
-  if (isHandler) machine.start(value, timingOfEvent(name.slice(2), holder, machine.setting.dispatches), node);
+  if (isHandler) machine.start(value, timingOfEvent(name.slice(2), holder, machine.setting.dispatches, value), node);
   if (holder.kind === 'realm' && name !== undefined) return machine.write(machine.cellOf(holder, name), value);
   if (holder.kind === 'object' && name !== undefined && name !== '__proto__') {
     if (holder.isArray && name === 'length') machine.escape(holder);

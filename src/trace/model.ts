@@ -35,6 +35,8 @@ export interface Opaque {
   readonly role?: 'error' | 'wording';
   /** The `x` of `document.getElementById("x")`. */
   readonly elementId?: string;
+  /** The `x` of `x + 20`. */
+  readonly origin?: Opaque;
   /** For `x == 3`: the values that are settled where this is true, and where it is false. */
   readonly settles?: readonly [ifTrue: readonly Opaque[], ifFalse: readonly Opaque[]];
 }
@@ -152,6 +154,8 @@ export interface Task extends Located, Timing {
   readonly parent?: Task;
   /** It, or something that leads to it, may run any number of times. */
   readonly repeats: boolean;
+  /** It is the link of a chain that stands for all later ones, each of which runs once. */
+  readonly standsForRest?: boolean;
   readonly startedAt: number;
   /** See `Print.actions`. */
   readonly actions: number;

@@ -1,3 +1,4 @@
+import { sourceOf } from '../analyse/script.js';
 import type { Promised, Task, Timing, Trigger, Value } from './model.js';
 
 /** Events that end one operation, and so come once for each. */
@@ -19,17 +20,25 @@ export function later(trigger: Trigger, name?: string, delay = 0): Timing {
   return { trigger, name, isAsync: true, isOneShot: true, isCertain: false, delay };
 }
 
+/** One stretch of a generator. As after an `await` it runs once at most, but it does so in the midst of its caller. */
+export const RESUMED: Timing = { ...later('await'), isAsync: false };
+
 /** A callback that the runner waits for. */
 export function certain(trigger: Trigger): Timing {
   return { ...later(trigger), isCertain: true };
 }
 
 /** @param isFired whether the page may fire an event of this type itself, which then comes at once */
-export function timingOfEvent(type: string, target: Value, isFired: (type: string) => boolean): Timing {
+export function timingOfEvent(
+  type: string,
+  target: Value,
+  isFired: (type: string) => boolean,
+  listener?: Value,
+): Timing {
   if (target.kind !== 'realm' && isFired(type)) return anyTime('event', type);
   const path = (target.kind === 'opaque' && target.path) || '';
   // `store.openCursor().onsuccess` comes again after each `cursor.continue()`.
-  const isCursor = type === 'success' && /Cursor\(\)$/.test(path);
+  const isCursor = type === 'success' && /Cursor\(\)$/.test(path) && mayMoveCursor(listener);
   if (isCursor || (QUEUED_EVENTS.test(type) && !isFired(type))) return { ...later('event', type), isOneShot: false };
   if (!ONE_SHOT_EVENTS.test(type)) return anyTime('event', type);
   if (target.kind !== 'realm' && path !== 'document' && path !== 'document.body') return later('event', type);
@@ -41,9 +50,22 @@ export function timingOfEvent(type: string, target: Value, isFired: (type: strin
       : later('event', type);
 }
 
+/** `() => { shouldBeNull("event.target.result"); next(); }` neither moves its cursor nor keeps it for other code. */
+function mayMoveCursor(listener: Value | undefined): boolean {
+  const closure = listener?.kind === 'object' ? listener.closure : undefined;
+  return (
+    !closure ||
+    /continue|advance|cursor|[(=,] *[\w.]+\.result/i.test(sourceOf(closure.environment.script, closure.node))
+  );
+}
+
 /** Whether it is an event that ends an operation, such as `load` or `success`. */
 export function endsOperation({ trigger, isOneShot }: Timing): boolean {
   return trigger === 'event' && isOneShot;
+}
+
+export function isOnLoad({ trigger }: Timing): boolean {
+  return trigger === 'page load';
 }
 
 /** Whether an exception from it rejects a promise. */

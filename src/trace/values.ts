@@ -12,7 +12,7 @@ export function known(value: Primitive, computed?: boolean, literal?: t.StringLi
   return { kind: 'known', value, computed, literal };
 }
 
-type OpaqueTraits = Pick<Opaque, 'role' | 'elementId' | 'settles'>;
+type OpaqueTraits = Pick<Opaque, 'role' | 'elementId' | 'settles' | 'origin'>;
 
 /** Each has every field, because V8 compiles a function again for each new shape of object that it meets. */
 export function opaque(fromBrowser = true, path?: string, traits?: OpaqueTraits): Opaque {
@@ -23,6 +23,7 @@ export function opaque(fromBrowser = true, path?: string, traits?: OpaqueTraits)
     role: traits?.role,
     elementId: traits?.elementId,
     settles: traits?.settles,
+    origin: traits?.origin,
   };
 }
 
@@ -140,6 +141,8 @@ export function operate(operator: string, left: Value, right: Value): Value {
   const apply = OPERATORS[operator];
   if (apply && left.kind === 'known' && right.kind === 'known')
     return known(apply(left.value as number, right.value as number), left.computed || right.computed);
+  if ((operator === '+' || operator === '-') && left.kind === 'opaque' && right.kind === 'known')
+    return opaque(left.fromBrowser, undefined, { origin: left.origin ?? left });
   if (!/^[=!]=/.test(operator)) return derivedFrom(left, right);
   if (isUnsure(left) || isUnsure(right)) return compare(operator, left, right);
   if (left.kind === 'object' && right.kind === 'object')

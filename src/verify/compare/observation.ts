@@ -105,6 +105,10 @@ function absorb(seen: Observation, event: ProbeEvent | ListEvent, framesOf: (sta
       seen.assertions.push({ name: event[1], stack: framesOf(event[2]), outcome: event[3] });
       break;
     case 'failed-assertion':
+      // The old page was over by then too, as when a transaction aborts after `finishJSTest()`.
+      if (seen.ending === 'harness') break;
+      // `catch (e) { assert_unreached("raised " + e); }` passes a failure on in its own.
+      if (event[1].includes(`Error: ${seen.failedAssertions.at(-1)}`)) seen.failedAssertions.pop();
       seen.failedAssertions.push(repaired(event[1]));
       break;
     case 'list': {
