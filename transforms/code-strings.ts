@@ -146,7 +146,12 @@ function rootOf(statement: t.Node): t.Program {
   return parentOf(statement) as t.Program;
 }
 
-function renameGlobals(draft: Draft, { code, hidden }: Inline, copies: Map<t.Node, t.Node>, window?: t.Node): void {
+function renameGlobals(
+  draft: Draft,
+  { code, hidden, keepsThis }: Inline,
+  copies: Map<t.Node, t.Node>,
+  window?: t.Node,
+): void {
   const { analysis, renames } = draft.plan;
   const ownWindow = id(analysis.document && !analysis.servesWorker ? 'window' : 'self');
   for (const { node, name } of code.free) {
@@ -161,11 +166,12 @@ function renameGlobals(draft: Draft, { code, hidden }: Inline, copies: Map<t.Nod
   for (const node of copies.values()) {
     const isOnWindow =
       node.type === 'MemberExpression' &&
-      (node.object.type === 'ThisExpression' || (node.object.type === 'Identifier' && WINDOWS.test(node.object.name)));
+      ((node.object.type === 'ThisExpression' && !keepsThis) ||
+        (node.object.type === 'Identifier' && WINDOWS.test(node.object.name)));
     const renamed = isOnWindow ? renames.globals.get(propertyName(node) ?? '') : undefined;
     if (renamed) renameMember(draft, node as t.MemberExpression, renamed);
     // js-test.js evaluates in a plain call, so `this` is the window.
-    if (node.type === 'ThisExpression' && !code.hasFunctions) draft.replace(node, ownWindow);
+    if (node.type === 'ThisExpression' && !code.hasFunctions && !keepsThis) draft.replace(node, ownWindow);
     if (evaluates && node.type === 'StringLiteral') renameInString(draft, node);
   }
 }

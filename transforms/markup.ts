@@ -1,18 +1,14 @@
 import type { Document } from '../src/analyse/load-page.js';
-import { READS_BODY } from '../src/plan/output-hazards.js';
-import { mentions } from '../src/plan/reach.js';
-import { attributeValue } from '../src/read/embedded-code.js';
-import { attributeOf, urlAttributeOf, type Element } from '../src/read/markup.js';
 import type { Draft } from '../src/edit/draft.js';
 import type { Editor } from '../src/edit/editor.js';
+import { mentions } from '../src/plan/reach.js';
+import { attributeValue } from '../src/read/embedded-code.js';
+import { urlAttributeOf, type Element } from '../src/read/markup.js';
 import { canHaveTitle } from './description.js';
+import { keepOrDropOutputElements } from './output-elements.js';
 import { newMemberName, renamedText } from './renames.js';
 import { addToHead, titleTag } from './title.js';
 
-const USES_DESCRIPTION_ELEMENT = /["'#]description["'\s]|\bdescription\.\w/;
-// Code that finds elements by their place or their number, and so notices one more or less.
-const COUNTS_BLOCKS =
-  /(TagName(NS)?|querySelector(All)?)\([^)]*["'](div|p|\*)["']|TagName\(\w+\)|\bbody\.(child|first|last)|document\.all\b|(previous|next)(Element)?Sibling|evaluate\(|(Walker|Iterator)\(|elementFromPoint|selectAll|SelectAll/i;
 const COUNTS_STYLES = /styleSheets|TagName\(\\?["'](style|link)/;
 
 export interface HarnessTags {
@@ -91,59 +87,4 @@ function countsPastFirstSheet({ plan: { analysis } }: Draft): boolean {
     analysis,
     /styleSheets(\.length(?! *- *1)|\[|\.item\()|TagName\(\\?["']style\\?["']\)(\[|\.item|\.length)/,
   );
-}
-
-// In `shouldBe("getSelection().anchorOffset", "3")`, an offset in the body counts the harness's elements too.
-function countsInBody({ plan: { analysis, baseline } }: Draft): boolean {
-  return mentions(analysis, /(anchor|focus)Offset/) && /Node is document\.body|=BODY\b/.test(baseline?.file.text ?? '');
-}
-
-function keepOrDropOutputElements(page: Editor, { markup, harness }: Document, draft: Draft): void {
-  const { analysis, account, caution } = draft.plan;
-  const { elements, file } = markup;
-  const countsBlocks = caution !== 'natural' || mentions(analysis, COUNTS_BLOCKS);
-  const missing: string[] = [];
-  for (const [id, tag, isUsed] of [
-    ['description', 'p', mentions(analysis, USES_DESCRIPTION_ELEMENT)],
-    ['console', 'div', analysis.usesConsoleElement],
-  ] as const) {
-    const element = elements.find((candidate) => attributeOf(candidate, 'id')?.value === id);
-    const isEmpty =
-      element?.closed &&
-      element.attributes.length === 1 &&
-      file.text.slice(element.content.start, element.content.end).trim() === '';
-    // With no <body> tag, the element may be what opens the body.
-    const opensBody = !elements.some((other) => other.tag === 'body') && mentions(analysis, /document\.body/);
-    if (
-      element &&
-      isEmpty &&
-      !isUsed &&
-      !opensBody &&
-      !countsBlocks &&
-      !account.pageText.lines &&
-      !file.text.includes(`#${id}`)
-    )
-      page.remove(element);
-    const wasCreated =
-      analysis.dialect.createsElements &&
-      (id === 'console' || analysis.sites.some(({ kind }) => kind === 'description'));
-    if (
-      !element &&
-      wasCreated &&
-      (isUsed || caution === 'literal' || mentions(analysis, READS_BODY) || countsInBody(draft))
-    )
-      missing.push(`<${tag} id="${id}"></${tag}>`);
-  }
-  if (missing.length === 0 || elements[0]?.tag === 'svg') return;
-  const body = elements.find(({ tag }) => tag === 'body');
-  const firstUser = analysis.scripts.find(({ goal, subframe }) => goal !== 'handler' && !subframe)?.element;
-  const isBeforeBody =
-    body &&
-    firstUser &&
-    firstUser.start < body.start &&
-    markup.xml === false &&
-    !analysis.sites.some(({ fn }) => fn.parent ?? fn.script.element!.start > body.start);
-  // White space before or between them would be a child of the body too.
-  if (body && !isBeforeBody) page.insert(body.content.start, missing.join(''));
-  else page.insert(harness[0]!.end, `\n${missing.join('')}`);
 }

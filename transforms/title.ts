@@ -3,15 +3,18 @@ import type { Editor } from '../src/edit/editor.js';
 import { escapeText } from '../src/read/embedded-code.js';
 import type { Element } from '../src/read/markup.js';
 
-const IN_HEAD = /^(html|head|base|link|meta|script|style)$/;
+export const IN_HEAD = /^(html|head|base|link|meta|script|style)$/;
 const DOCTYPE = /^(?:\s|<!--(?:[^-]|-(?!->))*-->)*<!doctype[^>]*>/i;
 
 export function titleTag(title: string, pageText: string): string {
-  // Only a character that the page already holds is sure to exist in its encoding.
-  const text = escapeText(title).replace(/[^ -~]/gu, (character) =>
+  return `<title>${escapeForPage(title, pageText)}</title>`;
+}
+
+/** Only a character that the page already holds is sure to exist in its encoding. */
+export function escapeForPage(text: string, pageText: string): string {
+  return escapeText(text).replace(/[^ -~]/gu, (character) =>
     character > '\x7f' && pageText.includes(character) ? character : `&#${Math.max(character.codePointAt(0)!, 32)};`,
   );
-  return `<title>${text}</title>`;
 }
 
 /** Puts tags at the end of the head, where the harness is loaded in the body. False where they can stand beside the harness. */

@@ -18,6 +18,8 @@ export interface Site {
   /** How a frame reaches the test page, such as `parent.`. Empty in the page itself. */
   readonly host: string;
   readonly verdict?: Verdict;
+  /** It is `shouldBe.apply(this, ["this.size", "3"])`, whose strings see the caller's `this`. */
+  readonly passesThis?: boolean;
 }
 
 /** A choice between a `testPassed` and a `testFailed`, written by hand. */

@@ -1,13 +1,23 @@
 import type * as t from '@babel/types';
-import { assignedValue, callOf, callTaking, isFunction, lastName, memberOn, parentOf, propertyName } from './ast.js';
-import type { CallGraph } from './call-graph.js';
 import type { Dialect } from '../harness/dialect.js';
 import { checkNamed, HARNESS_FUNCTIONS } from '../harness/functions.js';
 import { RUNNER_NAMES } from '../harness/patterns.js';
-import { type Site, type SiteKind } from './site.js';
+import {
+  assignedValue,
+  callOf,
+  callTaking,
+  isFunction,
+  lastName,
+  memberOn,
+  parentOf,
+  propertyName,
+  stringValue,
+} from './ast.js';
+import type { CallGraph } from './call-graph.js';
 import { writesTo, type Program } from './program.js';
 import type { Ref } from './scan.js';
 import { decline, sourceOf, type Script } from './script.js';
+import type { Site, SiteKind } from './site.js';
 import { templateOf } from './template.js';
 import { pairVerdicts } from './verdicts.js';
 
@@ -17,6 +27,10 @@ export const RUNNER_METHODS: Record<string, SiteKind> = {
   dumpAsText: 'no-op',
   dumpChildFramesAsText: 'no-op',
 };
+
+/** The other checks hand their strings on to one of these, and the receiver is lost on the way. */
+const EVALUATES_ITSELF =
+  /^should((Not)?(Be|Throw)|Be((Greater|Less)Than(OrEqual)?|CloseTo|Undefined|Defined|NonNull|NonZero|Type))$/;
 
 /** Whether the page's uses of this global reach js-test.js. A page's own definition wins. */
 export function isHarnessFunction(name: string, program: Program, dialect: Dialect): boolean {
@@ -68,6 +82,8 @@ function harnessSite(ref: Ref, dialect: Dialect): Site | undefined {
   const { kind } = HARNESS_FUNCTIONS[name]!;
   if (kind === 'utility') return undefined;
   if (kind === 'shorthand') declineAsValue(script, node);
+  const applied = kind === 'check' && !script.subframe ? appliedToThis(node) : undefined;
+  if (applied) return { kind, name, ...applied, fn: scope.fn, scope, host: '', passesThis: true };
   const call = callOf(node);
   const parent = parentOf(node)!;
   if (parent.type === 'IfStatement' && !script.subframe)
@@ -89,6 +105,17 @@ function harnessSite(ref: Ref, dialect: Dialect): Site | undefined {
     scope,
     host,
   };
+}
+
+/** The call and the arguments of `shouldBe.apply(this, [a, b])`, where its strings may see that receiver. */
+export function appliedToThis(check: t.Node): Pick<Site, 'node' | 'args'> | undefined {
+  const member = memberOn(check);
+  const call = /^(call|apply)$/.test(propertyName(member) ?? '') ? callOf(member!) : undefined;
+  const [receiver, ...given] = call?.arguments ?? [];
+  if (receiver?.type !== 'ThisExpression' || !EVALUATES_ITSELF.test(lastName(check)!)) return undefined;
+  const args = propertyName(member) === 'call' ? given : given[0]?.type === 'ArrayExpression' ? given[0].elements : [];
+  if (!args.every((item) => item !== null) || args.some(({ type }) => type === 'SpreadElement')) return undefined;
+  return args.some((argument) => /\bthis\b/.test(stringValue(argument) ?? 'this')) ? { node: call!, args } : undefined;
 }
 
 /** What to do about a function of js-test.js that has no rule. Under its own name, js-test.js would call the copy. */

@@ -245,7 +245,7 @@ export class Control {
     const before = (later: Task): Task | undefined =>
       leadsToEnd({ task: later, guard: later.guard }) ? undefined : neededBefore(later, this);
     return firstUp(task, before, this.openTasks, (outer) => {
-      const isTrusted = this.trustsCallbacks && !isErrorHandler(outer);
+      const isTrusted = this.trustsCallbacks && outer.trigger !== 'rejection';
       const isWaited = required.has(outer) && (!outer.repeats || outer.trigger === 'await');
       const isHeld = outer.isOneShot && outer.trigger !== 'callback' && (outer.isCertain || isWaited || isTrusted);
       return isHeld || leadsToEnd({ task: outer, guard: outer.guard }) ? undefined : outer;

@@ -1,12 +1,12 @@
 import type { Dialect } from '../harness/dialect.js';
-import { append, partitionPoint } from '../model/collections.js';
+import { append, entryOf, partitionPoint } from '../model/collections.js';
 import type { Guard, Print, Task } from '../trace/model.js';
 import { follows } from '../trace/timing.js';
 import type { Line } from './baseline.js';
 import { Fits, type Fit } from './fits.js';
+import { HandOvers } from './hand-overs.js';
 import { Sequence } from './sequence.js';
 import { isAnchored } from './shapes.js';
-import { HandOvers } from './hand-overs.js';
 
 /** One run of a print, and the lines that it left. */
 export interface Claim {
@@ -85,7 +85,8 @@ interface Step {
   continues: boolean;
   /** The line after them may be more of it too. */
   isOpenEnded: boolean;
-  rivals?: Set<Print>;
+  /** The ends of other matches of the same lines that cost as much, and were given up for this one. */
+  ties?: Step[];
   /** Whether the task of `print` has more lines to come. It is filled in when first needed. */
   owesMore?: boolean;
   /** The latest print of each task. It is filled in once the step is taken further. */
@@ -273,7 +274,7 @@ class Search {
       failed: false,
       continues: false,
       isOpenEnded: false,
-      rivals: undefined,
+      ties: undefined,
       owesMore: undefined,
       latest: undefined,
       hash: before?.hash ?? 0,
@@ -312,15 +313,17 @@ class Search {
   private matchOf(best: Step): Match {
     const steps: Step[] = [];
     for (let step = best; step.before; step = step.before) steps.push(step);
+    steps.reverse();
+    const rivals = rivalsOn(steps);
     const claims: { print: Print; lines: Line[]; failed: boolean; rivals: Print[] }[] = [];
     const unclaimed: Line[] = [];
-    for (const step of steps.reverse()) {
+    for (const step of steps) {
       const { print, failed, continues } = step;
       const lines = this.lines.slice(step.first, step.last + 1);
       if (!print) unclaimed.push(...lines.filter(({ author }) => !author));
       else if (continues) claims.at(-1)!.lines.push(...lines);
       else claims.push({ print, lines, failed, rivals: this.twinsOf(step) });
-      if (print && step.rivals) claims.at(-1)!.rivals.push(...step.rivals);
+      if (print) claims.at(-1)!.rivals.push(...(rivals.get(step) ?? []));
     }
     return { claims, unclaimed, cost: best.cost };
   }
@@ -394,19 +397,33 @@ function narrow(steps: Step[]): Step[] {
       ({ hash, last, isOpenEnded }) => hash === step.hash && last === step.last && isOpenEnded === step.isOpenEnded,
     );
     if (step.cost > steps[0]!.cost + COST.strayLine + COST.missingStretch) break;
-    if (same || kept.length === BEAM_WIDTH) noteTie(same ?? kept[0]!, step);
+    if (same || kept.length === BEAM_WIDTH) for (const other of same ? [same] : kept) noteTie(other, step);
     else kept.push(step);
   }
   return kept;
 }
 
-/** Where a match that is given up costs no more than one that is kept, the lines on which they differ are in doubt. */
 function noteTie(kept: Step, dropped: Step): void {
-  if (dropped.cost - kept.cost > EPSILON) return;
-  for (let [ours, theirs] = [kept, dropped]; ours !== theirs;) {
-    if (theirs.print && theirs.print !== ours.print) (ours.rivals ??= new Set()).add(theirs.print);
-    const [ourFirst, theirFirst] = [ours.first, theirs.first];
-    if (ourFirst >= theirFirst) ours = ours.before!;
-    if (theirFirst >= ourFirst) theirs = theirs.before!;
+  if (dropped.cost - kept.cost <= EPSILON) (kept.ties ??= []).push(dropped);
+}
+
+/** Where a match that was given up costs no more than the best, the lines on which they differ are in doubt. */
+function rivalsOn(best: readonly Step[]): Map<Step, Set<Print>> {
+  const rivals = new Map<Step, Set<Print>>();
+  const pending = best.flatMap(({ ties }) => ties ?? []);
+  const seen = new Set(pending.length > 0 ? best : []);
+  for (let tie = pending.pop(); tie; tie = pending.pop()) {
+    for (let step = tie; step.before && !seen.has(step); step = step.before) {
+      const { print, first, last } = step;
+      seen.add(step);
+      pending.push(...(step.ties ?? []));
+      for (
+        let index = partitionPoint(best, (ours) => ours.last < first);
+        (best[index]?.first ?? Infinity) <= last;
+        index++
+      )
+        if (print && print !== best[index]!.print) entryOf(rivals, best[index]!, () => new Set()).add(print);
+    }
   }
+  return rivals;
 }

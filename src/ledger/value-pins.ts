@@ -191,7 +191,8 @@ class ValuePinning {
     );
     if (
       shown.some(
-        ({ text, claim }) => text === undefined || text.includes('\n') || mayHoldMarkup(claim.print, textOf(claim)),
+        ({ text, claim, isError }) =>
+          text === undefined || text.includes('\n') || (!isError && mayHoldMarkup(claim.print, textOf(claim))),
       )
     )
       return undefined;

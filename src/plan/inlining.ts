@@ -32,6 +32,8 @@ export interface Inline {
   gaps: Gap[];
   /** Globals that a local name or a frame hides. */
   hidden: Set<string>;
+  /** Its `this` is the caller's, and not the window. */
+  keepsThis?: boolean;
 }
 
 /** How an argument that js-test.js would evaluate is written in the new test. */
@@ -125,7 +127,7 @@ function inliningOf(facts: Facts, site: Site, argument: t.Node, index: number, i
     : template.some((part) => typeof part === 'string' && /\b(var|function)\s+\w/.test(part));
   const giveUp = (): Inlining =>
     isLastTry || nodes.length === 0
-      ? { how: declares ? 'eval-in-function' : 'eval' }
+      ? { how: declares || site.passesThis ? 'eval-in-function' : 'eval' }
       : inliningOf(facts, site, argument, index, true);
   if (code?.statements.length === 0 && site.kind === 'run' && statementOf(site.node)) return { how: 'empty' };
   if (!code || !keepsMeaning(code, site, facts)) return giveUp();
@@ -145,7 +147,7 @@ function inliningOf(facts: Facts, site: Site, argument: t.Node, index: number, i
     if (!isWindowProperty(facts, site, name)) return giveUp();
     hidden.add(name);
   }
-  return { how: 'inline', code, gaps, hidden };
+  return { how: 'inline', code, gaps, hidden, keepsThis: site.passesThis };
 }
 
 /** `shouldBeNonNull(element)` hands over the value itself, and the baseline shows "[object HTMLElement]". */

@@ -8,6 +8,7 @@ import { Evidence } from '../ledger/evidence.js';
 import { isBlank } from '../ledger/shapes.js';
 import type { Print } from '../trace/model.js';
 import { guardsWithin } from '../trace/paths.js';
+import { follows, isOnLoad } from '../trace/timing.js';
 import type { Facts } from './facts.js';
 import { wrappableCall } from './helper-facts.js';
 import { activePrints, loadHandlerOf, needsLoad } from './late-prints.js';
@@ -50,6 +51,7 @@ export interface Lifecycle {
   driver?: PromiseDriver;
 }
 
+export const RELOADS = /location\.reload\(/;
 const RELOADS_ITSELF = /location\.(search|reload|hash)|\blocation(\.href)?\s*=[^=]|history\.(back|go|forward)/;
 /** Chromium's runner allows 6 seconds, and testharness.js 10. */
 const LONG_WAIT_MS = 4000;
@@ -103,7 +105,12 @@ export function planLifecycle(facts: Facts): Lifecycle {
     [...helpers.values()].some(({ opensSubtests }) => opensSubtests);
   const endsElsewhere = live.some(({ kind }) => kind === 'worker') || analysis.hasHarnessFrames;
   // After `location.reload()` only the last load counts, so a failure in the first must not end the page.
-  const globalForm = needsSubtests || endsElsewhere || mentions(analysis, /location\.reload\(/) ? 'done' : 'single';
+  const reloads = mentions(analysis, RELOADS);
+  // Without its one load listener the page would have no subtest, which fails. A single test would pass.
+  const isUnwaited = ({ task }: Print): boolean =>
+    isOnLoad(task) && !account.finishes.every((finish) => follows(finish.task, (outer) => outer === task));
+  const hangsOnListener = active.length > 0 && active.every(isUnwaited);
+  const globalForm = needsSubtests || endsElsewhere || reloads || hangsOnListener ? 'done' : 'single';
   if (analysis.servesWorker) {
     if (finishes.length > 0) return lifecycle(helpers.size > 0 ? globalForm : 'done');
     decline(analysis.scripts.at(-1)!, 0, 'never-finishes', 'The worker never calls finishJSTest().');
@@ -155,6 +162,7 @@ export function planLifecycle(facts: Facts): Lifecycle {
     waits &&
     (endsInHelper(account.evidence.trace.prints) ||
       active.some(assertsInOwnCallback) ||
+      hangsOnListener ||
       facts.baseline?.threw ||
       uncaughtErrors === 'noted' ||
       uncaughtErrors === 'expected')

@@ -17,6 +17,7 @@ import type { Site } from '../analyse/site.js';
 import type { FlowPin } from '../ledger/pins.js';
 import type { Assertion, AssertionFacts, Assertions } from './assertions.js';
 import { commentsAbove, isRemark, startsParagraph } from './comments.js';
+import { RELOADS } from './lifecycle.js';
 import type { Locality } from './locality.js';
 import { canMove, isHoistable } from './movable.js';
 import { mentions } from './reach.js';
@@ -377,8 +378,7 @@ class Grouping {
     const statement =
       site && !another && (site.kind === 'fail' || account.unreached.has(site)) && statementOf(site.node);
     const next = statement && this.sites.get(siblingOf(statement, 1));
-    const canEnd =
-      lifecycle.form === 'async' || (lifecycle.form === 'done' && !mentions(analysis, /location\.reload\(/));
+    const canEnd = lifecycle.form === 'async' || (lifecycle.form === 'done' && !mentions(analysis, RELOADS));
     return (
       Boolean(next) && (next as Site).kind === 'finish' && canEnd && !lifecycle.reloads && uncaughtErrors === 'fail'
     );

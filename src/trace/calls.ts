@@ -12,6 +12,8 @@ import { callSite } from './site-calls.js';
 import { asComputed, isCallable, isSpread, known, opaque, spreadOf, stringOf, UNDEFINED } from './values.js';
 import { RESUMED } from './timing.js';
 
+/** Stands for each part of a string of code that is not known. */
+export const UNKNOWN_IN_CODE = '$unknown';
 const MAX_CALL_DEPTH = 60;
 const MAX_SILENT_STEPS = 250;
 /** A function that is called this often with nothing printed is no longer followed call by call. */
@@ -207,7 +209,7 @@ function runBody(machine: Machine, { node: { body } }: Closure): Value {
 export function runCode(machine: Machine, code: Value): Value {
   const { environment, setting } = machine;
   if (code.kind !== 'text' && stringOf(code) === undefined) return code.kind === 'opaque' ? opaque() : code;
-  const text = machine.textWith(code, '$unknown');
+  const text = machine.textWith(code, UNKNOWN_IN_CODE);
   const parsed = setting.codeStrings.parse(text, environment.script);
   if (!parsed) {
     for (const name of code.kind === 'text' ? (text.match(/[\w$]+(?=\()/g) ?? []) : [])
@@ -217,7 +219,8 @@ export function runCode(machine: Machine, code: Value): Value {
   const first = parsed.statements[0];
   if (!first) return UNDEFINED;
   const program = parentOf(first)!;
-  const value = machine.within(machine.createTopLevel(program, environment.script, machine.page, machine.page), () => {
+  const top = machine.createTopLevel(program, environment.script, machine.page, machine.page);
+  const value = machine.within(Object.assign(top, { pasted: code.kind === 'text' ? code : undefined }), () => {
     if (parsed.statements.length === 1 && parsed.value) return machine.evaluate(parsed.value);
     if (machine.language.execute(machine, program)) throw THROWN;
     return opaque();

@@ -1,7 +1,7 @@
 import type * as t from '@babel/types';
 import { forEachChild, hasSideEffects, isFunction, lastName, propertyName, stringValue } from '../analyse/ast.js';
 import { isUnderWith, refOf } from '../analyse/scan.js';
-import { evaluateCall, yieldValue } from './calls.js';
+import { evaluateCall, UNKNOWN_IN_CODE, yieldValue } from './calls.js';
 import { THROWN } from './flow.js';
 import type { Machine } from './machine.js';
 import { evaluateList, hasGlobal, keyOf, readGlobal, readMember, writeMember } from './members.js';
@@ -9,6 +9,7 @@ import type { HeapObject, Value } from './model.js';
 import { awaitValue } from './promises.js';
 import { siteAsValue } from './site-calls.js';
 import {
+  derivedFrom,
   isCallable,
   isFromBrowser,
   isNullish,
@@ -25,6 +26,9 @@ import {
 export function evaluate(machine: Machine, node: t.Node): Value {
   switch (node.type) {
     case 'StringLiteral':
+      // `evalAndLog('name = "' + path + '"')` sets no string that the source tells.
+      if (machine.environment.pasted && node.value.includes(UNKNOWN_IN_CODE))
+        return derivedFrom(machine.environment.pasted);
       return known(node.value, undefined, node);
     case 'NumericLiteral':
     case 'BooleanLiteral':

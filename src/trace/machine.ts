@@ -180,6 +180,7 @@ export class Machine {
       owner: undefined,
       self: undefined,
       args: undefined,
+      pasted: undefined,
       script,
       realm: this.page,
       createdAt: 0,
@@ -235,14 +236,20 @@ export class Machine {
   }
 
   createEnvironment(parent: Environment | undefined, owner?: t.Node): Environment {
-    const { script, realm, self, args } = parent ?? this.environment;
+    const { script, realm, self, args, pasted } = parent ?? this.environment;
     const createdAt = ++this.memory.clock;
-    return { cells: new Map(), parent, owner, self, args, script, realm, createdAt, task: this.task };
+    return { cells: new Map(), parent, owner, self, args, pasted, script, realm, createdAt, task: this.task };
   }
 
   /** The outermost environment of a script, or of a string of code. */
   createTopLevel(program: t.Node, script: Script, realm: Realm, self: Value | undefined): Environment {
-    return Object.assign(this.createEnvironment(undefined, program), { script, realm, self, args: undefined });
+    return Object.assign(this.createEnvironment(undefined, program), {
+      script,
+      realm,
+      self,
+      args: undefined,
+      pasted: undefined,
+    });
   }
 
   within<Result>(environment: Environment, run: () => Result): Result {

@@ -83,6 +83,8 @@ export interface Environment {
   owner?: t.Node;
   self?: Value;
   args?: Value[];
+  /** The string that this code came from, where only some parts of that are known. */
+  pasted?: PartialString;
   script: Script;
   realm: Realm;
   createdAt: number;

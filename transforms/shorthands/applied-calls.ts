@@ -1,9 +1,10 @@
 import type * as t from '@babel/types';
 import j from 'jscodeshift';
-import { hasSideEffects, propertyName, stringValue } from '../../src/analyse/ast.js';
+import { hasSideEffects, propertyName } from '../../src/analyse/ast.js';
 import { call, member } from '../../src/syntax/build.js';
 import { parametersOf } from './callbacks.js';
 import { asTransform, nodeAt, type Shorthand } from './shorthand.js';
+import { appliedToThis } from '../../src/analyse/sites.js';
 
 /** `debug.call(null, text)` becomes `debug(text)`, and `shouldBe.apply(this, pair)` becomes `shouldBe(pair[0], pair[1])`. */
 export const appliedCalls: Shorthand = (root, expansion) => {
@@ -15,10 +16,8 @@ export const appliedCalls: Shorthand = (root, expansion) => {
     const [receiver, ...given] = applied.arguments;
     if (!row || row.kind === 'utility' || row.kind === 'shorthand' || (receiver && hasSideEffects(receiver))) return;
     const args = method === 'call' ? given : itemsOf(given[0], row.name);
-    // The strings of `shouldBe.apply(this, ["this.size", "3"])` see the receiver.
-    const usesReceiver =
-      receiver?.type === 'ThisExpression' && args?.some((argument) => /\bthis\b/.test(stringValue(argument) ?? ''));
-    if (args && !usesReceiver) expansion.replace(applied, call(object, ...args));
+    // The strings of `shouldBe.apply(this, ["this.size", "3"])` see the receiver, so that call is a site as it stands.
+    if (args && !appliedToThis(object)) expansion.replace(applied, call(object, ...args));
   });
 };
 
