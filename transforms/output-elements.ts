@@ -103,8 +103,8 @@ function needsRoom(
   )
     return false;
   const isFixture = (other: Element): boolean =>
-    other.tag !== 'body' &&
-    other.end > element.start &&
+    /^(div|span|p|a|iframe|input|textarea|select|canvas|img)$/.test(other.tag) &&
+    (other.end > element.start || (other.tag === 'div' && !other.closed)) &&
     other !== element &&
     !/^(console|)$/.test(attributeOf(other, 'id')?.value ?? '');
   return elements.some(isFixture) || mentions(analysis, /insertBefore\([^;]*["']console/);

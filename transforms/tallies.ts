@@ -5,6 +5,7 @@ import { buildsString } from '../src/analyse/template.js';
 import { Draft, type Rule } from '../src/edit/draft.js';
 import { statementStartingWith } from '../src/ledger/call-runs.js';
 import { VALUE_SEPARATOR, type Mark, type Tally } from '../src/ledger/pins.js';
+import { mentions } from '../src/plan/reach.js';
 import { EXPECTS_ERRORS, SHARED_LIST } from '../src/plan/tally-names.js';
 import {
   baselineList,
@@ -20,6 +21,7 @@ import {
 import { js } from '../src/syntax/template.js';
 import { Asserter } from './asserter.js';
 
+const MAKES_RETURN = /\\(r|x0d|u000d)|fromCharCode/i;
 const MAX_LISTED_REPEATS = 3;
 
 /** Declares the counters and the list, and adds to them at the page's calls. A site adds to them in pins.ts. */
@@ -132,7 +134,9 @@ export function assertTally(asserter: Asserter, tally: Tally, from: number, to: 
 
   let actual = resets ? js`${name}.splice(0)` : name;
   let texts = tally.entries.slice(from, to).map(({ text }) => text);
-  if (tally.unit !== 'entries') actual = js`${actual}.flatMap(text => text.split('\\n'))`;
+  // The HTML parser has turned the `\r` of a printed text into a line break.
+  const lineBreak = mentions(draft.plan.analysis, MAKES_RETURN) ? /\r\n?|\n/ : '\n';
+  if (tally.unit !== 'entries') actual = js`${actual}.flatMap(text => text.split(${lineBreak}))`;
   if (tally.unit === 'filled lines') actual = js`${actual}.filter(line => line.trim())`;
   if (draft.plan.analysis.dialect.losesTrailingSpaces && tally.marks.some(({ kind }) => kind !== 'label')) {
     actual = js`${actual}.map(line => line.trimEnd())`;

@@ -29,13 +29,16 @@ export class HandOvers {
    */
   isOdd(print: Print, from: Print | undefined, previous: Print | undefined, latest: Map<Task, Print>): boolean {
     const { task } = print;
+    // A chain goes on near its latest link, and seldom at one that it left some links ago.
+    const origin = previous?.task.parent;
+    if (origin && !follows(task, (outer) => outer === origin)) return true;
     if (!from) {
       const ofParent = latest.get(task.parent!);
       return this.arms.has(task.guard) && this.shown.has(task.guard) && !(ofParent && isUnder(ofParent, task.guard));
     }
     const leavesArm = (arm: Guard): boolean => this.arms.has(arm) && (print.at <= from.at || !isUnder(print, arm));
     return (
-      follows(previous?.task.parent, (outer) => outer === task) ||
+      (origin === task && !previous!.task.guard.repeats && !task.repeats) ||
       (from.guard !== task.guard && this.arms.size > 0 && guardsWithin(task, from.guard).some(leavesArm))
     );
   }

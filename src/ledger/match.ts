@@ -63,6 +63,8 @@ export const COST = {
   looseFit: 0.5,
   /** A promise reaction that comes before one that was added earlier. */
   earlyReaction: 0.001,
+  /** Shapes are compared without white space, so `debug("a b")` fits the line of `debug("ab")` too. */
+  otherSpacing: 0.05,
   /** A listener that runs again once it has handed on, or a sequel that starts before: `if (!cursor) nextStep();`. */
   oddHandOver: 0.01,
 };
@@ -176,7 +178,10 @@ class Search {
           if (!isAnchoredFit && this.isOutside(step, index, print)) continue;
           const cost = this.costOfTurn(step, print, fit);
           if (cost === undefined) continue;
-          next.push(this.take(step, index, print, fit, cost + costOfOrder + costOfShape));
+          const isRespaced = fit.bucket.byTask.size > 1 && !line.text.includes(print.shown[0]!.trim());
+          next.push(
+            this.take(step, index, print, fit, cost + costOfOrder + costOfShape + (isRespaced ? COST.otherSpacing : 0)),
+          );
           isSettled ||= cost === 0 && isAnchoredFit && fit.last === index;
         }
       }

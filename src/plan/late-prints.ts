@@ -1,12 +1,16 @@
 import type * as t from '@babel/types';
 import { isWithin, runsAny } from '../analyse/ast.js';
+import { anyAncestor } from '../analyse/control-flow.js';
 import type { Fn } from '../analyse/scan.js';
+import { sourceOf } from '../analyse/script.js';
 import type { Account } from '../ledger/account.js';
 import { attributeOf } from '../read/markup.js';
 import type { Position, Print, Task } from '../trace/model.js';
 import { comesAtOnce, follows, isOnLoad } from '../trace/timing.js';
 import type { Facts } from './facts.js';
 import { mentions } from './reach.js';
+
+const LACKS_SHELL = /^!window\.(testRunner|eventSender|internals|accessibilityController)$/;
 
 /** The prints that the new page still acts on. */
 export function activePrints({ account }: Facts): Print[] {
@@ -147,8 +151,10 @@ function runsToItsEnd(fn: Fn, { analysis, account, helpers }: Facts): boolean {
   // After `if (!window.eventSender) return;` the test never ends, and without a shell it could not pass.
   const needsShell = (exit: t.Node): boolean =>
     analysis.calls.isCallback(fn) &&
-    account.evidence.trace.shellGuards.some(
-      ({ node: choice, isTaken, script: home }) => home === script && !isTaken && isWithin(exit, choice.consequent),
+    anyAncestor(
+      exit,
+      (choice, arm) =>
+        choice.type === 'IfStatement' && arm === choice.consequent && LACKS_SHELL.test(sourceOf(script, choice.test)),
     );
   return (
     isPlain &&

@@ -1,6 +1,7 @@
 import type * as t from '@babel/types';
 import { bodyOf, hasSideEffects, propertyName, runsAny } from '../analyse/ast.js';
 import { patternNames } from '../analyse/scan.js';
+import { sourceOf } from '../analyse/script.js';
 import { caught, THROWN, type Exit } from './flow.js';
 import type { Machine } from './machine.js';
 import type { ExceptionEdge, Value, Writable } from './model.js';
@@ -9,6 +10,7 @@ import { caughtError, isFromBrowser, known, opaque, operate, truthOf, UNDEFINED 
 /** A loop that prints nothing for this many steps is no longer followed round by round. */
 const MAX_IDLE_STEPS = 3000;
 const MAX_UNSURE_ROUNDS = 100;
+const COUNTS_TO_ALL = /^(\+\+\w+ ===? [\w.]+\.length|--\w+ ===? 0|!--\w+)$/;
 
 export function execute(machine: Machine, node: t.Node, labels?: string[]): Exit | undefined {
   switch (node.type) {
@@ -100,6 +102,7 @@ function executeIf(machine: Machine, node: t.IfStatement): Exit | undefined {
   // `if (1 + 1 != 2) testFailed("…")` is under test, however plain it looks.
   const isDoubted = condition.kind === 'known' && (failing.has(node) || isWary);
   const truth = isDoubted ? undefined : truthOf(condition);
+  if (truth === undefined && !isDoubted && waitsForTwins(machine, node.test)) return no();
   if (truth === undefined)
     return machine.flow.choose(machine.at(node), isDoubted || isFromBrowser(condition), [yes, no], condition);
   if (part === undefined || machine.hasFailed) return truth ? yes() : no();
@@ -123,6 +126,19 @@ function executeIf(machine: Machine, node: t.IfStatement): Exit | undefined {
     prints: prints.slice(printed),
   });
   return exit;
+}
+
+/**
+ * Of the listeners that a loop adds, only one gets past `if (++added == keys.length) next();`. It is taken to be the
+ * last, so that the rest of the test is followed once and not once for each.
+ */
+function waitsForTwins({ task, tasks, setting, environment }: Machine, test: t.Node): boolean {
+  if (!task.parent || task.repeats || setting.isWary || !COUNTS_TO_ALL.test(sourceOf(environment.script, test)))
+    return false;
+  return tasks.some(
+    ({ fn, node, parent, startedAt }) =>
+      fn === task.fn && node === task.node && parent === task.parent && startedAt > task.startedAt,
+  );
 }
 
 function executeSwitch(machine: Machine, node: t.SwitchStatement): Exit | undefined {

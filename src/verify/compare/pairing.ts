@@ -1,6 +1,7 @@
 import path from 'node:path';
+import { checkNamed } from '../../harness/functions.js';
 import type { CheckPair, Ledger, Span } from '../../model/ledger.js';
-import { type Call, needsAssertion, type Observation, reportedFailures, verdictOf } from './observation.js';
+import { needsAssertion, reportedFailures, verdictOf, type Call, type Observation } from './observation.js';
 import { Places } from './places.js';
 
 /** For a page that is rechecked, the baseline on disk is gone or is the new page's. So its ledger brings the old one. */
@@ -72,7 +73,9 @@ function tallyChecks(before: Observation, claims: Claims): { tallies: Tally[]; u
     const [pair, ...others] = check.stack[0] ? innermost(sites.at(check.stack[0])) : [];
     if (pair && !tallies.has(pair)) tallies.set(pair, { pairs: [pair, ...others], checks: [], assertions: [] });
     if (pair) tallies.get(pair)?.checks.push(check);
-    else if (needsAssertion(check)) unpaired.push(check);
+    // A worker's own `function shouldBeRejected` exists before it imports the harness, and so is reported too.
+    else if (needsAssertion(check) && (claims.ledger.pairs.length === 0 || checkNamed(check.name)))
+      unpaired.push(check);
   }
   return { tallies: [...tallies.values()], unpaired };
 }
