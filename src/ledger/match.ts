@@ -169,7 +169,7 @@ class Search {
       const isAnchoredFit = isAnchored(fit.bucket.shape);
       const costOfShape = fit.bucket.shape[0] === '' ? costOfLooseStart(line, isMarkup, fits) : 0;
       let passedOver = 0;
-      for (const [task, prints] of fit.bucket.byTask) {
+      for (const [task, prints] of unstartedFirst(fit.bucket.byTask, latest)) {
         // The handlers of `p.catch(log).then(f).catch(log)` print alike, and come in the order in which they were added.
         const costOfOrder = task.reactsTo && !latest.has(task) ? passedOver++ * COST.earlyReaction : 0;
         for (const print of nearest(prints, latest.get(task))) {
@@ -359,6 +359,13 @@ export function repeats({ guard, task, site }: Print): boolean {
 function costOfLooseStart({ verdict }: Line, isMarkup: boolean, fits: Fit[]): number {
   if (isMarkup) return COST.staticLine * 2;
   return verdict && fits.some(({ bucket }) => bucket.shape[0]!.startsWith('PASS')) ? COST.verdictInValue : 0;
+}
+
+/** Of more callbacks with one text than the search can keep, those that have not run yet are the likelier. */
+function unstartedFirst(byTask: Map<Task, Print[]>, latest: Map<Task, Print>): Iterable<[Task, Print[]]> {
+  if (byTask.size <= BEAM_WIDTH) return byTask;
+  const all = [...byTask];
+  return [...all.filter(([task]) => !latest.has(task)), ...all.filter(([task]) => latest.has(task))];
 }
 
 function costOfMissing(count: number): number {

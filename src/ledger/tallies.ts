@@ -130,7 +130,7 @@ function tallyOf(marks: Mark[], kind: Tally['kind'], all: Entry[], account: Acco
   const isExact = marks.every((mark) => showsExactly(mark, account));
   const unit = !isExact ? 'filled lines' : whole.some(({ text }) => text.includes('\n')) ? 'lines' : 'entries';
   const entries = whole.flatMap((entry) => {
-    const texts = unit === 'entries' ? [entry.text] : entry.text.split('\n');
+    const texts = unit === 'entries' ? [entry.text] : entry.text.split(/\r\n?|\n/);
     // The support file lists no blank value.
     const dropsBlanks = unit === 'filled lines' || needsSupport(entry.mark);
     return texts.filter((text) => !dropsBlanks || text.trim() !== '').map((text) => ({ ...entry, text }));

@@ -18,6 +18,9 @@ import { reasonOfValue } from './reasons.js';
 import { declinePrint } from './refusals.js';
 import { isAnchored } from './shapes.js';
 
+/** The HTML parser drops a NUL from what `debug` prints. */
+const MAKES_NUL = /fromCharCode\(0\)/;
+
 /** Holds each value of the browser's that a line shows: in place where it is always the same, and else in a list. */
 export const pinValues: Pass = (account) => {
   const pinning = new ValuePinning(account);
@@ -229,6 +232,7 @@ class ValuePinning {
     const isHtml =
       site.name === 'debug' &&
       (isWary ||
+        analysis.mentions(MAKES_NUL) ||
         prints.some((print) => mayHoldMarkup(print)) ||
         claims.some((claim) => mayHoldMarkup(claim.print, textOf(claim))));
     const runTogether = prints.some(({ parts }) =>
