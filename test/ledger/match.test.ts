@@ -49,6 +49,21 @@ test.each([
     [1, 0, 0, 3],
   ],
   ['a timer comes after the script', ['setTimeout(() => debug(self.a));', 'debug(self.b);'], ['x', 'y'], [1, 0]],
+  [
+    'a listener is over once it has handed on',
+    [
+      'a.openCursor().onsuccess = () => { debug("step"); if (self.cursor) cursor.continue(); else { debug("next"); second(); } };',
+      'function second() { b.openCursor().onsuccess = () => { debug("step"); cursor.continue(); }; }',
+    ],
+    ['step', 'step', 'next', 'step', 'step'],
+    [0, 0, 0, 1, 1],
+  ],
+  [
+    'white space tells two lines apart',
+    ['a.onload = () => debug("x y");', 'b.onload = () => debug("xy");'],
+    ['xy', 'x y'],
+    [1, 0],
+  ],
   ['markup is read as it shows', ['debug("<b>a</b> &lt; b");'], ['a < b'], [0]],
 ])('%s', (_, statements, lines, printers) => {
   expect(printersOf(statements, lines)).toEqual(printers);

@@ -11,6 +11,7 @@ test.each([
   ['sync', `box.onclick = () => { ${CHECK} }; box.click();`],
   ['load', `onload = () => { ${CHECK} };`],
   ['async', `${WAITS} box.onload = () => { ${CHECK} finishJSTest(); };`],
+  ['done', `${WAITS} onload = () => { ${CHECK} }; setTimeout(finishJSTest, 50);`],
   ['promise', `${WAITS} fetch("a").then(() => { ${CHECK} }).then(finishJSTest);`],
   ['promise', `${WAITS} (async () => { await fetch("a"); ${CHECK} finishJSTest(); })();`],
 ])('the form is %s for %s', (form, script) => {

@@ -27,6 +27,16 @@ describe('values', () => {
       'var n = 0; box.onclick = () => n++; box.click(); debug("n: " + n);',
       ['n: ?'],
     ],
+    [
+      'JSON of a table',
+      'var o = { a: [1], b: 2 }; delete o.b; debug(JSON.stringify(o) + document.title);',
+      ['{"a":[1]}?'],
+    ],
+    [
+      'a string that code sets from an unknown part',
+      `evalAndLog("n = '" + self.a + "'", true); debug("n: " + n);`,
+      ["n = '?'", 'n: ?'],
+    ],
     ['an object that has escaped', 'var box = { size: 3 }; self.fill(box); debug("size: " + box.size);', ['size: ?']],
   ])('%s', (_, script, lines) => {
     expect(linesOf(script)).toEqual(lines);
@@ -134,5 +144,25 @@ describe('tasks', () => {
     const [a, b, c] = printsOf('debug("a"); var n = 1; debug("b"); box.click(); debug("c");');
     expect(b!.actions).toBe(a!.actions);
     expect(c!.actions).toBeGreaterThan(b!.actions);
+  });
+});
+
+describe('chains', () => {
+  test('each stretch of a generator runs once', () => {
+    const [first, second] = printsOf('function* steps() { debug("a"); yield; debug("b"); } self.drive(steps());');
+    expect([first!.task.repeats, second!.task.repeats, second!.task.parent]).toEqual([false, false, first!.task]);
+  });
+
+  test('what follows the last of several counted listeners is followed once', () => {
+    const script = `var keys = [1, 2, 3], added = 0;
+      for (var key of keys) store.add(key).onsuccess = () => { if (++added == keys.length) debug("all"); };`;
+    expect(linesOf(script)).toEqual(['all']);
+  });
+
+  test.each([
+    ['event.target.result.continue();', true],
+    ['', false],
+  ])("a cursor's listener with %j repeats: %s", (code, repeats) => {
+    expect(printsOf(`store.openCursor().onsuccess = () => { debug("a"); ${code} };`)[0]!.task.repeats).toBe(repeats);
   });
 });
