@@ -49,7 +49,7 @@ Examples:
   web-test-transformer --dir=fast --recursive --output_dir=out --noverify
   web-test-transformer --check new-test.html        fail if it uses js-test.js
   web-test-transformer 'fast/**/range-*.html' --exclude old
-  git diff --cached --name-only | web-test-transformer --check --paths-from -
+  git diff --cached --name-only --relative | web-test-transformer --check --paths-from -
 
 --output_dir, --target_build, --noverify, --verify=false and --noquiet work too.
 

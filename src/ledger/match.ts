@@ -71,6 +71,8 @@ export const COST = {
 
 /** The search keeps this many partial matches at each line, and tries as many prints of one shape in one task. */
 const BEAM_WIDTH = 8;
+/** A partial match is given up once it has been behind for this many lines. */
+const MAX_LAG = 60;
 const EPSILON = 1e-6;
 
 /** A match of the lines up to some point. */
@@ -95,6 +97,8 @@ interface Step {
   latest?: Map<Task, Print>;
   /** Equal for steps with the same `latest`. */
   hash: number;
+  /** For how many lines it has cost more than the best. */
+  lag: number;
   successors: number;
 }
 
@@ -139,7 +143,7 @@ class Search {
     // By the line after which no successor needs their `latest`. Each fork has a copy, as large as the tasks are many.
     const spent = new Map<number, Step[]>();
     for (let index = 0; index < lines.length; index++) {
-      const beam = narrow(beams.get(index) ?? []);
+      const beam = withoutLaggards(narrow(beams.get(index) ?? []));
       beams.delete(index);
       const fits = beam.length === 0 || lines[index]!.author ? [] : this.fits.at(index);
       for (const step of beam) {
@@ -160,33 +164,18 @@ class Search {
 
   private successorsOf(step: Step, index: number, fits: Fit[]): Step[] {
     const line = this.lines[index]!;
-    const latest = latestOf(step);
+    latestOf(step);
     if (line.author) return [this.leave(step, index, 0)];
     const next: Step[] = [];
     const isMarkup = !line.verdict && this.isAtEdge(step, index) && this.matching.isStatic(line);
     let isSettled = false;
     for (const fit of fits) {
-      const isAnchoredFit = isAnchored(fit.bucket.shape);
       const costOfShape = fit.bucket.shape[0] === '' ? costOfLooseStart(line, isMarkup, fits) : 0;
-      let passedOver = 0;
-      for (const [task, prints] of unstartedFirst(fit.bucket.byTask, latest)) {
-        // The handlers of `p.catch(log).then(f).catch(log)` print alike, and come in the order in which they were added.
-        const costOfOrder = task.reactsTo && !latest.has(task) ? passedOver++ * COST.earlyReaction : 0;
-        for (const print of nearest(prints, latest.get(task))) {
-          // Shapes are compared without white space, but `PASS: …` is no line of `testPassed(text)`.
-          if (line.text.startsWith('PASS:') && print.shown[0]!.startsWith('PASS ')) continue;
-          if (!isAnchoredFit && this.isOutside(step, index, print)) continue;
-          const cost = this.costOfTurn(step, print, fit);
-          if (cost === undefined) continue;
-          const isRespaced = fit.bucket.byTask.size > 1 && !line.text.includes(print.shown[0]!.trim());
-          next.push(
-            this.take(step, index, print, fit, cost + costOfOrder + costOfShape + (isRespaced ? COST.otherSpacing : 0)),
-          );
-          isSettled ||= cost === 0 && isAnchoredFit && fit.last === index;
-        }
-      }
+      const least = this.addTakers(next, step, index, fit, costOfShape);
+      isSettled ||= least === 0 && isAnchored(fit.bucket.shape) && fit.last === index;
     }
-    if (isSettled && !isMarkup) return next;
+    // Where a print has the line in its turn, one that would come out of turn is not worth following.
+    if (isSettled && !isMarkup) return next.filter(({ cost }) => cost < step.cost + COST.missingLine);
     if (step.isOpenEnded && this.mayContinue(step, index, fits))
       next.push({
         ...this.leave(step, index, this.costOfLongValue(step.print!, index, index)),
@@ -197,6 +186,40 @@ class Search {
     const isWritten = !line.verdict && (index < this.describedTo || this.isOver(index));
     next.push(this.leave(step, index, isMarkup ? COST.staticLine : isWritten ? COST.writtenLine : COST.strayLine));
     return next;
+  }
+
+  /** Adds a step for each print of a fit that can come next. Returns the least cost of their turns. */
+  private addTakers(next: Step[], step: Step, index: number, fit: Fit, costOfShape: number): number {
+    const { text } = this.lines[index]!;
+    const { shape, byTask } = fit.bucket;
+    const latest = step.latest!;
+    const isLoose = !isAnchored(shape);
+    let [least, passedOver] = [Infinity, 0];
+    const add = (task: Task, prints: Print[]): void => {
+      // The handlers of `p.catch(log).then(f).catch(log)` print alike, and come in the order in which they were added.
+      const place = task.reactsTo && !latest.has(task) ? passedOver++ : 0;
+      if (place >= BEAM_WIDTH && least < COST.missingLine) return;
+      for (const print of nearest(prints, latest.get(task))) {
+        // Shapes are compared without white space, but `PASS: …` is no line of `testPassed(text)`.
+        if (text.startsWith('PASS:') && print.shown[0]!.startsWith('PASS ')) continue;
+        const cost = isLoose && this.isOutside(step, index, print) ? undefined : this.costOfTurn(step, print, fit);
+        if (cost === undefined || (least === 0 && cost >= COST.outOfTurn)) continue;
+        const costOfSpacing = byTask.size > 1 && !text.includes(print.shown[0]!.trim()) ? COST.otherSpacing : 0;
+        next.push(this.take(step, index, print, fit, cost + place * COST.earlyReaction + costOfShape + costOfSpacing));
+        least = Math.min(least, cost);
+      }
+    };
+    // The task of the line before is the likeliest. Of more than the search can keep, those that have not run come next.
+    const current = step.print?.task;
+    const isMany = byTask.size > BEAM_WIDTH;
+    if (isMany && byTask.has(current!)) add(current!, byTask.get(current!)!);
+    byTask.forEach((prints, task) => (!isMany || !latest.has(task)) && add(task, prints));
+    if (isMany)
+      byTask.forEach(
+        (prints, task) =>
+          latest.has(task) && task !== current && hasMore(prints, latest.get(task)!) && add(task, prints),
+      );
+    return least;
   }
 
   /** Undefined where the print has run already, and cannot run again. */
@@ -283,6 +306,7 @@ class Search {
       owesMore: undefined,
       latest: undefined,
       hash: before?.hash ?? 0,
+      lag: before?.lag ?? 0,
       successors: 0,
     };
   }
@@ -361,11 +385,9 @@ function costOfLooseStart({ verdict }: Line, isMarkup: boolean, fits: Fit[]): nu
   return verdict && fits.some(({ bucket }) => bucket.shape[0]!.startsWith('PASS')) ? COST.verdictInValue : 0;
 }
 
-/** Of more callbacks with one text than the search can keep, those that have not run yet are the likelier. */
-function unstartedFirst(byTask: Map<Task, Print[]>, latest: Map<Task, Print>): Iterable<[Task, Print[]]> {
-  if (byTask.size <= BEAM_WIDTH) return byTask;
-  const all = [...byTask];
-  return [...all.filter(([task]) => !latest.has(task)), ...all.filter(([task]) => latest.has(task))];
+/** Whether any of these prints of one task can still come after its latest. */
+function hasMore(prints: Print[], latest: Print): boolean {
+  return prints.at(-1)!.at > latest.at || prints.some(repeats);
 }
 
 function costOfMissing(count: number): number {
@@ -413,6 +435,11 @@ function narrow(steps: Step[]): Step[] {
     else kept.push(step);
   }
   return kept;
+}
+
+function withoutLaggards(beam: Step[]): Step[] {
+  for (const step of beam) step.lag = step.cost > beam[0]!.cost + EPSILON ? step.lag + 1 : 0;
+  return beam.length < 2 ? beam : beam.filter(({ lag }) => lag <= MAX_LAG);
 }
 
 function noteTie(kept: Step, dropped: Step): void {

@@ -41,9 +41,9 @@ function wordsOf(text = ''): string[] {
 
 /** Whether a line's pattern is the test, a folder above it, or a pattern with `*` that fits it. */
 export function covers(pattern: string, test: string): boolean {
+  if (!pattern.includes('*')) return test.startsWith(pattern) && (test[pattern.length] ?? '/') === '/';
   const [first = '', ...others] = pattern.split('*');
-  const last = others.pop();
-  if (last === undefined) return test === pattern || test.startsWith(`${pattern}/`);
+  const last = others.pop()!;
   if (!test.startsWith(first)) return false;
   let at = first.length;
   for (const part of others) {

@@ -35,8 +35,8 @@ export function staleBaselineAdvice({ pages, mode }: RunResult): string | undefi
   // An earlier run's pages have a warning each, which says what is left to do.
   if (!stale.some((page) => page.status === 'completed')) return fact;
   return mode === 'in-place'
-    ? `${fact} Before you commit, run again without --noverify: that verifies them against git and settles the baselines.`
-    : `${fact} Without --noverify, the baselines are settled too.`;
+    ? `${fact} Before you commit, run again without --noverify: that verifies them against git, and deletes or rewrites the baselines.`
+    : `${fact} Without --noverify, the baselines are deleted or rewritten too.`;
 }
 
 export function shellAdvice({ pages, runner }: RunResult): string | undefined {

@@ -88,7 +88,7 @@ const WARNINGS: Partial<Record<string, Reason>> = {
   },
   'stale-baseline': {
     title: 'Migrated earlier, and its baseline is stale',
-    advice: 'The test fails until a verified run settles the baseline, or you regenerate it.',
+    advice: 'The test fails until a verified run deletes or rewrites the baseline, or you regenerate it.',
   },
   'baseline-outdated': {
     title: 'Its baseline does not match its checks',
