@@ -70,7 +70,10 @@ export function finalName({ plan: { account, analysis }, runsTwice }: Draft): t.
 /** What a subtest that only asserts the tally is about. */
 export function nameOfTally(tally: Tally): string {
   const [mark] = tally.marks;
-  if (tally.kind === 'counter' && mark!.kind === 'label') return `The number of ${mark!.counts}`;
+  if (tally.kind === 'counter' && mark!.kind === 'label') {
+    const times = ['0 times', 'once', 'twice'][tally.entries.length] ?? `${tally.entries.length} times`;
+    return mark!.counts.startsWith('runs of') ? `Reached ${times}: ${mark!.label}` : `The number of ${mark!.counts}`;
+  }
   if (!holdsEvents(tally)) return 'The logged values';
   return tally.checkedBeforeEnd === tally.entries.length ? 'No further event' : 'The order of the events';
 }

@@ -3,6 +3,7 @@ import type { ExceptionEdge, Guard, Position, Print, Task } from '../trace/model
 import { guardsWithin } from '../trace/paths.js';
 import { isErrorHandler } from '../trace/timing.js';
 import { endingOf, neededBefore, neededFor, NO_ENDING, type Ending } from './ending.js';
+import { Evidence } from './evidence.js';
 import { printsFailure } from './shapes.js';
 
 /** Code whose runs the browser decides on, as a whole. */
@@ -93,8 +94,8 @@ export class Control {
   }
 
   /** The same, where the test has to get to one of these finishes. */
-  endingAt(finishes: readonly Print[], shownTwice: readonly Print[]): Control {
-    return this.with({ ending: endingOf(finishes, shownTwice, this) });
+  endingAt(finishes: readonly Print[], evidence: Evidence): Control {
+    return this.with({ ending: endingOf(finishes, evidence, this) });
   }
 
   private with(more: Partial<Certainties>): Control {
@@ -136,6 +137,11 @@ export class Control {
   isWaitedFor({ task, guard }: Position): boolean {
     const { required } = this.known.ending;
     return (!task.isCertain && required.has(task)) || (guard.fromBrowser && required.has(guard));
+  }
+
+  /** Whether the test ends if, and only if, this code runs. */
+  endsTest(place: Position): boolean {
+    return this.known.ending.leadsToEnd(place);
   }
 
   /** Whether a guard is entered whenever the code around it runs, unless the test fails. */

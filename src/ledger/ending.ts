@@ -1,5 +1,7 @@
 import { entryOf } from '../model/collections.js';
 import type { Guard, Position, Print, Promised, Task } from '../trace/model.js';
+import { Evidence } from './evidence.js';
+import { outlineOf } from './shapes.js';
 
 /** What is known of the code at which the new test fails. */
 interface Failures {
@@ -21,8 +23,7 @@ export interface Ending {
 
 export const NO_ENDING: Ending = { required: new Set(), passedOnce: new Set(), leadsToEnd: () => false };
 
-/** @param shownTwice the prints of which the baseline shows several runs */
-export function endingOf(finishes: readonly Print[], shownTwice: readonly Print[], control: Failures): Ending {
+export function endingOf(finishes: readonly Print[], evidence: Evidence, control: Failures): Ending {
   const [first, ...others] = finishes.map((finish) => neededFor(finish, control));
   if (!first) return NO_ENDING;
   const required = new Set([...first].filter((needed) => others.every((other) => other.has(needed))));
@@ -35,13 +36,40 @@ export function endingOf(finishes: readonly Print[], shownTwice: readonly Print[
   // After `setTimeout(finishJSTest, 10)` there is time for a second call, whose lines would stand before the ending.
   const leavesTime = (task: Task): boolean =>
     !task.isOneShot && finishes.every((finish) => finish.task.parent === task && finish.task.delay > task.delay);
-  const isBound = ({ task, guard }: Position): boolean =>
-    required.has(task) && last.has(decidingGuard(guard)) && !leavesTime(task);
+  const isBeside = (finish: Print, { task, guard }: Position): boolean =>
+    task === finish.task && decidingGuard(guard) === decidingGuard(finish.guard);
+  const twins = areTwins(finishes, (finish) => evidence.prints.filter((print) => isBeside(finish, print)))
+    ? finishes
+    : [];
+  const isBound = (place: Position): boolean =>
+    (required.has(place.task) && last.has(decidingGuard(place.guard)) && !leavesTime(place.task)) ||
+    twins.some((finish) => isBeside(finish, place));
+  const shownTwice = evidence.prints.filter((print) => evidence.claimsOf(print).length > 1);
   return {
     required,
     passedOnce: finishes.some(({ task }) => task.repeats) ? triedOnce(required, finishes[0]!) : required,
     leadsToEnd: shownTwice.some(isBound) ? () => false : isBound,
   };
+}
+
+const MAX_TWINS = 20;
+
+/**
+ * In `function poll() { if (!isReady()) return setTimeout(poll); check(); finishJSTest(); }` each round has a finish of
+ * its own. They all have the same lines beside them, so it does not matter which one ends the test.
+ */
+function areTwins(finishes: readonly Print[], printsBeside: (finish: Print) => Print[]): boolean {
+  const [first, second] = finishes;
+  if (
+    !second ||
+    finishes.length > MAX_TWINS ||
+    finishes.some(({ site, guard }) => site !== first!.site || guard.kind === 'loop')
+  )
+    return false;
+  const [ours, ...others] = finishes.map(printsBeside) as [Print[], ...Print[][]];
+  const isSame = (print: Print, index: number): boolean =>
+    print.site === ours[index]!.site && outlineOf(print) === outlineOf(ours[index]!);
+  return others.every((theirs) => theirs.length === ours.length && theirs.every(isSame));
 }
 
 /** The required guards of the code before the first callback that repeats. */
@@ -58,9 +86,9 @@ function isRescued(promise: Promised | undefined, control: Failures): boolean {
   return promise?.rescuers.some((rescuer) => !control.fails(rescuer)) === true;
 }
 
-/** The task without which this one cannot run. In `p.then(a).catch(b).then(c)`, `b` can stand in for `a`. */
+/** The task without which this one cannot run. In `p.then(a).catch(b).then(c)`, `b` can stand in for all before it. */
 export function neededBefore({ awaits, parent }: Task, control: Failures): Task | undefined {
-  return isRescued(awaits, control) && awaits!.needs.includes(parent!) ? parent!.parent : parent;
+  return isRescued(awaits, control) && awaits!.needs.includes(parent!) ? awaits!.rescuers[0]!.parent : parent;
 }
 
 /** The guards and tasks without which a print cannot run. */
@@ -77,9 +105,8 @@ export function neededFor({ guard: innermost, task }: Position, control: Failure
     } else if (item.needs.some((need) => 'trigger' in need && control.fails(need))) {
       // In `p.then(fail, next)` the only way on is through `next`, which needs `p` to be rejected.
       pending.add(item.rescuers[0]!);
-      const source = item.needs.find((need): need is Promised => !('trigger' in need));
-      if (source) for (const next of neededToReject(source, control)) pending.add(next);
-    }
+      if (item.source) for (const next of neededToReject(item.source, control)) pending.add(next);
+    } else if (item.source) for (const next of neededToSettle(item.source, control)) pending.add(next);
   }
   return needed;
 }
@@ -90,9 +117,18 @@ export function neededFor({ guard: innermost, task }: Position, control: Failure
  */
 function neededToReject(promise: Promised, control: Failures): (Task | Promised)[] {
   const onValue = promise.needs.find((need): need is Task => 'trigger' in need);
-  if (!onValue) return [];
+  if (!onValue) return neededToSettle(promise, control);
   const [rescuer] = promise.rescuers;
   if (onValue.isCertain) return [onValue];
-  if (!rescuer) return [];
-  return control.fails(rescuer) ? [onValue] : control.fails(onValue) ? [promise] : [];
+  if (rescuer && control.fails(rescuer)) return [onValue];
+  return neededToSettle(promise, control);
+}
+
+/** Whatever follows `p.then(fail, a)` in its chain needs `a`, whether that is fulfilled or rejected. */
+function neededToSettle(promise: Promised, control: Failures): Promised[] {
+  for (let link: Promised | undefined = promise; link; link = link.source) {
+    const onValue = link.needs.find((need): need is Task => 'trigger' in need);
+    if (link.rescuers[0] && onValue && control.fails(onValue)) return [link];
+  }
+  return [];
 }

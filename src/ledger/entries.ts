@@ -34,7 +34,7 @@ export function entriesOf(marks: readonly Mark[], account: Account): Entry[] {
   const entries = marks.flatMap((mark) => {
     if (mark.site) {
       // A failed `evalAndLog` has a second line.
-      const claims = evidence.claimsOf(mark.site).filter(({ failed }) => !(failed && mark.site!.kind === 'run'));
+      const claims = evidence.runsOf(mark.site).filter(({ failed }) => !(failed && mark.site!.kind === 'run'));
       return claims.map((claim) => entryFor(mark, claim, textAtSite(mark, claim)));
     }
     const showsValues = (print: Print, frame: StackFrame): boolean =>
@@ -44,7 +44,7 @@ export function entriesOf(marks: readonly Mark[], account: Account): Entry[] {
       );
     return calls.runsOf(mark.node, showsValues)!.flatMap(({ frame, witness }) => {
       depths.set(mark, stackOf({ frame }).length);
-      return evidence.claimsOf(witness).map((claim) => entryFor(mark, claim, textAtCall(mark, claim, frame), frame));
+      return evidence.runsOf(witness).map((claim) => entryFor(mark, claim, textAtCall(mark, claim, frame), frame));
     });
   });
   // A call adds its entry before the calls and the site inside it do.

@@ -72,6 +72,16 @@ export class Evidence {
     return ('parts' in subject ? this.claimsByPrint.get(subject) : this.claimsBySite.get(subject)) ?? [];
   }
 
+  /** One claim for each run. `shouldEvaluateTo("a", true)` prints a line for the type, and another for the value. */
+  runsOf(subject: Site | Print): Claim[] {
+    return this.claimsOf(subject).filter(
+      (claim) =>
+        claim.print.site.name !== 'shouldEvaluateTo' ||
+        !this.showsEachRun(claim.print) ||
+        this.claimsOf(claim.print)[0] === claim,
+    );
+  }
+
   /** Whether a passing run of the print leaves nothing in the baseline. Undefined where the source does not tell. */
   isQuiet(print: Print): boolean | undefined {
     return this.unseen.has(print) || print.isQuiet;
@@ -92,7 +102,12 @@ export class Evidence {
       isAnchored(print.shown) ||
       (isNeverBlank && this.claimsByPrint.has(print)) ||
       (!repeats(print) && this.claimsByPrint.has(print));
-    return this.isQuiet(print) === false && !isBlank(print) && isToldApart && print.site.name !== 'shouldEvaluateTo';
+    return (
+      this.isQuiet(print) === false &&
+      !isBlank(print) &&
+      isToldApart &&
+      (print.site.name !== 'shouldEvaluateTo' || !(print.guard.repeats || print.task.repeats))
+    );
   }
 
   /** Whether the line of this number is not blank. */

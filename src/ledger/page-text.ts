@@ -72,7 +72,7 @@ function changesIn(lines: Line[], account: Account): Change[] {
   const { mutations, prints } = evidence.trace;
   const shown = lines.map(({ key }) => key.toLowerCase()).join('');
   const isStatic = staticTextTest(analysis);
-  const isSpelled = spelledTextTest(analysis);
+  const isSpelled = spelledTextTest(analysis, evidence.trace);
   const [written, unexplained] = [
     lines.filter((line) => !isStatic(line)),
     lines.filter((line) => !isStatic(line) && !isSpelled(line)),

@@ -1,6 +1,7 @@
 import type { Analysis } from '../analyse/analyse.js';
 import { textOf as literalText } from '../analyse/ast.js';
 import { renderedText } from '../read/html-text.js';
+import type { Trace } from '../trace/model.js';
 import { keyOf, type Line } from './baseline.js';
 
 /** The form in which the markup's text is compared with the baseline's. `text-transform` can change its case. */
@@ -14,9 +15,10 @@ export function staticTextTest({ document }: Analysis): (line: Line) => boolean 
 }
 
 /** A test for the lines that the markup or the strings of the scripts explain, as `box.textContent = "Hello"` does. */
-export function spelledTextTest({ document, program }: Analysis): (line: Line) => boolean {
+export function spelledTextTest({ document, program }: Analysis, { mutations }: Trace): (line: Line) => boolean {
   return madeOfTest(() => [
     ...(document?.markup.texts.map(({ text }) => text) ?? []),
+    ...mutations.flatMap(({ text }) => (text ? renderedText(text) : [])),
     ...[...program.scans.values()].flatMap(({ strings }) => strings.map((string) => renderedText(literalText(string)))),
   ]);
 }

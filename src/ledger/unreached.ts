@@ -101,11 +101,6 @@ export const findFinishes: Pass = (account) => {
   return {
     finishes,
     unreached: new Set([...account.unreached, ...barred.map(({ site }) => site)]),
-    control: waits
-      ? control.endingAt(
-          finishes,
-          evidence.prints.filter((print) => evidence.claimsOf(print).length > 1),
-        )
-      : control,
+    control: waits ? control.endingAt(finishes, evidence) : control,
   };
 };

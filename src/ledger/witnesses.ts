@@ -277,9 +277,12 @@ export class Witnesses {
     const event = sharedBy(({ trigger, name }) => (trigger === 'event' ? name : undefined));
     const own = sharedBy(({ fn }) => (fn && 'id' in fn && fn.id?.type === 'Identifier' ? fn.id.name : undefined));
     const taker = sharedBy(({ trigger, name }) => (trigger === 'callback' ? name : undefined));
-    const names = [event, own, taker, ...fallbacks.map((text) => collapseSpaces(renderedText(text)))].filter(
-      (name): name is string => Boolean(name) && name!.length <= MAX_LABEL,
-    );
+    const names = [
+      event,
+      own,
+      taker,
+      ...fallbacks.map((text) => collapseSpaces(renderedText(text)).replace(/\s*\.{3,}$/, '')),
+    ].filter((name): name is string => Boolean(name) && name!.length <= MAX_LABEL);
     let label = names.find((name) => !this.labels.has(name));
     for (let count = 2; label === undefined; count++) {
       const numbered = `${names[0] ?? 'check'} ${count}`;

@@ -1,6 +1,6 @@
 import type * as t from '@babel/types';
-import { isWithin, runsAny } from '../analyse/ast.js';
-import { anyAncestor } from '../analyse/control-flow.js';
+import { isWithin, runsAny, statementOf } from '../analyse/ast.js';
+import { anyAncestor, siblingOf } from '../analyse/control-flow.js';
 import type { Fn } from '../analyse/scan.js';
 import { sourceOf } from '../analyse/script.js';
 import type { Account } from '../ledger/account.js';
@@ -84,7 +84,7 @@ function changesTextLate({ account: { evidence, pageText }, analysis }: Facts): 
 }
 
 /** The function with which a page that works in its one load handler is over: the handler, or all that it calls. */
-export function loadHandlerOf(facts: Facts, active: Print[]): Fn | undefined {
+export function loadHandlerOf(facts: Facts, active: Print[], failureEndsTest: boolean): Fn | undefined {
   const { analysis, account, uncaughtErrors, baseline } = facts;
   const { program } = analysis;
   const { trace } = account.evidence;
@@ -129,7 +129,7 @@ export function loadHandlerOf(facts: Facts, active: Print[]): Fn | undefined {
       ? only.expression.callee
       : undefined;
   const fn = task.fn ? program.fnAt(task.fn) : callee && program.functionOf(callee);
-  if (fn && runsToItsEnd(fn, facts)) return fn;
+  if (fn && runsToItsEnd(fn, facts, failureEndsTest)) return fn;
   // `<body onload="run()">` is over when `run` is, however that returns.
   return task.fn || task.script.subframe || task.script.program.body.some(returns)
     ? undefined
@@ -141,13 +141,21 @@ function returns(code: t.Node): boolean {
 }
 
 /** Whether a passing run gets to the function's last statement, and does so only as the load handler. */
-function runsToItsEnd(fn: Fn, { analysis, account, helpers }: Facts): boolean {
+function runsToItsEnd(fn: Fn, { analysis, account, helpers, sites }: Facts, failureEndsTest: boolean): boolean {
   const { node, script } = fn;
   if (node.type === 'Program' || node.async || node.generator || node.body.type !== 'BlockStatement') return false;
   const isPlain =
     !helpers.has(script) && !script.subframe && analysis.calls.usesOf(fn).length === 1 && node.body.body.length > 0;
   const isPinned = (exit: t.Node): boolean =>
     account.flowPins.some((pin) => pin.kind === 'passed' && pin.script === script && isWithin(exit, pin.statement));
+  const followsFailure = (exit: t.Node): boolean =>
+    failureEndsTest &&
+    sites.some(
+      (site) =>
+        (site.kind === 'fail' || account.unreached.has(site)) &&
+        site.fn === fn &&
+        statementOf(site.node) === siblingOf(exit, -1),
+    );
   // After `if (!window.eventSender) return;` the test never ends, and without a shell it could not pass.
   const needsShell = (exit: t.Node): boolean =>
     analysis.calls.isCallback(fn) &&
@@ -158,7 +166,10 @@ function runsToItsEnd(fn: Fn, { analysis, account, helpers }: Facts): boolean {
     );
   return (
     isPlain &&
-    !runsAny(node.body, (inner) => inner.type === 'ReturnStatement' && !isPinned(inner) && !needsShell(inner))
+    !runsAny(
+      node.body,
+      (inner) => inner.type === 'ReturnStatement' && !isPinned(inner) && !needsShell(inner) && !followsFailure(inner),
+    )
   );
 }
 

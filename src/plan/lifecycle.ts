@@ -170,20 +170,23 @@ export function planLifecycle(facts: Facts): Lifecycle {
     return lifecycle(globalForm);
   if (waits) return lifecycle('async');
   if (!needsLoad(facts, active)) return lifecycle('sync');
-  const handler = facts.caution === 'natural' && !endsElsewhere ? loadHandlerOf(facts, active) : undefined;
-  // An attribute is no place for a list.
-  if (!handler || (handler.node.type === 'Program' && facts.hasFinalChecks)) return lifecycle('load');
-  const hasParts =
+  if (facts.caution !== 'natural' || endsElsewhere) return lifecycle('load');
+  const hasParts = (fn: Fn): boolean =>
     needsSubtests ||
     active.some(({ task }) => !task.parent) ||
     facts.sites.some(
       (site) =>
-        site.fn === handler &&
+        site.fn === fn &&
         site.kind === 'print' &&
         account.evidence.printsOf(site).some((print) => !isBlank(print) && !active.includes(print)),
     );
+  // A handler with subtests goes on after a failure, and may return before its done().
+  const whole = loadHandlerOf(facts, active, true);
+  const handler = whole && hasParts(whole) ? loadHandlerOf(facts, active, false) : whole;
+  // An attribute is no place for a list.
+  if (!handler || (handler.node.type === 'Program' && facts.hasFinalChecks)) return lifecycle('load');
   // A handler attribute cannot be wrapped in a step, so its page is one test.
-  return lifecycle(hasParts ? 'sync' : calls.isCallback(handler) ? 'load' : 'single', undefined, handler);
+  return lifecycle(hasParts(handler) ? 'sync' : calls.isCallback(handler) ? 'load' : 'single', undefined, handler);
 }
 
 function isTopLevel({ parent, script }: Fn): boolean {

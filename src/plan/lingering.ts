@@ -19,7 +19,9 @@ const MAKES_LOADER = /\bnew Image\b|createElement\(["'](img|iframe|object|embed|
 
 /** The prints of callbacks that the finish does not wait for. */
 export function stragglersOf({ account: { control, finishes } }: Facts, active: Print[]): Print[] {
-  return active.filter(({ task }) => {
+  return active.filter((print) => {
+    const { task } = print;
+    if (control.endsTest(print)) return false;
     const open = control.openTask(task) ?? (task.isCertain && isReaction(task) ? task : undefined);
     return open !== undefined && !finishes.every((finish) => follows(finish.task, (other) => other === open));
   });

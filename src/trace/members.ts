@@ -36,7 +36,16 @@ export function noteMutation(
       : target.path === 'document.body' || target.path === 'appendChild()'
         ? BODY
         : target.elementId;
-  machine.mutations.push({ ...machine.at(node), kind, isVaried, elementId, guard: flow.guard, task, at: memory.clock });
+  machine.mutations.push({
+    ...machine.at(node),
+    kind,
+    isVaried,
+    text: stringOf(given.at(-1)),
+    elementId,
+    guard: flow.guard,
+    task,
+    at: memory.clock,
+  });
 }
 
 /** In `debug(box.id); shouldBe("box.id", "'a'")` both reads give one value, as nothing acts between them. */

@@ -211,6 +211,8 @@ export interface Promised {
   readonly exceptionEdge: ExceptionEdge;
   /** All of these are needed for it to be fulfilled. */
   readonly needs: (Task | Promised)[];
+  /** The `p` of the `p.then(…)` that made it. */
+  readonly source?: Promised;
   /** Handlers that can fulfil it in their place. */
   readonly rescuers: Task[];
   /** It was made so, as by `Promise.resolve()`. */
@@ -291,6 +293,8 @@ export interface Mutation extends Located {
   readonly kind: 'writes' | 'removes' | 'moves' | 'edits';
   /** What it sets is a value of the browser's. */
   readonly isVaried: boolean;
+  /** What it sets, where the source tells. */
+  readonly text?: string;
   /** The id of the element that it changes, where the source tells. */
   readonly elementId?: string;
   readonly guard: Guard;

@@ -93,7 +93,7 @@ function chain(
 ): Value {
   const source = promiseOf(self);
   const result = machine.createPromise(node, source && !isFinally ? [source] : []);
-  const { promise } = result;
+  const promise = Object.assign(result.promise, { source: isFinally ? undefined : source });
   const onward: Writable<ExceptionEdge> = isFinally ? { next: [promise.exceptionEdge] } : promise.exceptionEdge;
   const follow = (callback: Value, timing: Timing): Writable<Task> => {
     const isRejection = timing.trigger === 'rejection';
