@@ -265,7 +265,12 @@ export class Control {
       ({ parent }) => parent,
       this.openGuards,
       (outer) => {
-        const isHeld = (ending.passedOnce.has(outer) && !outer.repeats) || counted.has(outer);
+        // Of `if (isDone) finishJSTest(); else debug("…");`, a test that ends has taken the first arm, and so not the second.
+        const isDecided = (arm: Guard): boolean => ending.passedOnce.has(arm) && !arm.repeats;
+        const isExcluded =
+          /^(arm|rest)$/.test(outer.kind) &&
+          outer.others.some((other) => other.parent === outer.parent && isDecided(other));
+        const isHeld = isDecided(outer) || isExcluded || counted.has(outer);
         return !outer.fromBrowser || outer.kind === 'attempt' || isHeld || this.isSure(outer) ? undefined : outer;
       },
     );

@@ -3,6 +3,7 @@ import type { Site } from '../analyse/site.js';
 import { entryOf } from '../model/collections.js';
 import type { Print } from '../trace/model.js';
 import type { Pass } from './account.js';
+import { hasNoKey } from './baseline.js';
 import { CallRuns, callRunsOf } from './call-runs.js';
 import { stretchOf } from './control.js';
 import type { CallPin } from './pins.js';
@@ -48,10 +49,12 @@ export const pinUnreached: Pass = (account) => {
   const unreached = new Set<Site>();
   const callPins = new Map(account.callPins);
   const calls = callRunsOf(account);
-  // `debug(e)` has no fixed text, but an exception is never blank.
+  // `debug(e)` has no fixed text, but an exception is never blank. Nor is a listener's `debug(name + "=" + value)`.
   const leavesLine = (print: Print): boolean =>
     (evidence.showsEachRun(print) && isAnchored(print.shown)) ||
-    (print.site.kind === 'print' && print.parts.some(({ hole }) => hole?.role !== undefined));
+    (print.site.kind === 'print' &&
+      (print.parts.some(({ hole }) => hole?.role !== undefined) ||
+        (print.task.parent !== undefined && evidence.isQuiet(print) === false && !print.shown.every(hasNoKey))));
   const neverRan = (print: Print): boolean => leavesLine(print) && !evidence.mayHaveRun(print);
   const silentSites = new Map<Site, boolean>();
   const isSilent = (site: Site): boolean => entryOf(silentSites, site, () => evidence.printsOf(site).every(neverRan));

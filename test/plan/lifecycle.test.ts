@@ -31,6 +31,25 @@ test.each([
   expect(planOf(`${WAITS} ${script}`, ...lines).lifecycle.linger).toBe(linger);
 });
 
+test.each([
+  [
+    'each round of a poll ends the test alike',
+    `var n = 0; (function poll() { if (self.ready) { ${CHECK} finishJSTest(); } else if (++n < 3) setTimeout(poll); })();`,
+  ],
+  [
+    'the other arm cannot end the test',
+    `box.onload = () => { if (self.b) { ${CHECK} finishJSTest(); } else debug(self.c); };`,
+  ],
+])('nothing is counted where %s', (_, script) => {
+  expect(planOf(`${WAITS} ${script}`, LINE).account.tallies).toEqual([]);
+});
+
+test('a link that a rejection can skip is counted', () => {
+  const links = `.then(() => { ${CHECK} return open(); }).then(() => testFailed("opened"), () => debug("refused"))`;
+  const { tallies } = planOf(`${WAITS} fetch("a")${links}.then(finishJSTest);`, LINE, 'refused').account;
+  expect(tallies.flatMap(({ entries }) => entries.map(({ claim }) => claim.lines[0]!.text))).toEqual([LINE]);
+});
+
 test('the test object does not take a name of the page', () => {
   const nameIn = (start: string) =>
     planOf(`${WAITS} ${start} box.onload = () => { ${CHECK} finishJSTest(); };`, LINE).lifecycle.test;
