@@ -1,7 +1,8 @@
 import type * as t from '@babel/types';
 import type { Site } from '../src/analyse/site.js';
 import type { Draft, Rule } from '../src/edit/draft.js';
-import { arrow, block, call, id } from '../src/syntax/build.js';
+import { commentsIn } from '../src/plan/comments.js';
+import { arrow, block, call, id, movedComment } from '../src/syntax/build.js';
 import { js, statements } from '../src/syntax/template.js';
 import { Asserter } from './asserter.js';
 
@@ -52,9 +53,10 @@ function failure(draft: Draft, site: Site): t.Node {
 
 /** Keeps a handler of the page's from taking the failure of an assertion for the error that it is there for. */
 export const rethrows: Rule = (draft) => {
-  for (const { error, body } of draft.plan.rethrows.handlers) {
+  for (const { error, body, script } of draft.plan.rethrows.handlers) {
     const name = id(draft.plan.renames.locals.get(draft.plan.analysis.program.refAt(error)!.binding!) ?? error.name);
     const [passOn] = statements`if (${name} instanceof AssertionError) throw ${name};`;
-    draft.replace(body, block([passOn!, draft.contentsOf(body)]));
+    const rest = body.body.length > 0 ? [draft.contentsOf(body)] : commentsIn(script, body).map(movedComment);
+    draft.replace(body, block([passOn!, ...rest]));
   }
 };
