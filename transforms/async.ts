@@ -51,7 +51,9 @@ function writeFinishes(draft: Draft, steps: Set<Fn>): Fn[] {
     helpers.has(site.fn.script) || rethrows.swallowsFailure(exceptionEdge);
   if ((form === 'single' || form === 'done') && !lifecycle.endsIn && (hasFinalChecks || linger !== 'none')) {
     hasEnding = live.size > 0 && linger !== 'load' && !account.finishes.some(isOutOfReach);
-    if (!hasEnding) draft.prelude.push(call(draft.support('before_done'), arrow(finalStatements(draft))));
+    // The harness fails a page that has no subtest.
+    const last = (): t.Node[] => (form === 'done' && hasFinalChecks ? [finalSubtest(draft)] : finalStatements(draft));
+    if (!hasEnding) draft.prelude.push(call(draft.support('before_done'), arrow(last())));
   }
   const own = draft.plan.sites.filter((one) => lifecycle.finishes.has(one) && !account.unreached.has(one));
   // The trace may have missed the caller of a finish that has no print, so that one ends the test in full too.

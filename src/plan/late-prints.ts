@@ -6,7 +6,7 @@ import { sourceOf } from '../analyse/script.js';
 import type { Account } from '../ledger/account.js';
 import { attributeOf } from '../read/markup.js';
 import type { Position, Print, Task } from '../trace/model.js';
-import { comesAtOnce, follows, isOnLoad } from '../trace/timing.js';
+import { comesAtOnce, follows, isOnLoad, isReaction } from '../trace/timing.js';
 import type { Facts } from './facts.js';
 import { mentions } from './reach.js';
 
@@ -118,8 +118,12 @@ export function loadHandlerOf(facts: Facts, active: Print[], failureEndsTest: bo
       (outer) =>
         outer !== task && (!baseline || !comesAtOnce(outer, true)) && follows(outer, (start) => start === task),
     );
+  // The `testFailed` of `observe(next, testFailed)` may come in a microtask, once the handler is over.
+  const mayFailAfter = (print: Print): boolean =>
+    (print.task.trigger === 'callback' || isReaction(print.task)) && outlasts(print);
   if (
     acting.some(outlasts) ||
+    active.some(mayFailAfter) ||
     active.some((print) => !follows(print.task, isOnLoad) && comesAfterHandler(print, task, account))
   )
     return undefined;

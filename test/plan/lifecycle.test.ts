@@ -50,6 +50,12 @@ test('a link that a rejection can skip is counted', () => {
   expect(tallies.flatMap(({ entries }) => entries.map(({ claim }) => claim.lines[0]!.text))).toEqual([LINE]);
 });
 
+test('a load handler does not end the test where a callback of its own can still fail', () => {
+  const endsIn = (more: string) => planOf(`onload = () => { ${CHECK} ${more} };`, LINE).lifecycle.endsIn;
+  expect(endsIn('')).toBeDefined();
+  expect(endsIn('box.observe(() => testFailed("changed"));')).toBeUndefined();
+});
+
 test('the test object does not take a name of the page', () => {
   const nameIn = (start: string) =>
     planOf(`${WAITS} ${start} box.onload = () => { ${CHECK} finishJSTest(); };`, LINE).lifecycle.test;
