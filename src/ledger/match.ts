@@ -175,7 +175,10 @@ class Search {
       isSettled ||= least === 0 && isAnchored(fit.bucket.shape) && fit.last === index;
     }
     // Where a print has the line in its turn, one that would come out of turn is not worth following.
-    if (isSettled && !isMarkup) return next.filter(({ cost }) => cost < step.cost + COST.missingLine);
+    if (isSettled && !isMarkup) {
+      const least = next.reduce((lowest, { cost }) => Math.min(lowest, cost), Infinity);
+      return next.filter(({ cost }) => cost < least + COST.missingLine);
+    }
     if (step.isOpenEnded && this.mayContinue(step, index, fits))
       next.push({
         ...this.leave(step, index, this.costOfLongValue(step.print!, index, index)),

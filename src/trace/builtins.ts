@@ -129,7 +129,9 @@ function callScheduler(machine: Machine, { node, self, name, args }: ForeignCall
     const target = self ?? machine.environment.realm;
     machine.start(
       second,
-      type ? timingOfEvent(type, target, machine.setting.dispatches, second) : anyTime('event'),
+      type
+        ? timingOfEvent(type, target, machine.setting.dispatches, machine.setting.eventsRepeat ? undefined : second)
+        : anyTime('event'),
       node,
     );
     return UNDEFINED;

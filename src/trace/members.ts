@@ -160,7 +160,17 @@ function anyMember(machine: Machine, object: HeapObject, key: Value): Value {
 export function writeMember(machine: Machine, holder: Value, key: Value, value: Value, node: t.Node): void {
   const name = key.kind === 'known' ? String(key.value) : undefined;
   const isHandler = name !== undefined && isCallable(value) && holder.kind !== 'object' && /^on[a-z]+$/.test(name);
-  if (isHandler) machine.start(value, timingOfEvent(name.slice(2), holder, machine.setting.dispatches, value), node);
+  if (isHandler)
+    machine.start(
+      value,
+      timingOfEvent(
+        name.slice(2),
+        holder,
+        machine.setting.dispatches,
+        machine.setting.eventsRepeat ? undefined : value,
+      ),
+      node,
+    );
   if (holder.kind === 'realm' && name !== undefined) return machine.write(machine.cellOf(holder, name), value);
   if (holder.kind === 'object' && name !== undefined && name !== '__proto__') {
     if (holder.isArray && name === 'length') machine.escape(holder);

@@ -28,7 +28,10 @@ export function certain(trigger: Trigger): Timing {
   return { ...later(trigger), isCertain: true };
 }
 
-/** @param isFired whether the page may fire an event of this type itself, which then comes at once */
+/**
+ * @param isFired whether the page may fire an event of this type itself, which then comes at once
+ * @param listener where its code is to be trusted to tell whether a cursor moves on
+ */
 export function timingOfEvent(
   type: string,
   target: Value,
@@ -55,7 +58,9 @@ function mayMoveCursor(listener: Value | undefined): boolean {
   const closure = listener?.kind === 'object' ? listener.closure : undefined;
   return (
     !closure ||
-    /continue|advance|cursor|[(=,] *[\w.]+\.result/i.test(sourceOf(closure.environment.script, closure.node))
+    /continue|advance|cursor|callback|\.(call|apply)\(|[(=,] *[\w.]+\.result/i.test(
+      sourceOf(closure.environment.script, closure.node),
+    )
   );
 }
 

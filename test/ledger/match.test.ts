@@ -85,6 +85,14 @@ test('a line that either of two listeners can have printed names the rival', () 
   expect(claims.map(({ rivals }) => rivals.length)).toEqual([1]);
 });
 
+test('a PASS line that its check no longer prints goes to that check', () => {
+  const { evidence } = read(
+    ['shouldBe("self.a", "1");', 'shouldBe("self.b", "3");', 'debug("end");'],
+    ['PASS self.a is 1', 'PASS self.b is 2', 'end'],
+  );
+  expect(evidence.outdatedLine?.text).toBe('PASS self.b is 2');
+});
+
 test('a line that nothing prints is stray', () => {
   const { stray } = read(['debug("a");', 'debug("b");'], ['a', 'PASS other', 'b']);
   expect(stray.map(({ text }) => text)).toEqual(['PASS other']);

@@ -161,6 +161,7 @@ describe('chains', () => {
 
   test.each([
     ['event.target.result.continue();', true],
+    ['next.call(this);', true],
     ['', false],
   ])("a cursor's listener with %j repeats: %s", (code, repeats) => {
     expect(printsOf(`store.openCursor().onsuccess = () => { debug("a"); ${code} };`)[0]!.task.repeats).toBe(repeats);
