@@ -4,7 +4,7 @@ import { withArms } from './analyse/site.js';
 import type { Dialect } from './harness/dialect.js';
 import { IMPORTS_HARNESS } from './harness/patterns.js';
 import type { HelperFacts } from './plan/helper-facts.js';
-import { planTest } from './plan/plan.js';
+import { planHelper } from './plan/plan.js';
 import { placesIn, type Place } from './rewrite/places.js';
 import { rewriteScripts } from './rewrite/rewrite-scripts.js';
 
@@ -35,11 +35,11 @@ export function migrateHelper(
     scripts: [alone],
     dialect,
     resourceUrl,
-    isHelperAlone: true,
+    hasUnknownCallers: true,
     servesWorker: IMPORTS_HARNESS.test(script.text),
     hasHarnessFrames: false,
   });
-  const plan = planTest({ analysis, caution: 'natural', helpers: new Map() });
+  const plan = planHelper(analysis);
   const rewritten = rewriteScripts(plan, { runsTwice: false, inlinesSupport, helpersNeed: [] });
   const code = rewritten.code.get(analysis.scripts[0]!);
   const { text, places } = placesIn(code ?? '', rewritten);

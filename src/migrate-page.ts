@@ -195,7 +195,7 @@ class PageMigrator {
   }
 
   /** Analyses the scripts together, and migrates each shared helper among them by itself. */
-  private analyse(given: Omit<Subject, 'resourceUrl' | 'isHelperAlone'>): {
+  private analyse(given: Omit<Subject, 'resourceUrl' | 'hasUnknownCallers'>): {
     analysis: Analysis;
     helpers: Map<Script, MigratedHelper>;
   } {
@@ -203,7 +203,7 @@ class PageMigrator {
     const { urls } = this.loader;
     const subject: Subject = {
       ...given,
-      isHelperAlone: false,
+      hasUnknownCallers: false,
       resourceUrl: (name, from, oldUrl) => urls.resourceUrl(name, from, oldUrl),
     };
     const isShared = ({ helper, subframe, goal }: Script): boolean =>

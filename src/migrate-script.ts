@@ -18,7 +18,7 @@ export function migrateScript(path: string, source: string): string | undefined 
     dialect: dialectOf(undefined),
     servesWorker: IMPORTS_HARNESS.test(source),
     hasHarnessFrames: false,
-    isHelperAlone: false,
+    hasUnknownCallers: false,
     resourceUrl: (name, _from, oldUrl) => withFileName(oldUrl, name),
   });
   if (analysis.sites.length === 0) return undefined;

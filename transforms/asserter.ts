@@ -2,7 +2,7 @@ import type * as t from '@babel/types';
 import type { ValueType } from '../src/analyse/static-types.js';
 import type { Draft } from '../src/edit/draft.js';
 import { kindOf, type Kind } from '../src/plan/value-kinds.js';
-import { call, id, inWindow, type Value } from '../src/syntax/build.js';
+import { call, id, inWindow, type Operand } from '../src/syntax/build.js';
 import { isOld } from '../src/syntax/nodes.js';
 import { fromTemplate } from '../src/syntax/template.js';
 
@@ -30,12 +30,12 @@ export class Asserter {
   }
 
   /** A call of a function of testharness.js. Arguments that are undefined are left out. */
-  assert(name: string, ...args: (Value | undefined)[]): t.Node {
+  assert(name: string, ...args: (Operand | undefined)[]): t.Node {
     return call(this.global(name), ...args);
   }
 
   /** The same for a function of the support file. */
-  support(name: string, ...args: (Value | undefined)[]): t.Node {
+  support(name: string, ...args: (Operand | undefined)[]): t.Node {
     return call(this.global(this.draft.support(name)), ...args);
   }
 

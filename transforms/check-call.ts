@@ -1,6 +1,6 @@
 import type * as t from '@babel/types';
 import { hasSideEffects, lastName, runsAny } from '../src/analyse/ast.js';
-import { writesTo, type Program } from '../src/analyse/program.js';
+import { writesTo, type PageProgram } from '../src/analyse/program.js';
 import type { Site } from '../src/analyse/site.js';
 import { gapsOf, templateOf } from '../src/analyse/template.js';
 import type { ValueType } from '../src/analyse/static-types.js';
@@ -154,13 +154,13 @@ export class CheckCall extends Asserter {
       gap.type === 'MemberExpression' &&
       account.evidence
         .printsOf(this.site)
-        .some(({ fills }) => fills.get(gap)?.kind === 'opaque' && !analysis.isHelperAlone);
+        .some(({ fills }) => fills.get(gap)?.kind === 'opaque' && !analysis.hasUnknownCallers);
     return readsBrowser || runsAny(gap, (inner) => isChangeable(inner) || inner.type === 'UpdateExpression');
   }
 }
 
 /** Whether a function may do more than work out a value: it writes to more than its own variables, or calls what might. */
-function changesOuterState(program: Program, fn: t.Function): boolean {
+function changesOuterState(program: PageProgram, fn: t.Function): boolean {
   return runsAny(fn.body, (node) => {
     if (node.type === 'CallExpression')
       return (

@@ -2,7 +2,7 @@
 import type * as t from '@babel/types';
 import { hasSideEffects, lastName, propertyName } from '../src/analyse/ast.js';
 import { isComputedNumber, isObjectKind, type Kind } from '../src/plan/value-kinds.js';
-import type { Value } from '../src/syntax/build.js';
+import type { Operand } from '../src/syntax/build.js';
 import { js } from '../src/syntax/template.js';
 import { isNullish, type Asserter } from './asserter.js';
 
@@ -18,7 +18,7 @@ export function assertComparison(
   asserter: Asserter,
   test: t.Node,
   holds: boolean,
-  message: Value | undefined,
+  message: Operand | undefined,
 ): t.Node | undefined {
   if (asserter.draft.plan.caution === 'literal') return undefined;
   if (test.type === 'LogicalExpression')
@@ -67,7 +67,7 @@ export function canOrder(asserter: Asserter, left: t.Node, right: t.Node): boole
 }
 
 /** `a == "x" || a == "y"` becomes `assert_in_array(a, ["x", "y"])`. */
-function assertOneOf(asserter: Asserter, test: t.Node, message: Value | undefined): t.Node | undefined {
+function assertOneOf(asserter: Asserter, test: t.Node, message: Operand | undefined): t.Node | undefined {
   const choicesIn = (node: t.Node): t.Node[] =>
     node.type === 'LogicalExpression' && node.operator === '||' ? [node.left, node.right].flatMap(choicesIn) : [node];
   const choices = choicesIn(test) as t.BinaryExpression[];

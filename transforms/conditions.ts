@@ -1,7 +1,7 @@
 import type * as t from '@babel/types';
 import { lastName, propertyName } from '../src/analyse/ast.js';
 import { collapseSpaces } from '../src/read/html-text.js';
-import { changed, sequence, type Value } from '../src/syntax/build.js';
+import { changed, sequence, type Operand } from '../src/syntax/build.js';
 import { isOld } from '../src/syntax/nodes.js';
 import { js } from '../src/syntax/template.js';
 import { isNullish, type Asserter } from './asserter.js';
@@ -19,7 +19,12 @@ export function isNumber(asserter: Asserter, value: t.Node): boolean {
  * Asserts that a condition is truthy, or that it is not. `a && b` gives a sequence, which becomes two statements.
  * A message that is the condition's own code is kept only where it says more than the assertion does.
  */
-export function assertCondition(asserter: Asserter, test: t.Node, holds: boolean, message: Value | undefined): t.Node {
+export function assertCondition(
+  asserter: Asserter,
+  test: t.Node,
+  holds: boolean,
+  message: Operand | undefined,
+): t.Node {
   const isEcho = typeof message === 'string' && isOld(test) && codeOf(asserter, test).endsWith(message);
   const parts = partsOf(test, holds);
   return sequence(
@@ -67,7 +72,7 @@ function assertSpecific(
   asserter: Asserter,
   test: t.Node,
   holds: boolean,
-  message: Value | undefined,
+  message: Operand | undefined,
 ): t.Node | undefined {
   const { plan } = asserter.draft;
   const comparesArrays =
@@ -80,7 +85,7 @@ function assertSpecific(
   return assertComparison(asserter, test, holds, message);
 }
 
-function assertTruth(asserter: Asserter, test: t.Node, holds: boolean, message: Value | undefined): t.Node {
+function assertTruth(asserter: Asserter, test: t.Node, holds: boolean, message: Operand | undefined): t.Node {
   if (test.type === 'BinaryExpression' && !holds && test.operator.startsWith('!'))
     return asserter.assert('assert_true', changed(test, { operator: test.operator.replace('!', '=') }), message);
   const kind = asserter.isAlways(test, 'boolean') ? 'boolean' : asserter.kindOf(test);

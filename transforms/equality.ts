@@ -140,13 +140,13 @@ function isTypedArray(check: CheckCall, node: t.Node): boolean {
 
 function mayBeArray(check: CheckCall, expected: t.Node): boolean {
   const { caution, analysis } = check.draft.plan;
-  if (isSurelyScalar(check) && !analysis.isHelperAlone) return false;
+  if (isSurelyScalar(check) && !analysis.hasUnknownCallers) return false;
   if (expectedKinds(check).has('array') || check.kindOf(expected) === 'array') return true;
   const types = check.typesOf(expected);
   // A helper is given anything, and a string that is built at run time can spell anything.
   const isOpen =
     caution !== 'natural' ||
-    (analysis.isHelperAlone && check.isOpaque(expected)) ||
+    (analysis.hasUnknownCallers && check.isOpaque(expected)) ||
     (check.isOpaque(expected) && !isFollowed(check) && !printsOnlyScalars(check));
   return types.has('array') || (types.has('unknown') && isOpen);
 }

@@ -1,7 +1,7 @@
 import type * as t from '@babel/types';
 import { runsAny } from '../src/analyse/ast.js';
 import { loopsAround } from '../src/analyse/control-flow.js';
-import { writesTo, type Program } from '../src/analyse/program.js';
+import { writesTo, type PageProgram } from '../src/analyse/program.js';
 import { patternNames } from '../src/analyse/scan.js';
 import type { Run } from '../src/plan/runs.js';
 import type { Subtest } from '../src/plan/subtests.js';
@@ -21,7 +21,7 @@ export type Name = (string | Variable)[];
 const MAX_VALUE_LENGTH = 200;
 
 /** The variables of the loops around a subtest and the parameters of its function, where their values are known. */
-export function variablesOf(subtest: Subtest, program: Program): Variable[] {
+export function variablesOf(subtest: Subtest, program: PageProgram): Variable[] {
   const { nodes, fn, runs } = subtest;
   const holders: t.Node[] = loopsAround(nodes[0]!);
   if (fn.node.type !== 'Program') holders.push(fn.node);
@@ -61,13 +61,13 @@ function namesOf(holder: t.Node): t.Identifier[] {
 }
 
 /** Whether a parameter keeps the value that it was given. */
-function isUnchanged(node: t.Node, program: Program): boolean {
+function isUnchanged(node: t.Node, program: PageProgram): boolean {
   const ref = program.refAt(node);
   return ref?.declares !== 'param' || writesTo(ref.binding!).length === 1;
 }
 
 /** A name is built before its subtest runs, so it can use nothing that the subtest sets. */
-export function isKnownBefore(expression: t.Node, { nodes, fn }: Subtest, program: Program): boolean {
+export function isKnownBefore(expression: t.Node, { nodes, fn }: Subtest, program: PageProgram): boolean {
   const [start, end] = [nodes[0]!.start!, nodes.at(-1)!.end!];
   return !runsAny(expression, (node) => {
     const binding = program.refAt(node)?.binding;

@@ -7,7 +7,7 @@ import type { Draft, Rule } from '../src/edit/draft.js';
 import type { FlowPin, PinnedText, PinnedValues } from '../src/ledger/pins.js';
 import { EXPECTS_ERRORS } from '../src/plan/tally-names.js';
 import { collapseSpaces } from '../src/read/html-text.js';
-import { baselineList, baselineText, call, literal, member, type Value } from '../src/syntax/build.js';
+import { baselineList, baselineText, call, literal, member, type Operand } from '../src/syntax/build.js';
 import { js } from '../src/syntax/template.js';
 import { Asserter } from './asserter.js';
 import type { CheckCall } from './check-call.js';
@@ -63,7 +63,7 @@ function assertPinned(check: CheckCall, site: Site): t.Node[] {
   const { draft } = check;
   const pinned = draft.plan.account.pinned.get(site);
   if (!pinned) return [];
-  const assert = (name: string, ...args: (Value | undefined)[]): t.Node =>
+  const assert = (name: string, ...args: (Operand | undefined)[]): t.Node =>
     draft.note(pinned, check.assert(name, ...args));
   if ('whole' in pinned) {
     const message = site.args[0]!;

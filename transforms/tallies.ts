@@ -16,7 +16,7 @@ import {
   interpolated,
   literal,
   member,
-  type Value,
+  type Operand,
 } from '../src/syntax/build.js';
 import { js } from '../src/syntax/template.js';
 import { Asserter } from './asserter.js';
@@ -60,7 +60,7 @@ export function addToTally(asserter: Asserter, mark: Mark): t.Node[] {
   const { account, tallyNames } = draft.plan;
   const tally = account.tallies.find(({ marks }) => marks.includes(mark));
   const name = tally && asserter.global(tallyNames.get(tally)!);
-  const add = (text: Value): t.Node => (name ? js`${name}.push(${text})` : addToSharedList(mark.script, text));
+  const add = (text: Operand): t.Node => (name ? js`${name}.push(${text})` : addToSharedList(mark.script, text));
   switch (mark.kind) {
     case 'label':
       return [tally?.kind === 'counter' ? js`${name}++` : add(mark.label)];
@@ -84,7 +84,7 @@ export function addToTally(asserter: Asserter, mark: Mark): t.Node[] {
 }
 
 /** A shared helper cannot know whether its page has the list. */
-export function addToSharedList(script: Script, text: Value): t.Node {
+export function addToSharedList(script: Script, text: Operand): t.Node {
   return js`(${globalIn(script)}.${id(SHARED_LIST)} ??= []).push(${text})`;
 }
 

@@ -11,7 +11,7 @@ import type { SourceFile } from '../read/source-file.js';
 import { withArms, type Site } from './site.js';
 import type { Fn } from './scan.js';
 import type { Document } from './load-page.js';
-import { Program } from './program.js';
+import { PageProgram } from './program.js';
 import { declineQuotedCall, findQuotedCalls } from './quoted-calls.js';
 import type { Script } from './script.js';
 import { findSites } from './sites.js';
@@ -22,8 +22,8 @@ import { attributeOf } from '../read/markup.js';
 export interface Subject {
   readonly scripts: readonly Script[];
   readonly dialect: Dialect;
-  /** The one script is a shared helper, taken without any of its pages. */
-  readonly isHelperAlone: boolean;
+  /** Code that is not among the scripts calls their functions and sets their globals: the pages of a shared helper. */
+  readonly hasUnknownCallers: boolean;
   /** Undefined for a worker or a script on its own. */
   readonly document?: Document;
   /** One of the scripts imports js-test.js when it runs as a worker. */
@@ -38,7 +38,7 @@ export interface Subject {
 
 /** All that is known about one test before anything is decided. */
 export interface Analysis extends Subject {
-  readonly program: Program;
+  readonly program: PageProgram;
   readonly calls: CallGraph;
   /** Where the values of an expression are written, and their types. The values themselves are the trace's job. */
   readonly values: StaticTypes;
@@ -106,12 +106,12 @@ export function analyse(given: Subject): Analysis {
   };
 }
 
-function withoutShorthands({ scripts, dialect }: Subject): Program {
+function withoutShorthands({ scripts, dialect }: Subject): PageProgram {
   const isShared = ({ helper, subframe }: Script): boolean => helper === true && !subframe;
-  const program = new Program(scripts.map((script) => (isShared(script) ? expandHelper(script, dialect) : script)));
+  const program = new PageProgram(scripts.map((script) => (isShared(script) ? expandHelper(script, dialect) : script)));
   const own = program.scripts.filter((script) => !isShared(script));
   const expanded = expandShorthands(program.restrictedTo(own), dialect);
-  return expanded ? new Program(program.scripts.map((script) => expanded[own.indexOf(script)] ?? script)) : program;
+  return expanded ? new PageProgram(program.scripts.map((script) => expanded[own.indexOf(script)] ?? script)) : program;
 }
 
 const expandedHelpers = new WeakMap<SourceFile, { dialect: Dialect; original: Script; expanded?: Script }>();
@@ -120,7 +120,7 @@ const expandedHelpers = new WeakMap<SourceFile, { dialect: Dialect; original: Sc
 function expandHelper(script: Script, dialect: Dialect): Script {
   let known = expandedHelpers.get(script.file);
   if (known?.dialect !== dialect) {
-    const [expanded] = expandShorthands(new Program([script]), dialect) ?? [];
+    const [expanded] = expandShorthands(new PageProgram([script]), dialect) ?? [];
     expandedHelpers.set(script.file, (known = { dialect, original: script, expanded }));
   }
   const { original, expanded } = known;
@@ -142,7 +142,7 @@ function searcherOf(scripts: readonly Script[]): Analysis['mentions'] {
   };
 }
 
-function findWait(program: Program, calls: CallGraph, sites: Site[]): Analysis['waitsAt'] {
+function findWait(program: PageProgram, calls: CallGraph, sites: Site[]): Analysis['waitsAt'] {
   const flag = program.globalRefs('jsTestIsAsync').find(({ node, scope }) => {
     const value = assignedValue(node);
     return value && !(value.type === 'BooleanLiteral' && !value.value) && calls.isReachable(scope.fn);

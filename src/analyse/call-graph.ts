@@ -12,7 +12,7 @@ import {
   textOf,
 } from './ast.js';
 import { isInLoop, isInTry } from './control-flow.js';
-import { onlyValue, type Program } from './program.js';
+import { onlyValue, type PageProgram } from './program.js';
 import type { Binding, Fn } from './scan.js';
 import { isProse } from './template.js';
 
@@ -52,7 +52,7 @@ export class CallGraph {
   readonly timerStrings: ReadonlyMap<t.Node, string>;
   private readonly mentions = new Map<string, Use[]>();
 
-  constructor(private readonly program: Program) {
+  constructor(private readonly program: PageProgram) {
     const timerStrings = new Map<t.Node, string>();
     this.timerStrings = timerStrings;
     const hasFunctions = program.fns.length > program.scans.size;

@@ -11,7 +11,7 @@ import {
   stringValue,
 } from './ast.js';
 import type { CallGraph } from './call-graph.js';
-import { isBareDeclaration, writesTo, type Program } from './program.js';
+import { isBareDeclaration, writesTo, type PageProgram } from './program.js';
 import type { Binding, Ref } from './scan.js';
 
 const MUTATORS = /^(push|pop|shift|unshift|splice|sort|reverse|fill)$/;
@@ -26,7 +26,7 @@ export class Definitions {
 
   /** @param changedInStrings globals that evaluated strings assign to or mutate */
   constructor(
-    private readonly program: Program,
+    private readonly program: PageProgram,
     private readonly calls: CallGraph,
     private readonly changedInStrings: ReadonlySet<string>,
   ) {}

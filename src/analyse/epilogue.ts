@@ -12,7 +12,7 @@ import {
   stringValue,
 } from './ast.js';
 import { HARNESS_EPILOGUE } from '../harness/patterns.js';
-import type { Program } from './program.js';
+import type { PageProgram } from './program.js';
 import { decline, type Script } from './script.js';
 import type { Site } from './site.js';
 import { isProse } from './template.js';
@@ -30,7 +30,7 @@ export interface InjectedEpilogue {
   strings: t.Node[];
 }
 
-export function findInjectedEpilogues(program: Program): InjectedEpilogue[] {
+export function findInjectedEpilogues(program: PageProgram): InjectedEpilogue[] {
   return [...program.scans].flatMap(([script, { strings }]) =>
     strings
       .filter((string) => string.type === 'StringLiteral' && string.value.includes('js-test-post') && !isProse(string))
@@ -50,7 +50,7 @@ export function findInjectedEpilogues(program: Program): InjectedEpilogue[] {
  *     document.write('<script src="js-test-post.js"></script>');
  *     var s = document.createElement("script"); s.src = "js-test-post.js"; s.onload = end; document.body.appendChild(s);
  */
-function readInjection(program: Program, script: Script, url: t.Node): InjectedEpilogue | undefined {
+function readInjection(program: PageProgram, script: Script, url: t.Node): InjectedEpilogue | undefined {
   const holder = parentOf(url)!;
   if (
     holder.type === 'CallExpression' &&

@@ -4,7 +4,7 @@ import { HARNESS_FUNCTIONS } from '../harness/functions.js';
 import { declineAt } from '../model/declined.js';
 import { urlAttributeOf, type Element } from '../read/markup.js';
 import type { Document, PageLoader } from './load-page.js';
-import { Program } from './program.js';
+import { PageProgram } from './program.js';
 import type { Script } from './script.js';
 
 const DOCUMENT_URL = /(?<=["'=])[\w./%+-]+\.(?:x?html?|svg)(?=[?#"'\s>\\])/g;
@@ -67,7 +67,7 @@ function usesOwnHarness(loader: PageLoader, { scripts, harness, markup }: Docume
   const dialect = dialectOf(loader.linkedBytes(urlAttributeOf(harness[0]!)!.value, markup.file));
   const isOfHarness = (name: string): boolean =>
     Object.hasOwn(HARNESS_FUNCTIONS, name) || dialect.unknown.has(name) || /^(jsTestIsAsync|isJsTest)$/.test(name);
-  const program = new Program(scripts);
+  const program = new PageProgram(scripts);
   const isInString = scripts.some(({ text }) => /\beval\(|\bsetTimeout\(\s*["']/.test(text));
   return isInString || [...program.frameGlobals.keys()].some(isOfHarness);
 }

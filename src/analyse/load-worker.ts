@@ -8,14 +8,14 @@ import type { CallGraph } from './call-graph.js';
 import type { Definitions } from './definitions.js';
 import { parseShared } from './helper-cache.js';
 import type { PageLoader } from './load-page.js';
-import type { Program } from './program.js';
+import type { PageProgram } from './program.js';
 import { decline, type Script } from './script.js';
 import type { Site } from './site.js';
 import { templateOf } from './template.js';
 
 /** The analysis of a page that may start a worker. */
 interface Starter {
-  program: Program;
+  program: PageProgram;
   calls: CallGraph;
   values: Definitions;
   sites: readonly Site[];

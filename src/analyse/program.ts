@@ -10,7 +10,7 @@ const OTHER_WINDOW = new Set(['parent', 'top', 'opener']);
  * All the scripts that share one harness: a page with its helpers and frames, or a worker.
  * It links their globals. A helper's scan is shared with other pages, so the links are kept here and not in the scan.
  */
-export class Program {
+export class PageProgram {
   readonly scripts: readonly Script[];
   readonly scans: ReadonlyMap<Script, Scan>;
   readonly fns: readonly Fn[];
@@ -37,8 +37,8 @@ export class Program {
   }
 
   /** This program for a step that is to go through only some of its scripts, and yet see the globals of all. */
-  restrictedTo(scripts: readonly Script[]): Program {
-    return Object.assign(Object.create(this) as Program, { scripts });
+  restrictedTo(scripts: readonly Script[]): PageProgram {
+    return Object.assign(Object.create(this) as PageProgram, { scripts });
   }
 
   /** The reference with its binding. Undefined for a global in a string of code, which is no part of the page. */

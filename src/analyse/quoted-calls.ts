@@ -4,7 +4,7 @@ import { HARNESS_CALL } from '../harness/patterns.js';
 import { callTaking, lastName, parentOf, stringValue, textOf } from './ast.js';
 import type { CodeStrings } from './code-string.js';
 import type { InjectedEpilogue } from './epilogue.js';
-import type { Program } from './program.js';
+import type { PageProgram } from './program.js';
 import { decline, type Script } from './script.js';
 import { withArms, type Site } from './site.js';
 import { isHarnessFunction, RUNNER_METHODS } from './sites.js';
@@ -18,7 +18,7 @@ export interface QuotedCall {
 }
 
 interface Found {
-  program: Program;
+  program: PageProgram;
   sites: readonly Site[];
   epilogues: readonly InjectedEpilogue[];
   codeStrings: CodeStrings;

@@ -2,7 +2,7 @@ import type * as t from '@babel/types';
 import { declineAt, type Advice } from '../model/declined.js';
 import type { RefusalCode } from '../model/refusals.js';
 import type { EmbeddedCode } from '../read/embedded-code.js';
-import type { Element, Span } from '../read/markup.js';
+import type { Element, TextRange } from '../read/markup.js';
 import type { SourceFile } from '../read/source-file.js';
 import { findHarnessCopies } from './harness-copies.js';
 import { parseScript, type ScriptGoal } from './parse.js';
@@ -30,7 +30,7 @@ export interface Script extends ScriptSource {
   /** Where `text` has a shorthand expanded, and what stood there in `code`. */
   readonly shifts?: { start: number; end: number; original: t.Node }[];
   /** The parts of `code` that `text` leaves out, because they only repeat js-test.js. In source order. */
-  readonly cuts?: readonly Span[];
+  readonly cuts?: readonly TextRange[];
 }
 
 /** The offset in the file of a place in a script. Within an expansion, that is its start or its end. */
@@ -84,7 +84,7 @@ function withoutHarnessCopies(script: Script): Script {
 }
 
 /** A declaration with the lines of comment right above it, and the white space after it. */
-function extentOf(declaration: t.Node, { text, comments }: Script): Span {
+function extentOf(declaration: t.Node, { text, comments }: Script): TextRange {
   let start = declaration.start!;
   for (const comment of comments.toReversed()) {
     const opensLine = /(^|\n)[ \t]*$/.test(text.slice(0, comment.start));

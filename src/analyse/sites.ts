@@ -14,7 +14,7 @@ import {
   stringValue,
 } from './ast.js';
 import type { CallGraph } from './call-graph.js';
-import { writesTo, type Program } from './program.js';
+import { writesTo, type PageProgram } from './program.js';
 import type { Ref } from './scan.js';
 import { decline, sourceOf, type Script } from './script.js';
 import type { Site, SiteKind } from './site.js';
@@ -33,7 +33,7 @@ const EVALUATES_ITSELF =
   /^should((Not)?(Be|Throw)|Be((Greater|Less)Than(OrEqual)?|CloseTo|Undefined|Defined|NonNull|NonZero|Type))$/;
 
 /** Whether the page's uses of this global reach js-test.js. A page's own definition wins. */
-export function isHarnessFunction(name: string, program: Program, dialect: Dialect): boolean {
+export function isHarnessFunction(name: string, program: PageProgram, dialect: Dialect): boolean {
   if (!(Object.hasOwn(HARNESS_FUNCTIONS, name) && dialect.provides(name)) && !dialect.unknown.has(name)) return false;
   const binding = program.globals.get(name);
   return (
@@ -46,7 +46,7 @@ export function isHarnessFunction(name: string, program: Program, dialect: Diale
   );
 }
 
-export function findSites(program: Program, calls: CallGraph, dialect: Dialect): Site[] {
+export function findSites(program: PageProgram, calls: CallGraph, dialect: Dialect): Site[] {
   const sites: Site[] = [];
   for (const { name, refs } of program.globals.values()) {
     if (!isHarnessFunction(name, program, dialect)) continue;
@@ -166,7 +166,7 @@ function runnerSite({ node, scope }: Ref): Site[] {
 }
 
 // The functions of js-test.js call each other by name, so `function testFailed() {}` changes what shouldBe does.
-function rejectRedefinitions(program: Program, sites: Site[]): void {
+function rejectRedefinitions(program: PageProgram, sites: Site[]): void {
   const checks = sites.filter(({ kind }) => kind === 'check' || kind === 'wait-for');
   const affected: Record<string, Site | undefined> = {
     debug: sites.find(({ kind }) => kind === 'check' || kind === 'pass' || kind === 'fail'),

@@ -2,7 +2,7 @@ import type * as t from '@babel/types';
 import { forEachChild, isFunction, lastName, propertyName } from './ast.js';
 import type { CallGraph } from './call-graph.js';
 import { Definitions } from './definitions.js';
-import type { Program } from './program.js';
+import type { PageProgram } from './program.js';
 
 export type ValueType = 'number' | 'string' | 'boolean' | 'array' | 'function' | 'other' | 'unknown';
 
@@ -26,7 +26,7 @@ const RETURNS: [RegExp, ValueType][] = [
 export class StaticTypes extends Definitions {
   /** @param arraysInStrings globals that get an array in an evaluated string, as in `evalAndLog("list = []")` */
   constructor(
-    program: Program,
+    program: PageProgram,
     calls: CallGraph,
     changedInStrings: ReadonlySet<string>,
     private readonly arraysInStrings: ReadonlySet<string>,

@@ -2,12 +2,12 @@ import type * as t from '@babel/types';
 import { bodyOf, hasSideEffects, isWithin, parentOf, propertyName, runsAny, statementOf, suspends } from './ast.js';
 import type { CallGraph } from './call-graph.js';
 import { anyAncestor } from './control-flow.js';
-import type { Program } from './program.js';
+import type { PageProgram } from './program.js';
 import { patternNames, type Fn } from './scan.js';
 import type { Site } from './site.js';
 
 /** Joins the two arms of `if (c) testPassed(…); else testFailed(…);`, or of the same as a `try`, into one site. */
-export function pairVerdicts(sites: Site[], program: Program, calls: CallGraph): Site[] {
+export function pairVerdicts(sites: Site[], program: PageProgram, calls: CallGraph): Site[] {
   const byNode = new Map(sites.map((site) => [site.node, site]));
   const failures = sites.filter(({ kind }) => kind === 'fail');
   const siteAt = (node: t.Node | undefined): Site | undefined =>
@@ -59,7 +59,7 @@ export function pairVerdicts(sites: Site[], program: Program, calls: CallGraph):
 function triedStatements(
   attempt: t.TryStatement,
   pass: Site,
-  program: Program,
+  program: PageProgram,
   sites: Map<t.Node, Site>,
 ): t.Statement[] | undefined {
   const statements = attempt.block.body.slice(0, -1);

@@ -1,7 +1,7 @@
 import type * as t from '@babel/types';
 import type { Script } from '../analyse/script.js';
 import type { Plan } from '../plan/plan.js';
-import { call, changed, id, j, literal, type Value } from '../syntax/build.js';
+import { call, changed, id, j, literal, type Operand } from '../syntax/build.js';
 import { Edits } from '../syntax/edits.js';
 import { hintsOf, isOld, withHints } from '../syntax/nodes.js';
 import { Source } from '../syntax/source.js';
@@ -85,7 +85,7 @@ export class Draft extends Edits {
   }
 
   /** Adds a setting to the prelude's one call of `setup`. */
-  setUp(name: string, value: Value): void {
+  setUp(name: string, value: Operand): void {
     if (!this.settings) this.prelude.push(call('setup', (this.settings = j.objectExpression([]))));
     this.settings.properties.push(j.objectProperty(id(name), literal(value)));
   }

@@ -1,4 +1,4 @@
-import type { Span } from '../read/markup.js';
+import type { TextRange } from '../read/markup.js';
 import { indentAt } from '../syntax/indentation.js';
 import { REMOVED, settleLayout } from '../syntax/markers.js';
 
@@ -7,11 +7,11 @@ import { REMOVED, settleLayout } from '../syntax/markers.js';
  * of two on the same span the later counts.
  */
 export class Editor {
-  private readonly edits: (Span & { text: string; order: number })[] = [];
+  private readonly edits: (TextRange & { text: string; order: number })[] = [];
 
   constructor(readonly source: string) {}
 
-  replace({ start, end }: Span, text: string): void {
+  replace({ start, end }: TextRange, text: string): void {
     this.edits.push({ start, end, text, order: this.edits.length });
   }
 
@@ -19,7 +19,7 @@ export class Editor {
     this.replace({ start: offset, end: offset }, text);
   }
 
-  remove(span: Span): void {
+  remove(span: TextRange): void {
     this.replace(span, REMOVED);
   }
 
@@ -28,7 +28,7 @@ export class Editor {
   }
 
   finish(): string {
-    const replaces = ({ start, end }: Span): number => Number(start < end);
+    const replaces = ({ start, end }: TextRange): number => Number(start < end);
     const edits = this.edits.toSorted(
       (a, b) =>
         a.start - b.start || replaces(a) - replaces(b) || b.end - a.end || (replaces(a) ? b.order - a.order : 0),

@@ -15,7 +15,7 @@ const MAX_KEPT_HELPERS = 64;
 /** Each runner brings its own. */
 const HARNESS = /(?:^|[/\\])(?:js-test(?:-pre|-post)?|testharness(?:report)?|testdriver(?:-vendor|-actions)?)\.js$/i;
 
-export interface Need {
+export interface PageNeed {
   /** Absolute path. */
   path: string;
   /** The file that names it first, and where. */
@@ -40,9 +40,9 @@ export class PageNeeds {
   }
 
   /** The page and the scripts and frames that were searched, and every file that it needs but the harnesses. */
-  of(page: string, newBytes?: ReadonlyMap<string, Uint8Array>): { files: PageFile[]; needs: Need[] } {
+  of(page: string, newBytes?: ReadonlyMap<string, Uint8Array>): { files: PageFile[]; needs: PageNeed[] } {
     const files = [open(page, newBytes?.get(page))];
-    const needs = new Map<string, Need>();
+    const needs = new Map<string, PageNeed>();
     for (const by of files) {
       for (const { url, offset } of this.urlsOf(by)) {
         // A script's URLs start from its page, unless it is a module or a worker.

@@ -41,6 +41,10 @@ const RUNNER_DUMP = /^layer at \(|^=+ Back Forward List =+/;
 const UNCAUGHT = /^CONSOLE \w+: (line \d+: )?(Uncaught |\w*Error\b)/;
 const BOILERPLATE =
   /^(.*On success, you will see .*|TEST COMPLETE|Some tests failed\.|Passed some tests silently\.|(PASS|FAIL) (window\.)?successfullyParsed .*|WARN: \w+(\(\))? expects .*|Starting worker: .*|FAIL Unexpected error: .*|Got error from worker: .*)$/;
+/** The index of the line "On success, you will see…", which js-test.js puts under the description. -1 where there is none. */
+export const endOfDescription = (lines: readonly Line[]): number =>
+  lines.findIndex(({ text }) => text.includes('On success, you will see'));
+
 const WORKER_PREFIX = /^(PASS |FAIL )?\[Worker\] ?/;
 
 /** The page's own part of a baseline, then that of each frame with a harness, where frames were dumped too. */

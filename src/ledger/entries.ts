@@ -4,6 +4,7 @@ import { stackOf } from '../trace/paths.js';
 import { printsHtml } from '../trace/shown.js';
 import { holesIn, opaque, UNDEFINED } from '../trace/values.js';
 import type { Account } from './account.js';
+import { endOfDescription } from './baseline.js';
 import { callRunsOf } from './call-runs.js';
 import { captureText, captureValue } from './capture.js';
 import { exceptionIn, messageIn, textOf } from './evidence.js';
@@ -91,9 +92,9 @@ function joinValues(
 export function showsExactly(mark: Mark, { evidence, control }: Account): boolean {
   if (!mark.site || mark.kind === 'label' || mark.kind === 'thrown') return true;
   if (mark.kind === 'text' && mark.isHtml) return false;
-  const lastNumber = evidence.baseline!.lines.at(-1)!.number;
-  const blankAfterDescription =
-    (evidence.baseline!.lines.find(({ text }) => text.startsWith('On success'))?.number ?? -1) + 1;
+  const { lines } = evidence.baseline!;
+  const lastNumber = lines.at(-1)!.number;
+  const blankAfterDescription = (lines[endOfDescription(lines)]?.number ?? -1) + 1;
   const isClosed = ({ print: { shown }, lines }: Claim): boolean => {
     const [before, after] = [lines[0]!.number - 1, lines.at(-1)!.number + 1];
     // A blank line beside `debug(value)` may be part of the value.

@@ -51,8 +51,7 @@ export const pinFlow: Pass = (account) => {
 
 /** Keeps the checks under `if (window.eventSender)` from being skipped where there is none. */
 export const pinShellGuards: Pass = (account) => {
-  const { evidence, control, analysis } = account;
-  if (analysis.isHelperAlone) return {};
+  const { evidence, control } = account;
   const flowPins = [...account.flowPins];
   const shellParts = new Set<string>();
   for (const [node, runs] of groupBy(evidence.trace.shellGuards, (guard) => guard.node)) {

@@ -2,7 +2,7 @@ import type { Dialect } from '../harness/dialect.js';
 import { append, entryOf, partitionPoint } from '../model/collections.js';
 import type { Guard, Print, Task } from '../trace/model.js';
 import { follows } from '../trace/timing.js';
-import type { Line } from './baseline.js';
+import { endOfDescription, type Line } from './baseline.js';
 import { Fits, type Fit } from './fits.js';
 import { HandOvers } from './hand-overs.js';
 import { Sequence } from './sequence.js';
@@ -132,7 +132,7 @@ class Search {
     );
     for (const { parent } of tasks) if (parent) tasks.add(parent);
     this.afterLines = new Set([...tasks].filter((task) => task.parent && this.isOwedBefore(task, undefined)));
-    this.describedTo = lines.findIndex(({ text }) => text.startsWith('On success'));
+    this.describedTo = endOfDescription(lines);
     this.endsAt = lines.findIndex(({ key }) => key === 'TESTCOMPLETE');
   }
 

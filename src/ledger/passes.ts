@@ -13,11 +13,11 @@ import { printsFailure } from './shapes.js';
 import { makeMarksStrict, trustStrictMarks } from './strict-marks.js';
 import { planTallies } from './tallies.js';
 import { findFinishes, pinUnreached, screenPrintedFailures } from './unreached.js';
-import { pinValues, trustNamedErrors } from './value-pins.js';
-import { markOpenRegions, markRaces } from './witnesses.js';
+import { markHelperValues, pinValues, trustNamedErrors } from './value-pins.js';
+import { markAllRegions, markOpenRegions, markRaces } from './witnesses.js';
 
 /** From the smallest pin to the largest: each pass holds only what those before it leave open. */
-export const PASSES: readonly Pass[] = [
+export const PAGE_PASSES: readonly Pass[] = [
   rejectStrayLines,
   screenPrintedFailures,
   trustStrictMarks,
@@ -32,14 +32,27 @@ export const PASSES: readonly Pass[] = [
   markOpenRegions,
   markRaces,
   mergeRivalMarks,
-  makeMarksStrict,
   planTallies,
   planPageText,
 ];
 
-/** Accounts for a page's baseline. The reading is made before, as it serves for any way of ending the test. */
-export function accountFor(analysis: Analysis, reading: Reading, circumstances: Circumstances): Account {
-  return PASSES.reduce(
+/** A shared helper has no baseline. It gets the marks that any page may need, and each page chooses which to assert. */
+export const HELPER_PASSES: readonly Pass[] = [
+  screenPrintedFailures,
+  markHelperValues,
+  findFinishes,
+  markAllRegions,
+  makeMarksStrict,
+];
+
+/** Accounts for what a page or a helper prints. The reading is made before, as it serves for any way of ending the test. */
+export function accountFor(
+  passes: readonly Pass[],
+  analysis: Analysis,
+  reading: Reading,
+  circumstances: Circumstances,
+): Account {
+  return passes.reduce(
     (account, pass) => ({ ...account, ...pass(account) }),
     openAccount(analysis, reading, circumstances),
   );
@@ -57,7 +70,7 @@ function openAccount(analysis: Analysis, reading: Reading, circumstances: Circum
     ...reading,
     ...circumstances,
     analysis,
-    control: Control.of(evidence.trace.prints, blindness, analysis.isHelperAlone),
+    control: Control.of(evidence.trace.prints, blindness, analysis.hasUnknownCallers),
     isOwn: (script) => marksOfHelper(script) === undefined,
     hasUnexplainedFailure,
     isWhole: baseline !== undefined && !baseline.threw && !hasUnexplainedFailure && !leftItsPath,

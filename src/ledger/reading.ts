@@ -1,13 +1,12 @@
-import type { Analysis } from '../analyse/analyse.js';
+import { hasElementNamed, type Analysis } from '../analyse/analyse.js';
 import type { Print, Trace } from '../trace/model.js';
 import { follows, precedes } from '../trace/timing.js';
 import { trace, type Distrust } from '../trace/trace.js';
-import { hasLine, keyOf, type Baseline, type Line } from './baseline.js';
+import { endOfDescription, hasLine, keyOf, type Baseline, type Line } from './baseline.js';
 import { Control, type Blindness } from './control.js';
 import { Evidence, printingIn, printsBoilerplate } from './evidence.js';
 import { COST, matchLines, type Claim } from './match.js';
 import { staticTextTest } from './static-text.js';
-import { hasElementNamed } from '../analyse/analyse.js';
 
 /** A trace, and the baseline as it reads against that. */
 export interface Reading {
@@ -35,7 +34,7 @@ export function bestReading(
   };
   const isStatic = staticTextTest(analysis);
   const read = (traced: Trace, allowsOutdated = false): Reading => {
-    const control = Control.of(traced.prints, blindness, analysis.isHelperAlone);
+    const control = Control.of(traced.prints, blindness, analysis.hasUnknownCallers);
     const described = describedLines(traced, baseline?.lines ?? [], isStatic);
     const lines = baseline?.lines.filter((line) => !described.has(line)) ?? [];
     const match = matchLines(
@@ -112,7 +111,7 @@ function describedLines({ prints }: Trace, lines: readonly Line[], isStatic: (li
   const descriptions = prints.filter(({ site }) => site.kind === 'description');
   const isKnown = descriptions.every(({ shown }) => shown.length === 1);
   const texts = descriptions.map(({ shown }) => keyOf(shown.join('')));
-  const end = lines.findIndex(({ text }) => text.includes('On success, you will see'));
+  const end = endOfDescription(lines);
   // A worker's description reaches the page without that line.
   const described = new Set(end < 0 ? lines.filter(({ key }) => texts.includes(key)) : []);
   let shown = '';

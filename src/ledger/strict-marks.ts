@@ -5,8 +5,7 @@ import type { Mark } from './pins.js';
 // Most pages never get to a helper's `catch (e) { debug(e); }`. So it fails by default, and they need no list to hold that.
 
 /** In a shared helper: makes the marks strict that only an error leads to. */
-export const makeMarksStrict: Pass = ({ analysis, evidence, control, marks }) => {
-  if (!analysis.isHelperAlone) return {};
+export const makeMarksStrict: Pass = ({ evidence, control, marks }) => {
   const isStrict = ({ site }: Mark): boolean =>
     site?.kind === 'print' &&
     site.args.length > 0 &&

@@ -17,8 +17,7 @@ const MAX_COUNTERS = 3;
 
 /** Gives each mark a counter or a place in the page's list, and says where those are asserted. */
 export const planTallies: Pass = (account) => {
-  const { analysis, evidence, isWhole, isOwn } = account;
-  if (analysis.isHelperAlone) return {};
+  const { evidence, isWhole, isOwn } = account;
   const unmarked = {
     marks: new Marks(new Map([...account.marks.byNode].filter(([, { script }]) => !isOwn(script))), new Map()),
   };

@@ -16,7 +16,7 @@ export const screenPrintedFailures: Pass = (account) => {
   const screened = new Set<Site>();
   const callPins = new Map(account.callPins);
   const calls = callRunsOf(account);
-  const isBlind = !baseline && !analysis.isHelperAlone;
+  const isBlind = !baseline && !analysis.hasUnknownCallers;
   for (const print of evidence.prints.filter(({ site }) => site.kind === 'print')) {
     // With no baseline, `debug(result)` is a failure only if it starts with FAIL.
     const mayStartLine = (): boolean =>

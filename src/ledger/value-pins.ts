@@ -20,14 +20,26 @@ import { isAnchored } from './shapes.js';
 
 /** The HTML parser drops a NUL from what `debug` prints. */
 const MAKES_NUL = /fromCharCode\(0\)/;
+const UNNAMED_EXCEPTION = 'expects an exception that only the baseline names';
 
 /** Holds each value of the browser's that a line shows: in place where it is always the same, and else in a list. */
 export const pinValues: Pass = (account) => {
   const pinning = new ValuePinning(account);
-  for (const site of account.analysis.sites.flatMap(withArms))
-    if (/^(check|run|wait-for|pass|print)$/.test(site.kind) && !account.unreached.has(site)) pinning.pin(site);
+  for (const site of printingSites(account)) pinning.pin(site);
   return { pinned: pinning.pinned, callPins: pinning.callPins, marks: pinning.marking.marks };
 };
+
+/** In a shared helper: has each value of the browser's go into the list, for the pages that need to assert it. */
+export const markHelperValues: Pass = (account) => {
+  const pinning = new ValuePinning(account);
+  for (const site of printingSites(account)) pinning.offer(site);
+  return { marks: pinning.marking.marks };
+};
+
+const printingSites = ({ analysis, unreached }: Account): Site[] =>
+  analysis.sites
+    .flatMap(withArms)
+    .filter((site) => /^(check|run|wait-for|pass|print)$/.test(site.kind) && !unreached.has(site));
 
 /** A handler whose exception's name is held passes on any other, the failure of an assertion included. */
 export const trustNamedErrors: Pass = ({ evidence, control, pinned, callPins, marks, isWhole }) => {
@@ -71,29 +83,44 @@ class ValuePinning {
     this.nearFailure = claimsNearFailure(account.evidence);
   }
 
-  pin(site: Site): void {
-    const { evidence, control, analysis, isOwn, isWhole } = this.account;
+  /** Marks a site of a shared helper. */
+  offer(site: Site): void {
+    const at = { node: site.node, script: site.fn.script, site };
+    const { prints, showing, gaps } = this.shownBy(site);
+    if (site.name === 'shouldThrow' && site.args.length === 1)
+      return this.marking.need(prints, {
+        mark: this.marking.add({ ...at, kind: 'thrown' }),
+        reason: { ...at, text: UNNAMED_EXCEPTION },
+      });
+    // A page that hands over `function survived() { testPassed("…"); }` has no call of its own to count.
+    if (site.kind === 'pass' && isWholeFunction(site))
+      this.marking.add({ ...at, kind: 'label', label: subjectOf(site), counts: subjectOf(site) });
+    if (!gaps[0]) return;
+    const reason = reasonOfValue({ node: gaps[0], script: at.script });
+    this.marking.need(showing, { mark: this.markAt(site, prints, gaps), reason });
+  }
+
+  /** A site's prints, those of them that show a value to hold, and the expressions of those values. */
+  private shownBy(site: Site): { prints: Print[]; showing: Print[]; gaps: t.Node[] } {
+    const { evidence, control } = this.account;
     const prints = evidence
       .printsOf(site)
       .filter((print) => evidence.isQuiet(print) !== true && !control.isDoomed(print));
+    const showing = prints.filter((print) => this.values.heldIn(print).length > 0);
+    const gaps = [...new Set(showing.flatMap((print) => this.values.heldIn(print).map(({ gap }) => gap!)))];
+    return { prints, showing, gaps };
+  }
+
+  pin(site: Site): void {
+    const { evidence, isOwn, isWhole } = this.account;
+    const { prints, showing, gaps } = this.shownBy(site);
     const at = { node: site.node, script: site.fn.script, site };
-    if (analysis.isHelperAlone && site.name === 'shouldThrow' && site.args.length === 1)
-      this.marking.add({ ...at, kind: 'thrown' });
-    // A page that hands over `function survived() { testPassed("…"); }` has no call of its own to count.
-    if (analysis.isHelperAlone && site.kind === 'pass' && isWholeFunction(site))
-      this.marking.add({ ...at, kind: 'label', label: subjectOf(site), counts: subjectOf(site) });
     const fixed = this.marking.byNode.get(site.node);
     if (fixed?.kind === 'thrown')
-      return this.marking.need(prints, {
-        mark: fixed,
-        reason: { ...at, text: 'expects an exception that only the baseline names' },
-      });
+      return this.marking.need(prints, { mark: fixed, reason: { ...at, text: UNNAMED_EXCEPTION } });
 
-    const showing = prints.filter((print) => this.values.heldIn(print).length > 0);
     if (!showing[0]) return;
-    const gaps = [...new Set(showing.flatMap((print) => this.values.heldIn(print).map(({ gap }) => gap!)))];
     const reason = reasonOfValue({ node: gaps[0]!, script: at.script });
-    if (analysis.isHelperAlone) return this.marking.need(showing, { mark: this.markAt(site, prints, gaps), reason });
     const ran = showing.filter((print) => evidence.mayHaveRun(print));
     // Where no value was printed, what holds the code to not running is enough.
     if (!ran[0] || ran.some((print) => evidence.claimsOf(print).some((claim) => this.nearFailure.has(claim)))) return;
@@ -248,7 +275,7 @@ class ValuePinning {
       namesItsValues &&
       !letsGo &&
       !values.some((value) => value.isError) &&
-      !analysis.isHelperAlone;
+      !analysis.hasUnknownCallers;
     if (!isHtml && !runTogether && !isDump && shown.every(({ text }) => text !== undefined))
       return { ...at, kind: 'values', values, hasEffects: false };
     const hasTags = prints.some(({ parts }) => parts.some(({ text }) => /[<&]/.test(text ?? '')));

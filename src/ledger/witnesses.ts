@@ -23,9 +23,11 @@ import { outlineOf } from './shapes.js';
 const MAX_LABEL = 80;
 
 /** Marks one print of each region that is still open, so that a tally shows each of its runs. */
-export const markOpenRegions: Pass = (account) => {
-  const { evidence, control, isWhole, analysis } = account;
-  if (!isWhole && !analysis.isHelperAlone) return {};
+export const markOpenRegions: Pass = (account) => (account.isWhole ? markAllRegions(account) : {});
+
+/** The same, whether or not a baseline says how often each ran. */
+export const markAllRegions: Pass = (account) => {
+  const { evidence, control } = account;
   const witnesses = new Witnesses(account);
   const regions = control.regions(evidence.prints);
   const byGuard = groupBy(regions, ({ guard }) => guard);
@@ -201,7 +203,7 @@ export class Witnesses {
   private callOf(print: Print): StackFrame | undefined {
     const { analysis, evidence, isOwn } = this.account;
     const isShared = !isOwn(print.site.fn.script) || evidence.printsOf(print.site).length > 1;
-    if (analysis.isHelperAlone || !isShared) return undefined;
+    if (analysis.hasUnknownCallers || !isShared) return undefined;
     return entryOf(this.callsByPrint, print, () =>
       this.calls
         .callsTo(print)
@@ -247,7 +249,7 @@ export class Witnesses {
     const isOneStretch = prints.every(({ task, guard }) => task === print.task && guard === print.guard);
     const varies = (gap: t.Node): boolean =>
       // Each page hands a helper's listener other values.
-      this.account.analysis.isHelperAlone
+      this.account.analysis.hasUnknownCallers
         ? region?.task !== undefined && print.fills.get(gap)?.kind === 'opaque'
         : (evidence.textsOf(site, gap)?.length ?? 0) > 1;
     const gaps =

@@ -118,7 +118,7 @@ function ofSites(facts: AssertionFacts): Assertion[] {
     const guarded = isGuarded(facts, site, prints);
     const isMessage = site.kind === 'pass' || site.kind === 'print';
     // Pages that share a script must agree on its new form, whichever of them fail.
-    const isShared = analysis.isHelperAlone && !site.fn.parent;
+    const isShared = analysis.hasUnknownCallers && !site.fn.parent;
     const isSuspect = caution !== 'natural' || isShared || (account.hasUnexplainedFailure && !isMessage);
     const mayFail = account.mayFail(site) || (site.kind !== 'run' && (isSuspect || precedesCleanUp(facts, site.node)));
     // evalAndLog is plain code, unless its exception would be lost or is known to happen.

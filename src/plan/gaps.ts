@@ -66,10 +66,10 @@ export function gapAt(
   marker: string,
   isLastTry: boolean,
 ): Gap | undefined {
-  const { values, isHelperAlone } = facts.analysis;
+  const { values, hasUnknownCallers } = facts.analysis;
   const offset = code.text.indexOf(marker);
   const fills = fillsOf(facts, site, node);
-  const texts = facts.account.evidence.textsOf(site, node) ?? (isHelperAlone ? undefined : values.textsOf(node));
+  const texts = facts.account.evidence.textsOf(site, node) ?? (hasUnknownCallers ? undefined : values.textsOf(node));
   const isPlainValue =
     values.isAlways(node, 'number', 'boolean') ||
     isLikelyPlain(facts, node) ||
@@ -80,7 +80,7 @@ export function gapAt(
   const where = (role: Gap['role'], holds: (text: string) => boolean): Gap | undefined => {
     if (texts) return texts.every(holds) ? { node, marker, role, standsAlone } : undefined;
     // Code that the baseline does not show running has no values to go wrong on.
-    const isUnseen = isHelperAlone || (fills.length === 0 && facts.baseline !== undefined);
+    const isUnseen = hasUnknownCallers || (fills.length === 0 && facts.baseline !== undefined);
     return isUnseen ? { node, marker, role, standsAlone, assumes: holds } : undefined;
   };
 
@@ -92,7 +92,7 @@ export function gapAt(
       return undefined;
     if (isPlainValue) return { node, marker, role: 'text', standsAlone };
     // What a function of the page's makes of a text is likely to be its escaped form.
-    if (isHelperAlone && hasSideEffects(node)) return undefined;
+    if (hasUnknownCallers && hasSideEffects(node)) return undefined;
     const text = where('text', (given) => !given.includes(raw[0]!) && !/[\\\r\n\u2028\u2029]/.test(given));
     return (
       text && {
@@ -124,7 +124,7 @@ export function gapAt(
   const gap = (role: Gap['role']): Gap => ({ node, marker, role, standsAlone });
   if (isPlainValue) return gap('value');
   if (booleanIn(facts.analysis, node)) return gap('boolean');
-  if (isJson(node) && (texts?.every((text) => !text.includes('{')) ?? isHelperAlone)) return gap('json');
+  if (isJson(node) && (texts?.every((text) => !text.includes('{')) ?? hasUnknownCallers)) return gap('json');
   if (
     texts?.every((text) => NUMBER.test(text) && text !== '-0') &&
     !fills.some((fill) => fill.kind === 'known' && fill.literal)
@@ -197,7 +197,7 @@ export function literalsOf(facts: Facts, site: Site, node: t.Node): t.StringLite
   const isWhole = facts.analysis.values
     .sourcesOf(node)
     .every((source) => source.type !== 'StringLiteral' || seen.has(source));
-  return fills.length > 0 && literals.length === fills.length && isWhole && !facts.analysis.isHelperAlone
+  return fills.length > 0 && literals.length === fills.length && isWhole && !facts.analysis.hasUnknownCallers
     ? [...new Set(literals)]
     : undefined;
 }

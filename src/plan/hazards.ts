@@ -34,10 +34,8 @@ const HARNESS_INTERNALS = [
   'errorMessage',
 ];
 
-/** Declines what no plan can carry over. */
+/** Declines a page for what no plan can carry over. */
 export function rejectHazards(analysis: Analysis, baseline: Baseline | undefined): void {
-  rejectHarnessNames(analysis);
-  if (analysis.isHelperAlone) return;
   rejectListedGlobals(analysis, baseline);
   rejectPatchedBuiltins(analysis);
   rejectPrintedOddities(analysis, baseline);
@@ -48,7 +46,7 @@ export function rejectHazards(analysis: Analysis, baseline: Baseline | undefined
   rejectSelfInspection(analysis, baseline);
 }
 
-function rejectHarnessNames({ program, dialect, namesInChecks }: Analysis): void {
+export function rejectHarnessNames({ program, dialect, namesInChecks }: Analysis): void {
   for (const [name, site] of namesInChecks) {
     const isVariable = program.globalRefs(name).some(({ writes }) => writes);
     if (isVariable || HARNESS_FUNCTIONS[name]?.kind === 'utility' || !isHarnessFunction(name, program, dialect))

@@ -202,7 +202,7 @@ function withKnownText(facts: Facts, site: Site, template: Template, isLastTry: 
     const text = pinned && 'gaps' in pinned ? pinned.gaps.get(part) : undefined;
     const isKnown =
       isLastTry &&
-      !facts.analysis.isHelperAlone &&
+      !facts.analysis.hasUnknownCallers &&
       isPure(facts, part) &&
       fillsOf(facts, site, part).every(({ kind }) => kind === 'known');
     const [only, another] =

@@ -56,24 +56,41 @@ const RELOADS_ITSELF = /location\.(search|reload|hash)|\blocation(\.href)?\s*=[^
 /** Chromium's runner allows 6 seconds, and testharness.js 10. */
 const LONG_WAIT_MS = 4000;
 
-export function planLifecycle(facts: Facts): Lifecycle {
-  const { analysis, account, helpers, uncaughtErrors } = facts;
-  const { calls, program, waitsAt } = analysis;
-  const live = analysis.sites.filter(({ fn }) => calls.isReachable(fn));
-  const allFinishes = analysis.sites.filter(({ kind }) => kind === 'finish');
-  const finishes = live.filter(({ kind }) => kind === 'finish');
-  const hasT =
+/** `t`, unless the scripts use that name. */
+function nameOfTest({ analysis, helpers }: Facts): string {
+  const { program, namesInChecks } = analysis;
+  const isTaken =
     [...program.scans].some(([script, { refs }]) =>
       refs.some(({ name, binding }) => name === 't' && !(helpers.has(script) && binding?.scope)),
     ) ||
-    analysis.namesInChecks.has('t') ||
+    namesInChecks.has('t') ||
     program.globals.has('t');
+  return isTaken ? unusedName(analysis, 'asyncTest') : 't';
+}
+
+/** A helper opens no test and waits for nothing. Any of its finishes may be the one that ends a page. */
+export const lifecycleOfHelper = (facts: Facts): Lifecycle => ({
+  form: 'helper',
+  test: nameOfTest(facts),
+  finishes: new Set(facts.analysis.sites.filter(({ kind }) => kind === 'finish')),
+  linger: 'none',
+  awaitsRejections: false,
+  isLong: false,
+  reloads: false,
+});
+
+export function planLifecycle(facts: Facts): Lifecycle {
+  const { analysis, account, helpers, uncaughtErrors } = facts;
+  const { calls, waitsAt } = analysis;
+  const live = analysis.sites.filter(({ fn }) => calls.isReachable(fn));
+  const allFinishes = analysis.sites.filter(({ kind }) => kind === 'finish');
+  const finishes = live.filter(({ kind }) => kind === 'finish');
   const active = activePrints(facts);
   const stragglers = stragglersOf(facts, active);
   const lifecycle = (form: Form, driver?: PromiseDriver, endsIn?: Fn): Lifecycle => {
     const mayReject = form !== 'sync' && !endsIn && mayRejectUnseen(facts, form, stragglers);
     const linger = (): Linger => {
-      if (form === 'helper' || form === 'sync' || endsIn) return 'none';
+      if (form === 'sync' || endsIn) return 'none';
       if (mayReject) return 'load';
       return form === 'load' ? lingerAfterLoad(facts, active) : lingerAfterFinish(facts, active, stragglers);
     };
@@ -82,7 +99,7 @@ export function planLifecycle(facts: Facts): Lifecycle {
       driver,
       endsIn,
       reloads: form === 'async' && mentions(analysis, RELOADS_ITSELF),
-      test: hasT ? unusedName(analysis, 'asyncTest') : 't',
+      test: nameOfTest(facts),
       finishes: new Set(form === 'sync' || form === 'load' || form === 'promise' || endsIn ? [] : allFinishes),
       linger: linger(),
       awaitsRejections: form === 'promise' && mayReject,
@@ -93,7 +110,6 @@ export function planLifecycle(facts: Facts): Lifecycle {
         account.finishes.every(({ task }) => task.delay >= LONG_WAIT_MS),
     };
   };
-  if (analysis.isHelperAlone) return lifecycle('helper');
 
   const endsInHelper = (prints: readonly Print[]): boolean =>
     prints.some(({ site }) => site.kind === 'finish' && helpers.has(site.fn.script));
@@ -195,9 +211,9 @@ function isTopLevel({ parent, script }: Fn): boolean {
 
 /** Whether the page waits only where no runner gets to, as in `if (!window.testRunner) jsTestIsAsync = true;`. */
 export function waitsOnlyByHand(analysis: Analysis, evidence: Evidence): boolean {
-  const { waitsAt, isHelperAlone } = analysis;
+  const { waitsAt } = analysis;
   const { prints } = evidence.trace;
-  if (!waitsAt || isHelperAlone || !isConditional(waitsAt.node)) return false;
+  if (!waitsAt || !isConditional(waitsAt.node)) return false;
   // A helper that waits only if the page's address asks for it, as with `?delay=100`, prints nothing that way.
   const isOption = ({ site, task, guard }: Print): boolean =>
     site.fn.script.helper === true &&

@@ -6,13 +6,13 @@ import { patternNames, type Binding } from '../analyse/scan.js';
 import type { Script } from '../analyse/script.js';
 import { isProse } from '../analyse/template.js';
 import { append } from '../model/collections.js';
-import type { Span } from '../read/markup.js';
+import type { TextRange } from '../read/markup.js';
 
 /** Declaring one of these with `var` reuses a property of the window, which then converts what it is given. */
 const WINDOW_PROPERTIES =
   /^(name|status|length|top|location|event|origin|history|screen|frames|closed|external|document|window|on[a-z]+)$/;
 
-interface Extent extends Span {
+interface Extent extends TextRange {
   script: Script;
 }
 
@@ -27,7 +27,7 @@ export class Locality {
     private readonly evaluates: boolean,
   ) {}
 
-  namesSeenOutside(declaration: t.VariableDeclaration, script: Script, range: Span): string[] {
+  namesSeenOutside(declaration: t.VariableDeclaration, script: Script, range: TextRange): string[] {
     return declaration.declarations
       .flatMap(({ id }) => patternNames(id))
       .filter((id) => {

@@ -1,8 +1,8 @@
 import type { Analysis } from '../analyse/analyse.js';
-import { keyOf, type Baseline, type Line } from '../ledger/baseline.js';
 import { decline, fileOffset, sourceOf, type Script } from '../analyse/script.js';
 import type { Site } from '../analyse/site.js';
 import { templateOf } from '../analyse/template.js';
+import { endOfDescription, keyOf, type Baseline, type Line } from '../ledger/baseline.js';
 import { locateLine } from '../model/declined.js';
 import type { Location } from '../model/migration.js';
 import { attributeOf } from '../read/markup.js';
@@ -67,7 +67,7 @@ export function rejectErrorsFromPrinting({ sites, document, dialect }: Analysis,
   // After `debug("a")` in the <head>, #console lies outside the body, and `description("b")` throws as it inserts before it.
   const lostDescription =
     dialect.createsElements &&
-    !lines.some(({ text }) => text.startsWith('On success')) &&
+    endOfDescription(lines) < 0 &&
     lines.some(({ text }) => /^Starting worker|^PASS/.test(text))
       ? sites.find(({ kind }) => kind === 'description' || kind === 'worker')
       : undefined;

@@ -127,7 +127,7 @@ export function planRenames(analysis: Analysis, helpers: Map<Script, HelperFacts
       const hasCode = sites.some(
         (site) => site.fn.script === script && isWithin(site.node, node) && (name !== 'done' || site.kind === 'finish'),
       );
-      const opensSubtests = !analysis.isHelperAlone;
+      const opensSubtests = !analysis.hasUnknownCallers;
       if (
         name === 'test'
           ? opensSubtests && (hasCode || (sites.length > 0 && node.type !== 'FunctionExpression'))
@@ -206,7 +206,7 @@ function newName(analysis: Analysis, name: string, binding: Binding | undefined,
   const capitalised = name[0]!.toUpperCase() + name.slice(1);
   const candidates = [
     // A shared helper cannot see which names its pages use, so it takes the least likely.
-    ...((analysis.isHelperAlone && !binding?.scope
+    ...((analysis.hasUnknownCallers && !binding?.scope
       ? undefined
       : (isCallable ? FUNCTION_NAMES : VARIABLE_NAMES)[name]) ?? []),
     `${binding?.scope ? 'local' : 'page'}${capitalised}`,

@@ -32,7 +32,6 @@ export function planUncaughtErrors(
   caution: Caution,
 ): UncaughtErrors {
   const { sites, document, servesWorker, calls } = analysis;
-  if (analysis.isHelperAlone) return 'fail';
   if (
     sites.some(
       ({ kind, name, fn }) => (kind === 'expect-error' || name === 'shouldHaveHadError') && calls.isReachable(fn),

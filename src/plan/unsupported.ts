@@ -1,3 +1,4 @@
+import type { Analysis } from '../analyse/analyse.js';
 import { assigningStatement, statementOf, stringValue, targetOf } from '../analyse/ast.js';
 import { decline } from '../analyse/script.js';
 import type { Site } from '../analyse/site.js';
@@ -7,7 +8,7 @@ import type { Facts } from './facts.js';
 export const FLAGS = ['jsTestIsAsync', 'isOnErrorTest', 'wasPostTestScriptParsed', 'silentTestPass'];
 
 /** Declines the uses of js-test.js that no rule has a form for. */
-export function rejectUnsupported({ sites, account, analysis }: Facts): void {
+export function rejectUnsupported({ sites, account }: Facts): void {
   for (const site of sites) {
     if (site.kind === 'worker') rejectOddWorker(site);
     if (site.kind === 'wait-for' && account.mayFail(site) && !canGoOnAfterFailure(site))
@@ -18,7 +19,11 @@ export function rejectUnsupported({ sites, account, analysis }: Facts): void {
         `${site.name} fails in the baseline, and the checks after it would no longer run.`,
       );
   }
-  for (const name of analysis.isHelperAlone ? [] : FLAGS) {
+}
+
+/** Declines a page that reads `jsTestIsAsync` and never sets it, as it is undefined without js-test.js. */
+export function rejectUnsetFlags(analysis: Analysis): void {
+  for (const name of FLAGS) {
     const refs = analysis.program.globalRefs(name);
     const [first] = refs;
     if (first?.node.type === 'Identifier' && !refs.some(({ writes }) => writes))

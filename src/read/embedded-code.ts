@@ -1,9 +1,9 @@
 import { parseFragment } from 'parse5';
-import type { Attribute, Element, Span } from './markup.js';
+import type { Attribute, Element, TextRange } from './markup.js';
 import type { SourceFile } from './source-file.js';
 
 /** JavaScript as the browser sees it, and the way back into the span of the file that holds it. */
-export interface EmbeddedCode extends Span {
+export interface EmbeddedCode extends TextRange {
   text: string;
   embed: (code: string) => string;
 }

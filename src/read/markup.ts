@@ -4,22 +4,22 @@ import { MAX_NESTING } from '../model/limits.js';
 import { cutScripts, restoreOffset } from './cut-scripts.js';
 import type { SourceFile } from './source-file.js';
 
-export interface Span {
+export interface TextRange {
   start: number;
   end: number;
 }
 
 /** An attribute's span covers its name too. */
-export interface Attribute extends Span {
+export interface Attribute extends TextRange {
   name: string;
   value: string;
 }
 
-export interface Element extends Span {
+export interface Element extends TextRange {
   /** Lower case, without a namespace prefix. */
   tag: string;
   attributes: Attribute[];
-  content: Span;
+  content: TextRange;
   closed: boolean;
   /** Its text follows XML's rules: entities and CDATA sections are decoded. */
   foreign: boolean;

@@ -8,20 +8,20 @@ import { countOf, MEND_ADVICE, SKIP_REASONS } from './wording.js';
 /** What a reviewer has to do about a page. */
 export type Outcome = 'safe' | 'look' | 'declined' | 'skipped';
 
-export interface Reason {
+export interface ReviewReason {
   title: string;
   advice: string;
 }
 
 export interface Triage {
   outcome: Outcome;
-  reasons: Record<string, Reason>;
+  reasons: Record<string, ReviewReason>;
   note: string;
   /** Set for a safe page that can only be committed along with one that needs a look. */
   waitsForOthers?: boolean;
 }
 
-interface Concern extends Reason {
+interface Concern extends ReviewReason {
   key: string;
   note?: string;
 }
@@ -65,7 +65,7 @@ const SHARES_FILE: Concern = {
   advice: 'Verified, but tests that load the same migrated script must be committed together.',
 };
 /** The warnings that a large run has many of. */
-const WARNINGS: Partial<Record<string, Reason>> = {
+const WARNINGS: Partial<Record<string, ReviewReason>> = {
   'baseline-unconfirmed': {
     title: "Its new baseline may differ from WebKit's text",
     advice: 'Have run-webkit-tests confirm or rewrite it.',

@@ -1,13 +1,13 @@
 import type * as t from '@babel/types';
 import { forEachChild, lastName } from '../analyse/ast.js';
-import type { Span } from '../read/markup.js';
+import type { TextRange } from '../read/markup.js';
 import type { SourceFile } from '../read/source-file.js';
 import { takeNotes } from '../syntax/markers.js';
 import { isOld } from '../syntax/nodes.js';
 import type { RewrittenScripts } from './rewrite-scripts.js';
 
 /** Where the code that a rule noted stands in the new text of its file. */
-export interface Place extends Span {
+export interface Place extends TextRange {
   /** The functions that the new code calls. */
   callees: string[];
 }

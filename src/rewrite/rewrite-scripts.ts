@@ -42,14 +42,14 @@ export function rewriteScripts(plan: Plan, { runsTwice, inlinesSupport, helpersN
   const rewritten = write(draft);
 
   // Only the written code shows which support functions are needed, so a script that has to supply them is written again.
-  const { isHelperAlone } = plan.analysis;
-  if (inlinesSupport && !isHelperAlone && rewritten.supports.size > 0) {
+  const isHelper = plan.lifecycle.form === 'helper';
+  if (inlinesSupport && !isHelper && rewritten.supports.size > 0) {
     const definitions = supportDefinitions(rewritten.supports).flatMap((text) => [blankLine(), verbatim(draft, text)]);
     draft.prelude.unshift(...definitions.slice(1), ...(draft.prelude.length > 0 ? [blankLine()] : []));
     return write(draft);
   }
   // A helper cannot know what its workers need, so it imports the support file for them.
-  if (!inlinesSupport && draft.imports.length > 0 && (rewritten.supports.size > 0 || isHelperAlone)) {
+  if (!inlinesSupport && draft.imports.length > 0 && (rewritten.supports.size > 0 || isHelper)) {
     draft.supports.add('logged_lines');
     for (const { string, urlOf } of draft.imports) draft.replace(string, [string, literal(urlOf(SUPPORT_FILE))]);
     return write(draft);

@@ -16,10 +16,10 @@ import { pagesByRoot } from './pages-by-root.js';
 import type { Page } from './proposal.js';
 import { resolveOptions } from './resolve-options.js';
 import type { MigratePage } from './threads/disk-migration.js';
-import { Dispatcher, type Engine } from './threads/dispatcher.js';
+import { Dispatcher, type Migrator } from './threads/dispatcher.js';
 
 /** The heavy steps of a run, each loaded when it is first needed. */
-export type Steps = Engine & Pick<RunContext, 'createVerifier'>;
+export type Steps = Migrator & Pick<RunContext, 'createVerifier'>;
 
 /** Migrates the pages under some paths, as the command does. A page that fails is in the result, and never thrown. */
 export function migratePaths(options: RunOptions): Promise<RunResult> {

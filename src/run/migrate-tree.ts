@@ -19,7 +19,7 @@ import { keepsContents, type RunContext, startVerifier } from './context.js';
 import { SharedHelpers } from './helpers/shared-helpers.js';
 import { ProjectTree } from './project-tree.js';
 import { createProposal, helperEdits, type Page, type Proposal, unitsOf } from './proposal.js';
-import type { Outcome } from './threads/messages.js';
+import type { JobOutcome } from './threads/messages.js';
 import { RUNNER_BATCH_SIZE, takesBatches } from './verify-each.js';
 import { baselineRefusal, ProposalVerifier } from './verify-proposals.js';
 import { writeProposals } from './write-proposals.js';
@@ -115,7 +115,7 @@ export class TreeMigration {
     return waiting;
   }
 
-  private accept(page: Page, outcome: Outcome): Proposal[] {
+  private accept(page: Page, outcome: JobOutcome): Proposal[] {
     const settle = (fields: Pick<PageResult, 'status'> & Partial<PageResult>): Proposal[] => {
       this.context.result.pages.push({ path: page.path, warnings: [], changes: [], ...fields });
       return [];

@@ -6,7 +6,7 @@ import { groupBy } from '../model/collections.js';
 import { UsageError } from '../model/errors.js';
 import type { RunOptions } from './options.js';
 import type { Page } from './proposal.js';
-import type { Task } from './threads/messages.js';
+import type { Job } from './threads/messages.js';
 
 /** The pages by root. */
 export function pagesByRoot(
@@ -29,7 +29,7 @@ export function pagesByRoot(
   return groupBy(placed, (page) => page.root);
 }
 
-function originOf({ path, root, isNamed }: Page, ignored: ReadonlySet<string>): Task['origin'] {
+function originOf({ path, root, isNamed }: Page, ignored: ReadonlySet<string>): Job['origin'] {
   if (isNamed) return undefined;
   if (ignored.has(path)) return 'git-ignored';
   return isImported(path, root) ? 'imported' : 'own';

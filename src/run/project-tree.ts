@@ -3,7 +3,7 @@ import { pathsMatching } from '../disk/listing.js';
 import { isFile, isInside, nameBelow, withoutExtension } from '../disk/paths.js';
 import { readForSearch } from '../disk/read-file.js';
 import { projectOf } from '../find/conventions.js';
-import { type Need, PageNeeds } from '../find/page-needs.js';
+import { type PageNeed, PageNeeds } from '../find/page-needs.js';
 import { PixelTests } from '../find/pixel-tests.js';
 import { fileRefusal } from '../model/errors.js';
 import type { Refusal } from '../model/migration.js';
@@ -54,7 +54,7 @@ export class ProjectTree {
     };
   }
 
-  private jscRefusal(page: string, needs: Need[]): Refusal | undefined {
+  private jscRefusal(page: string, needs: PageNeed[]): Refusal | undefined {
     const messageOn = (script: string): string =>
       `JavaScriptCore runs ${nameBelow(this.root, script)} too, with no DOM and against its js-test baseline.`;
     const need = needs.find(({ path: file }) => isScript(file) && this.jscFolders.some((each) => isInside(each, file)));

@@ -9,7 +9,7 @@ type Builders = { [Node in t.Node as Uncapitalize<Node['type']>]: (...fields: un
 export const j = jscodeshift as unknown as Builders;
 
 /** A node, or a value that is written as a literal. A string is always text, never code. */
-export type Value = t.Node | string | number | boolean | RegExp;
+export type Operand = t.Node | string | number | boolean | RegExp;
 
 const MAX_LIST_WIDTH = 70;
 
@@ -17,7 +17,7 @@ export function id(name: string): t.Identifier {
   return j.identifier(name);
 }
 
-export function literal(value: Value): t.Node {
+export function literal(value: Operand): t.Node {
   if (typeof value === 'string') return j.stringLiteral(value);
   if (typeof value === 'boolean') return j.booleanLiteral(value);
   if (typeof value === 'number') return value < 0 ? j.unaryExpression('-', literal(-value)) : j.numericLiteral(value);
@@ -56,7 +56,7 @@ export function member(object: t.Node, property: string | number | t.Node): t.No
 }
 
 /** Arguments that are undefined are left out. */
-export function call(callee: string | t.Node, ...args: (Value | undefined)[]): t.CallExpression {
+export function call(callee: string | t.Node, ...args: (Operand | undefined)[]): t.CallExpression {
   const given = args.filter((argument) => argument !== undefined).map(literal);
   return j.callExpression(typeof callee === 'string' ? id(callee) : callee, given);
 }
@@ -93,7 +93,7 @@ export function oneLineBlock(body: t.Node[]): t.BlockStatement {
   return withHints(block(body), { isOneLine: true });
 }
 
-export function declare(kind: 'var' | 'let' | 'const', name: string, value: Value): t.Node {
+export function declare(kind: 'var' | 'let' | 'const', name: string, value: Operand): t.Node {
   return j.variableDeclaration(kind, [j.variableDeclarator(id(name), literal(value))]);
 }
 

@@ -1,6 +1,6 @@
 // Text that is still being put together carries markers. Unicode sets their code points aside for such use.
 import { declineAt } from '../model/declined.js';
-import type { Span } from '../read/markup.js';
+import type { TextRange } from '../read/markup.js';
 
 /** Stands where something was removed, so that a line left empty can go too. */
 export const REMOVED = '\ufdea';
@@ -37,8 +37,8 @@ export function withoutNotes(text: string): string {
 }
 
 /** The finished text, and where each noted piece first stands in it. */
-export function takeNotes(marked: string): { text: string; spans: Map<number, Span> } {
-  const spans = new Map<number, Span>();
+export function takeNotes(marked: string): { text: string; spans: Map<number, TextRange> } {
+  const spans = new Map<number, TextRange>();
   let removed = 0;
   const text = marked.replace(NOTE, (marker, side: string, number: string, index: number) => {
     const offset = index - removed;

@@ -1,5 +1,5 @@
 import type * as t from '@babel/types';
-import type { Span } from '../read/markup.js';
+import type { TextRange } from '../read/markup.js';
 import { isHeadOfLoop, type Edits } from './edits.js';
 import { hintsOf, isNode, isOld, isStatement, isSyntaxField, originalOf } from './nodes.js';
 import { rankOf } from './source.js';
@@ -101,7 +101,7 @@ export class ShapeCheck {
     if (old.end! - old.start! !== written.end! - written.start!) return false;
     const source = this.edits.sourceOf(old);
     const isSameText = this.text.startsWith(source.text.slice(old.start!, old.end!), written.start!);
-    return isSameText && source.changesIn(old as Span, rankOf(old)).length === 0;
+    return isSameText && source.changesIn(old as TextRange, rankOf(old)).length === 0;
   }
 }
 

@@ -1,12 +1,12 @@
 import type * as t from '@babel/types';
 import { forEachChild, parentOf } from '../analyse/ast.js';
 import { append, partitionPoint } from '../model/collections.js';
-import type { Span } from '../read/markup.js';
+import type { TextRange } from '../read/markup.js';
 import { FIXED_NEWLINE, REMOVED } from './markers.js';
 import { hintsOf, isStatement } from './nodes.js';
 
 /** A part of the old text that is not copied: a node that was replaced, or characters that change no syntax. */
-export interface Change extends Span {
+export interface Change extends TextRange {
   /** Of two on the same span, the higher holds the lower. */
   rank: number;
   to: t.Node | string;
@@ -41,12 +41,12 @@ export class Source {
   }
 
   /** Writes some characters in another way that means the same, such as an escape in a string. */
-  respell({ start, end }: Span, text: string): void {
+  respell({ start, end }: TextRange, text: string): void {
     this.add({ start, end, rank: 0, to: text });
   }
 
   /** The outermost changes inside a span. With a rank, those on the whole span that are lower count too. */
-  changesIn({ start, end }: Span, rank = Infinity): Change[] {
+  changesIn({ start, end }: TextRange, rank = Infinity): Change[] {
     const { changes } = this;
     if (!this.hasFixedNewlines && /`|\\\r?\n/.test(this.text)) this.fixNewlinesInStrings(this.program);
     this.hasFixedNewlines = true;
@@ -86,7 +86,7 @@ export class Source {
     return stretches?.sort((a, b) => b.end! - b.start! - (a.end! - a.start!)) ?? [];
   }
 
-  private stretchOver(statements: t.Node[], { start, end }: Span): t.Node {
+  private stretchOver(statements: t.Node[], { start, end }: TextRange): t.Node {
     const first = statements[0]!;
     const known = this.stretches.get(first)?.find((stretch) => stretch.start === start && stretch.end === end);
     if (known) return known;

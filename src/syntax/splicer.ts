@@ -1,7 +1,7 @@
 import type * as t from '@babel/types';
 import { parentOf } from '../analyse/ast.js';
 import { siblingOf } from '../analyse/control-flow.js';
-import type { Span } from '../read/markup.js';
+import type { TextRange } from '../read/markup.js';
 import { isHeadOfLoop } from './edits.js';
 import { indentAt, lineStartOf } from './indentation.js';
 import { AFTER_OPEN_END, JOINED, REMOVED } from './markers.js';
@@ -16,7 +16,7 @@ export class Splicer extends Printer {
   /** All is written on one line, as in an attribute. */
   isOneLine = false;
 
-  splice(source: Source, span: Span, rank?: number): string {
+  splice(source: Source, span: TextRange, rank?: number): string {
     let output = '';
     let offset = span.start;
     for (const { start, end, to } of source.changesIn(span, rank)) {
@@ -34,7 +34,7 @@ export class Splicer extends Printer {
   }
 
   protected oldText(node: t.Node): string {
-    return this.splice(this.edits.sourceOf(node), node as Span, rankOf(node));
+    return this.splice(this.edits.sourceOf(node), node as TextRange, rankOf(node));
   }
 
   private inPlaceOf(source: Source, old: t.Node): string {

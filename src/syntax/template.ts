@@ -1,10 +1,10 @@
 import { parse } from '@babel/parser';
 import type * as t from '@babel/types';
-import { id, literal, statement, type Value } from './build.js';
+import { id, literal, statement, type Operand } from './build.js';
 import { mapChildren } from './nodes.js';
 
 /** What fills a place in a template. In a list, an array gives several items, and undefined none. */
-type Filling = Value | t.Node[] | undefined;
+type Filling = Operand | t.Node[] | undefined;
 
 const parsedByText = new Map<string, t.Statement[]>();
 const textsByTag = new WeakMap<TemplateStringsArray, string>();

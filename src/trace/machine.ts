@@ -81,7 +81,7 @@ export interface TraceOptions {
   dispatches: (type: string) => boolean;
   /** The page is a test of JavaScript itself, so what its own functions compute is under test. */
   testsLanguage: boolean;
-  isHelperAlone: boolean;
+  hasUnknownCallers: boolean;
   /** Whether a global is one that a helper reads, and that only other pages than this one set. */
   isUnsetOption: (name: string) => boolean;
   limits: Limits;

@@ -76,7 +76,7 @@ export function readGlobal(machine: Machine, realm: Realm, name: string, node: t
 export function readBrowserGlobal(machine: Machine, realm: Realm, name: string): Opaque {
   // A test's own address is no decision of the browser's.
   // Nor is a flag such as `_did_succeed`, which one helper leaves for another: no global of the browser's has a `_`.
-  const isOwn = name === 'location' || (machine.setting.isHelperAlone && name.includes('_'));
+  const isOwn = name === 'location' || (machine.setting.hasUnknownCallers && name.includes('_'));
   return readOnce(machine, realm, name, () => opaque(!isOwn, name, { elementId: name }));
 }
 
@@ -99,7 +99,7 @@ export function readMember(machine: Machine, holder: Value, key: Value, node: t.
   if (name === undefined) return opaque(holder.fromBrowser || isFromBrowser(key), `${holder.path?.slice(-40) ?? ''}[]`);
   if (name === 'id' && machine.ids.has(holder)) return machine.ids.get(holder)!;
   // The list that a helper is handed may be the browser's, and a page has no way to pin the helper's `list.length`.
-  if (name === 'length' && machine.setting.isHelperAlone) return readOnce(machine, holder, name, opaque);
+  if (name === 'length' && machine.setting.hasUnknownCallers) return readOnce(machine, holder, name, opaque);
   return readOnce(machine, holder, name, () => memberOfOpaque(holder, name));
 }
 

@@ -96,8 +96,8 @@ function optionsFor(analysis: Analysis, { lineCount, hasFailure }: Expected, dis
     expectsPass: !hasFailure,
     dispatches: dispatchTest(analysis),
     testsLanguage: testsLanguage(analysis),
-    isHelperAlone: analysis.isHelperAlone,
-    isUnsetOption: analysis.isHelperAlone || distrust.values ? () => false : unsetOptionTest(analysis),
+    hasUnknownCallers: analysis.hasUnknownCallers,
+    isUnsetOption: analysis.hasUnknownCallers || distrust.values ? () => false : unsetOptionTest(analysis),
     limits: {
       steps: BASE_STEPS + size * STEPS_PER_CHARACTER + lineCount * STEPS_PER_LINE,
       prints: Math.min(BASE_PRINTS + lineCount * PRINTS_PER_LINE, MAX_PRINTS),
@@ -116,8 +116,8 @@ function dispatchTest({ scripts }: Analysis): (type: string) => boolean {
 }
 
 /** Both projects keep such tests in a folder named `js`. Elsewhere, one is told by its use of nothing but the language. */
-function testsLanguage({ scripts, isHelperAlone }: Analysis): boolean {
-  if (isHelperAlone) return false;
+function testsLanguage({ scripts, hasUnknownCallers }: Analysis): boolean {
+  if (hasUnknownCallers) return false;
   return /[\\/]js[\\/]/.test(scripts.at(-1)!.file.path) || !scripts.some(({ text }) => USES_BROWSER.test(text));
 }
 
@@ -194,7 +194,7 @@ function follow(analysis: Analysis, setting: TraceOptions, volatile: Volatile): 
 
 /** Follows the functions that no code was seen to call, but that a string, a frame or a page might. */
 function followUnreached(
-  { program, calls, isHelperAlone }: Analysis,
+  { program, calls, hasUnknownCallers }: Analysis,
   machine: Machine,
   realms: Map<unknown, Realm>,
 ): void {
@@ -208,7 +208,7 @@ function followUnreached(
     if (seen.has(object)) return;
     seen.add(object);
     const fn = object.closure && program.fnAt(object.closure.node);
-    if (fn && isHelperAlone) {
+    if (fn && hasUnknownCallers) {
       machine.environment = object.closure!.environment;
       const given = object.closure!.node.params.map(() => opaque(false));
       const { guard } = machine.flow;
@@ -224,12 +224,12 @@ function followUnreached(
       machine.startFromOutside(object);
       machine.runTasks();
     }
-    for (const { value } of isCallable(object) && !isHelperAlone ? [] : object.cells.values())
+    for (const { value } of isCallable(object) && !hasUnknownCallers ? [] : object.cells.values())
       if (value?.kind === 'object') visit(value);
   };
   for (const { cells } of realms.values()) {
     // The page's own functions come last in its scripts, and may well call those before them.
-    for (const { value } of isHelperAlone ? [...cells.values()] : [...cells.values()].reverse())
+    for (const { value } of hasUnknownCallers ? [...cells.values()] : [...cells.values()].reverse())
       if (value?.kind === 'object') visit(value);
   }
   machine.runTasks();

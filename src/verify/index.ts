@@ -1,5 +1,4 @@
 import { existsSync } from 'node:fs';
-import path from 'node:path';
 import { isFile } from '../disk/paths.js';
 import { messageOf } from '../model/errors.js';
 import type { Warning } from '../model/migration.js';
@@ -11,8 +10,8 @@ import { whatChromiumLacks } from './project/prerequisites.js';
 import { RUN_WEB_TESTS } from './project/run-web-tests.js';
 import { RUN_WEBKIT_TESTS } from './project/run-webkit-tests.js';
 import { ProjectVerifier } from './project/verifier.js';
-import { placesOnPath } from './search-path.js';
 import { startShell } from './shell/engine.js';
+import { findShell } from './shell/find-shell.js';
 
 /** Picks the runner and gets it ready. Throws `VerifierUnavailableError` where it cannot run. */
 export async function createVerifier(options: VerifierOptions): Promise<Verifier> {
@@ -47,15 +46,6 @@ function defaultRunner(options: VerifierOptions): { runner: RunnerName; warnings
   if (!lack) return { runner: 'chromium', warnings: [] };
   const message = `${lack} The pages ran without it, so those that need PHP, HTTPS or a virtual suite could not be judged.`;
   return { runner: other, warnings: [{ code: 'runner-incomplete', message }] };
-}
-
-function findShell({ root, targetBuild, shell }: VerifierOptions): string | undefined {
-  if (shell === undefined) {
-    const onPath = placesOnPath(['content_shell', 'chromium-shell'], process.platform, process.env);
-    return builtShell(root, targetBuild) ?? onPath.find(isFile);
-  }
-  if (isFile(shell)) return path.resolve(shell);
-  throw new VerifierUnavailableError(`--shell ${shell}: no such file. Give the path of a content_shell program.`);
 }
 
 async function inShell(options: VerifierOptions, warnings: Warning[]): Promise<Verifier> {

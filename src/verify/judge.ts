@@ -18,13 +18,13 @@ export interface RunRequest extends Version {
   isSlow?: boolean;
 }
 
-export interface Run extends Observation {
+export interface ObservedRun extends Observation {
   /** Whether the runner took a picture of the page to compare. Left out where it does not tell. */
   checksPixels?: boolean;
 }
 
 /** Runs one version of a page. Rejects with `NotRunError` for a page that the runner does not take. */
-export type RunPage = (request: RunRequest) => Promise<Run>;
+export type RunPage = (request: RunRequest) => Promise<ObservedRun>;
 
 export class NotRunError extends Error {}
 

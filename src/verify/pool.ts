@@ -1,14 +1,14 @@
 import { availableParallelism } from 'node:os';
 import type { Warning } from '../model/migration.js';
 import type { Candidate, Program, RunnerName, Verification, Verifier, VerifierOptions } from '../model/verification.js';
-import { Judge, type Run, type RunnerTraits, type RunPage, type RunRequest } from './judge.js';
+import { Judge, type ObservedRun, type RunnerTraits, type RunPage, type RunRequest } from './judge.js';
 
 /** Pages spend much of their time waiting, so there are more lanes than cores. */
 const MAX_LANES = Math.min(2 * availableParallelism(), 12);
 
 /** Runs one page at a time: a browser's tab, or a shell. */
 export interface Lane {
-  run(request: RunRequest, timeoutMs: number): Promise<Run>;
+  run(request: RunRequest, timeoutMs: number): Promise<ObservedRun>;
   /** Also ends the run that is under way. */
   close(): Promise<void>;
 }

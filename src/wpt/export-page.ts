@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { Draft } from '../../transforms/wpt/draft/draft.js';
+import { ExportDraft } from '../../transforms/wpt/draft/draft.js';
 import { WPT_RULES } from '../../transforms/wpt/index.js';
 import { longTimeout } from '../../transforms/wpt/markup.js';
 import { Declined } from '../model/declined.js';
@@ -58,7 +58,7 @@ export function blocked(file: string, name: string, message: string): PageExport
 }
 
 function applyRules(request: ExportRequest, output: TargetFolder): PageExport {
-  const draft = new Draft(request.path, request.root, request.read, request.alsoNeeded);
+  const draft = new ExportDraft(request.path, request.root, request.read, request.alsoNeeded);
   const ledger = trackLedger(request.ledger ?? ledgerOfAssertions(draft.files), draft.files);
   for (const rule of request.isSlow ? [...WPT_RULES, longTimeout] : WPT_RULES) draft.apply(rule);
   draft.findings.push(...inspect(draft, output.checkout));

@@ -7,7 +7,7 @@ import { UsageError } from '../model/errors.js';
 import type { RunOptions } from '../run/options.js';
 import { pagesByRoot } from '../run/pages-by-root.js';
 import { resolveOptions } from '../run/resolve-options.js';
-import { Dispatcher, type Engine } from '../run/threads/dispatcher.js';
+import { Dispatcher, type Migrator } from '../run/threads/dispatcher.js';
 import { recoverWrites } from '../write/recover.js';
 import { findCheckout } from './checkout.js';
 import { refused } from './export-page.js';
@@ -63,7 +63,7 @@ export async function exportPaths(target: string, given: RunOptions): Promise<Ex
   return { ...result, durationMs: Date.now() - started };
 }
 
-function engine(): Engine {
+function engine(): Migrator {
   // Only a build has this file.
   const worker = new URL('./worker.js', import.meta.url);
   return {

@@ -8,12 +8,12 @@ import type { Verification } from '../model/verification.js';
 import { DEFAULT_TARGET_BUILD, DEFAULT_TIMEOUT_MS, type RunOptions } from '../run/options.js';
 import { createProposal, filesOf, type Page } from '../run/proposal.js';
 import type { Dispatcher } from '../run/threads/dispatcher.js';
-import type { Migration, Outcome, Task } from '../run/threads/messages.js';
+import type { Migration, JobOutcome, Job } from '../run/threads/messages.js';
 import { blocked, exportPage, refused } from './export-page.js';
 import { type ExportedFile, type ExportResult, isBlocker, type PageExport } from './model.js';
 import { resultOf } from './page-result.js';
 import type { TargetFolder } from './target-folder.js';
-import type { ExportVerifier, Verdict } from './verify/export-verifier.js';
+import type { ExportVerifier, ExportVerdict } from './verify/export-verifier.js';
 
 /** Enough that one slow page leaves no lane idle for long, and few enough that an interrupt loses little. */
 const BATCH_SIZE = 100;
@@ -31,7 +31,7 @@ export interface Context {
 }
 
 /** One page on its way. It has no migration if an earlier run migrated it. */
-interface Job {
+interface PageInExport {
   page: Page;
   migration?: Migration;
   caution: Caution;
@@ -53,7 +53,7 @@ export class TreeExport {
 
   async run(pages: Page[]): Promise<void> {
     const { dispatcher, options, output } = this.context;
-    const jobs: Job[] = [];
+    const jobs: PageInExport[] = [];
     let done = 0;
     const settle = async (): Promise<void> => {
       if (options.verify !== false) await this.verify(jobs.filter(({ exported }) => exported.files.length > 0));
@@ -78,7 +78,7 @@ export class TreeExport {
     }
   }
 
-  private start(page: Page & Task, outcome: Outcome): Job[] {
+  private start(page: Page & Job, outcome: JobOutcome): PageInExport[] {
     const isOwn = page.origin === undefined || page.origin === 'own';
     if (outcome.status === 'skipped' && !(outcome.reason === 'already-migrated' && isOwn)) {
       const skipped = { path: page.path, status: 'skipped', skipReason: outcome.reason } as const;
@@ -94,7 +94,7 @@ export class TreeExport {
     return [{ ...job, exported: outcome.status === 'declined' ? refused(outcome.refusal) : this.export(job) }];
   }
 
-  private export({ page, migration, alsoNeeded, isSlow }: Omit<Job, 'exported'>): PageExport {
+  private export({ page, migration, alsoNeeded, isSlow }: Omit<PageInExport, 'exported'>): PageExport {
     // Only a baseline could keep its console messages or dialogs, and web-platform-tests has none.
     if (migration?.needsBaseline) return refused(migration.needsBaseline);
     const migrated = migration && filesOf(createProposal(page, migration));
@@ -105,8 +105,8 @@ export class TreeExport {
     return exported;
   }
 
-  private async verify(all: Job[]): Promise<void> {
-    const first = new Map<Job, Verification>();
+  private async verify(all: PageInExport[]): Promise<void> {
+    const first = new Map<PageInExport, Verification>();
     for (let jobs = all, round = 1; jobs.length > 0; round++) {
       this.verifier ??= await this.startVerifier();
       const trials = jobs.map(({ page, migration, exported }) => ({
@@ -115,7 +115,7 @@ export class TreeExport {
         exported,
       }));
       const verdicts = await this.verifier.verify(trials);
-      const again: Job[] = [];
+      const again: PageInExport[] = [];
       for (const [index, job] of jobs.entries()) {
         const verdict = verdicts[index]!;
         const { verification } = verdict;
@@ -134,7 +134,7 @@ export class TreeExport {
   }
 
   /** The files of the source tree that the exported page asked for in vain, which it may well pass without. */
-  private missingFiles({ page, exported }: Job, { askedFor }: Verdict): string[] {
+  private missingFiles({ page, exported }: PageInExport, { askedFor }: ExportVerdict): string[] {
     const folder = path.dirname(exported.files.at(-1)!.target);
     const { checkout } = this.context.output;
     const stock = /^(resources|common|fonts)[/\\]/;
@@ -148,9 +148,13 @@ export class TreeExport {
   }
 
   /** With the files that it lacked, with more time, or under a more cautious plan. */
-  private async retryOf(job: Job, missing: string[], { sequences }: Verdict): Promise<Partial<Job> | undefined> {
+  private async retryOf(
+    job: PageInExport,
+    missing: string[],
+    { sequences }: ExportVerdict,
+  ): Promise<Partial<PageInExport> | undefined> {
     const { page, caution, verification, migration } = job;
-    let change: Partial<Job> | undefined;
+    let change: Partial<PageInExport> | undefined;
     if (missing.length > 0) {
       const resources = path.join(path.dirname(page.path), 'resources');
       const canBeAdded = missing.every((file) => isInside(resources, file) && !job.alsoNeeded.includes(file));
@@ -184,7 +188,7 @@ export class TreeExport {
     return verifier;
   }
 
-  private finish(job: Job): void {
+  private finish(job: PageInExport): void {
     const { options, output, result } = this.context;
     const describe = (exported: PageExport): ExportResult['pages'][number] =>
       resultOf({ ...job, path: job.page.path, form: job.migration?.form, exported }, options);

@@ -1,5 +1,5 @@
 import path from 'node:path';
-import type { Draft } from '../../transforms/wpt/draft/draft.js';
+import type { ExportDraft } from '../../transforms/wpt/draft/draft.js';
 import { type DraftFile, textOfNode } from '../../transforms/wpt/draft/file.js';
 import { type Finding, findingAt, findingOn } from '../../transforms/wpt/draft/findings.js';
 import { lastName, memberOn, parentOf, stringValue } from '../analyse/ast.js';
@@ -35,7 +35,7 @@ const PREFIXED = /\b(?:webkit|WebKit|onwebkit)(?<!\bWebKit(?![A-Z]))(?<!\bwebkit
 const SHELL_API_IN_STRING = new RegExp(`\\b(${SHELL_APIS.join('|')})\\.\\w+\\(`);
 
 /** What the rules have left that keeps a page out of web-platform-tests, and what a reviewer there should know. */
-export function inspect(draft: Draft, checkout: string): Finding[] {
+export function inspect(draft: ExportDraft, checkout: string): Finding[] {
   const shellUses = shellUsesIn(draft);
   const isExplained = (name: string): boolean => name === 'LAYOUTTESTS APIS' && shellUses.length > 0;
   // The rule for input has said why it could not take eventSender away.
@@ -49,7 +49,7 @@ export function inspect(draft: Draft, checkout: string): Finding[] {
   ].filter(({ name }) => !isExplained(name));
 }
 
-function shellUsesIn(draft: Draft): Finding[] {
+function shellUsesIn(draft: ExportDraft): Finding[] {
   return draft.nodesWhere(UNWELCOME_IN_WPT).flatMap((node) => {
     const [code, inString] = SHELL_API_IN_STRING.exec(stringValue(node) ?? '') ?? [];
     const isName = node.type === 'Identifier' ? refOf(node) && !refOf(node)!.binding : node.type === 'MemberExpression';
@@ -61,7 +61,7 @@ function shellUsesIn(draft: Draft): Finding[] {
   });
 }
 
-function wordingIn(draft: Draft): Finding[] {
+function wordingIn(draft: ExportDraft): Finding[] {
   return draft.nodesWhere(/Failed to|Illegal /).flatMap((node) => {
     if (!CHROMIUM_WORDING.test(stringValue(node) ?? '') || /^(promise_)?test\(/.test(textOfNode(parentOf(node)!)))
       return [];
@@ -69,7 +69,7 @@ function wordingIn(draft: Draft): Finding[] {
   });
 }
 
-function linkBlockers({ links }: Draft, checkout: string): Finding[] {
+function linkBlockers({ links }: ExportDraft, checkout: string): Finding[] {
   return links.flatMap(({ from, start, to }) => {
     const blocker = (name: string, message: string): Finding => findingAt('blocker', from, start, name, message);
     if (typeof to === 'string')

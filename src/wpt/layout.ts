@@ -1,5 +1,5 @@
 import path from 'node:path';
-import type { Draft } from '../../transforms/wpt/draft/draft.js';
+import type { ExportDraft } from '../../transforms/wpt/draft/draft.js';
 import type { DraftFile } from '../../transforms/wpt/draft/file.js';
 import { findingAt } from '../../transforms/wpt/draft/findings.js';
 import { isSupportFile, supportFunctionsUsed } from '../../transforms/wpt/unused-functions.js';
@@ -13,7 +13,7 @@ const MOST_FORMS = 30;
 const LONGEST_PATH = 149;
 
 /** Gives each file its place, with the page in `folder` and all else under its `resources/`, and mends the URLs. */
-export function layOut(draft: Draft, folder: string, output: TargetFolder): ExportedFile[] {
+export function layOut(draft: ExportDraft, folder: string, output: TargetFolder): ExportedFile[] {
   const { page, links, files } = draft;
   const targets = new Map(files.map((file) => [file, path.join(folder, nameOf(draft, file))]));
   const placed: ExportedFile[] = [];
@@ -60,7 +60,7 @@ export function layOut(draft: Draft, folder: string, output: TargetFolder): Expo
 }
 
 /** A file's name below the page's new folder. */
-function nameOf(draft: Draft, file: DraftFile): string {
+function nameOf(draft: ExportDraft, file: DraftFile): string {
   const { page } = draft;
   if (file === page) {
     const hasNamesake = PAGE_EXTENSIONS.map((extension) => withoutExtension(page.path) + extension).some(

@@ -15,7 +15,7 @@ export function analysisOf(...scripts: (string | Script)[]) {
   return analyse({
     scripts: scripts.map((script) => (typeof script === 'string' ? scriptOf(script) : script)),
     dialect: dialectOf(undefined),
-    isHelperAlone: false,
+    hasUnknownCallers: false,
     servesWorker: false,
     hasHarnessFrames: false,
     resourceUrl: (name) => name,

@@ -1,10 +1,10 @@
 import { describe, expect, test } from 'vitest';
-import { Program } from '../../src/analyse/program.js';
+import { PageProgram } from '../../src/analyse/program.js';
 import { refOf } from '../../src/analyse/scan.js';
 import { sourceOf } from '../../src/analyse/script.js';
 import { nodeOf, scriptOf } from './analysis-of.js';
 
-const usesOf = (program: Program, name: string) =>
+const usesOf = (program: PageProgram, name: string) =>
   program.globalRefs(name).map(({ node, scope, writes }) => sourceOf(scope.fn.script, node) + (writes ? ' =' : ''));
 
 describe('globals', () => {
@@ -18,12 +18,12 @@ describe('globals', () => {
     ['var parent = box; parent.x;', []],
     ['function f() { this.x; }', []],
   ])('%s', (code, uses) => {
-    expect(usesOf(new Program([scriptOf(code)]), 'x')).toEqual(uses);
+    expect(usesOf(new PageProgram([scriptOf(code)]), 'x')).toEqual(uses);
   });
 
   test("a frame has its own, and reaches the page's through parent", () => {
     const page = scriptOf('var x;');
-    const program = new Program([page, scriptOf('x = 1; parent.x = 2;', { subframe: page.file })]);
+    const program = new PageProgram([page, scriptOf('x = 1; parent.x = 2;', { subframe: page.file })]);
     expect(usesOf(program, 'x')).toEqual(['x =', 'parent.x =']);
     expect(program.frameGlobals.get('x')!.refs).toHaveLength(1);
   });
@@ -32,14 +32,14 @@ describe('globals', () => {
     ['window[name]()', true],
     ['window[0].focus()', false],
   ])('%s computes a name: %s', (code, computes) => {
-    expect(new Program([scriptOf(code)]).computesGlobalNames).toBe(computes);
+    expect(new PageProgram([scriptOf(code)]).computesGlobalNames).toBe(computes);
   });
 });
 
 describe('a script that two pages share', () => {
   const helper = scriptOf('function check() { return size; }');
-  const first = new Program([helper, scriptOf('var size = 1;')]);
-  const second = new Program([helper, scriptOf('check();')]);
+  const first = new PageProgram([helper, scriptOf('var size = 1;')]);
+  const second = new PageProgram([helper, scriptOf('check();')]);
   const size = nodeOf(helper, 'size');
 
   test('is scanned once', () => {
@@ -53,7 +53,7 @@ describe('a script that two pages share', () => {
   });
 
   test('keeps its nodes when a copy of it is analysed', () => {
-    const [copy] = new Program([{ ...helper, helper: true }]).scripts;
+    const [copy] = new PageProgram([{ ...helper, helper: true }]).scripts;
     expect(copy!.helper).toBe(true);
     expect(copy!.program).not.toBe(helper.program);
     expect(refOf(size)!.scope.fn.script).toBe(helper);

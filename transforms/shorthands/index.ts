@@ -1,6 +1,6 @@
 import { callOf, memberOn, stringValue } from '../../src/analyse/ast.js';
 import { parseScript } from '../../src/analyse/parse.js';
-import type { Program } from '../../src/analyse/program.js';
+import type { PageProgram } from '../../src/analyse/program.js';
 import type { Ref } from '../../src/analyse/scan.js';
 import { decline, type Script } from '../../src/analyse/script.js';
 import type { Dialect } from '../../src/harness/dialect.js';
@@ -19,7 +19,7 @@ import { timerStrings } from './timer-strings.js';
 const SHORTHANDS = [abbreviations, appliedCalls, boundCalls, chosenCalls, callbacks, timerStrings, finishGuards];
 
 /** The scripts with each shorthand spelled out. Undefined where there is none. */
-export function expandShorthands(program: Program, dialect: Dialect): Script[] | undefined {
+export function expandShorthands(program: PageProgram, dialect: Dialect): Script[] | undefined {
   // jscodeshift takes longer to search a script than the rest takes to migrate it, so it gets only the likely ones.
   const likely = new Set<Script>();
   for (const [name, { refs }] of program.globals)
@@ -40,7 +40,7 @@ function mayBeShorthand({ name, node, writes }: Ref): boolean {
   return memberOn(node) !== undefined || row.kind === 'no-op' || (takesOutput(row) && !isErrorCallback(row, node));
 }
 
-function expand(script: Script, program: Program, dialect: Dialect): Script {
+function expand(script: Script, program: PageProgram, dialect: Dialect): Script {
   try {
     const expanded = new Expansion(script, program, dialect).apply(SHORTHANDS);
     return expanded ? { ...script, ...parseScript(expanded.text, script.goal), ...expanded } : script;

@@ -1,7 +1,7 @@
 import type * as t from '@babel/types';
 import { callTaking, isWithin, lastName, parentOf, targetOf, textOf } from '../../src/analyse/ast.js';
 import { parseScript } from '../../src/analyse/parse.js';
-import type { Program } from '../../src/analyse/program.js';
+import type { PageProgram } from '../../src/analyse/program.js';
 import type { Script } from '../../src/analyse/script.js';
 import type { QuotedCall } from '../../src/analyse/quoted-calls.js';
 import type { Dialect } from '../../src/harness/dialect.js';
@@ -33,7 +33,7 @@ const RUNS_VALUE = /^(innerHTML|textContent|text|srcdoc)$/;
  *
  * Undefined where that does not serve every such string.
  */
-export function wrapQuotedCalls(quoted: QuotedCall[], program: Program, dialect: Dialect): Script[] | undefined {
+export function wrapQuotedCalls(quoted: QuotedCall[], program: PageProgram, dialect: Dialect): Script[] | undefined {
   const calledIn = ({ string }: QuotedCall): string[] =>
     [...textOf(string).matchAll(EACH_CALL)].map(([, name]) => name!);
   const isUnused = (name: string): boolean =>

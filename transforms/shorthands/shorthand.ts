@@ -1,7 +1,7 @@
 import type * as t from '@babel/types';
 import type { API, ASTPath, Collection, FileInfo } from 'jscodeshift';
 import jscodeshift from 'jscodeshift';
-import { Program } from '../../src/analyse/program.js';
+import { PageProgram } from '../../src/analyse/program.js';
 import { parseSource, type Script } from '../../src/analyse/script.js';
 import { isHarnessFunction } from '../../src/analyse/sites.js';
 import { dialectOf, type Dialect } from '../../src/harness/dialect.js';
@@ -23,7 +23,7 @@ export class Expansion extends Edits {
 
   constructor(
     readonly script: Script,
-    readonly program: Program,
+    readonly program: PageProgram,
     private readonly dialect: Dialect,
   ) {
     super();
@@ -73,7 +73,7 @@ export function asTransform(shorthand: Shorthand): (file: FileInfo, api: API) =>
   return ({ path, source }) => {
     const file = readSourceFile(path, Buffer.from(source));
     const script = parseSource({ file, code: wholeFile(file), goal: 'classic' }, /^/)!;
-    const expanded = new Expansion(script, new Program([script]), dialectOf(undefined)).apply([shorthand]);
+    const expanded = new Expansion(script, new PageProgram([script]), dialectOf(undefined)).apply([shorthand]);
     return expanded && Buffer.from(file.encode(expanded.text)).toString();
   };
 }

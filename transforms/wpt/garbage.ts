@@ -2,7 +2,7 @@ import path from 'node:path';
 import type * as t from '@babel/types';
 import { callOf, isWritten, memberOn, propertyName } from '../../src/analyse/ast.js';
 import { js } from '../../src/syntax/template.js';
-import type { Rule } from './draft/draft.js';
+import type { ExportRule } from './draft/draft.js';
 import { replace } from './draft/edit.js';
 import { codeOf, type DraftFile } from './draft/file.js';
 import { findingOn } from './draft/findings.js';
@@ -11,7 +11,7 @@ import { removeElement } from './markup.js';
 import { isSupportFile } from './unused-functions.js';
 
 /** `gc()`, `asyncGC()` and `GCController.collectAll()` become WPT's `garbageCollect()`. */
-export const garbage: Rule = (draft) => {
+export const garbage: ExportRule = (draft) => {
   const isChromiums = (file: DraftFile | string | undefined): boolean =>
     typeof file === 'object' && file.path === path.join(draft.root, 'resources', 'gc.js');
   const uses = draft.nodesWhere(/\bgc\b|GC/).filter((node) => {

@@ -1,5 +1,5 @@
 import { consoleCalls } from './console.js';
-import type { Rule } from './draft/draft.js';
+import type { ExportRule } from './draft/draft.js';
 import { garbage } from './garbage.js';
 import { input } from './input/index.js';
 import { instructions } from './instructions.js';
@@ -12,7 +12,7 @@ import { whiteSpace } from './white-space.js';
 import { ownFileName, wording } from './wording.js';
 
 /** From a migrated page to one for web-platform-tests. Each rule sees what those before it wrote. */
-export const WPT_RULES: Rule[] = [
+export const WPT_RULES: ExportRule[] = [
   whiteSpace,
   shellGuards,
   wording,

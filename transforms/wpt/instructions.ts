@@ -1,9 +1,9 @@
 import type * as t from '@babel/types';
 import { stringValue } from '../../src/analyse/ast.js';
 import { escapeText } from '../../src/read/embedded-code.js';
-import type { Span } from '../../src/read/markup.js';
-import type { Draft, Rule } from './draft/draft.js';
-import { type Code, codeOf } from './draft/file.js';
+import type { TextRange } from '../../src/read/markup.js';
+import type { ExportDraft, ExportRule } from './draft/draft.js';
+import { type ExportCode, codeOf } from './draft/file.js';
 import { holds } from './draft/syntax.js';
 
 const FOR_A_PERSON = /\bmanual(ly)?\b|\bby hand\b/i;
@@ -11,7 +11,7 @@ const READS_PAGE_TEXT = /\b(body|documentElement|root)\??\.innerText/;
 const NAMES_AN_ACTION = /\b(click|press|hover|move|type|select|hit|focus|tab)\b/i;
 
 /** Saves what a branch that is about to go told a person to do. */
-export function noteInstructions(draft: Draft, branch: t.Node): void {
+export function noteInstructions(draft: ExportDraft, branch: t.Node): void {
   const code = codeOf(branch);
   if (code.file !== draft.page) return;
   const strings = code.nodes.flatMap((node) => (holds(branch, node) && stringValue(node)) || []);
@@ -20,7 +20,7 @@ export function noteInstructions(draft: Draft, branch: t.Node): void {
 }
 
 /** testdriver.js cannot send input where a person opens the page, so the page shows them what to do. */
-export const instructions: Rule = (draft) => {
+export const instructions: ExportRule = (draft) => {
   const { page } = draft;
   if (!draft.addedScripts.has('/resources/testdriver.js')) return;
   const fromComments = page.scripts
@@ -40,9 +40,11 @@ export const instructions: Rule = (draft) => {
   if (added) page.replace({ start: end, end }, `${lineEnd}${open}${added}${close}\n`);
 };
 
-function paragraphsOfComments({ comments, source }: Code, within: t.Node): string[] {
-  const paragraphs: Span[] = [];
-  for (const comment of (comments as Span[]).filter(({ start, end }) => within.start! <= start && end <= within.end!)) {
+function paragraphsOfComments({ comments, source }: ExportCode, within: t.Node): string[] {
+  const paragraphs: TextRange[] = [];
+  for (const comment of (comments as TextRange[]).filter(
+    ({ start, end }) => within.start! <= start && end <= within.end!,
+  )) {
     const last = paragraphs.at(-1);
     if (last && /^\n *$/.test(source.text.slice(last.end, comment.start))) last.end = comment.end;
     else paragraphs.push({ start: comment.start, end: comment.end });

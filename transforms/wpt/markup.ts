@@ -3,7 +3,7 @@ import { hasLongTimeout, NEEDS_END_TAG, USES_AHEM } from '../../src/project/wpt-
 import { escapeText } from '../../src/read/embedded-code.js';
 import { type Element, urlAttributeOf } from '../../src/read/markup.js';
 import { indentAt } from '../../src/syntax/indentation.js';
-import type { Draft, Rule } from './draft/draft.js';
+import type { ExportDraft, ExportRule } from './draft/draft.js';
 import type { DraftFile } from './draft/file.js';
 import { blockAt } from './draft/findings.js';
 import { isSupportFile } from './unused-functions.js';
@@ -15,7 +15,7 @@ export function removeElement(file: DraftFile, { start, end }: Element): void {
 }
 
 /** Loads what the rules have come to need, right after the harness. */
-export const addedScripts: Rule = (draft) => {
+export const addedScripts: ExportRule = (draft) => {
   const { page } = draft;
   const reporter = harnessTag(draft, 'testharnessreport.js');
   const loaded = page.markup!.elements.map((element) => urlAttributeOf(element)?.value ?? '');
@@ -26,7 +26,7 @@ export const addedScripts: Rule = (draft) => {
 };
 
 /** Takes out the scripts that the rules have emptied. */
-export const emptyScripts: Rule = (draft) => {
+export const emptyScripts: ExportRule = (draft) => {
   for (const file of draft.files) {
     for (const element of file.markup?.elements ?? []) {
       if (element.tag !== 'script') continue;
@@ -42,7 +42,7 @@ export const emptyScripts: Rule = (draft) => {
 };
 
 /** Adds a `<title>`, and the style sheet without which there is no Ahem font. */
-export const head: Rule = (draft) => {
+export const head: ExportRule = (draft) => {
   const { page } = draft;
   const { elements, xml } = page.markup!;
   const tags: string[] = [];
@@ -62,7 +62,7 @@ export const head: Rule = (draft) => {
   page.replace({ start, end: start }, tags.map((tag) => `${tag}\n${indentAt(page.text, start)}`).join(''));
 };
 
-export const longTimeout: Rule = (draft) => {
+export const longTimeout: ExportRule = (draft) => {
   const { page } = draft;
   if (hasLongTimeout(page)) return;
   const { start } = harnessTag(draft, 'testharness.js');
@@ -73,7 +73,7 @@ export const longTimeout: Rule = (draft) => {
 };
 
 /** In HTML `<div/>` means `<div>`, and the lint wants that said. */
-export const selfClosedTags: Rule = (draft) => {
+export const selfClosedTags: ExportRule = (draft) => {
   for (const file of draft.files) {
     for (const { tag, foreign, content, attributes } of file.markup?.elements ?? []) {
       const slash = content.start - 2;
@@ -85,7 +85,7 @@ export const selfClosedTags: Rule = (draft) => {
 };
 
 /** web-platform-tests knows a test by these two tags, as HTML elements with a `src`. */
-function harnessTag(draft: Draft, name: string): Element {
+function harnessTag(draft: ExportDraft, name: string): Element {
   const { page } = draft;
   const isHarness = (element: Element): boolean => {
     const url = element.tag === 'script' ? urlAttributeOf(element) : undefined;

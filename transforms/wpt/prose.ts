@@ -1,5 +1,5 @@
-import type { Span } from '../../src/read/markup.js';
-import type { Rule } from './draft/draft.js';
+import type { TextRange } from '../../src/read/markup.js';
+import type { ExportRule } from './draft/draft.js';
 import type { DraftFile } from './draft/file.js';
 
 /** A sentence may end in such a name, or name a method. With arguments it is code that was commented out. */
@@ -8,7 +8,7 @@ const MENTION =
 const INSTEAD: Record<string, string> = { eventSender: 'testdriver.js', testRunner: 'a test runner' };
 
 /** The lint reads comments and text as it reads code. "This needs eventSender." becomes "This needs testdriver.js." */
-export const prose: Rule = (draft) => {
+export const prose: ExportRule = (draft) => {
   for (const file of draft.files) {
     for (const { 0: mention, 1: api, index } of file.text.matchAll(MENTION)) {
       const span = { start: index, end: index + mention.length };
@@ -19,8 +19,8 @@ export const prose: Rule = (draft) => {
 };
 
 /** A string may be code, unless the name ends a sentence in it. */
-function isProse(file: DraftFile, { start }: Span, endsSentence: boolean): boolean {
-  const holds = (span: Span): boolean => span.start <= start && start < span.end;
+function isProse(file: DraftFile, { start }: TextRange, endsSentence: boolean): boolean {
+  const holds = (span: TextRange): boolean => span.start <= start && start < span.end;
   if (file.scripts.some(holds)) return file.comments.some(holds) || (endsSentence && file.literals.some(holds));
   const markup = file.markup?.elements.flatMap(({ tag, attributes, content }) =>
     tag === 'script' ? [content] : attributes,

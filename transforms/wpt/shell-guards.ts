@@ -10,7 +10,7 @@ import {
   stringValue,
 } from '../../src/analyse/ast.js';
 import { NEEDLESS_TEST_RUNNER_CALL } from '../../src/project/wpt-blockers.js';
-import type { Draft, Rule } from './draft/draft.js';
+import type { ExportDraft, ExportRule } from './draft/draft.js';
 import { literal } from '../../src/syntax/build.js';
 import { contentsOf, remove, replace } from './draft/edit.js';
 import { calleeName, globalName } from './draft/syntax.js';
@@ -24,7 +24,7 @@ const RUNNER = /\b(testRunner|layoutTestController|eventSender|GCController)\b/;
  *
  *     if (window.testRunner) a(); else b();   →   a();
  */
-export const shellGuards: Rule = (draft) => {
+export const shellGuards: ExportRule = (draft) => {
   const guards = new Set<t.Node>();
   for (const node of draft.nodesWhere(RUNNER)) {
     if (truthOf(node) !== undefined && truthOf(parentOf(node)!) === undefined) guards.add(node);
@@ -71,7 +71,7 @@ function nameOf({ property }: t.MemberExpression): string {
   return property.type === 'Identifier' ? property.name : '';
 }
 
-function fold(draft: Draft, guard: t.Node, truth: boolean): void {
+function fold(draft: ExportDraft, guard: t.Node, truth: boolean): void {
   const parent = parentOf(guard)!;
   const assertion = callTaking(guard);
   if (parent.type === 'IfStatement') foldIf(draft, parent, truth);
@@ -96,7 +96,7 @@ function dropAssertion(assertion: t.CallExpression): void {
   if (statement) remove(statement);
 }
 
-function foldIf(draft: Draft, statement: t.IfStatement, truth: boolean): void {
+function foldIf(draft: ExportDraft, statement: t.IfStatement, truth: boolean): void {
   const [taken, dropped] = truth
     ? [statement.consequent, statement.alternate]
     : [statement.alternate, statement.consequent];

@@ -4,7 +4,7 @@ import { stringValue } from '../../src/analyse/ast.js';
 import { parseScript } from '../../src/analyse/parse.js';
 import { lookUp, refOf } from '../../src/analyse/scan.js';
 import { IS_ABOUT_TIMERS } from '../../src/project/wpt-blockers.js';
-import type { Rule } from './draft/draft.js';
+import type { ExportRule } from './draft/draft.js';
 import { arrow, id } from '../../src/syntax/build.js';
 import { fromTemplate } from '../../src/syntax/template.js';
 import { replace } from './draft/edit.js';
@@ -12,7 +12,7 @@ import { codeOf } from './draft/file.js';
 import { callsOf, wordsIn } from './draft/syntax.js';
 
 /** `setTimeout` becomes `step_timeout`, wherever testharness.js is loaded. What is left is for the lint to report. */
-export const timers: Rule = (draft) => {
+export const timers: ExportRule = (draft) => {
   if (IS_ABOUT_TIMERS.test(path.basename(draft.page.path))) return;
   const calls = callsOf(draft.nodesWhere(/setTimeout/), 'setTimeout');
   const withHarness = draft.links

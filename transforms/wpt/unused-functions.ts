@@ -3,10 +3,10 @@ import type * as t from '@babel/types';
 import { assignedValue, isWritten } from '../../src/analyse/ast.js';
 import { SUPPORT_FILE } from '../../src/model/file-names.js';
 import { UNWELCOME_IN_WPT } from '../../src/project/wpt-blockers.js';
-import type { Span } from '../../src/read/markup.js';
-import type { Draft, Rule } from './draft/draft.js';
+import type { TextRange } from '../../src/read/markup.js';
+import type { ExportDraft, ExportRule } from './draft/draft.js';
 import { remove, takeCommentsAbove } from './draft/edit.js';
-import { type Code, codeOf, type DraftFile, spanOf, textOfNode } from './draft/file.js';
+import { type ExportCode, codeOf, type DraftFile, spanOf, textOfNode } from './draft/file.js';
 import { globalName, holds, wordsIn } from './draft/syntax.js';
 
 interface Definition {
@@ -23,7 +23,7 @@ export function isSupportFile(file: DraftFile): boolean {
  * Drops each function that the page never calls and that needs the shell, itself or through another. Other unused
  * functions stay, so that the pages of a folder can share one copy of a helper. Of the support file only what is used stays.
  */
-export const unusedFunctions: Rule = (draft) => {
+export const unusedFunctions: ExportRule = (draft) => {
   if (!draft.files.some((file) => isSupportFile(file) || UNWELCOME_IN_WPT.test(file.text))) return;
   const definitions = draft.scripts.flatMap(definitionsIn);
   const used = wordsOutside(draft, definitions);
@@ -44,7 +44,7 @@ export const unusedFunctions: Rule = (draft) => {
 };
 
 /** The support file's functions that other files call. */
-export function supportFunctionsUsed(draft: Draft, support: DraftFile): string[] {
+export function supportFunctionsUsed(draft: ExportDraft, support: DraftFile): string[] {
   const definitions = support.scripts.flatMap(definitionsIn);
   const used = wordsOutside(draft, definitions);
   return definitions.flatMap(({ name, statement }) =>
@@ -52,7 +52,7 @@ export function supportFunctionsUsed(draft: Draft, support: DraftFile): string[]
   );
 }
 
-function definitionsIn({ program, file, event }: Code): Definition[] {
+function definitionsIn({ program, file, event }: ExportCode): Definition[] {
   return (event ? [] : program.body).flatMap((statement) => {
     const name =
       statement.type === 'FunctionDeclaration' ? statement.id!.name : isSupportFile(file) && nameSetBy(statement);
@@ -67,14 +67,14 @@ function nameSetBy(statement: t.Statement): string | undefined {
   return globalName(codeOf(statement).nodes.find(isTarget));
 }
 
-function wordsOutside(draft: Draft, definitions: Definition[]): Set<string> {
-  const spansIn = (file: DraftFile): Span[] =>
+function wordsOutside(draft: ExportDraft, definitions: Definition[]): Set<string> {
+  const spansIn = (file: DraftFile): TextRange[] =>
     definitions.flatMap(({ statement }) => (codeOf(statement).file === file ? spanOf(statement) : []));
   return new Set(draft.files.flatMap((file) => [...wordsOf(file, { start: 0, end: file.text.length }, spansIn(file))]));
 }
 
 /** The words of a span, but for some gaps. Comments and the URLs of scripts call nothing. */
-function wordsOf(file: DraftFile, { start, end }: Span, gaps: Span[]): Set<string> {
+function wordsOf(file: DraftFile, { start, end }: TextRange, gaps: TextRange[]): Set<string> {
   const inside = [...file.comments, ...gaps].filter((gap) => start <= gap.start && gap.end <= end);
   let [text, offset] = ['', start];
   for (const gap of inside.sort((a, b) => a.start - b.start)) {

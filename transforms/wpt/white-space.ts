@@ -1,6 +1,6 @@
-import type { Span } from '../../src/read/markup.js';
+import type { TextRange } from '../../src/read/markup.js';
 import { holdsCode } from './draft/code.js';
-import type { Rule } from './draft/draft.js';
+import type { ExportRule } from './draft/draft.js';
 import { type DraftFile, spanOf } from './draft/file.js';
 
 const TAB_WIDTH = 4;
@@ -11,7 +11,7 @@ const KEEPS_WHITE_SPACE = /white-space(-collapse)?\s*:\s*(pre|break-spaces)/i;
 type Context = 'string' | 'markup' | 'verbatim';
 
 /** Takes out tabs and trailing white space. Where they are part of a value, it spells them as escapes. */
-export const whiteSpace: Rule = (draft) => {
+export const whiteSpace: ExportRule = (draft) => {
   for (const file of draft.files) {
     const found = [...file.text.matchAll(UNWANTED)];
     const contexts = found.length > 0 ? contextsIn(file) : [];
@@ -41,11 +41,11 @@ function startsLine({ text }: DraftFile, offset: number): boolean {
 }
 
 /** The first span that holds an offset says what white space means there. No context: nothing. */
-function contextsIn(file: DraftFile): (Span & { context?: Context })[] {
+function contextsIn(file: DraftFile): (TextRange & { context?: Context })[] {
   const elements = file.markup?.elements ?? [];
-  const as = (context: Context | undefined, spans: Span[]): ReturnType<typeof contextsIn> =>
+  const as = (context: Context | undefined, spans: TextRange[]): ReturnType<typeof contextsIn> =>
     spans.map(({ start, end }) => ({ start, end, context }));
-  const contents = (test: (element: (typeof elements)[number]) => boolean): Span[] =>
+  const contents = (test: (element: (typeof elements)[number]) => boolean): TextRange[] =>
     elements.filter(test).map(({ content }) => content);
   const tagged = file.scripts.flatMap(({ nodes }) => nodes.filter(({ type }) => type === 'TaggedTemplateExpression'));
   const attributes = elements.flatMap((element) => element.attributes);

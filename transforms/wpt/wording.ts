@@ -2,7 +2,7 @@ import path from 'node:path';
 import type * as t from '@babel/types';
 import { lastName, parentOf, propertyName, stringValue } from '../../src/analyse/ast.js';
 import { CHROMIUM_WORDING } from '../../src/project/wpt-blockers.js';
-import type { Draft, Rule } from './draft/draft.js';
+import type { ExportDraft, ExportRule } from './draft/draft.js';
 import { id, literal } from '../../src/syntax/build.js';
 import { js } from '../../src/syntax/template.js';
 import { replace } from './draft/edit.js';
@@ -21,7 +21,7 @@ const USES_OTHER_WINDOWS = /<i?frame|content(Window|Document)|\bframes\b|\bopen\
  *
  *     assert_throws_message("TypeError: Failed to execute…", f)   →   assert_throws_js(TypeError, f)
  */
-export const wording: Rule = (draft) => {
+export const wording: ExportRule = (draft) => {
   const nodes = draft.nodesWhere(/Error: |essage/).filter((node) => !isSupportFile(codeOf(node).file));
   const strings = nodes.filter((node) => stringValue(node) !== undefined);
   // `throw new Error("boom")` makes "Error: boom" the page's own wording.
@@ -60,7 +60,7 @@ export const wording: Rule = (draft) => {
 };
 
 /** A page that is renamed or moved cannot assert its old name. */
-export const ownFileName: Rule = (draft) => {
+export const ownFileName: ExportRule = (draft) => {
   const name = path.basename(draft.page.path);
   if (!draft.page.text.includes(name)) return;
   for (const node of draft.page.scripts.flatMap((code) => code.nodes)) {
@@ -93,7 +93,7 @@ function nameOfException(text: t.Node, expected: t.Node): t.Node {
   return stringValue(expected)!.startsWith('Uncaught ') ? js`${name}.replace("Uncaught ", "")` : name;
 }
 
-function assertThrows(draft: Draft, name: string, shown: string, run: t.Node): t.Node {
+function assertThrows(draft: ExportDraft, name: string, shown: string, run: t.Node): t.Node {
   const isDom = name === 'SyntaxError' ? CHROMIUM_WORDING.test(shown) : !JS_ERROR.test(name);
   if (name === 'Error' || draft.files.some(({ text }) => USES_OTHER_WINDOWS.test(text)))
     return js`assert_equals(thrown_by(${run}).name, ${name})`;

@@ -1,7 +1,7 @@
 import type { Guarantee, IncidentalKind } from '../../model/ledger.js';
 import type { Excerpt } from '../excerpt.js';
 import type { JsonPage, JsonWarning } from '../json-format.js';
-import type { Outcome, Reason } from '../triage.js';
+import type { Outcome, ReviewReason } from '../triage.js';
 
 export type { Outcome };
 
@@ -15,7 +15,7 @@ export interface ReportData {
   /** What to do next, each with its commands. */
   advice: { text: string; commands: string[] }[];
   warnings: JsonWarning[];
-  reasons: Record<string, Reason>;
+  reasons: Record<string, ReviewReason>;
   pages: PageEntry[];
   /** How many skipped files `pages` leaves out. */
   unlisted: number;

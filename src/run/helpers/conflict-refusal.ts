@@ -5,14 +5,14 @@ import { fileRefusal } from '../../model/errors.js';
 import type { Refusal } from '../../model/migration.js';
 import { decode } from '../../read/encoding.js';
 import { withoutCopyNames } from './copy-names.js';
-import type { Reason } from './reason-to-copy.js';
+import type { CopyReason } from './reason-to-copy.js';
 import type { HelperTree } from './tree.js';
 import type { Loss } from './versions.js';
 
 const MAX_QUOTED = 80;
 
 /** Says where the two versions differ, why the helper itself cannot take the second, and what to do. */
-export function conflictRefusal(loss: Loss, reason: Reason, tree: HelperTree): Refusal {
+export function conflictRefusal(loss: Loss, reason: CopyReason, tree: HelperTree): Refusal {
   const { proposal, helper, copy, bytes, winner } = loss;
   const name = (file: string): string => nameBelow(proposal.root, file);
   const rival = winner.page ?? tree.users.of(copy)?.[0] ?? copy;
@@ -38,7 +38,7 @@ function ownNameOf(helper: string, page: string): string {
   return fs.existsSync(path.join(dir, name + ext)) ? `${name}-own${ext}` : name + ext;
 }
 
-function obstacleOf({ text, user }: Reason, name: (file: string) => string, tree: HelperTree): string {
+function obstacleOf({ text, user }: CopyReason, name: (file: string) => string, tree: HelperTree): string {
   if (!user) return text.charAt(0).toLowerCase() + text.slice(1);
   if (tree.isTestOfRun(user)) return `${name(user)}, which is not migrated either, needs the original`;
   return `${name(user)}${isDocument(user) ? ', which this run does not migrate,' : ''} may need the original`;

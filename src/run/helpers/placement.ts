@@ -4,11 +4,11 @@ import { sameBytes } from '../../write/same-text.js';
 import type { Proposal } from '../proposal.js';
 import type { CopyChoice } from './copy-choice.js';
 import { canHandBackAlone } from './hand-back.js';
-import { type Reason, reasonToCopy, TOO_MANY_VERSIONS } from './reason-to-copy.js';
+import { type CopyReason, reasonToCopy, TOO_MANY_VERSIONS } from './reason-to-copy.js';
 import type { HelperTree } from './tree.js';
 import { type Wish, wishesOf } from './wishes.js';
 
-const TWO_VERSIONS: Reason = { text: 'Other pages need another version of this helper' };
+const TWO_VERSIONS: CopyReason = { text: 'Other pages need another version of this helper' };
 
 /**
  * Which pages load a copy of which helper. A helper that nothing needs as it is can serve two versions, one under
@@ -16,7 +16,7 @@ const TWO_VERSIONS: Reason = { text: 'Other pages need another version of this h
  */
 export class Placement {
   /** The helpers that stay as they are. */
-  private readonly staying = new Map<string, Reason>();
+  private readonly staying = new Map<string, CopyReason>();
   /** The pages that get the copy of a helper that is rewritten for other pages. */
   private readonly moved = new Map<string, Set<Proposal>>();
   /** By helper, the copy whose pages get the helper's name, and leave theirs to the pages of this run. */
@@ -38,7 +38,7 @@ export class Placement {
   }
 
   /** Undefined where the page loads the helper itself. */
-  reasonFor(proposal: Proposal, helper: string): Reason | undefined {
+  reasonFor(proposal: Proposal, helper: string): CopyReason | undefined {
     return this.staying.get(helper) ?? (this.moved.get(helper)?.has(proposal) ? TWO_VERSIONS : undefined);
   }
 
@@ -50,7 +50,7 @@ export class Placement {
     return this.stays(helper) ? undefined : this.swapped.get(helper);
   }
 
-  private divide(helper: string, wishes: Wish[]): Reason | undefined {
+  private divide(helper: string, wishes: Wish[]): CopyReason | undefined {
     const moved = this.moved.get(helper);
     const versions = versionsAmong(wishes.filter((wish) => !moved?.has(wish.proposal)));
     if (versions.length === 1 && !moved) this.considerSwap(helper, wishes);

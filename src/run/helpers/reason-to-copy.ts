@@ -6,17 +6,17 @@ import { byCodeUnit } from '../../write/same-text.js';
 import type { HelperTree } from './tree.js';
 
 /** Why a helper has to stay as it is. */
-export interface Reason {
+export interface CopyReason {
   /** A sentence without its full stop. */
   text: string;
   /** The file that needs the old text, where that is the reason. */
   user?: string;
 }
 
-export const TOO_MANY_VERSIONS: Reason = { text: 'Its pages need more than two versions of this helper' };
+export const TOO_MANY_VERSIONS: CopyReason = { text: 'Its pages need more than two versions of this helper' };
 
 /** Why `helper` cannot be rewritten for the pages that want it changed. Undefined where it can. */
-export function reasonToCopy(helper: string, wanting: string[], tree: HelperTree): Reason | undefined {
+export function reasonToCopy(helper: string, wanting: string[], tree: HelperTree): CopyReason | undefined {
   if (tree.isTest(helper)) return { text: 'This helper is a test in its own right' };
   if (!tree.canRewrite(helper)) return { text: 'This helper is read-only, or reached by a link' };
   if (!tree.users.of(helper)) return { text: 'Other pages may load this helper' };

@@ -3,7 +3,7 @@ import { groupBy } from '../../model/collections.js';
 import type { Warning } from '../../model/migration.js';
 import { helperEdits, type Proposal, sameMaps, willBeWritten } from '../proposal.js';
 import type { Dispatcher } from '../threads/dispatcher.js';
-import type { Outcome, Task } from '../threads/messages.js';
+import type { JobOutcome, Job } from '../threads/messages.js';
 import { type Aftercare, aftercareOf } from './aftercare.js';
 import { conflictRefusal, unsettledRefusal } from './conflict-refusal.js';
 import { CopyChoice } from './copy-choice.js';
@@ -15,7 +15,7 @@ import { Placement } from './placement.js';
 import { repointed } from './repoint.js';
 import { refuseSupportClashes } from './support-file.js';
 import { HelperTree, type TreeAccess } from './tree.js';
-import { claimsOf, findLosers, type Version } from './versions.js';
+import { claimsOf, findLosers, type HelperVersion } from './versions.js';
 import { wishesOf } from './wishes.js';
 
 /** Each round settles one level of helpers that load helpers. */
@@ -23,7 +23,7 @@ const MAX_ROUNDS = 12;
 
 export type { Aftercare };
 
-type Repointing = Task & Pick<Proposal, 'copies'> & { proposal: Proposal };
+type Repointing = Job & Pick<Proposal, 'copies'> & { proposal: Proposal };
 
 export interface Surroundings extends TreeAccess {
   dispatcher: Dispatcher;
@@ -33,7 +33,7 @@ export interface Surroundings extends TreeAccess {
 export class SharedHelpers {
   readonly tree: HelperTree;
   /** The copies of earlier batches, which a dry run or an output folder leaves no trace of in the tree. */
-  private readonly promised = new Map<string, Version>();
+  private readonly promised = new Map<string, HelperVersion>();
   /** The files that earlier batches pointed back or deleted. */
   private readonly handedBack = new Set<string>();
   private readonly choice: CopyChoice;
@@ -118,8 +118,8 @@ export class SharedHelpers {
     }
   }
 
-  private async applyCopies(tasks: Repointing[]): Promise<[Repointing, Outcome][]> {
-    const [done, left]: [[Repointing, Outcome][], Repointing[]] = [[], []];
+  private async applyCopies(tasks: Repointing[]): Promise<[Repointing, JobOutcome][]> {
+    const [done, left]: [[Repointing, JobOutcome][], Repointing[]] = [[], []];
     for (const task of tasks) {
       const migration = repointed(task.proposal, task.copies, this.tree);
       if (migration) done.push([task, migration]);
@@ -135,7 +135,7 @@ export class SharedHelpers {
     );
   }
 
-  private versionOf(copy: string): Version | undefined {
+  private versionOf(copy: string): HelperVersion | undefined {
     if (this.placement.swappedCopyOf(originalOf(copy)) === copy) return undefined;
     const bytes = this.tree.original(copy);
     return bytes ? { bytes } : this.promised.get(copy);

@@ -5,7 +5,7 @@ import { helperEdits, type Proposal } from '../proposal.js';
 import { sameApartFromNote } from './copy-note.js';
 
 /** What a copy holds. `page` is left out for one that was in the tree before the run. */
-export interface Version {
+export interface HelperVersion {
   bytes: Uint8Array;
   page?: string;
 }
@@ -13,7 +13,7 @@ export interface Version {
 /** A proposal that needs other bytes in a copy than `winner`. */
 export interface Loss extends Claim {
   proposal: Proposal;
-  winner: Version;
+  winner: HelperVersion;
 }
 
 interface Claim {
@@ -26,7 +26,7 @@ interface Claim {
  * Gives each copy one version: the one that it has already, or else the one that most proposals want.
  * A proposal gets all its copies or none, so every loser has lost to a page that stays in.
  */
-export function findLosers(proposals: Proposal[], fixedVersion: (copy: string) => Version | undefined): Loss[] {
+export function findLosers(proposals: Proposal[], fixedVersion: (copy: string) => HelperVersion | undefined): Loss[] {
   const losses: Loss[] = [];
   const admits = (proposal: Proposal, versionOf: typeof fixedVersion): boolean => {
     for (const { helper, copy, bytes } of claimsOf(proposal)) {
@@ -37,7 +37,7 @@ export function findLosers(proposals: Proposal[], fixedVersion: (copy: string) =
     }
     return true;
   };
-  const chosen = new Map<string, Version>();
+  const chosen = new Map<string, HelperVersion>();
   for (const proposal of byPrecedence(
     proposals.filter((proposal) => proposal.copies.size > 0 && admits(proposal, fixedVersion)),
   )) {

@@ -2,7 +2,7 @@ import path from 'node:path';
 import { fileRefusal } from '../../model/errors.js';
 import type { Refusal } from '../../model/migration.js';
 import type { ListCall } from '../../verify/compare/observation.js';
-import { Places } from '../../verify/compare/places.js';
+import { PlaceIndex } from '../../verify/compare/places.js';
 import type { ListAssertion } from './list-assertions.js';
 import type { Recording } from './record-lists.js';
 import type { Update } from './rewrite-lists.js';
@@ -26,7 +26,7 @@ export function updatesFrom(recording: Recording, { page, pins, isInDoubt }: Pin
   const failure = otherFailureOf(recording);
   if (failure || 'cause' in recording) return refuse(`The page fails for another reason than a pin. ${failure}`);
 
-  const places = new Places(
+  const places = new PlaceIndex(
     pins.map((pin) => [pin.span, pin]),
     (file) => pins.find((pin) => pin.file.path === file)?.file.text ?? '',
   );

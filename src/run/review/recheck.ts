@@ -20,7 +20,7 @@ import { findOldVersions } from './old-versions.js';
 import { findListDifferences, isAboutList, listReason } from './record-lists.js';
 import { remigrate } from './remigrate.js';
 import { skipped, sortPages } from './sort-pages.js';
-import { candidateOf, inBrowser, type Subject } from './subject.js';
+import { candidateOf, inBrowser, type ReviewedPage } from './subject.js';
 
 /** Runs the migrated pages of one root against their js-test versions in git. It changes no page. */
 export class Recheck {
@@ -53,7 +53,7 @@ export class Recheck {
   }
 
   /** Gives its result to each page that need not or cannot be run, and returns the rest. */
-  private async prepare(pages: Page[]): Promise<Subject[]> {
+  private async prepare(pages: Page[]): Promise<ReviewedPage[]> {
     const { history } = this;
     const { options, dispatcher, result } = this.context;
     const revision = this.resolveRevision();
@@ -89,12 +89,12 @@ export class Recheck {
     return commit;
   }
 
-  private async verify(subjects: Subject[], verifier: Verifier): Promise<void> {
+  private async verify(subjects: ReviewedPage[], verifier: Verifier): Promise<void> {
     const { options, result } = this.context;
-    const withLists = new Map<Subject, PageResult>();
+    const withLists = new Map<ReviewedPage, PageResult>();
     let done = 0;
     const onPageDone = (): void => options.onProgress?.({ phase: 'verify', done: ++done, total: subjects.length });
-    const onVerified = (subject: Subject, verification: Verification): void => {
+    const onVerified = (subject: ReviewedPage, verification: Verification): void => {
       const page = this.conclude(
         subject,
         verifier.runner === 'browser' ? inBrowser(subject, verification) : verification,
@@ -115,7 +115,7 @@ export class Recheck {
     });
   }
 
-  private conclude(subject: Subject, found: Verification): PageResult {
+  private conclude(subject: ReviewedPage, found: Verification): PageResult {
     const { old, made } = subject;
     const { path } = old.page;
     const { status, reason, doubt, before, after } = found;
@@ -153,11 +153,11 @@ export class Recheck {
     }
   }
 
-  private failed(subject: Subject, refusal: Refusal): PageResult {
+  private failed(subject: ReviewedPage, refusal: Refusal): PageResult {
     return { ...this.describe(subject, []), status: 'failed', refusal };
   }
 
-  private describe({ old, made, ledger, warnings }: Subject, settled: FileChange[]): PageResult {
+  private describe({ old, made, ledger, warnings }: ReviewedPage, settled: FileChange[]): PageResult {
     const changes = changesSince(old, this.history, settled);
     return {
       path: old.page.path,

@@ -9,7 +9,7 @@ import type { OldVersion } from './old-versions.js';
 import type { Remigration } from './remigrate.js';
 
 /** A migrated page, ready to be run against its js-test version. */
-export interface Subject {
+export interface ReviewedPage {
   old: OldVersion;
   /** Left out where the tool declines the old page, as it may one that was migrated by hand. */
   made?: Remigration;
@@ -18,7 +18,7 @@ export interface Subject {
   warnings: Warning[];
 }
 
-export function candidateOf(subject: Subject): Candidate {
+export function candidateOf(subject: ReviewedPage): Candidate {
   const { page, files, oldFiles, baseline: bytes } = subject.old;
   const baseline = bytes && decode(bytes).text;
   const ledger: RecheckLedger = { ...(subject.ledger ?? bareLedger(baseline)), inGit: { baseline } };
@@ -35,7 +35,7 @@ function bareLedger(baseline: string | undefined): Ledger {
 }
 
 /** What a verification by the browser runner is worth. */
-export function inBrowser(subject: Subject, verification: Verification): Verification {
+export function inBrowser(subject: ReviewedPage, verification: Verification): Verification {
   const { status, before, after } = verification;
   if (status !== 'verified' || keptLinesOf(undefined, candidateOf(subject).ledger).length === 0) return verification;
   const reason = 'The old baseline has console messages or dialogs, which only a test shell prints.';

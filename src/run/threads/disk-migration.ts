@@ -8,7 +8,7 @@ import { FileError, fileRefusal, messageOf } from '../../model/errors.js';
 import type { PageMigration, PageRequest } from '../../model/migration.js';
 import { hasText } from '../../read/encoding.js';
 import type { UserTransform } from '../../user-transforms/load.js';
-import type { Batch, Outcome, Task } from './messages.js';
+import type { JobBatch, JobOutcome, Job } from './messages.js';
 
 export type MigratePage = (request: PageRequest) => PageMigration;
 
@@ -27,10 +27,10 @@ export class DiskMigration {
   constructor(private readonly migratePage: MigratePage) {}
 
   /** One outcome for each task. It is undefined where the file turns out to be no test at all. */
-  async run(batch: Batch): Promise<(Outcome | undefined)[]> {
+  async run(batch: JobBatch): Promise<(JobOutcome | undefined)[]> {
     // Files change between batches, so their contents are kept no longer.
     const readers = new Map<string, TreeReader>();
-    const outcomes: (Outcome | undefined)[] = [];
+    const outcomes: (JobOutcome | undefined)[] = [];
     for (const task of batch.tasks) {
       const reader = readers.get(task.root) ?? new TreeReader(task.root);
       readers.set(task.root, reader);
@@ -46,10 +46,10 @@ export class DiskMigration {
   }
 
   private async runTask(
-    { origin, overlay, ...task }: Task,
+    { origin, overlay, ...task }: Job,
     reader: TreeReader,
-    { transforms, keepLedgers, project, runnerArgs }: Batch,
-  ): Promise<Outcome | undefined> {
+    { transforms, keepLedgers, project, runnerArgs }: JobBatch,
+  ): Promise<JobOutcome | undefined> {
     const given = overlay?.get(task.path);
     const bytes = given ? Buffer.from(given) : reader.read(task.path);
     if (!bytes) throw new FileError('unreadable', task.path, 'This is not a regular file.');

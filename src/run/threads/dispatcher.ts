@@ -5,7 +5,7 @@ import type { Refusal } from '../../model/migration.js';
 import { sameBytes } from '../../write/same-text.js';
 import type { RunOptions } from '../options.js';
 import { DiskMigration, type MigratePage } from './disk-migration.js';
-import type { Batch, Migration, Outcome, Task } from './messages.js';
+import type { JobBatch, Migration, JobOutcome, Job } from './messages.js';
 import { ThreadPool } from './thread-pool.js';
 
 const CHUNK_SIZE = 50;
@@ -15,9 +15,9 @@ const MAX_DEFAULT_JOBS = 8;
 /** Outcomes come in order, so the other threads need this much to do while one is on a slow page. */
 const CHUNKS_AHEAD_PER_THREAD = 16;
 
-type Pool = ThreadPool<Batch, (Outcome | undefined)[]>;
+type Pool = ThreadPool<JobBatch, (JobOutcome | undefined)[]>;
 
-export interface Engine {
+export interface Migrator {
   loadMigratePage: () => Promise<MigratePage>;
   /** The URL of the module that a thread runs. Without one, all work stays on this thread. */
   workerUrl?: string;
@@ -34,7 +34,7 @@ export class Dispatcher {
   private readonly helperBytes = new Map<string, WeakRef<Uint8Array>>();
 
   constructor(
-    private readonly engine: Engine,
+    private readonly engine: Migrator,
     pageCount: number,
     private readonly options: Pick<
       RunOptions,
@@ -47,9 +47,9 @@ export class Dispatcher {
   }
 
   /** Yields a chunk at a time, and works only a little ahead of the consumer. Throws as soon as the run is stopped. */
-  async *stream<T extends Task>(tasks: T[]): AsyncGenerator<[T, Outcome][]> {
+  async *stream<T extends Job>(tasks: T[]): AsyncGenerator<[T, JobOutcome][]> {
     const ahead = this.pool ? this.threads * CHUNKS_AHEAD_PER_THREAD : 1;
-    const running: Promise<[T, Outcome][]>[] = [];
+    const running: Promise<[T, JobOutcome][]>[] = [];
     const size = Math.min(CHUNK_SIZE, Math.ceil(tasks.length / this.threads));
     for (let next = 0; next < tasks.length || running.length > 0;) {
       for (; next < tasks.length && running.length < ahead; next += size)
@@ -58,8 +58,8 @@ export class Dispatcher {
     }
   }
 
-  async all<T extends Task>(tasks: T[]): Promise<[T, Outcome][]> {
-    const outcomes: [T, Outcome][] = [];
+  async all<T extends Job>(tasks: T[]): Promise<[T, JobOutcome][]> {
+    const outcomes: [T, JobOutcome][] = [];
     for await (const chunk of this.stream(tasks)) outcomes.push(...chunk);
     return outcomes;
   }
@@ -68,7 +68,7 @@ export class Dispatcher {
     await this.pool?.close();
   }
 
-  private async runChunk<T extends Task>(chunk: T[]): Promise<[T, Outcome][]> {
+  private async runChunk<T extends Job>(chunk: T[]): Promise<[T, JobOutcome][]> {
     const tasks = chunk.map(({ path, root, caution, copies, origin, overlay }) => ({
       path,
       root,
@@ -79,7 +79,7 @@ export class Dispatcher {
     }));
     const outcomes = await (this.pool ? this.runIn(this.pool, tasks) : this.runHere(tasks));
     for (const outcome of outcomes) if (outcome?.status === 'migrated') this.shareHelperBytes(outcome);
-    return outcomes.flatMap((outcome, index): [T, Outcome][] => (outcome ? [[chunk[index] as T, outcome]] : []));
+    return outcomes.flatMap((outcome, index): [T, JobOutcome][] => (outcome ? [[chunk[index] as T, outcome]] : []));
   }
 
   /** Each page brings its own bytes of a helper, and hundreds of pages wait for one to be written. */
@@ -91,19 +91,19 @@ export class Dispatcher {
     }
   }
 
-  private batchOf(tasks: Task[]): Batch {
+  private batchOf(tasks: Job[]): JobBatch {
     const { transforms = [], verify = true, keepLedgers = true, project, runnerArgs } = this.options;
     return { tasks, transforms, keepLedgers: keepLedgers || verify, project, runnerArgs };
   }
 
-  private async runHere(tasks: Task[]): Promise<(Outcome | undefined)[]> {
+  private async runHere(tasks: Job[]): Promise<(JobOutcome | undefined)[]> {
     // Gives a Ctrl-C its turn.
     await setImmediate();
     this.migration ??= new DiskMigration(await this.engine.loadMigratePage());
     return this.migration.run(this.batchOf(tasks));
   }
 
-  private async runIn(pool: Pool, tasks: Task[]): Promise<(Outcome | undefined)[]> {
+  private async runIn(pool: Pool, tasks: Job[]): Promise<(JobOutcome | undefined)[]> {
     try {
       return await pool.run(this.batchOf(tasks));
     } catch (error) {

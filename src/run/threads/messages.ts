@@ -3,7 +3,7 @@ import type { MigratedPage, PageRequest, Refusal } from '../../model/migration.j
 import type { PageResult } from '../../model/result.js';
 
 /** A request that can cross to another thread. */
-export interface Task extends Pick<PageRequest, 'path' | 'root' | 'caution' | 'copies'> {
+export interface Job extends Pick<PageRequest, 'path' | 'root' | 'caution' | 'copies'> {
   /** Set for a page that a search found. It is skipped if it is generated, or has one of these origins. */
   origin?: 'own' | 'imported' | 'git-ignored';
   /** Bytes to read in place of the files on disk, by absolute path. */
@@ -11,8 +11,8 @@ export interface Task extends Pick<PageRequest, 'path' | 'root' | 'caution' | 'c
 }
 
 /** What a thread gets at a time. */
-export interface Batch extends SearchOptions {
-  tasks: Task[];
+export interface JobBatch extends SearchOptions {
+  tasks: Job[];
   /** The files of the user's transforms, which are the same for every batch of a run. */
   transforms: string[];
   keepLedgers: boolean;
@@ -26,7 +26,7 @@ export interface Edit {
 }
 
 export type Migration = Omit<MigratedPage, 'edits'> & { edits: Edit[] };
-export type Outcome =
+export type JobOutcome =
   | Migration
   | { status: 'skipped'; reason: NonNullable<PageResult['skipReason']> }
   | { status: 'declined'; refusal: Refusal };

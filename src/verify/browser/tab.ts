@@ -5,7 +5,7 @@ import type { Lane } from '../pool.js';
 import type { Probes } from '../probes/instrument.js';
 import { TEST_RUNNER_SCRIPT } from '../probes/test-runner.js';
 import { SiteServer } from '../site/server.js';
-import { Site } from '../site/site.js';
+import { ServedTree } from '../site/site.js';
 import { fileAt } from '../site/version.js';
 import type { Launcher } from './launcher.js';
 import { watchPage } from './watch-page.js';
@@ -37,7 +37,7 @@ export class Tab implements Lane {
     // A second try covers a browser that another tab's page brought down just now.
     if (!this.page || this.page.isClosed()) this.page = await this.newPage().catch(() => this.newPage());
     const { page } = this;
-    const site = (this.server.site = new Site(request, this.probes));
+    const site = (this.server.site = new ServedTree(request, this.probes));
     const visit = await watchPage(page, site.pageUrl, timeoutMs);
     this.server.site = undefined;
 

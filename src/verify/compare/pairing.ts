@@ -2,7 +2,7 @@ import path from 'node:path';
 import { checkNamed } from '../../harness/functions.js';
 import type { CheckPair, Ledger, Span } from '../../model/ledger.js';
 import { needsAssertion, reportedFailures, verdictOf, type Call, type Observation } from './observation.js';
-import { Places } from './places.js';
+import { PlaceIndex } from './places.js';
 
 /** For a page that is rechecked, the baseline on disk is gone or is the new page's. So its ledger brings the old one. */
 export interface RecheckLedger extends Ledger {
@@ -63,7 +63,7 @@ export function pairChecks(before: Observation, after: Observation, claims: Clai
 }
 
 function tallyChecks(before: Observation, claims: Claims): { tallies: Tally[]; unpaired: Call[] } {
-  const sites = new Places(
+  const sites = new PlaceIndex(
     claims.ledger.pairs.map((pair) => [pair.site, pair]),
     claims.oldText,
   );
@@ -91,11 +91,11 @@ function tallyAssertions(
   tallies: Tally[],
   { ledger, newText }: Claims,
 ): { pinsThatRan: Set<Span>; unpinned: number } {
-  const counterparts = new Places(
+  const counterparts = new PlaceIndex(
     tallies.flatMap((tally) => tally.pairs.map((pair): [Span, Counterpart] => [pair.counterpart, { pair, tally }])),
     newText,
   );
-  const pins = new Places(
+  const pins = new PlaceIndex(
     ledger.pins.map((pin) => [pin, pin]),
     newText,
   );

@@ -16,7 +16,7 @@ interface Source {
 }
 
 /** Finds the things whose spans hold a frame. A frame is not always where its code is in the file. */
-export class Places<T> {
+export class PlaceIndex<T> {
   private readonly byLine = new Map<string, { span: Span; item: T }[]>();
   private readonly sources = new Map<string, Source>();
 

@@ -1,11 +1,11 @@
 import { MARKER, type Emit } from './events.js';
-import { type Code, resultInPage } from './serialize.js';
+import { type SerializedCode, resultInPage } from './serialize.js';
 
 /** Delivers one line of events to Node. The functions that make one run in the page. */
 type Send = (line: string) => void;
 
 /** An expression whose value is the `Emit` of the window or worker that evaluates it. */
-export type Channel = Code<Emit>;
+export type Channel = SerializedCode<Emit>;
 
 /** Builds its JSON by hand, because tests put `toJSON` on prototypes. */
 function emitThrough(...routes: (Send | undefined)[]): Emit {

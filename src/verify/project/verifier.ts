@@ -13,7 +13,7 @@ import type {
 import { isAllPassBaseline } from '../../project/baseline-text.js';
 import { IMAGE_SUFFIX } from '../../project/pixel-test.js';
 import { withOverlay } from '../../write/overlay.js';
-import { Judge, NotRunError, type Run, type RunPage, type RunRequest } from '../judge.js';
+import { Judge, NotRunError, type ObservedRun, type RunPage, type RunRequest } from '../judge.js';
 import { CHANNELS } from '../probes/channels.js';
 import { instrument, isHarness, prepend, type Probes } from '../probes/instrument.js';
 import { resultsProbe } from '../probes/reporter.js';
@@ -29,7 +29,7 @@ const PLACEHOLDER_BASELINE = Buffer.from('Placed by web-test-transformer while i
 const PROBES: Probes = { channel: CHANNELS.project, reporter: (own) => prepend(resultsProbe(CHANNELS.project), own) };
 
 interface Waiting extends RunRequest {
-  resolve: (seen: Run) => void;
+  resolve: (seen: ObservedRun) => void;
   reject: (error: Error) => void;
 }
 

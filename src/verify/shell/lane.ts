@@ -4,7 +4,7 @@ import { pathToFileURL } from 'node:url';
 import type { ProjectName } from '../../model/project.js';
 import { CHROMIUM_HEADER } from '../../project/baseline-text.js';
 import { observe } from '../compare/observation.js';
-import type { Run, RunRequest } from '../judge.js';
+import type { ObservedRun, RunRequest } from '../judge.js';
 import type { Lane } from '../pool.js';
 import { CHANNELS } from '../probes/channels.js';
 import { instrument, isHarness, type Probes, prepend } from '../probes/instrument.js';
@@ -12,7 +12,7 @@ import { resultsProbe, shellReporter } from '../probes/reporter.js';
 import { separateProbes, uncaughtErrorsIn } from '../shell-output.js';
 import { loadedFiles, withHarnesses } from '../site/loaded-files.js';
 import { SiteServer } from '../site/server.js';
-import { Site } from '../site/site.js';
+import { ServedTree } from '../site/site.js';
 import { httpRootOf } from '../site/url-layout.js';
 import { fileAt } from '../site/version.js';
 import { shellCommand } from './command.js';
@@ -59,7 +59,7 @@ export class ShellLane implements Lane {
     throw new Error(shell.complaint ? `${what}: ${shell.complaint}` : what);
   }
 
-  async run(request: RunRequest, timeoutMs: number): Promise<Run> {
+  async run(request: RunRequest, timeoutMs: number): Promise<ObservedRun> {
     const { root, page } = request;
     const { project } = this.settings;
     if (request.isFresh) await this.stopShell();
@@ -74,7 +74,7 @@ export class ShellLane implements Lane {
         return hasOwnReporter ? prepend(resultsProbe(CHANNELS.shell), own) : Buffer.from(shellReporter(project));
       },
     };
-    const site = (this.server.site = new Site(request, probes));
+    const site = (this.server.site = new ServedTree(request, probes));
     const diskRoot = httpRootOf(root, page) ? undefined : this.place(request, probes);
     const url = diskRoot ? pathToFileURL(path.join(diskRoot, path.relative(root, page))).href : site.pageUrl;
     const reply = await shell.run(url, timeoutMs);
@@ -139,7 +139,7 @@ function remove(folder: string): Promise<void> {
   return fs.promises.rm(folder, { recursive: true, force: true }).catch(() => {});
 }
 
-function observeReply(reply: Reply, site: Site, fileOf: (url: string) => string | undefined): Run {
+function observeReply(reply: Reply, site: ServedTree, fileOf: (url: string) => string | undefined): ObservedRun {
   if (typeof reply === 'string') return { ...observe([]), ending: reply };
   const { events, rest } = separateProbes(reply.text);
   const raw = rest.toString('latin1');

@@ -4,7 +4,7 @@ import type { AddressInfo } from 'node:net';
 import { text } from 'node:stream/consumers';
 import { MARKER, parseEvents } from '../probes/events.js';
 import { canHoldScript } from './content-types.js';
-import type { Site } from './site.js';
+import type { ServedTree } from './site.js';
 import { isServedOrigin } from './url-layout.js';
 
 /**
@@ -12,7 +12,7 @@ import { isServedOrigin } from './url-layout.js';
  * no tunnel, so a page gets the current site's files or a refusal.
  */
 export class SiteServer {
-  site?: Site;
+  site?: ServedTree;
   private readonly server = createServer((request, response) => {
     this.answer(request, response).catch(() => response.destroy());
   });

@@ -10,7 +10,7 @@ export interface Resource {
 }
 
 /** One version of one page as a web server gives it out, and a record of what one run asked for. */
-export class Site {
+export class ServedTree {
   /** Events from workers and frames that cannot reach the test's window. */
   readonly events: ProbeEvent[] = [];
   /** The text of the documents and scripts that were served, harnesses aside. */

@@ -1,16 +1,14 @@
 import { availableParallelism } from 'node:os';
 import path from 'node:path';
-import { isFile } from '../../disk/paths.js';
 import type { Verification, VerifierOptions } from '../../model/verification.js';
 import { startBrowser } from '../../verify/browser/engine.js';
 import { Launcher } from '../../verify/browser/launcher.js';
-import { builtShell } from '../../verify/checkout.js';
 import type { Call, Observation } from '../../verify/compare/observation.js';
 import { VerifierUnavailableError } from '../../verify/errors.js';
 import { Judge, type RunPage } from '../../verify/judge.js';
 import type { Engine, Lane } from '../../verify/pool.js';
-import { placesOnPath } from '../../verify/search-path.js';
 import { startShell } from '../../verify/shell/engine.js';
+import { findShell } from '../../verify/shell/find-shell.js';
 import type { PageExport } from '../model.js';
 import { compareMigrated } from './compare-migrated.js';
 import { PlainBrowserLane } from './plain-browser.js';
@@ -26,7 +24,7 @@ export interface Trial {
   exported: PageExport;
 }
 
-export interface Verdict {
+export interface ExportVerdict {
   verification: Verification;
   /** The paths in the checkout that the new page asked for, and that are not among its own files. */
   askedFor: Set<string>;
@@ -63,6 +61,8 @@ export class ExportVerifier {
 
   static async start(checkout: string, options: VerifierOptions): Promise<ExportVerifier> {
     const shell = options.runner === 'browser' ? undefined : findShell(options);
+    if (!shell && options.runner && options.runner !== 'browser')
+      throw new VerifierUnavailableError('Found no content_shell for the old pages. Name one with --shell PATH.');
     const old = await (shell ? startShell(shell, options) : startBrowser(options));
     try {
       return new ExportVerifier(old, await Launcher.start(options.browser, options.signal), checkout, options);
@@ -72,8 +72,8 @@ export class ExportVerifier {
     }
   }
 
-  async verify(trials: Trial[]): Promise<Verdict[]> {
-    const verdicts: Verdict[] = [];
+  async verify(trials: Trial[]): Promise<ExportVerdict[]> {
+    const verdicts: ExportVerdict[] = [];
     const queue = trials.entries();
     const work = async (_: unknown, lane: number): Promise<void> => {
       const lanes = await (this.lanes[lane] ??= Promise.all([
@@ -104,7 +104,7 @@ export class ExportVerifier {
     { page, isJsTest, exported }: Trial,
     oldLane: Lane,
     newLane: PlainBrowserLane,
-  ): Promise<Verdict> {
+  ): Promise<ExportVerdict> {
     const { checkout, options } = this;
     const served = new WatchedFiles(exported.files.map(({ target, bytes }) => [target, bytes]));
     served.set(path.join(checkout, 'resources', 'testdriver-vendor.js'), Buffer.from(VENDOR_SCRIPT));
@@ -134,13 +134,4 @@ function underSourcePaths(seen: Observation, sources: Map<string, string>): Obse
     stack: call.stack.map((frame) => ({ ...frame, file: sources.get(frame.file) ?? frame.file })),
   });
   return { ...seen, assertions: seen.assertions.map(rename) };
-}
-
-function findShell({ root, targetBuild, shell, runner }: VerifierOptions): string | undefined {
-  const onPath = placesOnPath(['content_shell', 'chromium-shell'], process.platform, process.env);
-  const found = (shell ? [path.resolve(shell)] : [builtShell(root, targetBuild) ?? [], onPath].flat()).find(isFile);
-  if (found || !(shell ?? runner)) return found;
-  throw new VerifierUnavailableError(
-    shell ? `--shell ${shell}: no such file.` : 'Found no content_shell for the old pages. Name one with --shell PATH.',
-  );
 }

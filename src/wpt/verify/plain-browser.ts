@@ -10,7 +10,7 @@ import { browserReporter } from '../../verify/probes/reporter.js';
 import { callInPage } from '../../verify/probes/serialize.js';
 import { TEST_RUNNER_SCRIPT } from '../../verify/probes/test-runner.js';
 import { SiteServer } from '../../verify/site/server.js';
-import { Site } from '../../verify/site/site.js';
+import { ServedTree } from '../../verify/site/site.js';
 import { fileAt } from '../../verify/site/version.js';
 import { performActions } from './perform-actions.js';
 import { BINDING, type InputSource } from './vendor.js';
@@ -57,7 +57,7 @@ export class PlainBrowserLane implements Lane {
           onSequence();
           return performActions(page, sources);
         });
-        const site = (server.site = new Site(request, PROBES));
+        const site = (server.site = new ServedTree(request, PROBES));
         const visit = await watchPage(await context.newPage(), site.pageUrl, timeoutMs * TIME_FOR_INPUT);
         const seen = observe([...site.events, ...visit.events], (url) => fileAt(request, url));
         return { ...seen, uncaughtErrors: visit.uncaughtErrors, ...(visit.end === 'crash' && { ending: 'crash' }) };

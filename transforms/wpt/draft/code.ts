@@ -3,12 +3,12 @@ import { forEachChild, isWithin, parentOf } from '../../../src/analyse/ast.js';
 import { parseScript, type ScriptGoal } from '../../../src/analyse/parse.js';
 import { type Ref, scan } from '../../../src/analyse/scan.js';
 import { attributeValue, type EmbeddedCode, scriptContent, wholeFile } from '../../../src/read/embedded-code.js';
-import { attributeOf, type Element, type Markup, type Span } from '../../../src/read/markup.js';
+import { attributeOf, type Element, type Markup, type TextRange } from '../../../src/read/markup.js';
 import type { SourceFile } from '../../../src/read/source-file.js';
 import { Source } from '../../../src/syntax/source.js';
 
 /** A script, a `<script>` or an event handler attribute. Its span is that of the code in its file. */
-export interface ParsedCode extends Span {
+export interface ParsedCode extends TextRange {
   embedded: EmbeddedCode;
   goal: ScriptGoal;
   source: Source;
@@ -71,7 +71,7 @@ export function programOf(node: t.Node): t.Node {
 }
 
 /** The outermost nodes that lie within a span of the script. A statement that is one expression gives that. */
-export function nodesAt(node: t.Node, span: Span): t.Node[] {
+export function nodesAt(node: t.Node, span: TextRange): t.Node[] {
   const isWhole = node.type !== 'Program' && node.type !== 'ExpressionStatement';
   if (isWhole && isWithin(node, span as t.Node)) return [node];
   const found: t.Node[] = [];

@@ -1,15 +1,15 @@
 import path from 'node:path';
 import type * as t from '@babel/types';
 import { PageFile } from '../../../src/project/page-file.js';
-import { type Span, urlAttributeOf } from '../../../src/read/markup.js';
+import { type TextRange, urlAttributeOf } from '../../../src/read/markup.js';
 import { TreeUrls } from '../../../src/read/urls.js';
-import { type Code, DraftFile } from './file.js';
+import { type ExportCode, DraftFile } from './file.js';
 import { Blocked, type Finding } from './findings.js';
 
-export type Rule = (draft: Draft) => void;
+export type ExportRule = (draft: ExportDraft) => void;
 
 /** A URL in the text of a file. */
-export interface Link extends Span {
+export interface Link extends TextRange {
   from: DraftFile;
   /** A file that comes along, or the URL of one that web-platform-tests has. */
   to: DraftFile | string;
@@ -27,7 +27,7 @@ const STOCK_FILES: [RegExp, string][] = [
 ];
 
 /** A migrated page and the files that it needs, as the rules have left them so far. */
-export class Draft {
+export class ExportDraft {
   readonly page: DraftFile;
   readonly findings: Finding[] = [];
   /** What the page told a person to do, in code that only ran outside a test shell. */
@@ -59,7 +59,7 @@ export class Draft {
     return this.explore().links;
   }
 
-  get scripts(): Code[] {
+  get scripts(): ExportCode[] {
     return this.files.flatMap((file) => file.scripts);
   }
 
@@ -68,7 +68,7 @@ export class Draft {
   }
 
   /** The scripts that the page's own tags hold or load, and its handlers, in the order of the page. */
-  get pageScripts(): Code[] {
+  get pageScripts(): ExportCode[] {
     const linked = this.page.markup!.elements.flatMap((element) => {
       const url = element.tag === 'script' ? urlAttributeOf(element) : undefined;
       const { to } = (url && this.linkIn(this.page, url)) ?? {};
@@ -89,7 +89,7 @@ export class Draft {
       .flatMap(({ scripts }) => scripts.flatMap((code) => code.nodes));
   }
 
-  linkIn(file: DraftFile, span: Span): Link | undefined {
+  linkIn(file: DraftFile, span: TextRange): Link | undefined {
     return this.links.find(({ from, start }) => from === file && span.start <= start && start < span.end);
   }
 
@@ -105,7 +105,7 @@ export class Draft {
     this.addedScripts.add(`resources/${name}`);
   }
 
-  apply(rule: Rule): void {
+  apply(rule: ExportRule): void {
     try {
       rule(this);
       this.commit();
@@ -120,7 +120,7 @@ export class Draft {
     for (const file of this.opened.values()) if (file?.commit()) this.graph = undefined;
   }
 
-  private explore(): NonNullable<Draft['graph']> {
+  private explore(): NonNullable<ExportDraft['graph']> {
     if (this.graph) return this.graph;
     const links: Link[] = [];
     const realms = new Map([[this.page, this.page]]);

@@ -1,27 +1,27 @@
 import type * as t from '@babel/types';
 import { isDocument } from '../../../src/disk/paths.js';
 import { isScript } from '../../../src/project/page-file.js';
-import { type Markup, parseMarkup, type Span } from '../../../src/read/markup.js';
+import { type Markup, parseMarkup, type TextRange } from '../../../src/read/markup.js';
 import { readSourceFile, type SourceFile } from '../../../src/read/source-file.js';
 import { Edits } from '../../../src/syntax/edits.js';
 import { rejectMarkers } from '../../../src/syntax/markers.js';
 import { type ParsedCode, parseScripts, programOf } from './code.js';
 import { rewrite, type TextEdit } from './rewrite.js';
 
-export interface Code extends ParsedCode {
+export interface ExportCode extends ParsedCode {
   file: DraftFile;
   /** One for all the scripts of a file, so that code can move between them. */
   edits: Edits;
 }
 
-const codes = new WeakMap<t.Node, Code>();
+const codes = new WeakMap<t.Node, ExportCode>();
 
-export function codeOf(node: t.Node): Code {
+export function codeOf(node: t.Node): ExportCode {
   return codes.get(programOf(node))!;
 }
 
 /** Where a node or a comment is in its file. */
-export function spanOf(node: t.Node | t.Comment, code = codeOf(node as t.Node)): Span {
+export function spanOf(node: t.Node | t.Comment, code = codeOf(node as t.Node)): TextRange {
   return { start: code.start + node.start!, end: code.start + node.end! };
 }
 
@@ -36,8 +36,8 @@ export class DraftFile {
   readonly firstText: string;
   text: string;
   private readonly source: SourceFile | undefined;
-  private readonly tracked: Span[] = [];
-  private current: { textEdits: TextEdit[]; markup?: Markup; scripts?: Code[] } = { textEdits: [] };
+  private readonly tracked: TextRange[] = [];
+  private current: { textEdits: TextEdit[]; markup?: Markup; scripts?: ExportCode[] } = { textEdits: [] };
 
   constructor(
     readonly path: string,
@@ -63,7 +63,7 @@ export class DraftFile {
       : undefined;
   }
 
-  get scripts(): Code[] {
+  get scripts(): ExportCode[] {
     if (this.kind === 'style' || this.kind === 'data') return [];
     if (this.current.scripts) return this.current.scripts;
     const edits = new Edits();
@@ -75,23 +75,23 @@ export class DraftFile {
     }));
   }
 
-  get comments(): Span[] {
+  get comments(): TextRange[] {
     return this.scripts.flatMap((code) => code.comments.map((comment) => spanOf(comment, code)));
   }
 
   /** The strings, the pieces of template literals and the regular expressions. */
-  get literals(): Span[] {
+  get literals(): TextRange[] {
     const isLiteral = ({ type }: t.Node): boolean => /^(StringLiteral|TemplateElement|RegExpLiteral)$/.test(type);
     return this.scripts.flatMap((code) => code.nodes.filter(isLiteral).map((node) => spanOf(node, code)));
   }
 
   /** For markup, URLs and white space. Code is changed through the `edits` of its script. */
-  replace({ start, end }: Span, text: string): void {
+  replace({ start, end }: TextRange, text: string): void {
     this.current.textEdits.push({ start, end, text });
   }
 
   /** Returns a span that follows this code through all later edits. It is empty once the code is gone. */
-  track({ start, end }: Span): Span {
+  track({ start, end }: TextRange): TextRange {
     this.tracked.push({ start, end });
     return this.tracked.at(-1)!;
   }

@@ -1,18 +1,18 @@
-import type { Span } from '../../../src/read/markup.js';
+import type { TextRange } from '../../../src/read/markup.js';
 import type { Edits } from '../../../src/syntax/edits.js';
 import { takeNotes } from '../../../src/syntax/markers.js';
 import { withHints } from '../../../src/syntax/nodes.js';
 import { Writer } from '../../../src/syntax/writer.js';
 import { nodesAt, type ParsedCode } from './code.js';
 
-export interface TextEdit extends Span {
+export interface TextEdit extends TextRange {
   text: string;
 }
 
 type Script = ParsedCode & { edits: Edits };
 
 /** The text of a file with its edits applied. Each of the `tracked` spans is moved to where its code is now. */
-export function rewrite(text: string, textEdits: TextEdit[], scripts: Script[], tracked: Span[]): string {
+export function rewrite(text: string, textEdits: TextEdit[], scripts: Script[], tracked: TextRange[]): string {
   const isCut = (script: Script): boolean => textEdits.some((edit) => covers(edit, script));
   const edited = scripts.filter((script) => script.source.isEdited && !isCut(script));
   // The code of a script that is cut may live on in another.
@@ -48,18 +48,18 @@ export function rewrite(text: string, textEdits: TextEdit[], scripts: Script[], 
     );
   }
   for (const [number, { start, end }] of result.spans) {
-    const span = writer!.notes[number]!.subject as Span;
+    const span = writer!.notes[number]!.subject as TextRange;
     Object.assign(span, { start: span.end > 0 ? Math.min(span.start, start) : start, end: Math.max(span.end, end) });
   }
   return result.text;
 }
 
-function covers(outer: Span, inner: Span): boolean {
+function covers(outer: TextRange, inner: TextRange): boolean {
   return outer.start <= inner.start && inner.end <= outer.end;
 }
 
 /** Has the writer mark what becomes of each tracked span in this script, and returns those spans. */
-function addNotes(script: Script, tracked: Span[]): Span[] {
+function addNotes(script: Script, tracked: TextRange[]): TextRange[] {
   const own = tracked.filter((span) => span.start < span.end && covers(script, span));
   for (const span of own) {
     for (const node of nodesAt(script.program, { start: span.start - script.start, end: span.end - script.start }))

@@ -10,8 +10,8 @@ import {
   statementsIn,
   stringValue,
 } from '../../../src/analyse/ast.js';
-import { type Draft, TESTDRIVER } from '../draft/draft.js';
-import { call, id, member, type Value } from '../../../src/syntax/build.js';
+import { type ExportDraft, TESTDRIVER } from '../draft/draft.js';
+import { call, id, member, type Operand } from '../../../src/syntax/build.js';
 import { js } from '../../../src/syntax/template.js';
 import { remove, replace } from '../draft/edit.js';
 import { codeOf, textOfNode } from '../draft/file.js';
@@ -28,7 +28,7 @@ interface Send {
   statement?: t.Statement;
 }
 
-type Action = [name: string, ...args: Value[]];
+type Action = [name: string, ...args: Operand[]];
 
 const COUNTS_CLICKS = /(dbl|double|triple).?click|click.?count|\.detail\b/i;
 const METHODS = /^(keyDown|mouseMoveTo|mouseDown|mouseUp|leapForward)$/;
@@ -40,7 +40,7 @@ const METHODS = /^(keyDown|mouseMoveTo|mouseDown|mouseUp|leapForward)$/;
  *     eventSender.mouseDown();          →   new test_driver.Actions().pointerMove(x, y).pointerDown().pointerUp().send();
  *     eventSender.mouseUp();
  */
-export function actions(draft: Draft): boolean {
+export function actions(draft: ExportDraft): boolean {
   const sends = draft
     .nodesWhere(/eventSender/)
     .flatMap((node) => (globalName(node) === 'eventSender' && sendOf(draft, node)) || []);
@@ -77,7 +77,7 @@ export function actions(draft: Draft): boolean {
   return true;
 }
 
-function sendOf(draft: Draft, sender: t.Node): Send | undefined {
+function sendOf(draft: ExportDraft, sender: t.Node): Send | undefined {
   const property = memberOn(sender);
   const method = propertyName(property) ?? '';
   // It only says when the moves of a drag are sent.
@@ -115,7 +115,7 @@ function runsOf(sends: Send[]): Send[][] {
 }
 
 /** eventSender counts clicks across its calls, and WebDriver only within one sequence. */
-function rejectSplitDoubleClicks(draft: Draft, runs: Send[][], areSpelledOut: boolean): void {
+function rejectSplitDoubleClicks(draft: ExportDraft, runs: Send[][], areSpelledOut: boolean): void {
   const clicks = runs.map((run) => run.filter(({ method }) => method === 'mouseDown'));
   const [first] = clicks.flat();
   const hasDoubleClick = clicks.some(({ length }) => length > 1);

@@ -11,7 +11,7 @@ import {
   targetOf,
 } from '../../../src/analyse/ast.js';
 import { refOf } from '../../../src/analyse/scan.js';
-import type { Draft } from '../draft/draft.js';
+import type { ExportDraft } from '../draft/draft.js';
 import { id } from '../../../src/syntax/build.js';
 import { js, statements } from '../../../src/syntax/template.js';
 import { contentsOf, makeAsync, replace } from '../draft/edit.js';
@@ -40,7 +40,7 @@ export interface Waits {
 const TIMERS = /^(setTimeout|step_timeout|requestAnimationFrame)$/;
 
 /** Awaits each input call, makes its function async, and does the same for that function's callers. */
-export function awaits(draft: Draft): Waits {
+export function awaits(draft: ExportDraft): Waits {
   const nodes = draft.pageScripts.flatMap((code) => code.nodes);
   const loadHandlers = loadHandlersOf(draft);
   const waits: Waits = { topLevel: [], subtests: new Set(), functions: new Set(), loadHandlers, inLoadHandler: false };

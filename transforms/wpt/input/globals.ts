@@ -1,6 +1,6 @@
 import type * as t from '@babel/types';
 import { isHeadOfLoop } from '../../../src/syntax/edits.js';
-import type { Draft } from '../draft/draft.js';
+import type { ExportDraft } from '../draft/draft.js';
 import { id, j, sequence } from '../../../src/syntax/build.js';
 import { replace } from '../draft/edit.js';
 import { codeOf } from '../draft/file.js';
@@ -11,7 +11,7 @@ import { globalName, holds, ownerOf, wordsIn } from '../draft/syntax.js';
  * For top-level statements that move into a function: their variables that other code uses stay global.
  * `var a = 1;` becomes `a = 1;`, and this returns `var a;`.
  */
-export function keepGlobals(draft: Draft, moved: t.Statement[]): t.Node[] {
+export function keepGlobals(draft: ExportDraft, moved: t.Statement[]): t.Node[] {
   const isMoved = (node: t.Node): boolean => moved.some((statement) => holds(statement, node));
   const nodes = draft.pageScripts.flatMap((code) => code.nodes);
   const mayEvaluate = nodes.some((node) => globalName(node) === 'eval');

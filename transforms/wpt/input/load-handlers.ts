@@ -1,20 +1,20 @@
 import type * as t from '@babel/types';
 import { lastName, stringValue } from '../../../src/analyse/ast.js';
-import type { Draft } from '../draft/draft.js';
-import type { Code } from '../draft/file.js';
+import type { ExportDraft } from '../draft/draft.js';
+import type { ExportCode } from '../draft/file.js';
 import { calleeName, globalName } from '../draft/syntax.js';
 
 /** Code that the page has the browser run once it has loaded. */
 export interface LoadHandler {
   /** The statement that adds it, or the `onload` attribute of the body. */
-  addedBy: t.Statement | Code;
+  addedBy: t.Statement | ExportCode;
   /** A function, its name, or the attribute's code. Left out for a bare `t.step_func_done()`. */
   handler?: t.Node;
   endsTest: boolean;
 }
 
 /** In the order in which they run. */
-export function loadHandlersOf(draft: Draft): LoadHandler[] {
+export function loadHandlersOf(draft: ExportDraft): LoadHandler[] {
   const found = draft.pageScripts.flatMap((code): [string, LoadHandler][] => {
     if (code.event)
       return code.event === 'onload' && code.element!.tag === 'body'

@@ -1,5 +1,5 @@
 import { callOf, isWritten } from '../../../src/analyse/ast.js';
-import type { Rule } from '../draft/draft.js';
+import type { ExportRule } from '../draft/draft.js';
 import { arrow, declare, id } from '../../../src/syntax/build.js';
 import { js } from '../../../src/syntax/template.js';
 import { replace } from '../draft/edit.js';
@@ -8,7 +8,7 @@ import { block } from '../draft/findings.js';
 import { calleeName, globalName } from '../draft/syntax.js';
 
 /** A page that is a single test can have no `promise_test`. So it first becomes a page with one `async_test`. */
-export const singleTest: Rule = (draft) => {
+export const singleTest: ExportRule = (draft) => {
   const setup = draft.pageScripts
     .flatMap(({ program }) => program.body)
     .find(

@@ -1,6 +1,6 @@
 import type * as t from '@babel/types';
 import { isFunction, statementOf } from '../../../src/analyse/ast.js';
-import type { Draft } from '../draft/draft.js';
+import type { ExportDraft } from '../draft/draft.js';
 import { id } from '../../../src/syntax/build.js';
 import { js } from '../../../src/syntax/template.js';
 import { contentsOf, makeAsync, replace, take } from '../draft/edit.js';
@@ -13,7 +13,7 @@ import { canInline, hidesNames } from './inlining.js';
 import { asyncTestOf, wholePage } from './whole-page.js';
 
 /** Gives the waiting code a `promise_test` to run in, and keeps all that follows it in order. */
-export function subtests(draft: Draft, waits: Waits): void {
+export function subtests(draft: ExportDraft, waits: Waits): void {
   if (waits.topLevel.length === 0 && !waits.inLoadHandler && !waits.timer) return mergeSubtests(waits, []);
   if (asyncTestOf(draft) || waits.loadHandlers.length > 0 || waits.timer) {
     mergeSubtests(waits, []);
@@ -59,7 +59,7 @@ function stepsOf(statements: t.Statement[]): t.Statement[][] {
   return steps;
 }
 
-function toPromiseTest(draft: Draft, step: t.Statement[]): void {
+function toPromiseTest(draft: ExportDraft, step: t.Statement[]): void {
   const index = step.findIndex(subtestOf);
   const subtest = index < 0 ? undefined : subtestOf(step[index]!)!;
   const [callback, ...rest] = subtest?.arguments ?? [];

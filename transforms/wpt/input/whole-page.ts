@@ -2,7 +2,7 @@ import type * as t from '@babel/types';
 import { bodyOf, callOf, isFunction, memberOn, parentOf, propertyName, statementOf } from '../../../src/analyse/ast.js';
 import { refOf } from '../../../src/analyse/scan.js';
 import { attributeOf } from '../../../src/read/markup.js';
-import type { Draft } from '../draft/draft.js';
+import type { ExportDraft } from '../draft/draft.js';
 import { comment, id, j } from '../../../src/syntax/build.js';
 import { js, statements } from '../../../src/syntax/template.js';
 import { contentsOf, remove, replace, take } from '../draft/edit.js';
@@ -21,7 +21,7 @@ interface AsyncTest {
   uses: t.Node[];
 }
 
-export function asyncTestOf(draft: Draft): AsyncTest | undefined {
+export function asyncTestOf(draft: ExportDraft): AsyncTest | undefined {
   const nodes = draft.pageScripts.flatMap((code) => code.nodes);
   const [first, second] = callsOf(nodes, 'async_test');
   if (!first) return undefined;
@@ -43,7 +43,7 @@ export function asyncTestOf(draft: Draft): AsyncTest | undefined {
  *         pressEnter();                                   await pressEnter();
  *     });                                             });
  */
-export function wholePage(draft: Draft, waits: Waits): void {
+export function wholePage(draft: ExportDraft, waits: Waits): void {
   const test = asyncTestOf(draft);
   const handlers = waits.loadHandlers;
   const adding = handlers.flatMap(({ addedBy }) => ('type' in addedBy ? addedBy : []));
@@ -89,7 +89,7 @@ export function wholePage(draft: Draft, waits: Waits): void {
 
 /** A `promise_test` ends with its last statement. Where the old test ended later than that, it has to wait. */
 function endingOf(
-  draft: Draft,
+  draft: ExportDraft,
   { loadHandlers, timer }: Waits,
   test: AsyncTest | undefined,
   uses: t.Node[],
@@ -112,7 +112,7 @@ function endingOf(
 
 /** The top-level statements from the first that sends input or needs the test object, which only exists later now. */
 function statementsToMove(
-  draft: Draft,
+  draft: ExportDraft,
   waits: Waits,
   test: AsyncTest | undefined,
   adding: t.Statement[],
