@@ -6,7 +6,7 @@ import typescript from 'typescript-eslint';
 const inSource = (...folders) => folders.map((folder) => `src/${folder}/**`);
 
 // Each chain runs from the bottom up. A layer may import only from those before it in a chain of its own.
-const BOTTOM = inSource('model', 'read');
+const BOTTOM = inSource('model', 'read', 'harness');
 const TOP = [
   ...inSource('run', 'report'),
   'transforms/wpt/**',
@@ -15,7 +15,6 @@ const TOP = [
   'src/{cli,index}.ts',
 ];
 const MIGRATION = [
-  'src/harness/**',
   'src/analyse/!(analyse).ts',
   'src/syntax/**',
   'transforms/shorthands/**',

@@ -3,7 +3,7 @@ export const RUN_REFUSALS = {
   'broken-link': 'Point the symbolic link at a file that exists, or remove it.',
   'changed-since-read': 'Run again once nothing else is writing to the file.',
   'differs-from-git':
-    'Mend the check that differs, then run --recheck. Or restore the page from git and migrate it again.',
+    'Mend the check that differs, or run --update-pins if a list rightly changed. Or restore the page from git and migrate it again.',
   'disk-full': 'Free some space and run again.',
   'fails-elsewhere': 'Mend that failure first. --update-pins changes no other assertion.',
   'helper-conflict': 'Give this page its own copy of the helper, and run again.',

@@ -25,7 +25,7 @@ export const PROJECTS: Record<ProjectName, Project> = {
   chromium: {
     name: 'chromium',
     rootName: 'web_tests',
-    markers: ['../tools/run_web_tests.py', 'VirtualTestSuites', 'NeverFixTests'],
+    markers: ['../tools/run_web_tests.py', 'VirtualTestSuites', 'NeverFixTests', 'SlowTests'],
     helperFolders: HELPER_FOLDERS,
     passNeedsBaseline: false,
     baselineMirrors: [

@@ -9,6 +9,7 @@ test.each([
   ['webkit', 'tests', 'Tools/Scripts/run-webkit-tests'],
   ['webkit', 'tests', 'tests/jsc-layout-tests.yaml'],
   ['chromium', 'LayoutTests', 'LayoutTests/VirtualTestSuites'],
+  ['chromium', 'LayoutTests', 'LayoutTests/SlowTests'],
   ['chromium', 'web_tests', ''],
   ['chromium', 'tests', ''],
 ])('the project is %s for the root %s with "%s"', (name, root, marker) => {
