@@ -79,3 +79,9 @@ export function sameMaps<V>(
 ): boolean {
   return a.size === b.size && [...a].every(([key, value]) => b.has(key) && same(value, b.get(key) as V));
 }
+
+/** Gives one of the files that a proposal edits other bytes, and leaves its attempt as it was. */
+export function replaceEdit(proposal: Proposal, file: string, after: Uint8Array): void {
+  const edits = proposal.migration.edits.map((edit) => (edit.path === file ? { ...edit, after } : edit));
+  proposal.migration = { ...proposal.migration, edits };
+}

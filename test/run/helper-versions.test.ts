@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { describe, expect, test, vi } from 'vitest';
 import type { Candidate, Verification } from '../../src/model/verification.js';
 import { withoutNote } from '../../src/run/helpers/copy-note.js';
-import { outcomes, PASSES, warningCodes } from './run-tree.js';
+import { outcomes, PASSES, runTree, warningCodes } from './run-tree.js';
 import { page, toyRun } from './toy-migration.js';
 import { type Tree, treeWith } from './tree.js';
 
@@ -254,4 +254,22 @@ describe('a tree with the numbered copies of an earlier release', () => {
     await toyRun(tree);
     expect(tree.snapshot()).toMatchObject({ 'h.js': 'shouldBe', 'h-testharness.js': 'assert' });
   });
+});
+
+test('a page and a worker share the copy of a script, though only the worker loads the copy that it imports', async () => {
+  const harness = '<script src="resources/js-test.js"></script>';
+  const inWorker = `${harness}<script>startWorker("resources/body.js");</script>`;
+  const tree = treeWith({
+    'body.html': `${harness}<script src="resources/utils.js"></script><script src="resources/body.js"></script>`,
+    'body-worker.html': inWorker,
+    'left-behind.html': inWorker,
+    'resources/body.js':
+      'if (this.importScripts) importScripts("js-test.js", "common.js", "utils.js");\n' +
+      'self.jsTestIsAsync = true;\nsetTimeout(() => {\n  shouldBe("self.first", "self.second");\n  cleanUp();\n});\n',
+    'resources/utils.js': 'function cleanUp() {\n  finishJSTest();\n}\n',
+    'resources/common.js': 'function checkName() {\n  shouldBeDefined("self.name");\n}\n',
+  });
+  const result = await runTree(tree, { paths: ['body.html', 'body-worker.html'] });
+  expect(outcomes(tree, result)).toEqual({ 'body.html': 'completed', 'body-worker.html': 'completed' });
+  expect(tree.read('resources/body-testharness.js')).toContain('"common-testharness.js"');
 });

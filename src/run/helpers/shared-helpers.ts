@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { groupBy } from '../../model/collections.js';
 import type { Warning } from '../../model/migration.js';
-import { helperEdits, type Proposal, sameMaps, willBeWritten } from '../proposal.js';
+import { helperEdits, type Proposal, replaceEdit, sameMaps, willBeWritten } from '../proposal.js';
 import type { Dispatcher } from '../threads/dispatcher.js';
 import type { JobOutcome, Job } from '../threads/messages.js';
 import { type Aftercare, aftercareOf } from './aftercare.js';
@@ -13,6 +13,7 @@ import { filesBehind } from './hand-back.js';
 import { OtherUsers } from './other-users.js';
 import { Placement } from './placement.js';
 import { repointed } from './repoint.js';
+import { shareLinks } from './shared-links.js';
 import { refuseSupportClashes } from './support-file.js';
 import { HelperTree, type TreeAccess } from './tree.js';
 import { claimsOf, findLosers, type HelperVersion } from './versions.js';
@@ -106,7 +107,7 @@ export class SharedHelpers {
         const task = { proposal, path: proposal.path, root: proposal.root, caution: proposal.attempt.caution, copies };
         return sameMaps(proposal.copies, copies) ? [] : [task];
       });
-      if (stale.length === 0) return;
+      if (stale.length === 0) return shareLinks(live);
       for (const [{ proposal, copies }, outcome] of await this.applyCopies(stale)) {
         if (outcome.status === 'migrated' && round < MAX_ROUNDS) {
           Object.assign(proposal, { copies, migration: { ...outcome, support: proposal.migration.support } });
@@ -180,10 +181,7 @@ export class SharedHelpers {
       versions.delete(this.choice.idOf(bytes));
       const after = this.promised.get(copy)?.bytes ?? withNote(copy, bytes, [...versions].sort());
       if (after === bytes) continue;
-      for (const { proposal } of sharing) {
-        const edits = proposal.migration.edits.map((edit) => (edit.path === helper ? { ...edit, after } : edit));
-        proposal.migration = { ...proposal.migration, edits };
-      }
+      for (const { proposal } of sharing) replaceEdit(proposal, helper, after);
     }
   }
 }
