@@ -37,7 +37,8 @@ export const tallies: Rule = (draft) => {
   if (account.expectsErrors) draft.prelude.push(js`self.${id(EXPECTS_ERRORS)} = true`);
   for (const mark of account.marks.byNode.values()) {
     const added = mark.site ? [] : addToTally(asserterIn(draft, mark.script), mark);
-    if (added.length > 0) draft.insertBefore(statementStartingWith(mark.node)!, ...added);
+    if (added.length > 0)
+      draft[mark.countsAfter ? 'insertAfter' : 'insertBefore'](statementStartingWith(mark.node)!, ...added);
   }
 };
 

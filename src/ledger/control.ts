@@ -32,6 +32,8 @@ interface Certainties {
   readonly counted: ReadonlySet<Guard>;
   /** Handlers that assert the name of their exception, and so pass on any other. */
   readonly choosy: ReadonlySet<Guard | Task>;
+  /** The rejection handlers among those that expect a TypeError. */
+  takingTypeErrors: ReadonlySet<Guard | Task>;
   readonly ending: Ending;
 }
 
@@ -50,7 +52,13 @@ export class Control {
   ) {}
 
   static of(prints: readonly Print[], blindness: Blindness, trustsCallbacks: boolean): Control {
-    const known = { failing: new Set<Guard>(), counted: new Set<Guard>(), choosy: new Set<Guard>(), ending: NO_ENDING };
+    const known = {
+      failing: new Set<Guard>(),
+      counted: new Set<Guard>(),
+      choosy: new Set<Guard>(),
+      takingTypeErrors: new Set<Task>(),
+      ending: NO_ENDING,
+    };
     return new Control(blindness, trustsCallbacks, known).failingAt(prints.filter(printsFailure));
   }
 
@@ -91,6 +99,10 @@ export class Control {
 
   withChoosy(handlers: readonly (Guard | Task)[]): Control {
     return this.with({ choosy: new Set([...this.known.choosy, ...handlers]) });
+  }
+
+  withTypeErrorsTakenBy(handlers: readonly (Guard | Task)[]): Control {
+    return this.with({ takingTypeErrors: new Set(handlers) });
   }
 
   /** The same, where the test has to get to one of these finishes. */
@@ -209,13 +221,22 @@ export class Control {
     return edge.next.some((outer) => this.mayBeSkipped(print, outer));
   }
 
+  /** In `p.then(() => { shouldBe("key.type", …); return f(); }).then(fail, next)`, the check may throw the TypeError that `next` expects of f(). */
+  mayThrowAsExpected({ site, exceptionEdge }: Print): boolean {
+    const { takingTypeErrors } = this.known;
+    if (site.kind !== 'check' || takingTypeErrors.size === 0) return false;
+    const endsThere = ({ handler, next }: ExceptionEdge): boolean =>
+      handler === undefined ? next.some(endsThere) : handler !== 'swallowed' && takingTypeErrors.has(handler);
+    return endsThere(exceptionEdge);
+  }
+
   /** Groups the prints that the browser could skip, repeat or move without the test noticing. */
   regions(prints: readonly Print[]): Region[] {
     const found = new Map<unknown, Map<unknown, Map<unknown, Print[]>>>();
     const regions: Region[] = [];
     const { toleratesErrors } = this.blindness;
     for (const print of prints) {
-      const isInterruptible = toleratesErrors || this.mayBeSkipped(print);
+      const isInterruptible = toleratesErrors || this.mayBeSkipped(print) || this.mayThrowAsExpected(print);
       if ((!isInterruptible && !this.isOpen(print)) || this.isDoomed(print) || printsFailure(print)) continue;
       const isBound = this.known.ending.leadsToEnd(print);
       const [guard, task] = isBound ? [] : [this.openGuard(print.guard), this.openTask(print.task)];

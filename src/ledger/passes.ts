@@ -1,6 +1,7 @@
 import type { Analysis } from '../analyse/analyse.js';
 import { withArms } from '../analyse/site.js';
 import type { Account, Circumstances, Pass } from './account.js';
+import { tellArmsApart } from './arms.js';
 import { Control } from './control.js';
 import { showsFailure } from './evidence.js';
 import { pinFlow, pinShellGuards } from './flow-pins.js';
@@ -32,6 +33,7 @@ export const PAGE_PASSES: readonly Pass[] = [
   markOpenRegions,
   markRaces,
   mergeRivalMarks,
+  tellArmsApart,
   planTallies,
   planPageText,
 ];
@@ -42,6 +44,7 @@ export const HELPER_PASSES: readonly Pass[] = [
   markHelperValues,
   findFinishes,
   markAllRegions,
+  tellArmsApart,
   makeMarksStrict,
 ];
 

@@ -63,6 +63,8 @@ export type Mark = Located & {
   readonly site?: Site;
   /** It is in a shared helper, and only an error leads to it. It fails a page that does not say that it expects one. */
   readonly isStrict?: boolean;
+  /** It is a call that an exception could cut short unseen, so it counts once it has returned. */
+  readonly countsAfter?: boolean;
 } & (
     | { readonly kind: 'label'; readonly label: string; readonly counts: string }
     /** `hasEffects`: one of them cannot be evaluated a second time. */

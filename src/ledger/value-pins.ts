@@ -3,7 +3,7 @@ import { bodyOf, statementOf, stringValue } from '../analyse/ast.js';
 import { sourceOf } from '../analyse/script.js';
 import { subjectOf, withArms, type Site } from '../analyse/site.js';
 import { entryOf } from '../model/collections.js';
-import type { Filled, Opaque, Print, StackFrame, Value } from '../trace/model.js';
+import type { Filled, Guard, Opaque, Print, StackFrame, Task, Value } from '../trace/model.js';
 import { holesIn, opaque, UNDEFINED } from '../trace/values.js';
 import type { Account, Pass } from './account.js';
 import { CallRuns, callRunsOf } from './call-runs.js';
@@ -49,11 +49,19 @@ export const trustNamedErrors: Pass = ({ evidence, control, pinned, callPins, ma
     print.parts.some(({ hole }) => hole?.role === 'error') &&
     evidence.mayHaveRun(print) &&
     (pinned.has(print.site) || byCalls.has(print) || marks.needs.has(print));
-  const handlers = evidence.prints.filter(namesError).flatMap((print) => {
-    const stretch = stretchOf(print)!;
-    return stretch && ('kind' in stretch ? stretch.kind === 'catch' : stretch.trigger === 'rejection') ? [stretch] : [];
-  });
-  return { control: control.withChoosy(handlers) };
+  const handlersOf = (prints: Print[]): (Guard | Task)[] =>
+    prints.flatMap((print) => {
+      const stretch = stretchOf(print)!;
+      return stretch && ('kind' in stretch ? stretch.kind === 'catch' : stretch.trigger === 'rejection')
+        ? [stretch]
+        : [];
+    });
+  const naming = evidence.prints.filter(namesError);
+  const typeErrors = naming.filter((print) =>
+    evidence.claimsOf(print).some((claim) => textOf(claim).includes('TypeError')),
+  );
+  const takingTypeErrors = handlersOf(typeErrors).filter((handler) => 'trigger' in handler);
+  return { control: control.withChoosy(handlersOf(naming)).withTypeErrorsTakenBy(takingTypeErrors) };
 };
 
 /** An expression whose value a line shows, in one run. */

@@ -1,6 +1,6 @@
 import type * as t from '@babel/types';
 import { basename } from 'node:path';
-import { lastName } from '../analyse/ast.js';
+import { lastName, parentOf } from '../analyse/ast.js';
 import { fileOffset, sourceOf } from '../analyse/script.js';
 import { subjectOf } from '../analyse/site.js';
 import { entryOf, groupBy } from '../model/collections.js';
@@ -193,8 +193,14 @@ export class Witnesses {
     const listed = this.account.marks.needs.get(print)?.[0]?.mark;
     if (listed) return byNode.get(listed.node);
     const call = region?.isInterruptible && this.account.isOwn(site.fn.script) ? undefined : this.callOf(print);
-    if (call && !(region?.isInterruptible && call.actions !== print.actions))
-      return byNode.get(call.node) ?? this.marking.add(this.markCall(call, region?.task ?? print.task, region));
+    if (call && !(region?.isInterruptible && call.actions !== print.actions)) {
+      const countsAfter =
+        this.account.control.mayThrowAsExpected(print) && parentOf(call.node)?.type === 'ExpressionStatement';
+      return (
+        byNode.get(call.node) ??
+        this.marking.add({ ...this.markCall(call, region?.task ?? print.task, region), countsAfter })
+      );
+    }
     if (byNode.has(site.node) || !this.account.isOwn(site.fn.script)) return byNode.get(site.node);
     return this.marking.add(this.markSite(print, region));
   }

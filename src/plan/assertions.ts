@@ -153,6 +153,7 @@ function asserts({ account, purposes, lifecycle }: AssertionFacts, site: Site): 
 }
 
 function isGuarded({ account, rethrows }: AssertionFacts, site: Site, prints: Print[]): boolean {
+  if (prints.some((print) => account.control.mayThrowAsExpected(print))) return true;
   // A verdict's own `try` is gone in the new page.
   const edges = prints
     .filter((print) => site.node.type !== 'TryStatement' || print.guard.kind === 'catch')
