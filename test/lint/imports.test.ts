@@ -16,7 +16,7 @@ test.each([
   ['of a type', 'src/find/root.ts', "import type { RunOptions } from '../run/options.js';"],
   ['at run time', 'src/write/undo.ts', "await import('../verify/errors.js');"],
   ['of the disk by the migration', 'src/migrate-page.ts', "export * from './disk/digest.js';"],
-  ['of the migration by a neighbour', 'src/find/root.ts', "export * from '../harness/patterns.js';"],
+  ['of the migration by a neighbour', 'src/find/root.ts', "export * from '../analyse/ast.js';"],
   ['of a rule by the plan', 'src/plan/plan.ts', "export * from '../../transforms/support-file.js';"],
   ['of a run by a rule', 'transforms/index.ts', "export * from '../src/run/options.js';"],
 ])('an import %s is against the flow', async (_, file, code) => {
