@@ -1,9 +1,8 @@
 import { sourceOf } from '../analyse/script.js';
 import { groupBy } from '../model/collections.js';
 import type { Guard } from '../trace/model.js';
-import { joinParts } from '../trace/shown.js';
 import type { Pass } from './account.js';
-import { mayHoldMarkup } from './capture.js';
+import { needsRendering } from './capture.js';
 import { Marking } from './marks.js';
 import { outlineOf } from './shapes.js';
 
@@ -31,8 +30,7 @@ export const tellArmsApart: Pass = ({ evidence, marks, isOwn }) => {
         ({ prints: [theirs] }) => areExclusive(ours!.guard, theirs!.guard) && outlineOf(ours!) !== outlineOf(theirs!),
       );
     for (const { site, prints } of alike.filter(isRivalled)) {
-      const isHtml =
-        site.name === 'debug' && prints.some((print) => mayHoldMarkup(print) || /[<&]/.test(joinParts(print.parts)));
+      const isHtml = needsRendering(site, prints);
       marking.add({ node: site.node, script: site.fn.script, site, kind: 'text', isHtml });
     }
   }

@@ -3,7 +3,7 @@ import { sourceOf } from '../analyse/script.js';
 import type { Site } from '../analyse/site.js';
 import { renderedText } from '../read/html-text.js';
 import type { Part, Print, Value } from '../trace/model.js';
-import { printsHtml } from '../trace/shown.js';
+import { joinParts, printsHtml } from '../trace/shown.js';
 
 const HINTS_AT_MARKUP = /HTML|serializeTo|ML\b/;
 
@@ -82,4 +82,9 @@ export function mayHoldMarkup(print: Print, printed = ''): boolean {
     if (!gap || isEscaped(gap)) return false;
     return text !== undefined ? /[<&\0]/.test(text) : hasAngles || HINTS_AT_MARKUP.test(hole?.path ?? '');
   });
+}
+
+/** Whether a list of a site's whole text has to read it as HTML, as for `debug("&lt;500")`. */
+export function needsRendering({ name }: Site, prints: readonly Print[]): boolean {
+  return name === 'debug' && prints.some((print) => mayHoldMarkup(print) || /[<&]/.test(joinParts(print.parts)));
 }

@@ -3,7 +3,7 @@ import type { ExceptionEdge, Guard, Position, Print, Task } from '../trace/model
 import { guardsWithin } from '../trace/paths.js';
 import { isErrorHandler } from '../trace/timing.js';
 import { endingOf, neededBefore, neededFor, NO_ENDING, type Ending } from './ending.js';
-import { Evidence } from './evidence.js';
+import type { Evidence } from './evidence.js';
 import { printsFailure } from './shapes.js';
 
 /** Code whose runs the browser decides on, as a whole. */
@@ -33,7 +33,7 @@ interface Certainties {
   /** Handlers that assert the name of their exception, and so pass on any other. */
   readonly choosy: ReadonlySet<Guard | Task>;
   /** The rejection handlers among those that expect a TypeError. */
-  takingTypeErrors: ReadonlySet<Guard | Task>;
+  readonly takingTypeErrors: ReadonlySet<Guard | Task>;
   readonly ending: Ending;
 }
 
@@ -221,7 +221,10 @@ export class Control {
     return edge.next.some((outer) => this.mayBeSkipped(print, outer));
   }
 
-  /** In `p.then(() => { shouldBe("key.type", …); return f(); }).then(fail, next)`, the check may throw the TypeError that `next` expects of f(). */
+  /**
+   * In `p.then(() => { shouldBe("key.type", …); return f(); }).then(fail, next)`, the check may throw the TypeError
+   * that `next` expects of f().
+   */
   mayThrowAsExpected({ site, exceptionEdge }: Print): boolean {
     const { takingTypeErrors } = this.known;
     if (site.kind !== 'check' || takingTypeErrors.size === 0) return false;

@@ -1,6 +1,6 @@
 import { entryOf } from '../model/collections.js';
 import type { Guard, Position, Print, Promised, Task } from '../trace/model.js';
-import { Evidence } from './evidence.js';
+import type { Evidence } from './evidence.js';
 import { outlineOf } from './shapes.js';
 
 /** What is known of the code at which the new test fails. */

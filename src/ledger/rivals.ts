@@ -3,7 +3,7 @@ import { connectedGroups } from '../model/collections.js';
 import { collapseSpaces } from '../read/html-text.js';
 import { HOLE, joinParts } from '../trace/shown.js';
 import type { Pass } from './account.js';
-import { mayHoldMarkup } from './capture.js';
+import { needsRendering } from './capture.js';
 import { textOf } from './evidence.js';
 import { Marking } from './marks.js';
 import type { Claim } from './match.js';
@@ -32,8 +32,7 @@ export const mergeRivalMarks: Pass = ({ evidence, marks, isOwn }) => {
         const shared = collapseSpaces(joinParts(claims[0]!.print.subject).replaceAll(HOLE, '')) || 'check';
         marking.add({ ...at, kind: 'label', label: shared, counts: `runs of: ${shared}` });
       } else if (site.kind === 'print' || site.kind === 'pass') {
-        const isHtml =
-          site.name === 'debug' && prints.some((print) => mayHoldMarkup(print) || /[<&]/.test(joinParts(print.parts)));
+        const isHtml = needsRendering(site, prints);
         marking.add({ ...at, kind: 'text', isHtml: isHtml || hasHtml });
       } else {
         const values = shownGaps(prints[0]!).map((node) => ({ node, isError: false }));

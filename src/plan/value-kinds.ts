@@ -1,7 +1,6 @@
 import type * as t from '@babel/types';
-import type { Analysis } from '../analyse/analyse.js';
+import { hasElementNamed, type Analysis } from '../analyse/analyse.js';
 import { isFunction, lastName, propertyName, runsAny } from '../analyse/ast.js';
-import { hasElementNamed } from '../analyse/analyse.js';
 
 /**
  * What a value is likely to be today, going by the page's source and the names of the DOM.
